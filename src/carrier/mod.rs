@@ -1,0 +1,1 @@
+//! One module per interface: payloads to events, and back.

@@ -1,0 +1,10 @@
+//! `smstrace generate`.
+
+use super::{Failure, Status};
+
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_args: Args) -> Result<Status, Failure> {
+    Err(Failure::refused("generate is not built yet"))
+}

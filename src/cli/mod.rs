@@ -1,0 +1,64 @@
+//! The command line: flags, files and exit statuses. One module per subcommand.
+
+mod check;
+mod decode;
+mod encode;
+mod explain;
+mod extract;
+mod flow;
+mod generate;
+mod list;
+mod output_file;
+mod status;
+mod trace;
+
+use std::io::ErrorKind;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use self::status::{Failure, Status, tell};
+
+/// Decode, build and judge SMS signalling: CP, RP, TPDUs and MAP
+#[derive(Parser)]
+#[command(name = "smstrace", version, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Decode(Box<decode::Args>),
+    Encode(Box<encode::Args>),
+    Check(Box<check::Args>),
+    List(Box<list::Args>),
+    Flow(Box<flow::Args>),
+    Extract(Box<extract::Args>),
+    Generate(Box<generate::Args>),
+    Explain(Box<explain::Args>),
+}
+
+/// Runs the command with the arguments of this process.
+pub fn run() -> ExitCode {
+    let result = match Cli::parse().command {
+        Command::Decode(args) => decode::run(*args),
+        Command::Encode(args) => encode::run(*args),
+        Command::Check(args) => check::run(*args),
+        Command::List(args) => list::run(*args),
+        Command::Flow(args) => flow::run(*args),
+        Command::Extract(args) => extract::run(*args),
+        Command::Generate(args) => generate::run(*args),
+        Command::Explain(args) => explain::run(*args),
+    };
+    let status = match result {
+        Ok(status) => status,
+        // A command with a verdict returns that verdict itself when its reader goes away.
+        Err(Failure::Output(error)) if error.kind() == ErrorKind::BrokenPipe => Status::Clean,
+        Err(failure) => {
+            tell(failure);
+            Status::Unusable
+        }
+    };
+    status.into()
+}

@@ -1,0 +1,1 @@
+//! What `check`, `list`, `flow` and `extract` share: inputs, selection and limits.

@@ -1,0 +1,1 @@
+//! TCAP and MAP messages from JSON and for synthetic traffic.

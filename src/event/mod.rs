@@ -1,0 +1,116 @@
+//! What an interface showed, and when. Carriers produce events; the tracker and the writers of
+//! `generate` consume them.
+
+mod conversation;
+mod core;
+mod sip;
+
+pub(crate) use self::conversation::*;
+pub(crate) use self::core::*;
+pub(crate) use self::sip::*;
+use crate::Direction;
+use crate::time::Time;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Event<'a> {
+    /// The frame in which the message ends, from 1; in a script, the line.
+    pub frame: u64,
+    pub time: Time,
+    /// As it stands now. The carrier keeps it, so connections without SMS cost the tracker nothing.
+    pub conversation: &'a Conversation,
+    pub what: What<'a>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum What<'a> {
+    /// A whole CP message, without link padding. Lower layer copies are already dropped.
+    Cp {
+        octets: &'a [u8],
+        /// `None` where the carrier cannot tell, as in a handset log that marks nothing as uplink.
+        direction: Option<Direction>,
+        sapi: Option<Sapi>,
+    },
+    /// An RPDU on a carrier without CP. Copies and SIP retransmissions are already dropped.
+    Rp {
+        octets: &'a [u8],
+        /// `None` where only the message type tells, as over SIP.
+        direction: Option<Direction>,
+        sip: Option<SipRequest<'a>>,
+    },
+    SipResponse(SipResponse),
+    /// A MAP, Diameter or GSUP message.
+    Core(CoreMessage<'a>),
+    /// CM SERVICE REQUEST with the service type "short message".
+    ServiceRequest,
+    /// The connection ended.
+    Released {
+        /// The direction of the message that ended it.
+        by: Option<Direction>,
+        /// The carrier's cause in words, such as `radio interface failure`.
+        cause: Option<&'static str>,
+    },
+    /// A lower layer says that a downlink message did not reach the phone: non-delivery, SAPI n
+    /// reject, a failed paging.
+    NotDelivered {
+        /// What said so, such as `SGsAP UE-UNREACHABLE`.
+        cause: &'static str,
+    },
+    /// An assignment or a handover. The conversation goes on under the same id if the carrier can
+    /// follow it; if not, `followed` is false and no `Released` comes for it.
+    Moved {
+        followed: bool,
+    },
+    /// The conversation has gained an identity or its second direction since its last SMS message.
+    Updated,
+}
+
+/// The service access point that a CP message came on (TS 24.011 2.3, 2.4).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sapi {
+    /// LAPDm, RSL or the DLCI of the A interface, where SMS belongs on 3.
+    Link(u8),
+    /// LLC, where SMS belongs on 7.
+    Llc(u8),
+}
+
+/// Something that may have held SMS and could not be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Unreadable {
+    /// Its key in the summary, such as `ciphered-nas-s1`.
+    pub name: &'static str,
+    /// Follows a count, such as `ciphered NAS messages on S1`.
+    pub what: &'static str,
+    /// Such as `use null ciphering, or capture SGs`.
+    pub cure: &'static str,
+}
+
+/// Takes all that a trace shows, in the order of its frames.
+pub(crate) trait Sink {
+    /// Called for every frame before its events, SMS or not: this is the only clock.
+    fn frame(&mut self, number: u64, time: Time);
+
+    fn event(&mut self, event: &Event<'_>);
+
+    /// Messages on this path were lost, cut or unreadable somewhere before the current frame.
+    fn gap(&mut self, _path: PathId) {}
+
+    fn unreadable(&mut self, _what: Unreadable, _count: u64) {}
+
+    /// A protocol that the trace holds, to name when it holds no SMS. Called at the end.
+    fn holds(&mut self, _protocol: &'static str, _count: u64) {}
+
+    /// A table reached its cap and dropped live entries.
+    fn evicted(&mut self, _table: &'static str, _count: u64) {}
+
+    /// A reader of this conversation needs these frames: set-up, identities, segments, fragments,
+    /// the messages themselves and the release. Called before the events of those frames.
+    fn needs(&mut self, _conversation: ConversationId, _frames: &[u64]) {}
+
+    /// The reader is about to wait for a pipe, so output should be flushed.
+    fn waiting(&mut self) {}
+
+    /// Whether to stop reading, after an interrupt or a failed write.
+    fn done(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,28 @@
+//! What SIP adds to an RPDU (TS 24.341).
+
+/// A digest of a Call-ID. The same text gives the same value in every run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct CallId(pub u64);
+
+impl CallId {
+    pub fn of(text: &[u8]) -> Self {
+        use std::hash::BuildHasher;
+        Self(foldhash::quality::FixedState::default().hash_one(text))
+    }
+}
+
+/// The MESSAGE around an RPDU.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SipRequest<'a> {
+    pub call_id: CallId,
+    /// Empty without the header.
+    pub in_reply_to: &'a [CallId],
+}
+
+/// A final response to a MESSAGE with an RPDU: once for each status, however many hops and
+/// branches show it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SipResponse {
+    pub call_id: CallId,
+    pub status: u16,
+}

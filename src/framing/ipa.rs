@@ -1,0 +1,1 @@
+//! The IPA multiplex over TCP.

@@ -1,0 +1,7 @@
+//! Stateless envelopes that several carriers share.
+
+pub(crate) mod ipa;
+pub(crate) mod multipart;
+pub(crate) mod nas;
+pub(crate) mod per;
+pub(crate) mod ss7;

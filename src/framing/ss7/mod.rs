@@ -1,0 +1,1 @@
+//! MTP, its SIGTRAN adaptations, and SCCP.

@@ -1,0 +1,5 @@
+//! The `smstrace` command.
+
+fn main() -> std::process::ExitCode {
+    smstrace::cli::run()
+}

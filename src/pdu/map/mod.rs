@@ -1,0 +1,1 @@
+//! BER, TCAP and the short message operations of MAP (TS 29.002).

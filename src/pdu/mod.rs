@@ -1,0 +1,3 @@
+//! The PDUs: typed values with `parse` and `emit`.
+
+pub(crate) mod map;

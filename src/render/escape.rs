@@ -1,0 +1,1 @@
+//! Text from a PDU stays text in a terminal and in JSON.

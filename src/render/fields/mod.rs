@@ -1,0 +1,1 @@
+//! Decoded PDUs: the tree, the table, JSON and chosen fields.

@@ -1,0 +1,1 @@
+//! Records: findings, listings, ladders and reports.

@@ -1,0 +1,149 @@
+//! What the tracker decides: findings, transfers, messages and the summary.
+
+use std::collections::BTreeMap;
+
+use super::Transfer;
+use super::transfer::{Kind, Outcome, Stamp};
+use crate::digits::Digits;
+use crate::event::{Carrier, Unreadable};
+use crate::time::Time;
+use crate::{Direction, Rule, Severity};
+
+/// Records come in the order in which they are decided: a finding at once, a transfer when nothing
+/// more can belong to it, a message after all its transfers, the summary last.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Record<'a> {
+    /// With the transfer that shows it, as it stands, unless that was already reported or there is
+    /// none. In the first case the finding comes again in [`Transfer::findings`].
+    Finding(&'a Finding, Option<&'a Transfer>),
+    Transfer(&'a Transfer),
+    Message(&'a Message),
+    Summary(&'a Summary),
+}
+
+/// Takes the records of one timeline.
+pub(crate) trait Report {
+    fn record(&mut self, record: Record<'_>);
+
+    /// The input is quiet: flush.
+    fn waiting(&mut self) {}
+
+    /// Whether to stop reading, after an interrupt or a failed write.
+    fn done(&self) -> bool {
+        false
+    }
+}
+
+/// In its sentences, and in the reasons of transfers and messages, whatever could identify a person
+/// (a number, an IMSI, a sender's name) stands in double quotes, where redaction finds it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Finding {
+    pub rule: Rule,
+    pub severity: Severity,
+    /// The offending message; for a deadline, the unanswered one.
+    pub at: Stamp,
+    pub transfer: Option<u64>,
+    pub carrier: Carrier,
+    pub imsi: Option<Digits>,
+    pub blame: Option<Blame>,
+    /// What happened, in the trace's own values.
+    pub message: String,
+    /// What the clause asked for instead.
+    pub expected: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Blame {
+    Ms,
+    Network,
+    ServingNode,
+    Gateway,
+    Hlr,
+    ServiceCentre,
+}
+
+impl Blame {
+    /// The side that sends in this direction between the phone and the network.
+    pub const fn sender(direction: Direction) -> Self {
+        match direction {
+            Direction::Up => Self::Ms,
+            Direction::Down => Self::Network,
+        }
+    }
+
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Ms => "ms",
+            Self::Network => "network",
+            Self::ServingNode => "serving-node",
+            Self::Gateway => "gateway",
+            Self::Hlr => "hlr",
+            Self::ServiceCentre => "service-centre",
+        }
+    }
+
+    /// For a sentence.
+    pub const fn party(self) -> &'static str {
+        match self {
+            Self::Ms => "the phone",
+            Self::Network => "the network",
+            Self::ServingNode => "the serving node",
+            Self::Gateway => "the gateway",
+            Self::Hlr => "the HLR",
+            Self::ServiceCentre => "the service centre",
+        }
+    }
+}
+
+/// One short message over all its legs, parts and attempts. Every transfer belongs to at most one.
+#[derive(Clone, Debug)]
+pub(crate) struct Message {
+    /// In the order in which they started.
+    pub legs: smallvec::SmallVec<[Leg; 1]>,
+    pub outcome: Outcome,
+    /// A transfer's id, unless acked.
+    pub stopped_at: Option<u64>,
+    pub reason: Option<String>,
+    /// TP-ST of its status report.
+    pub status: Option<u8>,
+    /// The sender's and the recipient's number, where a leg gave it outside the TPDU.
+    pub(super) numbers: [Option<Digits>; 2],
+    /// One TPDU for each part, in the order of the parts.
+    pub(super) parts: smallvec::SmallVec<[(Direction, Box<[u8]>); 1]>,
+}
+
+/// What a message keeps of a transfer.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Leg {
+    pub id: u64,
+    pub kind: Kind,
+    pub carrier: Carrier,
+    pub imsi: Option<Digits>,
+    pub outcome: Outcome,
+    pub start: Time,
+    pub end: Time,
+}
+
+/// Who sent what to whom: digits without `+`, or an alphanumeric name.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Content {
+    pub from: Option<String>,
+    pub to: Option<String>,
+    pub text: Option<String>,
+}
+
+/// What the reader and the tracker know of a whole timeline. Transfers and findings are counted by
+/// whoever takes the records, so that the counts follow a selection.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Summary {
+    pub frames: u64,
+    /// The times of the first and the latest frame.
+    pub period: Option<(Time, Time)>,
+    /// SMS messages seen, whether or not they made a transfer. With none, nothing was judged.
+    pub sms_messages: u64,
+    pub gaps: u64,
+    pub unreadable: BTreeMap<Unreadable, u64>,
+    pub evicted: BTreeMap<&'static str, u64>,
+    /// The protocols that the trace holds.
+    pub holds: BTreeMap<&'static str, u64>,
+}

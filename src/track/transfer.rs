@@ -1,0 +1,285 @@
+//! One request with its answer on one interface, and the steps between them.
+
+use smallvec::SmallVec;
+
+use super::Finding;
+use super::state::EndState;
+use crate::Direction;
+use crate::digits::Digits;
+use crate::event::{CallId, Conversation};
+use crate::time::{Span, Time};
+
+/// Steps past this many are counted, not kept.
+const MAX_STEPS: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Stamp {
+    pub frame: u64,
+    pub time: Time,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Kind {
+    Mo,
+    Mt,
+    Smma,
+    Routing,
+    Report,
+    Alert,
+    Ready,
+}
+
+impl Kind {
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Mo => "mo",
+            Self::Mt => "mt",
+            Self::Smma => "smma",
+            Self::Routing => "routing",
+            Self::Report => "report",
+            Self::Alert => "alert",
+            Self::Ready => "ready",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Outcome {
+    Acked,
+    Rejected,
+    Failed,
+    Incomplete,
+}
+
+impl Outcome {
+    pub const ALL: [Self; 4] = [Self::Acked, Self::Rejected, Self::Failed, Self::Incomplete];
+
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Acked => "acked",
+            Self::Rejected => "rejected",
+            Self::Failed => "failed",
+            Self::Incomplete => "incomplete",
+        }
+    }
+}
+
+/// What a step's octets are, or what happened where there are none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StepKind {
+    Cp,
+    Rp,
+    Tcap,
+    Diameter,
+    Gsup,
+    SipResponse,
+    ServiceRequest,
+    Release,
+    NotDelivered,
+}
+
+impl StepKind {
+    /// Whether its frame is one of the transfer's `frames`.
+    pub const fn is_sms_message(self) -> bool {
+        matches!(
+            self,
+            Self::Cp | Self::Rp | Self::Tcap | Self::Diameter | Self::Gsup
+        )
+    }
+}
+
+/// A place in the octets that a transfer keeps.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Kept {
+    start: u32,
+    len: u32,
+}
+
+/// One arrow of a ladder.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Step {
+    pub at: Stamp,
+    pub kind: StepKind,
+    /// `Up` goes from the first of the conversation's ends to the second.
+    pub direction: Option<Direction>,
+    /// Such as `CP-DATA RP-ERROR` or `mt-ForwardSM`.
+    pub label: &'static str,
+    /// The cause, error or status that follows the label.
+    pub code: Option<u16>,
+    pub is_repeat: bool,
+    /// Of the phone and of the network, after this step.
+    pub states: Option<[EndState; 2]>,
+    /// The Call-ID of a SIP request, or of the request that a response answers.
+    pub call_id: Option<CallId>,
+    pub octets: Kept,
+}
+
+impl Step {
+    pub fn new(
+        at: Stamp,
+        kind: StepKind,
+        direction: Option<Direction>,
+        label: &'static str,
+    ) -> Self {
+        Self {
+            at,
+            kind,
+            direction,
+            label,
+            code: None,
+            is_repeat: false,
+            states: None,
+            call_id: None,
+            octets: Kept::default(),
+        }
+    }
+}
+
+/// What the joining of legs needs to know of a transfer in the core network.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct CoreFacts {
+    /// The MAP version, where it is known.
+    pub version: Option<u8>,
+    /// The MAP error, or for Diameter the MAP error of the same name.
+    pub error: Option<u8>,
+    /// The cause inside sm-DeliveryFailure.
+    pub failure_cause: Option<u8>,
+    pub more_messages: bool,
+    /// readyForSM says "memory available", not "present".
+    pub memory_available: bool,
+    /// A reject, an abort, a refused dialogue or a returned message ended it.
+    pub aborted: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Transfer {
+    /// From 1, in the order in which the transfers start.
+    pub id: u64,
+    pub kind: Kind,
+    /// With the subscriber's identities, as far as they are known.
+    pub conversation: Conversation,
+    pub service_centre: Option<Digits>,
+    pub ti: Option<u8>,
+    pub rp_ref: Option<u8>,
+    /// `Incomplete` until something decides it.
+    pub outcome: Outcome,
+    pub rp_cause: Option<u8>,
+    pub cp_cause: Option<u8>,
+    pub map_error: Option<u8>,
+    pub diameter_result: Option<u32>,
+    pub sip_status: Option<u16>,
+    /// A sentence, unless acked.
+    pub reason: Option<String>,
+    pub retransmissions: u32,
+    /// The first transmission of the request, if it was seen.
+    pub request: Option<Stamp>,
+    /// The first transmission of the answer that gave the outcome.
+    pub answer: Option<Stamp>,
+    /// The times of its earliest and its latest SMS message.
+    pub start: Time,
+    pub end: Time,
+    pub core: CoreFacts,
+    /// The TPDU of the request.
+    pub tpdu: Kept,
+    /// The report TPDU of the answer.
+    pub report: Kept,
+    pub steps: Vec<Step>,
+    pub steps_left_out: u32,
+    pub findings: Vec<Finding>,
+    octets: SmallVec<[u8; 256]>,
+}
+
+impl Transfer {
+    pub fn new(id: u64, kind: Kind, conversation: &Conversation, start: Time) -> Self {
+        Self {
+            id,
+            kind,
+            conversation: *conversation,
+            service_centre: None,
+            ti: None,
+            rp_ref: None,
+            outcome: Outcome::Incomplete,
+            rp_cause: None,
+            cp_cause: None,
+            map_error: None,
+            diameter_result: None,
+            sip_status: None,
+            reason: None,
+            retransmissions: 0,
+            request: None,
+            answer: None,
+            start,
+            end: start,
+            core: CoreFacts::default(),
+            tpdu: Kept::default(),
+            report: Kept::default(),
+            steps: Vec::with_capacity(6),
+            steps_left_out: 0,
+            findings: Vec::new(),
+            octets: SmallVec::new(),
+        }
+    }
+
+    /// Adds a step with its octets, and returns where they are kept.
+    pub fn add_step(&mut self, mut step: Step, octets: &[u8]) -> Kept {
+        if step.kind.is_sms_message() {
+            self.start = self.start.min(step.at.time);
+            self.end = self.end.max(step.at.time);
+        }
+        if self.steps.len() == MAX_STEPS {
+            self.steps_left_out = self.steps_left_out.saturating_add(1);
+            return Kept::default();
+        }
+        step.octets = self.keep(octets);
+        self.steps.push(step);
+        step.octets
+    }
+
+    pub fn keep(&mut self, octets: &[u8]) -> Kept {
+        let start = self.octets.len() as u32;
+        self.octets.extend_from_slice(octets);
+        Kept {
+            start,
+            len: octets.len() as u32,
+        }
+    }
+
+    /// Keeps `part`, a slice of `whole`, without a copy if `whole` is already kept at `kept`.
+    pub fn keep_part(&mut self, kept: Kept, whole: &[u8], part: &[u8]) -> Kept {
+        let offset = part.as_ptr().addr().wrapping_sub(whole.as_ptr().addr());
+        if offset.saturating_add(part.len()) <= kept.len as usize {
+            Kept {
+                start: kept.start + offset as u32,
+                len: part.len() as u32,
+            }
+        } else {
+            self.keep(part)
+        }
+    }
+
+    pub fn octets(&self, kept: Kept) -> &[u8] {
+        let start = kept.start as usize;
+        self.octets
+            .get(start..start + kept.len as usize)
+            .unwrap_or_default()
+    }
+
+    /// The frames in which one of its SMS messages ends, each once.
+    pub fn frames(&self) -> impl Iterator<Item = u64> {
+        let mut last = None;
+        self.steps
+            .iter()
+            .filter(|step| step.kind.is_sms_message())
+            .map(|step| step.at.frame)
+            .filter(move |&frame| last.replace(frame) != Some(frame))
+    }
+
+    pub fn duration(&self) -> Span {
+        self.end - self.start
+    }
+
+    /// From the request to its answer.
+    pub fn answer_time(&self) -> Option<Span> {
+        Some((self.answer?.time - self.request?.time).max(Span::ZERO))
+    }
+}

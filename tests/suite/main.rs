@@ -1,0 +1,10 @@
+//! Tests of the built command. Those that need tshark, a browser or mandoc are marked `#[ignore]`.
+
+mod captures;
+mod carriers;
+mod core_network;
+mod generate;
+mod pdus;
+mod reports;
+mod rules;
+mod support;
