@@ -1,1 +1,0 @@
-//! Layer 3 and NAS messages: the CP message or the identity inside.

@@ -1,0 +1,176 @@
+//! EPS NAS (TS 24.301).
+
+use super::{Identity, Message, SMS, is_exact_cp, lv, lv_e, optional};
+use crate::Direction;
+use crate::digits::Digits;
+
+pub(super) const MOBILITY: u8 = 0x07;
+const SESSION: u8 = 0x02;
+
+const ATTACH_REQUEST: u8 = 0x41;
+const ATTACH_ACCEPT: u8 = 0x42;
+const DETACH_REQUEST: u8 = 0x45;
+const TRACKING_AREA_UPDATE_REQUEST: u8 = 0x48;
+const TRACKING_AREA_UPDATE_ACCEPT: u8 = 0x49;
+const EXTENDED_SERVICE_REQUEST: u8 = 0x4c;
+const CONTROL_PLANE_SERVICE_REQUEST: u8 = 0x4d;
+const GUTI_REALLOCATION_COMMAND: u8 = 0x50;
+const IDENTITY_RESPONSE: u8 = 0x56;
+const SECURITY_MODE_COMMAND: u8 = 0x5d;
+const DOWNLINK_NAS_TRANSPORT: u8 = 0x62;
+const UPLINK_NAS_TRANSPORT: u8 = 0x63;
+
+const GUTI: u8 = 0x50;
+const NAS_MESSAGE_CONTAINER: u8 = 0x67;
+/// Optional elements from here on have two length octets (TS 24.007 11.2.4).
+const FIRST_LONG: u8 = 0x78;
+/// The header octet, the MAC and the sequence number (9.1).
+const SECURITY_HEADER_LEN: usize = 6;
+
+/// Reads a message with or without a security header (9.3.1).
+pub(crate) fn parse(octets: &[u8]) -> Message<'_> {
+    let inner = octets.get(SECURITY_HEADER_LEN..).unwrap_or_default();
+    match octets.first() {
+        Some(&MOBILITY) => plain(octets),
+        Some(0x17 | 0x37) => plain(inner),
+        Some(0x27 | 0x47) if reads_as_plain(inner) => plain(inner),
+        Some(0x27 | 0x47) => Message::Ciphered,
+        // Only the container of a CONTROL PLANE SERVICE REQUEST is ciphered (4.4.5).
+        Some(0x57) => match plain(inner) {
+            Message::Sms { cp, .. } if !is_exact_cp(cp) => Message::Ciphered,
+            message => message,
+        },
+        // The short header of SERVICE REQUEST.
+        Some(0xc7 | 0xd7 | 0xe7 | 0xf7) => Message::Initial(None),
+        _ => Message::Other,
+    }
+}
+
+/// Tells null ciphering from real ciphering, which have the same header.
+fn reads_as_plain(inner: &[u8]) -> bool {
+    match *inner {
+        [
+            MOBILITY,
+            DOWNLINK_NAS_TRANSPORT | UPLINK_NAS_TRANSPORT,
+            ref body @ ..,
+        ] => match lv(body) {
+            Some((&[first, ..], [])) => first & 0x0f == SMS,
+            Some((cp, _padding)) => is_exact_cp(cp),
+            None => false,
+        },
+        [MOBILITY, CONTROL_PLANE_SERVICE_REQUEST, ..] => false,
+        [MOBILITY, kind, ..] => matches!(kind, 0x41..=0x69),
+        [first, _, kind, ..] => first & 0x0f == SESSION && matches!(kind, 0xc1..=0xeb),
+        _ => false,
+    }
+}
+
+fn plain(octets: &[u8]) -> Message<'_> {
+    match *octets {
+        [MOBILITY, kind, ref body @ ..] => mobility(kind, body).unwrap_or(Message::Other),
+        _ => Message::Other,
+    }
+}
+
+fn mobility(kind: u8, body: &[u8]) -> Option<Message<'_>> {
+    let at = |offset| Identity::parse_eps(lv(body.get(offset..)?)?.0);
+    let allocated = |elements| {
+        // Only T3412, which has no length octet, can come before the GUTI.
+        let guti = optional(elements, GUTI, &[(0x5a, 1)], FIRST_LONG)?;
+        Identity::parse_eps(guti)?.temporary()
+    };
+    let sms = |cp, direction| Message::Sms {
+        cp,
+        direction: Some(direction),
+    };
+    let transport = |direction| lv(body).map_or(Message::Cut, |(cp, _)| sms(cp, direction));
+    Some(match kind {
+        DOWNLINK_NAS_TRANSPORT => transport(Direction::Down),
+        UPLINK_NAS_TRANSPORT => transport(Direction::Up),
+        CONTROL_PLANE_SERVICE_REQUEST => {
+            optional(body.get(1..)?, NAS_MESSAGE_CONTAINER, &[], FIRST_LONG)
+                .map_or(Message::Initial(None), |cp| sms(cp, Direction::Up))
+        }
+        ATTACH_REQUEST | TRACKING_AREA_UPDATE_REQUEST => Message::Initial(at(1)),
+        // The network's DETACH REQUEST has the same type, and no identity.
+        DETACH_REQUEST => Message::Initial(Some(at(1)?)),
+        EXTENDED_SERVICE_REQUEST => Message::Initial(None),
+        IDENTITY_RESPONSE => Message::IdentityResponse(at(0)?),
+        GUTI_REALLOCATION_COMMAND => Message::Allocation(at(0)?.temporary()?),
+        ATTACH_ACCEPT => {
+            let (_areas, rest) = lv(body.get(2..)?)?;
+            let (_session_message, elements) = lv_e(rest)?;
+            Message::Allocation(allocated(elements)?)
+        }
+        TRACKING_AREA_UPDATE_ACCEPT => Message::Allocation(allocated(body.get(1..)?)?),
+        SECURITY_MODE_COMMAND => Message::SecurityMode {
+            ciphering: body.first()? & 0x70 != 0,
+        },
+        _ => return None,
+    })
+}
+
+/// Appends a plain NAS TRANSPORT, unless the CP message is too long for its length octet.
+pub(crate) fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>) -> Option<()> {
+    let kind = match direction {
+        Direction::Up => UPLINK_NAS_TRANSPORT,
+        Direction::Down => DOWNLINK_NAS_TRANSPORT,
+    };
+    out.extend([MOBILITY, kind, u8::try_from(cp.len()).ok()?]);
+    out.extend(cp);
+    Some(())
+}
+
+/// Appends a plain ATTACH REQUEST for a combined attach, with no key and with null ciphering only.
+pub(crate) fn emit_attach_request(imsi: Digits, out: &mut Vec<u8>) {
+    const UE_NETWORK_CAPABILITY: [u8; 3] = [2, 0x80, 0x20];
+    const PDN_CONNECTIVITY_REQUEST: [u8; 6] = [0, 4, SESSION, 1, 0xd0, 0x11];
+    out.extend([MOBILITY, ATTACH_REQUEST, 0x72]);
+    Identity::Imsi(imsi).emit_lv(out);
+    out.extend(UE_NETWORK_CAPABILITY);
+    out.extend(PDN_CONNECTIVITY_REQUEST);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::Tmsi;
+    use super::super::tests::octets;
+    use super::*;
+
+    const UP: Message<'_> = Message::Sms {
+        cp: &[0x09, 0x04],
+        direction: Some(Direction::Up),
+    };
+
+    #[test]
+    fn sms_is_read_plain_protected_and_null_ciphered() {
+        for header in ["", "17 a1b2c3d4 05", "27 a1b2c3d4 05"] {
+            assert_eq!(parse(&octets(&format!("{header} 07 63 02 0904"))), UP);
+        }
+    }
+
+    #[test]
+    fn a_container_past_the_end_is_cut_or_ciphertext() {
+        assert_eq!(parse(&octets("07 63 05 0904")), Message::Cut);
+        let ciphered = octets("27 a1b2c3d4 05 07 63 05 0904");
+        assert_eq!(parse(&ciphered), Message::Ciphered);
+    }
+
+    #[test]
+    fn a_control_plane_service_request_can_hold_sms() {
+        let null = octets("57 a1b2c3d4 05 07 4d 00 78 0002 aabb 67 02 0904");
+        assert_eq!(parse(&null), UP);
+        let real = octets("57 a1b2c3d4 05 07 4d 00 67 02 19c3");
+        assert_eq!(parse(&real), Message::Ciphered);
+    }
+
+    #[test]
+    fn an_attach_accept_allocates_a_guti() {
+        let accept =
+            octets("07 42 02 49 06 0000f1100001 0003 5201c1 50 0b f600f110 0002 01 c0000007");
+        assert_eq!(
+            parse(&accept),
+            Message::Allocation(Tmsi::Eps(1, 0xc000_0007))
+        );
+    }
+}

@@ -1,0 +1,188 @@
+//! 5GS NAS (TS 24.501).
+
+use super::{Identity, Message, SMS, lv, lv_e, optional};
+use crate::Direction;
+use crate::digits::Digits;
+
+pub(super) const MOBILITY: u8 = 0x7e;
+
+const REGISTRATION_REQUEST: u8 = 0x41;
+const REGISTRATION_ACCEPT: u8 = 0x42;
+const DEREGISTRATION_REQUEST: u8 = 0x45;
+const SERVICE_REQUEST: u8 = 0x4c;
+const CONTROL_PLANE_SERVICE_REQUEST: u8 = 0x4f;
+const CONFIGURATION_UPDATE_COMMAND: u8 = 0x54;
+const IDENTITY_RESPONSE: u8 = 0x5c;
+const SECURITY_MODE_COMMAND: u8 = 0x5d;
+const UL_NAS_TRANSPORT: u8 = 0x67;
+const DL_NAS_TRANSPORT: u8 = 0x68;
+
+const SMALL_DATA_CONTAINER: u8 = 0x6f;
+const NAS_MESSAGE_CONTAINER: u8 = 0x71;
+const GUTI: u8 = 0x77;
+const PAYLOAD_CONTAINER: u8 = 0x7b;
+/// Optional elements from here on have two length octets (TS 24.007 11.2.4).
+const FIRST_LONG: u8 = 0x70;
+
+/// Payload container types (9.11.3.40).
+const SMS_PAYLOAD: u8 = 2;
+const MULTIPLE_PAYLOADS: u8 = 15;
+
+/// Reads a message with or without a security header (9.3).
+pub(crate) fn parse(octets: &[u8]) -> Message<'_> {
+    match *octets {
+        [MOBILITY, header, ..] if header & 0x0f == 0 => plain(octets),
+        [MOBILITY, header, _, _, _, _, _sequence, ref inner @ ..] => {
+            let claims_ciphering = matches!(header & 0x0f, 2 | 4);
+            match (inner, plain(inner)) {
+                (_, message) if !claims_ciphering => message,
+                (_, Message::Cut) => Message::Ciphered,
+                ([MOBILITY, 0, 0x41..=0x6a, ..], message) => message,
+                _ => Message::Ciphered,
+            }
+        }
+        _ => Message::Other,
+    }
+}
+
+fn plain(octets: &[u8]) -> Message<'_> {
+    match *octets {
+        [MOBILITY, 0, kind, ref body @ ..] => mobility(kind, body).unwrap_or(Message::Other),
+        _ => Message::Other,
+    }
+}
+
+fn mobility(kind: u8, body: &[u8]) -> Option<Message<'_>> {
+    let at = |offset| Identity::parse_5gs(lv_e(body.get(offset..)?)?.0);
+    let allocated = |elements| {
+        let guti = optional(elements, GUTI, &[], FIRST_LONG)?;
+        Identity::parse_5gs(guti)?.temporary()
+    };
+    Some(match kind {
+        UL_NAS_TRANSPORT => transport(body, Direction::Up)?,
+        DL_NAS_TRANSPORT => transport(body, Direction::Down)?,
+        CONTROL_PLANE_SERVICE_REQUEST => control_plane_service_request(body.get(1..)?),
+        REGISTRATION_REQUEST | DEREGISTRATION_REQUEST | SERVICE_REQUEST => Message::Initial(at(1)),
+        IDENTITY_RESPONSE => Message::IdentityResponse(at(0)?),
+        REGISTRATION_ACCEPT => Message::Allocation(allocated(lv(body)?.1)?),
+        CONFIGURATION_UPDATE_COMMAND => Message::Allocation(allocated(body)?),
+        SECURITY_MODE_COMMAND => Message::SecurityMode {
+            ciphering: body.first()? & 0xf0 != 0,
+        },
+        _ => return None,
+    })
+}
+
+fn transport(body: &[u8], direction: Direction) -> Option<Message<'_>> {
+    let (payload_type, rest) = body.split_first()?;
+    let cp = match (payload_type & 0x0f, lv_e(rest)) {
+        (SMS_PAYLOAD, None) => return Some(Message::Cut),
+        (payload_type, container) => sms_payload(payload_type, container?.0)?,
+    };
+    let direction = Some(direction);
+    Some(Message::Sms { cp, direction })
+}
+
+/// The SMS in a payload container (9.11.3.39).
+fn sms_payload(payload_type: u8, container: &[u8]) -> Option<&[u8]> {
+    match payload_type {
+        SMS_PAYLOAD => Some(container),
+        MULTIPLE_PAYLOADS => {
+            let mut entries = container.get(1..)?;
+            loop {
+                let (entry, rest) = lv_e(entries)?;
+                let (head, contents) = entry.split_first()?;
+                if head & 0x0f == SMS_PAYLOAD {
+                    let skip_element = |rest, _| Some(lv(<[u8]>::get(rest, 1..)?)?.1);
+                    return (0..head >> 4).try_fold(contents, skip_element);
+                }
+                entries = rest;
+            }
+        }
+        _ => None,
+    }
+}
+
+/// 8.2.30. What must not go in the clear is in a NAS message container, or alone in the small data
+/// container, and only that container is ciphered (4.4.6).
+fn control_plane_service_request(elements: &[u8]) -> Message<'_> {
+    // The PDU session identity has no length octet.
+    let find = |elements, id| optional(elements, id, &[(0x12, 1)], FIRST_LONG);
+    let elements = match find(elements, NAS_MESSAGE_CONTAINER) {
+        Some([MOBILITY, 0, CONTROL_PLANE_SERVICE_REQUEST, _, inner @ ..]) => inner,
+        Some(inner) => inner,
+        None => elements,
+    };
+    let small = find(elements, SMALL_DATA_CONTAINER).and_then(|value| value.strip_prefix(&[0x20]));
+    let payload = || {
+        let container = find(elements, PAYLOAD_CONTAINER)?;
+        let bare = Some(container).filter(|cp| cp.first().is_some_and(|first| first & 0x0f == SMS));
+        bare.or_else(|| sms_payload(MULTIPLE_PAYLOADS, container))
+    };
+    match small.or_else(payload).filter(|cp| super::is_exact_cp(cp)) {
+        Some(cp) => Message::Sms {
+            cp,
+            direction: Some(Direction::Up),
+        },
+        None => Message::Initial(None),
+    }
+}
+
+/// Appends a plain NAS TRANSPORT, unless the CP message is too long for its length octets.
+pub(crate) fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>) -> Option<()> {
+    let kind = match direction {
+        Direction::Up => UL_NAS_TRANSPORT,
+        Direction::Down => DL_NAS_TRANSPORT,
+    };
+    let length = u16::try_from(cp.len()).ok()?;
+    out.extend([MOBILITY, 0, kind, SMS_PAYLOAD]);
+    out.extend(length.to_be_bytes());
+    out.extend(cp);
+    Some(())
+}
+
+/// Appends a plain REGISTRATION REQUEST with a null-scheme SUCI, taking the MNC to have two digits.
+pub(crate) fn emit_registration_request(imsi: Digits, out: &mut Vec<u8>) {
+    const NO_ROUTING_INDICATOR: [u8; 2] = [0xf0, 0xff];
+    const NULL_SCHEME: [u8; 2] = [0, 0];
+    let mut values = imsi.values();
+    let [mcc1, mcc2, mcc3, mnc1, mnc2] = std::array::from_fn(|_| values.next().unwrap_or(0));
+    let length = 8 + values.len().div_ceil(2) as u8;
+    out.extend([MOBILITY, 0, REGISTRATION_REQUEST, 0x79, 0, length, 0x01]);
+    out.extend([mcc2 << 4 | mcc1, 0xf0 | mcc3, mnc2 << 4 | mnc1]);
+    out.extend(NO_ROUTING_INDICATOR);
+    out.extend(NULL_SCHEME);
+    if let Some(msin) = Digits::from_values(values) {
+        msin.emit_tbcd(out);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::tests::octets;
+    use super::*;
+
+    #[test]
+    fn sms_is_found_in_each_of_its_containers() {
+        for hex in [
+            "7e 00 67 02 0002 0904",
+            "7e 02 a1b2c3d4 05 7e 00 67 02 0002 0904",
+            "7e 00 67 0f 000d 02 0002 01aa 0006 12 2401bb 0904",
+            "7e 01 a1b2c3d4 05 7e 00 4f 00 6f 03 20 0904",
+            "7e 01 a1b2c3d4 05 7e 00 4f 00 82 7b 0002 0904",
+            "7e 01 a1b2c3d4 05 7e 00 4f 00 71 000a 7e004f00 82 7b 0002 0904",
+        ] {
+            let expected = Message::Sms {
+                cp: &[0x09, 0x04],
+                direction: Some(Direction::Up),
+            };
+            assert_eq!(parse(&octets(hex)), expected, "{hex}");
+        }
+    }
+
+    #[test]
+    fn session_management_is_not_sms() {
+        let transport = octets("7e 00 67 01 0004 2e0101c1");
+        assert_eq!(parse(&transport), Message::Other);
+    }
+}

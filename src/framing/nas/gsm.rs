@@ -1,0 +1,143 @@
+//! Layer 3 of GSM and UMTS: MM and GMM (TS 24.008 9.2, 9.4) and RR (TS 44.018 9.1).
+
+use super::{Identity, Message, SMS, Tmsi, lv, optional};
+
+pub(crate) const MM: u8 = 0x05;
+pub(crate) const RR: u8 = 0x06;
+pub(crate) const GMM: u8 = 0x08;
+
+const IMSI_DETACH: u8 = 0x01;
+const LOCATION_UPDATING_ACCEPT: u8 = 0x02;
+const LOCATION_UPDATING_REQUEST: u8 = 0x08;
+const IDENTITY_RESPONSE: u8 = 0x19;
+const TMSI_REALLOCATION_COMMAND: u8 = 0x1a;
+const CM_SERVICE_REQUEST: u8 = 0x24;
+const CM_REESTABLISHMENT_REQUEST: u8 = 0x28;
+const SHORT_MESSAGE_SERVICE: u8 = 4;
+
+const PAGING_RESPONSE: u8 = 0x27;
+const CIPHERING_MODE_COMMAND: u8 = 0x35;
+
+const ATTACH_REQUEST: u8 = 0x01;
+const ATTACH_ACCEPT: u8 = 0x02;
+const ROUTING_AREA_UPDATE_REQUEST: u8 = 0x08;
+const ROUTING_AREA_UPDATE_ACCEPT: u8 = 0x09;
+const SERVICE_REQUEST: u8 = 0x0c;
+const P_TMSI_REALLOCATION_COMMAND: u8 = 0x10;
+const GMM_IDENTITY_RESPONSE: u8 = 0x16;
+
+/// The key sequence number that says "no key is available".
+const NO_KEY: u8 = 7;
+/// Mobile station classmark 2 with its length: release 99, able to receive SMS.
+const CLASSMARK_2: [u8; 4] = [3, 0x53, 0x58, 0x80];
+
+/// Reads a message of GSM or UMTS. One with the discriminator of SMS is the CP message itself.
+pub(crate) fn parse(octets: &[u8]) -> Message<'_> {
+    let read = match *octets {
+        [first, ..] if first & 0x0f == SMS => Some(Message::Sms {
+            cp: octets,
+            direction: None,
+        }),
+        // The two high bits of an MM message type are a send sequence number.
+        [MM, kind, ref body @ ..] => mm(kind & 0x3f, body),
+        [GMM, kind, ref body @ ..] => gmm(kind, body),
+        [RR, PAGING_RESPONSE, ref body @ ..] => Some(Message::Initial(after_classmark(body))),
+        [RR, CIPHERING_MODE_COMMAND, setting, ..] => Some(Message::SecurityMode {
+            ciphering: setting & 1 == 1,
+        }),
+        _ => None,
+    };
+    read.unwrap_or(Message::Other)
+}
+
+fn mm(kind: u8, body: &[u8]) -> Option<Message<'static>> {
+    let at = |offset| Identity::parse(lv(body.get(offset..)?)?.0);
+    Some(match kind {
+        CM_SERVICE_REQUEST if body.first()? & 0x0f == SHORT_MESSAGE_SERVICE => {
+            Message::SmsServiceRequest(after_classmark(body))
+        }
+        CM_SERVICE_REQUEST | CM_REESTABLISHMENT_REQUEST => Message::Initial(after_classmark(body)),
+        LOCATION_UPDATING_REQUEST => Message::Initial(at(7)),
+        IMSI_DETACH => Message::Initial(at(1)),
+        IDENTITY_RESPONSE => Message::IdentityResponse(at(0)?),
+        TMSI_REALLOCATION_COMMAND => Message::Allocation(at(5)?.temporary()?),
+        LOCATION_UPDATING_ACCEPT if body.get(5) == Some(&0x17) => {
+            Message::Allocation(at(6)?.temporary()?)
+        }
+        _ => return None,
+    })
+}
+
+/// The identity that follows one octet and classmark 2.
+fn after_classmark(body: &[u8]) -> Option<Identity> {
+    let (_, rest) = lv(body.get(1..)?)?;
+    Identity::parse(lv(rest)?.0)
+}
+
+fn gmm(kind: u8, body: &[u8]) -> Option<Message<'static>> {
+    let identity = |value| Identity::parse_with(value, Tmsi::Packet);
+    let at = |offset| identity(lv(body.get(offset..)?)?.0);
+    let after_lv = |offset| Some(offset + 1 + usize::from(*body.get(offset)?));
+    // The P-TMSI signature, the READY timer, the DRX parameter and the cause have no length octet.
+    let fixed = [(0x19, 3), (0x17, 1), (0x27, 2), (0x25, 1)];
+    let p_tmsi = |offset| identity(optional(body.get(offset..)?, 0x18, &fixed, 0x80)?);
+    Some(match kind {
+        ATTACH_REQUEST => Message::Initial(at(after_lv(0)? + 3)),
+        ROUTING_AREA_UPDATE_REQUEST => Message::Initial(p_tmsi(after_lv(7)?)),
+        SERVICE_REQUEST => Message::Initial(at(1)),
+        GMM_IDENTITY_RESPONSE => Message::IdentityResponse(at(0)?),
+        ATTACH_ACCEPT => Message::Allocation(p_tmsi(9)?.temporary()?),
+        ROUTING_AREA_UPDATE_ACCEPT => Message::Allocation(p_tmsi(8)?.temporary()?),
+        P_TMSI_REALLOCATION_COMMAND => Message::Allocation(at(0)?.temporary()?),
+        _ => return None,
+    })
+}
+
+/// Appends a CM SERVICE REQUEST for SMS.
+pub(crate) fn emit_service_request(identity: Identity, out: &mut Vec<u8>) {
+    out.extend([MM, CM_SERVICE_REQUEST, NO_KEY << 4 | SHORT_MESSAGE_SERVICE]);
+    out.extend(CLASSMARK_2);
+    identity.emit_lv(out);
+}
+
+/// Appends a PAGING RESPONSE.
+pub(crate) fn emit_paging_response(identity: Identity, out: &mut Vec<u8>) {
+    out.extend([RR, PAGING_RESPONSE, NO_KEY]);
+    out.extend(CLASSMARK_2);
+    identity.emit_lv(out);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::tests::{imsi, octets};
+    use super::*;
+
+    #[test]
+    fn a_service_request_is_for_sms_only_with_that_service_type() {
+        let who = Some(imsi("001010000000123"));
+        let sms = octets("05 64 74 03535880 080910100000001032");
+        assert_eq!(parse(&sms), Message::SmsServiceRequest(who));
+        let call = octets("05 24 71 03535880 080910100000001032");
+        assert_eq!(parse(&call), Message::Initial(who));
+    }
+
+    #[test]
+    fn allocations_in_both_domains() {
+        let accept = octets("05 02 00f1100001 17 05 f4 01020304");
+        assert_eq!(
+            parse(&accept),
+            Message::Allocation(Tmsi::Circuit(0x0102_0304))
+        );
+        let accept = octets("08 02 01 49 44 00f110000101 19 aabbcc 17 16 18 05 f4 c1020304");
+        assert_eq!(
+            parse(&accept),
+            Message::Allocation(Tmsi::Packet(0xc102_0304))
+        );
+    }
+
+    #[test]
+    fn a_gprs_attach_names_the_phone() {
+        let attach = octets("08 01 02e5e0 71 0a00 080910100000001032 00f110000101");
+        assert_eq!(parse(&attach).identity(), Some(imsi("001010000000123")));
+    }
+}
