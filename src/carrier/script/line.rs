@@ -1,0 +1,431 @@
+//! The grammar of one line.
+
+use std::fmt::Write;
+
+use crate::Direction;
+use crate::digits::Digits;
+use crate::event::{CallId, Carrier, Domain, Role};
+use crate::time::{Span, Time};
+
+#[rustfmt::skip]
+const WORDS: [&str; 14] = [
+    "up", "down", "cp", "rp", "sip-status", "release", "not-delivered", "handover", "gap",
+    "service-request", "end", "map", "diameter", "gsup",
+];
+#[rustfmt::skip]
+const KEYS: [&str; 8] = [
+    "imsi", "msisdn", "domain", "connection", "sapi", "call-id", "in-reply-to", "followed",
+];
+/// The keys that say whose line it is.
+const SUBSCRIBER_KEYS: [&str; 4] = ["imsi", "msisdn", "domain", "connection"];
+pub(super) const NODES: [(&str, Role); 7] = [
+    ("msc", Role::Msc),
+    ("sgsn", Role::Sgsn),
+    ("mme", Role::Mme),
+    ("smsf", Role::Smsf),
+    ("ipsmgw", Role::IpSmGw),
+    ("smsc", Role::Smsc),
+    ("hlr", Role::Hlr),
+];
+
+/// Why a line is refused, with the cure.
+type Refusal = String;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum When {
+    At(Time),
+    After(Span),
+    /// A time of day, which may lie past midnight.
+    Clock(Span),
+}
+
+/// `smsc2` is the role `Smsc` with the number 2. Without a number it is 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct NamedNode {
+    pub role: Role,
+    pub number: u8,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Step {
+    Cp(Direction),
+    Rp(Direction),
+    SipStatus(u16),
+    Core {
+        carrier: Carrier,
+        from: NamedNode,
+        to: NamedNode,
+    },
+    Release(Option<Direction>),
+    NotDelivered,
+    Handover,
+    Gap,
+    ServiceRequest,
+    End,
+}
+
+impl Step {
+    fn has_octets(self) -> bool {
+        matches!(self, Self::Cp(_) | Self::Rp(_) | Self::Core { .. })
+    }
+
+    fn takes(self, key: &str) -> bool {
+        SUBSCRIBER_KEYS.contains(&key)
+            || matches!(
+                (self, key),
+                (Self::Cp(_), "sapi")
+                    | (Self::Rp(_), "call-id" | "in-reply-to")
+                    | (Self::SipStatus(_), "call-id")
+                    | (Self::Handover, "followed")
+            )
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Keys {
+    pub imsi: Option<Digits>,
+    pub msisdn: Option<Digits>,
+    pub domain: Option<Domain>,
+    pub connection: Option<u64>,
+    pub sapi: Option<u8>,
+    pub call_id: Option<CallId>,
+    pub in_reply_to: Vec<CallId>,
+    pub lost_by_handover: bool,
+}
+
+#[derive(Debug)]
+pub(super) struct Line {
+    pub when: Option<When>,
+    pub step: Step,
+    pub octets: Vec<u8>,
+    pub keys: Keys,
+}
+
+/// `None` for a line that is blank or only a comment.
+pub(super) fn parse(text: &str) -> Result<Option<Line>, Refusal> {
+    let text = tidy(text);
+    let mut words = text.split_whitespace().peekable();
+    if words.peek().is_none() {
+        return Ok(None);
+    }
+    let when =
+        words.next_if(|word| word.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c)));
+    let when = when.map(parse_time).transpose()?;
+    let step = parse_step(&mut words)?;
+
+    let (mut octets, mut keys) = (Vec::new(), Keys::default());
+    let (mut has_octets, mut given) = (false, Vec::new());
+    for word in words {
+        if let Some((key, value)) = word.split_once('=') {
+            let key = known("key", key, &KEYS)?;
+            if given.contains(&key) {
+                return Err(format!("the key {key} is given twice"));
+            }
+            if !step.takes(key) {
+                return Err(misplaced(key));
+            }
+            given.push(key);
+            keys.set(key, value.trim_matches(['"', '\'', ',', ';']))?;
+        } else if step.has_octets() {
+            has_octets |= word == "-" || push_hex(word, &mut octets)?;
+        } else {
+            return Err(format!(
+                "unexpected {}: only KEY=VALUE may follow here, and a comment starts with #",
+                quoted(word)
+            ));
+        }
+    }
+    if step.has_octets() && !has_octets {
+        return Err("the message is missing: give it as hex, or - for no octets".into());
+    }
+    if keys.call_id.is_none()
+        && (matches!(step, Step::SipStatus(_)) || !keys.in_reply_to.is_empty())
+    {
+        return Err("a SIP line needs call-id=WORD".into());
+    }
+    Ok(Some(Line {
+        when,
+        step,
+        octets,
+        keys,
+    }))
+}
+
+/// Drops the comment and undoes what word processors and chat windows do to a line.
+fn tidy(text: &str) -> String {
+    let mut tidy = String::with_capacity(text.len());
+    for c in text.chars().take_while(|&c| c != '#') {
+        let c = match c {
+            '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{ad}' => continue,
+            '\u{feff}' | '\u{1a}' => ' ',
+            '\u{2010}'..='\u{2015}' | '\u{2212}' => '-',
+            '\u{2018}' | '\u{2019}' => '\'',
+            '\u{201c}' | '\u{201d}' => '"',
+            '\u{2192}' => '>',
+            c if c.is_whitespace() => ' ',
+            c => c,
+        };
+        match c {
+            ' ' if tidy.ends_with(['=', '>']) => continue,
+            '=' => tidy.truncate(tidy.trim_end().len()),
+            '>' => tidy.truncate(tidy.trim_end_matches([' ', '-']).len()),
+            _ => {}
+        }
+        tidy.push(c);
+    }
+    tidy
+}
+
+fn parse_time(word: &str) -> Result<When, Refusal> {
+    let refusal = || {
+        format!(
+            "{} is not a time: write seconds (1.5), a pause (+0.2), a time of day (14:03:07.25) \
+             or a date (2024-03-05T14:03:07Z); a message needs up or down before it",
+            quoted(word)
+        )
+    };
+    let when = if let Some(pause) = word.strip_prefix('+') {
+        seconds(pause).map(When::After)
+    } else if word.contains(['T', 't']) {
+        let nanos = word.parse().ok().map(jiff::Timestamp::as_nanosecond);
+        nanos.and_then(|nanos| Some(When::At(Time(nanos.try_into().ok()?))))
+    } else if word.contains(':') {
+        let clock = word.parse::<jiff::civil::Time>().ok();
+        clock.map(|clock| {
+            let since = clock.duration_since(jiff::civil::Time::midnight());
+            When::Clock(Span(since.as_nanos() as i64))
+        })
+    } else if could_be_thousands(word) {
+        return Err(format!(
+            "the comma in {} could be a decimal mark or mark thousands: write {} or {}",
+            quoted(word),
+            word.replace(',', "."),
+            word.replace(',', "")
+        ));
+    } else {
+        seconds(word).map(|span| When::At(Time(0) + span))
+    };
+    when.ok_or_else(refusal)
+}
+
+fn could_be_thousands(word: &str) -> bool {
+    word.split_once(',').is_some_and(|(whole, rest)| {
+        (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.len() == 3
+    })
+}
+
+/// Exact to the nanosecond, which a float is not for seconds since 1970.
+fn seconds(word: &str) -> Option<Span> {
+    let word = word.strip_suffix(['s', 'S']).unwrap_or(word);
+    let (whole, fraction) = word.split_once(['.', ',']).unwrap_or((word, ""));
+    let digits = || whole.bytes().chain(fraction.bytes());
+    if digits().next().is_none() || !digits().all(|c| c.is_ascii_digit()) {
+        return None;
+    }
+    let nine_places = fraction.bytes().chain(std::iter::repeat(b'0')).take(9);
+    let nanos = whole
+        .bytes()
+        .chain(nine_places)
+        .try_fold(0_i64, |nanos, c| {
+            nanos.checked_mul(10)?.checked_add(i64::from(c - b'0'))
+        });
+    nanos.map(Span)
+}
+
+fn parse_step<'a>(
+    words: &mut std::iter::Peekable<impl Iterator<Item = &'a str>>,
+) -> Result<Step, Refusal> {
+    let first = words
+        .next()
+        .ok_or("nothing follows the time: a message needs up or down before it")?;
+    if let Some((from, to)) = first.split_once('>') {
+        let (from, to) = (parse_node(from)?, parse_node(to)?);
+        let protocol = words
+            .next()
+            .ok_or("map, diameter or gsup must follow the nodes")?;
+        let carrier = match known("protocol", protocol, &["map", "diameter", "gsup"])? {
+            "map" => Carrier::Map,
+            "diameter" => Carrier::Diameter,
+            _ => Carrier::Gsup,
+        };
+        if from == to {
+            return Err("a node cannot send to itself: number one of them, as in msc>msc2".into());
+        }
+        return Ok(Step::Core { carrier, from, to });
+    }
+    let (direction, verb) = match known("word", first, &WORDS)? {
+        "up" => (Some(Direction::Up), None),
+        "down" => (Some(Direction::Down), None),
+        verb => (None, Some(verb)),
+    };
+    let is_verb = |word: &&str| {
+        let letter = |c: char| c.is_ascii_alphabetic();
+        word.chars().all(|c| letter(c) || "-_:".contains(c))
+            && word.contains(|c: char| letter(c) && !c.is_ascii_hexdigit())
+    };
+    let verb = match (verb, words.next_if(|word| verb.is_none() && is_verb(word))) {
+        (Some(verb), _) => verb,
+        (None, Some(word)) => known("word", word, &WORDS[2..])?,
+        (None, None) => "cp",
+    };
+    Ok(match (verb, direction) {
+        ("cp", Some(direction)) => Step::Cp(direction),
+        ("rp", Some(direction)) => Step::Rp(direction),
+        ("release", by) => Step::Release(by),
+        ("sip-status", _) => {
+            let code = words.next().and_then(|code| code.parse().ok());
+            let code = code.filter(|code| (200..700).contains(code));
+            Step::SipStatus(code.ok_or("sip-status needs a final status, from 200 to 699")?)
+        }
+        ("not-delivered", _) => Step::NotDelivered,
+        ("handover", _) => Step::Handover,
+        ("gap", _) => Step::Gap,
+        ("service-request", Some(Direction::Down)) => {
+            return Err("only the phone sends a service request".into());
+        }
+        ("service-request", _) => Step::ServiceRequest,
+        ("end", _) => Step::End,
+        ("cp" | "rp", None) => return Err(format!("{verb} needs up or down before it")),
+        _ => {
+            return Err(format!(
+                "{verb} needs its nodes before it, as in msc>smsc {verb} HEX"
+            ));
+        }
+    })
+}
+
+fn parse_node(word: &str) -> Result<NamedNode, Refusal> {
+    let name = word.trim_end_matches(|c: char| c.is_ascii_digit());
+    let number = match &word[name.len()..] {
+        "" => Some(1),
+        digits => digits
+            .parse()
+            .ok()
+            .filter(|number| (1..100).contains(number)),
+    };
+    let number = number.ok_or_else(|| format!("{}: nodes are numbered 1 to 99", quoted(word)))?;
+    let name = known("node", name, &NODES.map(|(name, _)| name))?;
+    let role = NODES.iter().find(|node| node.0 == name);
+    let role = role.map_or(Role::Network, |node| node.1);
+    Ok(NamedNode { role, number })
+}
+
+/// Appends the octets of one word, and tells whether it had any.
+fn push_hex(word: &str, octets: &mut Vec<u8>) -> Result<bool, Refusal> {
+    let before = octets.len();
+    let groups = word.split(|c| ",;:-[]{}()\"'`\\".contains(c));
+    for group in groups.filter(|group| !group.is_empty()) {
+        let prefixes = ["0x", "0X", "x"];
+        let bare = prefixes
+            .iter()
+            .find_map(|prefix| group.strip_prefix(prefix));
+        let digits = bare.unwrap_or(group);
+        if digits.is_empty() || !digits.bytes().all(|c| c.is_ascii_hexdigit()) {
+            if let Ok(key) = known("key", word, &KEYS) {
+                return Err(format!("{key} needs its value, as in {key}=VALUE"));
+            }
+            let odd = digits.chars().find(|c| !c.is_ascii_hexdigit());
+            return Err(format!(
+                "{} is not hex, because of {:?}; a comment starts with #",
+                quoted(word),
+                odd.unwrap_or('x')
+            ));
+        }
+        let padding = if bare.is_some() && digits.len() == 1 {
+            "0"
+        } else {
+            ""
+        };
+        octets.extend(hex::decode(format!("{padding}{digits}")).map_err(|_| {
+            format!(
+                "{} has an odd number of hex digits ({})",
+                quoted(group),
+                digits.len()
+            )
+        })?);
+    }
+    Ok(octets.len() > before)
+}
+
+impl Keys {
+    fn set(&mut self, key: &str, value: &str) -> Result<(), Refusal> {
+        let wrong = |expected: &str| format!("{key} must be {expected}, not {}", quoted(value));
+        let digits = || Digits::from_ascii(value.as_bytes()).ok_or_else(|| wrong("1 to 15 digits"));
+        if value.is_empty() {
+            return Err(format!("{key} needs its value, as in {key}=VALUE"));
+        }
+        match (key, value.to_ascii_lowercase().as_str()) {
+            ("imsi", _) => self.imsi = Some(digits()?),
+            ("msisdn", _) => self.msisdn = Some(digits()?),
+            ("domain", "cs") => self.domain = Some(Domain::Circuit),
+            ("domain", "ps") => self.domain = Some(Domain::Packet),
+            ("domain", _) => return Err(wrong("cs or ps")),
+            ("connection", _) => {
+                self.connection = Some(value.parse().map_err(|_| wrong("a number"))?)
+            }
+            ("sapi", _) => {
+                let sapi = value.parse().ok().filter(|&sapi| sapi < 16);
+                self.sapi = Some(sapi.ok_or_else(|| wrong("0 to 15"))?);
+            }
+            ("call-id", word) => self.call_id = Some(CallId::of(word.as_bytes())),
+            ("in-reply-to", words) => {
+                let ids = words.split(',').map(|word| CallId::of(word.as_bytes()));
+                self.in_reply_to.extend(ids);
+            }
+            (_, "yes") => self.lost_by_handover = false,
+            (_, "no") => self.lost_by_handover = true,
+            _ => return Err(wrong("yes or no")),
+        }
+        Ok(())
+    }
+}
+
+fn misplaced(key: &str) -> Refusal {
+    let place = match key {
+        "sapi" => "a CP message",
+        "followed" => "handover",
+        "call-id" => "an rp or sip-status line",
+        _ => "an rp line",
+    };
+    format!("the key {key} belongs on {place}")
+}
+
+/// The choice that `word` spells, in any case, or a refusal that names the nearest.
+fn known(kind: &str, word: &str, choices: &[&'static str]) -> Result<&'static str, Refusal> {
+    let spelled = word
+        .trim_end_matches(':')
+        .to_ascii_lowercase()
+        .replace('_', "-");
+    if let Some(choice) = choices.iter().find(|&&choice| choice == spelled) {
+        return Ok(choice);
+    }
+    let meant = match spelled.as_str() {
+        "ul" | "uplink" | "mo" => "up",
+        "dl" | "downlink" | "mt" => "down",
+        "hss" => "hlr",
+        "vlr" => "msc",
+        "gmsc" | "iwmsc" | "sc" => "smsc",
+        "tcap" => "map",
+        other => other,
+    };
+    let nearest = choices
+        .iter()
+        .filter(|_| meant.len() < 32)
+        .map(|choice| (strsim::damerau_levenshtein(meant, choice), choice))
+        .filter(|(distance, choice)| *distance <= choice.len().div_ceil(3))
+        .min();
+    let mut refusal = format!("unknown {kind} {}: ", quoted(word));
+    let _ = match nearest {
+        Some((_, choice)) => write!(refusal, "did you mean {choice}?"),
+        None => write!(refusal, "expected one of {}", choices.join(", ")),
+    };
+    Err(refusal)
+}
+
+/// Short, and harmless in a terminal.
+fn quoted(word: &str) -> String {
+    const SHOWN: usize = 32;
+    let start: String = word.chars().take(SHOWN).collect();
+    let more = if start.len() < word.len() { "…" } else { "" };
+    format!("`{}{more}`", start.escape_debug())
+}

@@ -1,0 +1,133 @@
+//! Exchange scripts: a trace as text. `docs/scripts.md` describes the format.
+
+mod line;
+mod stage;
+#[cfg(test)]
+mod tests;
+mod text;
+mod write;
+
+use std::io::{self, BufRead};
+
+use self::line::{Line, When};
+use self::stage::Stage;
+use self::text::{Lines, MAX_LINE, TextError};
+pub(crate) use self::write::ScriptWriter;
+use crate::event::Sink;
+use crate::time::{Span, Time};
+
+/// How long after the line before it a line without a time happens.
+const DEFAULT_PAUSE: Span = Span::millis(100);
+const DAY: Span = Span::seconds(86_400);
+const HALF_A_DAY: Span = Span::seconds(43_200);
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ScriptError {
+    #[error("{0}")]
+    Io(io::Error),
+    #[error("line {line}: {cause}")]
+    Refused { line: u64, cause: String },
+}
+
+/// Shows a whole script to `sink`, up to its first bad line.
+pub(crate) fn read(input: impl BufRead, sink: &mut dyn Sink) -> Result<(), ScriptError> {
+    let mut script = Script::new(input, 0);
+    while !sink.done() && script.peek(sink)?.is_some() {
+        script.play(sink)?;
+    }
+    Ok(())
+}
+
+/// A script read line by line, so that it can be merged with other traces.
+pub(crate) struct Script<R> {
+    lines: Lines<R>,
+    line_number: u64,
+    time: Option<Time>,
+    /// The midnight that a time of day counts from.
+    midnight: Time,
+    next: Option<Line>,
+    stage: Stage,
+    evictions_told: u64,
+}
+
+impl<R: BufRead> Script<R> {
+    /// Its conversations and its path are numbered from `first_id`.
+    pub fn new(input: R, first_id: u64) -> Self {
+        Self {
+            lines: Lines::new(input),
+            line_number: 0,
+            time: None,
+            midnight: Time(0),
+            next: None,
+            stage: Stage::new(first_id),
+            evictions_told: 0,
+        }
+    }
+
+    /// The time of the next line, or `None` at the end.
+    pub fn peek(&mut self, sink: &mut dyn Sink) -> Result<Option<Time>, ScriptError> {
+        while self.next.is_none() {
+            if self.lines.may_wait() {
+                sink.waiting();
+            }
+            self.line_number += 1;
+            let parsed = match self.lines.next() {
+                Ok(Some(text)) => line::parse(text),
+                Ok(None) => return Ok(None),
+                Err(TextError::Io(error)) => return Err(ScriptError::Io(error)),
+                Err(TextError::TooLong) => Err(format!(
+                    "longer than {MAX_LINE} characters: a script has one message a line"
+                )),
+            };
+            if let Some(line) = parsed.map_err(|cause| self.refused(cause))? {
+                self.time = Some(self.time_of(line.when)?);
+                self.next = Some(line);
+            }
+        }
+        Ok(self.time)
+    }
+
+    /// Shows the line that `peek` found.
+    pub fn play(&mut self, sink: &mut dyn Sink) -> Result<(), ScriptError> {
+        let (Some(line), Some(time)) = (self.next.take(), self.time) else {
+            return Ok(());
+        };
+        sink.frame(self.line_number, time);
+        let played = self.stage.play(&line, self.line_number, time, sink);
+        let evicted = self.stage.evicted();
+        if evicted > self.evictions_told {
+            sink.evicted("script-subscribers", evicted - self.evictions_told);
+            self.evictions_told = evicted;
+        }
+        played.map_err(|cause| self.refused(cause))
+    }
+
+    fn time_of(&mut self, when: Option<When>) -> Result<Time, ScriptError> {
+        let before = self.time.unwrap_or_default();
+        let time = match when {
+            None => self.time.map_or(Time(0), |before| before + DEFAULT_PAUSE),
+            Some(When::At(time)) => time,
+            Some(When::After(pause)) => before + pause,
+            Some(When::Clock(clock)) => {
+                if before - (self.midnight + clock) > HALF_A_DAY {
+                    self.midnight = self.midnight + DAY;
+                }
+                self.midnight + clock
+            }
+        };
+        if self.time.is_some() && time < before {
+            return Err(self.refused(format!(
+                "its time is {} earlier than that of the line before: put the lines in order",
+                before - time
+            )));
+        }
+        Ok(time)
+    }
+
+    fn refused(&self, cause: String) -> ScriptError {
+        ScriptError::Refused {
+            line: self.line_number,
+            cause,
+        }
+    }
+}

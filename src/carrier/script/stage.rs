@@ -1,0 +1,225 @@
+//! Who a line is about: the conversations that a script has open.
+
+use smallvec::SmallVec;
+
+use super::line::{Keys, Line, Step};
+use crate::bounded::Table;
+use crate::digits::Digits;
+use crate::event::{
+    CallId, Carrier, Conversation, ConversationId, Domain, Event, Node, PathId, Role, Sapi, Sink,
+    SipRequest, SipResponse, What,
+};
+use crate::time::{Span, Time};
+
+const MAX_SUBSCRIBERS: usize = 200_000;
+const MAX_CALLS: usize = 50_000;
+const IDLE: Span = Span::seconds(3600);
+
+/// The `imsi` and `connection` of a line.
+type Subscriber = (Option<Digits>, Option<u64>);
+
+struct Open {
+    id: ConversationId,
+    has_cp: bool,
+    domain: Option<Domain>,
+    msisdn: Option<Digits>,
+}
+
+pub(super) struct Stage {
+    path: PathId,
+    next_id: u64,
+    /// Each subscriber's conversations, the one used last at the end.
+    open: Table<Subscriber, SmallVec<[Open; 1]>>,
+    calls: Table<CallId, Conversation>,
+    last_subscriber: Subscriber,
+    has_unnamed_subscriber: bool,
+    has_service_requests: bool,
+}
+
+impl Stage {
+    pub fn new(first_id: u64) -> Self {
+        Self {
+            path: PathId(first_id),
+            next_id: first_id,
+            open: Table::new(MAX_SUBSCRIBERS, IDLE),
+            calls: Table::new(MAX_CALLS, IDLE),
+            last_subscriber: (None, None),
+            has_unnamed_subscriber: false,
+            has_service_requests: false,
+        }
+    }
+
+    pub fn evicted(&self) -> u64 {
+        self.open.evicted() + self.calls.evicted()
+    }
+
+    pub fn play(
+        &mut self,
+        line: &Line,
+        frame: u64,
+        time: Time,
+        sink: &mut dyn Sink,
+    ) -> Result<(), String> {
+        let (keys, octets) = (&line.keys, &line.octets[..]);
+        let mut show = |conversation: &Conversation, what| {
+            sink.needs(conversation.id, &[frame]);
+            sink.event(&Event {
+                frame,
+                time,
+                conversation,
+                what,
+            });
+        };
+        match line.step {
+            Step::Cp(direction) => {
+                let conversation = self.join(keys, true, time);
+                let sapi = keys.sapi.map(|sapi| match (conversation.domain, sapi) {
+                    (Some(Domain::Packet), _) | (None, 7..) => Sapi::Llc(sapi),
+                    _ => Sapi::Link(sapi),
+                });
+                let direction = Some(direction);
+                show(
+                    &conversation,
+                    What::Cp {
+                        octets,
+                        direction,
+                        sapi,
+                    },
+                );
+            }
+            Step::Rp(direction) => {
+                let conversation = self.join(keys, false, time);
+                let sip = keys.call_id.map(|call_id| {
+                    self.calls.insert(call_id, time, conversation);
+                    SipRequest {
+                        call_id,
+                        in_reply_to: &keys.in_reply_to,
+                    }
+                });
+                let direction = Some(direction);
+                show(
+                    &conversation,
+                    What::Rp {
+                        octets,
+                        direction,
+                        sip,
+                    },
+                );
+            }
+            Step::SipStatus(status) => {
+                let call = keys
+                    .call_id
+                    .and_then(|id| Some((id, self.calls.get(&id, time)?)));
+                let (call_id, conversation) =
+                    call.ok_or("no rp line before it has this call-id")?;
+                show(
+                    conversation,
+                    What::SipResponse(SipResponse { call_id, status }),
+                );
+            }
+            Step::ServiceRequest => {
+                self.has_service_requests = true;
+                show(&self.join(keys, true, time), What::ServiceRequest);
+            }
+            Step::Release(by) => {
+                for conversation in self.affected(keys, true, time) {
+                    show(&conversation, What::Released { by, cause: None });
+                }
+            }
+            Step::NotDelivered => {
+                let cause = "a non-delivery indication";
+                for conversation in self.affected(keys, false, time) {
+                    show(&conversation, What::NotDelivered { cause });
+                }
+            }
+            Step::Handover => {
+                let followed = !keys.lost_by_handover;
+                for conversation in self.affected(keys, !followed, time) {
+                    show(&conversation, What::Moved { followed });
+                }
+            }
+            Step::Core { carrier, .. } => {
+                return Err(format!("{} lines cannot be read yet", carrier.name()));
+            }
+            Step::Gap => sink.gap(self.path),
+            Step::End => {}
+        }
+        Ok(())
+    }
+
+    /// The conversation of a message. A line without `domain` goes on with the one used last.
+    fn join(&mut self, keys: &Keys, has_cp: bool, time: Time) -> Conversation {
+        let subscriber = (keys.imsi, keys.connection);
+        self.last_subscriber = subscriber;
+        self.has_unnamed_subscriber |= subscriber == (None, None);
+        let all = self
+            .open
+            .get_or_insert_with(subscriber, time, SmallVec::new);
+        let place = all
+            .iter()
+            .rposition(|open| open.has_cp == has_cp && open.fits(keys));
+        let mut open = place.map(|place| all.remove(place)).unwrap_or_else(|| {
+            self.next_id += 1;
+            Open {
+                id: ConversationId(self.next_id),
+                has_cp,
+                domain: None,
+                msisdn: None,
+            }
+        });
+        open.domain = keys.domain.or(open.domain);
+        open.msisdn = keys.msisdn.or(open.msisdn);
+        let conversation = open.conversation(subscriber, self.path, self.has_service_requests);
+        all.push(open);
+        conversation
+    }
+
+    /// The conversations that a release or the like is about. A line that names nobody means the
+    /// subscriber without a name or, where all have names, the one of the message before it.
+    fn affected(&mut self, keys: &Keys, ends: bool, time: Time) -> Vec<Conversation> {
+        let subscriber = match (keys.imsi, keys.connection) {
+            (None, None) if !self.has_unnamed_subscriber => self.last_subscriber,
+            named => named,
+        };
+        let mut all = self.open.remove(&subscriber, time).unwrap_or_default();
+        let affected = all
+            .iter()
+            .filter(|open| open.fits(keys))
+            .map(|open| open.conversation(subscriber, self.path, self.has_service_requests))
+            .collect();
+        all.retain(|open| !(ends && open.fits(keys)));
+        if !all.is_empty() {
+            self.open.insert(subscriber, time, all);
+        }
+        affected
+    }
+}
+
+impl Open {
+    fn fits(&self, keys: &Keys) -> bool {
+        self.domain
+            .zip(keys.domain)
+            .is_none_or(|(ours, named)| ours == named)
+    }
+
+    fn conversation(
+        &self,
+        (imsi, _): Subscriber,
+        path: PathId,
+        has_service_requests: bool,
+    ) -> Conversation {
+        let ends = [Role::Phone, Role::Network].map(Node::unnamed);
+        Conversation {
+            imsi,
+            msisdn: self.msisdn,
+            domain: self.domain,
+            two_way: true,
+            from_start: true,
+            // A script without any such line leaves MM out: it does not claim that there was none.
+            shows_service_requests: has_service_requests
+                && self.has_cp
+                && self.domain != Some(Domain::Packet),
+            ..Conversation::new(self.id, path, Carrier::Script, ends)
+        }
+    }
+}

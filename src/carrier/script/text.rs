@@ -1,0 +1,132 @@
+//! Lines of text as editors save them: UTF-8, UTF-16 or Latin-1, with any line ending.
+
+use std::io::{self, BufRead};
+
+/// Characters in one line. The longest message, as hex with `0x` and commas, is far shorter.
+pub(super) const MAX_LINE: usize = 65_536;
+
+#[derive(Clone, Copy)]
+enum Encoding {
+    /// UTF-8, or Latin-1 in a line that is not UTF-8.
+    Octets,
+    Utf16(fn([u8; 2]) -> u16),
+}
+
+#[derive(Debug)]
+pub(super) enum TextError {
+    Io(io::Error),
+    TooLong,
+}
+
+pub(super) struct Lines<R> {
+    input: R,
+    encoding: Option<Encoding>,
+    /// Octets read ahead to tell the encoding, last first.
+    ahead: Vec<u8>,
+    /// Whether the next read may have to wait.
+    drained: bool,
+    after_return: bool,
+    octets: Vec<u8>,
+    units: Vec<u16>,
+    text: String,
+}
+
+impl<R: BufRead> Lines<R> {
+    pub fn new(input: R) -> Self {
+        Self {
+            input,
+            encoding: None,
+            ahead: Vec::new(),
+            drained: false,
+            after_return: false,
+            octets: Vec::new(),
+            units: Vec::new(),
+            text: String::new(),
+        }
+    }
+
+    pub fn may_wait(&self) -> bool {
+        self.drained
+    }
+
+    /// The next line without its ending.
+    pub fn next(&mut self) -> Result<Option<&str>, TextError> {
+        let encoding = match self.encoding {
+            Some(encoding) => encoding,
+            None => self.detect()?,
+        };
+        self.octets.clear();
+        self.units.clear();
+        loop {
+            let length = self.octets.len() + self.units.len();
+            let Some(unit) = self.unit(encoding)? else {
+                if length == 0 {
+                    return Ok(None);
+                }
+                break;
+            };
+            let after_return = std::mem::replace(&mut self.after_return, unit == 0x0d);
+            match (unit, encoding) {
+                (0x0a, _) if after_return => {}
+                (0x0a | 0x0d, _) => break,
+                _ if length == MAX_LINE => return Err(TextError::TooLong),
+                (_, Encoding::Octets) => self.octets.push(unit as u8),
+                (_, Encoding::Utf16(_)) => self.units.push(unit),
+            }
+        }
+        self.text.clear();
+        match str::from_utf8(&self.octets) {
+            Ok(text) => self.text.push_str(text),
+            Err(_) => self
+                .text
+                .extend(self.octets.iter().copied().map(char::from)),
+        }
+        let wide = char::decode_utf16(self.units.iter().copied());
+        self.text
+            .extend(wide.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)));
+        Ok(Some(&self.text))
+    }
+
+    /// The byte order mark stays in the text, where it counts as a space.
+    fn detect(&mut self) -> Result<Encoding, TextError> {
+        let start = [self.octet()?, self.octet()?];
+        self.ahead.extend(start.into_iter().rev().flatten());
+        let encoding = match start {
+            [Some(0xff), Some(0xfe)] | [Some(1..), Some(0)] => Encoding::Utf16(u16::from_le_bytes),
+            [Some(0xfe), Some(0xff)] | [Some(0), Some(1..)] => Encoding::Utf16(u16::from_be_bytes),
+            _ => Encoding::Octets,
+        };
+        self.encoding = Some(encoding);
+        Ok(encoding)
+    }
+
+    fn unit(&mut self, encoding: Encoding) -> Result<Option<u16>, TextError> {
+        let Some(first) = self.octet()? else {
+            return Ok(None);
+        };
+        Ok(match encoding {
+            Encoding::Octets => Some(first.into()),
+            Encoding::Utf16(join) => self.octet()?.map(|second| join([first, second])),
+        })
+    }
+
+    fn octet(&mut self) -> Result<Option<u8>, TextError> {
+        if let Some(octet) = self.ahead.pop() {
+            return Ok(Some(octet));
+        }
+        let buffered = loop {
+            match self.input.fill_buf() {
+                Ok(buffered) => break buffered,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(TextError::Io(error)),
+            }
+        };
+        let Some((&octet, rest)) = buffered.split_first() else {
+            return Ok(None);
+        };
+        // What is left may be only the rest of a line ending.
+        self.drained = rest.len() <= 2;
+        self.input.consume(1);
+        Ok(Some(octet))
+    }
+}
