@@ -1,3 +1,70 @@
 //! One module per interface: payloads to events, and back.
+//!
+//! A carrier implements [`CarrierReader`] and [`CarrierWriter`], and has one line in [`parts`].
 
-pub(crate) mod script;
+mod a;
+mod abis;
+mod context;
+mod diameter;
+mod gb;
+mod gsmtap;
+mod gsup;
+mod iu;
+mod map;
+mod n2;
+mod payload;
+mod s1;
+mod sbi;
+mod script;
+mod session;
+mod sgs;
+mod sip;
+mod ss7;
+mod timeline;
+mod um;
+mod write;
+
+use self::context::Context;
+use self::payload::{CarrierReader, Payload, Progress, Via};
+use self::session::Session;
+pub(crate) use self::timeline::{DecodeAs, Options, ReadError, read};
+use self::write::{CarrierWriter, endpoint};
+pub(crate) use self::write::{Generator, Unwritable, WriteError};
+pub(crate) use crate::capture::{Input, is_capture};
+use crate::event::Carrier;
+
+type Parts = (
+    Option<Box<dyn CarrierReader>>,
+    Option<Box<dyn CarrierWriter>>,
+);
+
+/// The one place where carriers are chosen. Readers are asked in the order of [`Carrier::ALL`].
+fn parts(carrier: Carrier) -> Parts {
+    match carrier {
+        // Text has no frames to recognise: `timeline` hands it to `script` line by line.
+        Carrier::Script => (None, None),
+        // Um shares its flows with the other GSMTAP types, so the `gsmtap` reader calls it.
+        Carrier::Um => (None, Some(Box::<um::Writer>::default())),
+        Carrier::Gsmtap => both::<gsmtap::Reader, gsmtap::Writer>(),
+        Carrier::Abis => both::<abis::Reader, abis::Writer>(),
+        Carrier::A => both::<a::Reader, a::Writer>(),
+        Carrier::Gb => both::<gb::Reader, gb::Writer>(),
+        Carrier::Iu => both::<iu::Reader, iu::Writer>(),
+        Carrier::S1 => both::<s1::Reader, s1::Writer>(),
+        Carrier::Sgs => both::<sgs::Reader, sgs::Writer>(),
+        Carrier::N2 => both::<n2::Reader, n2::Writer>(),
+        Carrier::Sbi => both::<sbi::Reader, sbi::Writer>(),
+        Carrier::Sip => both::<sip::Reader, sip::Writer>(),
+        Carrier::Gsup => both::<gsup::Reader, gsup::Writer>(),
+        Carrier::Map => both::<map::Reader, map::Writer>(),
+        Carrier::Diameter => both::<diameter::Reader, diameter::Writer>(),
+    }
+}
+
+fn both<R, W>() -> Parts
+where
+    R: CarrierReader + Default + 'static,
+    W: CarrierWriter + Default + 'static,
+{
+    (Some(Box::<R>::default()), Some(Box::<W>::default()))
+}

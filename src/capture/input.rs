@@ -1,0 +1,65 @@
+//! A file, a pipe or octets in memory, to be read once.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::Path;
+
+pub(crate) struct Input {
+    /// For messages.
+    pub name: String,
+    /// The length of a regular file, to measure progress against. `None` for a pipe.
+    pub size: Option<u64>,
+    pub(super) reader: Box<dyn Read + Send>,
+}
+
+impl Input {
+    /// `-` is standard input.
+    pub fn open(path: &Path) -> io::Result<Self> {
+        let name = path.display().to_string();
+        if name == "-" {
+            return Ok(Self::from_pipe(name, io::stdin()));
+        }
+        let file = File::open(path)?;
+        let metadata = file.metadata()?;
+        if metadata.is_dir() {
+            return Err(io::Error::other("is a directory: name the files in it"));
+        }
+        Ok(Self {
+            name,
+            size: metadata.is_file().then_some(metadata.len()),
+            reader: Box::new(file),
+        })
+    }
+
+    /// Anything that may make its reader wait.
+    pub fn from_pipe(name: impl Into<String>, reader: impl Read + Send + 'static) -> Self {
+        Self {
+            name: name.into(),
+            size: None,
+            reader: Box::new(reader),
+        }
+    }
+
+    pub fn from_octets(name: impl Into<String>, octets: impl Into<Vec<u8>>) -> Self {
+        let octets = octets.into();
+        Self {
+            name: name.into(),
+            size: Some(octets.len() as u64),
+            reader: Box::new(Cursor::new(octets)),
+        }
+    }
+}
+
+/// Whether the first four octets of an input are those of a capture, compressed or not.
+pub(crate) fn is_capture(head: &[u8]) -> bool {
+    matches!(
+        head,
+        [0xa1, 0xb2, 0xc3, 0xd4, ..]
+            | [0xd4, 0xc3, 0xb2, 0xa1, ..]
+            | [0xa1, 0xb2, 0x3c, 0x4d, ..]
+            | [0x4d, 0x3c, 0xb2, 0xa1, ..]
+            | [0x0a, 0x0d, 0x0d, 0x0a, ..]
+            | [0x1f, 0x8b, ..]
+            | [0x28, 0xb5, 0x2f, 0xfd, ..]
+    )
+}

@@ -1,0 +1,45 @@
+//! Where and when a payload was seen.
+
+use std::net::SocketAddr;
+
+use crate::event::PathId;
+use crate::time::Time;
+
+/// One of the two ends of a flow. Which end is which says nothing about their roles.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Side {
+    First,
+    Second,
+}
+
+impl Side {
+    pub const fn other(self) -> Self {
+        match self {
+            Self::First => Self::Second,
+            Self::Second => Self::First,
+        }
+    }
+
+    pub const fn index(self) -> usize {
+        self as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Origin<'a> {
+    /// The frame that completed the payload, from 1.
+    pub frame: u64,
+    pub time: Time,
+    /// The other frames that hold its fragments or segments.
+    pub earlier_frames: &'a [u64],
+    /// The flow: a pair of UDP ports, a TCP connection, an SCTP association or a link.
+    pub path: PathId,
+    /// The end of the flow that sent it.
+    pub sender: Side,
+    /// The source, then the destination. `None` where there is no IP.
+    pub addresses: Option<[SocketAddr; 2]>,
+    /// The flow has been seen in both directions, if only in acknowledgements.
+    pub two_way: bool,
+    /// The flow's handshake was seen, and nothing has been lost since.
+    pub from_start: bool,
+}

@@ -1,0 +1,109 @@
+//! A carrier's way to the sink, and the source of its identifiers.
+
+use foldhash::HashSet;
+
+use crate::Direction;
+use crate::capture::Origin;
+use crate::event::{
+    Address, Carrier, Conversation, ConversationId, Event, Node, PathId, Role, Sink, What,
+};
+
+/// Paths of carriers count down from here, while those of the lower layers count up from 0.
+const LAST_PATH: u64 = u64::MAX;
+const MAX_LINKED_PATHS: usize = 1024;
+
+pub(super) struct Context<'s> {
+    pub sink: &'s mut dyn Sink,
+    conversations: u64,
+    paths: u64,
+    /// Pairs of a path and another, on which conversations that it helps to carry began.
+    linked_paths: HashSet<(PathId, PathId)>,
+    holds: Vec<(&'static str, u64)>,
+}
+
+impl<'s> Context<'s> {
+    pub fn new(sink: &'s mut dyn Sink) -> Self {
+        Self {
+            sink,
+            conversations: 0,
+            paths: 0,
+            linked_paths: HashSet::default(),
+            holds: Vec::new(),
+        }
+    }
+
+    /// `ends` has the end nearer to the phone first.
+    pub fn conversation(
+        &mut self,
+        path: PathId,
+        carrier: Carrier,
+        ends: [Node; 2],
+    ) -> Conversation {
+        self.conversations += 1;
+        Conversation::new(ConversationId(self.conversations), path, carrier, ends)
+    }
+
+    /// A path of the carrier's own, such as a radio channel.
+    pub fn path(&mut self) -> PathId {
+        self.paths += 1;
+        PathId(LAST_PATH - self.paths)
+    }
+
+    /// Reports an event, and that its conversation needs the frames that it came in.
+    #[inline]
+    pub fn emit(&mut self, origin: &Origin<'_>, conversation: &Conversation, what: What<'_>) {
+        if origin.path != conversation.path && self.linked_paths.len() < MAX_LINKED_PATHS {
+            self.linked_paths.insert((origin.path, conversation.path));
+        }
+        self.needs(origin, conversation.id);
+        self.sink.event(&Event {
+            frame: origin.frame,
+            time: origin.time,
+            conversation,
+            what,
+        });
+    }
+
+    /// For a payload that gives no event, but without which the conversation would read differently.
+    #[inline]
+    pub fn needs(&mut self, origin: &Origin<'_>, conversation: ConversationId) {
+        if !origin.earlier_frames.is_empty() {
+            self.sink.needs(conversation, origin.earlier_frames);
+        }
+        self.sink.needs(conversation, &[origin.frame]);
+    }
+
+    /// Messages were lost on this path, and so for every conversation that has used it.
+    pub fn gap(&mut self, path: PathId) {
+        self.sink.gap(path);
+        for &(_, linked) in self.linked_paths.iter().filter(|pair| pair.0 == path) {
+            self.sink.gap(linked);
+        }
+    }
+
+    /// Counts one message of a protocol, such as `S1AP`, to say what a trace without SMS holds.
+    #[inline]
+    pub fn holds(&mut self, protocol: &'static str) {
+        // The sink adds up equal names, so comparing addresses is enough.
+        let same = |entry: &&mut (&str, u64)| std::ptr::eq(entry.0, protocol);
+        match self.holds.iter_mut().find(same) {
+            Some((_, count)) => *count += 1,
+            None => self.holds.push((protocol, 1)),
+        }
+    }
+
+    pub fn finish(self) {
+        for (protocol, count) in self.holds {
+            self.sink.holds(protocol, count);
+        }
+    }
+}
+
+/// The ends of a conversation, from a payload that travels between them in `direction`. Both
+/// `roles` and the result have the end nearer to the phone first.
+pub(super) fn ends(origin: &Origin<'_>, direction: Direction, roles: [Role; 2]) -> [Node; 2] {
+    [0, 1].map(|end| Node {
+        role: roles[end],
+        address: (origin.addresses).map(|pair| Address::Ip(pair[end ^ direction.index()].ip())),
+    })
+}

@@ -1,0 +1,97 @@
+//! What the lower layers hand to a carrier.
+
+use super::Context;
+use super::ss7::{Connection, Unitdata};
+use crate::capture::Origin;
+
+/// Whole, in order and seen for the first time: retransmissions of TCP and SCTP, packets that were
+/// captured twice and SS7 messages on a second hop never get here.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Payload<'a> {
+    pub via: Via<'a>,
+    pub octets: &'a [u8],
+    pub origin: &'a Origin<'a>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Via<'a> {
+    /// One datagram.
+    Udp,
+    /// One user message. Many stacks leave the payload protocol identifier 0.
+    Sctp { ppid: u32 },
+    /// One message of the IPA multiplex over TCP, from just after the stream identifier.
+    Ipa { stream: u8 },
+    /// The user data of a connectionless SCCP or SUA message, with its segments joined.
+    Unitdata(&'a Unitdata),
+    /// User data on an SCCP or SUA connection, with the subsystem called at its set-up.
+    Connection { ssn: Option<u8> },
+    /// The information field of a LAPD frame.
+    Lapd { sapi: u8, tei: u8 },
+    /// A whole frame of a link type that the lower layers do not know, by its pcap number.
+    Link(u16),
+    /// A PDU that Wireshark exported, by the name of its dissector, such as `gsm_a_dtap`. Those
+    /// that have a usual transport (`s1ap`, `sip`, `diameter`, `sccp`) come as if over it.
+    Exported(&'a str),
+}
+
+/// What became of the octets at the front of a TCP stream.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Progress {
+    /// This many are done with. It may be more than there are, to skip the rest of a long message.
+    Took(usize),
+    /// The message is not whole yet: they come again, with more behind them.
+    NeedMore,
+    /// They start no message: drop them up to what `find_in_stream` finds next.
+    Lost,
+}
+
+/// Reads one interface. There is one reader for each timeline, whatever the number of flows.
+pub(super) trait CarrierReader {
+    /// Whether this payload can only be this carrier's. It is asked about all traffic that nobody
+    /// has claimed, so it must say no within a few octets. After one yes, `read` gets the rest of
+    /// the flow unasked (for SCTP, IPA and LAPD: while the identifier in `via` stays the same).
+    /// Unitdata, link frames and exported PDUs are asked about one by one.
+    fn recognises(&self, payload: &Payload<'_>) -> bool;
+
+    /// The payload may be anything, since a flow can change and `--decode-as` can be wrong.
+    fn read(&mut self, cx: &mut Context<'_>, payload: &Payload<'_>);
+
+    /// Where the first message of this carrier starts in these octets of a TCP stream. Asked until
+    /// a connection is claimed, and again after a gap or [`Progress::Lost`]. If the answer is
+    /// `None`, the last 2,048 octets come again with more behind them.
+    fn find_in_stream(&self, _octets: &[u8]) -> Option<usize> {
+        None
+    }
+
+    /// Takes one message from the front of one direction of a TCP stream, and is called again for
+    /// the next. `resumed` says that octets just before these were missed, by a late start or a
+    /// gap; the sink has been told of a gap already.
+    fn read_stream(
+        &mut self,
+        _cx: &mut Context<'_>,
+        _origin: &Origin<'_>,
+        _octets: &[u8],
+        _resumed: bool,
+    ) -> Progress {
+        Progress::Lost
+    }
+
+    /// Takes the place of `read` for [`Via::Connection`]. The SS7 layer keeps the connection, and
+    /// reports its release if the carrier has not.
+    fn read_connection(
+        &mut self,
+        _cx: &mut Context<'_>,
+        _connection: &mut Connection,
+        _payload: &Payload<'_>,
+    ) {
+    }
+
+    /// The CP message in some user data of an SCCP connection. Where the set-up was missed, its
+    /// transaction identifier is all that can join the two directions.
+    fn cp_in<'a>(&self, _user_data: &'a [u8]) -> Option<&'a [u8]> {
+        None
+    }
+
+    /// The timeline has ended: report what tables have evicted.
+    fn finish(&mut self, _cx: &mut Context<'_>) {}
+}

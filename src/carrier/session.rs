@@ -1,0 +1,90 @@
+//! One subscriber's connection on a carrier of CP messages.
+
+use super::Context;
+use crate::Direction;
+use crate::capture::Origin;
+use crate::digits::Digits;
+use crate::event::{Conversation, Sapi, What};
+
+/// A conversation that stays silent until it has something to do with SMS.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Session {
+    pub conversation: Conversation,
+    has_sms: bool,
+    seen: [bool; 2],
+}
+
+impl Session {
+    pub fn new(conversation: Conversation) -> Self {
+        Self {
+            conversation,
+            has_sms: false,
+            seen: [false; 2],
+        }
+    }
+
+    /// Notes a message of any kind, since one in each direction makes the conversation two-way.
+    #[inline]
+    pub fn saw(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>, direction: Direction) {
+        if std::mem::replace(&mut self.seen[direction.index()], true) {
+            return;
+        }
+        cx.needs(origin, self.conversation.id);
+        if self.seen == [true; 2] && !self.conversation.two_way {
+            self.conversation.two_way = true;
+            self.tell(cx, origin, What::Updated);
+        }
+    }
+
+    pub fn identify(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>, imsi: Digits) {
+        if self.conversation.imsi.replace(imsi) != Some(imsi) {
+            cx.needs(origin, self.conversation.id);
+            self.tell(cx, origin, What::Updated);
+        }
+    }
+
+    #[inline]
+    pub fn cp(
+        &mut self,
+        cx: &mut Context<'_>,
+        origin: &Origin<'_>,
+        octets: &[u8],
+        direction: Option<Direction>,
+        sapi: Option<Sapi>,
+    ) {
+        self.has_sms = true;
+        let what = What::Cp {
+            octets,
+            direction,
+            sapi,
+        };
+        cx.emit(origin, &self.conversation, what);
+    }
+
+    /// A CM SERVICE REQUEST for a short message.
+    pub fn service_request(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>) {
+        self.has_sms = true;
+        cx.emit(origin, &self.conversation, What::ServiceRequest);
+    }
+
+    /// Reports the first message that ends the connection, and none that follows it.
+    pub fn release(
+        &mut self,
+        cx: &mut Context<'_>,
+        origin: &Origin<'_>,
+        by: Option<Direction>,
+        cause: Option<&'static str>,
+    ) {
+        cx.needs(origin, self.conversation.id);
+        self.tell(cx, origin, What::Released { by, cause });
+        self.has_sms = false;
+    }
+
+    /// Reports an event that matters only where there has been SMS: a move, a failed delivery.
+    #[inline]
+    pub fn tell(&self, cx: &mut Context<'_>, origin: &Origin<'_>, what: What<'_>) {
+        if self.has_sms {
+            cx.emit(origin, &self.conversation, what);
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! Events into a capture.
+
+use std::io::{self, Write};
+use std::net::{Ipv4Addr, SocketAddrV4};
+
+use crate::capture::write::{FileWriter, Format, Network};
+use crate::event::{Carrier, Event, Role};
+use crate::time::Time;
+
+/// Why a carrier cannot show an event, such as `SIP carries no CP messages`.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(crate) struct Unwritable(pub String);
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum WriteError {
+    #[error(transparent)]
+    Unwritable(#[from] Unwritable),
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+/// Writes one interface.
+pub(super) trait CarrierWriter {
+    /// Sends the frames that show an event, at its time. Before the first event of a conversation
+    /// it sends the set-up with the IMSI; after `Released`, the id does not come again. An event
+    /// that the interface has no message for, such as a service request over SGs, sends nothing.
+    /// The nodes are the carrier's own choice, except in the core network.
+    fn write(&mut self, out: &mut Network, event: &Event<'_>) -> Result<(), Unwritable>;
+}
+
+/// Each role has one host, the same on every interface.
+pub(super) fn endpoint(role: Role, port: u16) -> SocketAddrV4 {
+    SocketAddrV4::new(Ipv4Addr::new(192, 0, 2, 1 + role as u8), port)
+}
+
+/// Writes each event on the carrier that its conversation names.
+pub(crate) struct Generator<W> {
+    file: FileWriter<W>,
+    network: Network,
+    writers: [Option<Box<dyn CarrierWriter>>; Carrier::ALL.len()],
+}
+
+impl<W: Write> Generator<W> {
+    pub fn new(out: W, format: Format) -> io::Result<Self> {
+        Ok(Self {
+            file: FileWriter::new(out, format)?,
+            network: Network::default(),
+            writers: Carrier::ALL.map(|carrier| super::parts(carrier).1),
+        })
+    }
+
+    pub fn event(&mut self, event: &Event<'_>) -> Result<(), WriteError> {
+        let carrier = event.conversation.carrier;
+        let writer = self.writers[carrier as usize]
+            .as_mut()
+            .ok_or_else(|| Unwritable(format!("{} is no carrier of a capture", carrier.name())))?;
+        self.network.at(event.time);
+        writer.write(&mut self.network, event)?;
+        Ok(self.network.flush(&mut self.file)?)
+    }
+
+    /// Shows that the capture went on, silent, until this time.
+    pub fn idle_until(&mut self, time: Time) -> io::Result<()> {
+        self.network.at(time);
+        self.network.idle();
+        self.network.flush(&mut self.file)
+    }
+
+    pub fn finish(self) -> io::Result<W> {
+        self.file.finish()
+    }
+}
