@@ -1,1 +1,232 @@
-//! Filters and redaction of records.
+//! Filters, redaction and counts: what lies between the tracker's records and any output.
+
+mod filter;
+mod redact;
+mod tally;
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::ops::Deref;
+
+use self::filter::Match;
+pub(crate) use self::filter::{Moment, Selection};
+pub(crate) use self::redact::Redactor;
+pub(crate) use self::tally::{Cause, Tally};
+use crate::bounded::Table;
+use crate::time::{Span, Time};
+use crate::track::{Content, Finding, Message, Record, Transfer};
+
+/// How many finished transfers are remembered until their message comes.
+const MAX_MATCHES_KEPT: usize = 131_072;
+/// How many of them are kept whole, in case a late finding selects them.
+const MAX_TRANSFERS_HELD: usize = 8192;
+
+/// A transfer or a message as it may be shown.
+pub(crate) struct Shown<'a, T> {
+    record: &'a T,
+    redacted: Option<&'a Content>,
+    /// Outputs that draw whole messages also need the legs that the selection leaves out.
+    pub is_selected: bool,
+}
+
+impl<T> Deref for Shown<'_, T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        self.record
+    }
+}
+
+impl<T> Shown<'_, T> {
+    fn content_or(&self, read: fn(&T) -> Content) -> Cow<'_, Content> {
+        self.redacted
+            .map_or_else(|| Cow::Owned(read(self.record)), Cow::Borrowed)
+    }
+}
+
+impl Shown<'_, Transfer> {
+    pub fn content(&self) -> Cow<'_, Content> {
+        self.content_or(Transfer::content)
+    }
+}
+
+impl Shown<'_, Message> {
+    pub fn content(&self) -> Cow<'_, Content> {
+        self.content_or(Message::content)
+    }
+}
+
+/// A record after selection and redaction.
+pub(crate) enum Item<'a> {
+    /// Only selected findings come.
+    Finding(&'a Finding, Option<&'a Transfer>),
+    Transfer(Shown<'a, Transfer>),
+    Message(Shown<'a, Message>),
+}
+
+/// Selects, redacts and counts the records of one timeline.
+pub(crate) struct Selector<'a> {
+    selection: &'a Selection,
+    selects_all: bool,
+    period: (Time, Time),
+    redactor: Option<&'a mut Redactor>,
+    matches: Table<u64, Match>,
+    /// Transfers that lack only a finding of a chosen rule, which their message may still bring.
+    held: BTreeMap<u64, Transfer>,
+    pub tally: Tally,
+}
+
+impl<'a> Selector<'a> {
+    pub fn new(selection: &'a Selection, redactor: Option<&'a mut Redactor>) -> Self {
+        Self {
+            selection,
+            selects_all: *selection == Selection::default(),
+            period: selection.period(Time::default()),
+            redactor,
+            matches: Table::new(MAX_MATCHES_KEPT, Span(i64::MAX)),
+            held: BTreeMap::new(),
+            tally: Tally::default(),
+        }
+    }
+
+    /// Gives the time of the first frame, from which relative times count.
+    pub fn begin(&mut self, first: Time) {
+        self.period = self.selection.period(first);
+    }
+
+    pub fn take(&mut self, record: Record<'_>, show: &mut dyn FnMut(&Item<'_>)) {
+        if let Some(redactor) = &mut self.redactor {
+            redactor.meet(record);
+        }
+        match record {
+            Record::Finding(finding, transfer) => self.finding(finding, transfer, show),
+            Record::Transfer(transfer) => self.transfer(transfer, show),
+            Record::Message(message) => self.message(message, show),
+            Record::Summary(_) => {
+                for transfer in std::mem::take(&mut self.held).values() {
+                    self.show_transfer(transfer, false, show);
+                }
+            }
+        }
+    }
+
+    fn finding(
+        &mut self,
+        finding: &Finding,
+        open: Option<&Transfer>,
+        show: &mut dyn FnMut(&Item<'_>),
+    ) {
+        let verdict = self.selection.takes_finding(finding, self.period);
+        if open.is_some() {
+            // An undecided finding comes again with its transfer.
+            if verdict == Some(true) {
+                self.show_finding(finding, open, show);
+            }
+            return;
+        }
+        let id = finding.transfer.filter(|_| verdict != Some(false));
+        let known = id.and_then(|id| self.matches.get(&id, Time::default()));
+        let matched = known.map(|matched| {
+            *matched = matched.with_rule();
+            matched.is_whole()
+        });
+        if verdict.or(matched) == Some(true) {
+            let held = id.and_then(|id| self.held.remove(&id));
+            self.show_finding(finding, held.as_ref(), show);
+            if let Some(transfer) = held {
+                self.show_transfer(&transfer, true, show);
+            }
+        }
+    }
+
+    fn transfer(&mut self, transfer: &Transfer, show: &mut dyn FnMut(&Item<'_>)) {
+        self.tally.transfers_in_trace += 1;
+        if self.selects_all {
+            self.tally.transfers_in_scope += 1;
+            return self.show_transfer(transfer, true, show);
+        }
+        let matched = self.selection.matches(transfer, self.period);
+        self.tally.transfers_in_scope += u64::from(matched.is_in_scope());
+        self.matches.insert(transfer.id, Time::default(), matched);
+        if matched.is_whole() {
+            for finding in &transfer.findings {
+                if self.selection.takes_finding(finding, self.period).is_none() {
+                    self.show_finding(finding, Some(transfer), show);
+                }
+            }
+        } else if matched.with_rule().is_whole() {
+            self.held.insert(transfer.id, transfer.clone());
+            if self.held.len() > MAX_TRANSFERS_HELD
+                && let Some((_, oldest)) = self.held.pop_first()
+            {
+                self.show_transfer(&oldest, false, show);
+            }
+            return;
+        }
+        self.show_transfer(transfer, matched.is_whole(), show);
+    }
+
+    fn message(&mut self, message: &Message, show: &mut dyn FnMut(&Item<'_>)) {
+        let is_selected = self.selects_all || {
+            let mut legs = Match::NONE;
+            for leg in &message.legs {
+                legs = legs.or(self.matches.remove(&leg.id, Time::default()));
+                if let Some(transfer) = self.held.remove(&leg.id) {
+                    self.show_transfer(&transfer, false, show);
+                }
+            }
+            self.selection.takes_message(message, legs)
+        };
+        if is_selected {
+            self.tally.count_message(message);
+        }
+        let redacted = self.redactor.as_mut().map(|r| r.message(message));
+        show(&Item::Message(Shown {
+            record: redacted.as_ref().map_or(message, |(record, _)| record),
+            redacted: redacted.as_ref().map(|(_, content)| content),
+            is_selected,
+        }));
+    }
+
+    fn show_finding(
+        &mut self,
+        finding: &Finding,
+        transfer: Option<&Transfer>,
+        show: &mut dyn FnMut(&Item<'_>),
+    ) {
+        self.tally.count_finding(finding);
+        match &mut self.redactor {
+            None => show(&Item::Finding(finding, transfer)),
+            Some(redactor) => {
+                let transfer = transfer.map(|transfer| redactor.transfer(transfer).0);
+                show(&Item::Finding(
+                    &redactor.finding(finding),
+                    transfer.as_ref(),
+                ));
+            }
+        }
+    }
+
+    fn show_transfer(
+        &mut self,
+        transfer: &Transfer,
+        is_selected: bool,
+        show: &mut dyn FnMut(&Item<'_>),
+    ) {
+        let redacted = self.redactor.as_mut().map(|r| r.transfer(transfer));
+        let record = redacted.as_ref().map_or(transfer, |(record, _)| record);
+        if is_selected {
+            self.tally.count_transfer(record);
+        }
+        show(&Item::Transfer(Shown {
+            record,
+            redacted: redacted.as_ref().map(|(_, content)| content),
+            is_selected,
+        }));
+    }
+
+    /// How many transfers were forgotten before their message came.
+    pub fn evicted(&self) -> u64 {
+        self.matches.evicted()
+    }
+}

@@ -51,6 +51,9 @@ impl<'r> Tracker<'r> {
 impl Sink for Tracker<'_> {
     fn frame(&mut self, _number: u64, time: Time) {
         let ledger = &mut self.ledger;
+        if ledger.summary.frames == 0 {
+            ledger.report.begins(time);
+        }
         ledger.summary.frames += 1;
         ledger.now = ledger.now.max(time);
         ledger.summary.period.get_or_insert((time, time)).1 = ledger.now;

@@ -23,6 +23,9 @@ pub(crate) enum Record<'a> {
 
 /// Takes the records of one timeline.
 pub(crate) trait Report {
+    /// The time of the first frame, before any record.
+    fn begins(&mut self, _first: Time) {}
+
     fn record(&mut self, record: Record<'_>);
 
     /// The input is quiet: flush.

@@ -1,1 +1,0 @@
-//! What `check`, `list`, `flow` and `extract` share: inputs, selection and limits.

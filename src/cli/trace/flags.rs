@@ -1,0 +1,202 @@
+//! The flags that say what to read, how to judge it and what to select.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use super::values;
+use crate::carrier::DecodeAs;
+use crate::cli::Failure;
+use crate::cli::output_file::is_standard_stream;
+use crate::digits::Digits;
+use crate::event::Carrier;
+use crate::select::{Moment, Selection};
+use crate::time::Span;
+use crate::track::{Limits, Outcome, Settings, TimerSet};
+use crate::{Rule, Severity};
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct TraceArgs {
+    /// Captures (pcap or pcapng, also .gz or .zst) or exchange scripts; - is standard input
+    #[arg(value_name = "TRACE", required = true)]
+    traces: Vec<PathBuf>,
+
+    /// Read all traces as one timeline, in the order of their time stamps
+    #[arg(long)]
+    merge: bool,
+
+    /// Read a port as this protocol, where its content is not recognised
+    #[arg(long, value_name = DecodeAs::VALUE_NAME)]
+    decode_as: Vec<DecodeAs>,
+
+    #[command(flatten)]
+    selection: SelectionArgs,
+
+    #[command(flatten)]
+    judging: JudgingArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Selection")]
+struct SelectionArgs {
+    /// Only this subscriber
+    #[arg(long, value_delimiter = ',', value_parser = values::imsi)]
+    imsi: Vec<Digits>,
+
+    /// Only messages from or to this number or sender name
+    #[arg(long, value_delimiter = ',', value_parser = values::number)]
+    number: Vec<String>,
+
+    /// Only this transfer, or a range such as 7-12
+    #[arg(long, value_name = "ID", value_delimiter = ',', value_parser = values::ids)]
+    transfer: Vec<RangeInclusive<u64>>,
+
+    /// Only what ended this way
+    #[arg(long, value_delimiter = ',', ignore_case = true,
+          value_parser = values::named(&Outcome::ALL, Outcome::name))]
+    outcome: Vec<Outcome>,
+
+    /// Only findings of this rule, and their transfers
+    #[arg(long, value_delimiter = ',', value_parser = values::rule)]
+    rule: Vec<Rule>,
+
+    /// Only this interface
+    #[arg(long, value_delimiter = ',', ignore_case = true,
+          value_parser = values::named(&Carrier::ALL, Carrier::name))]
+    carrier: Vec<Carrier>,
+
+    /// Only from this time on: seconds into the trace, 14:05:30 (UTC), or 2024-03-05T14:05:30+01:00
+    #[arg(long, value_name = "TIME", value_parser = values::moment)]
+    since: Option<Moment>,
+
+    /// Only up to this time
+    #[arg(long, value_name = "TIME", value_parser = values::moment)]
+    until: Option<Moment>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Timers {
+    Normal,
+    NbIot,
+    #[value(alias = "ce")]
+    CoverageEnhanced,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Judging")]
+struct JudgingArgs {
+    /// Lower a rule to a note
+    #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = values::rule)]
+    allow: Vec<Rule>,
+
+    /// Raise a rule to an error
+    #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = values::rule)]
+    deny: Vec<Rule>,
+
+    /// The timer values of the phones in the trace (TS 24.011 clause 10)
+    #[arg(long, value_name = "SET", default_value = "normal", ignore_case = true)]
+    timers: Timers,
+
+    /// Change one limit of that set, such as tr1m-max=60; --help lists them
+    #[arg(long, value_name = "NAME=SECONDS", value_delimiter = ',', value_parser = values::limit,
+          long_help = limits_help())]
+    limit: Vec<values::Limit>,
+
+    #[arg(long, value_name = "SECONDS", value_parser = values::span, help = format!(
+        "How long a message waits for its next leg, part, attempt or status report [default: {}]",
+        Settings::default().join_window.as_seconds_f64()
+    ))]
+    join_window: Option<Span>,
+}
+
+fn limits_help() -> String {
+    let mut normal = Limits::of(TimerSet::Normal);
+    let mut help =
+        "Change one limit of that set, such as tr1m-max=60. The normal set:\n".to_owned();
+    for (name, meaning, place) in Limits::ROWS {
+        let value = place(&mut normal).to_string();
+        help += &format!("\n{name:<13}{value:>5}  {meaning}");
+    }
+    help
+}
+
+/// The flags, found to agree with each other.
+pub(in crate::cli) struct Plan {
+    pub traces: Vec<PathBuf>,
+    pub merge: bool,
+    pub decode_as: Vec<DecodeAs>,
+    pub selection: Selection,
+    pub settings: Settings,
+}
+
+impl Plan {
+    /// The traces of each timeline.
+    pub fn timelines(&self) -> impl ExactSizeIterator<Item = &[PathBuf]> {
+        let together = if self.merge { self.traces.len() } else { 1 };
+        self.traces.chunks(together.max(1))
+    }
+}
+
+impl TraceArgs {
+    pub fn plan(self) -> Result<Plan, Failure> {
+        if self.traces.iter().filter(|t| is_standard_stream(t)).count() > 1 {
+            return Err(Failure::refused(
+                "standard input can be read only once: give - once",
+            ));
+        }
+        Ok(Plan {
+            traces: self.traces,
+            merge: self.merge,
+            decode_as: self.decode_as,
+            selection: self.selection.selection()?,
+            settings: self.judging.settings()?,
+        })
+    }
+}
+
+impl SelectionArgs {
+    fn selection(self) -> Result<Selection, Failure> {
+        let is_reversed = match self.since.zip(self.until) {
+            Some((Moment::At(since), Moment::At(until))) => since > until,
+            Some((Moment::AfterStart(since), Moment::AfterStart(until))) => since > until,
+            _ => false,
+        };
+        if is_reversed {
+            return Err(Failure::refused("--since is later than --until: swap them"));
+        }
+        Ok(Selection {
+            imsis: self.imsi,
+            numbers: self.number,
+            transfers: self.transfer,
+            outcomes: self.outcome,
+            rules: self.rule,
+            carriers: self.carrier,
+            since: self.since,
+            until: self.until,
+        })
+    }
+}
+
+impl JudgingArgs {
+    fn settings(self) -> Result<Settings, Failure> {
+        if let Some(rule) = self.allow.iter().find(|rule| self.deny.contains(rule)) {
+            return Err(Failure::refused(format_args!(
+                "{rule} is given to both --allow and --deny: choose one"
+            )));
+        }
+        let mut limits = Limits::of(match self.timers {
+            Timers::Normal => TimerSet::Normal,
+            Timers::NbIot => TimerSet::NbIot,
+            Timers::CoverageEnhanced => TimerSet::CoverageEnhanced,
+        });
+        for (place, value) in self.limit {
+            *place(&mut limits) = value;
+        }
+        let allowed = self.allow.iter().map(|&rule| (rule, Severity::Note));
+        let denied = self.deny.iter().map(|&rule| (rule, Severity::Error));
+        Ok(Settings {
+            limits,
+            join_window: self.join_window.unwrap_or(Settings::default().join_window),
+            severities: allowed.chain(denied).collect(),
+        })
+    }
+}

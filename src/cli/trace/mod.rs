@@ -1,0 +1,9 @@
+//! What `check`, `list`, `flow` and `extract` share: their flags, and the run over the inputs.
+
+mod console;
+mod flags;
+mod run;
+mod values;
+
+pub(super) use self::flags::{Plan, TraceArgs};
+pub(super) use self::run::Run;

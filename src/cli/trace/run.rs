@@ -1,0 +1,225 @@
+//! Each timeline through the tracker and the selection into the views, and the status of it all.
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use super::Plan;
+use super::console::Console;
+use crate::Severity;
+use crate::carrier::{self, Input, Options};
+use crate::cli::{Failure, Status, tell};
+use crate::render::report::{Ending, View, words};
+use crate::select::{Redactor, Selector, Tally};
+use crate::time::Time;
+use crate::track::{Record, Report, Summary, Tracker};
+
+/// A pipe may never end, so it is read only this long after the reader of the output has gone.
+const GRACE: Duration = Duration::from_secs(2);
+/// The status that shells give to a command that Ctrl-C killed.
+const KILLED_BY_INTERRUPT: i32 = 130;
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+fn is_interrupted() -> bool {
+    INTERRUPTED.load(Ordering::Relaxed)
+}
+
+/// One command's pass over its traces.
+pub(in crate::cli) struct Run<'a> {
+    pub plan: &'a Plan,
+    pub redact: bool,
+    /// For a command with a verdict: the least severity that fails it, if any does.
+    pub verdict: Option<Option<Severity>>,
+    /// Some view writes a file, which must be whole even if standard output is closed.
+    pub writes_files: bool,
+}
+
+impl Run<'_> {
+    pub fn show(&self, views: &mut [&mut dyn View]) -> Result<Status, Failure> {
+        // Without the handler Ctrl-C still ends the run, only with no summary.
+        let _ = ctrlc::set_handler(|| {
+            if INTERRUPTED.swap(true, Ordering::Relaxed) {
+                std::process::exit(KILLED_BY_INTERRUPT);
+            }
+        });
+        let mut console = Console::new();
+        let mut redactor = self.redact.then(Redactor::default);
+        let mut status = Status::Clean;
+        for traces in self.plan.timelines() {
+            let timeline = Timeline {
+                run: self,
+                views,
+                console: &mut console,
+                selector: Selector::new(&self.plan.selection, redactor.as_mut()),
+                summary: Summary::default(),
+                is_live: false,
+                has_failed_before: status >= Status::AtFault,
+            };
+            if !timeline.is_unwanted() {
+                status = status.max(timeline.judge(traces));
+            }
+        }
+        console.finish()?;
+        Ok(status)
+    }
+
+    fn fails(&self, tally: &Tally) -> bool {
+        let fail_on = self.verdict.flatten();
+        fail_on.is_some_and(|least| tally.worst() >= Some(least))
+    }
+}
+
+struct Timeline<'a, 'v> {
+    run: &'a Run<'a>,
+    views: &'a mut [&'v mut dyn View],
+    console: &'a mut Console,
+    selector: Selector<'a>,
+    summary: Summary,
+    is_live: bool,
+    has_failed_before: bool,
+}
+
+impl Timeline<'_, '_> {
+    fn judge(mut self, traces: &[PathBuf]) -> Status {
+        let name = words::join(traces.iter().map(|path| path.display()), " + ");
+        for view in self.views.iter_mut() {
+            view.start(&name, &mut self.console.text);
+        }
+        let problems = self.read(&name, traces);
+        let is_cut_short = self.is_unwanted();
+        let damage = (!problems.is_empty()).then(|| problems.join("; "));
+        let emptiness = self.emptiness().filter(|_| damage.is_none());
+        let tally = &self.selector.tally;
+        let ending = Ending {
+            name: &name,
+            summary: &self.summary,
+            tally,
+            damage: damage.as_deref(),
+            emptiness: emptiness.as_deref(),
+        };
+        for view in self.views.iter_mut() {
+            view.end(&ending, &mut self.console.text);
+        }
+        self.console.flush();
+        problems.iter().for_each(tell);
+        let has_verdict = self.run.verdict.is_some();
+        if damage.is_some() {
+            Status::Unusable
+        } else if self.run.fails(tally) || is_cut_short && self.has_failed_before {
+            Status::AtFault
+        } else if is_cut_short && has_verdict {
+            // What was not read cannot pass.
+            Status::Unusable
+        } else if let Some(emptiness) = emptiness.filter(|_| !is_cut_short) {
+            tell(format_args!("{name}: {emptiness}"));
+            if has_verdict || !self.has_sms() {
+                Status::NoSms
+            } else {
+                Status::Clean
+            }
+        } else {
+            Status::Clean
+        }
+    }
+
+    /// Returns what kept the traces from being read whole.
+    fn read(&mut self, name: &str, traces: &[PathBuf]) -> Vec<String> {
+        if is_interrupted() {
+            return vec![format!("{name}: not read, because of the interrupt")];
+        }
+        let (mut inputs, mut problems) = (Vec::new(), Vec::new());
+        for path in traces {
+            match Input::open(path) {
+                Ok(input) => inputs.push(input),
+                Err(error) => problems.push(format!("cannot read {}: {error}", path.display())),
+            }
+        }
+        if inputs.is_empty() {
+            return problems;
+        }
+        let size: Option<u64> = inputs.iter().map(|input| input.size).sum();
+        self.is_live = size.is_none();
+        let progress = size.and_then(|size| self.console.start_progress(name, size));
+        let plan = self.run.plan;
+        let options = Options {
+            decode_as: &plan.decode_as,
+            progress: progress.as_ref().map(|progress| progress as &dyn Fn(u64)),
+        };
+        let mut tracker = Tracker::new(plan.settings.clone(), self);
+        let errors = carrier::read(inputs, options, &mut tracker).err();
+        tracker.finish();
+        self.console.end_progress();
+        // Ctrl-C is how a live trace ends, and it may stop the writer in the middle of a packet.
+        if !is_interrupted() {
+            problems.extend(errors.iter().flatten().map(ToString::to_string));
+        } else if !self.is_live {
+            let frames = words::count(self.summary.frames, "frame");
+            problems.push(format!("{name}: interrupted after {frames}"));
+        }
+        problems
+    }
+
+    fn has_sms(&self) -> bool {
+        let tally = &self.selector.tally;
+        self.summary.sms_messages > 0 || tally.transfers_in_trace > 0 || tally.worst().is_some()
+    }
+
+    fn emptiness(&self) -> Option<String> {
+        let tally = &self.selector.tally;
+        if !self.has_sms() {
+            return Some(words::no_sms(&self.summary));
+        }
+        let is_missed = tally.transfers_in_trace > 0
+            && tally.transfers_in_scope == 0
+            && tally.worst().is_none();
+        is_missed.then(|| {
+            let transfers = words::count(tally.transfers_in_trace, "transfer");
+            format!("the selection matches none of its {transfers}; `smstrace list` shows them")
+        })
+    }
+
+    /// Whether the output has failed, and reading on would change nothing that anyone can see.
+    fn is_unwanted(&self) -> bool {
+        let Some((since, is_closed)) = self.console.failed() else {
+            return false;
+        };
+        let awaits_verdict = self.run.verdict.is_some()
+            && !self.has_failed_before
+            && !self.run.fails(&self.selector.tally);
+        let has_waited_enough = self.is_live && since > GRACE;
+        !is_closed || !self.run.writes_files && (!awaits_verdict || has_waited_enough)
+    }
+}
+
+impl Report for Timeline<'_, '_> {
+    fn begins(&mut self, first: Time) {
+        self.selector.begin(first);
+    }
+
+    fn record(&mut self, record: Record<'_>) {
+        self.selector.take(record, &mut |item| {
+            for view in self.views.iter_mut() {
+                view.item(item, &mut self.console.text);
+            }
+        });
+        self.console.flush_if_full();
+        if let Record::Summary(summary) = record {
+            self.summary = summary.clone();
+            if let evicted @ 1.. = self.selector.evicted() {
+                self.summary.evicted.insert("selection", evicted);
+            }
+        }
+    }
+
+    fn waiting(&mut self) {
+        for view in self.views.iter_mut() {
+            view.waiting(&mut self.console.text);
+        }
+        self.console.flush();
+    }
+
+    fn done(&self) -> bool {
+        is_interrupted() || self.is_unwanted()
+    }
+}

@@ -1,0 +1,322 @@
+//! JSON Lines. Records are written straight into the output, since a large trace has millions.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use super::{Ending, View};
+use crate::Severity;
+use crate::select::{Item, Shown};
+use crate::time::{Span, Time};
+use crate::track::{Content, Finding, Message, Transfer};
+
+/// Goes up only when a key changes its meaning or goes away.
+const FORMAT: u64 = 1;
+
+/// Appends `,"key":value` for each pair. A key marked `?` is left out where its value is `None`.
+macro_rules! members {
+    ($out:ident;) => {};
+    ($out:ident; $key:literal: $value:expr, $($rest:tt)*) => {
+        $out.push_str(concat!(",\"", $key, "\":"));
+        Value::write(&$value, $out);
+        members!($out; $($rest)*);
+    };
+    ($out:ident; $key:literal?: $value:expr, $($rest:tt)*) => {
+        if let Some(value) = &$value {
+            members!($out; $key: value,);
+        }
+        members!($out; $($rest)*);
+    };
+}
+
+#[derive(Default)]
+pub(crate) struct JsonLines {
+    /// The only kind of record to write, if not all.
+    only: Option<&'static str>,
+    /// The `file` member of the current timeline.
+    file: String,
+}
+
+impl JsonLines {
+    pub fn only(record: &'static str) -> Self {
+        Self {
+            only: Some(record),
+            ..Self::default()
+        }
+    }
+
+    fn record(&self, record: &str, out: &mut String, members: impl FnOnce(&mut String)) {
+        if self.only.is_none_or(|only| only == record) {
+            out.extend(["{\"record\":\"", record, "\"", &self.file]);
+            members(out);
+            out.push_str("}\n");
+        }
+    }
+}
+
+impl View for JsonLines {
+    fn start(&mut self, name: &str, _out: &mut String) {
+        let file = &mut self.file;
+        file.clear();
+        members!(file; "file": name,);
+    }
+
+    fn item(&mut self, item: &Item<'_>, out: &mut String) {
+        match item {
+            Item::Finding(f, _) => self.record("finding", out, |out| finding(f, out)),
+            Item::Transfer(t) if t.is_selected => {
+                self.record("transfer", out, |out| transfer(t, out));
+            }
+            Item::Message(m) if m.is_selected => self.record("message", out, |out| message(m, out)),
+            _ => {}
+        }
+    }
+
+    fn end(&mut self, ending: &Ending<'_>, out: &mut String) {
+        if !ending.is_unread() {
+            self.record("summary", out, |out| summary(ending, out));
+        }
+    }
+}
+
+fn finding(finding: &Finding, out: &mut String) {
+    members! { out;
+        "rule": Name(finding.rule.name()),
+        "severity": Name(finding.severity.name()),
+        "frame": finding.at.frame,
+        "time": finding.at.time,
+        "transfer"?: finding.transfer,
+        "carrier": Name(finding.carrier.name()),
+        "imsi"?: finding.imsi.map(|imsi| Name(imsi.text())),
+        "blame": finding.blame.map(|blame| Name(blame.name())),
+        "clause": finding.rule.clause(),
+        "message": finding.message.as_str(),
+        "expected"?: finding.expected.as_deref(),
+    }
+}
+
+fn transfer(transfer: &Shown<'_, Transfer>, out: &mut String) {
+    members! { out;
+        "id": transfer.id,
+        "kind": Name(transfer.kind.name()),
+        "carrier": Name(transfer.conversation.carrier.name()),
+        "imsi"?: transfer.conversation.imsi.map(|imsi| Name(imsi.text())),
+        "ti": transfer.ti,
+        "rp_ref": transfer.rp_ref,
+        "frames": List(|| transfer.frames()),
+        "outcome": Name(transfer.outcome.name()),
+        "rp_cause"?: transfer.rp_cause,
+        "cp_cause"?: transfer.cp_cause,
+        "map_error"?: transfer.map_error,
+        "diameter_result"?: transfer.diameter_result,
+        "sip_status"?: transfer.sip_status,
+        "reason"?: transfer.reason.as_deref(),
+    }
+    content(&transfer.content(), out);
+    members! { out;
+        "retransmissions": transfer.retransmissions,
+        "start": transfer.start,
+        "duration": transfer.duration(),
+        "answer_time"?: transfer.answer_time(),
+    }
+}
+
+fn message(message: &Shown<'_, Message>, out: &mut String) {
+    members! { out;
+        "transfers": List(|| message.legs.iter().map(|leg| leg.id)),
+    }
+    content(&message.content(), out);
+    members! { out;
+        "outcome": Name(message.outcome.name()),
+        "stopped_at"?: message.stopped_at,
+        "reason"?: message.reason.as_deref(),
+        "tp_status"?: message.status,
+    }
+}
+
+fn content(content: &Content, out: &mut String) {
+    members! { out;
+        "from": content.from.as_deref(),
+        "to": content.to.as_deref(),
+        "text": content.text.as_deref(),
+    }
+}
+
+fn summary(ending: &Ending<'_>, out: &mut String) {
+    let Ending { summary, tally, .. } = ending;
+    let severities = [Severity::Error, Severity::Warning, Severity::Note];
+    members! { out;
+        "format": FORMAT,
+        "frames": summary.frames,
+        "start"?: summary.period.map(|(start, _)| start),
+        "end"?: summary.period.map(|(_, end)| end),
+        "transfers": tally.transfers.total(),
+        "messages": tally.messages.total(),
+        "outcomes": counts(tally.transfers.iter().map(|(outcome, n)| (outcome.name(), n))),
+        "carriers": counts(tally.carriers().map(|(carrier, n)| (carrier.name(), n))),
+        "severities": counts(severities.map(|s| (s.name(), tally.findings(s)))),
+        "rules": counts(tally.rules().map(|raised| (raised.rule.name(), raised.count))),
+        "gaps": summary.gaps,
+        "unreadable": counts(summary.unreadable.iter().map(|(kind, &n)| (kind.name, n))),
+        "evicted": summary.evicted,
+        "holds": summary.holds,
+        "error"?: ending.damage,
+    }
+}
+
+fn counts(pairs: impl IntoIterator<Item = (&'static str, u64)>) -> BTreeMap<&'static str, u64> {
+    let mut counts = BTreeMap::new();
+    for (name, count) in pairs {
+        *counts.entry(name).or_default() += count;
+    }
+    counts
+}
+
+trait Value {
+    fn write(&self, out: &mut String);
+}
+
+macro_rules! integers {
+    ($($type:ty),*) => {$(
+        impl Value for $type {
+            fn write(&self, out: &mut String) {
+                out.push_str(itoa::Buffer::new().format(*self));
+            }
+        }
+    )*};
+}
+integers!(u8, u16, u32, u64);
+
+impl<T: Value + ?Sized> Value for &T {
+    fn write(&self, out: &mut String) {
+        T::write(self, out);
+    }
+}
+
+impl<T: Value> Value for Option<T> {
+    fn write(&self, out: &mut String) {
+        match self {
+            Some(value) => value.write(out),
+            None => out.push_str("null"),
+        }
+    }
+}
+
+/// Text of the program's own, which needs no escaping.
+struct Name<T>(T);
+
+impl<T: AsRef<str>> Value for Name<T> {
+    fn write(&self, out: &mut String) {
+        out.push('"');
+        out.push_str(self.0.as_ref());
+        out.push('"');
+    }
+}
+
+/// Beyond what JSON demands, this escapes what could steer a terminal or split a line.
+impl Value for str {
+    fn write(&self, out: &mut String) {
+        out.push('"');
+        let is_plain = |c: u8| matches!(c, b' '..=b'~') & (c != b'"') & (c != b'\\');
+        // Without an early exit, the compiler tests many octets at once.
+        if self.bytes().fold(true, |plain, c| plain & is_plain(c)) {
+            out.push_str(self);
+        } else {
+            for c in self.chars() {
+                match c {
+                    '"' | '\\' => out.extend(['\\', c]),
+                    '\n' => out.push_str("\\n"),
+                    _ if c.is_control() || matches!(c, '\u{2028}'..='\u{202e}') => {
+                        let _ = write!(out, "\\u{:04x}", u32::from(c));
+                    }
+                    _ => out.push(c),
+                }
+            }
+        }
+        out.push('"');
+    }
+}
+
+impl Value for Time {
+    fn write(&self, out: &mut String) {
+        let _ = write!(out, "\"{self}\"");
+    }
+}
+
+/// Seconds, exact to the nanosecond.
+impl Value for Span {
+    fn write(&self, out: &mut String) {
+        const NANOS: u64 = 1_000_000_000;
+        let nanos = self.0.max(0).unsigned_abs();
+        (nanos / NANOS).write(out);
+        out.push('.');
+        // The added second gives the fraction its leading zeros.
+        let mut digits = itoa::Buffer::new();
+        let fraction = digits.format(NANOS + nanos % NANOS)[1..].trim_end_matches('0');
+        out.push_str(if fraction.is_empty() { "0" } else { fraction });
+    }
+}
+
+struct List<F>(F);
+
+impl<F: Fn() -> I, I: Iterator<Item = u64>> Value for List<F> {
+    fn write(&self, out: &mut String) {
+        out.push('[');
+        for (index, value) in self.0().enumerate() {
+            if index > 0 {
+                out.push(',');
+            }
+            value.write(out);
+        }
+        out.push(']');
+    }
+}
+
+impl Value for BTreeMap<&'static str, u64> {
+    fn write(&self, out: &mut String) {
+        out.push('{');
+        for (index, (name, count)) in self.iter().enumerate() {
+            if index > 0 {
+                out.push(',');
+            }
+            name.write(out);
+            out.push(':');
+            count.write(out);
+        }
+        out.push('}');
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn json(value: &(impl Value + ?Sized)) -> String {
+        let mut out = String::new();
+        value.write(&mut out);
+        out
+    }
+
+    #[test]
+    fn durations_are_exact() {
+        assert_eq!(json(&Span::ZERO), "0.0");
+        assert_eq!(json(&Span::millis(1_050)), "1.05");
+        assert_eq!(json(&Span(7)), "0.000000007");
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn any_text_reads_back(text: String, control in "[\\x00-\\xa0\\u{202e}]{0,8}") {
+            let text = text + &control;
+            let written = json(text.as_str());
+            prop_assert!(!written.contains(|c: char| c.is_control() || c == '\u{202e}'), "{written}");
+            prop_assert_eq!(serde_json::from_str::<String>(&written).unwrap(), text);
+        }
+    }
+}
