@@ -11,6 +11,7 @@ use crate::event::{Conversation, Sapi, What};
 pub(super) struct Session {
     pub conversation: Conversation,
     has_sms: bool,
+    has_own_path: bool,
     seen: [bool; 2],
 }
 
@@ -19,6 +20,7 @@ impl Session {
         Self {
             conversation,
             has_sms: false,
+            has_own_path: false,
             seen: [false; 2],
         }
     }
@@ -78,6 +80,27 @@ impl Session {
         cx.needs(origin, self.conversation.id);
         self.tell(cx, origin, What::Released { by, cause });
         self.has_sms = false;
+    }
+
+    /// The connection went where the trace does not show, or its identifiers passed to another
+    /// without a release.
+    pub fn lose_track(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>) {
+        self.tell(cx, origin, What::Moved { followed: false });
+        self.has_sms = false;
+    }
+
+    /// Messages of this connection alone were missed, so its gap must be on a path of its own.
+    pub fn gap(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>) {
+        if !std::mem::replace(&mut self.has_own_path, true) {
+            self.conversation.path = cx.path();
+            self.tell(cx, origin, What::Updated);
+        }
+        cx.needs(origin, self.conversation.id);
+        cx.gap(self.conversation.path);
+    }
+
+    pub fn has_sms(&self) -> bool {
+        self.has_sms
     }
 
     /// Reports an event that matters only where there has been SMS: a move, a failed delivery.

@@ -81,6 +81,11 @@ pub(crate) fn is_exact_cp(octets: &[u8]) -> bool {
     }
 }
 
+/// Whether this is a CP-DATA from the side that chose its transaction identifier.
+pub(crate) fn opens_transaction(cp: &[u8]) -> bool {
+    matches!(*cp, [0x00..0x80, 0x01, ..])
+}
+
 /// The value of an element with a length octet, and what follows it.
 pub(crate) fn lv(octets: &[u8]) -> Option<(&[u8], &[u8])> {
     let (&length, rest) = octets.split_first()?;
