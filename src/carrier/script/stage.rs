@@ -218,7 +218,7 @@ impl Open {
             // A script without any such line leaves MM out: it does not claim that there was none.
             shows_service_requests: has_service_requests
                 && self.has_cp
-                && self.domain != Some(Domain::Packet),
+                && self.domain == Some(Domain::Circuit),
             ..Conversation::new(self.id, path, Carrier::Script, ends)
         }
     }

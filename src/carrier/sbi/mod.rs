@@ -1,0 +1,319 @@
+//! The service-based interfaces between an AMF and an SMSF, over cleartext HTTP/2.
+
+mod hpack;
+mod http2;
+mod service;
+mod subscribers;
+mod write;
+
+use memchr::memmem::Finder;
+
+use self::hpack::Decompressor;
+use self::http2::{Frame, HEADER_LENGTH, PREFACE};
+use self::service::{Route, UeContext};
+use self::subscribers::Subscribers;
+pub(super) use self::write::Writer;
+use super::{CarrierReader, Context, Payload, Progress};
+use crate::Direction;
+use crate::bounded::Table;
+use crate::capture::{Origin, Side};
+use crate::event::{PathId, Unreadable};
+use crate::time::Span;
+
+const MAX_HALVES: usize = 2048;
+const HALF_IDLE: Span = Span::seconds(3600);
+const MAX_STREAMS: usize = 2048;
+const STREAM_IDLE: Span = Span::seconds(60);
+/// Octets in a header block, and in a body that may hold a CP message.
+const MAX_BLOCK: usize = 16_384;
+const MAX_BODY: usize = 8192;
+/// How many frames from the start of a connection `extract` can be asked to keep.
+const MAX_HISTORY: usize = 1024;
+
+const NO_PATH: Unreadable = Unreadable {
+    name: "sbi-without-headers",
+    what: "SMS messages on HTTP/2 whose subscriber is named in headers that were missed",
+    cure: "start the capture before the connection opens, or restart the SMSF while capturing",
+};
+const NO_MESSAGE: Unreadable = Unreadable {
+    name: "damaged-sbi",
+    what: "sendsms requests whose body has no CP message that can be read",
+    cure: "check that the body is multipart/related, whole and not compressed",
+};
+const CORE_SMS: Unreadable = Unreadable {
+    name: "sbi-core-sms",
+    what: "service-based SMS requests between an SMSF and a gateway",
+    cure: "capture between the AMF and the SMSF, or on N2",
+};
+
+/// One direction of a connection.
+struct Half {
+    decompressor: Decompressor,
+    /// The header block so far, and the frame that began it.
+    block: Vec<u8>,
+    opening: Option<Frame>,
+    /// The frames of the capture that the dynamic table was built from.
+    history: Vec<u64>,
+    /// The frame from which nothing was missed.
+    since: u64,
+}
+
+impl Half {
+    fn new(decompressor: Decompressor, since: u64) -> Self {
+        Self {
+            decompressor,
+            since,
+            block: Vec::new(),
+            opening: None,
+            history: Vec::new(),
+        }
+    }
+}
+
+/// A request that may hold a CP message, until its body is whole.
+#[derive(Default)]
+struct Request {
+    /// `None` where the path was missed.
+    route: Option<(UeContext, Direction)>,
+    body: Vec<u8>,
+    frames: Vec<u64>,
+    /// That of its half when it began. If it has changed, a piece of the body may be missing.
+    since: u64,
+}
+
+pub(super) struct Reader {
+    preface: Finder<'static>,
+    /// The type and the flags of nearly all HEADERS frames that a body follows.
+    headers: Finder<'static>,
+    halves: Table<(PathId, Side), Half>,
+    requests: Table<(PathId, Side, u32), Request>,
+    /// Downlink transfers that wait for the AMF's response.
+    transfers: Table<(PathId, Side, u32), UeContext>,
+    subscribers: Subscribers,
+}
+
+impl Default for Reader {
+    fn default() -> Self {
+        Self {
+            preface: Finder::new(PREFACE),
+            headers: Finder::new(&[http2::HEADERS, http2::END_HEADERS]),
+            halves: Table::new(MAX_HALVES, HALF_IDLE),
+            requests: Table::new(MAX_STREAMS, STREAM_IDLE),
+            transfers: Table::new(MAX_STREAMS, STREAM_IDLE),
+            subscribers: Subscribers::default(),
+        }
+    }
+}
+
+impl CarrierReader for Reader {
+    fn recognises(&self, _payload: &Payload<'_>) -> bool {
+        false
+    }
+
+    fn read(&mut self, _cx: &mut Context<'_>, _payload: &Payload<'_>) {}
+
+    fn find_in_stream(&self, octets: &[u8]) -> Option<usize> {
+        if http2::starts_with_settings(octets) || http2::starts_with_headers(octets) {
+            return Some(0);
+        }
+        self.preface.find(octets).or_else(|| {
+            let mut starts = self
+                .headers
+                .find_iter(octets)
+                .filter_map(|at| at.checked_sub(3));
+            starts.find(|&start| http2::starts_with_headers(&octets[start..]))
+        })
+    }
+
+    fn read_stream(
+        &mut self,
+        cx: &mut Context<'_>,
+        origin: &Origin<'_>,
+        octets: &[u8],
+        resumed: bool,
+    ) -> Progress {
+        let key = (origin.path, origin.sender);
+        if PREFACE.starts_with(octets) && octets.len() < PREFACE.len() {
+            return Progress::NeedMore;
+        }
+        let is_preface = octets.starts_with(PREFACE);
+        if is_preface {
+            self.halves.insert(
+                key,
+                origin.time,
+                Half::new(Decompressor::from_start(), origin.frame),
+            );
+        } else if resumed {
+            self.halves.remove(&key, origin.time);
+        }
+        let half = self.halves.get_or_insert_with(key, origin.time, || {
+            Half::new(Decompressor::joined_late(), origin.frame)
+        });
+        if half.history.len() < MAX_HISTORY {
+            note_frames(&mut half.history, origin);
+        }
+        if is_preface {
+            return Progress::Took(PREFACE.len());
+        }
+        let Some(frame) = Frame::parse(octets) else {
+            return Progress::NeedMore;
+        };
+        let end = HEADER_LENGTH + frame.length;
+        let is_block = matches!(
+            frame.kind,
+            http2::HEADERS | http2::PUSH_PROMISE | http2::CONTINUATION
+        );
+        if !frame.is_plausible() || (is_block && half.block.len() + frame.length > MAX_BLOCK) {
+            self.halves.remove(&key, origin.time);
+            cx.gap(origin.path);
+            return Progress::Lost;
+        }
+        if is_block || (frame.kind == http2::DATA && frame.length <= MAX_BODY) {
+            let Some(payload) = octets.get(HEADER_LENGTH..end) else {
+                return Progress::NeedMore;
+            };
+            let content = frame.content(payload).unwrap_or_default();
+            match is_block {
+                true => self.header_block(cx, origin, frame, content),
+                false => self.data(cx, origin, frame, content),
+            }
+        } else if matches!(frame.kind, http2::DATA | http2::RST_STREAM) {
+            self.requests
+                .remove(&(origin.path, origin.sender, frame.stream), origin.time);
+        }
+        Progress::Took(end)
+    }
+
+    fn finish(&mut self, cx: &mut Context<'_>) {
+        let tables = [
+            ("sbi-connections", self.halves.evicted()),
+            ("sbi-streams", self.requests.evicted()),
+            ("sbi-subscribers", self.subscribers.evicted()),
+        ];
+        for (table, count) in tables.into_iter().filter(|table| table.1 > 0) {
+            cx.sink.evicted(table, count);
+        }
+    }
+}
+
+impl Reader {
+    fn header_block(
+        &mut self,
+        cx: &mut Context<'_>,
+        origin: &Origin<'_>,
+        frame: Frame,
+        content: &[u8],
+    ) {
+        let Some(half) = self.halves.get(&(origin.path, origin.sender), origin.time) else {
+            return;
+        };
+        if frame.kind != http2::CONTINUATION {
+            half.block.clear();
+            half.opening = Some(frame);
+        }
+        half.block.extend(content);
+        let Some(opening) = half.opening.take_if(|_| frame.has(http2::END_HEADERS)) else {
+            return;
+        };
+        cx.holds("HTTP/2");
+        let fields = half.decompressor.decode(&half.block);
+        half.block.clear();
+        let since = half.since;
+        let stream = (origin.path, origin.sender, opening.stream);
+        let transfer = self.transfers.remove(
+            &(origin.path, origin.sender.other(), opening.stream),
+            origin.time,
+        );
+        match (fields.route, fields.status.zip(transfer)) {
+            (Some(Route::MayCarrySms(context, direction)), _) => {
+                self.subscribers.saw(direction);
+                let mut frames = match fields.used_table || frame.kind == http2::CONTINUATION {
+                    true => half.history.clone(),
+                    false => Vec::new(),
+                };
+                note_frames(&mut frames, origin);
+                let route = Some((context, direction));
+                self.requests.insert(
+                    stream,
+                    origin.time,
+                    Request {
+                        route,
+                        frames,
+                        since,
+                        body: Vec::new(),
+                    },
+                );
+            }
+            (Some(Route::SameService(direction)), _) => self.subscribers.saw(direction),
+            (Some(Route::CoreSms), _) => cx.sink.unreadable(CORE_SMS, 1),
+            (None, Some((status, context))) => {
+                self.subscribers.response(cx, origin, context, status)
+            }
+            (None, None) if fields.status.is_none() && !opening.has(http2::END_STREAM) => {
+                self.requests.insert(
+                    stream,
+                    origin.time,
+                    Request {
+                        since,
+                        ..Request::default()
+                    },
+                );
+            }
+            _ => {}
+        }
+        // Trailers can end a request in place of its last DATA frame.
+        if opening.has(http2::END_STREAM) {
+            self.end_request(cx, origin, opening.stream);
+        }
+    }
+
+    fn data(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>, frame: Frame, content: &[u8]) {
+        let stream = (origin.path, origin.sender, frame.stream);
+        let Some(request) = self.requests.get(&stream, origin.time) else {
+            return;
+        };
+        if request.body.len() + content.len() <= MAX_BODY && request.frames.len() < 2 * MAX_HISTORY
+        {
+            request.body.extend(content);
+            note_frames(&mut request.frames, origin);
+        }
+        if frame.has(http2::END_STREAM) {
+            self.end_request(cx, origin, frame.stream);
+        }
+    }
+
+    fn end_request(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>, stream: u32) {
+        let stream = (origin.path, origin.sender, stream);
+        let Some(request) = self.requests.remove(&stream, origin.time) else {
+            return;
+        };
+        let half = self.halves.get(&(origin.path, origin.sender), origin.time);
+        let is_whole = half.is_some_and(|half| half.since == request.since);
+        match (
+            service::cp_in(&request.body).filter(|_| is_whole),
+            request.route,
+        ) {
+            (Some(cp), Some((context, direction))) => {
+                let origin = Origin {
+                    earlier_frames: &request.frames,
+                    ..*origin
+                };
+                self.subscribers.cp(cx, &origin, context, direction, cp);
+                if direction == Direction::Down {
+                    self.transfers.insert(stream, origin.time, context);
+                }
+            }
+            (Some(_), None) => self.subscribers.unreadable(cx, NO_PATH),
+            (None, Some((_, Direction::Up))) => self.subscribers.unreadable(cx, NO_MESSAGE),
+            (None, _) => {}
+        }
+    }
+}
+
+fn note_frames(frames: &mut Vec<u64>, origin: &Origin<'_>) {
+    for &frame in origin.earlier_frames.iter().chain([&origin.frame]) {
+        if frames.last() != Some(&frame) {
+            frames.push(frame);
+        }
+    }
+}

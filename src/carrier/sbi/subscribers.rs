@@ -1,0 +1,132 @@
+//! One conversation for each UE context, whichever connections its messages take.
+
+use std::hash::BuildHasher;
+use std::net::SocketAddr;
+
+use super::service::UeContext;
+use crate::Direction;
+use crate::bounded::Table;
+use crate::capture::Origin;
+use crate::carrier::{Context, context};
+use crate::event::{Carrier, Conversation, ConversationId, Domain, PathId, Role, Unreadable, What};
+use crate::time::Span;
+
+const MAX_SUBSCRIBERS: usize = 220_000;
+const IDLE: Span = Span::seconds(3600);
+const MAX_LATEST: usize = 4096;
+/// How long a proxy takes to pass a request on.
+const TRANSIT: Span = Span::seconds(1);
+
+pub(super) struct Subscribers {
+    /// One for all connections, since the two directions of a transfer take different ones.
+    path: Option<PathId>,
+    ids: Table<UeContext, ConversationId>,
+    /// Where each of the latest messages was first sent. Sent elsewhere, it is an SCP's copy.
+    latest: Table<u64, SocketAddr>,
+    /// A request in each direction shows that both are captured.
+    seen: [bool; 2],
+    /// Every message so far came on a connection that was seen from its start.
+    from_start: bool,
+}
+
+impl Default for Subscribers {
+    fn default() -> Self {
+        Self {
+            path: None,
+            ids: Table::new(MAX_SUBSCRIBERS, IDLE),
+            latest: Table::new(MAX_LATEST, TRANSIT),
+            seen: [false; 2],
+            from_start: true,
+        }
+    }
+}
+
+impl Subscribers {
+    /// Any request of either service, with or without SMS.
+    pub fn saw(&mut self, direction: Direction) {
+        self.seen[direction.index()] = true;
+    }
+
+    pub fn cp(
+        &mut self,
+        cx: &mut Context<'_>,
+        origin: &Origin<'_>,
+        ue: UeContext,
+        direction: Direction,
+        octets: &[u8],
+    ) {
+        self.from_start &= origin.from_start;
+        let conversation = self.conversation(cx, origin, ue, direction);
+        if let Some([_, destination]) = origin.addresses {
+            let message =
+                foldhash::quality::FixedState::default().hash_one((ue, direction, octets));
+            if *self
+                .latest
+                .get_or_insert_with(message, origin.time, || destination)
+                != destination
+            {
+                return cx.needs(origin, conversation.id);
+            }
+        }
+        let what = What::Cp {
+            octets,
+            direction: Some(direction),
+            sapi: None,
+        };
+        cx.emit(origin, &conversation, what);
+    }
+
+    /// The AMF's response to a downlink message (TS 29.518 6.1.3.5.3.1).
+    pub fn response(
+        &mut self,
+        cx: &mut Context<'_>,
+        origin: &Origin<'_>,
+        ue: UeContext,
+        status: u16,
+    ) {
+        let cause = match status {
+            ..400 => return,
+            404 => "the AMF's HTTP status 404 (no UE context)",
+            409 => "the AMF's HTTP status 409 (another procedure is running)",
+            504 => "the AMF's HTTP status 504 (UE not reachable)",
+            _ => "an HTTP error status from the AMF",
+        };
+        let conversation = self.conversation(cx, origin, ue, Direction::Up);
+        cx.emit(origin, &conversation, What::NotDelivered { cause });
+    }
+
+    pub fn unreadable(&mut self, cx: &mut Context<'_>, what: Unreadable) {
+        cx.sink.unreadable(what, 1);
+        self.from_start = false;
+        if let Some(path) = self.path {
+            cx.gap(path);
+        }
+    }
+
+    pub fn evicted(&self) -> u64 {
+        self.ids.evicted()
+    }
+
+    fn conversation(
+        &mut self,
+        cx: &mut Context<'_>,
+        origin: &Origin<'_>,
+        ue: UeContext,
+        direction: Direction,
+    ) -> Conversation {
+        let path = *self.path.get_or_insert_with(|| cx.path());
+        let ends = context::ends(origin, direction, [Role::Amf, Role::Smsf]);
+        let new_id = || cx.conversation(path, Carrier::Sbi, ends).id;
+        let id = *self.ids.get_or_insert_with(ue, origin.time, new_id);
+        Conversation {
+            imsi: match ue {
+                UeContext::Imsi(imsi) => Some(imsi),
+                UeContext::Other(_) => None,
+            },
+            domain: Some(Domain::Packet),
+            two_way: self.seen == [true; 2],
+            from_start: self.from_start,
+            ..Conversation::new(id, path, Carrier::Sbi, ends)
+        }
+    }
+}

@@ -1,0 +1,389 @@
+//! The MESSAGE transactions that carry an RPDU, so that each is reported once and in the
+//! conversation of its subscriber.
+
+use std::collections::VecDeque;
+use std::net::{IpAddr, SocketAddr};
+
+use arrayvec::ArrayVec;
+
+use super::digest;
+use super::message::Header;
+use super::party::{Party, end_alike};
+use super::subscribers::{Aliases, Subscriber, Subscribers};
+use super::uri::{Uri, uris};
+use crate::Direction;
+use crate::bounded::Table;
+use crate::capture::Origin;
+use crate::carrier::Context;
+use crate::event::{
+    Address, CallId, Carrier, Conversation, Node, PathId, Role, SipRequest, SipResponse, What,
+};
+use crate::time::{Span, Time};
+
+const MAX_CALLS: usize = 220_000;
+/// Past the 64 × T1 of an access link, where T1 is 2 s (TS 24.229 7.7).
+const CALL_IDLE: Span = Span::seconds(130);
+const MAX_RECENT: usize = 1024;
+/// How long a back-to-back agent takes to pass a request on, and how far apart in a merged trace
+/// a response can be ahead of its request.
+const TRANSIT: Span = Span::seconds(2);
+/// How many other requests can come between one and its copy from a back-to-back agent.
+const MAX_OVERTAKEN: usize = 32;
+
+/// One transaction, over all its hops and branches.
+#[derive(Clone, Copy)]
+struct Call {
+    /// What the tracker knows it by.
+    id: CallId,
+    subscriber: Subscriber,
+    /// Digests of CSeq with the From tag, and of the RPDU.
+    transaction: u32,
+    body: u32,
+    /// The failures that were reported, then zeros.
+    failures: [u16; 2],
+    accepted: bool,
+    direction: Direction,
+    is_request: bool,
+    /// Its Call-ID has had other transactions since.
+    is_reused: bool,
+    two_way: bool,
+}
+
+/// What helps to place a message that does not say where it belongs.
+struct Recent {
+    time: Time,
+    /// Its place among the calls.
+    key: CallId,
+    body: u32,
+    source: Option<SocketAddr>,
+    phone: Option<IpAddr>,
+    /// The direction and the reference, if it is an RP request.
+    awaits: Option<(Direction, u8)>,
+}
+
+/// A message with where it was seen.
+pub(super) struct Seen<'a> {
+    pub origin: &'a Origin<'a>,
+    pub header: &'a Header<'a>,
+    pub path: PathId,
+    pub two_way: bool,
+}
+
+impl Seen<'_> {
+    fn transaction(&self) -> u32 {
+        digest((self.header.sequence, self.header.tag_of_sender())) as u32
+    }
+}
+
+pub(super) struct Calls {
+    /// The first transaction of a Call-ID is found by the Call-ID alone, as In-Reply-To needs.
+    calls: Table<CallId, Call>,
+    recent: VecDeque<Recent>,
+    early_responses: Table<(CallId, u32), u16>,
+    subscribers: Subscribers,
+}
+
+impl Default for Calls {
+    fn default() -> Self {
+        Self {
+            calls: Table::new(MAX_CALLS, CALL_IDLE),
+            recent: VecDeque::new(),
+            early_responses: Table::new(MAX_RECENT, TRANSIT),
+            subscribers: Subscribers::default(),
+        }
+    }
+}
+
+impl Calls {
+    pub fn finish(&self, cx: &mut Context<'_>) {
+        let tables = [
+            ("sip-transactions", self.calls.evicted()),
+            ("sip-identities", self.subscribers.evicted()),
+        ];
+        for (table, count) in tables.into_iter().filter(|table| table.1 > 0) {
+            cx.sink.evicted(table, count);
+        }
+    }
+
+    /// The 200 to a REGISTER lists all identities of a subscriber (RFC 7315 4.1).
+    pub fn registration(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>) {
+        let (header, now) = (seen.header, seen.origin.time);
+        let mut aliases = Aliases::default();
+        let all = header.associated.iter().flat_map(|value| uris(value));
+        // The identity that registered comes first, so that it is not crowded out.
+        aliases.extend(uris(header.to).chain(all).filter_map(Uri::identity));
+        let mut subscriber = self
+            .subscribers
+            .identify(&aliases, now, || new_subscriber(cx, seen));
+        subscriber.registered = true;
+        self.subscribers.assign(&aliases, subscriber, now);
+        cx.needs(seen.origin, subscriber.id);
+    }
+
+    pub fn request(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>, uri: &[u8], rpdu: &[u8]) {
+        let (header, now) = (seen.header, seen.origin.time);
+        let call_id = CallId::of(header.call_id);
+        let (transaction, body) = (seen.transaction(), digest(rpdu) as u32);
+        let (key, known) = self.find(call_id, transaction, now);
+        let (is_request, reference) = match *rpdu {
+            [kind, reference, ..] => (matches!(kind & 7, 0 | 1 | 6), Some(reference)),
+            _ => (false, None),
+        };
+
+        let mut in_reply_to = ArrayVec::<CallId, 8>::new();
+        let mut answered = None;
+        let named = header
+            .in_reply_to
+            .iter()
+            .flat_map(|value| value.split(|&c| c == b','));
+        for text in named
+            .map(<[u8]>::trim_ascii)
+            .filter(|text| !text.is_empty())
+        {
+            let id = CallId::of(text);
+            let call = self.calls.get(&id, now).copied();
+            // Where one Call-ID has several requests, only the reference tells them apart.
+            let call = call.map(|call| match call.is_reused {
+                true => self
+                    .awaiting(reference, now, |_, other| {
+                        other.subscriber.id == call.subscriber.id
+                    })
+                    .unwrap_or(call),
+                false => call,
+            });
+            _ = in_reply_to.try_push(call.map_or(id, |call| call.id));
+            answered = answered.or(call.filter(|call| call.is_request && !is_request));
+        }
+        let party = Party::of(uri, header, rpdu, answered.map(|call| call.direction));
+
+        if let Some(call) = known.filter(|call| call.body == body) {
+            return self.copy(cx, seen, key, call, &party);
+        }
+        let mut subscriber = self
+            .subscribers
+            .identify(&party.aliases, now, || new_subscriber(cx, seen));
+        if let Some(call) = self.relayed(seen, body, subscriber) {
+            return self.copy(
+                cx,
+                seen,
+                key,
+                Call {
+                    transaction,
+                    ..call
+                },
+                &party,
+            );
+        }
+        if !is_request {
+            let request = answered.or_else(|| self.request_for(reference, &party, subscriber, now));
+            subscriber = match request {
+                Some(request) if request.subscriber.id != subscriber.id => request.subscriber,
+                _ => subscriber,
+            };
+        }
+
+        if let Some(first) = self.calls.get(&call_id, now).filter(|_| key != call_id) {
+            first.is_reused = true;
+        }
+        let call = Call {
+            id: key,
+            subscriber,
+            transaction,
+            body,
+            failures: [0; 2],
+            accepted: false,
+            direction: party.direction,
+            is_request,
+            is_reused: false,
+            two_way: seen.two_way,
+        };
+        self.calls.insert(key, now, call);
+        if self.recent.len() == MAX_RECENT {
+            self.recent.pop_front();
+        }
+        self.recent.push_back(Recent {
+            time: now,
+            key,
+            body,
+            source: seen.origin.addresses.map(|[source, _]| source),
+            phone: party.addresses[0],
+            awaits: reference
+                .filter(|_| is_request)
+                .map(|reference| (party.direction, reference)),
+        });
+        let what = What::Rp {
+            octets: rpdu,
+            direction: party.is_sure.then_some(party.direction),
+            sip: Some(SipRequest {
+                call_id: key,
+                in_reply_to: &in_reply_to,
+            }),
+        };
+        cx.emit(
+            seen.origin,
+            &call.conversation(seen.path, party.addresses),
+            what,
+        );
+        if let Some(status) = self.early_responses.remove(&(call_id, transaction), now) {
+            self.response(cx, seen, status);
+        }
+    }
+
+    /// A final response to a MESSAGE.
+    pub fn response(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>, status: u16) {
+        let (call_id, transaction, now) = (
+            CallId::of(seen.header.call_id),
+            seen.transaction(),
+            seen.origin.time,
+        );
+        let Some(own) = self.find(call_id, transaction, now).1 else {
+            self.early_responses
+                .insert((call_id, transaction), now, status);
+            return;
+        };
+        // Behind a back-to-back agent, the transaction that was seen first keeps the record.
+        let Some(call) = self.calls.get(&own.id, now) else {
+            return;
+        };
+        call.two_way = true;
+        let is_new = if status < 300 {
+            !std::mem::replace(&mut call.accepted, true)
+        } else {
+            let place = call
+                .failures
+                .iter_mut()
+                .find(|known| [0, status].contains(known));
+            place.is_some_and(|place| std::mem::replace(place, status) == 0)
+        };
+        if is_new {
+            let what = What::SipResponse(SipResponse {
+                call_id: call.id,
+                status,
+            });
+            cx.emit(seen.origin, &call.conversation(seen.path, [None; 2]), what);
+        } else {
+            cx.needs(seen.origin, call.subscriber.id);
+        }
+    }
+
+    /// Where a transaction is kept, or would be.
+    fn find(&mut self, call_id: CallId, transaction: u32, now: Time) -> (CallId, Option<Call>) {
+        let first = self.calls.get(&call_id, now).copied();
+        if first.is_none_or(|first| first.transaction == transaction) {
+            return (call_id, first);
+        }
+        let key = CallId(digest((call_id, transaction)));
+        (key, self.calls.get(&key, now).copied())
+    }
+
+    /// A later hop can name the subscriber better than the first did.
+    fn copy(
+        &mut self,
+        cx: &mut Context<'_>,
+        seen: &Seen<'_>,
+        key: CallId,
+        mut call: Call,
+        party: &Party,
+    ) {
+        let (before, now) = ((call.subscriber, call.two_way), seen.origin.time);
+        call.two_way |= seen.two_way;
+        if call.is_request {
+            call.subscriber.learn(&party.aliases);
+            self.subscribers
+                .assign(&party.aliases, call.subscriber, now);
+        }
+        self.calls.insert(key, now, call);
+        if before == (call.subscriber, call.two_way) {
+            cx.needs(seen.origin, call.subscriber.id);
+        } else {
+            cx.emit(
+                seen.origin,
+                &call.conversation(seen.path, [None; 2]),
+                What::Updated,
+            );
+        }
+    }
+
+    /// The transaction that a back-to-back agent passes on here under a new Call-ID.
+    fn relayed(&mut self, seen: &Seen<'_>, body: u32, subscriber: Subscriber) -> Option<Call> {
+        let (now, [source, _]) = (seen.origin.time, seen.origin.addresses?);
+        let latest = self.recent.iter().rev().take(MAX_OVERTAKEN);
+        latest
+            .take_while(|recent| now - recent.time <= TRANSIT)
+            .filter(|recent| recent.body == body && recent.source != Some(source))
+            .filter_map(|recent| self.calls.get(&recent.key, now).copied())
+            .find(|call| call.subscriber.id == subscriber.id && call.failures[0] == 0)
+    }
+
+    /// The request that an answer without a known In-Reply-To belongs to, if it names the
+    /// subscriber in another way: by the same phone's address, or by another form of the number.
+    fn request_for(
+        &mut self,
+        reference: Option<u8>,
+        party: &Party,
+        subscriber: Subscriber,
+        now: Time,
+    ) -> Option<Call> {
+        let awaits = Some((party.direction.reverse(), reference?));
+        let own = |recent: &Recent, call: &Call| {
+            recent.awaits == awaits && call.subscriber.id == subscriber.id
+        };
+        let alias = |recent: &Recent, call: &Call| {
+            let numbers = call.subscriber.msisdn.zip(subscriber.msisdn);
+            // Two different numbers are two subscribers, even behind one address.
+            let same_phone = match numbers {
+                Some((one, other)) => end_alike(one, other),
+                None => recent.phone.is_some() && recent.phone == party.addresses[0],
+            };
+            recent.awaits == awaits && same_phone
+        };
+        self.awaiting(reference, now, own)
+            .or_else(|| self.awaiting(reference, now, alias))
+    }
+
+    /// The latest request with this reference that `fits`.
+    fn awaiting(
+        &mut self,
+        reference: Option<u8>,
+        now: Time,
+        fits: impl Fn(&Recent, &Call) -> bool,
+    ) -> Option<Call> {
+        let latest = self.recent.iter().rev();
+        latest
+            .take_while(|recent| now - recent.time <= CALL_IDLE)
+            .filter(|recent| {
+                recent
+                    .awaits
+                    .is_some_and(|awaits| Some(awaits.1) == reference)
+            })
+            .find_map(|recent| {
+                self.calls
+                    .get(&recent.key, now)
+                    .copied()
+                    .filter(|call| fits(recent, call))
+            })
+    }
+}
+
+fn new_subscriber(cx: &mut Context<'_>, seen: &Seen<'_>) -> Subscriber {
+    Subscriber::new(cx.conversation(seen.path, Carrier::Sip, ends([None; 2])).id)
+}
+
+fn ends([phone, gateway]: [Option<IpAddr>; 2]) -> [Node; 2] {
+    [(Role::Phone, phone), (Role::IpSmGw, gateway)].map(|(role, address)| Node {
+        role,
+        address: address.map(Address::Ip),
+    })
+}
+
+impl Call {
+    fn conversation(&self, path: PathId, addresses: [Option<IpAddr>; 2]) -> Conversation {
+        Conversation {
+            imsi: self.subscriber.imsi,
+            msisdn: self.subscriber.msisdn,
+            two_way: self.two_way,
+            from_start: self.subscriber.registered,
+            ..Conversation::new(self.subscriber.id, path, Carrier::Sip, ends(addresses))
+        }
+    }
+}

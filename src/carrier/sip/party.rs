@@ -1,0 +1,84 @@
+//! Which end of a MESSAGE is the phone, and what the header calls it (TS 24.341 5.3).
+
+use std::net::IpAddr;
+
+use super::message::Header;
+use super::subscribers::Aliases;
+use super::uri::{self, Identity, Uri, uris};
+use crate::Direction;
+use crate::digits::Digits;
+
+pub(super) struct Party {
+    /// The best guess.
+    pub direction: Direction,
+    /// Whether more than the RP message type says so.
+    pub is_sure: bool,
+    pub aliases: Aliases,
+    /// Those of the phone and the gateway themselves, never of a proxy between them.
+    pub addresses: [Option<IpAddr>; 2],
+}
+
+impl Party {
+    /// `answers` is the direction of the request that In-Reply-To names.
+    pub fn of(
+        request_uri: &[u8],
+        header: &Header<'_>,
+        rpdu: &[u8],
+        answers: Option<Direction>,
+    ) -> Self {
+        let (from, to) = (uris(header.from).next(), uris(header.to).next());
+        let by_type = match rpdu.first() {
+            // The protocol discriminator of a CP message says nothing of its direction.
+            Some(first) if first & 0x0f != 0x09 && first & 1 == 1 => Direction::Down,
+            _ => Direction::Up,
+        };
+        let sure = match (
+            from.is_some_and(Uri::is_server),
+            to.is_some_and(Uri::is_server),
+        ) {
+            (true, false) => Some(Direction::Down),
+            (false, true) => Some(Direction::Up),
+            _ => answers.map(Direction::reverse),
+        };
+        let direction = sure.unwrap_or(by_type);
+
+        let target = Uri::parse(request_uri);
+        let mut addresses = [
+            uri::first_sender(header.last_via),
+            target.and_then(Uri::address),
+        ];
+        let mut aliases = Aliases::default();
+        match direction {
+            Direction::Up => {
+                let vouched = header.asserted.iter().chain([&header.preferred]);
+                let all = vouched.flat_map(|value| uris(value)).chain(from);
+                aliases.extend(all.filter_map(Uri::identity));
+            }
+            Direction::Down => {
+                addresses.reverse();
+                let all = to.into_iter().chain(uris(header.called_party));
+                aliases.extend(all.filter_map(Uri::identity));
+                // A contact address can have any user part, but an IMSI there is the phone's.
+                let contact = target.and_then(Uri::identity);
+                aliases.extend(contact.filter(|contact| matches!(contact, Identity::Imsi(_))));
+            }
+        }
+        if aliases.is_empty() {
+            aliases.extend([Identity::Name(super::digest(addresses[0]))]);
+        }
+        Self {
+            direction,
+            is_sure: sure.is_some(),
+            aliases,
+            addresses,
+        }
+    }
+}
+
+/// Whether two numbers could be the national and the international form of one.
+pub(super) fn end_alike(one: Digits, other: Digits) -> bool {
+    const SIGNIFICANT: usize = 8;
+    let (one, other) = (one.text(), other.text());
+    let ending = |text: &str| text.len().checked_sub(SIGNIFICANT);
+    ending(&one).is_some_and(|start| other.ends_with(&one[start..]))
+}
