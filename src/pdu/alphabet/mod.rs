@@ -1,0 +1,145 @@
+//! The 7-bit alphabet with its national tables, and UCS-2 (TS 23.038 6).
+
+mod tables;
+
+use std::ops::Range;
+
+pub use self::tables::Language;
+
+pub(crate) const ESCAPE: u8 = 0x1b;
+
+/// The septets with these indexes, as far as `packed` holds them whole.
+pub(crate) fn unpack(packed: &[u8], indexes: Range<usize>) -> impl Iterator<Item = u8> {
+    (indexes.start..indexes.end.min(packed.len() * 8 / 7)).map(|index| {
+        let (at, shift) = (index * 7 / 8, index * 7 % 8);
+        let pair = [packed[at], packed.get(at + 1).copied().unwrap_or(0)];
+        (u16::from_le_bytes(pair) >> shift) as u8 & 0x7f
+    })
+}
+
+/// Appends the septets to `out`, from the first septet boundary after what it holds.
+pub(crate) fn pack(septets: &[u8], out: &mut Vec<u8>) {
+    let first = septets_in(out.len());
+    out.resize(((first + septets.len()) * 7).div_ceil(8), 0);
+    for (index, &septet) in (first..).zip(septets) {
+        let (at, shift) = (index * 7 / 8, index * 7 % 8);
+        let [low, high] = (u16::from(septet) << shift).to_le_bytes();
+        out[at] |= low;
+        if high != 0 {
+            out[at + 1] |= high;
+        }
+    }
+}
+
+/// How many septets these octets take up, fill bits included.
+pub(crate) const fn septets_in(octets: usize) -> usize {
+    (octets * 8).div_ceil(7)
+}
+
+/// The two tables that give septets their characters. `None` is the default one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Tables {
+    pub locking: Option<Language>,
+    pub single: Option<Language>,
+}
+
+impl Tables {
+    /// The one or two septets of a character.
+    pub fn septets(self, character: char) -> Option<impl ExactSizeIterator<Item = u8> + use<>> {
+        let plain = tables::locking(self.locking)
+            .iter()
+            .position(|&c| c == Some(character));
+        let shifted = || {
+            tables::single(self.single)
+                .iter()
+                .position(|&c| c == Some(character))
+        };
+        match plain {
+            Some(code) => Some([ESCAPE, code as u8].into_iter().skip(1)),
+            None => shifted().map(|code| [ESCAPE, code as u8].into_iter().skip(0)),
+        }
+    }
+
+    /// The error is the first character that the tables lack.
+    pub fn encode(self, text: &str) -> Result<Vec<u8>, char> {
+        let mut septets = Vec::with_capacity(text.len());
+        for character in text.chars() {
+            septets.extend(self.septets(character).ok_or(character)?);
+        }
+        Ok(septets)
+    }
+}
+
+/// Gathers text from pieces, any of which may end in the middle of a character.
+#[derive(Default)]
+pub(crate) struct Decoder {
+    text: String,
+    escaped: bool,
+    odd_octet: Option<u8>,
+    high_surrogate: Option<u16>,
+}
+
+impl Decoder {
+    pub fn septets(&mut self, septets: impl Iterator<Item = u8>, tables: Tables) {
+        self.end_ucs2();
+        let (plain, shifted) = (
+            tables::locking(tables.locking),
+            tables::single(tables.single),
+        );
+        self.text.reserve(septets.size_hint().0);
+        for septet in septets {
+            let code = usize::from(septet & 0x7f);
+            // TS 23.038 6.2.1.1: an unknown shifted code shows the plain one; a gap shows a space.
+            if std::mem::take(&mut self.escaped) {
+                self.text.push(shifted[code].or(plain[code]).unwrap_or(' '));
+            } else if septet == ESCAPE {
+                self.escaped = true;
+            } else {
+                self.text.push(plain[code].unwrap_or(' '));
+            }
+        }
+    }
+
+    pub fn ucs2(&mut self, octets: &[u8]) {
+        self.end_septets();
+        for &octet in octets {
+            match self.odd_octet.take() {
+                Some(high) => self.code_unit(u16::from_be_bytes([high, octet])),
+                None => self.odd_octet = Some(octet),
+            }
+        }
+    }
+
+    /// Forgets half a code unit, which was padding.
+    pub fn drop_odd_octet(&mut self) {
+        self.odd_octet = None;
+    }
+
+    fn code_unit(&mut self, unit: u16) {
+        let is_high = (0xd800..0xdc00).contains(&unit);
+        let waiting = std::mem::replace(&mut self.high_surrogate, is_high.then_some(unit));
+        let units = waiting.into_iter().chain((!is_high).then_some(unit));
+        let characters = char::decode_utf16(units);
+        self.text
+            .extend(characters.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)));
+    }
+
+    fn end_septets(&mut self) {
+        if std::mem::take(&mut self.escaped) {
+            self.text.push(' ');
+        }
+    }
+
+    fn end_ucs2(&mut self) {
+        self.odd_octet = None;
+        if self.high_surrogate.take().is_some() {
+            self.text.push(char::REPLACEMENT_CHARACTER);
+        }
+    }
+
+    pub fn finish(mut self) -> String {
+        self.end_septets();
+        self.end_ucs2();
+        self.text
+    }
+}

@@ -1,0 +1,125 @@
+//! A PDU read from its outermost layer down to the text.
+
+use super::observer::Observer;
+use super::tp::Container;
+use super::{cp, modem, rp, tp};
+use crate::Direction;
+
+/// The outermost layer of some octets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Layer {
+    Cp,
+    Rp,
+    Tpdu,
+    /// A modem's PDU.
+    At,
+    Map,
+}
+
+impl Layer {
+    pub const ALL: [Self; 5] = [Self::Cp, Self::Rp, Self::Tpdu, Self::At, Self::Map];
+
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Cp => "cp",
+            Self::Rp => "rp",
+            Self::Tpdu => "tpdu",
+            Self::At => "at",
+            Self::Map => "map",
+        }
+    }
+}
+
+/// One way to read some octets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Reading {
+    pub layer: Layer,
+    /// Where it is known. Without it, a bare TPDU is taken as a DELIVER or a SUBMIT.
+    pub direction: Option<Direction>,
+    /// Where a bare TPDU came from.
+    pub container: Container,
+}
+
+impl Reading {
+    pub const fn new(layer: Layer, direction: Option<Direction>) -> Self {
+        Self {
+            layer,
+            direction,
+            container: Container::RpData,
+        }
+    }
+}
+
+/// What each layer gave, as far as it could be read.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Stack<'a> {
+    pub direction: Option<Direction>,
+    pub cp: Option<cp::Partial<'a>>,
+    pub rp: Option<rp::Partial<'a>>,
+    pub modem: Option<modem::Message<'a>>,
+    pub tp: Option<Result<tp::Tpdu<'a>, tp::Partial<'a>>>,
+}
+
+impl<'a> Stack<'a> {
+    /// Reads every layer. MAP has its own entry, because one message holds several components.
+    pub fn read(octets: &'a [u8], reading: Reading, observer: &mut impl Observer<'a>) -> Self {
+        let mut stack = Self {
+            direction: reading.direction,
+            ..Self::default()
+        };
+        match reading.layer {
+            Layer::Cp => stack.read_cp(octets, observer),
+            Layer::Rp => stack.read_rp(octets, observer),
+            Layer::Tpdu => stack.read_tpdu(octets, reading.container, observer),
+            Layer::At => {
+                stack.modem = modem::parse(octets, observer);
+                if let Some(message) = stack.modem {
+                    stack.read_tpdu(message.tpdu, reading.container, observer);
+                }
+            }
+            Layer::Map => {}
+        }
+        stack
+    }
+
+    pub fn tpdu(&self) -> Option<&tp::Tpdu<'a>> {
+        self.tp.as_ref()?.as_ref().ok()
+    }
+
+    fn read_cp(&mut self, octets: &'a [u8], observer: &mut impl Observer<'a>) {
+        let message = cp::parse(octets, observer).inspect_err(|_| observer.cut_short());
+        let partial = self
+            .cp
+            .insert(message.map_or_else(|partial| partial, Into::into));
+        if let Some(rpdu) = partial.user_data.filter(|rpdu| !rpdu.is_empty()) {
+            self.read_rp(rpdu, observer);
+        }
+    }
+
+    fn read_rp(&mut self, octets: &'a [u8], observer: &mut impl Observer<'a>) {
+        let message =
+            rp::parse(octets, self.direction, observer).inspect_err(|_| observer.cut_short());
+        let partial = *self
+            .rp
+            .insert(message.map_or_else(|partial| partial, Into::into));
+        let Some((message_type, direction)) = partial.message_type() else {
+            return;
+        };
+        self.direction.get_or_insert(direction);
+        if let Some(tpdu) = partial.user_data.filter(|tpdu| !tpdu.is_empty()) {
+            self.tp = Some(tp::parse(
+                tpdu,
+                direction,
+                message_type.container(),
+                observer,
+            ));
+        }
+    }
+
+    fn read_tpdu(&mut self, octets: &'a [u8], within: Container, observer: &mut impl Observer<'a>) {
+        let direction = *self
+            .direction
+            .get_or_insert(tp::likely_direction(octets, within));
+        self.tp = Some(tp::parse(octets, direction, within, observer));
+    }
+}
