@@ -269,6 +269,75 @@ pub(crate) struct Partial<'a> {
     pub failure_cause: Option<u8>,
 }
 
+impl<'a> Deliver<'a> {
+    /// A plain message, with no more waiting.
+    pub const fn new(
+        originator: Address<'a>,
+        timestamp: Timestamp,
+        user_data: UserData<'a>,
+    ) -> Self {
+        Self {
+            more_messages: false,
+            loop_prevention: false,
+            status_report: false,
+            reply_path: false,
+            originator,
+            pid: 0,
+            timestamp,
+            user_data,
+        }
+    }
+}
+
+impl<'a> Submit<'a> {
+    /// A plain message, with no flags and no validity period.
+    pub const fn new(reference: u8, destination: Address<'a>, user_data: UserData<'a>) -> Self {
+        Self {
+            reject_duplicates: false,
+            status_report: false,
+            reply_path: false,
+            reference,
+            destination,
+            pid: 0,
+            validity: None,
+            user_data,
+        }
+    }
+}
+
+impl<'a> StatusReport<'a> {
+    /// A report on an SMS-SUBMIT that got this status in the second in which it arrived.
+    pub const fn new(
+        reference: u8,
+        recipient: Address<'a>,
+        timestamp: Timestamp,
+        status: u8,
+    ) -> Self {
+        Self {
+            more_messages: false,
+            loop_prevention: false,
+            for_command: false,
+            reference,
+            recipient,
+            timestamp,
+            discharge_time: timestamp,
+            status,
+            parameters: None,
+        }
+    }
+}
+
+impl Report<'_> {
+    /// A report with no optional fields.
+    pub fn new(failure_cause: Option<u8>, timestamp: Option<Timestamp>) -> Self {
+        Self {
+            failure_cause,
+            timestamp,
+            parameters: Some(Parameters::default()),
+        }
+    }
+}
+
 impl<'a> From<Body<'a>> for Tpdu<'a> {
     fn from(body: Body<'a>) -> Self {
         Self {

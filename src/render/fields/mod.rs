@@ -1,1 +1,5 @@
-//! Decoded PDUs: the tree, the table, JSON and chosen fields.
+//! One PDU, field by field: for people and for programs.
+
+mod rows;
+
+pub(crate) use self::rows::{Row, rows};
