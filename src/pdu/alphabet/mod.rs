@@ -1,10 +1,11 @@
 //! The 7-bit alphabet with its national tables, and UCS-2 (TS 23.038 6).
 
+mod language;
 mod tables;
 
 use std::ops::Range;
 
-pub use self::tables::Language;
+pub use self::language::Language;
 
 pub(crate) const ESCAPE: u8 = 0x1b;
 
