@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::net::{Ipv4Addr, SocketAddrV4};
 
+use super::other_traffic::OtherTraffic;
 use crate::capture::write::{FileWriter, Format, Network};
 use crate::event::{Carrier, Event, Role};
 use crate::time::Time;
@@ -39,6 +40,9 @@ pub(crate) struct Generator<W> {
     file: FileWriter<W>,
     network: Network,
     writers: [Option<Box<dyn CarrierWriter>>; Carrier::ALL.len()],
+    frames: u64,
+    last_frame: Time,
+    other_traffic: OtherTraffic,
 }
 
 impl<W: Write> Generator<W> {
@@ -47,6 +51,9 @@ impl<W: Write> Generator<W> {
             file: FileWriter::new(out, format)?,
             network: Network::default(),
             writers: Carrier::ALL.map(|carrier| super::parts(carrier).1),
+            frames: 0,
+            last_frame: Time::MIN,
+            other_traffic: OtherTraffic::default(),
         })
     }
 
@@ -57,7 +64,26 @@ impl<W: Write> Generator<W> {
             .ok_or_else(|| Unwritable(format!("{} is no carrier of a capture", carrier.name())))?;
         self.network.at(event.time);
         writer.write(&mut self.network, event)?;
+        if let frames @ 1.. = self.network.pending() {
+            self.frames += frames as u64;
+            self.last_frame = event.time;
+        }
         Ok(self.network.flush(&mut self.file)?)
+    }
+
+    /// Adds frames without SMS until they are this share of all frames.
+    pub fn fill_up(&mut self, share: f64) -> io::Result<()> {
+        let due = self.frames as f64 * share / (1.0 - share);
+        while self.other_traffic.sent() < due as u64 {
+            self.other_traffic.send(&mut self.network);
+            self.network.flush(&mut self.file)?;
+        }
+        Ok(())
+    }
+
+    /// The time of the last event that had a frame to show it.
+    pub fn last_frame(&self) -> Time {
+        self.last_frame
     }
 
     /// Shows that the capture went on, silent, until this time.

@@ -120,6 +120,11 @@ impl Network {
         self.frames.push((self.now, self.octets.len()));
     }
 
+    /// How many frames wait to be flushed.
+    pub fn pending(&self) -> usize {
+        self.frames.len()
+    }
+
     pub fn flush(&mut self, file: &mut FileWriter<impl Write>) -> io::Result<()> {
         let mut start = 0;
         for (time, end) in self.frames.drain(..) {

@@ -3,7 +3,7 @@
 mod console;
 mod flags;
 mod run;
-mod values;
+pub(super) mod values;
 
 pub(super) use self::flags::{Plan, TraceArgs};
 pub(super) use self::run::Run;

@@ -12,7 +12,7 @@ use crate::time::{Span, Time};
 use crate::track::Limits;
 
 /// One of a few values, known by their names.
-pub(super) fn named<T: Copy + Send + Sync + 'static>(
+pub(in crate::cli) fn named<T: Copy + Send + Sync + 'static>(
     all: &'static [T],
     name: fn(T) -> &'static str,
 ) -> impl TypedValueParser<Value = T> {
@@ -22,7 +22,7 @@ pub(super) fn named<T: Copy + Send + Sync + 'static>(
     })
 }
 
-pub(super) fn rule(text: &str) -> Result<Rule, String> {
+pub(in crate::cli) fn rule(text: &str) -> Result<Rule, String> {
     let name = text.trim().to_ascii_lowercase().replace('_', "-");
     Rule::named(&name).ok_or_else(|| {
         let likeness = |rule: &Rule| {

@@ -1,0 +1,186 @@
+//! `smstrace generate`.
+
+mod flags;
+mod output;
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, IsTerminal, Read, Write};
+use std::path::Path;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressDrawTarget};
+
+pub(super) use self::flags::Args;
+use self::output::{Output, Stop};
+use super::output_file::{OutputFile, is_standard_stream};
+use super::{Failure, Status};
+use crate::Rule;
+use crate::capture::write::Format;
+use crate::carrier::{self, Carriers, Input, Options, WriteError, is_capture, script};
+use crate::compose::traffic::{Profile, Traffic};
+use crate::event::{Carrier, Sink};
+use crate::track::{Record, Report, Settings, Tracker};
+
+/// Work that is done sooner shows no bar.
+const PATIENCE: Duration = Duration::from_millis(500);
+
+pub(super) fn run(args: Args) -> Result<Status, Failure> {
+    let carriers = args.carriers()?;
+    let is_capture = carriers.access != Some(Carrier::Script);
+    if is_capture && is_standard_stream(&args.output) && io::stdout().is_terminal() {
+        return Err(Failure::refused(
+            "a capture is not for a terminal: name a file with -o, or pipe it to a command",
+        ));
+    }
+    let mut file = OutputFile::create(&args.output, args.script.as_slice())?;
+    let job = Job {
+        carriers,
+        format: Format::of(&args.output),
+        other_traffic: args.other_traffic,
+    };
+    let written = match (&args.script, args.rule) {
+        (Some(path), _) => job.script(open_script(path)?, &path.display().to_string(), &mut file),
+        (None, Some(rule)) => job.example(rule, &mut file),
+        (None, None) => job.traffic(args.profile(carriers)?, &mut file),
+    };
+    match written {
+        Ok(()) => file.finish().map(|()| Status::Clean),
+        Err(Halt::Write(error)) => Err(file.failure(error)),
+        Err(Halt::Refused(cause)) => Err(Failure::Refused(cause)),
+    }
+}
+
+enum Halt {
+    Write(io::Error),
+    Refused(String),
+}
+
+impl Halt {
+    /// `source` is what was being written.
+    fn of(source: &str, (line, error): Stop) -> Self {
+        match (error, line) {
+            (WriteError::Io(error), _) => Self::Write(error),
+            (cause, Some(line @ 1..)) => Self::Refused(format!("{source}: line {line}: {cause}")),
+            (cause, _) => Self::Refused(format!("{source}: {cause}")),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Job {
+    carriers: Carriers,
+    format: Format,
+    other_traffic: f64,
+}
+
+impl Job {
+    fn output<W: Write>(self, out: W, source: &str) -> Result<Output<W>, Halt> {
+        Output::new(out, self.carriers, self.format, self.other_traffic)
+            .map_err(|stop| Halt::of(source, stop))
+    }
+
+    fn script(self, text: impl BufRead, name: &str, out: impl Write) -> Result<(), Halt> {
+        let mut output = self.output(out, name)?;
+        script::read(text, &mut output)
+            .map_err(|error| Halt::Refused(format!("{name}: {error}")))?;
+        output.finish().map_err(|stop| Halt::of(name, stop))
+    }
+
+    /// The capture is judged before it is written, so that it never lacks the fault that it is for.
+    fn example(self, rule: Rule, mut out: impl Write) -> Result<(), Halt> {
+        if self.carriers.access == Some(Carrier::Script) {
+            return out
+                .write_all(rule.example().as_bytes())
+                .map_err(Halt::Write);
+        }
+        let mut capture = Vec::new();
+        self.script(
+            rule.example().as_bytes(),
+            &format!("the example of {rule}"),
+            &mut capture,
+        )?;
+        if !raises(rule, &capture) {
+            let asked = [self.carriers.access, self.carriers.core]
+                .into_iter()
+                .flatten()
+                .next();
+            return Err(Halt::Refused(match asked {
+                Some(carrier) => format!(
+                    "{rule} cannot be seen on {}: leave --carrier out to get a carrier that shows it",
+                    carrier.name()
+                ),
+                None => format!(
+                    "no generated capture shows {rule}: --carrier script writes its example"
+                ),
+            }));
+        }
+        out.write_all(&capture).map_err(Halt::Write)
+    }
+
+    fn traffic(self, profile: Profile, out: impl Write) -> Result<(), Halt> {
+        const SOURCE: &str = "synthetic traffic";
+        let mut output = self.output(out, SOURCE)?;
+        let mut traffic = Traffic::new(profile);
+        let bar =
+            ProgressBar::with_draw_target(Some(profile.transfers), ProgressDrawTarget::hidden());
+        for count in 0_u64.. {
+            let step = traffic
+                .next()
+                .map_err(|error| Halt::Refused(error.to_string()))?;
+            let Some(step) = step.filter(|_| !output.done()) else {
+                break;
+            };
+            output.step(&step);
+            if count % 4096 == 0 {
+                if bar.is_hidden() && bar.elapsed() > PATIENCE {
+                    // This target draws nothing unless standard error is a terminal.
+                    bar.set_draw_target(ProgressDrawTarget::stderr());
+                }
+                bar.set_position(traffic.progress());
+            }
+        }
+        bar.finish_and_clear();
+        output.finish().map_err(|stop| Halt::of(SOURCE, stop))
+    }
+}
+
+fn open_script(path: &Path) -> Result<impl BufRead, Failure> {
+    let cannot_read =
+        |error| Failure::refused(format_args!("cannot read {}: {error}", path.display()));
+    let input: Box<dyn Read> = match is_standard_stream(path) {
+        true => Box::new(io::stdin()),
+        false => Box::new(File::open(path).map_err(cannot_read)?),
+    };
+    let mut input = BufReader::new(input);
+    if is_capture(input.fill_buf().map_err(cannot_read)?) {
+        return Err(Failure::refused(format_args!(
+            "{} is a capture, not an exchange script: `smstrace list --script` makes one from it",
+            path.display()
+        )));
+    }
+    Ok(input)
+}
+
+fn raises(rule: Rule, capture: &[u8]) -> bool {
+    struct Watch(Rule, bool);
+
+    impl Report for Watch {
+        fn record(&mut self, record: Record<'_>) {
+            self.1 |= matches!(record, Record::Finding(finding, _) if finding.rule == self.0);
+        }
+    }
+
+    let mut watch = Watch(rule, false);
+    let mut tracker = Tracker::new(Settings::default(), &mut watch);
+    let options = Options {
+        decode_as: &[],
+        progress: None,
+    };
+    let read = carrier::read(
+        vec![Input::from_octets(rule.name(), capture)],
+        options,
+        &mut tracker,
+    );
+    tracker.finish();
+    read.is_ok() && watch.1
+}

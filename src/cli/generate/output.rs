@@ -1,0 +1,138 @@
+//! Events into a capture or a script.
+
+use std::io::Write;
+
+use crate::Direction;
+use crate::capture::write::Format;
+use crate::carrier::script::ScriptWriter;
+use crate::carrier::{Carriers, Generator, Recast, Unwritable, WriteError};
+use crate::compose::traffic::{Action, Step};
+use crate::event::{Carrier, Event, PathId, Sink, What};
+use crate::time::Time;
+
+enum Target<W> {
+    Capture(Box<Generator<W>>, Box<Recast>),
+    Script(ScriptWriter<W>),
+}
+
+/// Why writing stopped, and at which line of the script if one is to blame.
+pub(super) type Stop = (Option<u64>, WriteError);
+
+pub(super) struct Output<W> {
+    target: Target<W>,
+    /// The share of all frames that are to be other traffic.
+    other_traffic: f64,
+    line: u64,
+    now: Time,
+    last_written: Time,
+    stop: Option<Stop>,
+}
+
+impl<W: Write> Output<W> {
+    pub fn new(
+        out: W,
+        carriers: Carriers,
+        format: Format,
+        other_traffic: f64,
+    ) -> Result<Self, Stop> {
+        let target = if carriers.access == Some(Carrier::Script) {
+            Target::Script(ScriptWriter::new(out))
+        } else {
+            let generator = Generator::new(out, format).map_err(|error| (None, error.into()))?;
+            Target::Capture(Box::new(generator), Box::new(Recast::new(carriers)))
+        };
+        Ok(Self {
+            target,
+            other_traffic,
+            line: 0,
+            now: Time::MIN,
+            last_written: Time::MIN,
+            stop: None,
+        })
+    }
+
+    pub fn step(&mut self, step: &Step<'_>) {
+        self.frame(0, step.time);
+        let what = match step.action {
+            Action::ServiceRequest => What::ServiceRequest,
+            Action::Cp(direction) => What::Cp {
+                octets: step.octets,
+                direction: Some(direction),
+                sapi: None,
+            },
+            Action::Release => What::Released {
+                by: Some(Direction::Down),
+                cause: None,
+            },
+        };
+        self.event(&Event {
+            frame: 0,
+            time: step.time,
+            conversation: step.conversation,
+            what,
+        });
+    }
+
+    pub fn finish(mut self) -> Result<(), Stop> {
+        match self.stop.take() {
+            Some(stop) => Err(stop),
+            None => self.end().map_err(|error| (None, error)),
+        }
+    }
+
+    /// The trace must go on for as long as the script does, or its deadlines would not pass.
+    fn end(self) -> Result<(), WriteError> {
+        match self.target {
+            Target::Script(mut writer) if self.now > self.last_written => Ok(writer.end(self.now)?),
+            Target::Script(_) => Ok(()),
+            Target::Capture(mut generator, recast) => {
+                recast.finish()?;
+                if self.now > generator.last_frame() {
+                    generator.idle_until(self.now)?;
+                }
+                generator.finish()?;
+                Ok(())
+            }
+        }
+    }
+
+    fn note(&mut self, result: Result<(), WriteError>) {
+        self.last_written = self.now;
+        if let Err(error) = result {
+            self.stop.get_or_insert((Some(self.line), error));
+        }
+    }
+}
+
+impl<W: Write> Sink for Output<W> {
+    fn frame(&mut self, number: u64, time: Time) {
+        (self.line, self.now) = (number, time);
+    }
+
+    fn event(&mut self, event: &Event<'_>) {
+        let result = match &mut self.target {
+            Target::Script(writer) => writer.event(event).map_err(WriteError::from),
+            Target::Capture(generator, recast) => recast.event(event, &mut |event| {
+                generator.event(event)?;
+                Ok(generator.fill_up(self.other_traffic)?)
+            }),
+        };
+        self.note(result);
+    }
+
+    fn gap(&mut self, _path: PathId) {
+        let result = match &mut self.target {
+            Target::Script(writer) => writer.gap(self.now).map_err(WriteError::from),
+            Target::Capture(..) => Err(Unwritable(
+                "a generated capture loses nothing, so it cannot have a gap: remove the line"
+                    .into(),
+            )
+            .into()),
+        };
+        self.note(result);
+    }
+
+    fn done(&self) -> bool {
+        self.stop.is_some()
+    }
+}
