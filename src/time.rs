@@ -16,6 +16,11 @@ pub(crate) struct Span(pub i64);
 impl Time {
     pub const MIN: Self = Self(i64::MIN);
     pub const MAX: Self = Self(i64::MAX);
+
+    /// A script, or a capture from a device with no clock, counts from its own zero instead.
+    pub fn is_dated(self) -> bool {
+        self - Self(0) > Span::seconds(365 * 86_400)
+    }
 }
 
 impl Span {

@@ -1,24 +1,71 @@
 //! `smstrace check`.
 
-use super::trace::{Run, TraceArgs};
-use super::{Failure, Status};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use super::output_file::{OutputFile, is_same_file, is_standard_stream};
+use super::trace::{NameArgs, Plan, Run, TraceArgs, look};
+use super::{Failure, Status, tell};
 use crate::Severity;
-use crate::render::report::JsonLines;
+use crate::render::report::{Findings, Html, JsonLines, Junit, View};
 
 /// Judge a trace against the specifications
+///
+/// Prints each error and warning with its frames, its clause and the side at fault, then a summary.
+/// The status is 0 if the trace passes, 1 for a finding at the --fail-on level, 2 if it cannot be
+/// read to its end, and 3 if it holds no SMS.
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  smstrace check testdata/failed-sms.pcap
+  smstrace check --json --outcome rejected,failed testdata/failed-sms.pcap
+  smstrace check --deny rp-error --junit report.xml testdata/failed-sms.pcap
+  smstrace check --redact --html report.html testdata/failed-sms.pcap
+  smstrace check --timers nb-iot - < testdata/exchange.txt")]
 pub(super) struct Args {
     /// Write JSON Lines: findings, transfers, messages, and a summary for each trace
     #[arg(long)]
     json: bool,
 
     /// The least severity that gives status 1
-    #[arg(long, value_name = "LEVEL", default_value = "warning")]
+    #[arg(
+        long,
+        value_name = "LEVEL",
+        default_value = "warning",
+        ignore_case = true
+    )]
     fail_on: FailOn,
+
+    /// Show notes in full too; otherwise the summary counts them
+    #[arg(long, conflicts_with_all = ["json", "quiet"])]
+    notes: bool,
+
+    /// Show only the summary
+    #[arg(long, short, conflicts_with = "json")]
+    quiet: bool,
+
+    /// Use only ASCII, for tickets and mail
+    #[arg(long, conflicts_with = "json")]
+    ascii: bool,
+
+    #[command(flatten)]
+    names: NameArgs,
 
     /// Hide message text, and replace numbers and IMSIs by aliases
     #[arg(long)]
     redact: bool,
+
+    /// Also write a JUnit report for CI, with a test case for each rule
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+
+    /// Also write a report for a browser: one file, with plots and ladders
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+
+    /// Also write a copy of the capture with each finding as a packet comment, for Wireshark
+    #[arg(long, value_name = "FILE.pcapng")]
+    annotate: Option<PathBuf>,
 
     #[command(flatten)]
     trace: TraceArgs,
@@ -44,11 +91,88 @@ impl FailOn {
 }
 
 pub(super) fn run(args: Args) -> Result<Status, Failure> {
-    let run = Run {
-        plan: &args.trace.plan()?,
-        redact: args.redact,
-        verdict: Some(args.fail_on.severity()),
-        writes_files: false,
+    let plan = args.trace.plan()?;
+    let paths = [&args.junit, &args.html, &args.annotate];
+    let paths: Vec<&Path> = paths.into_iter().filter_map(Option::as_deref).collect();
+    refuse_clashes(&paths, args.json)?;
+    let (names, fail_on) = (args.names.names(), args.fail_on.severity());
+
+    let mut junit = report(args.junit.as_deref(), &plan, || {
+        Junit::new(fail_on, plan.selection.rules.clone())
+    })?;
+    let mut html = report(args.html.as_deref(), &plan, || {
+        Html::new(names.clone(), args.redact)
+    })?;
+
+    let wants_notes =
+        args.notes || fail_on == Some(Severity::Note) || !plan.selection.rules.is_empty();
+    let least_shown = if wants_notes {
+        Severity::Note
+    } else {
+        Severity::Warning
     };
-    run.show(&mut [&mut JsonLines::default()])
+    let mut findings = Findings::new(
+        look(args.ascii),
+        names,
+        (!args.quiet).then_some(least_shown),
+    );
+    let mut json = JsonLines::default();
+    let mut views: Vec<&mut dyn View> = Vec::new();
+    if !paths.iter().any(|path| is_standard_stream(path)) {
+        views.push(if args.json { &mut json } else { &mut findings });
+    }
+    views.extend(junit.as_mut().map(|(_, view)| view as &mut dyn View));
+    views.extend(html.as_mut().map(|(_, view)| view as &mut dyn View));
+
+    let run = Run {
+        plan: &plan,
+        redact: args.redact,
+        judges: true,
+        fail_on,
+        writes_files: !paths.is_empty(),
+    };
+    let mut status = run.show(&mut views)?;
+    if let Some((file, junit)) = junit {
+        status = status.max(save(file, |file| junit.write(file)));
+    }
+    if let Some((file, html)) = html {
+        status = status.max(save(file, |file| file.write_all(html.page().as_bytes())));
+    }
+    Ok(status)
+}
+
+/// The file is opened before the trace is read, so that a bad name is refused at once.
+fn report<V>(
+    path: Option<&Path>,
+    plan: &Plan,
+    view: impl FnOnce() -> V,
+) -> Result<Option<(OutputFile, V)>, Failure> {
+    let file = path.map(|path| OutputFile::create(path, &plan.traces));
+    Ok(file.transpose()?.map(|file| (file, view())))
+}
+
+fn refuse_clashes(paths: &[&Path], json: bool) -> Result<(), Failure> {
+    for (index, path) in paths.iter().enumerate() {
+        let is_taken = paths[..index].iter().any(|other| is_same_file(path, other));
+        if is_taken || json && is_standard_stream(path) {
+            return Err(Failure::refused(format_args!(
+                "two outputs would go to {}: give each its own file",
+                path.display()
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// One report that cannot be written does not keep back the others.
+fn save(mut file: OutputFile, write: impl FnOnce(&mut OutputFile) -> io::Result<()>) -> Status {
+    let written = write(&mut file).map_err(|error| file.failure(error));
+    match written.and_then(|()| file.finish()) {
+        Ok(()) => Status::Clean,
+        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Status::Clean,
+        Err(failure) => {
+            tell(failure);
+            Status::Unusable
+        }
+    }
 }

@@ -1,19 +1,35 @@
 //! `smstrace list`.
 
-use super::trace::{Run, TraceArgs};
+use std::io::{self, IsTerminal};
+
+use super::trace::{Plan, Run, TraceArgs, look};
 use super::{Failure, Status};
-use crate::render::report::JsonLines;
+use crate::render::report::{Csv, JsonLines, Script, Subject, Table, View};
 
 /// Show one row per transfer, or per short message
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  smstrace list testdata/failed-sms.pcap
+  smstrace list --messages --outcome rejected,failed testdata/failed-sms.pcap
+  smstrace list --csv --redact testdata/failed-sms.pcap
+  smstrace list --script --transfer 1 testdata/failed-sms.pcap")]
 pub(super) struct Args {
     /// One row per short message, over all its interfaces, parts and attempts
     #[arg(long)]
     messages: bool,
 
     /// Write JSON Lines, the same records as `check --json`
-    #[arg(long)]
+    #[arg(long, group = "format")]
     json: bool,
+
+    /// Write CSV, with more columns than the table
+    #[arg(long, group = "format")]
+    csv: bool,
+
+    /// Write the transfers as an exchange script, to make a test of a failure
+    #[arg(long, group = "format", conflicts_with = "messages")]
+    script: bool,
 
     /// Hide message text, and replace numbers and IMSIs by aliases
     #[arg(long)]
@@ -24,12 +40,39 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Status, Failure> {
-    let run = Run {
-        plan: &args.trace.plan()?,
-        redact: args.redact,
-        verdict: None,
-        writes_files: false,
+    let plan = args.trace.plan()?;
+    if args.script {
+        return script(&plan, args.redact);
+    }
+    let (subject, record) = match args.messages {
+        true => (Subject::Messages, "message"),
+        false => (Subject::Transfers, "transfer"),
     };
-    let record = if args.messages { "message" } else { "transfer" };
-    run.show(&mut [&mut JsonLines::only(record)])
+    let view: &mut dyn View = if args.json {
+        &mut JsonLines::only(record)
+    } else if args.csv {
+        &mut Csv::new(subject)
+    } else {
+        let names_files = plan.timelines().len() > 1;
+        &mut Table::new(
+            subject,
+            look(false),
+            io::stdout().is_terminal(),
+            names_files,
+        )
+    };
+    Run::showing(&plan, args.redact).show(&mut [view])
+}
+
+fn script(plan: &Plan, redact: bool) -> Result<Status, Failure> {
+    if plan.timelines().len() > 1 {
+        return Err(Failure::refused(
+            "a script holds one timeline: give one trace, or add --merge",
+        ));
+    }
+    let mut script = Script::default();
+    let status = Run::showing(plan, redact).show(&mut [&mut script])?;
+    script
+        .shortfall()
+        .map_or(Ok(status), |shortfall| Err(Failure::refused(shortfall)))
 }

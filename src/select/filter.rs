@@ -21,15 +21,10 @@ pub(crate) enum Moment {
 
 impl Moment {
     fn resolve(self, first: Time) -> Time {
-        // A script, or a capture from a device with no clock, counts from its own zero.
-        let first = if first < Time::default() + DAY {
-            Time::default()
-        } else {
-            first
-        };
         match self {
             Self::At(time) => time,
-            Self::AfterStart(span) => first + span,
+            Self::AfterStart(span) if first.is_dated() => first + span,
+            Self::AfterStart(span) => Time::default() + span,
             Self::OfDay(span) => {
                 let that_day = first - Span(first.0.rem_euclid(DAY.0)) + span;
                 if first - that_day > Span(DAY.0 / 2) {

@@ -1,6 +1,7 @@
 //! Filters, redaction and counts: what lies between the tracker's records and any output.
 
 mod filter;
+mod reading;
 mod redact;
 mod tally;
 
@@ -11,7 +12,7 @@ use std::ops::Deref;
 use self::filter::Match;
 pub(crate) use self::filter::{Moment, Selection};
 pub(crate) use self::redact::Redactor;
-pub(crate) use self::tally::{Cause, Tally};
+pub(crate) use self::tally::{Cause, Outcomes, Tally};
 use crate::bounded::Table;
 use crate::time::{Span, Time};
 use crate::track::{Content, Finding, Message, Record, Transfer};
@@ -133,7 +134,8 @@ impl<'a> Selector<'a> {
         if verdict.or(matched) == Some(true) {
             let held = id.and_then(|id| self.held.remove(&id));
             self.show_finding(finding, held.as_ref(), show);
-            if let Some(transfer) = held {
+            if let Some(mut transfer) = held {
+                transfer.findings.push(finding.clone());
                 self.show_transfer(&transfer, true, show);
             }
         }

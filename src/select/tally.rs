@@ -1,5 +1,6 @@
 //! The counts of a summary. They follow the selection.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use crate::event::Carrier;
@@ -10,7 +11,7 @@ use crate::{Rule, Severity};
 const MAX_CAUSES: usize = 256;
 
 /// Why a transfer was rejected or failed, in terms that group like with like.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Cause {
     Rp(u8),
     Cp(u8),
@@ -82,6 +83,10 @@ impl Outcomes {
         Outcome::ALL.into_iter().zip(self.0)
     }
 
+    pub fn of(self, outcome: Outcome) -> u64 {
+        self.0[outcome as usize]
+    }
+
     pub fn total(self) -> u64 {
         self.0.iter().sum()
     }
@@ -95,7 +100,7 @@ pub(crate) struct Tally {
     pub transfers_in_scope: u64,
     pub transfers: Outcomes,
     pub messages: Outcomes,
-    pub causes: BTreeMap<Cause, Failures>,
+    causes: BTreeMap<Cause, Failures>,
     carriers: [u64; Carrier::ALL.len()],
     rules: BTreeMap<(&'static str, Severity), Raised>,
 }
@@ -138,17 +143,50 @@ impl Tally {
         counts.filter(|&(_, count)| count > 0)
     }
 
-    /// By the rule's name.
-    pub fn rules(&self) -> impl Iterator<Item = &Raised> {
-        self.rules.values()
+    /// The most frequent first.
+    pub fn causes(&self) -> Vec<(Cause, &Failures)> {
+        let mut causes: Vec<_> = self.causes.iter().map(|(&cause, f)| (cause, f)).collect();
+        causes.sort_by_key(|(_, failures)| Reverse(failures.count));
+        causes
+    }
+
+    /// The gravest first, then the most frequent.
+    pub fn rules(&self) -> Vec<Raised> {
+        let mut rules: Vec<_> = self.rules.values().copied().collect();
+        rules.sort_by_key(|raised| Reverse((raised.severity, raised.count)));
+        rules
+    }
+
+    /// Adds the counts of another timeline.
+    pub fn absorb(&mut self, other: &Self) {
+        for outcome in Outcome::ALL {
+            self.transfers.add(outcome, other.transfers.of(outcome));
+            self.messages.add(outcome, other.messages.of(outcome));
+        }
+        for (own, count) in self.carriers.iter_mut().zip(other.carriers) {
+            *own += count;
+        }
+        for (&cause, failures) in &other.causes {
+            (self.causes.entry(cause))
+                .and_modify(|own| own.count += failures.count)
+                .or_insert_with(|| failures.clone());
+        }
+        for (&key, &raised) in &other.rules {
+            (self.rules.entry(key))
+                .and_modify(|own| own.count += raised.count)
+                .or_insert(raised);
+        }
     }
 
     pub fn findings(&self, severity: Severity) -> u64 {
-        let raised = self.rules().filter(|raised| raised.severity == severity);
+        let raised = self
+            .rules
+            .values()
+            .filter(|raised| raised.severity == severity);
         raised.map(|raised| raised.count).sum()
     }
 
     pub fn worst(&self) -> Option<Severity> {
-        self.rules().map(|raised| raised.severity).max()
+        self.rules.values().map(|raised| raised.severity).max()
     }
 }

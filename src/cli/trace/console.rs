@@ -5,6 +5,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use crate::render::report::Look;
+
 const BUFFER: usize = 1 << 16;
 /// Work that is done sooner shows no bar.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -79,6 +81,14 @@ impl Console {
         if let Some(bar) = self.bar.take() {
             bar.finish_and_clear();
         }
+    }
+}
+
+/// Colour follows the terminal, `NO_COLOR` and `CLICOLOR_FORCE`.
+pub(in crate::cli) fn look(ascii: bool) -> Look {
+    Look {
+        colour: anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never,
+        ascii,
     }
 }
 

@@ -9,6 +9,7 @@ use crate::cli::Failure;
 use crate::cli::output_file::is_standard_stream;
 use crate::digits::Digits;
 use crate::event::Carrier;
+use crate::render::report::Names;
 use crate::select::{Moment, Selection};
 use crate::time::Span;
 use crate::track::{Limits, Outcome, Settings, TimerSet};
@@ -117,6 +118,19 @@ fn limits_help() -> String {
         help += &format!("\n{name:<13}{value:>5}  {meaning}");
     }
     help
+}
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct NameArgs {
+    /// Name a node in the ladders, by its IP address, point code, global title, IMSI or role
+    #[arg(long, value_name = "ADDRESS=LABEL", value_parser = values::name)]
+    name: Vec<(String, String)>,
+}
+
+impl NameArgs {
+    pub fn names(self) -> Names {
+        Names(self.name)
+    }
 }
 
 /// The flags, found to agree with each other.

@@ -5,5 +5,6 @@ mod flags;
 mod run;
 pub(super) mod values;
 
-pub(super) use self::flags::{Plan, TraceArgs};
+pub(super) use self::console::look;
+pub(super) use self::flags::{NameArgs, Plan, TraceArgs};
 pub(super) use self::run::Run;

@@ -9,8 +9,8 @@ use super::console::Console;
 use crate::Severity;
 use crate::carrier::{self, Input, Options};
 use crate::cli::{Failure, Status, tell};
-use crate::render::report::{Ending, View, words};
-use crate::select::{Redactor, Selector, Tally};
+use crate::render::report::{Ending, Verdict, View, words};
+use crate::select::{Redactor, Selector};
 use crate::time::Time;
 use crate::track::{Record, Report, Summary, Tracker};
 
@@ -29,13 +29,26 @@ fn is_interrupted() -> bool {
 pub(in crate::cli) struct Run<'a> {
     pub plan: &'a Plan,
     pub redact: bool,
-    /// For a command with a verdict: the least severity that fails it, if any does.
-    pub verdict: Option<Option<Severity>>,
+    /// The command's status is a verdict, which must not depend on who reads the output.
+    pub judges: bool,
+    /// The least severity that fails the run, if any does.
+    pub fail_on: Option<Severity>,
     /// Some view writes a file, which must be whole even if standard output is closed.
     pub writes_files: bool,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    /// For a command that shows a trace and passes no verdict on it.
+    pub fn showing(plan: &'a Plan, redact: bool) -> Self {
+        Self {
+            plan,
+            redact,
+            judges: false,
+            fail_on: None,
+            writes_files: false,
+        }
+    }
+
     pub fn show(&self, views: &mut [&mut dyn View]) -> Result<Status, Failure> {
         // Without the handler Ctrl-C still ends the run, only with no summary.
         let _ = ctrlc::set_handler(|| {
@@ -47,6 +60,10 @@ impl Run<'_> {
         let mut redactor = self.redact.then(Redactor::default);
         let mut status = Status::Clean;
         for traces in self.plan.timelines() {
+            let mut name = words::join(traces.iter().map(|path| path.display()), " + ");
+            if let Some(redactor) = &mut redactor {
+                name = redactor.file_name(&name);
+            }
             let timeline = Timeline {
                 run: self,
                 views,
@@ -57,16 +74,11 @@ impl Run<'_> {
                 has_failed_before: status >= Status::AtFault,
             };
             if !timeline.is_unwanted() {
-                status = status.max(timeline.judge(traces));
+                status = status.max(timeline.judge(&name, traces));
             }
         }
         console.finish()?;
         Ok(status)
-    }
-
-    fn fails(&self, tally: &Tally) -> bool {
-        let fail_on = self.verdict.flatten();
-        fail_on.is_some_and(|least| tally.worst() >= Some(least))
     }
 }
 
@@ -81,46 +93,63 @@ struct Timeline<'a, 'v> {
 }
 
 impl Timeline<'_, '_> {
-    fn judge(mut self, traces: &[PathBuf]) -> Status {
-        let name = words::join(traces.iter().map(|path| path.display()), " + ");
+    fn judge(mut self, name: &str, traces: &[PathBuf]) -> Status {
         for view in self.views.iter_mut() {
-            view.start(&name, &mut self.console.text);
+            view.start(name, &mut self.console.text);
         }
-        let problems = self.read(&name, traces);
+        let problems = self.read(name, traces);
         let is_cut_short = self.is_unwanted();
-        let damage = (!problems.is_empty()).then(|| problems.join("; "));
-        let emptiness = self.emptiness().filter(|_| damage.is_none());
-        let tally = &self.selector.tally;
+        let (verdict, trouble) = self.verdict(&problems);
         let ending = Ending {
-            name: &name,
+            name,
             summary: &self.summary,
-            tally,
-            damage: damage.as_deref(),
-            emptiness: emptiness.as_deref(),
+            tally: &self.selector.tally,
+            verdict,
+            trouble: trouble.as_deref(),
         };
         for view in self.views.iter_mut() {
             view.end(&ending, &mut self.console.text);
         }
         self.console.flush();
         problems.iter().for_each(tell);
-        let has_verdict = self.run.verdict.is_some();
-        if damage.is_some() {
-            Status::Unusable
-        } else if self.run.fails(tally) || is_cut_short && self.has_failed_before {
-            Status::AtFault
-        } else if is_cut_short && has_verdict {
+        let judges = self.run.judges;
+        match verdict {
+            Verdict::Damaged => Status::Unusable,
+            Verdict::Failed => Status::AtFault,
             // What was not read cannot pass.
-            Status::Unusable
-        } else if let Some(emptiness) = emptiness.filter(|_| !is_cut_short) {
-            tell(format_args!("{name}: {emptiness}"));
-            if has_verdict || !self.has_sms() {
-                Status::NoSms
-            } else {
-                Status::Clean
+            _ if is_cut_short && judges => Status::Unusable,
+            Verdict::NothingJudged if !is_cut_short => {
+                tell(format_args!("{name}: {}", trouble.unwrap_or_default()));
+                if judges || !self.has_sms() {
+                    Status::NoSms
+                } else {
+                    Status::Clean
+                }
             }
-        } else {
-            Status::Clean
+            _ => Status::Clean,
         }
+    }
+
+    fn verdict(&self, problems: &[String]) -> (Verdict, Option<String>) {
+        if !problems.is_empty() {
+            // The cause may quote the input.
+            let damage = match self.run.redact {
+                true => "the trace could not be read to its end".to_owned(),
+                false => problems.join("; "),
+            };
+            (Verdict::Damaged, Some(damage))
+        } else if self.fails() {
+            (Verdict::Failed, None)
+        } else if let Some(emptiness) = self.emptiness() {
+            (Verdict::NothingJudged, Some(emptiness))
+        } else {
+            (Verdict::Passed, None)
+        }
+    }
+
+    fn fails(&self) -> bool {
+        let worst = self.selector.tally.worst();
+        self.run.fail_on.is_some_and(|least| worst >= Some(least))
     }
 
     /// Returns what kept the traces from being read whole.
@@ -184,9 +213,7 @@ impl Timeline<'_, '_> {
         let Some((since, is_closed)) = self.console.failed() else {
             return false;
         };
-        let awaits_verdict = self.run.verdict.is_some()
-            && !self.has_failed_before
-            && !self.run.fails(&self.selector.tally);
+        let awaits_verdict = self.run.judges && !self.has_failed_before && !self.fails();
         let has_waited_enough = self.is_live && since > GRACE;
         !is_closed || !self.run.writes_files && (!awaits_verdict || has_waited_enough)
     }
@@ -213,10 +240,12 @@ impl Report for Timeline<'_, '_> {
     }
 
     fn waiting(&mut self) {
-        for view in self.views.iter_mut() {
-            view.waiting(&mut self.console.text);
+        if self.is_live {
+            for view in self.views.iter_mut() {
+                view.release(&mut self.console.text);
+            }
+            self.console.flush();
         }
-        self.console.flush();
     }
 
     fn done(&self) -> bool {

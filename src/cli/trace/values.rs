@@ -1,5 +1,6 @@
 //! The values of the flags, as people type them.
 
+use std::net::IpAddr;
 use std::ops::RangeInclusive;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -119,6 +120,25 @@ pub(super) fn moment(text: &str) -> Result<Moment, &'static str> {
              or a date and time (2024-03-05T14:05:30+01:00)",
         ),
     }
+}
+
+/// The address comes back as a ladder shows it.
+pub(super) fn name(text: &str) -> Result<(String, String), &'static str> {
+    let pair = text.split_once('=').map(|(a, l)| (a.trim(), l.trim()));
+    let (address, label) = pair
+        .filter(|(address, label)| !address.is_empty() && !label.is_empty())
+        .ok_or("give an address and a label, such as 192.0.2.1=MSC-north")?;
+    let ip = address.trim_matches(['[', ']']).parse::<IpAddr>();
+    // An ITU point code is usually written in fields of 3, 8 and 3 bits.
+    let fields: Result<Vec<u8>, _> = address.split(['-', '.']).map(str::parse).collect();
+    let address = match (ip, fields.as_deref()) {
+        (Ok(ip), _) => ip.to_string(),
+        (_, Ok(&[zone @ ..8, area, point @ ..8])) => {
+            (u32::from(zone) << 11 | u32::from(area) << 3 | u32::from(point)).to_string()
+        }
+        _ => address.trim_start_matches('+').to_owned(),
+    };
+    Ok((address, label.to_owned()))
 }
 
 /// The place of a limit, and its new value.

@@ -1,10 +1,11 @@
 //! JSON Lines. Records are written straight into the output, since a large trace has millions.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
+use std::io::Write;
 
-use super::{Ending, View};
+use super::{Ending, Verdict, View};
 use crate::Severity;
+use crate::render::escape;
 use crate::select::{Item, Shown};
 use crate::time::{Span, Time};
 use crate::track::{Content, Finding, Message, Transfer};
@@ -16,7 +17,7 @@ const FORMAT: u64 = 1;
 macro_rules! members {
     ($out:ident;) => {};
     ($out:ident; $key:literal: $value:expr, $($rest:tt)*) => {
-        $out.push_str(concat!(",\"", $key, "\":"));
+        put($out, concat!(",\"", $key, "\":"));
         Value::write(&$value, $out);
         members!($out; $($rest)*);
     };
@@ -33,7 +34,8 @@ pub(crate) struct JsonLines {
     /// The only kind of record to write, if not all.
     only: Option<&'static str>,
     /// The `file` member of the current timeline.
-    file: String,
+    file: Vec<u8>,
+    line: Vec<u8>,
 }
 
 impl JsonLines {
@@ -44,11 +46,16 @@ impl JsonLines {
         }
     }
 
-    fn record(&self, record: &str, out: &mut String, members: impl FnOnce(&mut String)) {
+    fn record(&mut self, record: &str, out: &mut String, members: impl FnOnce(&mut Vec<u8>)) {
         if self.only.is_none_or(|only| only == record) {
-            out.extend(["{\"record\":\"", record, "\"", &self.file]);
-            members(out);
-            out.push_str("}\n");
+            let line = &mut self.line;
+            line.clear();
+            put(line, "{\"record\":");
+            Name(record).write(line);
+            line.extend_from_slice(&self.file);
+            members(line);
+            put(line, "}\n");
+            out.extend(str::from_utf8(line));
         }
     }
 }
@@ -78,7 +85,7 @@ impl View for JsonLines {
     }
 }
 
-fn finding(finding: &Finding, out: &mut String) {
+fn finding(finding: &Finding, out: &mut Vec<u8>) {
     members! { out;
         "rule": Name(finding.rule.name()),
         "severity": Name(finding.severity.name()),
@@ -94,7 +101,7 @@ fn finding(finding: &Finding, out: &mut String) {
     }
 }
 
-fn transfer(transfer: &Shown<'_, Transfer>, out: &mut String) {
+fn transfer(transfer: &Shown<'_, Transfer>, out: &mut Vec<u8>) {
     members! { out;
         "id": transfer.id,
         "kind": Name(transfer.kind.name()),
@@ -120,7 +127,7 @@ fn transfer(transfer: &Shown<'_, Transfer>, out: &mut String) {
     }
 }
 
-fn message(message: &Shown<'_, Message>, out: &mut String) {
+fn message(message: &Shown<'_, Message>, out: &mut Vec<u8>) {
     members! { out;
         "transfers": List(|| message.legs.iter().map(|leg| leg.id)),
     }
@@ -133,7 +140,7 @@ fn message(message: &Shown<'_, Message>, out: &mut String) {
     }
 }
 
-fn content(content: &Content, out: &mut String) {
+fn content(content: &Content, out: &mut Vec<u8>) {
     members! { out;
         "from": content.from.as_deref(),
         "to": content.to.as_deref(),
@@ -141,7 +148,7 @@ fn content(content: &Content, out: &mut String) {
     }
 }
 
-fn summary(ending: &Ending<'_>, out: &mut String) {
+fn summary(ending: &Ending<'_>, out: &mut Vec<u8>) {
     let Ending { summary, tally, .. } = ending;
     let severities = [Severity::Error, Severity::Warning, Severity::Note];
     members! { out;
@@ -154,12 +161,12 @@ fn summary(ending: &Ending<'_>, out: &mut String) {
         "outcomes": counts(tally.transfers.iter().map(|(outcome, n)| (outcome.name(), n))),
         "carriers": counts(tally.carriers().map(|(carrier, n)| (carrier.name(), n))),
         "severities": counts(severities.map(|s| (s.name(), tally.findings(s)))),
-        "rules": counts(tally.rules().map(|raised| (raised.rule.name(), raised.count))),
+        "rules": counts(tally.rules().iter().map(|raised| (raised.rule.name(), raised.count))),
         "gaps": summary.gaps,
         "unreadable": counts(summary.unreadable.iter().map(|(kind, &n)| (kind.name, n))),
         "evicted": summary.evicted,
         "holds": summary.holds,
-        "error"?: ending.damage,
+        "error"?: ending.trouble.filter(|_| ending.verdict == Verdict::Damaged),
     }
 }
 
@@ -171,15 +178,19 @@ fn counts(pairs: impl IntoIterator<Item = (&'static str, u64)>) -> BTreeMap<&'st
     counts
 }
 
+fn put(out: &mut Vec<u8>, text: &str) {
+    out.extend_from_slice(text.as_bytes());
+}
+
 trait Value {
-    fn write(&self, out: &mut String);
+    fn write(&self, out: &mut Vec<u8>);
 }
 
 macro_rules! integers {
     ($($type:ty),*) => {$(
         impl Value for $type {
-            fn write(&self, out: &mut String) {
-                out.push_str(itoa::Buffer::new().format(*self));
+            fn write(&self, out: &mut Vec<u8>) {
+                put(out, itoa::Buffer::new().format(*self));
             }
         }
     )*};
@@ -187,16 +198,16 @@ macro_rules! integers {
 integers!(u8, u16, u32, u64);
 
 impl<T: Value + ?Sized> Value for &T {
-    fn write(&self, out: &mut String) {
+    fn write(&self, out: &mut Vec<u8>) {
         T::write(self, out);
     }
 }
 
 impl<T: Value> Value for Option<T> {
-    fn write(&self, out: &mut String) {
+    fn write(&self, out: &mut Vec<u8>) {
         match self {
             Some(value) => value.write(out),
-            None => out.push_str("null"),
+            None => put(out, "null"),
         }
     }
 }
@@ -205,97 +216,77 @@ impl<T: Value> Value for Option<T> {
 struct Name<T>(T);
 
 impl<T: AsRef<str>> Value for Name<T> {
-    fn write(&self, out: &mut String) {
-        out.push('"');
-        out.push_str(self.0.as_ref());
-        out.push('"');
+    fn write(&self, out: &mut Vec<u8>) {
+        out.push(b'"');
+        put(out, self.0.as_ref());
+        out.push(b'"');
     }
 }
 
-/// Beyond what JSON demands, this escapes what could steer a terminal or split a line.
 impl Value for str {
-    fn write(&self, out: &mut String) {
-        out.push('"');
-        let is_plain = |c: u8| matches!(c, b' '..=b'~') & (c != b'"') & (c != b'\\');
-        // Without an early exit, the compiler tests many octets at once.
-        if self.bytes().fold(true, |plain, c| plain & is_plain(c)) {
-            out.push_str(self);
-        } else {
-            for c in self.chars() {
-                match c {
-                    '"' | '\\' => out.extend(['\\', c]),
-                    '\n' => out.push_str("\\n"),
-                    _ if c.is_control() || matches!(c, '\u{2028}'..='\u{202e}') => {
-                        let _ = write!(out, "\\u{:04x}", u32::from(c));
-                    }
-                    _ => out.push(c),
-                }
-            }
-        }
-        out.push('"');
+    fn write(&self, out: &mut Vec<u8>) {
+        escape::json(self, out);
     }
 }
 
 impl Value for Time {
-    fn write(&self, out: &mut String) {
+    fn write(&self, out: &mut Vec<u8>) {
         let _ = write!(out, "\"{self}\"");
     }
 }
 
 /// Seconds, exact to the nanosecond.
 impl Value for Span {
-    fn write(&self, out: &mut String) {
+    fn write(&self, out: &mut Vec<u8>) {
         const NANOS: u64 = 1_000_000_000;
         let nanos = self.0.max(0).unsigned_abs();
         (nanos / NANOS).write(out);
-        out.push('.');
+        out.push(b'.');
         // The added second gives the fraction its leading zeros.
         let mut digits = itoa::Buffer::new();
         let fraction = digits.format(NANOS + nanos % NANOS)[1..].trim_end_matches('0');
-        out.push_str(if fraction.is_empty() { "0" } else { fraction });
+        put(out, if fraction.is_empty() { "0" } else { fraction });
     }
 }
 
 struct List<F>(F);
 
 impl<F: Fn() -> I, I: Iterator<Item = u64>> Value for List<F> {
-    fn write(&self, out: &mut String) {
-        out.push('[');
+    fn write(&self, out: &mut Vec<u8>) {
+        out.push(b'[');
         for (index, value) in self.0().enumerate() {
             if index > 0 {
-                out.push(',');
+                out.push(b',');
             }
             value.write(out);
         }
-        out.push(']');
+        out.push(b']');
     }
 }
 
 impl Value for BTreeMap<&'static str, u64> {
-    fn write(&self, out: &mut String) {
-        out.push('{');
+    fn write(&self, out: &mut Vec<u8>) {
+        out.push(b'{');
         for (index, (name, count)) in self.iter().enumerate() {
             if index > 0 {
-                out.push(',');
+                out.push(b',');
             }
             name.write(out);
-            out.push(':');
+            out.push(b':');
             count.write(out);
         }
-        out.push('}');
+        out.push(b'}');
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use proptest::prelude::*;
-
     use super::*;
 
     fn json(value: &(impl Value + ?Sized)) -> String {
-        let mut out = String::new();
+        let mut out = Vec::new();
         value.write(&mut out);
-        out
+        String::from_utf8(out).unwrap()
     }
 
     #[test]
@@ -303,20 +294,5 @@ mod tests {
         assert_eq!(json(&Span::ZERO), "0.0");
         assert_eq!(json(&Span::millis(1_050)), "1.05");
         assert_eq!(json(&Span(7)), "0.000000007");
-    }
-
-    proptest! {
-        #![proptest_config(ProptestConfig {
-            rng_seed: proptest::test_runner::RngSeed::Fixed(1),
-            ..ProptestConfig::default()
-        })]
-
-        #[test]
-        fn any_text_reads_back(text: String, control in "[\\x00-\\xa0\\u{202e}]{0,8}") {
-            let text = text + &control;
-            let written = json(text.as_str());
-            prop_assert!(!written.contains(|c: char| c.is_control() || c == '\u{202e}'), "{written}");
-            prop_assert_eq!(serde_json::from_str::<String>(&written).unwrap(), text);
-        }
     }
 }

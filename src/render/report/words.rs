@@ -2,7 +2,13 @@
 
 use std::fmt::Display;
 
-use crate::track::Summary;
+use super::Verdict;
+use crate::Severity;
+use crate::event::Carrier;
+use crate::pdu::cause;
+use crate::select::{Cause, Outcomes, Tally};
+use crate::time::{Span, Time};
+use crate::track::{Finding, Kind, Outcome, Summary, Transfer};
 
 /// `1 frame`, `2 frames`.
 pub(crate) fn count(number: u64, noun: &str) -> String {
@@ -16,7 +22,7 @@ pub(crate) fn join<T: Display>(items: impl IntoIterator<Item = T>, separator: &s
 }
 
 /// One line for each kind of thing that may have held SMS and could not be read.
-pub(crate) fn unreadable(summary: &Summary) -> impl Iterator<Item = String> {
+fn unreadable(summary: &Summary) -> impl Iterator<Item = String> {
     let kinds = summary.unreadable.iter();
     kinds.map(|(kind, count)| format!("{count} {}: {}", kind.what, kind.cure))
 }
@@ -43,4 +49,176 @@ pub(crate) fn no_sms(summary: &Summary) -> String {
                  or name an unrecognised protocol with --decode-as";
     }
     text
+}
+
+/// What else makes a verdict less than whole.
+pub(super) fn caveats(summary: &Summary) -> impl Iterator<Item = String> {
+    let gaps = (summary.gaps > 0).then(|| {
+        let gaps = count(summary.gaps, "gap");
+        format!("{gaps} in the capture: nobody is blamed for what may be missing there")
+    });
+    let evicted = summary.evicted.iter().map(|(table, dropped)| {
+        format!("{dropped} dropped from the full table of {table}: split the trace by link or time")
+    });
+    unreadable(summary).chain(gaps).chain(evicted)
+}
+
+/// `1 error, 2 warnings`.
+pub(super) fn findings(tally: &Tally) -> String {
+    let counts = [Severity::Error, Severity::Warning, Severity::Note]
+        .into_iter()
+        .map(|severity| (severity, tally.findings(severity)))
+        .filter(|&(_, number)| number > 0)
+        .map(|(severity, number)| count(number, severity.name()));
+    match join(counts, ", ") {
+        none if none.is_empty() => "no findings".to_owned(),
+        some => some,
+    }
+}
+
+/// `5 acked, 1 failed`.
+pub(super) fn outcomes(outcomes: Outcomes) -> String {
+    let seen = outcomes.iter().filter(|&(_, number)| number > 0);
+    join(
+        seen.map(|(outcome, n)| format!("{n} {}", outcome.name())),
+        ", ",
+    )
+}
+
+pub(super) const fn verdict(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Passed => "passed",
+        Verdict::NothingJudged => "nothing judged",
+        Verdict::Failed => "failed",
+        Verdict::Damaged => "not read whole",
+    }
+}
+
+/// A pass says that nobody broke a rule, not that every message arrived, so both are told.
+pub(super) fn grounds(tally: &Tally) -> String {
+    let (all, acked) = (tally.transfers.total(), tally.transfers.of(Outcome::Acked));
+    format!(
+        "{}; {acked} of {} acked",
+        findings(tally),
+        count(all, "transfer")
+    )
+}
+
+pub(super) fn cause(cause: Cause) -> String {
+    match cause {
+        Cause::Rp(code) => format!("RP cause {code}, {}", cause::rp_words(code)),
+        Cause::Cp(code) => format!("CP cause {code}, {}", cause::cp_words(code)),
+        Cause::Diameter(code) => format!("Diameter result {code}"),
+        Cause::Map(code) => format!("MAP error {code}"),
+        Cause::Sip(code) => format!("SIP status {code}"),
+        Cause::NotDelivered => "not delivered to the phone".to_owned(),
+        Cause::Released => "connection released".to_owned(),
+        Cause::Aborted => "dialogue aborted".to_owned(),
+        Cause::NoAnswer => "no answer".to_owned(),
+        Cause::Other => "other causes".to_owned(),
+    }
+}
+
+/// The interface under the name that the specifications give it.
+pub(super) const fn interface(carrier: Carrier) -> &'static str {
+    match carrier {
+        Carrier::Script => "script",
+        Carrier::Um => "Um",
+        Carrier::Gsmtap => "GSMTAP",
+        Carrier::Abis => "Abis",
+        Carrier::A => "A",
+        Carrier::Gb => "Gb",
+        Carrier::Iu => "Iu",
+        Carrier::S1 => "S1",
+        Carrier::Sgs => "SGs",
+        Carrier::N2 => "N2",
+        Carrier::Sbi => "SBI",
+        Carrier::Sip => "SIP",
+        Carrier::Gsup => "GSUP",
+        Carrier::Map => "MAP",
+        Carrier::Diameter => "Diameter",
+    }
+}
+
+pub(super) const fn kind(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Mo => "MO",
+        Kind::Mt => "MT",
+        Kind::Smma => "memory available",
+        Kind::Routing => "routing query",
+        Kind::Report => "delivery report",
+        Kind::Alert => "alert",
+        Kind::Ready => "ready for SM",
+    }
+}
+
+/// `MO on A, IMSI 001010000000001, TI 0, RP reference 5`.
+pub(super) fn transfer(transfer: &Transfer) -> String {
+    let on = match transfer.conversation.carrier {
+        Carrier::Script => String::new(),
+        carrier => format!(" on {}", interface(carrier)),
+    };
+    let facts = [
+        Some(format!("{}{on}", kind(transfer.kind))),
+        transfer
+            .conversation
+            .imsi
+            .map(|imsi| format!("IMSI {imsi}")),
+        transfer.ti.map(|ti| format!("TI {ti}")),
+        transfer.rp_ref.map(|id| format!("RP reference {id}")),
+    ];
+    join(facts.into_iter().flatten(), ", ")
+}
+
+/// A finding on one line, without its rule.
+pub(super) fn finding(finding: &Finding) -> String {
+    let mut text = finding.message.clone();
+    if let Some(expected) = &finding.expected {
+        text += &format!(". Expected: {expected}");
+    }
+    if let Some(blame) = finding.blame {
+        text += &format!(". At fault: {}", blame.party());
+    }
+    text + &format!(" ({})", finding.rule.clause())
+}
+
+/// `error[rp-reference-mismatch]`.
+pub(super) fn heading(finding: &Finding) -> String {
+    format!("{}[{}]", finding.severity, finding.rule)
+}
+
+/// Seconds, to the millisecond.
+pub(super) fn seconds(span: Span) -> String {
+    format!("{:.3}", span.as_seconds_f64())
+}
+
+/// `None` in a trace that has no date.
+fn dated(time: Time, format: &str) -> Option<String> {
+    let stamp = jiff::Timestamp::from_nanosecond(time.0.into()).ok()?;
+    time.is_dated().then(|| stamp.strftime(format).to_string())
+}
+
+/// For a table, where the date would be the same on nearly every row.
+pub(super) fn time_of_day(time: Time) -> String {
+    dated(time, "%T%.3f").unwrap_or_else(|| seconds(time - Time::default()))
+}
+
+/// `2024-03-05 06:07:08.123 UTC`, or `1.500 s`.
+pub(super) fn moment(time: Time) -> String {
+    dated(time, "%F %T%.3f UTC").unwrap_or_else(|| time_of_day(time) + " s")
+}
+
+/// A finding on one line, with its rule and its frame.
+pub(super) fn stray(stray: &Finding) -> String {
+    format!(
+        "{} in frame {}: {}",
+        heading(stray),
+        stray.at.frame,
+        finding(stray)
+    )
+}
+
+/// A finding on one line, with its rule.
+pub(super) fn remark(remark: &Finding) -> String {
+    format!("{}: {}", heading(remark), finding(remark))
 }

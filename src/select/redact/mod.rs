@@ -2,11 +2,14 @@
 //!
 //! Records are rewritten before any output sees them, so no format can forget to redact.
 
+mod octets;
+
 use foldhash::HashMap;
 
 use crate::digits::Digits;
-use crate::event::Address;
-use crate::track::{Content, Finding, Message, Record, Transfer};
+use crate::event::{Address, Role};
+use crate::pdu::stack::Layer;
+use crate::track::{Content, Finding, Kept, Message, Record, Transfer};
 
 /// Further identities share the alias that ends in 0.
 const MAX_ALIASES: usize = 1_000_000;
@@ -60,16 +63,20 @@ impl Redactor {
         for end in &mut conversation.ends {
             end.address = match end.address {
                 Some(Address::GlobalTitle(title)) => self.digits(title).map(Address::GlobalTitle),
-                _ if end.role == crate::event::Role::Phone => None,
+                _ if end.role == Role::Phone => None,
                 address => address,
             };
         }
         let content = self.content(original.content());
         transfer.reason = original.reason.as_deref().map(|text| self.sentence(text));
         transfer.findings = original.findings.iter().map(|f| self.finding(f)).collect();
-        (transfer.tpdu, transfer.report) = Default::default();
-        for step in &mut transfer.steps {
-            step.octets = Default::default();
+        let tpdu = self.pdu(original.octets(original.tpdu), original.tpdu_reading());
+        (transfer.tpdu, transfer.report) = (transfer.keep(&tpdu), Kept::default());
+        for (index, step) in original.steps.iter().enumerate() {
+            // Core messages hold identities in too many forms, so their octets are dropped.
+            let reading = step.reading().filter(|reading| reading.layer != Layer::Map);
+            let octets = reading.map(|reading| self.pdu(original.octets(step.octets), reading));
+            transfer.steps[index].octets = transfer.keep(&octets.unwrap_or_default());
         }
         (transfer, content)
     }
@@ -100,7 +107,9 @@ impl Redactor {
         if identity.is_empty() {
             return String::new();
         }
-        let is_number = identity.bytes().all(|c| b"0123456789*#".contains(&c));
+        let is_number = identity
+            .bytes()
+            .all(|c| c.is_ascii_digit() || b"*#".contains(&c));
         let len = if is_number { identity.len() } else { 0 };
         let serial = match self.aliases.get(identity) {
             Some(&serial) => serial,
@@ -122,6 +131,11 @@ impl Redactor {
         let room = zeros.min(prefix.len());
         alias.replace_range(..room, &prefix[..room]);
         alias
+    }
+
+    /// Probes name their files after the subscriber.
+    pub fn file_name(&mut self, name: &str) -> String {
+        self.sentence(name)
     }
 
     /// Replaces what stands in double quotes and, to be safe, any long number outside them.

@@ -1,0 +1,126 @@
+//! `flow`: a ladder for each message.
+
+use std::fmt::Write;
+
+use super::ladder::Names;
+use super::look::{self, FAINT, Look, PLAIN, STRONG};
+use super::mermaid::Mermaid;
+use super::story::{Stories, Story, Told};
+use super::text_ladder::{Remarks, TextLadder};
+use super::{Ending, View, words};
+use crate::select::Item;
+use crate::track::Finding;
+
+/// Messages end in another order than they start. This many are sorted at a time.
+const BATCH: usize = 1000;
+const INDENT: &str = "  ";
+
+pub(crate) struct FlowFormat {
+    pub look: Look,
+    pub mermaid: bool,
+    pub states: bool,
+    pub names: Names,
+    /// Name each trace before its ladders.
+    pub names_files: bool,
+}
+
+pub(crate) struct Flow {
+    format: FlowFormat,
+    stories: Stories,
+    ready: Vec<Told>,
+    mermaid: Mermaid,
+    /// The trace that is still to be named.
+    file: Option<String>,
+    needs_blank_line: bool,
+}
+
+impl Flow {
+    pub fn new(format: FlowFormat) -> Self {
+        Self {
+            format,
+            stories: Stories::default(),
+            ready: Vec::new(),
+            mermaid: Mermaid::default(),
+            file: None,
+            needs_blank_line: false,
+        }
+    }
+
+    fn story(&self, story: &Story, out: &mut String) {
+        let look = self.format.look;
+        let title = format!("{}, at {}", story.title(), words::moment(story.start()));
+        look.paragraph("", &title, STRONG, out);
+        let fact = |name: &str, text: &str, out: &mut String| {
+            let lead = format!("{INDENT}{} ", look.paint(FAINT, &format!("{name}:")));
+            look.paragraph(&lead, text, PLAIN, out);
+        };
+        if let Some(text) = &story.content.text {
+            fact("text", text, out);
+        }
+        for transfer in &story.transfers {
+            let about = format!("{}; {}", words::transfer(transfer), transfer.outcome.name());
+            fact(&format!("transfer {}", transfer.id), &about, out);
+        }
+        let ladder = story.ladder(&self.format.names);
+        if let Some(legend) = ladder.legend() {
+            fact("nodes", &legend, out);
+        }
+        out.push('\n');
+        TextLadder::new(&ladder, look, INDENT).draw(Remarks::InFull, self.format.states, out);
+        look.paragraph(
+            INDENT,
+            &story.ending(),
+            look::of_outcome(story.outcome),
+            out,
+        );
+    }
+
+    fn stray(&self, finding: &Finding, out: &mut String) {
+        let style = look::of_severity(finding.severity);
+        self.format
+            .look
+            .paragraph("", &words::stray(finding), style, out);
+    }
+}
+
+impl View for Flow {
+    fn start(&mut self, name: &str, _out: &mut String) {
+        self.file = self.format.names_files.then(|| name.to_owned());
+    }
+
+    fn item(&mut self, item: &Item<'_>, out: &mut String) {
+        self.ready.extend(self.stories.take(item));
+        if self.ready.len() >= BATCH {
+            self.release(out);
+        }
+    }
+
+    fn release(&mut self, out: &mut String) {
+        if self.ready.is_empty() {
+            return;
+        }
+        let mut ready = std::mem::take(&mut self.ready);
+        ready.sort_by_cached_key(Told::first_frame);
+        let (mut file, format) = (self.file.take(), &self.format);
+        if format.mermaid {
+            return self.mermaid.draw(file.as_deref(), &ready, format, out);
+        }
+        for told in &ready {
+            if std::mem::replace(&mut self.needs_blank_line, true) {
+                out.push('\n');
+            }
+            if let Some(file) = file.take() {
+                let _ = writeln!(out, "==> {} <==", format.look.text(&file));
+            }
+            match told {
+                Told::Story(story) => self.story(story, out),
+                Told::Stray(finding) => self.stray(finding, out),
+            }
+        }
+    }
+
+    fn end(&mut self, _ending: &Ending<'_>, out: &mut String) {
+        self.ready.extend(self.stories.finish());
+        self.release(out);
+    }
+}

@@ -1,0 +1,255 @@
+//! Transfers as lanes and arrows, before any format draws them.
+
+use super::words;
+use crate::Severity;
+use crate::event::{Carrier, Role};
+use crate::pdu::observer::Silent;
+use crate::pdu::stack::Stack;
+use crate::time::Time;
+use crate::track::{Finding, Step, StepKind, Transfer};
+
+/// Past this many lanes, the nodes of one role share a lane.
+const MAX_LANES: usize = 8;
+/// Later arrows are counted, not drawn.
+const MAX_ARROWS: usize = 400;
+
+/// From `--name`: an address or a role, and its label.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Names(pub Vec<(String, String)>);
+
+impl Names {
+    fn of(&self, key: &str) -> Option<&str> {
+        let found = self
+            .0
+            .iter()
+            .rfind(|(own, _)| own.eq_ignore_ascii_case(key));
+        found.map(|(_, label)| label.as_str())
+    }
+}
+
+/// One node. It may have another address on each interface.
+pub(super) struct Lane {
+    pub role: Role,
+    pub name: String,
+    is_labelled: bool,
+    /// An IMSI holds on every carrier.
+    addresses: Vec<(Option<Carrier>, String)>,
+}
+
+impl Lane {
+    /// One end of a transfer, as a lane of its own.
+    fn of(transfer: &Transfer, end: usize, names: &Names) -> Self {
+        let conversation = &transfer.conversation;
+        let node = conversation.ends[end];
+        let imsi = conversation.imsi.filter(|_| node.role == Role::Phone);
+        let imsi = imsi.map(|imsi| (None, imsi.to_string()));
+        let address = (node.address).map(|own| (Some(conversation.carrier), own.to_string()));
+        let addresses: Vec<_> = imsi.into_iter().chain(address).collect();
+        let label = addresses.iter().find_map(|(_, address)| names.of(address));
+        let role = node.role.name();
+        Self {
+            role: node.role,
+            name: label.or(names.of(role)).unwrap_or(role).to_owned(),
+            is_labelled: label.is_some(),
+            addresses,
+        }
+    }
+
+    /// How surely two ends are one node: `None` if they cannot be, `true` if an address says so.
+    fn likeness(&self, other: &Self) -> Option<bool> {
+        if self.is_labelled && other.is_labelled {
+            return (self.name == other.name).then_some(true);
+        }
+        let pairs = || {
+            let with_other = |own| other.addresses.iter().map(move |their| (own, their));
+            self.addresses.iter().flat_map(with_other)
+        };
+        let agrees = pairs().any(|(own, their)| own.1 == their.1);
+        let differs = pairs().any(|(own, their)| own.0 == their.0 && own.1 != their.1);
+        (self.role == other.role && !differs).then_some(agrees)
+    }
+
+    fn absorb(&mut self, other: Self) {
+        if other.is_labelled && !self.is_labelled {
+            (self.name, self.is_labelled) = (other.name, true);
+        }
+        for address in other.addresses {
+            if !self.addresses.contains(&address) {
+                self.addresses.push(address);
+            }
+        }
+    }
+
+    /// What `--name` knows it by.
+    pub fn addresses(&self) -> String {
+        let mut addresses: Vec<&str> = self.addresses.iter().map(|a| a.1.as_str()).collect();
+        addresses.dedup();
+        addresses.join(" / ")
+    }
+}
+
+pub(super) struct Arrow<'a> {
+    pub transfer: &'a Transfer,
+    pub step: &'a Step,
+    /// The lanes of the transfer's two ends, the phone's side first.
+    pub ends: [usize; 2],
+    pub label: String,
+    pub findings: Vec<&'a Finding>,
+}
+
+impl Arrow<'_> {
+    /// The lanes of its sender and its receiver, where the trace tells.
+    pub fn course(&self) -> Option<[usize; 2]> {
+        let sender = self.step.direction?.index();
+        Some([self.ends[sender], self.ends[1 - sender]])
+    }
+
+    /// Its left and its right lane.
+    pub fn span(&self) -> [usize; 2] {
+        let [one, other] = self.ends;
+        [one.min(other), one.max(other)]
+    }
+
+    pub fn points_right(&self) -> Option<bool> {
+        self.course().map(|[from, to]| from < to)
+    }
+
+    pub fn severity(&self) -> Option<Severity> {
+        self.findings.iter().map(|finding| finding.severity).max()
+    }
+}
+
+pub(super) struct Ladder<'a> {
+    pub lanes: Vec<Lane>,
+    pub arrows: Vec<Arrow<'a>>,
+    pub arrows_left_out: u64,
+    /// Findings about a frame that has no arrow here.
+    pub loose_findings: Vec<&'a Finding>,
+    pub start: Time,
+    /// Whether arrows must say which transfer they belong to.
+    pub has_many_transfers: bool,
+}
+
+impl<'a> Ladder<'a> {
+    pub fn new(
+        transfers: &'a [Transfer],
+        findings: impl IntoIterator<Item = &'a Finding>,
+        names: &Names,
+    ) -> Self {
+        let (lanes, ends) = lanes(transfers, names);
+        let mut arrows = Vec::new();
+        for (transfer, ends) in transfers.iter().zip(ends) {
+            arrows.extend(transfer.steps.iter().map(|step| Arrow {
+                transfer,
+                step,
+                ends,
+                label: label(transfer, step),
+                findings: Vec::new(),
+            }));
+        }
+        // Frames are in the order of the trace even where time steps back.
+        arrows.sort_by_key(|arrow| arrow.step.at.frame);
+        let unkept: u64 = transfers.iter().map(|t| u64::from(t.steps_left_out)).sum();
+        let arrows_left_out = unkept + arrows.len().saturating_sub(MAX_ARROWS) as u64;
+        arrows.truncate(MAX_ARROWS);
+        let mut loose_findings = Vec::new();
+        for finding in findings {
+            let in_frame = arrows.iter_mut().filter(|a| a.step.at == finding.at);
+            match in_frame.max_by_key(|arrow| Some(arrow.transfer.id) == finding.transfer) {
+                Some(arrow) => arrow.findings.push(finding),
+                None => loose_findings.push(finding),
+            }
+        }
+        Self {
+            lanes,
+            start: arrows.first().map_or(Time::default(), |a| a.step.at.time),
+            arrows,
+            arrows_left_out,
+            loose_findings,
+            has_many_transfers: transfers.len() > 1,
+        }
+    }
+
+    /// Seconds since the first arrow.
+    pub fn time_of(&self, arrow: &Arrow<'_>) -> String {
+        words::seconds(arrow.step.at.time - self.start)
+    }
+
+    /// `BSC 187, MSC 185 / 15555550100`.
+    pub fn legend(&self) -> Option<String> {
+        let known = self.lanes.iter().filter(|lane| !lane.addresses.is_empty());
+        let known = known.map(|lane| format!("{} = {}", lane.name, lane.addresses()));
+        Some(words::join(known, ", ")).filter(|legend| !legend.is_empty())
+    }
+
+    pub fn omission(&self) -> Option<String> {
+        let left_out = self.arrows_left_out;
+        (left_out > 0).then(|| format!("{} left out", words::count(left_out, "more arrow")))
+    }
+}
+
+/// The lanes from the phone to the HLR, and those of each transfer's ends.
+fn lanes(transfers: &[Transfer], names: &Names) -> (Vec<Lane>, Vec<[usize; 2]>) {
+    let mut lanes: Vec<Lane> = Vec::new();
+    let mut ends = Vec::new();
+    for transfer in transfers {
+        let mut taken = None;
+        ends.push([0, 1].map(|end| {
+            let new = Lane::of(transfer, end, names);
+            let free = || (lanes.iter().enumerate()).filter(|&(index, _)| Some(index) != taken);
+            let alike = free().filter_map(|(index, lane)| Some((lane.likeness(&new)?, index)));
+            let crowded =
+                free().find(|(_, lane)| lanes.len() >= MAX_LANES && lane.role == new.role);
+            // Without an address to go by, the latest lane is the likeliest: legs come in order.
+            let index = alike.max().map(|(_, index)| index);
+            let index = index.or(crowded.map(|(index, _)| index));
+            match index {
+                Some(index) => lanes[index].absorb(new),
+                None => lanes.push(new),
+            }
+            *taken.insert(index.unwrap_or(lanes.len() - 1))
+        }));
+    }
+    let mut lanes: Vec<(usize, Lane)> = lanes.into_iter().enumerate().collect();
+    lanes.sort_by_key(|(_, lane)| lane.role);
+    for end in ends.as_flattened_mut() {
+        *end = lanes.iter().position(|(old, _)| old == end).unwrap_or(0);
+    }
+    let plain: Vec<String> = lanes.iter().map(|(_, lane)| lane.name.clone()).collect();
+    for (index, (_, lane)) in lanes.iter_mut().enumerate() {
+        let namesakes = |names: &[String]| names.iter().filter(|n| **n == plain[index]).count();
+        if namesakes(&plain) > 1 {
+            lane.name += &format!("-{}", namesakes(&plain[..=index]));
+        }
+    }
+    (lanes.into_iter().map(|(_, lane)| lane).collect(), ends)
+}
+
+/// With the values that pair a message with its answer: the reference, and a TI that stands out.
+fn label(transfer: &Transfer, step: &Step) -> String {
+    let octets = transfer.octets(step.octets);
+    let reading = step.reading().filter(|_| !octets.is_empty());
+    let stack = reading.map(|reading| Stack::read(octets, reading, &mut Silent));
+    let stack = stack.unwrap_or_default();
+    let ti = stack
+        .cp
+        .map(|cp| cp.ti)
+        .filter(|&ti| Some(ti) != transfer.ti);
+    let code = step.code.map(|code| match step.kind {
+        StepKind::Cp | StepKind::Rp => format!("cause {code}"),
+        _ => code.to_string(),
+    });
+    let details = [
+        ti.map(|ti| format!("TI {ti}")),
+        stack
+            .rp
+            .and_then(|rp| rp.reference)
+            .map(|id| format!("ref {id}")),
+        code,
+        step.is_repeat.then(|| "repeated".to_owned()),
+    ];
+    match words::join(details.into_iter().flatten(), ", ") {
+        none if none.is_empty() => step.label.to_owned(),
+        details => format!("{} ({details})", step.label),
+    }
+}

@@ -1,0 +1,143 @@
+//! Ladders as one Mermaid sequence diagram.
+
+use std::fmt::Write;
+
+use super::flow::FlowFormat;
+use super::ladder::Ladder;
+use super::story::{Story, Told};
+use super::words;
+use crate::render::escape;
+
+/// Mermaid makes a note as wide as its longest line.
+const NOTE_WIDTH: usize = 60;
+
+#[derive(Default)]
+pub(super) struct Mermaid {
+    /// The names declared so far. A participant's id is its place here.
+    participants: Vec<String>,
+}
+
+impl Mermaid {
+    pub fn draw(
+        &mut self,
+        file: Option<&str>,
+        told: &[Told],
+        format: &FlowFormat,
+        out: &mut String,
+    ) {
+        let ladders: Vec<_> = told
+            .iter()
+            .map(|told| match told {
+                Told::Story(story) => Some(story.ladder(&format.names)),
+                Told::Stray(_) => None,
+            })
+            .collect();
+        let mut lanes: Vec<_> = ladders.iter().flatten().flat_map(|l| &l.lanes).collect();
+        lanes.sort_by_key(|lane| (lane.role, &lane.name));
+        for lane in lanes {
+            self.declare(&lane.name, out);
+        }
+        if self.participants.is_empty() {
+            // A note needs somebody to stand over.
+            self.declare("trace", out);
+        }
+        let all = [0, self.participants.len() - 1];
+        if let Some(file) = file {
+            note(all, file, out);
+        }
+        for (told, ladder) in told.iter().zip(&ladders) {
+            match (told, ladder) {
+                (Told::Story(story), Some(ladder)) => self.story(story, ladder, all, format, out),
+                (Told::Stray(finding), _) => note(all, &words::stray(finding), out),
+                _ => {}
+            }
+        }
+    }
+
+    fn declare(&mut self, name: &str, out: &mut String) {
+        if self.participants.is_empty() {
+            out.push_str("sequenceDiagram\n");
+        }
+        if !self.participants.iter().any(|known| known == name) {
+            let id = self.participants.len();
+            let _ = writeln!(out, "    participant n{id} as {}", text(name));
+            self.participants.push(name.to_owned());
+        }
+    }
+
+    fn story(
+        &self,
+        story: &Story,
+        ladder: &Ladder<'_>,
+        all: [usize; 2],
+        format: &FlowFormat,
+        out: &mut String,
+    ) {
+        let id = |lane: usize| {
+            let is_it = |name: &String| *name == ladder.lanes[lane].name;
+            self.participants.iter().position(is_it).unwrap_or(0)
+        };
+        let mut title = format!("{}, at {}", story.title(), words::moment(story.start()));
+        if let Some(text) = &story.content.text {
+            title += &format!(": {text}");
+        }
+        note(all, &title, out);
+        for arrow in &ladder.arrows {
+            let [from, to] = arrow.course().unwrap_or(arrow.ends).map(id);
+            let line = match (arrow.course(), arrow.step.kind.is_sms_message()) {
+                (None, _) => "-->",
+                (_, true) => "->>",
+                (_, false) => "-->>",
+            };
+            let (frame, time) = (arrow.step.at.frame, ladder.time_of(arrow));
+            let label = text(&arrow.label);
+            let _ = writeln!(
+                out,
+                "    n{from}{line}n{to}: {label}<br/>frame {frame}, {time} s"
+            );
+            if let Some(states) = arrow.step.states.filter(|_| format.states) {
+                for (lane, state) in arrow.ends.into_iter().zip(states) {
+                    note([id(lane); 2], &state.to_string(), out);
+                }
+            }
+            for finding in &arrow.findings {
+                let remark = words::remark(finding);
+                note(arrow.span().map(id), &remark, out);
+            }
+        }
+        let loose = ladder.loose_findings.iter().map(|f| words::stray(f));
+        for remark in ladder.omission().into_iter().chain(loose) {
+            note(all, &remark, out);
+        }
+        note(all, &story.ending(), out);
+    }
+}
+
+fn note([left, right]: [usize; 2], note: &str, out: &mut String) {
+    let over = if left == right {
+        String::new()
+    } else {
+        format!(",n{right}")
+    };
+    let note = escape::terminal(note);
+    let lines = textwrap::wrap(&note, NOTE_WIDTH);
+    let lines = words::join(lines.iter().map(|line| entities(line)), "<br/>");
+    let _ = writeln!(out, "    Note over n{left}{over}: {lines}");
+}
+
+fn text(text: &str) -> String {
+    entities(&escape::terminal(text))
+}
+
+/// Only what can mean nothing to Mermaid, to HTML or to Markdown around it stays as it is.
+fn entities(text: &str) -> String {
+    let mut escaped = String::new();
+    for c in text.chars() {
+        if c.is_alphanumeric() || " -+.,:/()[]'=!?".contains(c) {
+            escaped.push(c);
+        } else {
+            let _ = write!(escaped, "#{};", u32::from(c));
+        }
+    }
+    escaped
+}

@@ -1,0 +1,167 @@
+//! Gathers the transfers of each message, for the formats that draw whole messages.
+
+use std::collections::BTreeMap;
+
+use super::ladder::{Ladder, Names};
+use super::words;
+use crate::Severity;
+use crate::select::Item;
+use crate::time::Time;
+use crate::track::{Content, Finding, Outcome, Transfer};
+
+/// Past this many transfers that wait for their message, the oldest is told alone.
+const MAX_WAITING: usize = 16_384;
+
+/// A message with its transfers, or a transfer that belongs to none.
+pub(super) struct Story {
+    /// In the order in which they started.
+    pub transfers: Vec<Transfer>,
+    pub content: Content,
+    pub outcome: Outcome,
+    pub stopped_at: Option<u64>,
+    pub reason: Option<String>,
+}
+
+impl Story {
+    pub fn first_id(&self) -> u64 {
+        self.transfers.first().map_or(0, |transfer| transfer.id)
+    }
+
+    pub fn start(&self) -> Time {
+        let starts = self.transfers.iter().map(|transfer| transfer.start);
+        starts.min().unwrap_or_default()
+    }
+
+    pub fn findings(&self) -> impl Iterator<Item = &Finding> {
+        self.transfers
+            .iter()
+            .flat_map(|transfer| &transfer.findings)
+    }
+
+    pub fn ladder(&self, names: &Names) -> Ladder<'_> {
+        Ladder::new(&self.transfers, self.findings(), names)
+    }
+
+    /// `message from 447700900123 to 447700900124`.
+    pub fn title(&self) -> String {
+        let Content { from, to, text } = &self.content;
+        let mut title = match (
+            from.as_ref().or(to.as_ref()).or(text.as_ref()),
+            self.transfers.first(),
+        ) {
+            (None, Some(transfer)) => format!("{} transfer", words::kind(transfer.kind)),
+            _ => "message".to_owned(),
+        };
+        for (word, party) in [("from", from), ("to", to)] {
+            if let Some(party) = party {
+                title += &format!(" {word} {party}");
+            }
+        }
+        title
+    }
+
+    /// `rejected at transfer 3: the phone's memory is full`.
+    pub fn ending(&self) -> String {
+        let mut ending = self.outcome.name().to_owned();
+        if let Some(id) = self.stopped_at.filter(|_| self.transfers.len() > 1) {
+            ending += &format!(" at transfer {id}");
+        }
+        if let Some(reason) = &self.reason {
+            ending += &format!(": {reason}");
+        }
+        ending
+    }
+}
+
+/// What becomes ready to be drawn.
+pub(super) enum Told {
+    Story(Story),
+    /// An error or a warning that no ladder will show.
+    Stray(Finding),
+}
+
+struct Waiting {
+    transfer: Transfer,
+    content: Content,
+    is_selected: bool,
+}
+
+/// A story is told if its message is selected, or any of its transfers.
+#[derive(Default)]
+pub(super) struct Stories {
+    waiting: BTreeMap<u64, Waiting>,
+}
+
+impl Stories {
+    pub fn take(&mut self, item: &Item<'_>) -> Option<Told> {
+        match item {
+            Item::Finding(_, Some(_)) => None,
+            Item::Finding(finding, None) => {
+                match finding.transfer.and_then(|id| self.waiting.get_mut(&id)) {
+                    Some(waiting) => waiting.transfer.findings.push((*finding).clone()),
+                    None if finding.severity == Severity::Note => {}
+                    None => return Some(Told::Stray((*finding).clone())),
+                }
+                None
+            }
+            Item::Transfer(transfer) => {
+                let waiting = Waiting {
+                    transfer: Transfer::clone(transfer),
+                    content: transfer.content().into_owned(),
+                    is_selected: transfer.is_selected,
+                };
+                self.waiting.insert(transfer.id, waiting);
+                let overflows = self.waiting.len() > MAX_WAITING;
+                alone(overflows.then(|| self.waiting.pop_first())??.1)
+            }
+            Item::Message(message) => {
+                let legs = message.legs.iter();
+                let legs: Vec<_> = legs
+                    .filter_map(|leg| self.waiting.remove(&leg.id))
+                    .collect();
+                let is_wanted = message.is_selected || legs.iter().any(|leg| leg.is_selected);
+                (is_wanted && !legs.is_empty()).then(|| {
+                    Told::Story(Story {
+                        transfers: legs.into_iter().map(|leg| leg.transfer).collect(),
+                        content: message.content().into_owned(),
+                        outcome: message.outcome,
+                        stopped_at: message.stopped_at,
+                        reason: message.reason.clone(),
+                    })
+                })
+            }
+        }
+    }
+
+    /// The transfers that no message has claimed.
+    pub fn finish(&mut self) -> impl Iterator<Item = Told> + use<> {
+        let waiting = std::mem::take(&mut self.waiting);
+        waiting.into_values().filter_map(alone)
+    }
+}
+
+fn alone(waiting: Waiting) -> Option<Told> {
+    waiting.is_selected.then(|| {
+        Told::Story(Story {
+            content: waiting.content,
+            outcome: waiting.transfer.outcome,
+            stopped_at: None,
+            reason: waiting.transfer.reason.clone(),
+            transfers: vec![waiting.transfer],
+        })
+    })
+}
+
+impl Told {
+    pub fn first_frame(&self) -> u64 {
+        match self {
+            Self::Stray(finding) => finding.at.frame,
+            Self::Story(story) => story
+                .transfers
+                .iter()
+                .flat_map(Transfer::frames)
+                .min()
+                .unwrap_or(0),
+        }
+    }
+}
