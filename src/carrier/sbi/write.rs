@@ -49,23 +49,23 @@ impl CarrierWriter for Writer {
         if self.sent == [0; 2] {
             self.introduce(out, &ue);
         }
-        let (path, json, media_type, answer) = match direction {
+        let (path, json, answer) = match direction {
             Direction::Up => {
                 let record = format!(r#""smsRecordId":"{}""#, self.sent[0]);
                 (
                     format!("/nsmsf-sms/v2/ue-contexts/{ue}/sendsms"),
                     format!(r#"{{{record},"smsPayload":{{"contentId":"sms"}}}}"#),
-                    MediaType::SMS,
                     format!(r#"{{{record},"deliveryStatus":"SMS_DELIVERY_SMSF_ACCEPTED"}}"#),
                 )
             }
             Direction::Down => (
                 format!("/namf-comm/v1/ue-contexts/{ue}/n1-n2-messages"),
                 r#"{"n1MessageContainer":{"n1MessageClass":"SMS","n1MessageContent":{"contentId":"sms"}}}"#.into(),
-                "application/vnd.3gpp.5gnas",
                 r#"{"cause":"N1_N2_TRANSFER_INITIATED"}"#.into(),
             ),
         };
+        // TS 29.518 types the downlink part as 5GS NAS, under which Wireshark shows no CP message.
+        let media_type = MediaType::SMS;
         let mut body = format!(
             "--{BOUNDARY}\r\nContent-Type: {JSON}\r\n\r\n{json}\r\n\
              --{BOUNDARY}\r\nContent-Id: sms\r\nContent-Type: {media_type}\r\n\r\n"

@@ -18,6 +18,7 @@ const KEYS: [&str; 8] = [
 ];
 /// The keys that say whose line it is.
 const SUBSCRIBER_KEYS: [&str; 4] = ["imsi", "msisdn", "domain", "connection"];
+pub(super) const MAX_NODE_NUMBER: u8 = 99;
 pub(super) const NODES: [(&str, Role); 7] = [
     ("msc", Role::Msc),
     ("sgsn", Role::Sgsn),
@@ -301,7 +302,7 @@ fn parse_node(word: &str) -> Result<NamedNode, Refusal> {
         digits => digits
             .parse()
             .ok()
-            .filter(|number| (1..100).contains(number)),
+            .filter(|number| (1..=MAX_NODE_NUMBER).contains(number)),
     };
     let number = number.ok_or_else(|| format!("{}: nodes are numbered 1 to 99", quoted(word)))?;
     let name = known("node", name, &NODES.map(|(name, _)| name))?;

@@ -13,10 +13,10 @@ use crate::time::{Span, Time};
 
 const MAX_SUBSCRIBERS: usize = 200_000;
 const MAX_CALLS: usize = 50_000;
-const IDLE: Span = Span::seconds(3600);
+pub(super) const IDLE: Span = Span::seconds(3600);
 
 /// The `imsi` and `connection` of a line.
-type Subscriber = (Option<Digits>, Option<u64>);
+pub(super) type Subscriber = (Option<Digits>, Option<u64>);
 
 struct Open {
     id: ConversationId,

@@ -2,17 +2,28 @@
 
 use std::io::{self, Write};
 
+use super::line::{MAX_NODE_NUMBER, NODES};
+use super::stage::{IDLE, Subscriber};
 use crate::Direction;
-use crate::event::{Conversation, ConversationId, Domain, Event, Sapi, What};
+use crate::bounded::Table;
+use crate::digits::Digits;
+use crate::event::{Conversation, ConversationId, Domain, Event, Node, Role, Sapi, What};
 use crate::time::{Span, Time};
+
+const MAX_OPEN: usize = 2_000_000;
 
 /// Writes lines that read back as the same events, with times counted from the first.
 pub(crate) struct ScriptWriter<W> {
     out: W,
     start: Option<Time>,
     latest: Span,
-    /// The first conversation without an IMSI, which needs no key.
-    unnamed: Option<ConversationId>,
+    /// The keys of each open conversation. They never change, since an IMSI that is learnt halfway
+    /// would split it.
+    keys: Table<ConversationId, Subscriber>,
+    /// The subscribers that have an open conversation without `connection`.
+    taken: Table<Option<Digits>, ()>,
+    /// The nodes of the core network, in the order of their numbers.
+    nodes: Vec<Node>,
 }
 
 impl<W: Write> ScriptWriter<W> {
@@ -21,7 +32,9 @@ impl<W: Write> ScriptWriter<W> {
             out,
             start: None,
             latest: Span::ZERO,
-            unnamed: None,
+            keys: Table::new(MAX_OPEN, IDLE),
+            taken: Table::new(MAX_OPEN, IDLE),
+            nodes: Vec::new(),
         }
     }
 
@@ -94,8 +107,51 @@ impl<W: Write> ScriptWriter<W> {
             What::Moved { followed: false } => write!(self.out, "handover followed=no")?,
             What::Updated => {}
         }
-        self.subscriber(event.conversation)?;
+        self.subscriber(event)?;
         writeln!(self.out)
+    }
+
+    /// A MAP, Diameter or GSUP message. `Up` goes from the first of the ends to the second.
+    pub fn core(
+        &mut self,
+        time: Time,
+        conversation: &Conversation,
+        direction: Direction,
+        octets: &[u8],
+    ) -> io::Result<()> {
+        let [from, to] =
+            [direction, direction.reverse()].map(|sender| conversation.ends[sender.index()]);
+        let from = self.node(from);
+        let mut to = self.node(to);
+        if to == from {
+            to.1 = to.1 % MAX_NODE_NUMBER + 1;
+        }
+        let [from, to] = [from, to].map(|(name, number)| match number {
+            1 => name.to_owned(),
+            _ => format!("{name}{number}"),
+        });
+        self.time(time)?;
+        writeln!(
+            self.out,
+            "{from}>{to} {} {}",
+            conversation.carrier.name(),
+            hex::encode(octets)
+        )
+    }
+
+    fn node(&mut self, node: Node) -> (&'static str, u8) {
+        // A node whose role the trace does not show is taken for an MSC.
+        let (name, role) = NODES
+            .into_iter()
+            .find(|known| known.1 == node.role)
+            .unwrap_or(("msc", Role::Msc));
+        let node = Node { role, ..node };
+        let alike = self.nodes.iter().filter(|known| known.role == role);
+        let number = alike.clone().take_while(|&&known| known != node).count() as u8 + 1;
+        if usize::from(number) > alike.count() && number < MAX_NODE_NUMBER {
+            self.nodes.push(node);
+        }
+        (name, number)
     }
 
     fn time(&mut self, time: Time) -> io::Result<()> {
@@ -126,13 +182,26 @@ impl<W: Write> ScriptWriter<W> {
         }
     }
 
-    fn subscriber(&mut self, conversation: &Conversation) -> io::Result<()> {
-        match conversation.imsi {
-            // An IMSI that is learnt halfway must not split the conversation.
-            _ if self.unnamed == Some(conversation.id) => {}
-            Some(imsi) => write!(self.out, " imsi={imsi}")?,
-            None if self.unnamed.is_none() => self.unnamed = Some(conversation.id),
-            None => write!(self.out, " connection={}", conversation.id.0)?,
+    fn subscriber(&mut self, event: &Event<'_>) -> io::Result<()> {
+        let (conversation, now) = (event.conversation, event.time);
+        let (imsi, connection) = *self.keys.get_or_insert_with(conversation.id, now, || {
+            let is_taken = self.taken.get(&conversation.imsi, now).is_some();
+            (conversation.imsi, is_taken.then_some(conversation.id.0))
+        });
+        let ends = matches!(
+            event.what,
+            What::Released { .. } | What::Moved { followed: false }
+        );
+        if ends {
+            self.keys.remove(&conversation.id, now);
+        }
+        if let Some(imsi) = imsi {
+            write!(self.out, " imsi={imsi}")?;
+        }
+        match connection {
+            Some(connection) => write!(self.out, " connection={connection}")?,
+            None if ends => _ = self.taken.remove(&imsi, now),
+            None => _ = self.taken.insert(imsi, now, ()),
         }
         if let Some(msisdn) = conversation.msisdn {
             write!(self.out, " msisdn={msisdn}")?;
