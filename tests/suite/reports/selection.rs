@@ -1,0 +1,62 @@
+//! The filters, which every command applies alike.
+
+use super::*;
+
+const CASES: [(&[&str], &[u64]); 14] = [
+    (&[], &[1, 2, 3]),
+    (&["--imsi", BOB], &[2, 3]),
+    (&["--imsi", BOB, "--imsi", ALICE], &[1, 2, 3]),
+    (&["--number", "+44 7700 900123"], &[1]),
+    (&["--number", "07700900456"], &[3]),
+    (&["--number", "example"], &[2]),
+    (&["--transfer", "1,3"], &[1, 3]),
+    (&["--transfer", "2-3"], &[2, 3]),
+    (&["--outcome", "rejected"], &[2]),
+    (&["--rule", "rp-reference-mismatch"], &[3]),
+    (&["--carrier", "script", "--since", "100.6"], &[2, 3]),
+    (&["--until", "150"], &[1, 2]),
+    (&["--imsi", BOB, "--until", "150"], &[2]),
+    (&["--imsi", ALICE, "--outcome", "rejected"], &[]),
+];
+
+fn ids(run: &Run) -> Vec<u64> {
+    let transfers = run.records("transfer");
+    let mut ids: Vec<_> = transfers.iter().map(|t| t["id"].as_u64().unwrap()).collect();
+    ids.sort_unstable();
+    ids
+}
+
+#[test]
+fn every_command_selects_the_same_transfers() {
+    let trace = mixed();
+    for (flags, expected) in CASES {
+        let run = |command: &[&str]| on(&trace, &[command, flags].concat());
+        let check = run(&["check", "--json"]);
+        assert_eq!(ids(&check), expected, "{flags:?}");
+        assert_eq!(check.records("summary")[0]["transfers"], expected.len());
+        assert_eq!(check.records("message").len(), expected.len(), "{flags:?}");
+        assert_eq!(check.status, i32::from(expected.contains(&3)), "{flags:?}");
+        assert_eq!(check.alarms().len(), usize::from(expected.contains(&3)), "{flags:?}");
+        assert_eq!(run(&["list", "--json"]).json_lines(), check.records("transfer"));
+        let flow = run(&["flow"]).ok();
+        let drawn = (1..=3).filter(|id| flow.contains(&format!("transfer {id}:")));
+        assert_eq!(drawn.collect::<Vec<u64>>(), expected, "{flags:?}");
+    }
+}
+
+#[test]
+fn seconds_count_from_the_first_frame_of_a_capture() {
+    let trace = capture(&mixed(), "a");
+    let list = |flags: &[&str]| smstrace_with(&[&["list", "--json", "-"], flags].concat(), &trace);
+    let second = list(&["--since", "50", "--until", "150"]);
+    assert_eq!(ids(&second), [2]);
+    let start = second.json_lines()[0]["start"].clone();
+    assert_eq!(ids(&list(&["--since", start.as_str().unwrap()])), [2, 3]);
+}
+
+#[test]
+fn a_check_of_a_subscriber_who_is_not_there_is_no_pass() {
+    let run = on(&mixed(), &["check", "--imsi", "001019999999999"]);
+    assert_eq!(run.status, 3);
+    assert!(run.stderr.contains("none of its 3 transfers"), "{}", run.stderr);
+}
