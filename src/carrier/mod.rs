@@ -30,7 +30,6 @@ mod write;
 use self::context::Context;
 use self::payload::{CarrierReader, Payload, Progress, Via};
 pub(crate) use self::recast::{Carriers, Recast};
-pub(crate) use self::script::ScriptWriter;
 use self::session::Session;
 use self::subscribers::Subscribers;
 pub(crate) use self::timeline::{DecodeAs, Options, ReadError, read};

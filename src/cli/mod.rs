@@ -9,13 +9,14 @@ mod flow;
 mod generate;
 mod list;
 mod output_file;
+mod progress;
 mod status;
 mod trace;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{ColorChoice, Parser, Subcommand};
 
 use self::status::{Failure, Status, tell};
 
@@ -25,6 +26,16 @@ use self::status::{Failure, Status, tell};
 struct Cli {
     #[command(subcommand)]
     command: Command,
+
+    /// When to use colour; auto follows the terminal and NO_COLOR
+    #[arg(
+        long,
+        global = true,
+        value_name = "WHEN",
+        default_value = "auto",
+        display_order = 900
+    )]
+    color: ColorChoice,
 }
 
 #[derive(Subcommand)]
@@ -41,7 +52,13 @@ enum Command {
 
 /// Runs the command with the arguments of this process.
 pub fn run() -> ExitCode {
-    let result = match Cli::parse().command {
+    let cli = Cli::parse();
+    match cli.color {
+        ColorChoice::Auto => {}
+        ColorChoice::Always => anstream::ColorChoice::Always.write_global(),
+        ColorChoice::Never => anstream::ColorChoice::Never.write_global(),
+    }
+    let result = match cli.command {
         Command::Decode(args) => decode::run(*args),
         Command::Encode(args) => encode::run(*args),
         Command::Check(args) => check::run(*args),

@@ -6,13 +6,11 @@ mod output;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, IsTerminal, Read, Write};
 use std::path::Path;
-use std::time::Duration;
-
-use indicatif::{ProgressBar, ProgressDrawTarget};
 
 pub(super) use self::flags::Args;
 use self::output::{Output, Stop};
 use super::output_file::{OutputFile, is_standard_stream};
+use super::progress::Progress;
 use super::{Failure, Status};
 use crate::Rule;
 use crate::capture::write::Format;
@@ -20,9 +18,6 @@ use crate::carrier::{self, Carriers, Input, Options, WriteError, is_capture, scr
 use crate::compose::traffic::{Profile, Traffic};
 use crate::event::{Carrier, Sink};
 use crate::track::{Record, Report, Settings, Tracker};
-
-/// Work that is done sooner shows no bar.
-const PATIENCE: Duration = Duration::from_millis(500);
 
 pub(super) fn run(args: Args) -> Result<Status, Failure> {
     let carriers = args.carriers()?;
@@ -121,8 +116,7 @@ impl Job {
         const SOURCE: &str = "synthetic traffic";
         let mut output = self.output(out, SOURCE)?;
         let mut traffic = Traffic::new(profile);
-        let bar =
-            ProgressBar::with_draw_target(Some(profile.transfers), ProgressDrawTarget::hidden());
+        let progress = Progress::new(SOURCE, profile.transfers);
         for count in 0_u64.. {
             let step = traffic
                 .next()
@@ -132,14 +126,9 @@ impl Job {
             };
             output.step(&step);
             if count % 4096 == 0 {
-                if bar.is_hidden() && bar.elapsed() > PATIENCE {
-                    // This target draws nothing unless standard error is a terminal.
-                    bar.set_draw_target(ProgressDrawTarget::stderr());
-                }
-                bar.set_position(traffic.progress());
+                progress.set(traffic.progress());
             }
         }
-        bar.finish_and_clear();
         output.finish().map_err(|stop| Halt::of(SOURCE, stop))
     }
 }

@@ -1,21 +1,19 @@
 //! Standard output in large writes, and the progress bar beside it.
 
 use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-
+use crate::cli::progress::Progress;
 use crate::render::report::Look;
 
 const BUFFER: usize = 1 << 16;
-/// Work that is done sooner shows no bar.
-const PATIENCE: Duration = Duration::from_millis(500);
 
 /// After a failed write it drops all text, so that a check can go on to its verdict.
 pub(super) struct Console {
     pub text: String,
     error: Option<(io::Error, Instant)>,
-    bar: Option<ProgressBar>,
+    pub progress: Option<Rc<Progress>>,
 }
 
 impl Console {
@@ -23,7 +21,7 @@ impl Console {
         Self {
             text: String::with_capacity(2 * BUFFER),
             error: None,
-            bar: None,
+            progress: None,
         }
     }
 
@@ -35,8 +33,8 @@ impl Console {
 
     pub fn flush(&mut self) {
         if self.error.is_none() && !self.text.is_empty() {
-            let written = match &self.bar {
-                Some(bar) if io::stdout().is_terminal() => bar.suspend(|| write(&self.text)),
+            let written = match &self.progress {
+                Some(bar) if io::stdout().is_terminal() => bar.aside(|| write(&self.text)),
                 _ => write(&self.text),
             };
             self.error = written.err().map(|error| (error, Instant::now()));
@@ -58,33 +56,9 @@ impl Console {
             _ => Ok(()),
         }
     }
-
-    /// Returns what to call with the octets read so far, if there is a terminal to show it on.
-    pub fn start_progress(&mut self, name: &str, size: u64) -> Option<impl Fn(u64) + use<>> {
-        if !io::stderr().is_terminal() {
-            return None;
-        }
-        let style = ProgressStyle::with_template("{msg} {wide_bar} {bytes}/{total_bytes} {eta}");
-        let bar = ProgressBar::with_draw_target(Some(size), ProgressDrawTarget::hidden())
-            .with_style(style.ok()?)
-            .with_message(name.to_owned());
-        self.bar = Some(bar.clone());
-        Some(move |read| {
-            if bar.is_hidden() && bar.elapsed() > PATIENCE {
-                bar.set_draw_target(ProgressDrawTarget::stderr());
-            }
-            bar.set_position(read);
-        })
-    }
-
-    pub fn end_progress(&mut self) {
-        if let Some(bar) = self.bar.take() {
-            bar.finish_and_clear();
-        }
-    }
 }
 
-/// Colour follows the terminal, `NO_COLOR` and `CLICOLOR_FORCE`.
+/// Colour follows `--color`, then the terminal, `NO_COLOR` and `CLICOLOR_FORCE`.
 pub(in crate::cli) fn look(ascii: bool) -> Look {
     Look {
         colour: anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never,

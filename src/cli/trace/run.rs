@@ -1,6 +1,7 @@
 //! Each timeline through the tracker and the selection into the views, and the status of it all.
 
 use std::path::PathBuf;
+use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
@@ -8,7 +9,9 @@ use super::Plan;
 use super::console::Console;
 use crate::Severity;
 use crate::carrier::{self, Input, Options};
+use crate::cli::progress::Progress;
 use crate::cli::{Failure, Status, tell};
+use crate::render::escape;
 use crate::render::report::{Ending, Verdict, View, words};
 use crate::select::{Redactor, Selector};
 use crate::time::Time;
@@ -169,7 +172,9 @@ impl Timeline<'_, '_> {
         }
         let size: Option<u64> = inputs.iter().map(|input| input.size).sum();
         self.is_live = size.is_none();
-        let progress = size.and_then(|size| self.console.start_progress(name, size));
+        self.console.progress =
+            size.map(|size| Rc::new(Progress::new(&escape::terminal(name), size)));
+        let progress = (self.console.progress.clone()).map(|bar| move |read| bar.set(read));
         let plan = self.run.plan;
         let options = Options {
             decode_as: &plan.decode_as,
@@ -178,7 +183,7 @@ impl Timeline<'_, '_> {
         let mut tracker = Tracker::new(plan.settings.clone(), self);
         let errors = carrier::read(inputs, options, &mut tracker).err();
         tracker.finish();
-        self.console.end_progress();
+        self.console.progress = None;
         // Ctrl-C is how a live trace ends, and it may stop the writer in the middle of a packet.
         if !is_interrupted() {
             problems.extend(errors.iter().flatten().map(ToString::to_string));

@@ -4,7 +4,7 @@ use std::io;
 
 use super::{Ending, View, words};
 use crate::Severity;
-use crate::carrier::ScriptWriter;
+use crate::carrier::script::ScriptWriter;
 use crate::event::{Event, SipRequest, SipResponse, What};
 use crate::render::escape;
 use crate::select::Item;
@@ -113,7 +113,15 @@ fn line(transfer: &Transfer, step: &Step, writer: &mut ScriptWriter<Vec<u8>>) ->
             cause: None,
         },
         (StepKind::NotDelivered, _) => What::NotDelivered { cause: step.label },
-        _ => return Err(io::Error::other("a script cannot hold it")),
+        (StepKind::SipResponse, None) => return Ok(()),
+        (StepKind::Tcap | StepKind::Diameter | StepKind::Gsup, _) => {
+            return match direction.filter(|_| !octets.is_empty()) {
+                Some(way) => writer.core(step.at.time, &transfer.conversation, way, octets),
+                None => Err(io::Error::other(
+                    "--redact keeps no octets of the core network; select other carriers",
+                )),
+            };
+        }
     };
     writer.event(&Event {
         frame: step.at.frame,

@@ -36,22 +36,45 @@ document.title = JSON.stringify(seen);
 #[test]
 #[ignore = "needs chromium"]
 fn the_report_filters_and_opens_in_a_browser() {
-    let later = |line: &str| format!("9{:0>5}{}\n", &line[..line.find('.').unwrap()], &line[line.find('.').unwrap()..]);
+    let later = |line: &str| {
+        format!(
+            "9{:0>5}{}\n",
+            &line[..line.find('.').unwrap()],
+            &line[line.find('.').unwrap()..]
+        )
+    };
     let hostile: String = hostile::trace().lines().map(later).collect();
     let html = on(&(mixed() + &hostile), &["check", "--html", "-"]).stdout;
     let folder = Folder::new();
     let page = folder.file("report.html", html + READER);
 
     let mut browser = Command::new(std::env::var_os("CHROMIUM").unwrap_or("chromium".into()));
-    browser.args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run"]);
-    browser.args(["--disable-background-networking", "--disable-component-update", "--disable-sync"]);
+    browser.args([
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+    ]);
+    browser.args([
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+    ]);
     browser.arg(format!("--user-data-dir={}", folder.path("profile")));
     // The sandbox cannot start as root.
-    if Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout == b"0\n") {
+    if Command::new("id")
+        .arg("-u")
+        .output()
+        .is_ok_and(|id| id.stdout == b"0\n")
+    {
         browser.arg("--no-sandbox");
     }
     let dom = run(browser.args(["--dump-dom", &page]), b"").ok();
-    let title = dom.split(['<', '>']).skip_while(|&part| part != "title").nth(1).unwrap();
+    let title = dom
+        .split(['<', '>'])
+        .skip_while(|&part| part != "title")
+        .nth(1)
+        .unwrap();
     let expected = json!({
         "scripts": 2, "messages": 10, "byOutcome": 1, "byNumber": 1, "byRule": 1,
         "arrowsWhileClosed": 0, "arrows": 4, "showsFields": [true],

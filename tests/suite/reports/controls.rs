@@ -19,14 +19,21 @@ fn allow_deny_and_fail_on_decide_the_status() {
         let run = on(trace, &[&["check"], flags].concat());
         assert_eq!(run.status, status, "{flags:?}: {}", run.stdout);
         // Whatever fails the run is shown in full.
-        assert!(status == 0 || run.stdout.contains("= clause: TS"), "{}", run.stdout);
+        assert!(
+            status == 0 || run.stdout.contains("= clause: TS"),
+            "{}",
+            run.stdout
+        );
     }
 }
 
 #[test]
 fn a_wrong_flag_is_refused_with_its_cure() {
     for (flags, cure) in [
-        (&["--allow", "rp-refrence-mismatch"][..], "'rp-reference-mismatch'"),
+        (
+            &["--allow", "rp-refrence-mismatch"][..],
+            "'rp-reference-mismatch'",
+        ),
         (&["--rule", "wrong-ti-flag"], "'cp-wrong-ti-flag'"),
         (&["--allow", "rp-error", "--deny", "rp-error"], "choose one"),
         (&["--limit", "tr9=1"], "tr1m-max"),
@@ -43,11 +50,16 @@ fn a_wrong_flag_is_refused_with_its_cure() {
 
 #[test]
 fn timer_sets_and_single_limits_move_a_deadline() {
-    let slow = clean().replace("\n0.5", "\n100.5").replace("\n0.7", "\n100.7");
+    let slow = clean()
+        .replace("\n0.5", "\n100.5")
+        .replace("\n0.7", "\n100.7");
     let alarms = |flags: &[&str]| on(&slow, &[&["check", "--json"], flags].concat()).alarms();
     assert!(!alarms(&[]).is_empty());
     assert_eq!(alarms(&["--timers", "nb-iot"]), [""; 0]);
-    assert_eq!(alarms(&["--limit", "tr1m-max=2m,tr1m-min=110,tr2m-max=110"]), [""; 0]);
+    assert_eq!(
+        alarms(&["--limit", "tr1m-max=2m,tr1m-min=110,tr2m-max=110"]),
+        [""; 0]
+    );
 }
 
 #[test]
@@ -55,7 +67,10 @@ fn colour_follows_the_environment_and_changes_no_text() {
     for command in ["check", "list", "flow"] {
         let output = |variables: &[&str]| {
             let mut process = Command::new(BINARY);
-            process.args([command, "-"]).env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE");
+            process
+                .args([command, "-"])
+                .env_remove("NO_COLOR")
+                .env_remove("CLICOLOR_FORCE");
             process.envs(variables.iter().map(|name| (name, "1")));
             let run = run(&mut process, mixed().as_bytes());
             assert_eq!(run.stderr, "");

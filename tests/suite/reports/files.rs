@@ -67,8 +67,15 @@ fn reports_are_written_beside_the_usual_output() {
     let folder = Folder::new();
     let [xml, html] = ["xml", "html"].map(|name| folder.file(name, "old"));
     let run = on(&mixed(), &["check", "--junit", &xml, "--html", &html]);
-    assert_eq!((run.status, run.stdout), (1, on(&mixed(), &["check"]).stdout));
-    assert!(fs::read_to_string(xml).unwrap().ends_with("</testsuites>\n"));
+    assert_eq!(
+        (run.status, run.stdout),
+        (1, on(&mixed(), &["check"]).stdout)
+    );
+    assert!(
+        fs::read_to_string(xml)
+            .unwrap()
+            .ends_with("</testsuites>\n")
+    );
     assert!(fs::read_to_string(html).unwrap().ends_with("</html>\n"));
     assert_eq!(folder.entries().len(), 2);
 }
@@ -77,7 +84,12 @@ fn reports_are_written_beside_the_usual_output() {
 fn a_long_html_report_keeps_its_rare_failure_and_says_what_it_left_out() {
     let good = clean();
     let copy = |round: u32| good.replace(ALICE, &format!("0010100001{round:05}"));
-    let lines = |round| copy(round).lines().map(|l| format!("{round}0{l}\n")).collect::<String>();
+    let lines = |round| {
+        copy(round)
+            .lines()
+            .map(|l| format!("{round}0{l}\n"))
+            .collect::<String>()
+    };
     let script: String = (1..=1100).map(lines).collect();
     let script = script + &deliver(200_000, BOB, "Example", "The rare one", "04050116");
     let html = on(&script, &["check", "--html", "-"]).stdout;
@@ -91,7 +103,10 @@ fn a_long_html_report_keeps_its_rare_failure_and_says_what_it_left_out() {
 fn an_annotated_copy_of_a_pipe_is_judged_like_the_original() {
     let folder = Folder::new();
     let copy = folder.path("copy.pcapng");
-    let run = smstrace_with(&["check", "--json", "--annotate", &copy, "-"], capture(&mixed(), "a"));
+    let run = smstrace_with(
+        &["check", "--json", "--annotate", &copy, "-"],
+        capture(&mixed(), "a"),
+    );
     let again = smstrace_with(&["check", "--json", "-"], fs::read(copy).unwrap());
     assert_eq!((run.status, run.stdout), (1, again.stdout));
 }
@@ -103,13 +118,28 @@ fn tshark_shows_each_finding_as_a_comment_on_its_frame() {
     let trace = folder.file("trace.pcap", capture(&mixed(), "a"));
     let copy = folder.path("copy.pcapng");
     let findings = smstrace(&["check", "--json", "--annotate", &copy, &trace]).records("finding");
-    let fields = ["-Y", "frame.comment", "-T", "fields", "-e", "frame.number", "-e", "frame.comment"];
+    let fields = [
+        "-Y",
+        "frame.comment",
+        "-T",
+        "fields",
+        "-e",
+        "frame.number",
+        "-e",
+        "frame.comment",
+    ];
     let comments = tshark(Path::new(&copy), &fields);
     assert!(findings.len() >= 2);
     for finding in findings {
         let frame = format!("{}\t", finding["frame"]);
         let line = comments.lines().find(|line| line.starts_with(&frame));
-        assert!(line.unwrap().contains(finding["rule"].as_str().unwrap()), "{comments}");
+        assert!(
+            line.unwrap().contains(finding["rule"].as_str().unwrap()),
+            "{comments}"
+        );
     }
-    assert_eq!(tshark(Path::new(&copy), &["-x"]), tshark(Path::new(&trace), &["-x"]));
+    assert_eq!(
+        tshark(Path::new(&copy), &["-x"]),
+        tshark(Path::new(&trace), &["-x"])
+    );
 }

@@ -16,9 +16,18 @@ const NAMES: [&str; 4] = ["<script>", "]]>", "=cmd()", "a\ninjected"];
 
 /// Each message is refused and has a finding, so that it appears wherever anything can.
 pub(super) fn trace() -> String {
-    let messages = TEXTS.iter().zip(NAMES.iter().cycle()).zip((0..).step_by(100));
+    let messages = TEXTS
+        .iter()
+        .zip(NAMES.iter().cycle())
+        .zip((0..).step_by(100));
     let transfer = |((text, name), start): ((&&str, &&str), u32)| {
-        deliver(start, &format!("0010100000{start:05}"), name, text, "04050101")
+        deliver(
+            start,
+            &format!("0010100000{start:05}"),
+            name,
+            text,
+            "04050101",
+        )
     };
     messages.map(transfer).collect()
 }
@@ -26,7 +35,11 @@ pub(super) fn trace() -> String {
 #[test]
 fn nothing_steers_a_terminal_or_starts_a_line() {
     let folder = Folder::new();
-    let name = if cfg!(unix) { "a\x1b[2J\ninjected<script>" } else { "a" };
+    let name = if cfg!(unix) {
+        "a\x1b[2J\ninjected<script>"
+    } else {
+        "a"
+    };
     let path = folder.file(name, trace());
     for format in FORMATS {
         let run = smstrace(&[format, &[&path]].concat());
@@ -34,7 +47,10 @@ fn nothing_steers_a_terminal_or_starts_a_line() {
         let steers = |c: char| c != '\n' && c.is_control() || c == '\u{202e}';
         assert!(!run.stdout.contains(steers), "{format:?}");
         let mut lines = run.stdout.lines();
-        assert!(!lines.any(|line| line.starts_with("injected")), "{format:?}");
+        assert!(
+            !lines.any(|line| line.starts_with("injected")),
+            "{format:?}"
+        );
     }
 }
 
@@ -42,7 +58,10 @@ fn nothing_steers_a_terminal_or_starts_a_line() {
 fn json_keeps_every_character() {
     let mut transfers = on(&trace(), &["list", "--json"]).json_lines();
     transfers.sort_by_key(|transfer| transfer["id"].as_u64());
-    let texts: Vec<_> = transfers.iter().map(|t| t["text"].as_str().unwrap()).collect();
+    let texts: Vec<_> = transfers
+        .iter()
+        .map(|t| t["text"].as_str().unwrap())
+        .collect();
     assert_eq!(texts, TEXTS);
 }
 
@@ -53,7 +72,12 @@ fn no_cell_is_a_formula_whatever_the_separator() {
     let mut reader = csv::Reader::from_reader(csv.as_bytes());
     assert_eq!(reader.records().map(Result::unwrap).count(), TEXTS.len());
     for cell in csv.split([',', ';', '\n']).filter(|&cell| cell != "-") {
-        assert!(!cell.trim_start_matches('"').starts_with(['=', '+', '-', '@']), "{cell}");
+        assert!(
+            !cell
+                .trim_start_matches('"')
+                .starts_with(['=', '+', '-', '@']),
+            "{cell}"
+        );
     }
 }
 
@@ -74,7 +98,17 @@ fn junit_stays_well_formed() {
     let folder = Folder::new();
     let path = folder.file(if cfg!(unix) { "]]><a b=\"&\x01" } else { "&" }, trace());
     let xml = smstrace(&["check", "--junit", "-", &path]).stdout;
-    let known = ["testsuites", "testsuite", "testcase", "failure", "system-out"];
-    assert!(files::elements(&xml).iter().all(|name| known.contains(&name.as_str())));
+    let known = [
+        "testsuites",
+        "testsuite",
+        "testcase",
+        "failure",
+        "system-out",
+    ];
+    assert!(
+        files::elements(&xml)
+            .iter()
+            .all(|name| known.contains(&name.as_str()))
+    );
     assert!(!xml.contains("]]>"));
 }

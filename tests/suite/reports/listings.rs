@@ -42,7 +42,10 @@ fn a_script_of_a_capture_gets_the_verdict_of_the_capture() {
         let mut transfers = run.records("transfer");
         transfers.sort_by_key(|transfer| transfer["id"].as_u64());
         let keys = ["kind", "outcome", "text", "rp_cause", "duration"];
-        let transfers: Vec<_> = transfers.iter().map(|t| keys.map(|key| t[key].clone())).collect();
+        let transfers: Vec<_> = transfers
+            .iter()
+            .map(|t| keys.map(|key| t[key].clone()))
+            .collect();
         (transfers, run.alarms())
     };
     for carrier in ["a", "s1", "sip", "map", "diameter", "gsup"] {
@@ -50,6 +53,10 @@ fn a_script_of_a_capture_gets_the_verdict_of_the_capture() {
         let script = smstrace_with(&["list", "--script", "-"], &capture).ok();
         let original = verdict(smstrace_with(&["check", "--json", "-"], &capture));
         assert_eq!(original.0.len(), 3, "{carrier}");
-        assert_eq!(verdict(on(&script, &["check", "--json"])), original, "{carrier}:\n{script}");
+        assert_eq!(
+            verdict(on(&script, &["check", "--json"])),
+            original,
+            "{carrier}:\n{script}"
+        );
     }
 }

@@ -39,7 +39,13 @@ fn deliver(start: u32, imsi: &str, from: &str, text: &str, answer: &str) -> Stri
     exchange(start, imsi, ["down", "up"], &request, answer)
 }
 
-fn exchange(start: u32, imsi: &str, [there, back]: [&str; 2], request: &str, answer: &str) -> String {
+fn exchange(
+    start: u32,
+    imsi: &str,
+    [there, back]: [&str; 2],
+    request: &str,
+    answer: &str,
+) -> String {
     let length = answer.len() / 2;
     format!(
         "{start}.0 {there} {request} imsi={imsi}\n\

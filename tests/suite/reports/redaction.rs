@@ -10,12 +10,22 @@ fn forms(number: &str) -> [String; 2] {
 }
 
 fn secrets() -> Vec<String> {
-    let numbers = [ALICE, BOB, "7700900123", "447700900123", "447700900456", "15555550100"];
+    let numbers = [
+        ALICE,
+        BOB,
+        "7700900123",
+        "447700900123",
+        "447700900456",
+        "15555550100",
+    ];
     let mut secrets: Vec<_> = numbers.into_iter().flat_map(forms).collect();
     secrets.extend(["Lunch", "4711", "my way", "Example"].map(str::to_owned));
     // The packed text is at the end of each request.
     let trace = mixed();
-    let requests = trace.lines().step_by(4).map(|line| line.split(' ').nth(2).unwrap());
+    let requests = trace
+        .lines()
+        .step_by(4)
+        .map(|line| line.split(' ').nth(2).unwrap());
     secrets.extend(requests.map(|hex| hex[hex.len() - 14..hex.len() - 4].to_owned()));
     secrets
 }
@@ -29,7 +39,11 @@ fn assert_redacted(trace: &[u8], formats: &[&[&str]]) {
         let run = smstrace(&[format, &["--redact", &path]].concat());
         assert!(!run.stdout.is_empty(), "{format:?}: {}", run.stderr);
         for secret in &secrets {
-            assert!(!run.stdout.contains(secret), "{secret} in {format:?}:\n{}", run.stdout);
+            assert!(
+                !run.stdout.contains(secret),
+                "{secret} in {format:?}:\n{}",
+                run.stdout
+            );
         }
     }
 }
@@ -37,7 +51,9 @@ fn assert_redacted(trace: &[u8], formats: &[&[&str]]) {
 #[test]
 fn nothing_survives_in_any_format() {
     let plain = on(&mixed(), &["check", "--html", "-"]).stdout;
-    let shown = secrets().into_iter().filter(|secret| plain.contains(secret));
+    let shown = secrets()
+        .into_iter()
+        .filter(|secret| plain.contains(secret));
     assert!(shown.count() >= 15, "the test looks for the wrong things");
     assert_redacted(mixed().as_bytes(), &FORMATS);
     assert_redacted(&capture(&mixed(), "sip"), &FORMATS);
@@ -46,7 +62,10 @@ fn nothing_survives_in_any_format() {
 #[test]
 fn nothing_survives_from_the_core_network() {
     for carrier in ["map", "diameter", "gsup"] {
-        let formats: Vec<_> = FORMATS.into_iter().filter(|f| !f.contains(&"--script")).collect();
+        let formats: Vec<_> = FORMATS
+            .into_iter()
+            .filter(|f| !f.contains(&"--script"))
+            .collect();
         assert_redacted(&capture(&mixed(), carrier), &formats);
     }
 }
@@ -74,7 +93,8 @@ fn nothing_survives_in_a_broken_pdu() {
 fn aliases_are_stable_and_the_verdict_is_kept() {
     let trace = mixed();
     let list = |flags: &[&str]| {
-        let mut records = on(&trace, &[&["list", "--json", "--redact"], flags].concat()).json_lines();
+        let mut records =
+            on(&trace, &[&["list", "--json", "--redact"], flags].concat()).json_lines();
         records.sort_by_key(|record| record["id"].as_u64());
         records
     };
@@ -86,15 +106,25 @@ fn aliases_are_stable_and_the_verdict_is_kept() {
     let script = on(&trace, &["list", "--script", "--redact"]).ok();
     let again = on(&script, &["check", "--json"]);
     assert_eq!(again.alarms(), ["rp-reference-mismatch"]);
-    let first = again.records("transfer").into_iter().find(|t| t["id"] == 1).unwrap();
-    assert_eq!((&first["to"], &first["imsi"]), (&all[0]["to"], &all[0]["imsi"]));
+    let first = again
+        .records("transfer")
+        .into_iter()
+        .find(|t| t["id"] == 1)
+        .unwrap();
+    assert_eq!(
+        (&first["to"], &first["imsi"]),
+        (&all[0]["to"], &all[0]["imsi"])
+    );
     assert_eq!(first["text"], "x".repeat("Lunch at noon".len()));
 }
 
 #[test]
 fn an_output_with_the_original_frames_is_refused() {
     let folder = Folder::new();
-    let (trace, out) = (folder.file("in", capture(&mixed(), "a")), folder.path("out"));
+    let (trace, out) = (
+        folder.file("in", capture(&mixed(), "a")),
+        folder.path("out"),
+    );
     for flags in [["check", "--annotate"], ["extract", "-o"]] {
         let run = smstrace(&[flags[0], flags[1], &out, "--redact", &trace]);
         assert_eq!(run.status, 2);

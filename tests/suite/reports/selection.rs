@@ -21,7 +21,10 @@ const CASES: [(&[&str], &[u64]); 14] = [
 
 fn ids(run: &Run) -> Vec<u64> {
     let transfers = run.records("transfer");
-    let mut ids: Vec<_> = transfers.iter().map(|t| t["id"].as_u64().unwrap()).collect();
+    let mut ids: Vec<_> = transfers
+        .iter()
+        .map(|t| t["id"].as_u64().unwrap())
+        .collect();
     ids.sort_unstable();
     ids
 }
@@ -36,8 +39,15 @@ fn every_command_selects_the_same_transfers() {
         assert_eq!(check.records("summary")[0]["transfers"], expected.len());
         assert_eq!(check.records("message").len(), expected.len(), "{flags:?}");
         assert_eq!(check.status, i32::from(expected.contains(&3)), "{flags:?}");
-        assert_eq!(check.alarms().len(), usize::from(expected.contains(&3)), "{flags:?}");
-        assert_eq!(run(&["list", "--json"]).json_lines(), check.records("transfer"));
+        assert_eq!(
+            check.alarms().len(),
+            usize::from(expected.contains(&3)),
+            "{flags:?}"
+        );
+        assert_eq!(
+            run(&["list", "--json"]).json_lines(),
+            check.records("transfer")
+        );
         let flow = run(&["flow"]).ok();
         let drawn = (1..=3).filter(|id| flow.contains(&format!("transfer {id}:")));
         assert_eq!(drawn.collect::<Vec<u64>>(), expected, "{flags:?}");
@@ -58,5 +68,9 @@ fn seconds_count_from_the_first_frame_of_a_capture() {
 fn a_check_of_a_subscriber_who_is_not_there_is_no_pass() {
     let run = on(&mixed(), &["check", "--imsi", "001019999999999"]);
     assert_eq!(run.status, 3);
-    assert!(run.stderr.contains("none of its 3 transfers"), "{}", run.stderr);
+    assert!(
+        run.stderr.contains("none of its 3 transfers"),
+        "{}",
+        run.stderr
+    );
 }

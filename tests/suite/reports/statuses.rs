@@ -10,15 +10,22 @@ const NO_SMS: &str = "0 service-request\n1 release\n";
 
 fn spawn(args: &[&str]) -> Child {
     let mut command = Command::new(BINARY);
-    let piped = command.args(args).stdin(Stdio::piped()).stdout(Stdio::piped());
+    let piped = command
+        .args(args)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped());
     piped.stderr(Stdio::piped()).spawn().unwrap()
 }
 
 #[test]
 fn of_several_inputs_the_gravest_status_counts() {
     let folder = Folder::new();
-    let [clean, empty, faulty] = [("clean", clean()), ("empty", NO_SMS.into()), ("faulty", faulty())]
-        .map(|(name, script)| folder.file(name, script));
+    let [clean, empty, faulty] = [
+        ("clean", clean()),
+        ("empty", NO_SMS.into()),
+        ("faulty", faulty()),
+    ]
+    .map(|(name, script)| folder.file(name, script));
     let missing = folder.path("missing");
     for (one, other, status) in [
         (&clean, &clean, 0),
@@ -38,7 +45,11 @@ fn an_unreadable_file_hides_no_other_result() {
     let run = smstrace(&["check", "--json", &missing, &faulty]);
     assert!(run.stderr.contains(&missing), "{}", run.stderr);
     assert_eq!(run.alarms(), ["rp-reference-mismatch"]);
-    assert!(run.json_lines().iter().all(|record| record["file"] == faulty));
+    assert!(
+        run.json_lines()
+            .iter()
+            .all(|record| record["file"] == faulty)
+    );
 }
 
 #[test]
@@ -66,7 +77,10 @@ fn a_cut_capture_gives_its_results_and_never_passes() {
     assert!(run.records("summary")[0]["error"].is_string());
     for format in [&[][..], &["--html", "-"], &["--junit", "-"]] {
         let output = check(format).stdout;
-        assert!(output.contains("not read whole") && !output.contains("passed"), "{output}");
+        assert!(
+            output.contains("not read whole") && !output.contains("passed"),
+            "{output}"
+        );
     }
 }
 
@@ -81,8 +95,18 @@ fn a_closed_pipe_is_quiet_and_keeps_the_verdict() {
     let clean = folder.file("clean", &script);
     script += &submit(9000, BOB, "+447700900124", "Late", "0306");
     let faulty = folder.file("faulty", &script);
-    for (command, trace, status) in [("check", &faulty, 1), ("check", &clean, 0), ("list", &faulty, 0)] {
-        let mut child = spawn(&[command, "--json", "--allow", "tp-resubmission-unmarked", trace]);
+    for (command, trace, status) in [
+        ("check", &faulty, 1),
+        ("check", &clean, 0),
+        ("list", &faulty, 0),
+    ] {
+        let mut child = spawn(&[
+            command,
+            "--json",
+            "--allow",
+            "tp-resubmission-unmarked",
+            trace,
+        ]);
         drop(child.stdout.take());
         let output = child.wait_with_output().unwrap();
         assert_eq!(output.status.code(), Some(status), "{command} {trace}");
@@ -98,7 +122,12 @@ fn a_full_disk_gives_status_2() {
     for format in FORMATS {
         let full = fs::File::create("/dev/full").unwrap();
         let mut command = Command::new(BINARY);
-        let output = command.args(format).arg(&trace).stdout(full).output().unwrap();
+        let output = command
+            .args(format)
+            .arg(&trace)
+            .stdout(full)
+            .output()
+            .unwrap();
         assert_eq!(output.status.code(), Some(2), "{format:?}");
         assert!(String::from_utf8_lossy(&output.stderr).contains("cannot write"));
     }
@@ -117,7 +146,13 @@ fn a_live_check_shows_findings_at_once_and_its_summary_on_interrupt() {
         assert!(output.contains("[rp-reference-mismatch]"), "{output}");
 
         let interrupt = format!("kill -INT {}", child.id());
-        assert!(Command::new("sh").args(["-c", &interrupt]).status().unwrap().success());
+        assert!(
+            Command::new("sh")
+                .args(["-c", &interrupt])
+                .status()
+                .unwrap()
+                .success()
+        );
         stdout.read_to_string(&mut output).unwrap();
         assert!(output.contains("\nfailed: "), "{output}");
         assert_eq!(child.wait().unwrap().code(), Some(1));
