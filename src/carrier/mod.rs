@@ -14,6 +14,7 @@ mod map;
 mod n2;
 mod other_traffic;
 mod payload;
+mod ran;
 mod recast;
 mod s1;
 mod sbi;
@@ -25,6 +26,7 @@ mod ss7;
 mod subscribers;
 mod timeline;
 mod um;
+mod writable;
 mod write;
 
 use self::context::Context;

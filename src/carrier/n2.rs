@@ -1,25 +1,105 @@
-//! N2.
+//! N2: 5GS NAS in NGAP (TS 38.413).
 
-use super::{CarrierReader, CarrierWriter, Context, Payload, Unwritable};
-use crate::capture::write::Network;
-use crate::event::Event;
+use super::ran::{self, ElementIds, Procedures, Protocol, RadioCauses};
+use crate::Direction;
+use crate::event::{Carrier, Role, Unreadable};
+use crate::framing::nas::{Identity, Message, Tmsi, fivegs};
+use crate::framing::per::Bits;
 
-#[derive(Default)]
-pub(super) struct Reader;
+pub(super) type Reader = ran::Reader<Ngap>;
+pub(super) type Writer = ran::Writer<Ngap>;
 
-impl CarrierReader for Reader {
-    fn recognises(&self, _payload: &Payload<'_>) -> bool {
-        false
+pub(super) struct Ngap;
+
+const USER_LOCATION: u16 = 121;
+
+impl Protocol for Ngap {
+    const NAME: &str = "NGAP";
+    const CARRIER: Carrier = Carrier::N2;
+    const ROLES: [Role; 2] = [Role::Gnb, Role::Amf];
+    const PORT: u16 = 38412;
+    const PPID: u32 = 60;
+    const SRSRAN_LINK: u16 = 152;
+    const CIPHERED: Unreadable = Unreadable {
+        name: "ciphered-nas-n2",
+        what: "ciphered NAS messages on N2",
+        cure: "use null ciphering, or capture between the AMF and the SMSF",
+    };
+    const CUT: Unreadable = Unreadable {
+        name: "malformed-nas-n2",
+        what: "malformed NAS messages on N2",
+        cure: "look at them in Wireshark, or capture between the AMF and the SMSF",
+    };
+    const TABLE: &str = "n2-connections";
+
+    const PROCEDURES: Procedures = Procedures {
+        initial_message: 15,
+        uplink_transport: 46,
+        downlink_transport: 4,
+        context_setup: 14,
+        non_delivery: 19,
+        release_request: 42,
+        release: 41,
+        handover_preparation: 12,
+        handover_allocation: 13,
+        handover_notification: 11,
+        path_switch: 25,
+        reset: 20,
+    };
+    const IDS: ElementIds = ElementIds {
+        radio_id: 85,
+        core_id: 10,
+        source_core_id: 100,
+        id_pair: 114,
+        nas: 38,
+        cause: 15,
+        temporary_identity: 26,
+        container: 101,
+    };
+    const CAUSES: RadioCauses = RadioCauses {
+        // Successful handover; NG intra-system, NG inter-system or Xn handover triggered; context
+        // transfer; mobility that the core network detected.
+        handover: &[2, 31, 32, 33, 35, 44],
+        // User inactivity, fallback for voice, redirection.
+        pause: &[20, 36, 41],
+        in_words: &[
+            (3, "a reason in the NG-RAN"),
+            (4, "a reason in the core network"),
+            (21, "radio connection with the phone lost"),
+            (22, "radio resources not available"),
+            (24, "failure in a radio interface procedure"),
+            (40, "inactive phone not reachable"),
+        ],
+    };
+    const CORE_ID_SIZE_BITS: u32 = 3;
+    const CAUSE_GROUP_BITS: u32 = 3;
+
+    const LOCATION: &[(u16, &[u8])] = &[(
+        USER_LOCATION,
+        &[
+            0x40, 0x00, 0xf1, 0x10, 0, 0, 0, 1, 0, 0x00, 0xf1, 0x10, 0, 0, 1,
+        ],
+    )];
+    const ESTABLISHMENT_CAUSE: (u16, &[u8]) = (90, &[0x18]);
+    const NULL_CIPHERING_COMMAND: &[u8] = &fivegs::NULL_CIPHERING_COMMAND;
+
+    fn parse_nas(octets: &[u8]) -> Message<'_> {
+        fivegs::parse(octets)
     }
 
-    fn read(&mut self, _cx: &mut Context<'_>, _payload: &Payload<'_>) {}
-}
+    fn temporary_identity(element: &[u8]) -> Option<Tmsi> {
+        let mut bits = Bits::new(element);
+        bits.skip(2);
+        let set_and_pointer = bits.take(16)? as u16;
+        bits.align();
+        Some(Tmsi::FiveGs(set_and_pointer, bits.take(32)? as u32))
+    }
 
-#[derive(Default)]
-pub(super) struct Writer;
+    fn emit_registration(identity: Identity, out: &mut Vec<u8>) {
+        fivegs::emit_registration_request(identity, out);
+    }
 
-impl CarrierWriter for Writer {
-    fn write(&mut self, _out: &mut Network, _event: &Event<'_>) -> Result<(), Unwritable> {
-        Err(Unwritable("this carrier cannot be written yet".into()))
+    fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>) -> Option<()> {
+        fivegs::emit_transport(direction, cp, out)
     }
 }

@@ -1,25 +1,117 @@
-//! S1.
+//! S1: EPS NAS in S1AP (TS 36.413).
 
-use super::{CarrierReader, CarrierWriter, Context, Payload, Unwritable};
-use crate::capture::write::Network;
-use crate::event::Event;
+use super::ran::{self, ElementIds, Procedures, Protocol, RadioCauses};
+use crate::Direction;
+use crate::event::{Carrier, Role, Unreadable};
+use crate::framing::nas::{Identity, Message, Tmsi, eps};
+use crate::framing::per::{self, Bits};
 
-#[derive(Default)]
-pub(super) struct Reader;
+pub(super) type Reader = ran::Reader<S1ap>;
+pub(super) type Writer = ran::Writer<S1ap>;
 
-impl CarrierReader for Reader {
-    fn recognises(&self, _payload: &Payload<'_>) -> bool {
-        false
+pub(super) struct S1ap;
+
+const BEARERS_TO_SET_UP: u16 = 24;
+const TAI: u16 = 67;
+const CELL: u16 = 100;
+
+impl Protocol for S1ap {
+    const NAME: &str = "S1AP";
+    const CARRIER: Carrier = Carrier::S1;
+    const ROLES: [Role; 2] = [Role::Enb, Role::Mme];
+    const PORT: u16 = 36412;
+    const PPID: u32 = 18;
+    const SRSRAN_LINK: u16 = 150;
+    const CIPHERED: Unreadable = Unreadable {
+        name: "ciphered-nas-s1",
+        what: "ciphered NAS messages on S1",
+        cure: "use null ciphering, or capture SGs",
+    };
+    const CUT: Unreadable = Unreadable {
+        name: "malformed-nas-s1",
+        what: "malformed NAS messages on S1",
+        cure: "look at them in Wireshark, or capture SGs",
+    };
+    const TABLE: &str = "s1-connections";
+
+    const PROCEDURES: Procedures = Procedures {
+        initial_message: 12,
+        uplink_transport: 13,
+        downlink_transport: 11,
+        context_setup: 9,
+        non_delivery: 16,
+        release_request: 18,
+        release: 23,
+        handover_preparation: 0,
+        handover_allocation: 1,
+        handover_notification: 2,
+        path_switch: 3,
+        reset: 14,
+    };
+    const IDS: ElementIds = ElementIds {
+        radio_id: 8,
+        core_id: 0,
+        source_core_id: 88,
+        id_pair: 99,
+        nas: 26,
+        cause: 2,
+        temporary_identity: 96,
+        container: 104,
+    };
+    const CAUSES: RadioCauses = RadioCauses {
+        // Successful handover; S1 intra-system, S1 inter-system or X2 handover triggered.
+        handover: &[2, 33, 34, 35],
+        // User inactivity, load balancing, CS fallback, redirection to another radio.
+        pause: &[20, 22, 23, 28],
+        in_words: &[
+            (3, "a reason in the E-UTRAN"),
+            (21, "radio connection with the phone lost"),
+            (25, "radio resources not available"),
+            (26, "failure in a radio interface procedure"),
+        ],
+    };
+    const CORE_ID_SIZE_BITS: u32 = 2;
+    const CAUSE_GROUP_BITS: u32 = 4;
+
+    const LOCATION: &[(u16, &[u8])] = &[
+        (TAI, &[0, 0x00, 0xf1, 0x10, 0, 1]),
+        (CELL, &[0, 0x00, 0xf1, 0x10, 0, 0, 0x10, 0x10]),
+    ];
+    const ESTABLISHMENT_CAUSE: (u16, &[u8]) = (134, &[0x30]);
+    const NULL_CIPHERING_COMMAND: &[u8] = &eps::NULL_CIPHERING_COMMAND;
+
+    fn parse_nas(octets: &[u8]) -> Message<'_> {
+        eps::parse(octets)
     }
 
-    fn read(&mut self, _cx: &mut Context<'_>, _payload: &Payload<'_>) {}
-}
+    fn temporary_identity(element: &[u8]) -> Option<Tmsi> {
+        let mut bits = Bits::new(element);
+        bits.skip(2);
+        let mme_code = bits.take(8)? as u8;
+        bits.align();
+        Some(Tmsi::Eps(mme_code, bits.take(32)? as u32))
+    }
 
-#[derive(Default)]
-pub(super) struct Writer;
+    /// ATTACH ACCEPT, with the new GUTI, rides on the default bearer: the first in the list, with no
+    /// guaranteed bit rate and no extension before the message (9.1.4.1).
+    fn nested_nas<'a>(message: &per::Message<'a>) -> Option<&'a [u8]> {
+        const COUNT_ID_AND_CRITICALITY: usize = 4;
+        const TUNNEL_ID_LEN: usize = 4;
+        let list = message.element(BEARERS_TO_SET_UP)?;
+        let (bearer, _) = per::counted(list.get(COUNT_ID_AND_CRITICALITY..)?)?;
+        let (&[present, 0, _class, priority, high, low], rest) = bearer.split_first_chunk()? else {
+            return None;
+        };
+        let address_bits = usize::from(u16::from_be_bytes([high, low]) >> 7) + 1;
+        let (nas, _) = per::counted(rest.get(address_bits.div_ceil(8) + TUNNEL_ID_LEN..)?)?;
+        (present & 0x50 == 0x40 && priority & 0xc0 == 0).then_some(nas)
+    }
 
-impl CarrierWriter for Writer {
-    fn write(&mut self, _out: &mut Network, _event: &Event<'_>) -> Result<(), Unwritable> {
-        Err(Unwritable("this carrier cannot be written yet".into()))
+    fn emit_registration(identity: Identity, out: &mut Vec<u8>) {
+        eps::emit_attach_request(identity, out);
+    }
+
+    fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>) -> Option<()> {
+        eps::emit_transport(direction, cp, out)
     }
 }

@@ -1,6 +1,8 @@
 //! Stateless envelopes that several carriers share.
 
+pub(crate) mod gsmtap;
 pub(crate) mod ipa;
+pub(crate) mod llc;
 pub(crate) mod multipart;
 pub(crate) mod nas;
 pub(crate) mod per;

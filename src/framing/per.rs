@@ -1,6 +1,9 @@
 //! Just enough of the packed encoding rules (X.691): the element lists of S1AP, NGAP, RANAP and
 //! RUA, which are aligned, and a bit reader for RRC, which is not.
 
+/// The most octets in one element that is emitted, which leaves room for the rest of its message.
+pub(crate) const MAX_CONTENTS: usize = 16_000;
+
 /// Which alternative of the outermost CHOICE a message is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -89,8 +92,14 @@ pub(crate) fn counted(octets: &[u8]) -> Option<(&[u8], &[u8])> {
     }
 }
 
-/// Appends up to 16K octets behind their length determinant.
-pub(crate) fn emit_counted(contents: &[u8], out: &mut Vec<u8>) {
+/// The encoding of an OCTET STRING of any size, with up to [`MAX_CONTENTS`] octets.
+pub(crate) fn octet_string(contents: &[u8]) -> Vec<u8> {
+    let mut encoded = Vec::new();
+    emit_counted(contents, &mut encoded);
+    encoded
+}
+
+fn emit_counted(contents: &[u8], out: &mut Vec<u8>) {
     match contents.len() {
         short @ 0..0x80 => out.push(short as u8),
         long => out.extend((0x8000 | long as u16).to_be_bytes()),

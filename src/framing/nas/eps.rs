@@ -1,8 +1,7 @@
 //! EPS NAS (TS 24.301).
 
-use super::{Identity, Message, SMS, is_exact_cp, lv, lv_e, optional};
+use super::{Identity, Message, SMS, TEST_PLMN, is_exact_cp, lv, lv_e, optional};
 use crate::Direction;
-use crate::digits::Digits;
 
 pub(super) const MOBILITY: u8 = 0x07;
 const SESSION: u8 = 0x02;
@@ -26,6 +25,10 @@ const NAS_MESSAGE_CONTAINER: u8 = 0x67;
 const FIRST_LONG: u8 = 0x78;
 /// The header octet, the MAC and the sequence number (9.1).
 const SECURITY_HEADER_LEN: usize = 6;
+
+/// A plain SECURITY MODE COMMAND that selects the null algorithms.
+pub(crate) const NULL_CIPHERING_COMMAND: [u8; 7] =
+    [MOBILITY, SECURITY_MODE_COMMAND, 0, 0, 2, 0x80, 0x80];
 
 /// Reads a message with or without a security header (9.3.1).
 pub(crate) fn parse(octets: &[u8]) -> Message<'_> {
@@ -92,8 +95,7 @@ fn mobility(kind: u8, body: &[u8]) -> Option<Message<'_>> {
                 .map_or(Message::Initial(None), |cp| sms(cp, Direction::Up))
         }
         ATTACH_REQUEST | TRACKING_AREA_UPDATE_REQUEST => Message::Initial(at(1)),
-        // The network's DETACH REQUEST has the same type, and no identity.
-        DETACH_REQUEST => Message::Initial(Some(at(1)?)),
+        DETACH_REQUEST => Message::Detach,
         EXTENDED_SERVICE_REQUEST => Message::Initial(None),
         IDENTITY_RESPONSE => Message::IdentityResponse(at(0)?),
         GUTI_REALLOCATION_COMMAND => Message::Allocation(at(0)?.temporary()?),
@@ -122,13 +124,26 @@ pub(crate) fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>)
 }
 
 /// Appends a plain ATTACH REQUEST for a combined attach, with no key and with null ciphering only.
-pub(crate) fn emit_attach_request(imsi: Digits, out: &mut Vec<u8>) {
-    const UE_NETWORK_CAPABILITY: [u8; 3] = [2, 0x80, 0x20];
+pub(crate) fn emit_attach_request(identity: Identity, out: &mut Vec<u8>) {
+    const UE_NETWORK_CAPABILITY: [u8; 3] = [2, 0x80, 0x80];
     const PDN_CONNECTIVITY_REQUEST: [u8; 6] = [0, 4, SESSION, 1, 0xd0, 0x11];
     out.extend([MOBILITY, ATTACH_REQUEST, 0x72]);
-    Identity::Imsi(imsi).emit_lv(out);
+    match identity {
+        Identity::Imsi(_) => identity.emit_lv(out),
+        Identity::Temporary(tmsi) => {
+            out.extend([11, 0xf6]);
+            out.extend(TEST_PLMN);
+            out.extend([0, 1, 1]);
+            out.extend(tmsi.value().to_be_bytes());
+        }
+    }
     out.extend(UE_NETWORK_CAPABILITY);
     out.extend(PDN_CONNECTIVITY_REQUEST);
+}
+
+/// Appends the network's plain DETACH REQUEST.
+pub(crate) fn emit_detach_request(out: &mut Vec<u8>) {
+    out.extend([MOBILITY, DETACH_REQUEST, 1]);
 }
 
 #[cfg(test)]

@@ -1,14 +1,15 @@
 //! 5GS NAS (TS 24.501).
 
-use super::{Identity, Message, SMS, lv, lv_e, optional};
+use super::{Identity, Message, SMS, TEST_PLMN, lv, lv_e, optional};
 use crate::Direction;
 use crate::digits::Digits;
 
-pub(super) const MOBILITY: u8 = 0x7e;
+pub(crate) const MOBILITY: u8 = 0x7e;
 
 const REGISTRATION_REQUEST: u8 = 0x41;
 const REGISTRATION_ACCEPT: u8 = 0x42;
 const DEREGISTRATION_REQUEST: u8 = 0x45;
+const NETWORK_DEREGISTRATION_REQUEST: u8 = 0x47;
 const SERVICE_REQUEST: u8 = 0x4c;
 const CONTROL_PLANE_SERVICE_REQUEST: u8 = 0x4f;
 const CONFIGURATION_UPDATE_COMMAND: u8 = 0x54;
@@ -27,6 +28,10 @@ const FIRST_LONG: u8 = 0x70;
 /// Payload container types (9.11.3.40).
 const SMS_PAYLOAD: u8 = 2;
 const MULTIPLE_PAYLOADS: u8 = 15;
+
+/// A plain SECURITY MODE COMMAND that selects the null algorithms.
+pub(crate) const NULL_CIPHERING_COMMAND: [u8; 8] =
+    [MOBILITY, 0, SECURITY_MODE_COMMAND, 0, 0, 2, 0x80, 0x80];
 
 /// Reads a message with or without a security header (9.3).
 pub(crate) fn parse(octets: &[u8]) -> Message<'_> {
@@ -62,7 +67,8 @@ fn mobility(kind: u8, body: &[u8]) -> Option<Message<'_>> {
         UL_NAS_TRANSPORT => transport(body, Direction::Up)?,
         DL_NAS_TRANSPORT => transport(body, Direction::Down)?,
         CONTROL_PLANE_SERVICE_REQUEST => control_plane_service_request(body.get(1..)?),
-        REGISTRATION_REQUEST | DEREGISTRATION_REQUEST | SERVICE_REQUEST => Message::Initial(at(1)),
+        REGISTRATION_REQUEST | SERVICE_REQUEST => Message::Initial(at(1)),
+        DEREGISTRATION_REQUEST | NETWORK_DEREGISTRATION_REQUEST => Message::Detach,
         IDENTITY_RESPONSE => Message::IdentityResponse(at(0)?),
         REGISTRATION_ACCEPT => Message::Allocation(allocated(lv(body)?.1)?),
         CONFIGURATION_UPDATE_COMMAND => Message::Allocation(allocated(body)?),
@@ -141,14 +147,23 @@ pub(crate) fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>)
     Some(())
 }
 
-/// Appends a plain REGISTRATION REQUEST with a null-scheme SUCI, taking the MNC to have two digits.
-pub(crate) fn emit_registration_request(imsi: Digits, out: &mut Vec<u8>) {
+/// Appends a plain REGISTRATION REQUEST. An IMSI goes in a null-scheme SUCI, with an MNC of two digits.
+pub(crate) fn emit_registration_request(identity: Identity, out: &mut Vec<u8>) {
     const NO_ROUTING_INDICATOR: [u8; 2] = [0xf0, 0xff];
     const NULL_SCHEME: [u8; 2] = [0, 0];
+    out.extend([MOBILITY, 0, REGISTRATION_REQUEST, 0x79]);
+    let imsi = match identity {
+        Identity::Imsi(imsi) => imsi,
+        Identity::Temporary(tmsi) => {
+            out.extend([0, 11, 0xf2]);
+            out.extend(TEST_PLMN);
+            out.extend([1, 0, 0x40]);
+            return out.extend(tmsi.value().to_be_bytes());
+        }
+    };
     let mut values = imsi.values();
     let [mcc1, mcc2, mcc3, mnc1, mnc2] = std::array::from_fn(|_| values.next().unwrap_or(0));
-    let length = 8 + values.len().div_ceil(2) as u8;
-    out.extend([MOBILITY, 0, REGISTRATION_REQUEST, 0x79, 0, length, 0x01]);
+    out.extend([0, 8 + values.len().div_ceil(2) as u8, 0x01]);
     out.extend([mcc2 << 4 | mcc1, 0xf0 | mcc3, mnc2 << 4 | mnc1]);
     out.extend(NO_ROUTING_INDICATOR);
     out.extend(NULL_SCHEME);

@@ -1,6 +1,6 @@
 //! Layer 3 of GSM and UMTS: MM and GMM (TS 24.008 9.2, 9.4) and RR (TS 44.018 9.1).
 
-use super::{Identity, Message, SMS, Tmsi, lv, optional};
+use super::{Identity, Message, SMS, TEST_PLMN, Tmsi, lv, optional};
 
 pub(crate) const MM: u8 = 0x05;
 pub(crate) const RR: u8 = 0x06;
@@ -20,6 +20,7 @@ const CIPHERING_MODE_COMMAND: u8 = 0x35;
 
 const ATTACH_REQUEST: u8 = 0x01;
 const ATTACH_ACCEPT: u8 = 0x02;
+const DETACH_REQUEST: u8 = 0x05;
 const ROUTING_AREA_UPDATE_REQUEST: u8 = 0x08;
 const ROUTING_AREA_UPDATE_ACCEPT: u8 = 0x09;
 const SERVICE_REQUEST: u8 = 0x0c;
@@ -30,6 +31,12 @@ const GMM_IDENTITY_RESPONSE: u8 = 0x16;
 const NO_KEY: u8 = 7;
 /// Mobile station classmark 2 with its length: release 99, able to receive SMS.
 const CLASSMARK_2: [u8; 4] = [3, 0x53, 0x58, 0x80];
+
+pub(crate) const ATTACH_ACCEPT_MESSAGE: [u8; 11] =
+    [GMM, ATTACH_ACCEPT, 1, 0x49, 0x44, 0x00, 0xf1, 0x10, 0, 1, 1];
+/// Its type means "GPRS detach" from the phone, and "re-attach required" from the network.
+pub(crate) const DETACH_REQUEST_MESSAGE: [u8; 3] = [GMM, DETACH_REQUEST, 1];
+pub(crate) const NO_CIPHERING_COMMAND: [u8; 3] = [RR, CIPHERING_MODE_COMMAND, 0];
 
 /// Reads a message of GSM or UMTS. One with the discriminator of SMS is the CP message itself.
 pub(crate) fn parse(octets: &[u8]) -> Message<'_> {
@@ -85,12 +92,54 @@ fn gmm(kind: u8, body: &[u8]) -> Option<Message<'static>> {
         ATTACH_REQUEST => Message::Initial(at(after_lv(0)? + 3)),
         ROUTING_AREA_UPDATE_REQUEST => Message::Initial(p_tmsi(after_lv(7)?)),
         SERVICE_REQUEST => Message::Initial(at(1)),
+        DETACH_REQUEST if !is_imsi_detach(body) => Message::Detach,
         GMM_IDENTITY_RESPONSE => Message::IdentityResponse(at(0)?),
         ATTACH_ACCEPT => Message::Allocation(p_tmsi(9)?.temporary()?),
         ROUTING_AREA_UPDATE_ACCEPT => Message::Allocation(p_tmsi(8)?.temporary()?),
         P_TMSI_REALLOCATION_COMMAND => Message::Allocation(at(0)?.temporary()?),
         _ => return None,
     })
+}
+
+/// Whether a DETACH REQUEST leaves GPRS attached: type 2 from the phone, whose request goes on with
+/// its P-TMSI, or type 3 from the network (10.5.5.5).
+fn is_imsi_detach(body: &[u8]) -> bool {
+    matches!(
+        body,
+        [0x02 | 0x0a, 0x18, ..] | [0x0a] | [0x03] | [0x03, 0x25, _]
+    )
+}
+
+/// Whether a message is one of GMM or of session management.
+pub(crate) fn is_packet_domain(octets: &[u8]) -> bool {
+    matches!(octets.first().map(|first| first & 0x0f), Some(GMM | 0x0a))
+}
+
+pub(crate) fn is_attach_request(octets: &[u8]) -> bool {
+    matches!(octets, [GMM, ATTACH_REQUEST, ..])
+}
+
+/// Whether a message accepts a GPRS attach or a routing area update.
+pub(crate) fn is_packet_accept(octets: &[u8]) -> bool {
+    matches!(
+        octets,
+        [GMM, ATTACH_ACCEPT | ROUTING_AREA_UPDATE_ACCEPT, ..]
+    )
+}
+
+/// Appends a GPRS ATTACH REQUEST.
+pub(crate) fn emit_attach_request(identity: Identity, out: &mut Vec<u8>) {
+    const NETWORK_CAPABILITY: [u8; 3] = [2, 0x65, 0x00];
+    const DRX_PARAMETER: [u8; 2] = [0, 0];
+    const RADIO_ACCESS_CAPABILITY: [u8; 6] = [5, 0x13, 0x33, 0x00, 0x2a, 0x00];
+    out.extend([GMM, ATTACH_REQUEST]);
+    out.extend(NETWORK_CAPABILITY);
+    out.push(NO_KEY << 4 | 1);
+    out.extend(DRX_PARAMETER);
+    identity.emit_lv(out);
+    out.extend(TEST_PLMN);
+    out.extend([0, 1, 1]);
+    out.extend(RADIO_ACCESS_CAPABILITY);
 }
 
 /// Appends a CM SERVICE REQUEST for SMS.

@@ -114,16 +114,22 @@ impl Identity {
                     rest.emit_tbcd(out);
                 }
             }
-            Self::Temporary(
-                Tmsi::Circuit(tmsi)
-                | Tmsi::Packet(tmsi)
-                | Tmsi::Eps(_, tmsi)
-                | Tmsi::FiveGs(_, tmsi),
-            ) => {
+            Self::Temporary(tmsi) => {
                 out.extend([5, 0xf0 | TMSI]);
-                out.extend(tmsi.to_be_bytes());
+                out.extend(tmsi.value().to_be_bytes());
             }
         }
+    }
+}
+
+impl Tmsi {
+    /// The 32 bits that every kind has.
+    pub fn value(self) -> u32 {
+        let (Self::Circuit(value)
+        | Self::Packet(value)
+        | Self::Eps(_, value)
+        | Self::FiveGs(_, value)) = self;
+        value
     }
 }
 

@@ -13,6 +13,9 @@ use crate::Direction;
 /// The protocol discriminator of SMS (TS 24.007 11.2.3.1.1).
 const SMS: u8 = 0x09;
 
+/// MCC 001 and MNC 01, the network for tests.
+pub(crate) const TEST_PLMN: [u8; 3] = [0x00, 0xf1, 0x10];
+
 /// What a message means to someone who follows SMS.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Message<'a> {
@@ -27,6 +30,8 @@ pub(crate) enum Message<'a> {
     /// attach request.
     Initial(Option<Identity>),
     IdentityResponse(Identity),
+    /// DETACH REQUEST of GPRS or EPS, or DEREGISTRATION REQUEST, from either side: no SMS can follow.
+    Detach,
     /// The network gives the phone a new temporary identity.
     Allocation(Tmsi),
     /// RR CIPHERING MODE COMMAND, or SECURITY MODE COMMAND in EPS and 5GS.
@@ -57,6 +62,15 @@ pub(crate) fn parse(octets: &[u8]) -> Message<'_> {
         Some(&fivegs::MOBILITY) => fivegs::parse(octets),
         Some(first) if first & 0x0f == eps::MOBILITY => eps::parse(octets),
         _ => gsm::parse(octets),
+    }
+}
+
+/// Whether an EPS or 5GS message comes with a MAC and a sequence number.
+pub(crate) fn has_security_header(octets: &[u8]) -> bool {
+    match *octets {
+        [fivegs::MOBILITY, header, ..] => header & 0x0f != 0,
+        [first, ..] => first & 0x0f == eps::MOBILITY && first != eps::MOBILITY,
+        [] => false,
     }
 }
 

@@ -1,0 +1,256 @@
+//! Gb: CP messages in LLC frames, in BSSGP over NS, on UDP or frame relay.
+
+mod bssgp;
+mod write;
+
+use self::bssgp::{Pdu, Unitdata};
+pub(super) use self::write::Writer;
+use super::context::ends;
+use super::{CarrierReader, Context, Payload, Session, Via};
+use crate::Direction::{Down, Up};
+use crate::bounded::Table;
+use crate::capture::Origin;
+use crate::digits::Digits;
+use crate::event::{Carrier, ConversationId, Domain, Role, Sapi, Unreadable, What};
+use crate::framing::llc::{self, GMM_SAPI, SMS_SAPI, Unconfirmed};
+use crate::framing::nas::{self, Identity, Message};
+use crate::time::{Span, Time};
+
+const MAX_PHONES: usize = 200_000;
+const IDLE: Span = Span::seconds(3600);
+
+const ROLES: [Role; 2] = [Role::Bsc, Role::Sgsn];
+/// The pcap link type of frame relay, whose frames start with an address of two octets.
+const FRAME_RELAY: u16 = 107;
+/// The two high bits of a TLLI that is made from a P-TMSI of this routing area (TS 23.003 2.6).
+const LOCAL: u32 = 0xc000_0000;
+const FOREIGN: u32 = 0x8000_0000;
+
+const CIPHERED: Unreadable = Unreadable {
+    name: "ciphered-llc-gb",
+    what: "ciphered SMS frames on Gb",
+    cure: "use GEA0, or capture between the SGSN and the service centre",
+};
+
+/// The last UI frames of one direction that held SMS.
+#[derive(Default)]
+struct Received {
+    /// The low octet of N(U) and the check sequence of each, the newest first.
+    recent: [Option<[u8; 4]>; 3],
+    /// N(U) of the newest on the SAPI of SMS.
+    last_number: Option<u16>,
+}
+
+impl Received {
+    fn is_copy(&mut self, frame: &Unconfirmed<'_>) -> bool {
+        let [a, b, c] = frame.check_sequence;
+        let mark = Some([frame.number as u8, a, b, c]);
+        if self.recent.contains(&mark) {
+            return true;
+        }
+        self.recent.rotate_right(1);
+        self.recent[0] = mark;
+        false
+    }
+
+    fn skips_frames(&mut self, number: u16) -> bool {
+        let step = |last| (number + 512 - last) % 512;
+        matches!(self.last_number.replace(number).map(step), Some(2..32))
+    }
+}
+
+struct Phone {
+    session: Session,
+    received: [Received; 2],
+}
+
+/// Uplink and downlink may take different virtual circuits, so only the TLLI names a phone. It has
+/// several TLLIs while it changes from one to the next.
+pub(super) struct Reader {
+    phones: Table<ConversationId, Phone>,
+    tllis: Table<u32, ConversationId>,
+}
+
+impl Default for Reader {
+    fn default() -> Self {
+        Self {
+            phones: Table::new(MAX_PHONES, IDLE),
+            tllis: Table::new(2 * MAX_PHONES, IDLE),
+        }
+    }
+}
+
+impl CarrierReader for Reader {
+    fn recognises(&self, payload: &Payload<'_>) -> bool {
+        network_service(payload).is_some_and(|ns| match payload.via {
+            Via::Udp => Pdu::is_unmistakable(ns),
+            _ => Pdu::parse(ns).is_some(),
+        })
+    }
+
+    fn read(&mut self, cx: &mut Context<'_>, payload: &Payload<'_>) {
+        cx.holds("Gb");
+        let origin = payload.origin;
+        let (tlli, what) = match network_service(payload).and_then(Pdu::parse) {
+            Some(Pdu::Unitdata(unitdata)) => return self.unitdata(cx, origin, &unitdata),
+            Some(Pdu::CellChanged { tlli }) => (tlli, What::Moved { followed: true }),
+            Some(Pdu::ContactLost { tlli }) => {
+                let cause = "BSSGP RADIO-STATUS";
+                (tlli, What::NotDelivered { cause })
+            }
+            None => return,
+        };
+        if let Some(phone) = self.phone(tlli, origin.time) {
+            phone.session.tell(cx, origin, what);
+        }
+    }
+
+    fn finish(&mut self, cx: &mut Context<'_>) {
+        cx.sink.evicted("gb-phones", self.phones.evicted());
+    }
+}
+
+impl Reader {
+    fn phone(&mut self, tlli: u32, now: Time) -> Option<&mut Phone> {
+        self.phones.get(self.tllis.get(&tlli, now)?, now)
+    }
+
+    fn unitdata(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>, unitdata: &Unitdata<'_>) {
+        let (now, direction) = (origin.time, unitdata.direction);
+        let Some(frame) = llc::Frame::parse(unitdata.llc) else {
+            return;
+        };
+        let information = frame.unconfirmed.and_then(|it| it.information);
+        let message = match (frame.sapi, information) {
+            (SMS_SAPI, Some(cp @ [_, ..])) => Message::Sms {
+                cp,
+                direction: None,
+            },
+            (GMM_SAPI, Some(information)) => nas::gsm::parse(information),
+            (SMS_SAPI | GMM_SAPI, _) => Message::Other,
+            // User data can start with any octet.
+            (_, Some(cp)) if nas::is_exact_cp(cp) => Message::Sms {
+                cp,
+                direction: None,
+            },
+            _ => return,
+        };
+        let attaches = direction == Up && information.is_some_and(nas::gsm::is_attach_request);
+        let imsi = message
+            .identity()
+            .and_then(Identity::imsi)
+            .or(unitdata.imsi());
+        let id = self.conversation(cx, origin, unitdata, imsi, attaches);
+        let Some(phone) = self.phones.get(&id, now) else {
+            return;
+        };
+        let session = &mut phone.session;
+        session.saw(cx, origin, direction);
+        if let Some(imsi) = imsi {
+            session.identify(cx, origin, imsi);
+        }
+        let Some(unconfirmed) = frame.unconfirmed else {
+            // An XID frame can reset N(U).
+            phone
+                .received
+                .iter_mut()
+                .for_each(|it| it.last_number = None);
+            return;
+        };
+        let received = &mut phone.received[direction.index()];
+        if frame.sapi == SMS_SAPI || matches!(message, Message::Sms { .. }) {
+            if received.is_copy(&unconfirmed) {
+                return;
+            }
+            let is_ciphered = information.is_none();
+            if is_ciphered {
+                cx.sink.unreadable(CIPHERED, 1);
+            }
+            let skips = frame.sapi == SMS_SAPI && received.skips_frames(unconfirmed.number);
+            if (is_ciphered || skips) && session.has_sms() {
+                session.gap(cx, origin);
+            }
+        }
+        match message {
+            Message::Sms { cp, .. } => {
+                session.cp(cx, origin, cp, Some(direction), Some(Sapi::Llc(frame.sapi)));
+            }
+            Message::Detach => {
+                session.release(cx, origin, Some(direction), Some("detach"));
+                self.phones.remove(&id, now);
+                self.tllis.remove(&unitdata.tlli, now);
+            }
+            Message::Allocation(p_tmsi) => {
+                cx.needs(origin, id);
+                self.tllis.insert(p_tmsi.value() | LOCAL, now, id);
+            }
+            // With no new P-TMSI, a phone from another area goes on with the local form of its own.
+            _ if direction == Down
+                && unitdata.tlli & LOCAL == FOREIGN
+                && information.is_some_and(nas::gsm::is_packet_accept) =>
+            {
+                cx.needs(origin, id);
+                self.tllis.insert(unitdata.tlli | LOCAL, now, id);
+            }
+            _ => {}
+        }
+    }
+
+    /// Finds or begins the conversation of a frame.
+    fn conversation(
+        &mut self,
+        cx: &mut Context<'_>,
+        origin: &Origin<'_>,
+        unitdata: &Unitdata<'_>,
+        imsi: Option<Digits>,
+        attaches: bool,
+    ) -> ConversationId {
+        let (now, tlli) = (origin.time, unitdata.tlli);
+        // In a new routing area of the same SGSN, a phone uses the foreign form of its TLLI.
+        let local = (tlli & LOCAL == FOREIGN && !attaches).then_some(tlli | LOCAL);
+        for name in [Some(tlli), unitdata.old_tlli, local].into_iter().flatten() {
+            let Some(Phone { session, .. }) = self.phone(name, now) else {
+                continue;
+            };
+            let id = session.conversation.id;
+            let is_another = session
+                .conversation
+                .imsi
+                .zip(imsi)
+                .is_some_and(|(a, b)| a != b);
+            if !is_another && !attaches {
+                if name != tlli {
+                    cx.needs(origin, id);
+                    self.tllis.insert(tlli, now, id);
+                }
+                return id;
+            }
+            if name == tlli {
+                session.lose_track(cx, origin);
+                self.phones.remove(&id, now);
+            }
+        }
+        let mut conversation = cx.conversation(
+            origin.path,
+            Carrier::Gb,
+            ends(origin, unitdata.direction, ROLES),
+        );
+        conversation.domain = Some(Domain::Packet);
+        conversation.from_start = attaches;
+        let phone = Phone {
+            session: Session::new(conversation),
+            received: Default::default(),
+        };
+        self.phones.insert(conversation.id, now, phone);
+        self.tllis.insert(tlli, now, conversation.id);
+        conversation.id
+    }
+}
+
+fn network_service<'a>(payload: &Payload<'a>) -> Option<&'a [u8]> {
+    match payload.via {
+        Via::Udp | Via::Exported("gprs_ns") => Some(payload.octets),
+        Via::Link(FRAME_RELAY) => payload.octets.get(2..),
+        _ => None,
+    }
+}

@@ -1,0 +1,131 @@
+//! Events as LLC frames in BSSGP over UDP.
+
+use foldhash::HashMap;
+
+use super::bssgp::{Pdu, Unitdata};
+use super::{LOCAL, ROLES};
+use crate::Direction::{self, Down, Up};
+use crate::capture::write::Network;
+use crate::carrier::{CarrierWriter, Unwritable, endpoint, writable};
+use crate::event::{Conversation, ConversationId, Event, What};
+use crate::framing::llc::{self, GMM_SAPI, SMS_SAPI};
+use crate::framing::nas::{Identity, gsm};
+
+/// The port on which Wireshark looks for NS.
+const PORT: u16 = 2157;
+/// The most that LLC allows in a frame (N201-U).
+const MAX_INFORMATION_LEN: usize = 1520;
+
+/// V(U) of each direction: for the SAPI of SMS, and for all others.
+type Numbers = [[u16; 2]; 2];
+
+#[derive(Default)]
+pub(in crate::carrier) struct Writer {
+    attached: HashMap<ConversationId, Numbers>,
+}
+
+impl CarrierWriter for Writer {
+    fn write(&mut self, out: &mut Network, event: &Event<'_>) -> Result<(), Unwritable> {
+        let conversation = event.conversation;
+        let tlli = tlli(conversation);
+        let numbers = self.attached.entry(conversation.id).or_insert_with(|| {
+            let mut numbers = Numbers::default();
+            attach(out, conversation, &mut numbers);
+            numbers
+        });
+        match event.what {
+            What::Cp { octets, .. } if octets.is_empty() || octets.len() > MAX_INFORMATION_LEN => {
+                return Err(writable::too_long(conversation, octets));
+            }
+            What::Cp {
+                octets,
+                direction,
+                sapi,
+            } => {
+                let sapi = match writable::wrong_sapi(sapi) {
+                    None => SMS_SAPI,
+                    // SAPI 0 of LAPDm is for signalling, and so is this one.
+                    Some(0 | SMS_SAPI | 16..) => GMM_SAPI,
+                    Some(sapi) => sapi,
+                };
+                frame(
+                    out,
+                    conversation,
+                    numbers,
+                    sapi,
+                    direction.unwrap_or(Down),
+                    octets,
+                );
+            }
+            What::Released { by, .. } => {
+                let request = &gsm::DETACH_REQUEST_MESSAGE;
+                frame(
+                    out,
+                    conversation,
+                    numbers,
+                    GMM_SAPI,
+                    by.unwrap_or(Down),
+                    request,
+                );
+                self.attached.remove(&conversation.id);
+            }
+            What::NotDelivered { .. } => send(out, Up, Pdu::ContactLost { tlli }),
+            What::Moved { followed: true } => send(out, Down, Pdu::CellChanged { tlli }),
+            // A phone that attaches anew has left its transfers behind.
+            What::Moved { followed: false } => {
+                attach(out, conversation, numbers);
+                self.attached.remove(&conversation.id);
+            }
+            What::ServiceRequest | What::Updated => {}
+            _ => return Err(writable::only_cp(conversation)),
+        }
+        Ok(())
+    }
+}
+
+fn tlli(conversation: &Conversation) -> u32 {
+    conversation.id.0 as u32 | LOCAL
+}
+
+fn attach(out: &mut Network, conversation: &Conversation, numbers: &mut Numbers) {
+    let mut request = Vec::new();
+    gsm::emit_attach_request(writable::identity(conversation), &mut request);
+    frame(out, conversation, numbers, GMM_SAPI, Up, &request);
+    frame(
+        out,
+        conversation,
+        numbers,
+        GMM_SAPI,
+        Down,
+        &gsm::ATTACH_ACCEPT_MESSAGE,
+    );
+}
+
+fn frame(
+    out: &mut Network,
+    conversation: &Conversation,
+    numbers: &mut Numbers,
+    sapi: u8,
+    direction: Direction,
+    information: &[u8],
+) {
+    let number = &mut numbers[usize::from(sapi != SMS_SAPI)][direction.index()];
+    let mut imsi = Vec::new();
+    if let (Down, Some(digits)) = (direction, conversation.imsi) {
+        Identity::Imsi(digits).emit_lv(&mut imsi);
+    }
+    let unitdata = Unitdata {
+        direction,
+        tlli: tlli(conversation),
+        old_tlli: None,
+        imsi: imsi.get(1..),
+        llc: &llc::emit(sapi, direction, *number, information),
+    };
+    *number = number.wrapping_add(1);
+    send(out, direction, Pdu::Unitdata(unitdata));
+}
+
+fn send(out: &mut Network, direction: Direction, pdu: Pdu<'_>) {
+    let [from, to] = [direction, direction.reverse()].map(|end| endpoint(ROLES[end.index()], PORT));
+    out.udp(from, to, &pdu.emit());
+}

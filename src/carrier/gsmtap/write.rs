@@ -1,0 +1,136 @@
+//! Events as handset logs: bare layer 3, or plain EPS NAS for the packet domain.
+
+use std::net::{Ipv4Addr, SocketAddrV4};
+
+use foldhash::HashMap;
+
+use crate::Direction::{self, Down, Up};
+use crate::capture::write::Network;
+use crate::carrier::{CarrierWriter, Unwritable, endpoint, um, writable};
+use crate::digits::Digits;
+use crate::event::{ConversationId, Domain, Event, Role, What};
+use crate::framing::gsmtap::{self, Place};
+use crate::framing::nas::{eps, gsm};
+
+/// Each phone logs from an address of its own, in the range for benchmarks (RFC 2544).
+const FIRST_ADDRESS: Ipv4Addr = Ipv4Addr::new(198, 18, 0, 1);
+const ADDRESSES: u32 = 131_070;
+
+#[derive(Clone, Copy)]
+struct Phone {
+    number: u32,
+    is_eps: bool,
+}
+
+#[derive(Default)]
+pub(in crate::carrier) struct Writer {
+    connected: HashMap<ConversationId, Phone>,
+    idle: HashMap<Option<Digits>, Vec<u32>>,
+    phones: u32,
+}
+
+impl CarrierWriter for Writer {
+    fn write(&mut self, out: &mut Network, event: &Event<'_>) -> Result<(), Unwritable> {
+        let conversation = event.conversation;
+        let identity = writable::identity(conversation);
+        let phone = match self.connected.get(&conversation.id) {
+            Some(&phone) => phone,
+            None => self.connect(out, event)?,
+        };
+        let mut message = Vec::new();
+        let direction = match event.what {
+            What::Cp {
+                octets,
+                direction,
+                sapi,
+            } => {
+                writable::refuse_wrong_sapi(conversation, sapi)?;
+                let direction = direction.unwrap_or(Down);
+                if phone.is_eps {
+                    eps::emit_transport(direction, octets, &mut message)
+                        .ok_or_else(|| writable::too_long(conversation, octets))?;
+                } else {
+                    writable::check_discriminator(octets)?;
+                    message.extend(octets);
+                }
+                direction
+            }
+            What::ServiceRequest if !phone.is_eps => {
+                gsm::emit_service_request(identity, &mut message);
+                Up
+            }
+            What::Released { .. } => {
+                self.connected.remove(&conversation.id);
+                let idle = self.idle.entry(conversation.imsi).or_default();
+                idle.push(phone.number);
+                match phone.is_eps {
+                    true => eps::emit_detach_request(&mut message),
+                    false => message.extend(um::NORMAL_RELEASE),
+                }
+                Down
+            }
+            What::Moved { followed: false } => {
+                return Err(Unwritable("a handset log never loses its phone".into()));
+            }
+            What::Moved { .. } if !phone.is_eps => {
+                message.extend(um::assignment_command(1, 1, 0));
+                Down
+            }
+            What::ServiceRequest
+            | What::Moved { .. }
+            | What::NotDelivered { .. }
+            | What::Updated => {
+                return Ok(());
+            }
+            _ => return Err(writable::only_cp(conversation)),
+        };
+        phone.log(out, direction, &message);
+        Ok(())
+    }
+}
+
+impl Writer {
+    fn connect(&mut self, out: &mut Network, event: &Event<'_>) -> Result<Phone, Unwritable> {
+        let conversation = event.conversation;
+        let number = match self.idle.get_mut(&conversation.imsi).and_then(Vec::pop) {
+            Some(number) => number,
+            None if self.phones < ADDRESSES => {
+                self.phones += 1;
+                self.phones - 1
+            }
+            None => {
+                return Err(Unwritable(format!(
+                    "gsmtap has room for {ADDRESSES} phones"
+                )));
+            }
+        };
+        let is_eps = conversation.domain == Some(Domain::Packet);
+        let phone = Phone { number, is_eps };
+        self.connected.insert(conversation.id, phone);
+        let (identity, mut request) = (writable::identity(conversation), Vec::new());
+        if is_eps {
+            eps::emit_attach_request(identity, &mut request);
+            phone.log(out, Up, &request);
+            phone.log(out, Down, &eps::NULL_CIPHERING_COMMAND);
+        } else if !matches!(event.what, What::ServiceRequest) {
+            gsm::emit_paging_response(identity, &mut request);
+            phone.log(out, Up, &request);
+            phone.log(out, Down, &gsm::NO_CIPHERING_COMMAND);
+        }
+        Ok(phone)
+    }
+}
+
+impl Phone {
+    fn log(self, out: &mut Network, direction: Direction, message: &[u8]) {
+        let kind = match self.is_eps {
+            true => gsmtap::EPS_NAS,
+            false => gsmtap::LAYER_3,
+        };
+        let mut datagram = gsmtap::emit(kind, direction, Place::default());
+        datagram.extend(message);
+        let address = Ipv4Addr::from_bits(FIRST_ADDRESS.to_bits() + self.number);
+        let from = SocketAddrV4::new(address, gsmtap::PORT);
+        out.udp(from, endpoint(Role::Network, gsmtap::PORT), &datagram);
+    }
+}

@@ -1,0 +1,197 @@
+//! Iu: layer 3 in RANAP, over SCCP or over RUA, in both domains.
+
+mod ranap;
+mod rua;
+mod write;
+
+use self::ranap::Message;
+use self::rua::Step;
+pub(super) use self::write::Writer;
+use super::context::ends;
+use super::ss7::Connection;
+use super::{CarrierReader, Context, Payload, Session, Subscribers, Via};
+use crate::Direction::{self, Down, Up};
+use crate::bounded::Table;
+use crate::capture::{Origin, Side};
+use crate::event::{Carrier, Domain, PathId, Role};
+use crate::framing::{nas, per};
+use crate::time::Span;
+
+const MAX_RUA_CONNECTIONS: usize = 200_000;
+const IDLE: Span = Span::seconds(3600);
+const RANAP: &str = "RANAP";
+
+pub(super) struct Reader {
+    subscribers: Subscribers,
+    rua_connections: Table<(PathId, [u8; 3], Domain), Session>,
+    /// Which end of each association is the home cell.
+    cells: Table<PathId, Side>,
+}
+
+impl Default for Reader {
+    fn default() -> Self {
+        Self {
+            subscribers: Subscribers::default(),
+            rua_connections: Table::new(MAX_RUA_CONNECTIONS, IDLE),
+            cells: Table::new(MAX_RUA_CONNECTIONS, IDLE),
+        }
+    }
+}
+
+impl CarrierReader for Reader {
+    fn recognises(&self, payload: &Payload<'_>) -> bool {
+        let is_ranap = |octets| Message::parse(octets).is_some_and(|(it, _)| it != Message::Other);
+        let is_per = || per::Message::parse(payload.octets).is_some();
+        match payload.via {
+            Via::Connection { ssn: Some(ssn) } => ssn == ranap::SSN && is_per(),
+            Via::Connection { ssn: None } => is_ranap(payload.octets),
+            Via::Unitdata(unitdata) => unitdata.called.ssn == Some(ranap::SSN) && is_per(),
+            Via::Sctp { ppid: rua::PPID } => is_per(),
+            Via::Sctp { .. } => (rua::Message::parse(payload.octets))
+                .is_some_and(|message| message.ranap.is_some_and(is_ranap)),
+            _ => false,
+        }
+    }
+
+    fn read(&mut self, cx: &mut Context<'_>, payload: &Payload<'_>) {
+        cx.holds(RANAP);
+        if let Via::Sctp { .. } = payload.via
+            && let Some(message) = rua::Message::parse(payload.octets)
+        {
+            self.rua(cx, payload.origin, &message);
+        }
+    }
+
+    fn read_connection(
+        &mut self,
+        cx: &mut Context<'_>,
+        connection: &mut Connection,
+        payload: &Payload<'_>,
+    ) {
+        cx.holds(RANAP);
+        let Some((message, direction)) = Message::parse(payload.octets) else {
+            return;
+        };
+        if let Some(direction) = direction {
+            connection.travels(direction);
+        }
+        let (direction, session) = (connection.direction(), &mut connection.session);
+        read(
+            cx,
+            payload.origin,
+            &mut self.subscribers,
+            session,
+            message,
+            direction,
+        );
+    }
+
+    fn cp_in<'a>(&self, user_data: &'a [u8]) -> Option<&'a [u8]> {
+        match Message::parse(user_data)? {
+            (Message::DirectTransfer(cp), _) => {
+                matches!(nas::gsm::parse(cp), nas::Message::Sms { .. }).then_some(cp)
+            }
+            _ => None,
+        }
+    }
+
+    fn finish(&mut self, cx: &mut Context<'_>) {
+        cx.sink
+            .evicted("rua-connections", self.rua_connections.evicted());
+        self.subscribers.finish(cx);
+    }
+}
+
+impl Reader {
+    fn rua(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>, rua: &rua::Message<'_>) {
+        let (now, key) = (origin.time, (origin.path, rua.context_id, rua.domain));
+        let (message, own) = (rua.ranap.and_then(Message::parse)).unwrap_or((Message::Other, None));
+        let cell = match own {
+            Some(Up) => Some(origin.sender),
+            Some(Down) => Some(origin.sender.other()),
+            None => None,
+        };
+        let cell = match cell {
+            Some(cell) => Some(*self.cells.get_or_insert_with(origin.path, now, || cell)),
+            None => self.cells.get(&origin.path, now).copied(),
+        };
+        let direction = own.or(cell.map(|cell| if cell == origin.sender { Up } else { Down }));
+        if rua.step == Step::Connect
+            && let Some(mut old) = self.rua_connections.remove(&key, now)
+        {
+            old.lose_track(cx, origin);
+        }
+        let session = self.rua_connections.get_or_insert_with(key, now, || {
+            let mut ends = ends(origin, direction.unwrap_or(Up), roles(Some(rua.domain)));
+            ends.iter_mut()
+                .for_each(|end| end.address = end.address.filter(|_| direction.is_some()));
+            let mut conversation = cx.conversation(origin.path, Carrier::Iu, ends);
+            conversation.domain = Some(rua.domain);
+            conversation.from_start = rua.step == Step::Connect;
+            conversation.two_way = origin.two_way;
+            Session::new(conversation)
+        });
+        if let Some(direction) = direction {
+            session.saw(cx, origin, direction);
+        }
+        read(
+            cx,
+            origin,
+            &mut self.subscribers,
+            session,
+            message,
+            direction,
+        );
+        if rua.step == Step::Disconnect {
+            session.release(cx, origin, direction, None);
+            self.rua_connections.remove(&key, now);
+        }
+    }
+}
+
+fn read(
+    cx: &mut Context<'_>,
+    origin: &Origin<'_>,
+    subscribers: &mut Subscribers,
+    session: &mut Session,
+    message: Message<'_>,
+    direction: Option<Direction>,
+) {
+    let conversation = &mut session.conversation;
+    if let Message::Initial(domain, _) | Message::RelocationRequest(domain, _) = message {
+        conversation.domain = domain;
+    }
+    for (end, role) in conversation.ends.iter_mut().zip(roles(conversation.domain)) {
+        end.role = role;
+    }
+    match message {
+        Message::Initial(_, nas) | Message::DirectTransfer(nas) => {
+            subscribers.read(cx, origin, session, nas::gsm::parse(nas), direction, None);
+        }
+        Message::CommonId(imsi) | Message::RelocationRequest(_, imsi) => {
+            conversation.from_start &= matches!(message, Message::CommonId(_));
+            if let Some(imsi) = imsi {
+                session.identify(cx, origin, imsi);
+            }
+        }
+        Message::ReleaseCommand(Some(ranap::SUCCESSFUL_RELOCATION)) => {
+            session.lose_track(cx, origin);
+        }
+        // The core network repeats the cause of the controller's request.
+        Message::ReleaseCommand(cause) => {
+            let cause = cause.and_then(ranap::cause_in_words);
+            session.release(cx, origin, Some(cause.map_or(Down, |_| Up)), cause);
+        }
+        Message::ReleaseRequest => cx.needs(origin, conversation.id),
+        Message::Other => {}
+    }
+}
+
+fn roles(domain: Option<Domain>) -> [Role; 2] {
+    let core = match domain {
+        Some(Domain::Circuit) => Role::Msc,
+        Some(Domain::Packet) => Role::Sgsn,
+        None => Role::Network,
+    };
+    [Role::Rnc, core]
+}

@@ -1,0 +1,91 @@
+//! Events as RANAP on SCCP connections.
+
+use foldhash::HashMap;
+
+use super::ranap::{self, RADIO_CONNECTION_LOST, SUCCESSFUL_RELOCATION};
+use crate::Direction::{Down, Up};
+use crate::capture::write::Network;
+use crate::carrier::ss7::write::Link;
+use crate::carrier::{CarrierWriter, Unwritable, writable};
+use crate::event::{ConversationId, Domain, Event, What};
+use crate::framing::nas::gsm;
+use crate::framing::per;
+
+#[derive(Default)]
+pub(in crate::carrier) struct Writer {
+    domains: HashMap<ConversationId, Domain>,
+}
+
+impl CarrierWriter for Writer {
+    fn write(&mut self, out: &mut Network, event: &Event<'_>) -> Result<(), Unwritable> {
+        let conversation = event.conversation;
+        let identity = writable::identity(conversation);
+        let known = self.domains.get(&conversation.id).copied();
+        let domain = known.or(conversation.domain).unwrap_or(Domain::Circuit);
+        let link = Link {
+            ends: super::roles(Some(domain)),
+            conversation: conversation.id,
+        };
+        let mut request = Vec::new();
+        match (domain, event.what) {
+            (Domain::Circuit, What::ServiceRequest) => {
+                gsm::emit_service_request(identity, &mut request)
+            }
+            _ if known.is_some() => {}
+            (Domain::Circuit, _) => gsm::emit_paging_response(identity, &mut request),
+            (Domain::Packet, _) => gsm::emit_attach_request(identity, &mut request),
+        }
+        if known.is_none() {
+            self.domains.insert(conversation.id, domain);
+            let initial = ranap::emit_initial(domain, conversation.id.0 as u32, &request);
+            link.connect(out, ranap::SSN, &initial);
+            if let Some(imsi) = conversation.imsi {
+                link.data(out, Down, &ranap::emit_common_id(imsi));
+            }
+        } else if !request.is_empty() {
+            link.data(out, Up, &ranap::emit_direct_transfer(Up, &request));
+        }
+        let cause = match event.what {
+            What::Cp { octets, .. } if octets.len() > per::MAX_CONTENTS => {
+                return Err(writable::too_long(conversation, octets));
+            }
+            What::Cp {
+                octets,
+                direction,
+                sapi,
+            } => {
+                writable::refuse_wrong_sapi(conversation, sapi)?;
+                writable::check_discriminator(octets)?;
+                let direction = direction.unwrap_or(Down);
+                link.data(
+                    out,
+                    direction,
+                    &ranap::emit_direct_transfer(direction, octets),
+                );
+                return Ok(());
+            }
+            What::Released { by: Some(Up), .. } => {
+                link.data(
+                    out,
+                    Up,
+                    &ranap::emit_release(Up, Some(RADIO_CONNECTION_LOST)),
+                );
+                Some(RADIO_CONNECTION_LOST)
+            }
+            What::Released { .. } => None,
+            What::Moved { followed: false } => Some(SUCCESSFUL_RELOCATION),
+            What::ServiceRequest
+            | What::Moved { .. }
+            | What::NotDelivered { .. }
+            | What::Updated => {
+                return Ok(());
+            }
+            _ => return Err(writable::only_cp(conversation)),
+        };
+        link.data(out, Down, &ranap::emit_release(Down, cause));
+        link.data(out, Up, &ranap::emit_release_complete());
+        link.release(out);
+        self.domains.remove(&conversation.id);
+        Ok(())
+    }
+}

@@ -1,0 +1,351 @@
+//! NAS between a base station and the core network: what S1 and N2 have in common.
+
+mod phones;
+mod protocol;
+mod write;
+
+use std::hash::BuildHasher;
+use std::marker::PhantomData;
+
+use foldhash::fast::FixedState;
+
+use self::phones::{Clue, CoreKey, LONGEST_TRANSFER, Phone, Phones, RadioKey};
+pub(super) use self::protocol::{ElementIds, Procedures, Protocol, RadioCauses};
+use self::protocol::{Elements, cause_in_words, radio_cause};
+pub(super) use self::write::Writer;
+use super::context::ends;
+use super::{CarrierReader, Context, Payload, Session, Subscribers, Via};
+use crate::Direction::{self, Down, Up};
+use crate::capture::Origin;
+use crate::event::{Domain, What};
+use crate::framing::nas::{self, Identity, Message};
+use crate::framing::per::{self, Kind};
+use crate::time::Time;
+
+pub(super) struct Reader<P> {
+    phones: Phones,
+    subscribers: Subscribers,
+    /// When a transfer last left for somewhere unknown. It may turn up on any new connection.
+    lost_transfer_at: Option<Time>,
+    ciphered: u64,
+    protocol: PhantomData<P>,
+}
+
+impl<P> Default for Reader<P> {
+    fn default() -> Self {
+        Self {
+            phones: Phones::default(),
+            subscribers: Subscribers::default(),
+            lost_transfer_at: None,
+            ciphered: 0,
+            protocol: PhantomData,
+        }
+    }
+}
+
+/// A message about one phone.
+struct Seen<'a> {
+    origin: &'a Origin<'a>,
+    message: per::Message<'a>,
+    elements: Elements<'a>,
+}
+
+impl Seen<'_> {
+    fn radio_key(&self) -> Option<RadioKey> {
+        Some((self.origin.path, self.elements.radio_id?))
+    }
+
+    fn core_key<P: Protocol>(&self, direction: Direction) -> Option<CoreKey> {
+        let [_, core] = ends(self.origin, direction, P::ROLES);
+        Some((core.address, self.elements.core_id?))
+    }
+}
+
+impl<P: Protocol> CarrierReader for Reader<P> {
+    fn recognises(&self, payload: &Payload<'_>) -> bool {
+        let is_labelled = match payload.via {
+            // Some stacks send the identifier in their own byte order.
+            Via::Sctp { ppid } => ppid == P::PPID || ppid == P::PPID.swap_bytes(),
+            Via::Link(link) if link == P::SRSRAN_LINK => true,
+            _ => return false,
+        };
+        per::Message::parse(payload.octets).is_some_and(|message| {
+            let procedures = P::PROCEDURES;
+            let transports = [
+                procedures.initial_message,
+                procedures.uplink_transport,
+                procedures.downlink_transport,
+            ];
+            let has_nas = |it: Elements<'_>| it.radio_id.is_some() && it.nas.is_some();
+            message.is_whole()
+                && (is_labelled
+                    || transports.contains(&message.procedure)
+                        && has_nas(Elements::find::<P>(&message)))
+        })
+    }
+
+    fn read(&mut self, cx: &mut Context<'_>, payload: &Payload<'_>) {
+        let Some(message) = per::Message::parse(payload.octets) else {
+            return;
+        };
+        cx.holds(P::NAME);
+        let seen = Seen {
+            origin: payload.origin,
+            message,
+            elements: Elements::find::<P>(&message),
+        };
+        match message.kind {
+            Kind::Initiating => self.initiating(cx, &seen),
+            Kind::Successful if message.procedure == P::PROCEDURES.release => {
+                self.release_complete(cx, &seen)
+            }
+            _ => None,
+        };
+    }
+
+    fn finish(&mut self, cx: &mut Context<'_>) {
+        cx.sink.unreadable(P::CIPHERED, self.ciphered);
+        cx.sink.evicted(P::TABLE, self.phones.evicted());
+        self.subscribers.finish(cx);
+    }
+}
+
+/// Each of these gives up, with `None`, on a message that lacks an element or names no known phone.
+impl<P: Protocol> Reader<P> {
+    fn initiating(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>) -> Option<()> {
+        let (procedures, nas) = (P::PROCEDURES, seen.elements.nas);
+        match seen.message.procedure {
+            it if it == procedures.uplink_transport => self.transport(cx, seen, Up, nas?),
+            it if it == procedures.downlink_transport => self.transport(cx, seen, Down, nas?),
+            it if it == procedures.initial_message => self.initial_message(cx, seen, nas?),
+            it if it == procedures.context_setup => {
+                let nas = nas.or_else(|| P::nested_nas(&seen.message));
+                self.transport(cx, seen, Down, nas.unwrap_or_default())
+            }
+            it if it == procedures.non_delivery => self.non_delivery(cx, seen, nas?),
+            it if it == procedures.release_request => {
+                let phone = self.phone(cx, seen)?;
+                phone.base_station_asked_for_release = true;
+                Some(())
+            }
+            it if it == procedures.release => self.release(cx, seen),
+            it if it == procedures.handover_preparation => {
+                self.phone(cx, seen)?;
+                let (clue, source) = (container::<P>(seen)?, seen.radio_key()?);
+                self.phones.handovers.insert(clue, seen.origin.time, source);
+                Some(())
+            }
+            it if it == procedures.handover_allocation => self.handover_request(cx, seen),
+            it if it == procedures.handover_notification || it == procedures.path_switch => {
+                self.arrival(cx, seen)
+            }
+            // It ends any number of connections, with no release for each.
+            it if it == procedures.reset => {
+                cx.gap(seen.origin.path);
+                Some(())
+            }
+            _ => None,
+        }
+    }
+
+    fn phone(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>) -> Option<&mut Phone> {
+        let phone = (self.phones.connected).get(&seen.radio_key()?, seen.origin.time)?;
+        cx.needs(seen.origin, phone.session.conversation.id);
+        Some(phone)
+    }
+
+    fn initial_message(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>, nas: &[u8]) -> Option<()> {
+        let (origin, key) = (seen.origin, seen.radio_key()?);
+        self.forget(cx, origin, key);
+        let tmsi = (seen.message.element(P::IDS.temporary_identity))
+            .and_then(P::temporary_identity)
+            .or_else(|| P::parse_nas(nas).identity()?.temporary());
+        let mut phone = match tmsi.and_then(|tmsi| self.phones.idle.remove(&tmsi, origin.time)) {
+            Some(phone) => moved::<P>(cx, origin, phone),
+            None => {
+                let mut phone = new_phone::<P>(cx, origin, Up);
+                let is_long_ago = |at| origin.time - at > LONGEST_TRANSFER;
+                phone.session.conversation.from_start =
+                    self.lost_transfer_at.is_none_or(is_long_ago);
+                phone
+            }
+        };
+        phone.tmsi = tmsi;
+        if let Some(identity) = tmsi.map(Identity::Temporary) {
+            (self.subscribers).identify(cx, origin, &mut phone.session, identity);
+        }
+        self.phones.connected.insert(key, origin.time, phone);
+        self.transport(cx, seen, Up, nas)
+    }
+
+    fn transport(
+        &mut self,
+        cx: &mut Context<'_>,
+        seen: &Seen<'_>,
+        direction: Direction,
+        nas: &[u8],
+    ) -> Option<()> {
+        let (origin, key, core_id) = (seen.origin, seen.radio_key()?, seen.elements.core_id);
+        let phone = (self.phones.connected)
+            .get_or_insert_with(key, origin.time, || new_phone::<P>(cx, origin, direction));
+        if core_id.is_some() && phone.core_id != core_id {
+            if phone.core_id.is_some() {
+                // The base station has given its id to another phone, and the capture missed that.
+                phone.session.lose_track(cx, origin);
+                *phone = new_phone::<P>(cx, origin, direction);
+            }
+            phone.core_id = core_id;
+            (self.phones.by_core_id).insert(phone.core_key()?, origin.time, key);
+        }
+        phone.session.saw(cx, origin, direction);
+
+        let message = P::parse_nas(nas);
+        let is_ciphered = match message {
+            _ if !nas::claims_ciphering(nas) => false,
+            Message::Ciphered => true,
+            Message::Sms { cp, .. } => phone.ciphering == Some(true) && !nas::is_exact_cp(cp),
+            Message::IdentityResponse(_) | Message::Allocation(_) => false,
+            _ => phone.ciphering == Some(true),
+        };
+        if is_ciphered || message == Message::Cut {
+            match is_ciphered && phone.ciphering != Some(false) {
+                true => self.ciphered += 1,
+                false => cx.sink.unreadable(P::CUT, 1),
+            }
+            if phone.is_in_mid_transfer() {
+                phone.session.gap(cx, origin);
+            }
+            return None;
+        }
+        match message {
+            Message::Sms { cp, .. } => phone.note_cp(cp, direction),
+            Message::Other => return None,
+            Message::Allocation(tmsi) => phone.tmsi = Some(tmsi),
+            Message::SecurityMode { ciphering } => phone.ciphering = Some(ciphering),
+            _ => {}
+        }
+        (self.subscribers).read(
+            cx,
+            origin,
+            &mut phone.session,
+            message,
+            Some(direction),
+            None,
+        );
+        Some(())
+    }
+
+    fn non_delivery(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>, nas: &[u8]) -> Option<()> {
+        matches!(P::parse_nas(nas), Message::Sms { .. }).then_some(())?;
+        let what = match radio_cause::<P>(&seen.message) {
+            // The core network is to send it again when the phone has arrived.
+            Some(cause) if P::CAUSES.handover.contains(&cause) => What::Moved { followed: true },
+            _ => What::NotDelivered {
+                cause: "NAS NON DELIVERY INDICATION",
+            },
+        };
+        self.phone(cx, seen)?.session.tell(cx, seen.origin, what);
+        Some(())
+    }
+
+    /// The connection stays in the table until the release is complete, for messages that cross it.
+    fn release(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>) -> Option<()> {
+        let (origin, now) = (seen.origin, seen.origin.time);
+        let by_core_id = |phones: &mut Phones| phones.find(seen.core_key::<P>(Down)?, now);
+        let key = seen.radio_key().or_else(|| by_core_id(&mut self.phones))?;
+        let phone = self.phones.connected.get(&key, now)?;
+        if key.0 != origin.path
+            || phone
+                .core_id
+                .is_some_and(|id| Some(id) != seen.elements.core_id)
+        {
+            return None;
+        }
+        cx.needs(origin, phone.session.conversation.id);
+        let cause = radio_cause::<P>(&seen.message);
+        let is_among = |causes: &[u8]| cause.is_some_and(|cause| causes.contains(&cause));
+        let pauses = is_among(P::CAUSES.pause) && phone.is_in_mid_transfer();
+        if pauses && let Some(tmsi) = phone.tmsi {
+            let phone = self.phones.remove(key, now)?;
+            self.phones.idle.insert(tmsi, now, phone);
+        } else if pauses || is_among(P::CAUSES.handover) {
+            self.forget(cx, origin, key);
+        } else {
+            let by = if phone.base_station_asked_for_release {
+                Up
+            } else {
+                Down
+            };
+            (phone.session).release(cx, origin, Some(by), cause_in_words::<P>(cause));
+        }
+        Some(())
+    }
+
+    fn release_complete(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>) -> Option<()> {
+        let mut phone = self.phones.remove(seen.radio_key()?, seen.origin.time)?;
+        phone.session.release(cx, seen.origin, None, None);
+        Some(())
+    }
+
+    fn handover_request(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>) -> Option<()> {
+        let (phones, now) = (&mut self.phones, seen.origin.time);
+        let source = phones.handovers.remove(&container::<P>(seen)?, now)?;
+        let conversation = phones.connected.get(&source, now)?.session.conversation.id;
+        cx.needs(seen.origin, conversation);
+        let target = Clue::Target(seen.core_key::<P>(Down)?);
+        phones.handovers.insert(target, now, source);
+        Some(())
+    }
+
+    /// A phone has come from another base station. After a path switch the core network may give it
+    /// another id, which the next NAS transport then shows.
+    fn arrival(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>) -> Option<()> {
+        let (origin, now) = (seen.origin, seen.origin.time);
+        let (key, core_key) = (seen.radio_key()?, seen.core_key::<P>(Up)?);
+        let prepared = self.phones.handovers.remove(&Clue::Target(core_key), now);
+        let source = prepared.or_else(|| self.phones.find(core_key, now));
+        let phone = source.and_then(|source| self.phones.remove(source, now));
+        self.forget(cx, origin, key);
+        self.phones
+            .connected
+            .insert(key, now, moved::<P>(cx, origin, phone?));
+        self.phones.by_core_id.insert(core_key, now, key);
+        Some(())
+    }
+
+    /// Drops a connection whose end is no release that could be held against anybody.
+    fn forget(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>, key: RadioKey) {
+        if let Some(mut phone) = self.phones.remove(key, origin.time) {
+            if phone.is_in_mid_transfer() {
+                self.lost_transfer_at = Some(origin.time);
+            }
+            phone.session.lose_track(cx, origin);
+        }
+    }
+}
+
+fn new_phone<P: Protocol>(
+    cx: &mut Context<'_>,
+    origin: &Origin<'_>,
+    direction: Direction,
+) -> Phone {
+    let ends = ends(origin, direction, P::ROLES);
+    let mut conversation = cx.conversation(origin.path, P::CARRIER, ends);
+    conversation.domain = Some(Domain::Packet);
+    conversation.two_way = origin.two_way;
+    Phone::new(Session::new(conversation))
+}
+
+/// The same phone on a new connection, of which `origin` is the first uplink message.
+fn moved<P: Protocol>(cx: &mut Context<'_>, origin: &Origin<'_>, mut phone: Phone) -> Phone {
+    phone.session.conversation.ends = ends(origin, Up, P::ROLES);
+    (phone.core_id, phone.base_station_asked_for_release) = (None, false);
+    cx.needs(origin, phone.session.conversation.id);
+    (phone.session).tell(cx, origin, What::Moved { followed: true });
+    phone
+}
+
+fn container<P: Protocol>(seen: &Seen<'_>) -> Option<Clue> {
+    let container = seen.message.element(P::IDS.container)?;
+    Some(Clue::Container(FixedState::default().hash_one(container)))
+}

@@ -1,0 +1,164 @@
+//! All that differs between S1AP and NGAP, and the elements that both lay out alike.
+
+use crate::Direction;
+use crate::event::{Carrier, Role, Unreadable};
+use crate::framing::nas::{Identity, Message, Tmsi};
+use crate::framing::per::{self, Bits};
+
+pub(in crate::carrier) trait Protocol {
+    const NAME: &str;
+    const CARRIER: Carrier;
+    const ROLES: [Role; 2];
+    const PORT: u16;
+    const PPID: u32;
+    /// The private link type in which srsRAN writes it.
+    const SRSRAN_LINK: u16;
+    const CIPHERED: Unreadable;
+    const CUT: Unreadable;
+    /// The name of its table of connections in the summary.
+    const TABLE: &str;
+
+    const PROCEDURES: Procedures;
+    const IDS: ElementIds;
+    const CAUSES: RadioCauses;
+    /// The bits that give the size of the core network's id for a phone.
+    const CORE_ID_SIZE_BITS: u32;
+    /// The bits that choose the group of a cause.
+    const CAUSE_GROUP_BITS: u32;
+
+    /// The elements that say where the phone is.
+    const LOCATION: &[(u16, &[u8])];
+    const ESTABLISHMENT_CAUSE: (u16, &[u8]);
+    const NULL_CIPHERING_COMMAND: &[u8];
+
+    fn parse_nas(octets: &[u8]) -> Message<'_>;
+
+    fn temporary_identity(element: &[u8]) -> Option<Tmsi>;
+
+    /// A NAS message that is not an element of the message itself.
+    fn nested_nas<'a>(_message: &per::Message<'a>) -> Option<&'a [u8]> {
+        None
+    }
+
+    fn emit_registration(identity: Identity, out: &mut Vec<u8>);
+
+    fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>) -> Option<()>;
+}
+
+pub(in crate::carrier) struct Procedures {
+    pub initial_message: u8,
+    pub uplink_transport: u8,
+    pub downlink_transport: u8,
+    pub context_setup: u8,
+    pub non_delivery: u8,
+    pub release_request: u8,
+    pub release: u8,
+    pub handover_preparation: u8,
+    pub handover_allocation: u8,
+    pub handover_notification: u8,
+    pub path_switch: u8,
+    pub reset: u8,
+}
+
+pub(in crate::carrier) struct ElementIds {
+    /// The base station's id for the phone.
+    pub radio_id: u16,
+    /// The core network's id for the phone.
+    pub core_id: u16,
+    pub source_core_id: u16,
+    /// Both ids, or the core network's alone.
+    pub id_pair: u16,
+    pub nas: u16,
+    pub cause: u16,
+    pub temporary_identity: u16,
+    /// What the source of a handover has for the target.
+    pub container: u16,
+}
+
+/// Values of the radio network group.
+pub(in crate::carrier) struct RadioCauses {
+    /// The phone is leaving, or has left, for another base station.
+    pub handover: &'static [u8],
+    /// The phone goes idle or is sent elsewhere, and its transfers go on when it is back.
+    pub pause: &'static [u8],
+    pub in_words: &'static [(u8, &'static str)],
+}
+
+/// These two values are the same in both protocols.
+pub(super) const SUCCESSFUL_HANDOVER: u8 = 2;
+pub(super) const RADIO_CONNECTION_LOST: u8 = 21;
+
+const RADIO_ID_SIZE_BITS: u32 = 2;
+const NAS_CAUSES: u8 = 2;
+
+/// The elements of a message that most of them have, found in one pass.
+#[derive(Default)]
+pub(super) struct Elements<'a> {
+    pub radio_id: Option<u32>,
+    pub core_id: Option<u64>,
+    pub nas: Option<&'a [u8]>,
+}
+
+impl<'a> Elements<'a> {
+    #[inline]
+    pub fn find<P: Protocol>(message: &per::Message<'a>) -> Self {
+        let mut found = Self::default();
+        for (id, value) in message.elements() {
+            let mut bits = Bits::new(value);
+            if id == P::IDS.radio_id {
+                found.radio_id = radio_id(&mut bits);
+            } else if id == P::IDS.core_id || id == P::IDS.source_core_id {
+                found.core_id = bits.large_number(P::CORE_ID_SIZE_BITS as usize);
+            } else if id == P::IDS.nas {
+                found.nas = per::counted(value).map(|(nas, _)| nas);
+            } else if id == P::IDS.id_pair {
+                let is_pair = bits.take(2) == Some(0);
+                bits.skip(if is_pair { 2 } else { 0 });
+                found.core_id = bits.large_number(P::CORE_ID_SIZE_BITS as usize);
+                found.radio_id = radio_id(&mut bits).filter(|_| is_pair);
+            }
+        }
+        found
+    }
+}
+
+fn radio_id(bits: &mut Bits<'_>) -> Option<u32> {
+    Some(bits.large_number(RADIO_ID_SIZE_BITS as usize)? as u32)
+}
+
+/// The value of a message's cause, if it is of the radio network group.
+pub(super) fn radio_cause<P: Protocol>(message: &per::Message<'_>) -> Option<u8> {
+    let mut bits = Bits::new(message.element(P::IDS.cause)?);
+    let group_and_extension = bits.take(P::CAUSE_GROUP_BITS as usize + 1)?;
+    let value = bits.take(6)? as u8;
+    (group_and_extension == 0).then_some(value)
+}
+
+pub(super) fn cause_in_words<P: Protocol>(cause: Option<u8>) -> Option<&'static str> {
+    let found = P::CAUSES.in_words.iter().find(|it| Some(it.0) == cause);
+    found.map(|&(_, words)| words)
+}
+
+/// A cause of the radio network group, or else "normal release".
+pub(super) fn emit_cause<P: Protocol>(radio_cause: Option<u8>) -> Vec<u8> {
+    match radio_cause {
+        Some(value) => (u16::from(value) << (9 - P::CAUSE_GROUP_BITS))
+            .to_be_bytes()
+            .into(),
+        None => vec![NAS_CAUSES << (8 - P::CAUSE_GROUP_BITS)],
+    }
+}
+
+pub(super) fn emit_radio_id(id: u32) -> Vec<u8> {
+    per::large_number(id, 0, RADIO_ID_SIZE_BITS)
+}
+
+pub(super) fn emit_core_id<P: Protocol>(id: u32) -> Vec<u8> {
+    per::large_number(id, 0, P::CORE_ID_SIZE_BITS)
+}
+
+pub(super) fn emit_id_pair<P: Protocol>(core_id: u32, radio_id: u32) -> Vec<u8> {
+    let mut pair = per::large_number(core_id, 4, P::CORE_ID_SIZE_BITS);
+    pair.extend(emit_radio_id(radio_id));
+    pair
+}

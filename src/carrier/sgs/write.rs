@@ -1,0 +1,77 @@
+//! Events as SGsAP messages.
+
+use foldhash::HashSet;
+
+use super::message::*;
+use crate::Direction::{self, Down, Up};
+use crate::capture::write::Network;
+use crate::carrier::{CarrierWriter, Unwritable, endpoint, writable};
+use crate::event::{ConversationId, Event, What};
+use crate::framing::nas::Identity;
+
+#[derive(Default)]
+pub(in crate::carrier) struct Writer {
+    open: HashSet<ConversationId>,
+}
+
+impl CarrierWriter for Writer {
+    fn write(&mut self, out: &mut Network, event: &Event<'_>) -> Result<(), Unwritable> {
+        const NAME: &[u8; 55] =
+            b"\x06mmec01\x09mmegi0001\x03mme\x03epc\x06mnc001\x06mcc001\x0b3gppnetwork\x03org";
+        const AREA: (u8, &[u8]) = (LOCATION_AREA, &[0x00, 0xf1, 0x10, 0, 1]);
+        const NON_EPS_DETACH_TYPE: (u8, &[u8]) = (0x11, &[1]);
+        let conversation = event.conversation;
+        let mut send = |direction: Direction, kind, elements: &[(u8, &[u8])]| {
+            let mut message = vec![kind, IMSI];
+            Identity::Imsi(writable::imsi(conversation)).emit_lv(&mut message);
+            for &(id, value) in elements {
+                message.extend([id, value.len() as u8]);
+                message.extend(value);
+            }
+            let [from, to] =
+                [direction, direction.reverse()].map(|end| endpoint(ROLES[end.index()], PORT));
+            out.sctp(from, to, 0, &message);
+        };
+        if self.open.insert(conversation.id) {
+            send(
+                Up,
+                LOCATION_UPDATE_REQUEST,
+                &[(MME_NAME, NAME), (UPDATE_TYPE, &[1]), AREA],
+            );
+            send(Down, LOCATION_UPDATE_ACCEPT, &[AREA]);
+        }
+        match event.what {
+            What::Cp { octets, .. } if octets.len() > u8::MAX.into() => {
+                return Err(writable::too_long(conversation, octets));
+            }
+            What::Cp {
+                octets,
+                direction,
+                sapi,
+            } => {
+                writable::refuse_wrong_sapi(conversation, sapi)?;
+                match direction {
+                    Some(Up) => send(Up, UPLINK_UNITDATA, &[(NAS_CONTAINER, octets)]),
+                    _ => send(Down, DOWNLINK_UNITDATA, &[(NAS_CONTAINER, octets)]),
+                }
+            }
+            What::NotDelivered { .. } => {
+                send(Up, UE_UNREACHABLE, &[(CAUSE, &[UE_UNREACHABLE_CAUSE])])
+            }
+            What::Released { by, .. } => {
+                self.open.remove(&conversation.id);
+                match by {
+                    Some(Up) => send(
+                        Up,
+                        IMSI_DETACH_INDICATION,
+                        &[(MME_NAME, NAME), NON_EPS_DETACH_TYPE],
+                    ),
+                    _ => send(Down, RELEASE_REQUEST, &[]),
+                }
+            }
+            What::ServiceRequest | What::Moved { .. } | What::Updated => {}
+            _ => return Err(writable::only_cp(conversation)),
+        }
+        Ok(())
+    }
+}

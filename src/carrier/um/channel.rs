@@ -1,0 +1,184 @@
+//! One phone's stay on a dedicated channel: its links, and the messages on them.
+
+use smallvec::SmallVec;
+
+use super::lapdm::{Control, Fit, Frame, Sequence};
+use super::radio_resource::{Change, Target};
+use crate::Direction;
+use crate::capture::Origin;
+use crate::carrier::{Context, Session, Subscribers};
+use crate::event::{Sapi, What};
+use crate::framing::nas::{self, Message};
+use crate::time::Time;
+
+pub(super) const SMS_SAPI: u8 = 3;
+
+/// A frame, and what the capture says about it.
+pub(super) struct Heard<'a> {
+    pub origin: &'a Origin<'a>,
+    pub frame: Frame<'a>,
+    pub direction: Direction,
+    pub on_sacch: bool,
+}
+
+/// What all channels share.
+#[derive(Default)]
+pub(super) struct Cell {
+    pub subscribers: Subscribers,
+    /// Messages on SAPI 3 of which some segments were seen, but not all.
+    pub partial_messages: u64,
+    /// Connections on which nothing was seen after the order to start ciphering.
+    pub ciphered_connections: u64,
+}
+
+struct Link {
+    sapi: u8,
+    on_sacch: bool,
+    sequences: [Sequence; 2],
+}
+
+pub(super) struct Channel {
+    pub session: Session,
+    /// The digest and time of the layer 3 message in the SABM, which the UA repeats.
+    pub opening: Option<(u32, Time)>,
+    pub is_released: bool,
+    /// Where the phone was told to go, until it is seen there or back here.
+    pub target: Option<Target>,
+    has_uplink: bool,
+    counts_as_ciphered: bool,
+    links: SmallVec<[Link; 2]>,
+}
+
+impl Channel {
+    pub fn new(session: Session) -> Self {
+        Self {
+            session,
+            opening: None,
+            is_released: false,
+            target: None,
+            has_uplink: false,
+            counts_as_ciphered: false,
+            links: SmallVec::new(),
+        }
+    }
+
+    pub fn read(&mut self, cx: &mut Context<'_>, cell: &mut Cell, heard: &Heard<'_>) {
+        let (origin, direction, sapi) = (heard.origin, heard.direction, heard.frame.sapi);
+        self.session.saw(cx, origin, direction);
+        self.has_uplink |= direction == Direction::Up;
+        if heard.frame.control != Control::Ui {
+            cx.needs(origin, self.session.conversation.id);
+        }
+        match heard.frame.control {
+            Control::Information { sent, received } => {
+                self.acknowledgement(cx, heard, received);
+                self.information(cx, cell, heard, sent);
+            }
+            Control::Supervisory { received } => self.acknowledgement(cx, heard, received),
+            Control::Sabm => self.sequences(heard).iter_mut().for_each(Sequence::restart),
+            Control::Ua => {
+                // Where its SABM shows too, a UA that both ends logged can follow the first I frame.
+                let shows_sabm = self.has_uplink && self.session.conversation.two_way;
+                let sequences = self.sequences(heard);
+                if !(shows_sabm && sequences.iter().any(Sequence::is_established)) {
+                    sequences.iter_mut().for_each(Sequence::restart);
+                }
+            }
+            Control::Disc if sapi == 0 && self.target.is_none() => {
+                self.release(cx, origin, direction, None);
+            }
+            Control::Dm if sapi == SMS_SAPI && direction == Direction::Up => {
+                let cause = "the phone's DM frame on SAPI 3";
+                self.session.tell(cx, origin, What::NotDelivered { cause });
+            }
+            Control::Disc | Control::Dm | Control::Ui => {}
+        }
+    }
+
+    fn sequences(&mut self, heard: &Heard<'_>) -> &mut [Sequence; 2] {
+        let (sapi, on_sacch) = (heard.frame.sapi, heard.on_sacch);
+        sequences(&mut self.links, sapi, on_sacch)
+    }
+
+    /// An N(R) shows that the capture missed a frame, even if it was the last one.
+    fn acknowledgement(&mut self, cx: &mut Context<'_>, heard: &Heard<'_>, received: u8) {
+        let acknowledged = &mut self.sequences(heard)[heard.direction.reverse().index()];
+        if acknowledged.reveals_loss(received) && self.session.conversation.two_way {
+            self.note_loss(cx, heard);
+        }
+    }
+
+    fn note_loss(&mut self, cx: &mut Context<'_>, heard: &Heard<'_>) {
+        if heard.frame.sapi == SMS_SAPI || self.session.has_sms() {
+            self.session.gap(cx, heard.origin);
+        } else {
+            // It may have been the CM SERVICE REQUEST.
+            self.session.conversation.from_start = false;
+        }
+    }
+
+    fn information(&mut self, cx: &mut Context<'_>, cell: &mut Cell, heard: &Heard<'_>, sent: u8) {
+        let (origin, direction, sapi) = (heard.origin, heard.direction, heard.frame.sapi);
+        let sequence = &mut self.sequences(heard)[direction.index()];
+        let continues = sequence.is_in_mid_message();
+        match sequence.add(sent, &heard.frame) {
+            Fit::Copy => return,
+            Fit::AfterLoss => self.note_loss(cx, heard),
+            Fit::Next => {}
+        }
+        cell.ciphered_connections -= u64::from(std::mem::take(&mut self.counts_as_ciphered));
+        cell.partial_messages += u64::from(sapi == SMS_SAPI && !continues);
+
+        let sequence = &sequences(&mut self.links, sapi, heard.on_sacch)[direction.index()];
+        let Some((octets, has_start)) = sequence.message() else {
+            return;
+        };
+        // What may be only the tail of a message counts if it is a perfect one, and never as a fault.
+        let message = nas::gsm::parse(octets);
+        let may_be_sms = sapi == SMS_SAPI || matches!(message, Message::Sms { .. });
+        if may_be_sms && !has_start && !nas::is_exact_cp(octets) {
+            return;
+        }
+        cell.partial_messages -= u64::from(sapi == SMS_SAPI);
+        let (session, sapi) = (&mut self.session, Some(Sapi::Link(sapi)));
+        (cell.subscribers).read(cx, origin, session, message, Some(direction), sapi);
+        if message == (Message::SecurityMode { ciphering: true }) {
+            self.counts_as_ciphered = true;
+            cell.ciphered_connections += 1;
+        }
+        match Change::parse(octets) {
+            Some(Change::Release(cause)) => self.release(cx, origin, direction, cause),
+            Some(Change::Move(target)) => self.target = Some(target),
+            Some(Change::MoveFailed) => {
+                self.target = None;
+                (self.session).tell(cx, origin, What::Moved { followed: true });
+            }
+            None => {}
+        }
+    }
+
+    fn release(
+        &mut self,
+        cx: &mut Context<'_>,
+        origin: &Origin<'_>,
+        by: Direction,
+        cause: Option<&'static str>,
+    ) {
+        if !std::mem::replace(&mut self.is_released, true) {
+            self.session.release(cx, origin, Some(by), cause);
+        }
+    }
+}
+
+fn sequences(links: &mut SmallVec<[Link; 2]>, sapi: u8, on_sacch: bool) -> &mut [Sequence; 2] {
+    let found = (links.iter()).position(|link| (link.sapi, link.on_sacch) == (sapi, on_sacch));
+    let index = found.unwrap_or_else(|| {
+        links.push(Link {
+            sapi,
+            on_sacch,
+            sequences: Default::default(),
+        });
+        links.len() - 1
+    });
+    &mut links[index].sequences
+}

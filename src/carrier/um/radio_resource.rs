@@ -1,0 +1,110 @@
+//! The RR messages that end a connection or move it to another channel (TS 44.018 9.1).
+
+use crate::framing::gsmtap::Header;
+use crate::framing::nas::gsm::RR;
+
+const CHANNEL_RELEASE: u8 = 0x0d;
+const HANDOVER_FAILURE: u8 = 0x28;
+pub(super) const ASSIGNMENT_COMPLETE: u8 = 0x29;
+const HANDOVER_COMMAND: u8 = 0x2b;
+const ASSIGNMENT_COMMAND: u8 = 0x2e;
+const ASSIGNMENT_FAILURE: u8 = 0x2f;
+
+pub(in crate::carrier) const NORMAL_RELEASE: [u8; 3] = [RR, CHANNEL_RELEASE, 0];
+
+/// Sends the phone to a sub-slot of an SDCCH/8.
+pub(in crate::carrier) fn assignment_command(arfcn: u16, timeslot: u8, sub_slot: u8) -> [u8; 6] {
+    let [high, low] = arfcn.to_be_bytes();
+    let channel = (8 | sub_slot) << 3 | timeslot;
+    [RR, ASSIGNMENT_COMMAND, channel, high, low, 0]
+}
+
+/// A dedicated channel on some frequency, with its SACCH.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Slot {
+    pub is_traffic: bool,
+    pub timeslot: u8,
+    pub sub_slot: u8,
+}
+
+impl Slot {
+    /// The channel of a frame if it is a dedicated one, and whether the frame is on its SACCH.
+    pub fn of(header: &Header) -> Option<(Self, bool)> {
+        let is_traffic = match header.sub_type & !0x180 {
+            6..=8 => false,
+            9 | 10 => true,
+            _ => return None,
+        };
+        let slot = Self {
+            is_traffic,
+            timeslot: header.timeslot,
+            sub_slot: header.sub_slot,
+        };
+        Some((slot, header.sub_type & 0x180 != 0))
+    }
+}
+
+/// Where a phone is told to go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::carrier) struct Target {
+    pub(super) slot: Slot,
+    /// `None` for a channel that hops.
+    pub(super) arfcn: Option<u16>,
+}
+
+impl Target {
+    /// A channel description (10.5.2.5, 10.5.2.5a).
+    fn parse(description: &[u8]) -> Option<Self> {
+        let &[channel, high, low] = description.first_chunk()?;
+        let (is_traffic, sub_slot) = match channel >> 3 {
+            kind @ 2..4 => (true, kind & 1),
+            kind @ 4..8 => (false, kind & 3),
+            kind @ 8..16 => (false, kind & 7),
+            _ => (true, 0),
+        };
+        Some(Self {
+            slot: Slot {
+                is_traffic,
+                timeslot: channel & 7,
+                sub_slot,
+            },
+            arfcn: (high & 0x10 == 0).then_some(u16::from_be_bytes([high & 3, low])),
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::carrier) enum Change {
+    /// With the cause in words, unless it is the normal one.
+    Release(Option<&'static str>),
+    Move(Target),
+    /// The phone is back on its old channel.
+    MoveFailed,
+}
+
+impl Change {
+    pub fn parse(message: &[u8]) -> Option<Self> {
+        match *message {
+            [RR, CHANNEL_RELEASE, cause, ..] => Some(Self::Release(cause_in_words(cause))),
+            [RR, ASSIGNMENT_COMMAND, ref description @ ..]
+            | [RR, HANDOVER_COMMAND, _, _, ref description @ ..] => {
+                Target::parse(description).map(Self::Move)
+            }
+            [RR, ASSIGNMENT_FAILURE | HANDOVER_FAILURE, ..] => Some(Self::MoveFailed),
+            _ => None,
+        }
+    }
+}
+
+/// 10.5.2.31.
+fn cause_in_words(cause: u8) -> Option<&'static str> {
+    Some(match cause {
+        1 => "abnormal release",
+        2 => "channel unacceptable",
+        3 => "timer expired",
+        4 => "no activity on the radio path",
+        5 => "pre-emptive release",
+        0x5f..=0x6f => "protocol error",
+        _ => return None,
+    })
+}

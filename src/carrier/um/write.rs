@@ -1,0 +1,233 @@
+//! Events as LAPDm frames on an SDCCH/8.
+
+use std::collections::VecDeque;
+
+use foldhash::HashMap;
+
+use super::channel::SMS_SAPI;
+use super::lapdm::{self, Control, Frame};
+use super::radio_resource::{ASSIGNMENT_COMPLETE, NORMAL_RELEASE, assignment_command};
+use crate::Direction::{self, Down, Up};
+use crate::capture::write::Network;
+use crate::carrier::{CarrierWriter, Unwritable, endpoint, writable};
+use crate::event::{ConversationId, Event, Role, What};
+use crate::framing::gsmtap::{self, Place};
+use crate::framing::nas::gsm::{self, MM, RR};
+use crate::framing::nas::{Identity, Tmsi};
+use crate::time::Time;
+
+/// Eight sub-slots on each timeslot but the first.
+const SLOTS: usize = 56;
+const CHANNELS: usize = 1023 * SLOTS;
+const MM_NULL: [u8; 2] = [MM, 0x30];
+
+/// A channel in use, with V(S) of each direction of the links that are established.
+struct Connection {
+    channel: usize,
+    links: [Option<[u8; 2]>; 8],
+}
+
+#[derive(Default)]
+pub(in crate::carrier) struct Writer {
+    connections: HashMap<ConversationId, Connection>,
+    channels_used: usize,
+    free_channels: VecDeque<usize>,
+    /// The last N(S) by slot, SAPI and direction, whatever the ARFCN and the connection.
+    last_numbers: HashMap<(usize, u8, Direction), u8>,
+    now: Time,
+}
+
+impl CarrierWriter for Writer {
+    fn write(&mut self, out: &mut Network, event: &Event<'_>) -> Result<(), Unwritable> {
+        let conversation = event.conversation;
+        let identity = writable::identity(conversation);
+        let mut service_request = Vec::new();
+        if matches!(event.what, What::ServiceRequest) {
+            gsm::emit_service_request(identity, &mut service_request);
+        }
+        self.now = event.time;
+        let mut connection = match self.connections.remove(&conversation.id) {
+            Some(connection) => connection,
+            None => {
+                let channel = self.free_channel()?;
+                self.open(out, channel, identity, std::mem::take(&mut service_request))
+            }
+        };
+        match event.what {
+            What::Cp {
+                octets,
+                direction,
+                sapi,
+            } => {
+                writable::check_discriminator(octets)?;
+                if octets.len() > lapdm::MAX_MESSAGE_LEN {
+                    return Err(writable::too_long(conversation, octets));
+                }
+                let sapi = match writable::wrong_sapi(sapi) {
+                    None => SMS_SAPI,
+                    Some(sapi @ 0..8) if sapi != SMS_SAPI => sapi,
+                    Some(_) => 0,
+                };
+                self.send(
+                    out,
+                    &mut connection,
+                    sapi,
+                    direction.unwrap_or(Down),
+                    octets,
+                );
+            }
+            What::ServiceRequest if service_request.is_empty() => {}
+            What::ServiceRequest => self.send(out, &mut connection, 0, Up, &service_request),
+            What::Released { by, .. } => {
+                self.release(out, connection, by.unwrap_or(Down));
+                return Ok(());
+            }
+            What::NotDelivered { .. } => {
+                self.unnumbered(out, connection.channel, SMS_SAPI, Up, Control::Dm, &[]);
+            }
+            What::Moved { followed } => {
+                let channel = self.free_channel()?;
+                self.assign(out, &mut connection, channel);
+                if !followed {
+                    // That another phone gets the old channel shows that this one has left.
+                    let other = Identity::Temporary(Tmsi::Circuit(0x7fff_ffff));
+                    let other = self.open(out, connection.channel, other, Vec::new());
+                    self.release(out, other, Down);
+                    return Ok(());
+                }
+                self.free_channels.push_back(connection.channel);
+                connection = Connection {
+                    channel,
+                    links: [None; 8],
+                };
+                self.send(out, &mut connection, 0, Up, &[RR, ASSIGNMENT_COMPLETE, 0]);
+            }
+            What::Updated => {}
+            _ => return Err(writable::only_cp(conversation)),
+        }
+        self.connections.insert(conversation.id, connection);
+        Ok(())
+    }
+}
+
+impl Writer {
+    fn free_channel(&mut self) -> Result<usize, Unwritable> {
+        if self.channels_used >= SLOTS
+            && let Some(channel) = self.free_channels.pop_front()
+        {
+            return Ok(channel);
+        }
+        if self.channels_used == CHANNELS {
+            return Err(Unwritable(format!(
+                "um has room for {CHANNELS} connections at once"
+            )));
+        }
+        self.channels_used += 1;
+        Ok(self.channels_used - 1)
+    }
+
+    /// With no `message`, the phone answers a paging.
+    fn open(
+        &self,
+        out: &mut Network,
+        channel: usize,
+        identity: Identity,
+        mut message: Vec<u8>,
+    ) -> Connection {
+        if message.is_empty() {
+            gsm::emit_paging_response(identity, &mut message);
+        }
+        self.unnumbered(out, channel, 0, Up, Control::Sabm, &message);
+        self.unnumbered(out, channel, 0, Down, Control::Ua, &message);
+        let mut links = [None; 8];
+        links[0] = Some([0, 0]);
+        Connection { channel, links }
+    }
+
+    fn assign(&mut self, out: &mut Network, connection: &mut Connection, channel: usize) {
+        let to = self.place(channel);
+        let command = assignment_command(to.arfcn, to.timeslot, to.sub_slot);
+        self.send(out, connection, 0, Down, &command);
+    }
+
+    fn release(&mut self, out: &mut Network, mut connection: Connection, by: Direction) {
+        if by == Down {
+            self.send(out, &mut connection, 0, Down, &NORMAL_RELEASE);
+        }
+        self.unnumbered(out, connection.channel, 0, Up, Control::Disc, &[]);
+        self.unnumbered(out, connection.channel, 0, Down, Control::Ua, &[]);
+        self.free_channels.push_back(connection.channel);
+    }
+
+    /// Sends a message in acknowledged segments, on a link that it establishes if need be.
+    fn send(
+        &mut self,
+        out: &mut Network,
+        connection: &mut Connection,
+        sapi: u8,
+        direction: Direction,
+        message: &[u8],
+    ) {
+        let (channel, back) = (connection.channel, direction.reverse());
+        let numbers = connection.links[usize::from(sapi)].get_or_insert_with(|| {
+            self.unnumbered(out, channel, sapi, direction, Control::Sabm, &[]);
+            self.unnumbered(out, channel, sapi, back, Control::Ua, &[]);
+            [0, 0]
+        });
+        // Wireshark tells channels apart by slot alone, and drops a frame with the N(S) of the one
+        // before it as a repeat. A message that means nothing takes that number.
+        let key = (channel % SLOTS, sapi, direction);
+        let is_taken = self.last_numbers.get(&key) == Some(&numbers[direction.index()]);
+        for message in is_taken
+            .then_some(&MM_NULL[..])
+            .into_iter()
+            .chain([message])
+        {
+            let mut segments = message.chunks(lapdm::SEGMENT_LEN).peekable();
+            while let Some(segment) = segments.next() {
+                let (sent, received) = (numbers[direction.index()], numbers[back.index()]);
+                let control = Control::Information { sent, received };
+                let mut frame = Frame::new(sapi, direction, control, segment);
+                frame.more = segments.peek().is_some();
+                self.frame(out, channel, direction, &frame);
+                self.last_numbers.insert(key, sent);
+                let received = lapdm::successor(sent);
+                numbers[direction.index()] = received;
+                let ready = Frame::new(sapi, back, Control::Supervisory { received }, &[]);
+                self.frame(out, channel, back, &ready);
+            }
+        }
+    }
+
+    fn unnumbered(
+        &self,
+        out: &mut Network,
+        channel: usize,
+        sapi: u8,
+        direction: Direction,
+        control: Control,
+        information: &[u8],
+    ) {
+        let frame = Frame::new(sapi, direction, control, information);
+        self.frame(out, channel, direction, &frame);
+    }
+
+    fn frame(&self, out: &mut Network, channel: usize, direction: Direction, frame: &Frame<'_>) {
+        let mut datagram = gsmtap::emit(gsmtap::UM, direction, self.place(channel));
+        frame.emit(&mut datagram);
+        let [from, to] = [Role::Bts, Role::Network].map(|role| endpoint(role, gsmtap::PORT));
+        out.udp(from, to, &datagram);
+    }
+
+    fn place(&self, channel: usize) -> Place {
+        const FRAME_NANOS: i64 = 4_615_385;
+        const HYPERFRAME: i64 = 2_715_648;
+        Place {
+            sub_type: gsmtap::SDCCH_8,
+            arfcn: 1 + (channel / SLOTS) as u16,
+            timeslot: 1 + (channel % SLOTS / 8) as u8,
+            sub_slot: (channel % 8) as u8,
+            frame_number: (self.now.0 / FRAME_NANOS).rem_euclid(HYPERFRAME) as u32,
+        }
+    }
+}

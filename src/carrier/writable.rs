@@ -1,0 +1,62 @@
+//! What the writers of the carriers of CP messages ask about an event.
+
+use super::Unwritable;
+use crate::digits::Digits;
+use crate::event::{Conversation, Sapi};
+use crate::framing::nas::{self, Identity, Message, Tmsi};
+
+/// The refusal of an RP message without CP, a SIP response or a core network operation.
+pub(super) fn only_cp(conversation: &Conversation) -> Unwritable {
+    let carrier = conversation.carrier.name();
+    Unwritable(format!("{carrier} carries only CP messages"))
+}
+
+pub(super) fn too_long(conversation: &Conversation, cp: &[u8]) -> Unwritable {
+    let (carrier, length) = (conversation.carrier.name(), cp.len());
+    Unwritable(format!(
+        "{carrier} cannot carry a CP message of {length} octets"
+    ))
+}
+
+/// Where CP messages travel bare among other layer 3 messages, only their first octet marks them.
+pub(super) fn check_discriminator(cp: &[u8]) -> Result<(), Unwritable> {
+    match nas::gsm::parse(cp) {
+        Message::Sms { .. } => Ok(()),
+        _ => Err(Unwritable(
+            "without the protocol discriminator 9, this would not be SMS on this carrier".into(),
+        )),
+    }
+}
+
+/// The number of a SAPI on which SMS does not belong. Any other stands for the carrier's right one.
+pub(super) fn wrong_sapi(sapi: Option<Sapi>) -> Option<u8> {
+    match sapi? {
+        Sapi::Link(3) | Sapi::Llc(7) => None,
+        Sapi::Link(number) | Sapi::Llc(number) => Some(number),
+    }
+}
+
+/// For a carrier that has no SAPI.
+pub(super) fn refuse_wrong_sapi(
+    conversation: &Conversation,
+    sapi: Option<Sapi>,
+) -> Result<(), Unwritable> {
+    let carrier = conversation.carrier.name();
+    wrong_sapi(sapi).map_or(Ok(()), |number| {
+        Err(Unwritable(format!("{carrier} cannot show SAPI {number}")))
+    })
+}
+
+/// The IMSI, or a TMSI that belongs to nobody else.
+pub(super) fn identity(conversation: &Conversation) -> Identity {
+    let tmsi = Tmsi::Circuit(conversation.id.0 as u32 & 0x3fff_ffff);
+    (conversation.imsi).map_or(Identity::Temporary(tmsi), Identity::Imsi)
+}
+
+/// For a carrier that cannot do without an IMSI: one of the test network 001 01, if none is given.
+pub(super) fn imsi(conversation: &Conversation) -> Digits {
+    conversation.imsi.unwrap_or_else(|| {
+        let text = format!("001019{:09}", conversation.id.0 % 1_000_000_000);
+        Digits::from_ascii(text.as_bytes()).expect("15 digits")
+    })
+}
