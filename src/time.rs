@@ -38,6 +38,10 @@ impl Span {
         Self((seconds * NANOS_PER_SECOND as f64).round() as i64)
     }
 
+    pub const fn abs(self) -> Self {
+        Self(self.0.saturating_abs())
+    }
+
     pub fn as_seconds_f64(self) -> f64 {
         self.0 as f64 / NANOS_PER_SECOND as f64
     }

@@ -1,15 +1,79 @@
 //! Sender, recipient and text, read from the TPDU only when somebody asks.
 
-use super::{Content, Message, Transfer};
+use super::{Content, Kind, Message, Transfer};
+use crate::Direction;
+use crate::digits::Digits;
+use crate::pdu::observer::Silent;
+use crate::pdu::tp::{self, Container, UserData};
+
+/// The other party that a TPDU names, and its user data.
+fn read(tpdu: &[u8], direction: Direction) -> (Option<String>, Option<UserData<'_>>) {
+    let (address, user_data) = match tp::parse(tpdu, direction, Container::RpData, &mut Silent) {
+        Ok(tpdu) => (tpdu.address(), tpdu.user_data()),
+        Err(partial) => (partial.address, None),
+    };
+    (address.map(|address| address.to_string()), user_data)
+}
+
+fn number(digits: Option<Digits>) -> Option<String> {
+    digits.map(|digits| digits.text().as_str().to_owned())
+}
 
 impl Transfer {
     pub fn content(&self) -> Content {
-        Content::default()
+        let own = number(self.conversation.msisdn);
+        let direction = match self.kind {
+            Kind::Mo => Direction::Up,
+            Kind::Mt => Direction::Down,
+            Kind::Smma | Kind::Ready => {
+                return Content {
+                    from: own,
+                    ..Content::default()
+                };
+            }
+            Kind::Routing | Kind::Report | Kind::Alert => {
+                return Content {
+                    to: own,
+                    ..Content::default()
+                };
+            }
+        };
+        let (other, user_data) = read(self.octets(self.tpdu), direction);
+        let text = user_data.and_then(|data| data.text());
+        match direction {
+            Direction::Up => Content {
+                from: own,
+                to: other,
+                text,
+            },
+            Direction::Down => Content {
+                from: other,
+                to: own,
+                text,
+            },
+        }
     }
 }
 
 impl Message {
     pub fn content(&self) -> Content {
-        Content::default()
+        let [mut from, mut to] = self.numbers.map(number);
+        let parts = self.parts.iter().filter_map(|(direction, tpdu)| {
+            let (other, user_data) = read(tpdu, *direction);
+            let party = if *direction == Direction::Up {
+                &mut to
+            } else {
+                &mut from
+            };
+            *party = other.or(party.take());
+            user_data
+        });
+        let parts: smallvec::SmallVec<[UserData; 2]> = parts.collect();
+        let text = if parts.is_empty() {
+            None
+        } else {
+            tp::join_text(parts)
+        };
+        Content { from, to, text }
     }
 }

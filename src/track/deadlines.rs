@@ -26,8 +26,25 @@ impl<K: Ord> Deadlines<K> {
     /// The earliest deadline that the trace has gone past.
     #[inline]
     pub fn pop_due(&mut self, now: Time) -> Option<(Time, K)> {
-        let Reverse((due, _)) = self.queue.peek()?;
-        if *due < now { self.pop() } else { None }
+        if self.has_due(now) { self.pop() } else { None }
+    }
+
+    #[inline]
+    pub fn has_due(&self, now: Time) -> bool {
+        self.queue
+            .peek()
+            .is_some_and(|Reverse((due, _))| *due < now)
+    }
+
+    /// Drops stale entries from the front, so that the earliest one matters.
+    pub fn drop_while(&mut self, is_stale: impl Fn(&K) -> bool) {
+        while self
+            .queue
+            .peek()
+            .is_some_and(|Reverse((_, key))| is_stale(key))
+        {
+            self.queue.pop();
+        }
     }
 
     pub fn pop(&mut self) -> Option<(Time, K)> {

@@ -1,5 +1,6 @@
 //! What the trackers of all carriers share: ids, gaps, and the way out for records.
 
+use super::clock::Clock;
 use super::{Blame, Finding, Record, Report, Settings, Stamp, Summary, Transfer};
 use crate::bounded::Table;
 use crate::event::{Conversation, PathId};
@@ -31,6 +32,14 @@ impl Claim {
             message: message.into(),
             expected: None,
         }
+    }
+
+    pub fn rule(&self) -> Rule {
+        self.rule
+    }
+
+    pub fn frame(&self) -> u64 {
+        self.at.frame
     }
 
     pub fn blame(self, blame: impl Into<Option<Blame>>) -> Self {
@@ -67,15 +76,21 @@ impl Claim {
 
 pub(super) struct Ledger<'r> {
     pub settings: Settings,
-    /// The latest time that the trace has reached. It never steps back.
+    /// The steady clock, which never steps back.
     pub now: Time,
+    /// What it showed at the first frame.
+    pub began: Time,
+    frame: u64,
+    clock: Clock,
+    /// The frame and the time at which the capture's clock last changed.
+    clock_change: Option<(u64, Time)>,
     pub summary: Summary,
     pub report: &'r mut dyn Report,
     /// Transfers that wait to be joined and reported.
     pub finished: Vec<Transfer>,
     last_id: u64,
-    /// The frame at which each path last showed a gap.
-    gaps: Table<PathId, u64>,
+    /// The frame and the time at which each path last showed a gap.
+    gaps: Table<PathId, (u64, Time)>,
 }
 
 impl<'r> Ledger<'r> {
@@ -83,12 +98,38 @@ impl<'r> Ledger<'r> {
         Self {
             settings,
             now: Time::MIN,
+            began: Time::MIN,
+            frame: 0,
+            clock: Clock::default(),
+            clock_change: None,
             summary: Summary::default(),
             report,
             finished: Vec::new(),
             last_id: 0,
             gaps: Table::new(MAX_PATHS_WITH_GAPS, GAP_MEMORY),
         }
+    }
+
+    #[inline]
+    pub fn count_frame(&mut self, number: u64, time: Time) {
+        let (now, has_changed) = self.clock.advance(time);
+        (self.frame, self.now) = (number, now);
+        self.summary.frames += 1;
+        if has_changed {
+            self.clock_change = Some((number, now));
+        }
+        match &mut self.summary.period {
+            Some((_, latest)) => *latest = time.max(*latest),
+            None => {
+                (self.began, self.summary.period) = (now, Some((time, time)));
+                self.report.begins(time);
+            }
+        }
+    }
+
+    /// A recent time stamp on the steady clock.
+    pub fn steady(&self, stamp: Time) -> Time {
+        self.clock.place(stamp)
     }
 
     pub fn next_id(&mut self) -> u64 {
@@ -145,16 +186,23 @@ impl<'r> Ledger<'r> {
 
     pub fn note_gap(&mut self, path: PathId) {
         self.summary.gaps += 1;
-        self.gaps.insert(path, self.now, self.summary.frames);
+        self.gaps.insert(path, self.now, (self.frame, self.now));
     }
 
-    /// Whether a message on this path may have been missed after that frame.
+    fn last_gap(&mut self, path: PathId) -> Option<(u64, Time)> {
+        let gap = (self.summary.gaps > 0).then(|| self.gaps.get(&path, self.now).copied());
+        gap.flatten().max(self.clock_change)
+    }
+
+    /// Whether a message on this path may have been missed, or mistimed, after that frame.
     pub fn gap_after(&mut self, path: PathId, frame: u64) -> bool {
-        self.summary.gaps > 0
-            && self
-                .gaps
-                .get(&path, self.now)
-                .is_some_and(|gap| *gap > frame)
+        self.last_gap(path).is_some_and(|(gap, _)| gap > frame)
+    }
+
+    /// The same for the recent past.
+    pub fn gap_within(&mut self, path: PathId, span: Span) -> bool {
+        self.last_gap(path)
+            .is_some_and(|(_, at)| self.now - at <= span)
     }
 
     pub fn evicted(&mut self, table: &'static str, count: u64) {

@@ -1,16 +1,23 @@
 //! Events in, records out. Capture time is the only clock.
 
+mod clock;
 mod content;
 mod core;
 mod deadlines;
+mod gist;
+mod join;
 mod ledger;
+mod radio;
 mod record;
 mod settings;
 mod state;
+mod subscriber;
 mod transfer;
 
 use self::core::Core;
+use self::join::Join;
 use self::ledger::Ledger;
+use self::radio::Radio;
 pub(crate) use self::record::*;
 pub(crate) use self::settings::*;
 pub(crate) use self::state::*;
@@ -21,53 +28,71 @@ use crate::time::Time;
 /// Judges one timeline.
 pub(crate) struct Tracker<'r> {
     ledger: Ledger<'r>,
+    radio: Radio,
     core: Core,
+    join: Join,
 }
 
 impl<'r> Tracker<'r> {
     pub fn new(settings: Settings, report: &'r mut dyn Report) -> Self {
         Self {
+            radio: Radio::new(settings.limits),
             ledger: Ledger::new(settings, report),
             core: Core::default(),
+            join: Join::default(),
         }
     }
 
     /// The trace has ended: reports what is still open, then the summary.
     pub fn finish(mut self) {
         self.core.finish(&mut self.ledger);
-        self.report_finished();
-        self.ledger
-            .report
-            .record(Record::Summary(&self.ledger.summary));
+        self.join_finished();
+        while self.radio.finish_next(&mut self.ledger) {
+            self.join_finished();
+        }
+        let ledger = &mut self.ledger;
+        self.join.finish(ledger);
+        ledger.evicted("subscriber-histories", self.radio.evicted_histories());
+        ledger.report.record(Record::Summary(&ledger.summary));
     }
 
-    fn report_finished(&mut self) {
-        for transfer in self.ledger.finished.drain(..) {
-            self.ledger.report.record(Record::Transfer(&transfer));
+    #[inline]
+    fn join_finished(&mut self) {
+        if !self.ledger.finished.is_empty() {
+            let mut finished = std::mem::take(&mut self.ledger.finished);
+            for transfer in finished.drain(..) {
+                self.join.take(transfer, &mut self.ledger);
+            }
+            self.ledger.finished = finished;
         }
     }
 }
 
 impl Sink for Tracker<'_> {
-    fn frame(&mut self, _number: u64, time: Time) {
-        let ledger = &mut self.ledger;
-        if ledger.summary.frames == 0 {
-            ledger.report.begins(time);
-        }
-        ledger.summary.frames += 1;
-        ledger.now = ledger.now.max(time);
-        ledger.summary.period.get_or_insert((time, time)).1 = ledger.now;
-        self.core.advance(ledger);
-        self.report_finished();
+    fn frame(&mut self, number: u64, time: Time) {
+        self.ledger.count_frame(number, time);
+        self.radio.advance(&mut self.ledger);
+        self.core.advance(&mut self.ledger);
+        self.join_finished();
+        self.join.advance(&mut self.ledger);
     }
 
     fn event(&mut self, event: &Event<'_>) {
+        if matches!(
+            event.what,
+            What::Cp { .. } | What::Rp { .. } | What::Core(_)
+        ) {
+            self.join.saw(event.conversation.carrier);
+        }
         match &event.what {
             What::Core(message) => self.core.message(event, message, &mut self.ledger),
-            What::Cp { .. } | What::Rp { .. } => self.ledger.summary.sms_messages += 1,
-            _ => {}
+            what => {
+                self.ledger.summary.sms_messages +=
+                    u64::from(matches!(what, What::Cp { .. } | What::Rp { .. }));
+                self.radio.event(event, &mut self.ledger);
+            }
         }
-        self.report_finished();
+        self.join_finished();
     }
 
     fn gap(&mut self, path: PathId) {

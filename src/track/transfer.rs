@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Finding;
+use super::gist::Gist;
 use super::state::EndState;
 use crate::Direction;
 use crate::digits::Digits;
@@ -181,6 +182,8 @@ pub(crate) struct Transfer {
     pub core: CoreFacts,
     /// The TPDU of the request.
     pub tpdu: Kept,
+    /// Of that TPDU, if it has been read already.
+    pub(super) gist: Option<Gist>,
     /// The report TPDU of the answer.
     pub report: Kept,
     pub steps: Vec<Step>,
@@ -212,6 +215,7 @@ impl Transfer {
             end: start,
             core: CoreFacts::default(),
             tpdu: Kept::default(),
+            gist: None,
             report: Kept::default(),
             steps: Vec::with_capacity(6),
             steps_left_out: 0,

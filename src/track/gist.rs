@@ -1,0 +1,128 @@
+//! What the rules across transfers need of a TPDU, small enough to keep.
+
+use std::hash::{BuildHasher, Hash};
+
+use crate::Direction;
+use crate::digits::Digits;
+use crate::pdu::Address;
+use crate::pdu::observer::Silent;
+use crate::pdu::tp::{self, Body, Concatenation, Container, Timestamp, Tpdu};
+
+/// A number keeps this many final digits between its national and its international form.
+const SIGNIFICANT_DIGITS: u32 = 8;
+
+/// The same in every run, so that the output is too.
+pub(super) fn digest(value: impl Hash) -> u64 {
+    foldhash::quality::FixedState::default().hash_one(value)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Purpose {
+    Submit,
+    Command,
+    Deliver,
+    StatusReport,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Gist {
+    pub purpose: Purpose,
+    /// TP-DA, TP-OA or TP-RA, comparable with [`party_of`] a number.
+    pub party: u64,
+    /// A digest of the user data, which stays the same from submit to deliver.
+    pub data: u64,
+    pub timestamp: Option<Timestamp>,
+    pub concatenation: Option<Concatenation>,
+    pub mr: u8,
+    pub status: u8,
+    pub rejects_duplicates: bool,
+    pub wants_report: bool,
+    pub more_messages: bool,
+}
+
+impl Gist {
+    pub fn read(octets: &[u8], direction: Direction) -> Option<Self> {
+        Self::of(&tp::parse(octets, direction, Container::RpData, &mut Silent).ok()?)
+    }
+
+    pub fn of(tpdu: &Tpdu) -> Option<Self> {
+        let user_data = tpdu.user_data();
+        let common = Self {
+            purpose: Purpose::Submit,
+            party: party(&tpdu.address()?),
+            data: user_data.map_or(0, |data| digest((data.length, data.octets))),
+            timestamp: None,
+            concatenation: user_data
+                .and_then(|data| data.concatenation())
+                .filter(Concatenation::is_valid),
+            mr: tpdu.reference().unwrap_or_default(),
+            status: 0,
+            rejects_duplicates: false,
+            wants_report: false,
+            more_messages: false,
+        };
+        Some(match tpdu.body {
+            Body::Submit(submit) => Self {
+                rejects_duplicates: submit.reject_duplicates,
+                wants_report: submit.status_report,
+                ..common
+            },
+            Body::Command(command) => Self {
+                purpose: Purpose::Command,
+                data: digest((command.command_type, command.message_number, command.data)),
+                wants_report: command.status_report,
+                ..common
+            },
+            Body::Deliver(deliver) => Self {
+                purpose: Purpose::Deliver,
+                timestamp: Some(deliver.timestamp),
+                more_messages: deliver.more_messages,
+                ..common
+            },
+            Body::StatusReport(report) => Self {
+                purpose: Purpose::StatusReport,
+                timestamp: Some(report.timestamp),
+                concatenation: None,
+                status: report.status,
+                more_messages: report.more_messages,
+                ..common
+            },
+            Body::DeliverReport(_) | Body::SubmitReport(_) => return None,
+        })
+    }
+
+    /// The same for a submit and its repeats.
+    pub fn content(&self) -> u64 {
+        digest((self.purpose, self.party, self.data))
+    }
+
+    /// The same for every attempt to deliver one message.
+    pub fn delivery(&self) -> u64 {
+        digest((
+            self.content(),
+            self.timestamp.map(|timestamp| timestamp.0),
+            self.status,
+        ))
+    }
+}
+
+fn party(address: &Address) -> u64 {
+    if address.is_alphanumeric() {
+        return digest(address.value);
+    }
+    let halves = address
+        .value
+        .iter()
+        .flat_map(|octet| [octet & 0x0f, octet >> 4]);
+    last_digits(halves.take(address.half_octets))
+}
+
+pub(super) fn party_of(number: Digits) -> u64 {
+    last_digits(number.values())
+}
+
+/// One half octet each, with 0xF where a short number has none.
+fn last_digits(values: impl Iterator<Item = u8>) -> u64 {
+    let packed = values.fold(u64::MAX, |packed, value| packed << 4 | u64::from(value));
+    packed & ((1 << (4 * SIGNIFICANT_DIGITS)) - 1)
+}

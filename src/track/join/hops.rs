@@ -1,0 +1,258 @@
+//! Finds the legs of one transmission: the same TPDU at the same time on other interfaces.
+//!
+//! A leg waits until all that ran beside it have finished. Only then is it clear whether a second
+//! phone makes the match doubtful.
+
+use std::collections::hash_map::Entry;
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+use super::attempt::Attempt;
+use super::sighting::Sighting;
+use super::{Carriers, joints};
+use crate::bounded::Table;
+use crate::time::{Span, Time};
+use crate::track::deadlines::Deadlines;
+use crate::track::gist::digest;
+use crate::track::ledger::Ledger;
+use crate::track::{Kind, Outcome, Record};
+
+const MAX_WAITING: usize = 4096;
+/// With more legs of one TPDU than this, only those that name their subscriber are joined.
+const MAX_ALIKE: usize = 24;
+/// For paging, and for a store-and-forward node or two capture clocks between the legs.
+const LEEWAY: Span = Span::seconds(10);
+/// A leg in the core can stay open for 10 minutes (TS 29.002 17.1.2).
+const LONGEST_CORE_WAIT: Span = Span::seconds(720);
+
+pub(super) type Legs = SmallVec<[Box<Sighting>; 4]>;
+
+#[derive(Default)]
+struct Alike {
+    ids: SmallVec<[u64; 4]>,
+    /// With those that found no room.
+    count: usize,
+}
+
+pub(super) struct Hops {
+    waiting: HashMap<u64, Box<Sighting>>,
+    queue: Deadlines<u64>,
+    /// By payload, and by payload and IMSI.
+    alike: HashMap<u64, Alike>,
+    /// Answered legs whose request in the core may still be open.
+    unmatched: Table<u64, Box<Sighting>>,
+}
+
+impl Default for Hops {
+    fn default() -> Self {
+        Self {
+            waiting: HashMap::default(),
+            queue: Deadlines::default(),
+            alike: HashMap::default(),
+            unmatched: Table::new(MAX_WAITING, LONGEST_CORE_WAIT),
+        }
+    }
+}
+
+impl Hops {
+    pub fn add(&mut self, mut sighting: Box<Sighting>, carriers: Carriers, ledger: &Ledger) {
+        let id = sighting.leg.id;
+        if let Some(payload) = carriers.can_overlap().then(|| sighting.payload()).flatten() {
+            sighting.keys = [
+                Some(payload),
+                sighting.leg.imsi.map(|imsi| digest((payload, imsi))),
+            ];
+            for key in sighting.keys.into_iter().flatten() {
+                let alike = self.alike.entry(key).or_default();
+                alike.count += 1;
+                if alike.ids.len() < MAX_ALIKE {
+                    alike.ids.push(id);
+                }
+            }
+        }
+        let limits = &ledger.settings.limits;
+        let longest_leg = limits.mt_answer + limits.tc1_max + LEEWAY + LEEWAY;
+        self.queue
+            .add(ledger.steady(sighting.leg.start) + longest_leg, id);
+        self.waiting.insert(id, sighting);
+    }
+
+    #[inline]
+    pub fn has_due(&self, now: Time) -> bool {
+        self.queue.has_due(now)
+    }
+
+    pub fn is_over_cap(&self) -> bool {
+        self.waiting.len() > MAX_WAITING
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.waiting.is_empty()
+    }
+
+    /// Judges the joints of the earliest leg, and reports the transfers that were held for that.
+    pub fn take_earliest(&mut self, carriers: Carriers, ledger: &mut Ledger) -> Option<Attempt> {
+        let first = loop {
+            let (_, id) = self.queue.pop()?;
+            if let Some(first) = self.remove(id) {
+                break first;
+            }
+        };
+        let mut legs = self.gather(first);
+        self.queue.drop_while(|id| !self.waiting.contains_key(id));
+        if carriers.spans_both() {
+            self.judge(&mut legs, ledger);
+        }
+        for transfer in legs.iter_mut().filter_map(|leg| leg.held.take()) {
+            ledger.report.record(Record::Transfer(&transfer));
+        }
+        let awaits_core = carriers.spans_both() && legs.iter().all(|leg| !leg.is_core());
+        let attempt = Attempt::of(&mut legs, awaits_core);
+        if let Some(leg) = legs
+            .into_iter()
+            .filter(|leg| awaits_core && leg.answer.is_some())
+            .max_by_key(|leg| leg.depth())
+            && let Some(key) = leg.keys[1]
+        {
+            self.unmatched.insert(key, ledger.now, leg);
+        }
+        Some(attempt)
+    }
+
+    fn judge(&mut self, legs: &mut Legs, ledger: &mut Ledger) {
+        if let [core] = legs.as_mut_slice()
+            && core.is_core()
+            && core.answer.is_none()
+            && let Some(mut radio) =
+                core.keys[1].and_then(|key| self.unmatched.remove(&key, ledger.now))
+            && (radio.leg.start - core.leg.start).abs() <= LEEWAY + LEEWAY
+        {
+            return joints::judge_pair(&mut radio, core, ledger);
+        }
+        joints::judge(legs, ledger);
+    }
+
+    fn remove(&mut self, id: u64) -> Option<Box<Sighting>> {
+        let sighting = self.waiting.remove(&id)?;
+        for key in sighting.keys.into_iter().flatten() {
+            if let Entry::Occupied(mut entry) = self.alike.entry(key) {
+                let alike = entry.get_mut();
+                alike.ids.retain(|other| *other != id);
+                alike.count -= 1;
+                if alike.count == 0 {
+                    entry.remove();
+                }
+            }
+        }
+        Some(sighting)
+    }
+
+    /// The waiting legs with the same payload, earliest first.
+    fn candidates(&self, first: &Sighting) -> SmallVec<[&Sighting; 8]> {
+        let [all, named] = first.keys.map(|key| self.alike.get(&key?));
+        let alike = all.filter(|all| all.count == all.ids.len()).or(named);
+        let ids = alike.into_iter().flat_map(|alike| &alike.ids);
+        let mut found: SmallVec<[&Sighting; 8]> = ids
+            .filter_map(|id| self.waiting.get(id))
+            .map(|leg| &**leg)
+            .collect();
+        found.sort_by_key(|leg| (leg.leg.start, leg.leg.id));
+        found
+    }
+
+    fn gather(&mut self, first: Box<Sighting>) -> Legs {
+        let (partners, twins) = self.choose(&first);
+        for id in twins {
+            self.waiting
+                .entry(id)
+                .and_modify(|leg| leg.is_ambiguous = true);
+        }
+        let mut legs: Legs = smallvec::smallvec![first];
+        legs.extend(partners.into_iter().filter_map(|id| self.remove(id)));
+        legs
+    }
+
+    /// The other legs of this one, and the legs of other phones that made a match doubtful.
+    fn choose(&self, first: &Sighting) -> (SmallVec<[u64; 4]>, SmallVec<[u64; 4]>) {
+        let candidates = self.candidates(first);
+        let mut chosen: SmallVec<[&Sighting; 4]> = smallvec::smallvec![first];
+        let mut doubtful: SmallVec<[u64; 4]> = SmallVec::new();
+        for &candidate in &candidates {
+            if !fits(&chosen, candidate, &candidates) {
+                continue;
+            }
+            let is_named = chosen
+                .iter()
+                .any(|leg| leg.is_same_subscriber(candidate) == Some(true));
+            // The same TPDU is no evidence for an RP-SMMA, which has none.
+            if !is_named && matches!(candidate.leg.kind, Kind::Smma | Kind::Ready) {
+                continue;
+            }
+            let has_twin = |leg: &Sighting| {
+                leg.is_ambiguous || candidates.iter().any(|other| are_twins(leg, other))
+            };
+            if is_named || !(has_twin(candidate) || chosen.iter().any(|leg| has_twin(leg))) {
+                chosen.push(candidate);
+            } else {
+                doubtful.extend(
+                    candidates
+                        .iter()
+                        .filter(|other| are_twins(first, other))
+                        .map(|other| other.leg.id),
+                );
+            }
+        }
+        (chosen[1..].iter().map(|leg| leg.leg.id).collect(), doubtful)
+    }
+}
+
+/// Two phones with the same TPDU on one interface at one time.
+fn are_twins(one: &Sighting, other: &Sighting) -> bool {
+    one.leg.id != other.leg.id
+        && one.leg.carrier == other.leg.carrier
+        && one.overlaps(other)
+        && one.is_same_subscriber(other) != Some(true)
+}
+
+/// Whether nothing speaks against `candidate` being a further leg beside the `chosen`.
+fn fits(chosen: &[&Sighting], candidate: &Sighting, all: &[&Sighting]) -> bool {
+    let contradicts = |leg: &&Sighting| {
+        let is_other_transaction = leg
+            .transaction
+            .zip(candidate.transaction)
+            .is_some_and(|(one, other)| one != other);
+        // In the core one transmission can pass several nodes, or be forwarded twice.
+        let takes_its_place = leg.leg.carrier == candidate.leg.carrier && !candidate.is_core();
+        is_other_transaction || takes_its_place || leg.is_same_subscriber(candidate) == Some(false)
+    };
+    if chosen.iter().any(contradicts) {
+        return false;
+    }
+    if chosen.iter().any(|leg| leg.overlaps(candidate)) {
+        return true;
+    }
+    let Some(first) = chosen.first() else {
+        return false;
+    };
+    let is_other_side = first.is_core() != candidate.is_core();
+    let reach = match first.leg.outcome {
+        _ if chosen
+            .iter()
+            .any(|leg| leg.leg.carrier == candidate.leg.carrier) =>
+        {
+            return false;
+        }
+        // What follows a refusal is the next attempt.
+        Outcome::Rejected if is_other_side || first.is_core() => return false,
+        Outcome::Failed | Outcome::Incomplete if first.cut_off.is_none() => {
+            LEEWAY + LEEWAY + LEEWAY
+        }
+        _ => LEEWAY,
+    };
+    let has_closer_partner = all
+        .iter()
+        .any(|other| other.leg.carrier == first.leg.carrier && other.overlaps(candidate));
+    let ends: Time = first.cut_off.unwrap_or(first.leg.end);
+    candidate.leg.start <= ends + reach && !has_closer_partner
+}

@@ -1,0 +1,264 @@
+//! One short message while more can still join it: its parts, and how far each got.
+
+use smallvec::SmallVec;
+
+use super::attempt::{Attempt, Verdict};
+use crate::digits::Digits;
+use crate::event::Conversation;
+use crate::pdu::tp::codes::status_words;
+use crate::time::Time;
+use crate::track::gist::{Gist, Purpose};
+use crate::track::ledger::{Claim, Ledger};
+use crate::track::{Kind, Leg, Message, Outcome, Record, Stamp};
+use crate::{Direction, Rule};
+
+/// TP-ST from here on means that the service centre has given up (TS 23.040 9.2.3.15).
+const FIRST_FINAL_FAILURE: u8 = 0x40;
+
+pub(super) struct Part {
+    pub number: u8,
+    pub data: u64,
+    direction: Direction,
+    tpdu: Box<[u8]>,
+    /// The latest attempt to submit it, and to deliver it.
+    pub submit: Option<Verdict>,
+    pub deliver: Option<Verdict>,
+    pub awaits_report: bool,
+}
+
+impl Part {
+    pub fn stage(&self, kind: Kind) -> Option<&Verdict> {
+        if kind == Kind::Mt {
+            self.deliver.as_ref()
+        } else {
+            self.submit.as_ref()
+        }
+    }
+
+    fn verdict(&self) -> Option<&Verdict> {
+        self.deliver.as_ref().or(self.submit.as_ref())
+    }
+}
+
+/// The first part seen of a concatenated message.
+struct Opening {
+    conversation: Conversation,
+    transfer: u64,
+    at: Stamp,
+}
+
+#[derive(Default)]
+pub(super) struct Thread {
+    pub legs: SmallVec<[Leg; 1]>,
+    pub parts: SmallVec<[Part; 1]>,
+    pub total: u8,
+    /// The sender and the recipient, as [`Gist::party`] gives them.
+    pub parties: [Option<u64>; 2],
+    /// What it is found by.
+    pub keys: SmallVec<[u64; 2]>,
+    pub expires: Time,
+    numbers: [Option<Digits>; 2],
+    opening: Option<Box<Opening>>,
+    /// TP-ST, and the transfer that brought it.
+    status: Option<(u8, u64)>,
+    /// A routing query that failed.
+    unrouted: Option<Box<Verdict>>,
+}
+
+impl Thread {
+    pub fn part(&self, number: u8) -> Option<&Part> {
+        self.parts.iter().find(|part| part.number == number)
+    }
+
+    /// A submit or a delivery of one of its parts.
+    pub fn add(&mut self, attempt: Attempt) {
+        let (gist, is_mt) = (attempt.gist, attempt.kind == Kind::Mt);
+        let concatenation = gist.and_then(|gist| gist.concatenation);
+        let number = concatenation.map_or(1, |parts| parts.part);
+        if self.parts.is_empty() {
+            self.total = concatenation.map_or(1, |parts| parts.total);
+            let (conversation, transfer) = (attempt.conversation, attempt.legs[0].id);
+            self.opening = attempt.request.filter(|_| self.total > 1).map(|at| {
+                Box::new(Opening {
+                    conversation,
+                    transfer,
+                    at,
+                })
+            });
+        }
+        let (own, other) = if is_mt { (1, 0) } else { (0, 1) };
+        self.numbers[own] = self.numbers[own].or(attempt.number());
+        self.parties[own] =
+            self.parties[own].or(attempt.number().map(crate::track::gist::party_of));
+        self.parties[other] = self.parties[other].or(gist.map(|gist| gist.party));
+        if is_mt
+            && self.numbers[0].is_none()
+            && self
+                .parts
+                .iter()
+                .any(|part| part.direction == Direction::Up)
+        {
+            self.numbers[0] = sender_of(&attempt.tpdu);
+        }
+        self.legs.extend(attempt.legs);
+        let index = self.parts.partition_point(|part| part.number < number);
+        if self
+            .parts
+            .get(index)
+            .is_none_or(|part| part.number != number)
+        {
+            let direction = if is_mt {
+                Direction::Down
+            } else {
+                Direction::Up
+            };
+            let data = gist.map_or(0, |gist| gist.data);
+            let part = Part {
+                number,
+                data,
+                direction,
+                tpdu: attempt.tpdu,
+                submit: None,
+                deliver: None,
+                awaits_report: false,
+            };
+            self.parts.insert(index, part);
+        }
+        let part = &mut self.parts[index];
+        part.awaits_report |= gist.is_some_and(|gist| gist.wants_report);
+        let stage = if is_mt {
+            &mut part.deliver
+        } else {
+            &mut part.submit
+        };
+        if stage
+            .as_ref()
+            .is_none_or(|earlier| earlier.outcome != Outcome::Acked)
+        {
+            *stage = Some(attempt.verdict);
+        }
+        if is_mt {
+            self.unrouted = None;
+        }
+    }
+
+    pub fn add_status_report(&mut self, attempt: Attempt, gist: &Gist) {
+        debug_assert_eq!(gist.purpose, Purpose::StatusReport);
+        // Of several parts, the one that failed counts.
+        if self
+            .status
+            .is_none_or(|(status, _)| status < FIRST_FINAL_FAILURE)
+        {
+            self.status = Some((gist.status, attempt.verdict.id));
+        }
+        self.legs.extend(attempt.legs);
+    }
+
+    pub fn add_failed_routing(&mut self, attempt: Attempt) {
+        self.unrouted = Some(Box::new(attempt.verdict));
+        self.legs.extend(attempt.legs);
+    }
+
+    pub fn is_delivered(&self) -> bool {
+        let is_done = |part: &Part| {
+            !part.awaits_report
+                && part
+                    .deliver
+                    .as_ref()
+                    .is_some_and(|verdict| verdict.outcome == Outcome::Acked)
+        };
+        self.parts.len() >= self.total.into() && self.parts.iter().all(is_done)
+    }
+
+    /// Where and why it stopped, unless it is acked.
+    fn stop(&mut self) -> Option<(Outcome, u64, Option<String>)> {
+        let is_worse = |verdict: &&Verdict| verdict.outcome != Outcome::Acked;
+        let failed = self
+            .parts
+            .iter()
+            .filter_map(|part| Some((part.number, part.verdict().filter(is_worse)?)));
+        if let Some((number, verdict)) = failed.min_by_key(|(_, verdict)| verdict.outcome) {
+            let total = self.total;
+            let reason = verdict.reason.clone().map(|reason| {
+                if total > 1 {
+                    format!("part {number} of {total}: {reason}")
+                } else {
+                    reason
+                }
+            });
+            return Some((verdict.outcome, verdict.id, reason));
+        }
+        if let Some((status, id)) = self
+            .status
+            .filter(|&(status, _)| status >= FIRST_FINAL_FAILURE)
+        {
+            let reason = format!(
+                "the status report says that it was not delivered: {} (TP-ST {status:#04x})",
+                status_words(status)
+            );
+            return Some((Outcome::Rejected, id, Some(reason)));
+        }
+        if let Some(verdict) = self.unrouted.take() {
+            return Some((verdict.outcome, verdict.id, verdict.reason));
+        }
+        Some((
+            Outcome::Incomplete,
+            self.legs.last()?.id,
+            Some(self.missing_parts()?),
+        ))
+    }
+
+    fn missing_parts(&self) -> Option<String> {
+        let missing = usize::from(self.total)
+            .checked_sub(self.parts.len())
+            .filter(|&missing| missing > 0)?;
+        let first = (1..=self.total).find(|&number| self.part(number).is_none())?;
+        Some(match missing {
+            1 => format!("the trace lacks part {first} of {}", self.total),
+            _ => format!(
+                "the trace lacks {missing} of its {} parts, among them part {first}",
+                self.total
+            ),
+        })
+    }
+
+    pub fn report(mut self, ledger: &mut Ledger) {
+        if let Some(opening) = self.opening.take()
+            && let Some(missing) = self.missing_parts()
+        {
+            let claim = Claim::new(
+                Rule::TP_PARTS_MISSING,
+                opening.at,
+                format!("this is a part of a concatenated message, and {missing}"),
+            );
+            ledger.raise_apart(&opening.conversation, Some(opening.transfer), claim);
+        }
+        self.legs.sort_by_key(|leg| leg.id);
+        let (outcome, stopped_at, reason) = match self.stop() {
+            Some((outcome, id, reason)) => (outcome, Some(id), reason),
+            None => (Outcome::Acked, None, None),
+        };
+        ledger.report.record(Record::Message(&Message {
+            legs: self.legs,
+            outcome,
+            stopped_at,
+            reason,
+            status: self.status.map(|(status, _)| status),
+            numbers: self.numbers,
+            parts: self
+                .parts
+                .into_iter()
+                .map(|part| (part.direction, part.tpdu))
+                .collect(),
+        }));
+    }
+}
+
+/// TP-OA of an SMS-DELIVER, if it is a number.
+fn sender_of(tpdu: &[u8]) -> Option<Digits> {
+    use crate::pdu::{observer::Silent, tp};
+    let address = tp::parse(tpdu, Direction::Down, tp::Container::RpData, &mut Silent)
+        .ok()?
+        .address()?;
+    Digits::from_ascii(address.to_string().as_bytes())
+}

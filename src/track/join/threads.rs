@@ -1,0 +1,364 @@
+//! Finds the message that an attempt belongs to: as a repeat, a further part, the delivery of a
+//! submit, or its status report.
+
+use std::collections::hash_map::Entry;
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+use super::Carriers;
+use super::attempt::Attempt;
+use super::thread::Thread;
+use crate::Rule;
+use crate::bounded::Table;
+use crate::digits::Digits;
+use crate::event::Carrier;
+use crate::time::Span;
+use crate::track::deadlines::Deadlines;
+use crate::track::gist::{Gist, Purpose, digest, party_of};
+use crate::track::ledger::{Claim, Ledger};
+use crate::track::subscriber::Identity;
+use crate::track::{Blame, Kind, Leg, Outcome};
+
+const MAX_THREADS: usize = 8192;
+/// A message that is retried without end is reported at this size, and goes on as a new one.
+const MAX_LEGS: usize = 2048;
+const ROUTING_VALIDITY: Span = Span::seconds(60);
+
+/// The evidence that finds a message. Numbers are as [`Gist::party`] gives them.
+#[derive(Hash)]
+enum Clue {
+    Retry(Identity, u64),
+    /// Without an identity, only a message that has no rival is found.
+    Parts(Option<Identity>, Purpose, u64, u16),
+    /// The user data of a submit, with what is known of its sender and its recipient.
+    Submitted(u64, Option<u64>, Option<u64>),
+    /// The user data of a submit, with the time stamp that the service centre gave it.
+    Accepted(u64, [u8; 7]),
+    StatusReport(Identity, u8, u64),
+    /// A message for this recipient waits at the service centre.
+    Waiting(u64),
+}
+
+#[derive(Clone, Copy)]
+struct Holder {
+    thread: u64,
+    /// Another open message has the same clue, so it proves nothing.
+    has_rival: bool,
+}
+
+pub(super) struct Threads {
+    open: HashMap<u64, Box<Thread>>,
+    clues: HashMap<u64, Holder>,
+    expiries: Deadlines<u64>,
+    /// The latest routing result for each IMSI.
+    routed: Table<Digits, Leg>,
+}
+
+impl Default for Threads {
+    fn default() -> Self {
+        Self {
+            open: HashMap::default(),
+            clues: HashMap::default(),
+            expiries: Deadlines::default(),
+            routed: Table::new(MAX_THREADS, ROUTING_VALIDITY),
+        }
+    }
+}
+
+impl Threads {
+    pub fn add(&mut self, attempt: Attempt, carriers: Carriers, ledger: &mut Ledger) {
+        match (attempt.kind, attempt.gist) {
+            (Kind::Mt, Some(gist)) if gist.purpose == Purpose::StatusReport => {
+                let clue = Clue::StatusReport(attempt.identity(), gist.mr, gist.party);
+                match self.find(&clue, |_| true) {
+                    Some(id) => self.extend(id, ledger, |thread| {
+                        thread.add_status_report(attempt, &gist)
+                    }),
+                    None => self.add_transmission(attempt, carriers, ledger),
+                }
+            }
+            (Kind::Mo | Kind::Mt, _) => self.add_transmission(attempt, carriers, ledger),
+            (Kind::Routing, _) if attempt.verdict.outcome == Outcome::Acked => {
+                if let Some(imsi) = attempt.conversation.imsi {
+                    self.routed.insert(imsi, attempt.start, attempt.legs[0]);
+                }
+            }
+            (Kind::Routing | Kind::Report, _) => {
+                let recipient = attempt
+                    .number()
+                    .map(|number| Clue::Waiting(party_of(number)));
+                if let Some(id) =
+                    recipient.and_then(|clue| self.find(&clue, |thread| !thread.is_delivered()))
+                {
+                    self.extend(id, ledger, |thread| match attempt.kind {
+                        Kind::Routing => thread.add_failed_routing(attempt),
+                        _ => thread.legs.extend(attempt.legs),
+                    });
+                }
+            }
+            (Kind::Smma | Kind::Ready | Kind::Alert, _) => {}
+        }
+    }
+
+    fn add_transmission(&mut self, mut attempt: Attempt, carriers: Carriers, ledger: &mut Ledger) {
+        let found = attempt
+            .gist
+            .and_then(|gist| self.thread_of(&attempt, &gist, ledger));
+        let clues = attempt
+            .gist
+            .map(|gist| clues_left_by(&attempt, &gist, carriers))
+            .unwrap_or_default();
+        let (id, awaits_core) = (found.unwrap_or(attempt.legs[0].id), attempt.awaits_core);
+        if attempt.kind == Kind::Mt && carriers.core != 0 {
+            let routing = attempt
+                .conversation
+                .imsi
+                .and_then(|imsi| self.routed.remove(&imsi, attempt.start));
+            attempt.legs.extend(routing);
+        }
+        if found.is_none() && clues.is_empty() {
+            let mut thread = Thread::default();
+            thread.add(attempt);
+            return thread.report(ledger);
+        }
+        self.open.entry(id).or_default();
+        for clue in &clues {
+            self.register(clue, id);
+        }
+        self.extend(id, ledger, |thread| thread.add(attempt));
+        if !awaits_core
+            && self
+                .open
+                .get(&id)
+                .is_some_and(|thread| thread.is_delivered())
+        {
+            self.close(id, ledger);
+        }
+    }
+
+    fn thread_of(&self, attempt: &Attempt, gist: &Gist, ledger: &mut Ledger) -> Option<u64> {
+        let number = gist.concatenation.map_or(1, |parts| parts.part);
+        let is_open = |thread: &Thread| {
+            let earlier = thread
+                .part(number)
+                .and_then(|part| part.stage(attempt.kind));
+            earlier.is_some_and(|earlier| {
+                earlier.outcome != Outcome::Acked || attempt.start <= earlier.end
+            })
+        };
+        self.find(&retry_clue(attempt, gist), is_open)
+            .or_else(|| self.submit_of(attempt, gist, number))
+            .or_else(|| self.earlier_parts(attempt, gist, ledger))
+    }
+
+    fn submit_of(&self, attempt: &Attempt, gist: &Gist, number: u8) -> Option<u64> {
+        let timestamp = gist
+            .timestamp
+            .filter(|_| gist.purpose == Purpose::Deliver)?;
+        let (from, to) = (Some(gist.party), attempt.number().map(party_of));
+        let fits = |thread: &Thread| {
+            let agrees = |known: Option<u64>, seen: Option<u64>| {
+                known.zip(seen).is_none_or(|(known, seen)| known == seen)
+            };
+            thread
+                .part(number)
+                .is_some_and(|part| part.data == gist.data && part.deliver.is_none())
+                && agrees(thread.parties[0], from)
+                && agrees(thread.parties[1], to)
+        };
+        let clues = [
+            to.map(|_| Clue::Submitted(gist.data, from, to)),
+            Some(Clue::Submitted(gist.data, from, None)),
+            Some(Clue::Accepted(gist.data, timestamp.0)),
+            to.map(|_| Clue::Submitted(gist.data, None, to)),
+        ];
+        clues
+            .iter()
+            .flatten()
+            .find_map(|clue| self.find(clue, fits))
+    }
+
+    fn earlier_parts(&self, attempt: &Attempt, gist: &Gist, ledger: &mut Ledger) -> Option<u64> {
+        let parts = gist.concatenation?;
+        let lacks_it = |thread: &Thread| {
+            thread
+                .part(parts.part)
+                .is_none_or(|part| part.data == gist.data && part.stage(attempt.kind).is_none())
+        };
+        let id = self.find(&parts_clue(attempt, gist)?, lacks_it)?;
+        let thread = self.open.get(&id)?;
+        if thread.total == parts.total {
+            return Some(id);
+        }
+        // Otherwise the reference may have been given to a new message.
+        let is_sequel = thread.parts.len() < thread.total.into()
+            && thread.parts.iter().all(|part| part.number < parts.part);
+        if let Some(at) = attempt.request.filter(|_| is_sequel) {
+            let message = format!(
+                "part {} of the message with reference {} gives a total of {}, an earlier part {}",
+                parts.part, parts.reference, parts.total, thread.total
+            );
+            let blame = if attempt.kind == Kind::Mt {
+                Blame::Network
+            } else {
+                Blame::Ms
+            };
+            let claim = Claim::new(Rule::TP_BAD_CONCATENATION, at, message)
+                .blame(blame)
+                .expected("the same total in every part");
+            ledger.raise_apart(&attempt.conversation, Some(attempt.legs[0].id), claim);
+        }
+        None
+    }
+
+    fn find(&self, clue: &Clue, fits: impl Fn(&Thread) -> bool) -> Option<u64> {
+        let holder = self
+            .clues
+            .get(&digest(clue))
+            .filter(|holder| !holder.has_rival)?;
+        self.open
+            .get(&holder.thread)
+            .filter(|thread| fits(thread))
+            .map(|_| holder.thread)
+    }
+
+    fn register(&mut self, clue: &Clue, id: u64) {
+        let key = digest(clue);
+        let before = self.clues.get(&key).copied();
+        if before.is_some_and(|before| before.thread == id) {
+            return;
+        }
+        let is_rival = |rival: &Thread| match clue {
+            // One phone takes a reference again only for its next message.
+            Clue::Retry(..) | Clue::StatusReport(..) | Clue::Parts(Some(_), ..) => false,
+            Clue::Parts(None, ..) => rival.parts.len() < rival.total.into(),
+            _ => rival.parts.iter().any(|part| {
+                part.deliver
+                    .as_ref()
+                    .is_none_or(|verdict| verdict.outcome != Outcome::Acked)
+            }),
+        };
+        let has_rival = before
+            .and_then(|before| self.open.get(&before.thread))
+            .is_some_and(|rival| is_rival(rival));
+        self.clues.insert(
+            key,
+            Holder {
+                thread: id,
+                has_rival,
+            },
+        );
+        if let Some(thread) = self.open.get_mut(&id) {
+            thread.keys.push(key);
+        }
+    }
+
+    fn extend(&mut self, id: u64, ledger: &mut Ledger, work: impl FnOnce(&mut Thread)) {
+        let Some(thread) = self.open.get_mut(&id) else {
+            return;
+        };
+        if thread.legs.is_empty() {
+            self.expiries
+                .add(ledger.now + ledger.settings.join_window, id);
+        }
+        work(thread);
+        thread.expires = ledger.now + ledger.settings.join_window;
+        if thread.legs.len() >= MAX_LEGS {
+            self.close(id, ledger);
+        }
+        while self.open.len() > MAX_THREADS
+            && let Some((_, oldest)) = self.expiries.pop()
+        {
+            ledger.evicted("waiting-messages", self.open.contains_key(&oldest).into());
+            self.close(oldest, ledger);
+        }
+        let open = &self.open;
+        self.expiries
+            .prune(open.len(), |_, id| open.contains_key(id));
+    }
+
+    fn close(&mut self, id: u64, ledger: &mut Ledger) {
+        let Some(thread) = self.open.remove(&id) else {
+            return;
+        };
+        for &key in &thread.keys {
+            if let Entry::Occupied(entry) = self.clues.entry(key)
+                && entry.get().thread == id
+            {
+                entry.remove();
+            }
+        }
+        thread.report(ledger);
+    }
+
+    #[inline]
+    pub fn advance(&mut self, ledger: &mut Ledger) {
+        while let Some((_, id)) = self.expiries.pop_due(ledger.now) {
+            match self.open.get(&id) {
+                Some(thread) if thread.expires >= ledger.now => {
+                    self.expiries.add(thread.expires, id)
+                }
+                _ => self.close(id, ledger),
+            }
+        }
+    }
+
+    pub fn finish(&mut self, ledger: &mut Ledger) {
+        while let Some((_, id)) = self.expiries.pop() {
+            self.close(id, ledger);
+        }
+    }
+}
+
+fn retry_clue(attempt: &Attempt, gist: &Gist) -> Clue {
+    Clue::Retry(attempt.identity(), gist.delivery())
+}
+
+fn parts_clue(attempt: &Attempt, gist: &Gist) -> Option<Clue> {
+    let parts = gist.concatenation.filter(|parts| parts.total > 1)?;
+    let identity =
+        Some(attempt.identity()).filter(|identity| !matches!(identity, Identity::Connection(_)));
+    Some(Clue::Parts(
+        identity,
+        gist.purpose,
+        gist.party,
+        parts.reference,
+    ))
+}
+
+/// What a later attempt could find this one's message by.
+fn clues_left_by(attempt: &Attempt, gist: &Gist, carriers: Carriers) -> SmallVec<[Clue; 4]> {
+    let mut clues = SmallVec::new();
+    let outcome = attempt.verdict.outcome;
+    if outcome != Outcome::Acked || attempt.awaits_core {
+        clues.push(retry_clue(attempt, gist));
+    }
+    clues.extend(parts_clue(attempt, gist));
+    if gist.wants_report && outcome != Outcome::Rejected {
+        clues.push(Clue::StatusReport(attempt.identity(), gist.mr, gist.party));
+    }
+    let own = attempt.number().map(party_of);
+    if gist.purpose == Purpose::Submit && outcome != Outcome::Rejected {
+        let to = Some(gist.party);
+        // Only these carriers tell the number of the phone that a message is delivered to.
+        if carriers.core != 0 || own.is_some() || attempt.conversation.carrier == Carrier::Script {
+            clues.push(Clue::Submitted(gist.data, None, to));
+        }
+        if own.is_some() {
+            clues.extend([
+                Clue::Submitted(gist.data, own, to),
+                Clue::Submitted(gist.data, own, None),
+            ]);
+        }
+        clues.extend(
+            attempt
+                .accepted_at
+                .map(|timestamp| Clue::Accepted(gist.data, timestamp.0)),
+        );
+        clues.extend((carriers.core != 0).then_some(Clue::Waiting(gist.party)));
+    } else if attempt.kind == Kind::Mt && outcome != Outcome::Acked && carriers.core != 0 {
+        clues.extend(own.map(Clue::Waiting));
+    }
+    clues
+}

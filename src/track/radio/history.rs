@@ -1,0 +1,311 @@
+//! Rules that span a subscriber's transfers: repeats of an SMS-SUBMIT (TS 23.040 9.2.3.6), duplicate
+//! deliveries, status reports, RP-SMMA and cause 69.
+
+use super::smma::{Smma, SmmaEnd};
+use crate::bounded::Table;
+use crate::event::{Carrier, ConversationId, Domain};
+use crate::time::{Span, Time};
+use crate::track::deadlines::Deadlines;
+use crate::track::gist::{Gist, Purpose};
+use crate::track::ledger::{Claim, Ledger};
+use crate::track::subscriber::Subscriber;
+use crate::track::{Blame, Kind, Limits, Outcome, Stamp, Transfer};
+use crate::{Direction, Rule};
+
+const MAX_SUBSCRIBERS: usize = 32_768;
+const MEMORY: Span = Span::seconds(900);
+/// The same message later than this after a failure is taken for the user's doing.
+const LATEST_RESUBMISSION: Span = Span::seconds(120);
+const MAX_RESUBMISSIONS: u8 = 3;
+/// TS 24.011 leaves open for how long a phone should avoid GPRS after cause 69.
+const AVOID_GPRS: Span = Span::seconds(60);
+
+#[derive(Clone, Copy)]
+struct Submit {
+    transfer: u64,
+    frame: u64,
+    content: u64,
+    mr: u8,
+    repeats: u8,
+    failed: Option<Time>,
+}
+
+#[derive(Default)]
+struct History {
+    /// The conversations of the latest request of the phone and of the network.
+    conversations: [Option<ConversationId>; 2],
+    submit: Option<Submit>,
+    /// TP-MR and the recipient of the latest submits that asked for a status report.
+    awaiting_report: [Option<(u8, u32)>; 2],
+    /// Digests of the latest acknowledged deliveries.
+    delivered: [u32; 4],
+    smma: Option<Box<Smma>>,
+    gprs_refused: Option<Time>,
+}
+
+pub(super) struct Histories {
+    table: Table<Subscriber, History>,
+    /// By the id of the transfer that failed.
+    smma_repeats: Deadlines<u64>,
+    smma_owners: Table<u64, Subscriber>,
+}
+
+impl Default for Histories {
+    fn default() -> Self {
+        Self {
+            table: Table::new(MAX_SUBSCRIBERS, MEMORY),
+            smma_repeats: Deadlines::default(),
+            smma_owners: Table::new(MAX_SUBSCRIBERS, MEMORY),
+        }
+    }
+}
+
+impl Histories {
+    /// Judges a new request. Returns whether it is an RP-SMMA that may be repeated.
+    pub fn request(
+        &mut self,
+        subscriber: Subscriber,
+        transfer: &mut Transfer,
+        limits: &Limits,
+        ledger: &mut Ledger,
+    ) -> bool {
+        let Some(at) = transfer.request else {
+            return false;
+        };
+        let now = ledger.now;
+        let history = self
+            .table
+            .get_or_insert_with(subscriber, now, History::default);
+        let opener = if transfer.kind == Kind::Mt {
+            Direction::Down
+        } else {
+            Direction::Up
+        };
+        history.conversations[opener.index()] = Some(transfer.conversation.id);
+        if opener == Direction::Up
+            && is_gprs(transfer)
+            && let Some(pause) = history
+                .gprs_refused
+                .take()
+                .map(|refused| now - refused)
+                .filter(|&pause| pause < AVOID_GPRS)
+        {
+            let message = format!("the phone tried the packet domain again {pause} after cause 69");
+            let claim = Claim::new(Rule::RP_CAUSE_69_IGNORED, at, message)
+                .expected("no SMS over GPRS for a while; the circuit domain may be used");
+            ledger.raise(transfer, claim.blame(Blame::Ms));
+        }
+        let mut may_repeat = false;
+        let claim = match transfer.gist {
+            _ if transfer.kind == Kind::Smma => {
+                let (smma, claim) = Smma::follow(history.smma.as_deref(), transfer, limits, now);
+                may_repeat = !smma.is_repeat;
+                history.smma = Some(Box::new(smma));
+                claim
+            }
+            Some(gist) => match gist.purpose {
+                Purpose::Submit | Purpose::Command => history.submit(&gist, transfer.id, at, now),
+                Purpose::Deliver => history.deliver(&gist, at),
+                Purpose::StatusReport => history.status_report(&gist, at),
+            },
+            None => None,
+        };
+        if let Some(claim) =
+            claim.filter(|_| !ledger.gap_within(transfer.conversation.path, LATEST_RESUBMISSION))
+        {
+            ledger.raise(transfer, claim);
+        }
+        may_repeat
+    }
+
+    /// The opener waits no longer, or has had a late answer.
+    pub fn outcome(
+        &mut self,
+        subscriber: Subscriber,
+        transfer: &Transfer,
+        end: SmmaEnd,
+        limits: &Limits,
+        now: Time,
+    ) {
+        let Some(history) = self.table.get(&subscriber, now) else {
+            return;
+        };
+        if transfer.rp_cause == Some(69) && transfer.kind != Kind::Mt && is_gprs(transfer) {
+            history.gprs_refused = Some(now);
+        }
+        if let Some(submit) = history
+            .submit
+            .as_mut()
+            .filter(|submit| submit.transfer == transfer.id)
+        {
+            submit.failed =
+                matches!(transfer.outcome, Outcome::Rejected | Outcome::Failed).then_some(now);
+        }
+        if let Some(gist) = transfer
+            .gist
+            .filter(|gist| gist.purpose == Purpose::Deliver && transfer.outcome == Outcome::Acked)
+        {
+            history.delivered.rotate_right(1);
+            history.delivered[0] = gist.delivery() as u32;
+        }
+        if let Some(smma) = history
+            .smma
+            .as_mut()
+            .filter(|smma| smma.transfer == transfer.id)
+        {
+            smma.ended(end, transfer, now);
+            if let Some(due) = smma
+                .repeat_overdue(limits)
+                .filter(|_| subscriber.is_named())
+            {
+                self.smma_repeats.add(due, transfer.id);
+                self.smma_owners.insert(transfer.id, now, subscriber);
+                self.smma_repeats.prune(MAX_SUBSCRIBERS, |_, id| {
+                    self.smma_owners.get(id, now).is_some()
+                });
+            }
+        }
+    }
+
+    #[inline]
+    pub fn advance(&mut self, limits: &Limits, ledger: &mut Ledger) {
+        while let Some((_, id)) = self.smma_repeats.pop_due(ledger.now) {
+            let history = self
+                .smma_owners
+                .remove(&id, ledger.now)
+                .and_then(|owner| self.table.get(&owner, ledger.now));
+            if let Some(smma) = history
+                .and_then(|history| history.smma.as_ref())
+                .filter(|smma| smma.transfer == id)
+                && let Some(claim) = smma.no_repeat(limits)
+                && !ledger.gap_after(smma.conversation.path, claim.frame())
+            {
+                ledger.raise_apart(&smma.conversation, Some(id), claim);
+            }
+        }
+    }
+
+    pub fn latest_conversation(
+        &mut self,
+        subscriber: Subscriber,
+        opener: Direction,
+        now: Time,
+    ) -> Option<ConversationId> {
+        self.table.get(&subscriber, now)?.conversations[opener.index()]
+    }
+
+    /// The connection of a subscriber who has no other identity has ended.
+    pub fn forget(&mut self, subscriber: Subscriber, now: Time) {
+        self.table.remove(&subscriber, now);
+    }
+
+    pub fn evicted(&self) -> u64 {
+        self.table.evicted()
+    }
+}
+
+fn is_gprs(transfer: &Transfer) -> bool {
+    let conversation = &transfer.conversation;
+    conversation.domain == Some(Domain::Packet)
+        && matches!(
+            conversation.carrier,
+            Carrier::Gb | Carrier::Iu | Carrier::Gsmtap | Carrier::Script
+        )
+}
+
+impl History {
+    fn submit(&mut self, gist: &Gist, transfer: u64, at: Stamp, now: Time) -> Option<Claim> {
+        let (mr, content) = (gist.mr, gist.content());
+        if gist.wants_report {
+            self.awaiting_report.rotate_right(1);
+            self.awaiting_report[0] = Some((mr, gist.party as u32));
+        } else {
+            self.awaiting_report
+                .iter_mut()
+                .for_each(|waiting| _ = waiting.take_if(|(waiting, _)| *waiting == mr));
+        }
+        let before = self.submit.replace(Submit {
+            transfer,
+            frame: at.frame,
+            content,
+            mr,
+            repeats: 0,
+            failed: None,
+        })?;
+        if before.content != content {
+            let next = before.mr.wrapping_add(1);
+            return (mr != next).then(|| {
+                let message = format!(
+                    "TP-MR is {mr}, after {} in frame {}",
+                    before.mr, before.frame
+                );
+                Claim::new(Rule::TP_MR_NOT_INCREMENTED, at, message)
+                    .blame(Blame::Ms)
+                    .expected(format!("TP-MR {next}"))
+            });
+        }
+        before.failed.filter(|&failed| {
+            now - failed <= LATEST_RESUBMISSION && gist.purpose == Purpose::Submit
+        })?;
+        let again = format!(
+            "the phone submitted the failed message of frame {} again",
+            before.frame
+        );
+        if mr != before.mr || !gist.rejects_duplicates {
+            let how = if mr == before.mr {
+                "without TP-RD".to_owned()
+            } else {
+                format!("with TP-MR {mr} in place of {}", before.mr)
+            };
+            let claim = Claim::new(
+                Rule::TP_RESUBMISSION_UNMARKED,
+                at,
+                format!("{again} {how}, so it may be delivered twice"),
+            );
+            return Some(
+                claim
+                    .blame(Blame::Ms)
+                    .expected("the same TP-MR and TP-RD = 1 in an automatic repeat"),
+            );
+        }
+        let repeats = before.repeats.saturating_add(1);
+        self.submit
+            .iter_mut()
+            .for_each(|submit| submit.repeats = repeats);
+        Some(if repeats == MAX_RESUBMISSIONS + 1 {
+            Claim::new(
+                Rule::TP_TOO_MANY_RESUBMISSIONS,
+                at,
+                format!("{again}, which is its fourth automatic repeat"),
+            )
+            .blame(Blame::Ms)
+            .expected("at most three automatic repeats")
+        } else {
+            Claim::new(
+                Rule::TP_RESUBMISSION,
+                at,
+                format!("{again}, with the same TP-MR {mr} and TP-RD = 1"),
+            )
+        })
+    }
+
+    fn deliver(&self, gist: &Gist, at: Stamp) -> Option<Claim> {
+        self.delivered.contains(&(gist.delivery() as u32)).then(|| {
+            let message =
+                "the network delivered a message again that the phone had already acknowledged";
+            Claim::new(Rule::TP_DUPLICATE_DELIVERY, at, message).blame(Blame::Network)
+        })
+    }
+
+    fn status_report(&self, gist: &Gist, at: Stamp) -> Option<Claim> {
+        let (_, recipient) = self
+            .awaiting_report
+            .iter()
+            .flatten()
+            .find(|(mr, _)| *mr == gist.mr)?;
+        (*recipient != gist.party as u32).then(|| {
+            let message = format!("the status report for TP-MR {} names another recipient than the submit with that TP-MR", gist.mr);
+            Claim::new(Rule::TP_STATUS_REPORT_MISMATCH, at, message).blame(Blame::ServiceCentre).expected("TP-RA equal to the TP-DA of the submit")
+        })
+    }
+}

@@ -1,0 +1,47 @@
+//! Which transfers belong to one phone.
+
+use crate::digits::Digits;
+use crate::event::{Carrier, Conversation, ConversationId, PathId};
+
+/// The best identity that a conversation gives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Identity {
+    Imsi(Digits),
+    Number(Digits),
+    /// A handset's log or a script, which is one phone over all its connections.
+    Handset(PathId),
+    /// Nothing ties it to any other connection.
+    Connection(ConversationId),
+}
+
+impl Identity {
+    pub fn of(conversation: &Conversation) -> Self {
+        match (conversation.imsi, conversation.msisdn, conversation.carrier) {
+            (Some(imsi), ..) => Self::Imsi(imsi),
+            (_, Some(number), _) => Self::Number(number),
+            (.., Carrier::Script | Carrier::Gsmtap) => Self::Handset(conversation.path),
+            _ => Self::Connection(conversation.id),
+        }
+    }
+}
+
+/// A phone as one interface shows it. Each leg of a message is judged by itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Subscriber {
+    pub carrier: Carrier,
+    pub identity: Identity,
+}
+
+impl Subscriber {
+    pub fn of(conversation: &Conversation) -> Self {
+        Self {
+            carrier: conversation.carrier,
+            identity: Identity::of(conversation),
+        }
+    }
+
+    /// Whether its other connections can be told from those of other phones.
+    pub fn is_named(self) -> bool {
+        !matches!(self.identity, Identity::Connection(_))
+    }
+}
