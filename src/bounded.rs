@@ -91,6 +91,11 @@ impl<K: Hash + Eq, V> Table<K, V> {
         (now - old.used_at <= self.idle).then_some(old.value)
     }
 
+    /// In no fixed order, and with those that have expired.
+    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut V> {
+        self.slots.values_mut().map(|slot| &mut slot.value)
+    }
+
     /// How many live entries the cap has pushed out.
     pub fn evicted(&self) -> u64 {
         self.evicted

@@ -1,8 +1,20 @@
 //! pcap and pcapng in and out, and the layers from the link up to UDP, TCP and SCTP.
 
-mod input;
+mod copies;
+mod file;
+mod fragments;
 mod origin;
+mod packet;
+mod stack;
+mod transport;
+mod unreadable;
+mod upper;
 pub(crate) mod write;
 
-pub(crate) use self::input::{Input, is_capture};
+pub(crate) use self::copies::{Copies, digest};
+pub(crate) use self::file::{Content, Frame, Input, Merge, ReadError, Source, is_capture};
+pub(crate) use self::fragments::{Fragments, Piece};
 pub(crate) use self::origin::{Origin, Side};
+pub(crate) use self::packet::Signalling;
+pub(crate) use self::stack::Stack;
+pub(crate) use self::upper::{Progress, Transport, Upper};

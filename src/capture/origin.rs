@@ -43,3 +43,10 @@ pub(crate) struct Origin<'a> {
     /// The flow's handshake was seen, and nothing has been lost since.
     pub from_start: bool,
 }
+
+impl<'a> Origin<'a> {
+    /// The last frame, and those before it.
+    pub fn frames(&self) -> (u64, &'a [u64]) {
+        (self.frame, self.earlier_frames)
+    }
+}

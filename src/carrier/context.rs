@@ -73,6 +73,11 @@ impl<'s> Context<'s> {
         self.sink.needs(conversation, &[origin.frame]);
     }
 
+    /// A conversation goes on over a connection that began as another, and so needs its set-up.
+    pub fn continues(&mut self, conversation: ConversationId, over: ConversationId) {
+        self.sink.needs_all_of(conversation, over);
+    }
+
     /// Messages were lost on this path, and so for every conversation that has used it.
     pub fn gap(&mut self, path: PathId) {
         self.sink.gap(path);

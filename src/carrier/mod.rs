@@ -5,7 +5,9 @@
 mod a;
 mod abis;
 mod context;
+mod decode_as;
 mod diameter;
+mod dispatch;
 mod gb;
 mod gsmtap;
 mod gsup;
@@ -15,6 +17,7 @@ mod n2;
 mod other_traffic;
 mod payload;
 mod ran;
+mod readers;
 mod recast;
 mod s1;
 mod sbi;
@@ -30,14 +33,16 @@ mod writable;
 mod write;
 
 use self::context::Context;
-use self::payload::{CarrierReader, Payload, Progress, Via};
+pub(crate) use self::decode_as::DecodeAs;
+use self::payload::{CarrierReader, Payload, Via};
 pub(crate) use self::recast::{Carriers, Recast};
 use self::session::Session;
 use self::subscribers::Subscribers;
-pub(crate) use self::timeline::{DecodeAs, Options, ReadError, read};
+pub(crate) use self::timeline::{Options, read};
 use self::write::{CarrierWriter, endpoint};
 pub(crate) use self::write::{Generator, Unwritable, WriteError};
-pub(crate) use crate::capture::{Input, is_capture};
+use crate::capture::Progress;
+pub(crate) use crate::capture::{Input, ReadError, is_capture};
 use crate::event::Carrier;
 
 type Parts = (

@@ -2,7 +2,7 @@
 
 use super::Context;
 use super::ss7::{Connection, Unitdata};
-use crate::capture::Origin;
+use crate::capture::{Origin, Progress};
 
 /// Whole, in order and seen for the first time: retransmissions of TCP and SCTP, packets that were
 /// captured twice and SS7 messages on a second hop never get here.
@@ -32,17 +32,6 @@ pub(super) enum Via<'a> {
     /// A PDU that Wireshark exported, by the name of its dissector, such as `gsm_a_dtap`. Those
     /// that have a usual transport (`s1ap`, `sip`, `diameter`, `sccp`) come as if over it.
     Exported(&'a str),
-}
-
-/// What became of the octets at the front of a TCP stream.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Progress {
-    /// This many are done with. It may be more than there are, to skip the rest of a long message.
-    Took(usize),
-    /// The message is not whole yet: they come again, with more behind them.
-    NeedMore,
-    /// They start no message: drop them up to what `find_in_stream` finds next.
-    Lost,
 }
 
 /// Reads one interface. There is one reader for each timeline, whatever the number of flows.

@@ -88,6 +88,11 @@ impl Subscribers {
         }
     }
 
+    /// A paging names both identities.
+    pub fn paged(&mut self, by: Option<Address>, tmsi: Tmsi, imsi: Digits, origin: &Origin<'_>) {
+        self.imsis.insert((by, tmsi), origin.time, imsi);
+    }
+
     pub fn finish(&self, cx: &mut Context<'_>) {
         cx.sink
             .evicted("temporary-identities", self.imsis.evicted());

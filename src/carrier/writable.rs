@@ -2,7 +2,7 @@
 
 use super::Unwritable;
 use crate::digits::Digits;
-use crate::event::{Conversation, Sapi};
+use crate::event::{Conversation, Event, Sapi, What};
 use crate::framing::nas::{self, Identity, Message, Tmsi};
 
 /// The refusal of an RP message without CP, a SIP response or a core network operation.
@@ -59,4 +59,23 @@ pub(super) fn imsi(conversation: &Conversation) -> Digits {
         let text = format!("001019{:09}", conversation.id.0 % 1_000_000_000);
         Digits::from_ascii(text.as_bytes()).expect("15 digits")
     })
+}
+
+/// For LAPDm, RSL and the DLCI, which have SAPIs up to 7 and SMS on 3.
+pub(super) fn link_sapi(sapi: Option<Sapi>) -> u8 {
+    match wrong_sapi(sapi) {
+        None => 3,
+        Some(number @ (0..3 | 4..8)) => number,
+        Some(_) => 0,
+    }
+}
+
+/// The CM SERVICE REQUEST that an event is, or else the PAGING RESPONSE that opens its connection.
+pub(super) fn initial_message(event: &Event<'_>) -> Vec<u8> {
+    let (identity, mut message) = (identity(event.conversation), Vec::new());
+    match event.what {
+        What::ServiceRequest => nas::gsm::emit_service_request(identity, &mut message),
+        _ => nas::gsm::emit_paging_response(identity, &mut message),
+    }
+    message
 }

@@ -106,6 +106,9 @@ pub(crate) trait Sink {
     /// the messages themselves and the release. Called before the events of those frames.
     fn needs(&mut self, _conversation: ConversationId, _frames: &[u64]) {}
 
+    /// It also needs all the frames that another conversation has needed so far.
+    fn needs_all_of(&mut self, _conversation: ConversationId, _other: ConversationId) {}
+
     /// The reader is about to wait for a pipe, so output should be flushed.
     fn waiting(&mut self) {}
 

@@ -2,8 +2,10 @@
 
 pub(crate) mod gsmtap;
 pub(crate) mod ipa;
+pub(crate) mod lapd;
 pub(crate) mod llc;
 pub(crate) mod multipart;
 pub(crate) mod nas;
 pub(crate) mod per;
+pub(crate) mod rsl;
 pub(crate) mod ss7;

@@ -162,6 +162,7 @@ fn raises(rule: Rule, capture: &[u8]) -> bool {
     let mut watch = Watch(rule, false);
     let mut tracker = Tracker::new(Settings::default(), &mut watch);
     let options = Options {
+        is_interrupted: None,
         decode_as: &[],
         progress: None,
     };

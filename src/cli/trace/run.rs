@@ -177,6 +177,7 @@ impl Timeline<'_, '_> {
         let progress = (self.console.progress.clone()).map(|bar| move |read| bar.set(read));
         let plan = self.run.plan;
         let options = Options {
+            is_interrupted: Some(is_interrupted),
             decode_as: &plan.decode_as,
             progress: progress.as_ref().map(|progress| progress as &dyn Fn(u64)),
         };

@@ -1,8 +1,104 @@
-//! M3UA (RFC 4666).
+//! M3UA (RFC 4666), M2UA (RFC 3331), M2PA (RFC 4165) and SUA (RFC 3868), which share a header.
 
-use super::Label;
+use super::{Content, Label, mtp, sua};
 
 pub(crate) const M3UA_PPID: u32 = 3;
+pub(crate) const HEADER: usize = 8;
+const MAX_MESSAGE: usize = 65_535;
+
+const M3UA_TRANSFER: u8 = 1;
+const M2UA_TRANSFER: u8 = 6;
+pub(super) const SUA_CONNECTIONLESS: u8 = 7;
+pub(super) const SUA_CONNECTION: u8 = 8;
+const M2PA: u8 = 11;
+
+const M3UA_DATA: u16 = 0x0210;
+/// In drafts of M3UA, which old equipment still speaks, this holds a whole MTP3 message.
+const M3UA_DRAFT_DATA: u16 = 0x0002;
+const M2UA_DATA: u16 = 0x0300;
+/// For Japan, after an octet of priority.
+const M2UA_PRIORITY_DATA: u16 = 0x0301;
+
+/// The length of the message that starts here, if these octets are a header.
+#[inline]
+pub(crate) fn message_len(octets: &[u8]) -> Option<usize> {
+    match *octets.first_chunk()? {
+        [1, 0, ..=11, ..=18, a, b, c, d] => Some(u32::from_be_bytes([a, b, c, d]) as usize)
+            .filter(|len| (HEADER..=MAX_MESSAGE).contains(len)),
+        _ => None,
+    }
+}
+
+/// Whether these octets are one message. Its length may or may not count the last padding.
+pub(crate) fn is_message(octets: &[u8]) -> bool {
+    message_len(octets).is_some_and(|len| len.abs_diff(octets.len()) < 4)
+}
+
+/// Where the first whole M3UA message with SCCP starts in a TCP stream.
+pub(crate) fn find(octets: &[u8]) -> Option<usize> {
+    memchr::memchr_iter(1, octets).find(|&at| {
+        let message = message_len(&octets[at..]).and_then(|len| octets[at..].get(..len));
+        message.is_some_and(|message| matches!(parse(message), Content::Sccp(Some(_), _)))
+    })
+}
+
+#[inline]
+pub(crate) fn parse(message: &[u8]) -> Content<'_> {
+    content(message).unwrap_or(Content::Broken)
+}
+
+#[inline]
+fn content(message: &[u8]) -> Option<Content<'_>> {
+    let (&[1, _, class, kind, ..], body) = message.split_first_chunk::<HEADER>()? else {
+        return None;
+    };
+    Some(match (class, kind) {
+        (M3UA_TRANSFER | M2UA_TRANSFER, 1) => {
+            Parameters(body).find_map(|(tag, value)| match tag {
+                M3UA_DATA => m3ua_data(value),
+                M3UA_DRAFT_DATA if class == M3UA_TRANSFER => Some(mtp::message(value)),
+                M2UA_DATA => Some(mtp::message(value)),
+                M2UA_PRIORITY_DATA => Some(mtp::message(value.get(1..)?)),
+                _ => None,
+            })?
+        }
+        // Two sequence numbers and an octet of priority, or the numbers alone to acknowledge.
+        (M2PA, 1) if body.len() > 9 => mtp::message(&body[9..]),
+        (SUA_CONNECTIONLESS | SUA_CONNECTION, _) => {
+            Content::Sccp(None, sua::parse(class, kind, body)?)
+        }
+        _ => Content::Other("SS7 management"),
+    })
+}
+
+#[inline]
+fn m3ua_data(value: &[u8]) -> Option<Content<'_>> {
+    let (&[a, b, c, d, e, f, g, h, service, ..], user_data) = value.split_first_chunk::<12>()?;
+    let label = Label {
+        origin: u32::from_be_bytes([a, b, c, d]),
+        destination: u32::from_be_bytes([e, f, g, h]),
+    };
+    Some(match service {
+        mtp::SCCP => Content::of_sccp(Some(label), user_data),
+        _ => Content::of_other_user(service),
+    })
+}
+
+/// Tags and values, up to the first that is broken.
+pub(super) struct Parameters<'a>(pub &'a [u8]);
+
+impl<'a> Iterator for Parameters<'a> {
+    type Item = (u16, &'a [u8]);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let [a, b, c, d] = *self.0.first_chunk()?;
+        let len = usize::from(u16::from_be_bytes([c, d]));
+        let value = self.0.get(4..len)?;
+        self.0 = self.0.get(len.next_multiple_of(4)..).unwrap_or_default();
+        Some((u16::from_be_bytes([a, b]), value))
+    }
+}
 
 /// A DATA message for SCCP in the national network.
 pub(crate) fn emit_m3ua(label: Label, sccp: &[u8]) -> Vec<u8> {

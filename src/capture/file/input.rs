@@ -49,17 +49,3 @@ impl Input {
         }
     }
 }
-
-/// Whether the first four octets of an input are those of a capture, compressed or not.
-pub(crate) fn is_capture(head: &[u8]) -> bool {
-    matches!(
-        head,
-        [0xa1, 0xb2, 0xc3, 0xd4, ..]
-            | [0xd4, 0xc3, 0xb2, 0xa1, ..]
-            | [0xa1, 0xb2, 0x3c, 0x4d, ..]
-            | [0x4d, 0x3c, 0xb2, 0xa1, ..]
-            | [0x0a, 0x0d, 0x0d, 0x0a, ..]
-            | [0x1f, 0x8b, ..]
-            | [0x28, 0xb5, 0x2f, 0xfd, ..]
-    )
-}

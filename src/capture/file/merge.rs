@@ -1,0 +1,91 @@
+//! The frames of several files in the order of their times.
+
+use super::{CaptureFile, Format, Frame, Wait};
+use crate::time::Time;
+
+/// Why an input could not be read to its end.
+#[derive(Debug, thiserror::Error)]
+#[error("{input}: {cause}")]
+pub(crate) struct ReadError {
+    /// The name of the input.
+    pub input: String,
+    /// With the offset or the line, and the cure where there is one.
+    pub cause: String,
+}
+
+struct Member {
+    name: String,
+    file: Box<CaptureFile>,
+    has_frame: bool,
+}
+
+/// Each file keeps its own order, and of equal times the file that was added first goes first.
+#[derive(Default)]
+pub(crate) struct Merge {
+    members: Vec<Member>,
+    /// The member whose frame was handed out last. `None` before the first.
+    current: Option<usize>,
+    pub errors: Vec<ReadError>,
+}
+
+impl Merge {
+    pub fn add(&mut self, name: String, file: Box<CaptureFile>) {
+        self.members.push(Member {
+            name,
+            file,
+            has_frame: false,
+        });
+    }
+
+    /// Moves to the next frame, and says whether there is one.
+    #[inline]
+    pub fn advance(&mut self, wait: Wait<'_>) -> bool {
+        let spent = self
+            .current
+            .map_or(0..self.members.len(), |index| index..index + 1);
+        for member in &mut self.members[spent] {
+            member.has_frame = member.file.advance(wait).unwrap_or_else(|cause| {
+                let input = member.name.clone();
+                self.errors.push(ReadError { input, cause });
+                false
+            });
+        }
+        let waiting = self
+            .members
+            .iter()
+            .enumerate()
+            .filter(|(_, member)| member.has_frame);
+        self.current =
+            (waiting.min_by_key(|(_, member)| member.file.record.time)).map(|(index, _)| index);
+        self.current.is_some()
+    }
+
+    /// The frame that `advance` has moved to.
+    #[inline]
+    pub fn frame(&self) -> Option<Frame<'_>> {
+        self.current
+            .map(|index| self.members[index].file.frame(index))
+    }
+
+    /// When the captures began and ended that the excerpts among the files were taken from.
+    pub fn original_period(&self) -> Option<(Time, Time)> {
+        let sections = self
+            .members
+            .iter()
+            .filter_map(|member| member.file.section());
+        (sections.filter_map(|section| section.original_period))
+            .reduce(|one, other| (one.0.min(other.0), one.1.max(other.1)))
+    }
+
+    /// The whole pcapng blocks of host names and keys met since the call before. Nothing is kept
+    /// until the first call.
+    pub fn take_side_blocks(&mut self) -> Vec<u8> {
+        let mut blocks = Vec::new();
+        for member in &mut self.members {
+            if let Format::Pcapng(section) = &mut member.file.format {
+                blocks.append(section.side_blocks.get_or_insert_default());
+            }
+        }
+        blocks
+    }
+}

@@ -1,0 +1,116 @@
+//! The pcap format.
+
+use pcap_file::pcap::{PcapParseError, PcapParser, PcapTsResolution};
+
+use super::{Damage, Interface, MAX_RECORD, Record, Source, Wait, too_long};
+use crate::time::Time;
+
+const FILE_HEADER: usize = 24;
+const RECORD_HEADER: usize = 16;
+/// A packet may pass its file's snap length up to here, since some writers state a wrong one.
+const USUAL_SNAP_LENGTH: usize = 262_144;
+
+pub(super) struct Layout {
+    parser: PcapParser,
+    nanos_per_tick: i64,
+    /// Longer in the modified format that some routers write.
+    record_header: usize,
+    snap_length: usize,
+}
+
+impl Layout {
+    pub fn read(source: &mut Source, wait: Wait<'_>) -> Result<(Self, Interface), Damage> {
+        source.fill(FILE_HEADER, wait)?;
+        let header = source.available().first_chunk::<FILE_HEADER>();
+        let mut header = *header.ok_or(Damage::Cut("file header"))?;
+        let plain_magic = match header {
+            [0xa1, 0xb2, 0xcd, 0x34, ..] => Some([0xa1, 0xb2, 0xc3, 0xd4]),
+            [0x34, 0xcd, 0xb2, 0xa1, ..] => Some([0xd4, 0xc3, 0xb2, 0xa1]),
+            _ => None,
+        };
+        if let Some(magic) = plain_magic {
+            header[..4].copy_from_slice(&magic);
+        }
+        let (_, parser) =
+            PcapParser::new(&header).map_err(|error| Damage::Wrong(error.to_string()))?;
+        source.consume(FILE_HEADER);
+        let header = parser.header();
+        let interface = Interface {
+            // The high bits tell of a frame check sequence.
+            link_type: Some(u32::from(header.datalink) as u16),
+            ..Interface::NONE.clone()
+        };
+        let layout = Self {
+            parser,
+            nanos_per_tick: match header.ts_resolution {
+                PcapTsResolution::MicroSecond => 1000,
+                PcapTsResolution::NanoSecond => 1,
+            },
+            record_header: RECORD_HEADER + if plain_magic.is_some() { 8 } else { 0 },
+            snap_length: (header.snaplen as usize).max(USUAL_SNAP_LENGTH),
+        };
+        Ok((layout, interface))
+    }
+
+    #[inline]
+    pub fn next(&self, source: &mut Source, wait: Wait<'_>) -> Result<Option<Record>, Damage> {
+        if !source.fill(self.record_header, wait)? {
+            return match source.available() {
+                [] => Ok(None),
+                _ => Err(Damage::Cut("header of a packet")),
+            };
+        }
+        loop {
+            let available = source.available();
+            let captured = match self.parser.next_raw_packet(available) {
+                Ok((_, packet)) => {
+                    let len = self.record_header + packet.data.len();
+                    let fraction = i64::from(packet.ts_frac) * self.nanos_per_tick;
+                    // The format has no check of its own, so only nonsense shows damage.
+                    let is_nonsense = match packet.incl_len {
+                        0 => packet.orig_len == 0 && packet.ts_sec == 0,
+                        len => fraction > 1_000_000_000 && len != packet.orig_len,
+                    };
+                    if is_nonsense {
+                        return Err(Damage::Wrong("what follows is no packet header".into()));
+                    }
+                    if len <= available.len() && packet.data.len() <= self.snap_length {
+                        return Ok(Some(Record {
+                            len,
+                            time: Time(i64::from(packet.ts_sec) * 1_000_000_000 + fraction),
+                            interface: 0,
+                            octets: self.record_header..len,
+                            original_len: packet.orig_len,
+                            options: 0..0,
+                        }));
+                    }
+                    packet.data.len()
+                }
+                Err(PcapParseError::IncompleteBuffer(captured, _)) => captured,
+                Err(error) => return Err(Damage::Wrong(error.to_string())),
+            };
+            self.fill_packet(captured, source, wait)?;
+        }
+    }
+
+    #[cold]
+    fn fill_packet(
+        &self,
+        captured: usize,
+        source: &mut Source,
+        wait: Wait<'_>,
+    ) -> Result<(), Damage> {
+        if captured > MAX_RECORD {
+            return Err(too_long("packet", captured));
+        }
+        if captured > self.snap_length {
+            return Err(Damage::Wrong(format!(
+                "a packet claims {captured} octets, more than the file's snap length"
+            )));
+        }
+        match source.fill(self.record_header + captured, wait)? {
+            true => Ok(()),
+            false => Err(Damage::Cut("next packet")),
+        }
+    }
+}

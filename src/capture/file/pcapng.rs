@@ -1,0 +1,293 @@
+//! The pcapng format.
+
+use byteorder::{BigEndian, LittleEndian};
+use pcap_file::pcapng::RawBlock;
+use pcap_file::pcapng::blocks::{
+    CUSTOM_BLOCK_COPIABLE, CUSTOM_BLOCK_NON_COPIABLE, ENHANCED_PACKET_BLOCK,
+    INTERFACE_DESCRIPTION_BLOCK, INTERFACE_STATISTIC_BLOCK, NAME_RESOLUTION_BLOCK, PACKET_BLOCK,
+    SECTION_HEADER_BLOCK, SIMPLE_PACKET_BLOCK, SYSTEMD_JOURNAL_EXPORT_BLOCK,
+};
+
+use super::{Damage, Interface, MAX_RECORD, Record, Source, Wait, too_long};
+use crate::time::Time;
+
+pub(crate) const COMMENT: u16 = 1;
+pub(crate) const PACKET_FLAGS: u16 = 2;
+pub(crate) const INTERFACE_NAME: u16 = 2;
+pub(crate) const TIME_RESOLUTION: u16 = 9;
+const TIME_OFFSET: u16 = 14;
+pub(crate) const APPLICATION: u16 = 4;
+pub(crate) const START_TIME: u16 = 2;
+pub(crate) const END_TIME: u16 = 3;
+/// The application that a file from `extract` names.
+pub(crate) const EXCERPT: &str = "smstrace extract";
+
+const DECRYPTION_SECRETS_BLOCK: u32 = 10;
+const MAX_INTERFACES: usize = 65_536;
+const MAX_NAME: usize = 256;
+/// The type and the length before a block's body.
+const BLOCK_HEADER: usize = 8;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Order {
+    #[default]
+    Little,
+    Big,
+}
+
+impl Order {
+    fn u16(self, octets: &[u8], at: usize) -> Option<u16> {
+        let value = u16::from_le_bytes(*octets.get(at..)?.first_chunk()?);
+        Some(if self == Self::Big {
+            value.swap_bytes()
+        } else {
+            value
+        })
+    }
+
+    #[inline]
+    fn u32(self, octets: &[u8], at: usize) -> Option<u32> {
+        let value = u32::from_le_bytes(*octets.get(at..)?.first_chunk()?);
+        Some(if self == Self::Big {
+            value.swap_bytes()
+        } else {
+            value
+        })
+    }
+
+    fn i64(self, octets: &[u8]) -> Option<i64> {
+        let value = i64::from_le_bytes(*octets.first_chunk()?);
+        Some(if self == Self::Big {
+            value.swap_bytes()
+        } else {
+            value
+        })
+    }
+
+    /// A time stamp has its high half first in either order.
+    #[inline]
+    fn ticks(self, octets: &[u8], at: usize) -> Option<u64> {
+        Some(u64::from(self.u32(octets, at)?) << 32 | u64::from(self.u32(octets, at + 4)?))
+    }
+}
+
+/// The options of a block: codes and values, up to the first that is broken.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Options<'a> {
+    pub(super) octets: &'a [u8],
+    pub(super) order: Order,
+}
+
+impl<'a> Iterator for Options<'a> {
+    type Item = (u16, &'a [u8]);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let code = self.order.u16(self.octets, 0).filter(|&code| code != 0)?;
+        let len = usize::from(self.order.u16(self.octets, 2)?);
+        let value = self.octets.get(4..4 + len)?;
+        self.octets = self
+            .octets
+            .get(4 + len.next_multiple_of(4)..)
+            .unwrap_or_default();
+        Some((code, value))
+    }
+}
+
+impl<'a> Options<'a> {
+    pub fn all(self, wanted: u16) -> impl Iterator<Item = &'a [u8]> {
+        self.filter_map(move |(code, value)| (code == wanted).then_some(value))
+    }
+
+    fn first(self, wanted: u16) -> Option<&'a [u8]> {
+        self.all(wanted).next()
+    }
+
+    /// Of a packet. The two lowest bits are 1 for inbound and 2 for outbound.
+    pub fn flags(self) -> Option<u32> {
+        self.order.u32(self.first(PACKET_FLAGS)?, 0)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Section {
+    pub order: Order,
+    pub is_excerpt: bool,
+    /// In an excerpt: when the capture that it was taken from began and ended.
+    pub original_period: Option<(Time, Time)>,
+    /// Blocks of host names and of keys not yet taken, if anyone wants them.
+    pub side_blocks: Option<Vec<u8>>,
+    first_interface: usize,
+    /// For blocks without a time of their own.
+    latest: Time,
+}
+
+impl Section {
+    /// Reads up to the next block that counts as a frame.
+    #[inline]
+    pub fn next(
+        &mut self,
+        source: &mut Source,
+        interfaces: &mut Vec<Interface>,
+        wait: Wait<'_>,
+    ) -> Result<Option<Record>, Damage> {
+        loop {
+            let Some(len) = self.fill_block(source, wait)? else {
+                return Ok(None);
+            };
+            let whole = &source.available()[..len];
+            let parsed = match self.order {
+                Order::Little => RawBlock::from_slice::<LittleEndian>(whole),
+                Order::Big => RawBlock::from_slice::<BigEndian>(whole),
+            };
+            let (_, block) = parsed.map_err(|_| wrong("the two lengths of a block differ"))?;
+            match block.type_ {
+                ENHANCED_PACKET_BLOCK | PACKET_BLOCK | SIMPLE_PACKET_BLOCK => {
+                    let record = self.packet(block.type_, &block.body, interfaces);
+                    return record.map(Some).ok_or_else(|| {
+                        wrong("a packet does not fit its block, or names no interface")
+                    });
+                }
+                SYSTEMD_JOURNAL_EXPORT_BLOCK
+                | CUSTOM_BLOCK_COPIABLE
+                | CUSTOM_BLOCK_NON_COPIABLE => {
+                    return Ok(Some(Record {
+                        len,
+                        time: self.latest,
+                        interface: usize::MAX,
+                        ..Record::default()
+                    }));
+                }
+                NAME_RESOLUTION_BLOCK | DECRYPTION_SECRETS_BLOCK => self.keep(whole),
+                kind => self.describe(kind, &block.body, interfaces)?,
+            }
+            source.consume(len);
+        }
+    }
+
+    /// Makes the next block available, and gives its length.
+    #[inline]
+    fn fill_block(&mut self, source: &mut Source, wait: Wait<'_>) -> Result<Option<usize>, Damage> {
+        source.fill(12, wait)?;
+        match source.available() {
+            [] => return Ok(None),
+            short if short.len() < 12 => return Err(Damage::Cut("header of a block")),
+            [0x0a, 0x0d, 0x0d, 0x0a, _, _, _, _, magic @ ..] => {
+                self.order = match magic {
+                    [0x4d, 0x3c, 0x2b, 0x1a, ..] => Order::Little,
+                    [0x1a, 0x2b, 0x3c, 0x4d, ..] => Order::Big,
+                    _ => return Err(wrong("a section header has no byte order mark")),
+                }
+            }
+            _ => {}
+        }
+        let len = self.order.u32(source.available(), 4).unwrap_or(0) as usize;
+        if len > MAX_RECORD {
+            return Err(too_long("block", len));
+        }
+        if len < 12 || !len.is_multiple_of(4) {
+            return Err(Damage::Wrong(format!("no block can be {len} octets long")));
+        }
+        match source.fill(len, wait)? {
+            true => Ok(Some(len)),
+            false => Err(Damage::Cut("next block")),
+        }
+    }
+
+    #[inline]
+    fn packet(&mut self, kind: u32, body: &[u8], interfaces: &[Interface]) -> Option<Record> {
+        let order = self.order;
+        let number = match kind {
+            ENHANCED_PACKET_BLOCK => order.u32(body, 0)?,
+            PACKET_BLOCK => order.u16(body, 0)?.into(),
+            _ => 0,
+        };
+        let index = self.first_interface.checked_add(number as usize)?;
+        let interface = interfaces.get(index)?;
+        let (start, captured, original_len) = if kind == SIMPLE_PACKET_BLOCK {
+            let original_len = order.u32(body, 0)?;
+            (4, (original_len as usize).min(body.len() - 4), original_len)
+        } else {
+            self.latest = interface.time(order.ticks(body, 4)?);
+            (20, order.u32(body, 12)? as usize, order.u32(body, 16)?)
+        };
+        let end = start + body.get(start..)?.get(..captured)?.len();
+        Some(Record {
+            len: body.len() + 12,
+            time: self.latest,
+            interface: index,
+            octets: BLOCK_HEADER + start..BLOCK_HEADER + end,
+            original_len,
+            options: BLOCK_HEADER + end.next_multiple_of(4)..BLOCK_HEADER + body.len(),
+        })
+    }
+
+    /// A copy is written little-endian, and such blocks are not worth turning round.
+    fn keep(&mut self, block: &[u8]) {
+        if let Some(kept) = &mut self.side_blocks
+            && self.order == Order::Little
+            && kept.len() < MAX_RECORD
+        {
+            kept.extend(block);
+        }
+    }
+
+    #[cold]
+    fn describe(
+        &mut self,
+        kind: u32,
+        body: &[u8],
+        interfaces: &mut Vec<Interface>,
+    ) -> Result<(), Damage> {
+        let order = self.order;
+        let options = |start: usize| Options {
+            octets: body.get(start..).unwrap_or_default(),
+            order,
+        };
+        match kind {
+            SECTION_HEADER_BLOCK => {
+                self.first_interface = interfaces.len();
+                self.is_excerpt = options(16).first(APPLICATION) == Some(EXCERPT.as_bytes());
+            }
+            INTERFACE_DESCRIPTION_BLOCK if interfaces.len() == MAX_INTERFACES => {
+                return Err(wrong("it describes more than 65,536 interfaces"));
+            }
+            INTERFACE_DESCRIPTION_BLOCK => {
+                let interface = order
+                    .u16(body, 0)
+                    .and_then(|link| interface(link, options(8)));
+                interfaces
+                    .push(interface.ok_or_else(|| wrong("an interface is described wrongly"))?);
+            }
+            INTERFACE_STATISTIC_BLOCK if self.is_excerpt => {
+                let time = |code| {
+                    let ticks = order.ticks(options(12).first(code)?, 0)?;
+                    Some(interfaces.get(self.first_interface)?.time(ticks))
+                };
+                self.original_period = time(START_TIME).zip(time(END_TIME));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+fn interface(link_type: u16, options: Options<'_>) -> Option<Interface> {
+    let name = options.first(INTERFACE_NAME).unwrap_or_default();
+    let offset = options.first(TIME_OFFSET);
+    Some(Interface {
+        link_type: Some(link_type),
+        name: name[..name.len().min(MAX_NAME)].to_vec(),
+        ticks_per_second: match options.first(TIME_RESOLUTION) {
+            Some(&[power @ 0x80..=0xff, ..]) => 1 << (power & 0x7f),
+            Some(&[power, ..]) => 10_u128.checked_pow(power.into())?,
+            _ => 1_000_000,
+        },
+        offset_seconds: offset
+            .and_then(|value| options.order.i64(value))
+            .unwrap_or(0),
+    })
+}
+
+fn wrong(what: &str) -> Damage {
+    Damage::Wrong(what.into())
+}

@@ -1,0 +1,231 @@
+//! Takes each frame through its headers and tunnels to the layer that keeps state for it.
+
+use std::net::{Ipv4Addr, SocketAddr};
+
+use super::packet::{self, Datagram, Fragment, Hosts, Layer, SCTP, TCP, UDP, be16};
+use super::transport::{Arrival, Paths, Sctp, Tcp, Udp};
+use super::{Copies, Fragments, Frame, Origin, Piece, Side, Upper, digest, unreadable};
+use crate::bounded::Table;
+use crate::event::PathId;
+use crate::time::{Span, Time};
+
+const MAX_HEADERS: u8 = 32;
+const MAX_DATAGRAMS: usize = 1024;
+/// The longest datagram, with room for the bookkeeping of its fragments.
+const MAX_DATAGRAM: usize = 72 << 10;
+const MAX_LINKS: usize = 16_384;
+
+/// A link without IP, or the two ends of some exported PDUs.
+struct Link<C> {
+    path: PathId,
+    seen: [bool; 2],
+    claim: C,
+}
+
+pub(crate) struct Stack<C> {
+    paths: Paths,
+    fragments: Fragments<(Hosts, u8, u32)>,
+    fragment_copies: Copies<()>,
+    udp: Udp<C>,
+    tcp: Tcp<C>,
+    sctp: Sctp<C>,
+    links: Table<(u64, u16, Option<[SocketAddr; 2]>), Link<C>>,
+}
+
+impl<C: Default> Stack<C> {
+    pub fn new() -> Self {
+        Self {
+            paths: Paths::default(),
+            fragments: Fragments::new(MAX_DATAGRAMS, MAX_DATAGRAM),
+            fragment_copies: Copies::new(Span::millis(200)),
+            udp: Udp::new(),
+            tcp: Tcp::new(),
+            sctp: Sctp::new(),
+            links: Table::new(MAX_LINKS, Span::seconds(86_400)),
+        }
+    }
+
+    /// Hands over what has waited too long for a missing segment. Call it before the sink learns
+    /// of a later time, so that no deadline passes while its answer is held here.
+    #[inline]
+    pub fn advance(&mut self, now: Time, upper: &mut impl Upper<Claim = C>) {
+        self.tcp.advance(now, upper);
+    }
+
+    #[inline]
+    pub fn frame(&mut self, number: u64, frame: &Frame<'_>, upper: &mut impl Upper<Claim = C>) {
+        let Some(link_type) = frame.interface.link_type else {
+            return;
+        };
+        let arrival = Arrival {
+            number,
+            frame,
+            earlier_frames: &[],
+        };
+        self.descend(
+            packet::first_layer(link_type, frame.octets),
+            MAX_HEADERS,
+            &arrival,
+            upper,
+        );
+    }
+
+    pub fn finish(mut self, upper: &mut impl Upper<Claim = C>) {
+        self.tcp.advance(Time::MAX, upper);
+        let sink = upper.sink();
+        sink.unreadable(unreadable::FRAGMENTS, self.fragments.unfinished());
+        sink.evicted("ip-fragments", self.fragments.evicted());
+        sink.evicted("links", self.links.evicted());
+        self.udp.finish(sink);
+        self.tcp.finish(sink);
+        self.sctp.finish(sink);
+    }
+
+    fn descend(
+        &mut self,
+        mut layer: Layer<'_>,
+        headers: u8,
+        arrival: &Arrival<'_>,
+        upper: &mut impl Upper<Claim = C>,
+    ) {
+        for headers_left in (0..headers).rev() {
+            layer = match layer {
+                Layer::Datagram(datagram) if datagram.protocol == SCTP => {
+                    return self.sctp.packet(&datagram, arrival, &mut self.paths, upper);
+                }
+                Layer::Datagram(datagram) if datagram.protocol == TCP => {
+                    return self.tcp.segment(&datagram, arrival, &mut self.paths, upper);
+                }
+                Layer::Datagram(datagram) if datagram.protocol == UDP => {
+                    match udp_payload(datagram) {
+                        None => Layer::Broken,
+                        Some((udp, ports)) => match packet::in_udp(udp, ports) {
+                            Some(inner) => inner,
+                            None => {
+                                return self.udp.datagram(
+                                    &udp,
+                                    ports,
+                                    arrival,
+                                    &mut self.paths,
+                                    upper,
+                                );
+                            }
+                        },
+                    }
+                }
+                Layer::Fragment(datagram, fragment) => {
+                    return self.fragment(datagram, fragment, headers_left, arrival, upper);
+                }
+                Layer::Signalling(link_type, octets) => {
+                    match self.signalling(link_type, octets, arrival, upper) {
+                        Some(()) => return,
+                        None => Layer::Broken,
+                    }
+                }
+                Layer::Other(protocol) => return upper.holds(protocol),
+                Layer::Unreadable(what) => return upper.sink().unreadable(what, 1),
+                Layer::Broken if arrival.is_cut() => Layer::Unreadable(unreadable::CUT),
+                Layer::Broken => Layer::Other("broken packets"),
+                _ => layer.inner(),
+            };
+        }
+        upper.sink().unreadable(unreadable::NESTING, 1);
+    }
+
+    #[cold]
+    fn fragment(
+        &mut self,
+        datagram: Datagram<'_>,
+        fragment: Fragment,
+        headers: u8,
+        arrival: &Arrival<'_>,
+        upper: &mut impl Upper<Claim = C>,
+    ) {
+        if datagram.missing > 0 {
+            return upper.sink().unreadable(unreadable::CUT, 1);
+        }
+        let (key, now) = (
+            (datagram.hosts, datagram.protocol, fragment.id),
+            arrival.frame.time,
+        );
+        if (self.fragment_copies).is_copy(digest((key, fragment.offset, datagram.payload)), now) {
+            return;
+        }
+        let piece = Piece {
+            position: fragment.offset,
+            extent: datagram.payload.len() as u32,
+            is_first: fragment.offset == 0,
+            is_last: fragment.is_last,
+            octets: datagram.payload,
+        };
+        let frames = (arrival.number, arrival.earlier_frames);
+        if let Some(whole) = self.fragments.add(key, piece, frames, now) {
+            let arrival = Arrival {
+                earlier_frames: &whole.earlier_frames,
+                ..*arrival
+            };
+            let layer = Layer::Datagram(datagram.with(datagram.protocol, &whole.octets));
+            self.descend(layer, headers, &arrival, upper);
+        }
+    }
+
+    /// `None` if the frame is broken.
+    fn signalling(
+        &mut self,
+        link_type: u16,
+        octets: &[u8],
+        arrival: &Arrival<'_>,
+        upper: &mut impl Upper<Claim = C>,
+    ) -> Option<()> {
+        let frame = arrival.frame;
+        let pdu = packet::link_frame(link_type, octets)?;
+        // Point codes stand in for the ends of an exported PDU that names no hosts.
+        let as_host = |code| SocketAddr::new(Ipv4Addr::from_bits(code).into(), 0);
+        let ends = (pdu.point_codes.map(|codes| codes.map(as_host))).or(pdu.addresses);
+        let is_outbound = frame.options.flags().is_some_and(|flags| flags & 3 == 2);
+        let sender = match ends {
+            Some([source, destination]) if source > destination => Side::Second,
+            Some([source, destination]) if source < destination => Side::First,
+            _ => (pdu.sender).unwrap_or(if is_outbound {
+                Side::Second
+            } else {
+                Side::First
+            }),
+        };
+        let sorted_ends = ends.map(|[one, other]| [one.min(other), one.max(other)]);
+        let key = (frame.interface_id, pdu.link, sorted_ends);
+        let link = self.links.get_or_insert_with(key, frame.time, || Link {
+            path: self.paths.next(),
+            seen: [false; 2],
+            claim: C::default(),
+        });
+        link.seen[sender.index()] = true;
+        if arrival.is_cut() {
+            upper.gap(link.path);
+            return None;
+        }
+        let origin = Origin {
+            addresses: pdu.addresses,
+            two_way: link.seen == [true; 2],
+            ..arrival.origin(link.path, sender)
+        };
+        if !upper.signalling(&mut link.claim, &origin, pdu.kind, pdu.octets) {
+            upper.sink().unreadable(unreadable::LINK_TYPE, 1);
+        }
+        Some(())
+    }
+}
+
+/// Takes off the UDP header, and gives the source and destination ports.
+#[inline]
+fn udp_payload(datagram: Datagram<'_>) -> Option<(Datagram<'_>, [u16; 2])> {
+    let packet = datagram.payload;
+    let end = match usize::from(be16(packet, 4)?) {
+        stated @ 8.. => stated.min(packet.len()),
+        _ => packet.len(),
+    };
+    Some((
+        datagram.with(UDP, packet.get(8..end)?),
+        [be16(packet, 0)?, be16(packet, 2)?],
+    ))
+}

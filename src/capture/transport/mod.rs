@@ -1,0 +1,118 @@
+//! UDP, TCP and SCTP: flows, their order, and what was sent or captured twice.
+
+mod names;
+mod sctp;
+mod stream;
+mod tcp;
+mod tsn;
+mod udp;
+
+use std::hash::{Hash, Hasher};
+use std::net::SocketAddr;
+
+pub(super) use self::sctp::Sctp;
+pub(super) use self::tcp::Tcp;
+pub(super) use self::udp::Udp;
+use super::packet::Hosts;
+use super::{Frame, Origin, Side};
+use crate::event::PathId;
+use crate::time::Span;
+
+/// A flow that is silent for this long is forgotten.
+const IDLE: Span = Span::seconds(3600);
+
+/// The frame that is being read.
+#[derive(Clone, Copy)]
+pub(super) struct Arrival<'a> {
+    pub number: u64,
+    pub frame: &'a Frame<'a>,
+    /// Those that hold the other fragments of the packet.
+    pub earlier_frames: &'a [u64],
+}
+
+impl<'a> Arrival<'a> {
+    pub fn is_cut(&self) -> bool {
+        self.frame.octets.len() < self.frame.original_len as usize
+    }
+
+    #[inline]
+    pub fn origin(&self, path: PathId, sender: Side) -> Origin<'a> {
+        Origin {
+            frame: self.number,
+            time: self.frame.time,
+            earlier_frames: self.earlier_frames,
+            path,
+            sender,
+            addresses: None,
+            two_way: false,
+            from_start: false,
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Paths(u64);
+
+impl Paths {
+    pub fn next(&mut self) -> PathId {
+        self.0 += 1;
+        PathId(self.0)
+    }
+}
+
+/// The two ends of a flow, with the lesser first.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct FlowKey {
+    hosts: Hosts,
+    ports: [u16; 2],
+}
+
+impl FlowKey {
+    /// From a packet's source and destination, with the end that its source is.
+    #[inline]
+    fn of(hosts: Hosts, ports: [u16; 2]) -> (Self, Side) {
+        let key = Self { hosts, ports };
+        match (hosts.0[0], ports[0]) <= (hosts.0[1], ports[1]) {
+            true => (key, Side::First),
+            false => (key.reversed(), Side::Second),
+        }
+    }
+
+    #[inline]
+    fn reversed(self) -> Self {
+        Self {
+            hosts: Hosts([self.hosts.0[1], self.hosts.0[0]]),
+            ports: [self.ports[1], self.ports[0]],
+        }
+    }
+
+    /// The source and destination of what this end sends.
+    #[inline]
+    fn addresses(self, sender: Side) -> Option<[SocketAddr; 2]> {
+        let key = if sender == Side::First {
+            self
+        } else {
+            self.reversed()
+        };
+        let [source, destination] = key.hosts.addresses();
+        Some([
+            (source, key.ports[0]).into(),
+            (destination, key.ports[1]).into(),
+        ])
+    }
+}
+
+impl Hash for FlowKey {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u128(self.hosts.0[0]);
+        state.write_u128(self.hosts.0[1]);
+        state.write_u32(u32::from(self.ports[0]) << 16 | u32::from(self.ports[1]));
+    }
+}
+
+/// How far sequence number `to` is ahead of `from`, when numbers wrap.
+#[inline]
+fn distance(from: u32, to: u32) -> i32 {
+    to.wrapping_sub(from) as i32
+}

@@ -1,0 +1,305 @@
+//! SCTP (RFC 9260, RFC 8260): chunks to whole user messages.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::tsn::{Numbering, Verdict};
+use super::{Arrival, FlowKey, IDLE, Paths};
+use crate::bounded::Table;
+use crate::capture::packet::{Datagram, be16, be32};
+use crate::capture::{Fragments, Origin, Piece, Side, Transport, Upper, unreadable};
+use crate::event::{PathId, Sink};
+
+const DATA: u8 = 0;
+const INIT: u8 = 1;
+const INIT_ACK: u8 = 2;
+const SACK: u8 = 3;
+const INTERLEAVED_DATA: u8 = 64;
+
+const LAST: u8 = 1;
+const FIRST: u8 = 2;
+const UNORDERED: u8 = 4;
+
+const MAX_ASSOCIATIONS: usize = 32_768;
+const MAX_FRAGMENTED: usize = 512;
+const MAX_MESSAGE: usize = 72 << 10;
+
+#[derive(Default)]
+struct End {
+    is_seen: bool,
+    numbering: Option<Numbering>,
+    /// Of the message in fragments: with interleaving, only the first has it.
+    ppid: u32,
+}
+
+struct Association<C> {
+    path: PathId,
+    ends: [End; 2],
+    from_start: bool,
+    claim: C,
+}
+
+/// One pair of addresses of an association, which may have several.
+struct Route<C> {
+    association: Rc<RefCell<Association<C>>>,
+    /// The first end of this pair is the association's second.
+    is_reversed: bool,
+}
+
+struct Chunk<'a> {
+    flags: u8,
+    tsn: u32,
+    /// The stream, and the message's number in it.
+    message: (u16, u32),
+    /// Orders the fragments of a message.
+    position: u32,
+    ppid: Option<u32>,
+    data: &'a [u8],
+}
+
+type Pending = Fragments<(PathId, Side, (u16, u32))>;
+
+pub(in crate::capture) struct Sctp<C> {
+    routes: Table<FlowKey, Route<C>>,
+    /// By the ports and the verification tag, which stay the same on every route.
+    senders: Table<([u16; 2], u32), (Rc<RefCell<Association<C>>>, Side)>,
+    fragments: Pending,
+}
+
+impl<C: Default> Sctp<C> {
+    pub fn new() -> Self {
+        Self {
+            routes: Table::new(MAX_ASSOCIATIONS, IDLE),
+            senders: Table::new(2 * MAX_ASSOCIATIONS, IDLE + IDLE + IDLE),
+            fragments: Fragments::new(MAX_FRAGMENTED, MAX_MESSAGE),
+        }
+    }
+
+    #[inline]
+    pub fn packet(
+        &mut self,
+        datagram: &Datagram<'_>,
+        arrival: &Arrival<'_>,
+        paths: &mut Paths,
+        upper: &mut impl Upper<Claim = C>,
+    ) {
+        if datagram.missing > 0 {
+            upper.sink().unreadable(unreadable::CUT, 1);
+        }
+        let Some((&[a, b, c, d, e, f, g, h, ..], chunks)) =
+            datagram.payload.split_first_chunk::<12>()
+        else {
+            return;
+        };
+        let ports = [u16::from_be_bytes([a, b]), u16::from_be_bytes([c, d])];
+        let tag = u32::from_be_bytes([e, f, g, h]);
+        let (key, side) = FlowKey::of(datagram.hosts, ports);
+        let now = arrival.frame.time;
+        let route = self
+            .routes
+            .get_or_insert_with(key, now, || Route::new(paths.next()));
+        let sender = |route: &Route<C>| {
+            if route.is_reversed {
+                side.other()
+            } else {
+                side
+            }
+        };
+        let is_known = route.association.borrow().ends[sender(route).index()].has_tag(tag);
+        if !is_known && let Some(first) = Chunks(chunks).find_map(|chunk| Chunk::parse(chunk?)) {
+            match self.senders.get(&(ports, tag), now) {
+                // Made-up headers share their tags, but then hardly their numbers too.
+                Some((known, end))
+                    if tag != 0
+                        && known.borrow().ends[end.index()].is_near(first.tsn)
+                        && !route.has_data(known) =>
+                {
+                    route.association = known.clone();
+                    route.is_reversed = *end != side;
+                }
+                _ => drop(self.senders.insert(
+                    (ports, tag),
+                    now,
+                    (route.association.clone(), sender(route)),
+                )),
+            }
+        }
+        let sender = sender(route);
+        let association = &mut *route.association.borrow_mut();
+        association.ends[sender.index()].is_seen = true;
+        let mut origin = Origin {
+            addresses: key.addresses(side),
+            two_way: association.ends[sender.other().index()].is_seen,
+            ..arrival.origin(association.path, sender)
+        };
+        let reports_holes = !arrival.frame.is_excerpt;
+        let mut has_data = false;
+        for octets in Chunks(chunks) {
+            let Some(octets) = octets else {
+                return association.lose(upper);
+            };
+            if let Some(chunk) = Chunk::parse(octets) {
+                has_data = true;
+                match association.number(sender, tag, &chunk) {
+                    Verdict::Repeated => continue,
+                    Verdict::AfterHole if reports_holes => association.lose(upper),
+                    Verdict::AfterHole | Verdict::New => {}
+                }
+                origin.from_start = association.from_start;
+                association.deliver(&chunk, &origin, &mut self.fragments, upper);
+            } else if association.control(sender, octets) && reports_holes {
+                association.lose(upper);
+            }
+        }
+        if !has_data {
+            upper.holds("SCTP without data");
+        }
+    }
+
+    pub fn finish(&self, sink: &mut dyn Sink) {
+        sink.evicted("sctp-associations", self.routes.evicted());
+        sink.evicted("sctp-fragments", self.fragments.evicted());
+    }
+}
+
+impl<C: Default> Route<C> {
+    fn new(path: PathId) -> Self {
+        let association = Association {
+            path,
+            ends: Default::default(),
+            from_start: false,
+            claim: C::default(),
+        };
+        Self {
+            association: Rc::new(RefCell::new(association)),
+            is_reversed: false,
+        }
+    }
+
+    /// Whether it has carried data already, or is a route of `other` anyway.
+    fn has_data(&self, other: &Rc<RefCell<Association<C>>>) -> bool {
+        let ends = &self.association.borrow().ends;
+        Rc::ptr_eq(&self.association, other) || ends.iter().any(|end| end.numbering.is_some())
+    }
+}
+
+impl End {
+    #[inline]
+    fn has_tag(&self, tag: u32) -> bool {
+        self.numbering
+            .as_ref()
+            .is_some_and(|numbering| numbering.tag == tag)
+    }
+
+    fn is_near(&self, tsn: u32) -> bool {
+        self.numbering
+            .as_ref()
+            .is_some_and(|numbering| numbering.is_near(tsn))
+    }
+}
+
+impl<C> Association<C> {
+    #[inline]
+    fn number(&mut self, sender: Side, tag: u32, chunk: &Chunk<'_>) -> Verdict {
+        let verdict = match &mut self.ends[sender.index()].numbering {
+            Some(numbering) if numbering.tag == tag => numbering.chunk(chunk.tsn, chunk.data),
+            restarted => {
+                *restarted = Some(Numbering::new(tag, chunk.tsn, chunk.data));
+                Verdict::New
+            }
+        };
+        // text2pcap counts both directions together.
+        let peer = &self.ends[sender.other().index()].numbering;
+        match verdict {
+            Verdict::AfterHole if peer.as_ref().is_some_and(|peer| peer.is_next(chunk.tsn)) => {
+                Verdict::New
+            }
+            verdict => verdict,
+        }
+    }
+
+    /// Says whether the chunk shows that the capture has missed some.
+    #[inline]
+    fn control(&mut self, sender: Side, chunk: &[u8]) -> bool {
+        match (chunk[0], &mut self.ends[sender.other().index()].numbering) {
+            (SACK, Some(peer)) => return be32(chunk, 4).is_some_and(|tsn| peer.acknowledged(tsn)),
+            (INIT | INIT_ACK, _) => self.from_start = true,
+            _ => {}
+        }
+        false
+    }
+
+    fn lose(&mut self, upper: &mut impl Upper) {
+        self.from_start = false;
+        upper.gap(self.path);
+    }
+
+    #[inline]
+    fn deliver(
+        &mut self,
+        chunk: &Chunk<'_>,
+        origin: &Origin<'_>,
+        fragments: &mut Pending,
+        upper: &mut impl Upper<Claim = C>,
+    ) {
+        let end = &mut self.ends[origin.sender.index()];
+        end.ppid = chunk.ppid.unwrap_or(end.ppid);
+        let via = Transport::Sctp { ppid: end.ppid };
+        if chunk.flags & (FIRST | LAST) == FIRST | LAST {
+            return upper.message(&mut self.claim, origin, via, chunk.data);
+        }
+        let piece = Piece {
+            position: chunk.position,
+            extent: 1,
+            is_first: chunk.flags & FIRST != 0,
+            is_last: chunk.flags & LAST != 0,
+            octets: chunk.data,
+        };
+        let key = (self.path, origin.sender, chunk.message);
+        if let Some(whole) = fragments.add(key, piece, origin.frames(), origin.time) {
+            upper.message(&mut self.claim, &whole.origin(origin), via, &whole.octets);
+        }
+    }
+}
+
+impl<'a> Chunk<'a> {
+    /// `None` for a chunk without user data.
+    #[inline]
+    fn parse(octets: &'a [u8]) -> Option<Self> {
+        let (kind, flags) = (octets[0], octets[1]);
+        if kind != DATA && kind != INTERLEAVED_DATA {
+            return None;
+        }
+        let (tsn, stream) = (be32(octets, 4)?, be16(octets, 8)?);
+        let (number, position, ppid, start) = match kind {
+            DATA if flags & UNORDERED != 0 => (u32::MAX, tsn, be32(octets, 12), 16),
+            DATA => (be16(octets, 10)?.into(), tsn, be32(octets, 12), 16),
+            _ if flags & FIRST != 0 => (be32(octets, 12)?, 0, be32(octets, 16), 20),
+            _ => (be32(octets, 12)?, be32(octets, 16)?, None, 20),
+        };
+        Some(Self {
+            flags,
+            tsn,
+            message: (stream, number),
+            position,
+            ppid,
+            data: octets.get(start..)?,
+        })
+    }
+}
+
+/// Each chunk with its header of four octets, or `None` for one that is cut or broken.
+struct Chunks<'a>(&'a [u8]);
+
+impl<'a> Iterator for Chunks<'a> {
+    type Item = Option<&'a [u8]>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let len = usize::from(be16(self.0, 2)?);
+        let chunk = self.0.get(..len).filter(|_| len >= 4);
+        let rest = chunk.and_then(|_| self.0.get(len.next_multiple_of(4)..));
+        self.0 = rest.unwrap_or_default();
+        Some(chunk)
+    }
+}

@@ -1,0 +1,460 @@
+//! TCP: segments into order, whether they were repeated, swapped or missed.
+
+use std::collections::VecDeque;
+
+use etherparse::TcpHeaderSlice;
+
+use super::stream::Stream;
+use super::{Arrival, FlowKey, IDLE, Paths, distance, names};
+use crate::bounded::Table;
+use crate::capture::packet::Datagram;
+use crate::capture::{Origin, Side, Upper, unreadable};
+use crate::event::{PathId, Sink};
+use crate::time::{Span, Time};
+
+const MAX_CONNECTIONS: usize = 65_536;
+const MAX_STRANGERS: usize = 4096;
+/// How long, and how many, segments wait for one before them.
+const PATIENCE: Span = Span::seconds(3);
+const MAX_EARLY: usize = 256;
+/// The most that all connections together keep, checked whenever `AUDIT` more octets have come.
+const MAX_KEPT: usize = 32 << 20;
+const AUDIT: usize = 16 << 20;
+/// A sequence number farther off than this belongs to another connection on the same ports.
+const REACH: i32 = 64 << 20;
+/// How much of a stranger is searched for a known protocol, from its handshake or without one.
+const SEARCH_FROM_START: usize = 2 << 10;
+const SEARCH: usize = 16 << 10;
+/// After that, one segment in this many is.
+const SEARCH_AGAIN: u32 = 64;
+
+/// A segment that has come before its turn.
+struct Early {
+    sequence: u32,
+    octets: Box<[u8]>,
+    missing: usize,
+    frame: u64,
+    earlier_frames: Box<[u64]>,
+    time: Time,
+}
+
+#[derive(Default)]
+struct End {
+    /// The sequence number that is due. `None` until this end is seen.
+    next: Option<u32>,
+    /// That of its SYN.
+    initial: Option<u32>,
+    /// The peer has acknowledged up to here, which is more than was seen.
+    missed: Option<u32>,
+    /// In the order of their sequence numbers.
+    early: VecDeque<Early>,
+    stream: Stream,
+}
+
+struct Connection<C> {
+    key: FlowKey,
+    path: PathId,
+    ends: [End; 2],
+    from_start: bool,
+    is_claimed: bool,
+    is_closed: bool,
+    /// For a stranger: the octets still to search, its protocol, and a count of its segments.
+    to_search: usize,
+    name: Option<&'static str>,
+    segments: u32,
+    too_long: u64,
+    claim: C,
+}
+
+pub(in crate::capture) struct Tcp<C> {
+    connections: Table<FlowKey, Box<Connection<C>>>,
+    /// Those that nobody has claimed, and those that have closed. Losing one is no loss, so any
+    /// amount of other traffic leaves the first table alone.
+    strangers: Table<FlowKey, Box<Connection<C>>>,
+    /// When each connection that has early segments stops waiting.
+    waiting: VecDeque<(Time, FlowKey)>,
+    since_audit: usize,
+    dropped: u64,
+}
+
+impl<C: Default> Tcp<C> {
+    pub fn new() -> Self {
+        Self {
+            connections: Table::new(MAX_CONNECTIONS, IDLE),
+            strangers: Table::new(MAX_STRANGERS, IDLE),
+            waiting: VecDeque::new(),
+            since_audit: 0,
+            dropped: 0,
+        }
+    }
+
+    #[inline]
+    pub fn advance(&mut self, now: Time, upper: &mut impl Upper<Claim = C>) {
+        while let Some(&(since, key)) = self.waiting.front()
+            && (since + PATIENCE <= now || self.waiting.len() > MAX_CONNECTIONS)
+        {
+            self.waiting.pop_front();
+            let is_known = self.connections.get(&key, since).is_some();
+            let table = if is_known {
+                &mut self.connections
+            } else {
+                &mut self.strangers
+            };
+            if let Some(connection) = table.get(&key, since) {
+                for side in [Side::First, Side::Second] {
+                    connection.give_up(side, upper, |early| early.time <= since);
+                }
+            }
+        }
+    }
+
+    pub fn segment(
+        &mut self,
+        datagram: &Datagram<'_>,
+        arrival: &Arrival<'_>,
+        paths: &mut Paths,
+        upper: &mut impl Upper<Claim = C>,
+    ) {
+        if datagram.missing > 0 {
+            upper.sink().unreadable(unreadable::CUT, 1);
+        }
+        let Ok(header) = TcpHeaderSlice::from_slice(datagram.payload) else {
+            return;
+        };
+        let (key, sender) = FlowKey::of(
+            datagram.hosts,
+            [header.source_port(), header.destination_port()],
+        );
+        let now = arrival.frame.time;
+        let (connection, was_stranger) = match self.connections.get(&key, now) {
+            Some(connection) => (connection, false),
+            None => {
+                let new = || Box::new(Connection::new(key, paths.next()));
+                (self.strangers.get_or_insert_with(key, now, new), true)
+            }
+        };
+        let mut sequence = header.sequence_number();
+        if header.syn() {
+            connection.synchronise(sender, sequence, header.ack(), paths);
+            sequence = sequence.wrapping_add(1);
+        }
+        if header.ack() {
+            connection.acknowledged(
+                sender.other(),
+                header.acknowledgment_number(),
+                arrival,
+                upper,
+            );
+        }
+        let payload = &datagram.payload[header.slice().len()..];
+        if !header.rst()
+            && connection.data(sender, sequence, payload, datagram.missing, arrival, upper)
+        {
+            self.waiting.push_back((now, key));
+        }
+        if header.fin() {
+            connection.finished(sender, sequence.wrapping_add(payload.len() as u32));
+        }
+        connection.is_closed |= header.fin() || header.rst();
+        self.dropped += std::mem::take(&mut connection.too_long);
+        if !connection.is_claimed {
+            upper.holds(connection.name.unwrap_or(names::OTHER_TCP));
+        }
+        let is_stranger = !connection.is_claimed || connection.is_closed;
+        let is_kept = connection.ends[sender.index()].keeps_something();
+        self.file(key, was_stranger, is_stranger, now);
+        if is_kept {
+            self.audit(payload.len() + size_of::<Early>(), upper);
+        }
+    }
+
+    pub fn finish(&self, sink: &mut dyn Sink) {
+        sink.evicted("tcp-connections", self.connections.evicted());
+        sink.evicted("tcp-reassembly", self.dropped);
+    }
+
+    fn file(&mut self, key: FlowKey, was_stranger: bool, is_stranger: bool, now: Time) {
+        let (from, to) = match (was_stranger, is_stranger) {
+            (true, false) => (&mut self.strangers, &mut self.connections),
+            (false, true) => (&mut self.connections, &mut self.strangers),
+            _ => return,
+        };
+        if let Some(connection) = from.remove(&key, now) {
+            to.insert(key, now, connection);
+        }
+    }
+
+    /// Drops all that is kept once it has grown past the limit.
+    fn audit(&mut self, added: usize, upper: &mut impl Upper<Claim = C>) {
+        self.since_audit += added;
+        if self.since_audit < AUDIT {
+            return;
+        }
+        self.since_audit = 0;
+        let mut all: Vec<_> = self
+            .connections
+            .values_mut()
+            .chain(self.strangers.values_mut())
+            .collect();
+        if all
+            .iter()
+            .flat_map(|connection| &connection.ends)
+            .map(End::size)
+            .sum::<usize>()
+            <= MAX_KEPT
+        {
+            return;
+        }
+        all.sort_by_key(|connection| connection.path);
+        for connection in all {
+            for side in [Side::First, Side::Second] {
+                if connection.ends[side.index()].keeps_something() {
+                    connection.ends[side.index()].early = VecDeque::new();
+                    connection.lose(side, true, upper);
+                    self.dropped += u64::from(connection.is_claimed);
+                }
+            }
+        }
+    }
+}
+
+impl End {
+    fn keeps_something(&self) -> bool {
+        self.stream.size() > 0 || !self.early.is_empty()
+    }
+
+    fn size(&self) -> usize {
+        let early = |early: &Early| early.octets.len() + size_of_val(&*early.earlier_frames);
+        self.stream.size()
+            + self.early.capacity() * size_of::<Early>()
+            + self.early.iter().map(early).sum::<usize>()
+    }
+}
+
+impl<C: Default> Connection<C> {
+    fn new(key: FlowKey, path: PathId) -> Self {
+        Self {
+            key,
+            path,
+            ends: Default::default(),
+            from_start: false,
+            is_claimed: false,
+            is_closed: false,
+            to_search: SEARCH,
+            name: None,
+            segments: 0,
+            too_long: 0,
+            claim: C::default(),
+        }
+    }
+
+    fn synchronise(&mut self, sender: Side, sequence: u32, is_answer: bool, paths: &mut Paths) {
+        let end = &self.ends[sender.index()];
+        if end.initial == Some(sequence) && !self.is_closed {
+            return;
+        }
+        if end.next.is_some() || !is_answer {
+            *self = Self::new(self.key, paths.next());
+        }
+        (self.from_start, self.to_search) = (true, SEARCH_FROM_START);
+        self.ends[sender.index()] = End {
+            next: Some(sequence.wrapping_add(1)),
+            initial: Some(sequence),
+            stream: Stream::opened(),
+            ..End::default()
+        };
+    }
+
+    /// A FIN takes up a sequence number.
+    fn finished(&mut self, sender: Side, sequence: u32) {
+        let next = &mut self.ends[sender.index()].next;
+        if *next == Some(sequence) {
+            *next = Some(sequence.wrapping_add(1));
+        }
+    }
+
+    /// What the peer has acknowledged will not be sent again, so a hole before it stays.
+    fn acknowledged(
+        &mut self,
+        sender: Side,
+        up_to: u32,
+        arrival: &Arrival<'_>,
+        upper: &mut impl Upper<Claim = C>,
+    ) {
+        self.give_up(sender, upper, |early| distance(early.sequence, up_to) >= 0);
+        // One number may be that of a FIN. The segment itself may yet follow in a merged file.
+        let next = self.ends[sender.index()].next;
+        let is_missed = next.is_some_and(|next| (2..REACH).contains(&distance(next, up_to)));
+        if is_missed
+            && self.is_claimed
+            && !arrival.frame.is_excerpt
+            && self.ends[sender.index()].missed != Some(up_to)
+        {
+            self.ends[sender.index()].missed = Some(up_to);
+            upper.gap(self.path);
+        }
+    }
+
+    /// Says whether the segment has to wait.
+    fn data(
+        &mut self,
+        sender: Side,
+        sequence: u32,
+        octets: &[u8],
+        missing: usize,
+        arrival: &Arrival<'_>,
+        upper: &mut impl Upper<Claim = C>,
+    ) -> bool {
+        let end = &mut self.ends[sender.index()];
+        let next = *end.next.get_or_insert(sequence);
+        if octets.is_empty() && missing == 0 {
+            return false;
+        }
+        let ahead = distance(next, sequence);
+        let is_hopeless = arrival.frame.is_excerpt
+            || !self.is_claimed && self.to_search == 0
+            || end
+                .missed
+                .is_some_and(|up_to| distance(sequence, up_to) >= 0);
+        if (1..REACH).contains(&ahead) && !is_hopeless {
+            let place =
+                (end.early).partition_point(|early| distance(early.sequence, sequence) >= 0);
+            let early = Early {
+                sequence,
+                octets: octets.into(),
+                missing,
+                frame: arrival.number,
+                earlier_frames: arrival.earlier_frames.into(),
+                time: arrival.frame.time,
+            };
+            end.early.insert(place, early);
+            if end.early.len() > MAX_EARLY {
+                self.give_up(sender, upper, |_| true);
+            }
+            return true;
+        }
+        if !(-REACH..=0).contains(&ahead) {
+            self.give_up(sender, upper, |_| true);
+            self.lose(sender, !arrival.frame.is_excerpt, upper);
+            self.ends[sender.index()].next = Some(sequence);
+        }
+        self.deliver(
+            sequence,
+            octets,
+            missing,
+            arrival.origin(self.path, sender),
+            upper,
+        );
+        self.give_up(sender, upper, |_| false);
+        false
+    }
+
+    /// Delivers the early segments whose turn has come, and those that are `overdue` across the
+    /// holes before them.
+    fn give_up(
+        &mut self,
+        sender: Side,
+        upper: &mut impl Upper<Claim = C>,
+        overdue: impl Fn(&Early) -> bool,
+    ) {
+        let mut forced = (self.ends[sender.index()].early.iter())
+            .rposition(overdue)
+            .map_or(0, |last| last + 1);
+        loop {
+            let end = &mut self.ends[sender.index()];
+            let (Some(first), Some(next)) = (end.early.front(), end.next) else {
+                return;
+            };
+            let is_due = distance(next, first.sequence) <= 0;
+            let Some(early) = (is_due || forced > 0)
+                .then(|| end.early.pop_front())
+                .flatten()
+            else {
+                return;
+            };
+            forced = forced.saturating_sub(1);
+            if !is_due {
+                end.next = Some(early.sequence);
+                self.lose(sender, true, upper);
+            }
+            let origin = Origin {
+                frame: early.frame,
+                time: early.time,
+                earlier_frames: &early.earlier_frames,
+                path: self.path,
+                sender,
+                addresses: None,
+                two_way: false,
+                from_start: false,
+            };
+            self.deliver(early.sequence, &early.octets, early.missing, origin, upper);
+        }
+    }
+
+    /// Takes a segment that starts at or before the number that is due.
+    fn deliver(
+        &mut self,
+        sequence: u32,
+        octets: &[u8],
+        missing: usize,
+        origin: Origin<'_>,
+        upper: &mut impl Upper<Claim = C>,
+    ) {
+        let sender = origin.sender;
+        let end = &mut self.ends[sender.index()];
+        let repeated = end
+            .next
+            .map_or(0, |next| next.wrapping_sub(sequence) as usize);
+        if repeated >= octets.len() + missing {
+            return;
+        }
+        end.next = Some(sequence.wrapping_add((octets.len() + missing) as u32));
+        let octets = octets.get(repeated..).unwrap_or_default();
+        if self.is_claimed || self.is_worth_searching(octets, upper) {
+            let origin = Origin {
+                addresses: self.key.addresses(sender),
+                two_way: self.ends[sender.other().index()].next.is_some(),
+                from_start: self.from_start,
+                ..origin
+            };
+            let stream = &mut self.ends[sender.index()].stream;
+            let outcome = stream.push(octets, &origin, &mut self.claim, upper);
+            self.is_claimed |= outcome.found_message;
+            if outcome.was_too_long {
+                self.too_long += 1;
+                self.lose(sender, true, upper);
+            }
+        }
+        if !self.is_claimed && self.to_search == 0 {
+            self.ends
+                .iter_mut()
+                .for_each(|end| end.stream = Stream::default());
+        }
+        if missing > 0 {
+            self.lose(sender, true, upper);
+        }
+    }
+
+    fn is_worth_searching(&mut self, octets: &[u8], upper: &mut impl Upper) -> bool {
+        if self.name.is_none() {
+            self.name = names::of_segment(octets);
+            if self.name == Some(names::TLS) {
+                self.to_search = 0;
+                upper.sink().unreadable(unreadable::TLS, 1);
+            }
+        }
+        self.segments = self.segments.wrapping_add(1);
+        let is_fresh = self.to_search > 0;
+        self.to_search = self.to_search.saturating_sub(octets.len());
+        is_fresh || self.segments.is_multiple_of(SEARCH_AGAIN)
+    }
+
+    /// Octets are missing from here on.
+    fn lose(&mut self, sender: Side, is_gap: bool, upper: &mut impl Upper) {
+        self.ends[sender.index()].stream = Stream::default();
+        self.from_start = false;
+        if is_gap && self.is_claimed {
+            upper.gap(self.path);
+        }
+    }
+}

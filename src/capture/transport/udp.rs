@@ -1,0 +1,111 @@
+//! UDP flows, and datagrams that were captured twice.
+
+use super::{Arrival, FlowKey, IDLE, Paths, names};
+use crate::bounded::Table;
+use crate::capture::packet::Datagram;
+use crate::capture::{Copies, Origin, Transport, Upper, digest, unreadable};
+use crate::event::{PathId, Sink};
+use crate::time::Span;
+
+const MAX_FLOWS: usize = 131_072;
+/// How late a copy may be when its IP identification shows that it is one.
+const NUMBERED: Span = Span::seconds(1);
+/// How late when only the interface or the hop limit does. SIP repeats after 500 ms.
+const ELSEWHERE: Span = Span::millis(200);
+/// How late when it follows its original at once and nothing tells them apart.
+const AT_ONCE: Span = Span::millis(5);
+
+#[derive(Clone, Copy)]
+struct Latest {
+    id: u16,
+    digest: u64,
+}
+
+struct Flow<C> {
+    path: PathId,
+    latest: [Option<Latest>; 2],
+    /// Different datagrams have had different IP identifications. Tools that make up IP headers
+    /// around a handset's log use one for all.
+    is_numbered: bool,
+    claim: C,
+}
+
+pub(in crate::capture) struct Udp<C> {
+    flows: Table<FlowKey, Flow<C>>,
+    /// With the interface and the hop limit.
+    copies: Copies<(u64, u8)>,
+}
+
+impl<C: Default> Udp<C> {
+    pub fn new() -> Self {
+        Self {
+            flows: Table::new(MAX_FLOWS, IDLE),
+            copies: Copies::new(NUMBERED),
+        }
+    }
+
+    pub fn datagram(
+        &mut self,
+        udp: &Datagram<'_>,
+        ports: [u16; 2],
+        arrival: &Arrival<'_>,
+        paths: &mut Paths,
+        upper: &mut impl Upper<Claim = C>,
+    ) {
+        let (key, sender) = FlowKey::of(udp.hosts, ports);
+        let mut origin = Origin {
+            addresses: key.addresses(sender),
+            ..arrival.origin(PathId(0), sender)
+        };
+        if udp.missing > 0 {
+            upper.sink().unreadable(unreadable::CUT, 1);
+        }
+        let flow = match self.flows.get(&key, origin.time) {
+            Some(flow) => flow,
+            None => {
+                let mut claim = C::default();
+                if !upper.claims(&mut claim, &origin, udp.payload) {
+                    return upper.holds(names::of_datagram(ports, udp.payload));
+                }
+                self.flows.get_or_insert_with(key, origin.time, || Flow {
+                    path: paths.next(),
+                    latest: [None; 2],
+                    is_numbered: false,
+                    claim,
+                })
+            }
+        };
+        let this = Latest {
+            id: udp.id,
+            digest: digest((flow.path, sender, udp.id, udp.payload)),
+        };
+        let before = flow.latest[sender.index()].replace(this);
+        if let Some(before) = before.filter(|before| before.digest != this.digest) {
+            flow.is_numbered = before.id != this.id;
+        }
+        let follows_at_once = before.is_some_and(|before| before.digest == this.digest);
+        let vantage = (arrival.frame.interface_id, udp.hop_limit);
+        let is_copy = |first_vantage, age| {
+            flow.is_numbered
+                || first_vantage != vantage && age <= ELSEWHERE
+                || follows_at_once && age <= AT_ONCE
+        };
+        if self
+            .copies
+            .original(this.digest, origin.time, vantage, is_copy)
+            .is_some()
+        {
+            return;
+        }
+        if udp.missing > 0 {
+            return upper.gap(flow.path);
+        }
+        origin.path = flow.path;
+        origin.two_way = flow.latest[sender.other().index()].is_some();
+        upper.message(&mut flow.claim, &origin, Transport::Udp, udp.payload);
+    }
+
+    pub fn finish(&self, sink: &mut dyn Sink) {
+        sink.evicted("udp-flows", self.flows.evicted());
+    }
+}

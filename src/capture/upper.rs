@@ -1,0 +1,69 @@
+//! What the lower layers ask of whoever takes their payloads.
+
+use super::{Origin, Signalling};
+use crate::event::{PathId, Sink};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Transport {
+    Udp,
+    Sctp { ppid: u32 },
+}
+
+/// What became of the octets at the front of a TCP stream.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Progress {
+    /// This many are done with. It may be more than there are, to skip the rest of a long message.
+    Took(usize),
+    /// The message is not whole yet: they come again, with more behind them.
+    NeedMore,
+    /// They start no message: drop them up to what `find_in_stream` finds next.
+    Lost,
+}
+
+pub(crate) trait Upper {
+    /// What it remembers of a flow: which protocol it carries.
+    type Claim: Default;
+
+    /// Whether it wants the flow of this UDP datagram. Only then does the flow get any state.
+    fn claims(&mut self, claim: &mut Self::Claim, origin: &Origin<'_>, octets: &[u8]) -> bool;
+
+    fn message(
+        &mut self,
+        claim: &mut Self::Claim,
+        origin: &Origin<'_>,
+        via: Transport,
+        octets: &[u8],
+    );
+
+    /// Where the first message starts in these octets of a TCP stream. Finding one claims the flow.
+    fn find_in_stream(
+        &mut self,
+        claim: &mut Self::Claim,
+        origin: &Origin<'_>,
+        octets: &[u8],
+    ) -> Option<usize>;
+
+    fn read_stream(
+        &mut self,
+        claim: &mut Self::Claim,
+        origin: &Origin<'_>,
+        octets: &[u8],
+        resumed: bool,
+    ) -> Progress;
+
+    /// Takes a frame that has no IP in it, and says whether it could be read.
+    fn signalling(
+        &mut self,
+        claim: &mut Self::Claim,
+        origin: &Origin<'_>,
+        kind: Signalling<'_>,
+        octets: &[u8],
+    ) -> bool;
+
+    fn gap(&mut self, path: PathId);
+
+    /// Counts a packet of a protocol that is not read.
+    fn holds(&mut self, protocol: &'static str);
+
+    fn sink(&mut self) -> &mut dyn Sink;
+}

@@ -1,0 +1,281 @@
+//! The A interface, between a BSC and an MSC: BSSAP on SCCP connections.
+
+mod bssap;
+mod write;
+
+use self::bssap::Pdu;
+pub(super) use self::write::Writer;
+use super::ss7::{Connection, Unitdata};
+use super::{CarrierReader, Context, Payload, Session, Subscribers, Via};
+use crate::Direction;
+use crate::bounded::Table;
+use crate::capture::{Origin, digest};
+use crate::event::{Address, ConversationId, Domain, Role, Sapi, Unreadable, What};
+use crate::framing::nas::{Identity, Message, Tmsi, gsm};
+use crate::time::Span;
+
+const MAX_HANDOVERS: usize = 16_384;
+const HANDOVER_TIME: Span = Span::seconds(30);
+
+const MALFORMED: Unreadable = Unreadable {
+    name: "malformed-bssap",
+    what: "BSSAP messages that do not parse",
+    cure: "look at them in Wireshark",
+};
+
+pub(super) struct Reader {
+    subscribers: Subscribers,
+    /// A handover shows on two connections. The new BSC writes the radio command and the old one
+    /// sends it, so its digest joins them. This has it by the conversation of either.
+    commands: Table<ConversationId, u64>,
+    /// The old connections that the new ones have not taken over yet, by that digest.
+    leaving: Table<u64, Session>,
+}
+
+impl Default for Reader {
+    fn default() -> Self {
+        Self {
+            subscribers: Subscribers::default(),
+            commands: Table::new(MAX_HANDOVERS, HANDOVER_TIME),
+            leaving: Table::new(MAX_HANDOVERS, HANDOVER_TIME),
+        }
+    }
+}
+
+impl CarrierReader for Reader {
+    fn recognises(&self, payload: &Payload<'_>) -> bool {
+        match (payload.via, Pdu::parse(payload.octets)) {
+            // RANAP, BSSAP+ and the location services have subsystems of their own.
+            (
+                Via::Connection {
+                    ssn: Some(98 | 142 | 249..=253),
+                },
+                _,
+            ) => false,
+            (Via::Connection { .. }, Some((Pdu::Dtap { sapi, message }, true))) => {
+                matches!(sapi, 0 | 3) && message.len() >= 2
+            }
+            // In RANAP the third octet is a criticality.
+            (Via::Connection { .. }, Some((Pdu::Bssmap { kind, .. }, true))) => kind & 0x3f != 0,
+            (Via::Unitdata(unitdata), Some((Pdu::Bssmap { .. }, true))) => {
+                unitdata.called.ssn == Some(bssap::SSN)
+            }
+            _ => false,
+        }
+    }
+
+    fn read(&mut self, cx: &mut Context<'_>, payload: &Payload<'_>) {
+        cx.holds("BSSAP");
+        if let Via::Unitdata(unitdata) = payload.via
+            && let Some((
+                Pdu::Bssmap {
+                    kind: bssap::PAGING,
+                    elements,
+                },
+                _,
+            )) = Pdu::parse(payload.octets)
+        {
+            self.paging(payload.origin, unitdata, elements);
+        }
+    }
+
+    #[inline]
+    fn read_connection(
+        &mut self,
+        cx: &mut Context<'_>,
+        connection: &mut Connection,
+        payload: &Payload<'_>,
+    ) {
+        cx.holds("BSSAP");
+        let (origin, conversation) = (payload.origin, &mut connection.session.conversation);
+        conversation.domain = Some(Domain::Circuit);
+        (conversation.ends[0].role, conversation.ends[1].role) = (Role::Bsc, Role::Msc);
+        match Pdu::parse(payload.octets) {
+            Some((Pdu::Dtap { sapi, message }, _)) => {
+                self.layer_3(cx, origin, connection, sapi, message)
+            }
+            Some((Pdu::Bssmap { kind, elements }, _)) => {
+                self.bssmap(cx, origin, connection, kind, elements)
+            }
+            None => {
+                cx.sink.unreadable(MALFORMED, 1);
+                connection.session.gap(cx, origin);
+            }
+        }
+    }
+
+    fn cp_in<'a>(&self, user_data: &'a [u8]) -> Option<&'a [u8]> {
+        match Pdu::parse(user_data)? {
+            (Pdu::Dtap { message, .. }, _)
+                if matches!(gsm::parse(message), Message::Sms { .. }) =>
+            {
+                Some(message)
+            }
+            _ => None,
+        }
+    }
+
+    fn finish(&mut self, cx: &mut Context<'_>) {
+        self.subscribers.finish(cx);
+        cx.sink.evicted("handovers", self.commands.evicted());
+    }
+}
+
+impl Reader {
+    #[inline]
+    fn layer_3(
+        &mut self,
+        cx: &mut Context<'_>,
+        origin: &Origin<'_>,
+        connection: &mut Connection,
+        sapi: u8,
+        octets: &[u8],
+    ) {
+        let message = gsm::parse(octets);
+        if connection.direction().is_none() {
+            match message {
+                // The type of the RP message in a CP-DATA is odd towards the phone.
+                Message::Sms {
+                    cp: &[_, 0x01, _, rp_type @ ..7, ..],
+                    ..
+                } => {
+                    connection.travels([Direction::Up, Direction::Down][usize::from(rp_type & 1)]);
+                }
+                Message::SmsServiceRequest(_)
+                | Message::Initial(_)
+                | Message::IdentityResponse(_) => {
+                    connection.travels(Direction::Up);
+                }
+                _ => {}
+            }
+        }
+        let (direction, sapi) = (connection.direction(), Some(Sapi::Link(sapi)));
+        self.subscribers.read(
+            cx,
+            origin,
+            &mut connection.session,
+            message,
+            direction,
+            sapi,
+        );
+    }
+
+    fn bssmap(
+        &mut self,
+        cx: &mut Context<'_>,
+        origin: &Origin<'_>,
+        connection: &mut Connection,
+        kind: u8,
+        elements: &[u8],
+    ) {
+        let direction = bssap::direction(kind);
+        if let Some(direction) = direction {
+            connection.travels(direction);
+        }
+        let session = &mut connection.session;
+        let element = |id| bssap::element(elements, id);
+        match kind {
+            bssap::COMPLETE_LAYER_3 => {
+                self.layer_3(
+                    cx,
+                    origin,
+                    connection,
+                    0,
+                    element(bssap::LAYER_3).unwrap_or_default(),
+                );
+            }
+            bssap::COMMON_ID => {
+                if let Some(imsi) = element(bssap::IMSI).and_then(Identity::parse_imsi) {
+                    session.identify(cx, origin, imsi);
+                }
+            }
+            bssap::CLEAR_COMMAND | bssap::CLEAR_REQUEST => match element(bssap::CAUSE) {
+                Some([bssap::HANDOVER_SUCCESSFUL]) => self.left(cx, origin, session),
+                cause => {
+                    let known = bssap::CAUSES
+                        .iter()
+                        .find(|(code, _)| cause == Some(&[*code]));
+                    session.release(cx, origin, direction, known.map(|&(_, words)| words));
+                }
+            },
+            bssap::SAPI_REJECT => {
+                session.tell(
+                    cx,
+                    origin,
+                    What::NotDelivered {
+                        cause: "BSSMAP SAPI n REJECT",
+                    },
+                );
+            }
+            bssap::ASSIGNMENT_COMPLETE | bssap::HANDOVER_PERFORMED => {
+                session.tell(cx, origin, What::Moved { followed: true });
+            }
+            _ => self.handover(cx, origin, session, kind, elements),
+        }
+    }
+
+    fn handover(
+        &mut self,
+        cx: &mut Context<'_>,
+        origin: &Origin<'_>,
+        session: &mut Session,
+        kind: u8,
+        elements: &[u8],
+    ) {
+        let (id, now) = (session.conversation.id, origin.time);
+        let command = || bssap::element(elements, bssap::LAYER_3).map(digest);
+        match kind {
+            bssap::HANDOVER_REQUEST_ACKNOWLEDGE => {
+                // Its transactions are older than the connection.
+                session.conversation.from_start = false;
+                command().map(|command| self.commands.insert(id, now, command));
+            }
+            bssap::HANDOVER_COMMAND => {
+                if let Some(command) = command() {
+                    session.tell(cx, origin, What::Moved { followed: true });
+                    self.commands.insert(id, now, command);
+                    self.leaving.insert(command, now, *session);
+                }
+            }
+            bssap::HANDOVER_FAILURE => {
+                self.commands
+                    .remove(&id, now)
+                    .and_then(|command| self.leaving.remove(&command, now));
+                session.tell(cx, origin, What::Moved { followed: true });
+            }
+            bssap::HANDOVER_COMPLETE => {
+                let command = self.commands.remove(&id, now);
+                if let Some(mut old) =
+                    command.and_then(|command| self.leaving.remove(&command, now))
+                {
+                    cx.continues(old.conversation.id, id);
+                    old.conversation.ends = session.conversation.ends;
+                    *session = old;
+                    session.tell(cx, origin, What::Moved { followed: true });
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// The old connection is cleared after a handover.
+    fn left(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>, session: &mut Session) {
+        let command = self.commands.remove(&session.conversation.id, origin.time);
+        if command.is_some_and(|command| self.leaving.remove(&command, origin.time).is_none()) {
+            // The conversation goes on elsewhere, so this copy of it must fall silent.
+            cx.needs(origin, session.conversation.id);
+            *session = Session::new(session.conversation);
+        } else {
+            session.lose_track(cx, origin);
+        }
+    }
+
+    fn paging(&mut self, origin: &Origin<'_>, unitdata: &Unitdata, elements: &[u8]) -> Option<()> {
+        let imsi = Identity::parse_imsi(bssap::element(elements, bssap::IMSI)?)?;
+        let tmsi = u32::from_be_bytes(*bssap::element(elements, bssap::TMSI)?.first_chunk()?);
+        let msc = unitdata.calling.point_code.map(Address::PointCode);
+        self.subscribers
+            .paged(msc, Tmsi::Circuit(tmsi), imsi, origin);
+        Some(())
+    }
+}

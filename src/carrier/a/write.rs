@@ -1,0 +1,98 @@
+//! Events as BSSAP over SCCP and M3UA.
+
+use foldhash::HashSet;
+
+use super::bssap::{self, Pdu};
+use crate::Direction::{self, Down, Up};
+use crate::capture::write::Network;
+use crate::carrier::ss7::write::Link;
+use crate::carrier::{CarrierWriter, Unwritable, writable};
+use crate::event::{ConversationId, Event, Role, What};
+
+/// Cell 1 of location area 1 in the test network 001 01.
+const CELL: [u8; 10] = [bssap::CELL, 8, 0, 0x00, 0xf1, 0x10, 0, 1, 0, 1];
+const BSS_NOT_EQUIPPED: u8 = 0x22;
+const BETTER_CELL: u8 = 0x0c;
+const RADIO_INTERFACE_FAILURE: u8 = 0x01;
+
+#[derive(Default)]
+pub(in crate::carrier) struct Writer {
+    open: HashSet<ConversationId>,
+}
+
+impl CarrierWriter for Writer {
+    fn write(&mut self, out: &mut Network, event: &Event<'_>) -> Result<(), Unwritable> {
+        let conversation = event.conversation;
+        let link = Link {
+            ends: [Role::Bsc, Role::Msc],
+            conversation: conversation.id,
+        };
+        let is_new = self.open.insert(conversation.id);
+        if is_new {
+            let first = writable::initial_message(event);
+            let elements = [&CELL[..], &[bssap::LAYER_3, first.len() as u8], &first].concat();
+            link.connect(out, bssap::SSN, &bssmap(bssap::COMPLETE_LAYER_3, &elements));
+        }
+        let dtap = |sapi, message: &[u8]| Pdu::Dtap { sapi, message }.emit();
+        match event.what {
+            What::Cp {
+                octets,
+                direction,
+                sapi,
+            } => {
+                writable::check_discriminator(octets)?;
+                if octets.len() > usize::from(u8::MAX) {
+                    return Err(writable::too_long(conversation, octets));
+                }
+                link.data(
+                    out,
+                    direction.unwrap_or(Down),
+                    &dtap(writable::link_sapi(sapi), octets),
+                );
+            }
+            What::ServiceRequest if is_new => {}
+            What::ServiceRequest => link.data(out, Up, &dtap(0, &writable::initial_message(event))),
+            What::NotDelivered { .. } => {
+                let elements = [bssap::DLCI, 3, bssap::CAUSE, 1, BSS_NOT_EQUIPPED];
+                link.data(out, Up, &bssmap(bssap::SAPI_REJECT, &elements));
+            }
+            What::Moved { followed: true } => {
+                let elements = [&[bssap::CAUSE, 1, BETTER_CELL][..], &CELL].concat();
+                link.data(out, Up, &bssmap(bssap::HANDOVER_PERFORMED, &elements));
+            }
+            What::Moved { followed: false } => {
+                self.clear(out, link, Down, bssap::HANDOVER_SUCCESSFUL)
+            }
+            What::Released { by, cause } => {
+                let by = by.unwrap_or(Down);
+                let known = bssap::CAUSES.iter().find(|(_, words)| cause == Some(words));
+                let usual = if by == Up {
+                    RADIO_INTERFACE_FAILURE
+                } else {
+                    bssap::CALL_CONTROL
+                };
+                self.clear(out, link, by, known.map_or(usual, |&(code, _)| code));
+            }
+            What::Updated => {}
+            _ => return Err(writable::only_cp(conversation)),
+        }
+        Ok(())
+    }
+}
+
+impl Writer {
+    fn clear(&mut self, out: &mut Network, link: Link, by: Direction, cause: u8) {
+        let cause = [bssap::CAUSE, 1, cause];
+        if by == Up {
+            link.data(out, Up, &bssmap(bssap::CLEAR_REQUEST, &cause));
+        }
+        link.data(out, Down, &bssmap(bssap::CLEAR_COMMAND, &cause));
+        link.data(out, Up, &bssmap(bssap::CLEAR_COMPLETE, &[]));
+        link.release(out);
+        self.open.remove(&link.conversation);
+    }
+}
+
+fn bssmap(kind: u8, elements: &[u8]) -> Vec<u8> {
+    Pdu::Bssmap { kind, elements }.emit()
+}

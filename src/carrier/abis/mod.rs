@@ -1,0 +1,251 @@
+//! Abis, between a BTS and a BSC: RSL over IPA or LAPD.
+
+mod write;
+
+pub(super) use self::write::Writer;
+use super::context::ends;
+use super::{CarrierReader, Context, Payload, Session, Subscribers, Via};
+use crate::Direction::{self, Down, Up};
+use crate::bounded::Table;
+use crate::capture::Origin;
+use crate::event::{Carrier, Domain, PathId, Role, Sapi, Unreadable, What};
+use crate::framing::nas::gsm::{self, RR};
+use crate::framing::{ipa, rsl};
+use crate::time::Span;
+
+const MAX_CHANNELS: usize = 200_000;
+const IDLE: Span = Span::seconds(20 * 60);
+/// How long a phone may take to appear on the channel that it was sent to.
+const MOVE_TIME: Span = Span::seconds(5);
+const SMS_SAPI: u8 = 3;
+
+/// Message types of RR (TS 44.018 10.4).
+const CHANNEL_RELEASE: u8 = 0x0d;
+const HANDOVER_FAILURE: u8 = 0x28;
+const ASSIGNMENT_COMPLETE: u8 = 0x29;
+const HANDOVER_COMMAND: u8 = 0x2b;
+const HANDOVER_COMPLETE: u8 = 0x2c;
+const ASSIGNMENT_COMMAND: u8 = 0x2e;
+const ASSIGNMENT_FAILURE: u8 = 0x2f;
+
+/// The cause of an ERROR INDICATION that says that the phone does not acknowledge frames.
+const T200_EXPIRED: u8 = 1;
+
+const MALFORMED: Unreadable = Unreadable {
+    name: "malformed-rsl",
+    what: "RSL messages that do not parse",
+    cure: "look at them in Wireshark",
+};
+
+/// The link, the transceiver on it, and the channel number.
+type Key = (PathId, u8, u8);
+
+struct Channel {
+    session: Session,
+    /// A phone has established its main link here.
+    is_taken: bool,
+    /// The phone has been sent to another channel.
+    is_leaving: bool,
+}
+
+pub(super) struct Reader {
+    channels: Table<Key, Channel>,
+    /// By the number of the new channel and the message that completes the move: the old channel,
+    /// or `None` if several phones are on their way to channels of that number.
+    moves: Table<(u8, u8), Option<Key>>,
+    subscribers: Subscribers,
+}
+
+impl Default for Reader {
+    fn default() -> Self {
+        Self {
+            channels: Table::new(MAX_CHANNELS, IDLE),
+            moves: Table::new(2 * 256, MOVE_TIME),
+            subscribers: Subscribers::default(),
+        }
+    }
+}
+
+impl CarrierReader for Reader {
+    fn recognises(&self, payload: &Payload<'_>) -> bool {
+        transceiver(payload.via).is_some() && rsl::is_unmistakable(payload.octets)
+    }
+
+    fn read(&mut self, cx: &mut Context<'_>, payload: &Payload<'_>) {
+        cx.holds("Abis RSL");
+        if let Some(transceiver) = transceiver(payload.via)
+            && let Some(message) = rsl::Message::parse(payload.octets)
+            && let Some(is_from_bts) = message.is_from_bts()
+        {
+            let key = (payload.origin.path, transceiver, message.channel);
+            self.message(
+                cx,
+                payload.origin,
+                key,
+                &message,
+                if is_from_bts { Up } else { Down },
+            );
+        }
+    }
+
+    fn finish(&mut self, cx: &mut Context<'_>) {
+        self.subscribers.finish(cx);
+        cx.sink.evicted("abis-channels", self.channels.evicted());
+    }
+}
+
+fn transceiver(via: Via<'_>) -> Option<u8> {
+    match via {
+        Via::Ipa {
+            stream: id @ ..=ipa::LAST_RSL,
+        }
+        | Via::Lapd { sapi: 0, tei: id } => Some(id),
+        _ => None,
+    }
+}
+
+impl Reader {
+    fn message(
+        &mut self,
+        cx: &mut Context<'_>,
+        origin: &Origin<'_>,
+        key: Key,
+        message: &rsl::Message<'_>,
+        direction: Direction,
+    ) {
+        let (now, layer_3) = (origin.time, message.layer_3());
+        let is_arrival = message.kind == rsl::ESTABLISH_INDICATION
+            && message.sapi == Some(0)
+            && layer_3.is_some();
+        let is_new_use = message.kind == rsl::CHANNEL_ACTIVATION
+            || is_arrival
+                && self
+                    .channels
+                    .get(&key, now)
+                    .is_some_and(|channel| channel.is_taken);
+        if is_new_use && let Some(mut old) = self.channels.remove(&key, now) {
+            old.session.lose_track(cx, origin);
+        }
+        if message.kind == rsl::RF_CHANNEL_RELEASE {
+            if let Some(mut channel) = self.channels.remove(&key, now) {
+                channel.release(cx, origin, Down, None);
+            }
+            return;
+        }
+        let arrived = layer_3.and_then(|octets| self.follow(cx, origin, key, octets));
+        let channel = self
+            .channels
+            .get_or_insert_with(key, now, || Channel::new(cx, origin, direction));
+        if let Some(mut session) = arrived {
+            cx.continues(session.conversation.id, channel.session.conversation.id);
+            session.conversation.ends = channel.session.conversation.ends;
+            session.tell(cx, origin, What::Moved { followed: true });
+            channel.session = session;
+        }
+        channel.session.saw(cx, origin, direction);
+        channel.is_taken |= message.sapi.is_some();
+        channel.session.conversation.from_start |= is_arrival;
+        match (message.kind, layer_3) {
+            (rsl::DATA_REQUEST, Some([RR, CHANNEL_RELEASE, ..])) => {
+                channel.release(cx, origin, Down, None)
+            }
+            (rsl::DATA_REQUEST, Some([RR, ASSIGNMENT_COMMAND | HANDOVER_COMMAND, ..]))
+            | (rsl::DATA_INDICATION, Some([RR, ASSIGNMENT_FAILURE | HANDOVER_FAILURE, ..])) => {
+                channel.is_leaving = direction == Down;
+                channel
+                    .session
+                    .tell(cx, origin, What::Moved { followed: true });
+            }
+            (_, Some(octets)) => {
+                let (nas, sapi) = (gsm::parse(octets), message.sapi.map(Sapi::Link));
+                self.subscribers
+                    .read(cx, origin, &mut channel.session, nas, Some(direction), sapi);
+            }
+            (rsl::DATA_REQUEST | rsl::DATA_INDICATION, None) => {
+                cx.sink.unreadable(MALFORMED, 1);
+                channel.session.gap(cx, origin);
+            }
+            // The old channel falls silent when the phone moves, which is no failure.
+            _ if channel.is_leaving => {}
+            (rsl::CONNECTION_FAILURE, _) => {
+                channel.release(cx, origin, Up, Some("radio link failure"))
+            }
+            (rsl::RELEASE_INDICATION, _) if message.sapi == Some(0) => {
+                channel.release(cx, origin, Up, None)
+            }
+            (rsl::ERROR_INDICATION, _)
+                if message.sapi == Some(SMS_SAPI)
+                    && message.elements == [rsl::RLM_CAUSE, 1, T200_EXPIRED] =>
+            {
+                channel.session.tell(
+                    cx,
+                    origin,
+                    What::NotDelivered {
+                        cause: "RSL ERROR INDICATION (T200 expired)",
+                    },
+                );
+            }
+            _ => {}
+        }
+    }
+
+    /// Notes where a phone is sent, and gives the session of one that has arrived. A command names
+    /// no transceiver, so only the channel's number and the time can join the two.
+    fn follow(
+        &mut self,
+        cx: &mut Context<'_>,
+        origin: &Origin<'_>,
+        key: Key,
+        layer_3: &[u8],
+    ) -> Option<Session> {
+        let now = origin.time;
+        let target = match *layer_3 {
+            [RR, ASSIGNMENT_COMMAND, channel, ..] => (channel, ASSIGNMENT_COMPLETE),
+            [RR, HANDOVER_COMMAND, _, _, channel, ..] => (channel, HANDOVER_COMPLETE),
+            [RR, kind @ (ASSIGNMENT_COMPLETE | HANDOVER_COMPLETE), ..] => {
+                let old_key = (*self.moves.get(&(key.2, kind), now)?)?;
+                self.moves.remove(&(key.2, kind), now);
+                self.channels
+                    .get(&old_key, now)
+                    .filter(|old| old.is_leaving)?;
+                let old = self.channels.remove(&old_key, now)?;
+                cx.needs(origin, old.session.conversation.id);
+                return Some(old.session);
+            }
+            _ => return None,
+        };
+        let is_contested = self
+            .moves
+            .get(&target, now)
+            .is_some_and(|old| *old != Some(key));
+        self.moves
+            .insert(target, now, Some(key).filter(|_| !is_contested));
+        None
+    }
+}
+
+impl Channel {
+    fn new(cx: &mut Context<'_>, origin: &Origin<'_>, direction: Direction) -> Self {
+        let ends = ends(origin, direction, [Role::Bts, Role::Bsc]);
+        let mut conversation = cx.conversation(origin.path, Carrier::Abis, ends);
+        conversation.domain = Some(Domain::Circuit);
+        Self {
+            session: Session::new(conversation),
+            is_taken: false,
+            is_leaving: false,
+        }
+    }
+
+    fn release(
+        &mut self,
+        cx: &mut Context<'_>,
+        origin: &Origin<'_>,
+        by: Direction,
+        cause: Option<&'static str>,
+    ) {
+        match self.is_leaving {
+            true => self.session.lose_track(cx, origin),
+            false => self.session.release(cx, origin, Some(by), cause),
+        }
+    }
+}

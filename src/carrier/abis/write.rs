@@ -1,0 +1,182 @@
+//! Events as RSL over IPA, on SDCCH/8 channels of as many transceivers as it takes.
+
+use std::collections::VecDeque;
+
+use foldhash::HashMap;
+
+use super::{ASSIGNMENT_COMMAND, ASSIGNMENT_COMPLETE, CHANNEL_RELEASE, SMS_SAPI, T200_EXPIRED};
+use crate::Direction::{Down, Up};
+use crate::capture::write::Network;
+use crate::carrier::{CarrierWriter, Unwritable, endpoint, writable};
+use crate::event::{ConversationId, Event, Role, What};
+use crate::framing::nas::gsm::RR;
+use crate::framing::{ipa, rsl};
+
+const BSC_PORT: u16 = 3003;
+const FIRST_BTS_PORT: usize = 10_000;
+/// Eight sub-slots on each timeslot but the first.
+const PER_TRANSCEIVER: usize = 56;
+const CHANNELS: usize = 50_000 * PER_TRANSCEIVER;
+/// An immediate assignment, and the mode "signalling on an SDCCH".
+const ACTIVATION: [u8; 8] = [0x03, 0, 0x06, 4, 0, 3, 1, 0];
+const RADIO_LINK_FAILURE: [u8; 3] = [0x1a, 1, 0x01];
+
+#[derive(Clone, Copy)]
+struct Channel {
+    index: usize,
+    has_sms_link: bool,
+}
+
+#[derive(Default)]
+pub(in crate::carrier) struct Writer {
+    open: HashMap<ConversationId, Channel>,
+    used: usize,
+    free: VecDeque<usize>,
+}
+
+impl CarrierWriter for Writer {
+    fn write(&mut self, out: &mut Network, event: &Event<'_>) -> Result<(), Unwritable> {
+        let conversation = event.conversation;
+        let known = self.open.remove(&conversation.id);
+        let mut channel = match known {
+            Some(channel) => channel,
+            None => {
+                let channel = self.activate(out)?;
+                channel.layer_3(
+                    out,
+                    rsl::ESTABLISH_INDICATION,
+                    0,
+                    &writable::initial_message(event),
+                );
+                channel
+            }
+        };
+        match event.what {
+            What::Cp {
+                octets,
+                direction,
+                sapi,
+            } => {
+                writable::check_discriminator(octets)?;
+                if octets.len() > 1000 {
+                    return Err(writable::too_long(conversation, octets));
+                }
+                let (sapi, is_up) = (writable::link_sapi(sapi), direction == Some(Up));
+                if sapi == SMS_SAPI && !std::mem::replace(&mut channel.has_sms_link, true) {
+                    let kinds: &[u8] = match is_up {
+                        true => &[rsl::ESTABLISH_INDICATION],
+                        false => &[rsl::ESTABLISH_REQUEST, rsl::ESTABLISH_CONFIRM],
+                    };
+                    kinds
+                        .iter()
+                        .for_each(|&kind| channel.send(out, kind, Some(sapi), &[]));
+                }
+                let kind = if is_up {
+                    rsl::DATA_INDICATION
+                } else {
+                    rsl::DATA_REQUEST
+                };
+                channel.layer_3(out, kind, sapi, octets);
+            }
+            What::ServiceRequest if known.is_none() => {}
+            What::ServiceRequest => {
+                channel.layer_3(
+                    out,
+                    rsl::DATA_INDICATION,
+                    0,
+                    &writable::initial_message(event),
+                );
+            }
+            What::NotDelivered { .. } => {
+                channel.send(
+                    out,
+                    rsl::ERROR_INDICATION,
+                    Some(SMS_SAPI),
+                    &[rsl::RLM_CAUSE, 1, T200_EXPIRED],
+                );
+            }
+            What::Moved { followed } => {
+                let new = self.activate(out)?;
+                // On ARFCN 1, at full power.
+                channel.layer_3(
+                    out,
+                    rsl::DATA_REQUEST,
+                    0,
+                    &[RR, ASSIGNMENT_COMMAND, new.number(), 0, 1, 0],
+                );
+                if !followed {
+                    self.deactivate(out, channel);
+                    self.deactivate(out, new);
+                    return Ok(());
+                }
+                new.send(out, rsl::ESTABLISH_INDICATION, Some(0), &[]);
+                new.layer_3(out, rsl::DATA_INDICATION, 0, &[RR, ASSIGNMENT_COMPLETE, 0]);
+                self.deactivate(out, std::mem::replace(&mut channel, new));
+            }
+            What::Released { by, .. } => {
+                match by.unwrap_or(Down) {
+                    Up => channel.send(out, rsl::CONNECTION_FAILURE, None, &RADIO_LINK_FAILURE),
+                    Down => channel.layer_3(out, rsl::DATA_REQUEST, 0, &[RR, CHANNEL_RELEASE, 0]),
+                }
+                self.deactivate(out, channel);
+                return Ok(());
+            }
+            What::Updated => {}
+            _ => return Err(writable::only_cp(conversation)),
+        }
+        self.open.insert(conversation.id, channel);
+        Ok(())
+    }
+}
+
+impl Writer {
+    fn activate(&mut self, out: &mut Network) -> Result<Channel, Unwritable> {
+        let index = self.free.pop_front().unwrap_or(self.used);
+        if index == CHANNELS {
+            return Err(Unwritable(format!("abis has only {CHANNELS} channels")));
+        }
+        self.used = self.used.max(index + 1);
+        let channel = Channel {
+            index,
+            has_sms_link: false,
+        };
+        channel.send(out, rsl::CHANNEL_ACTIVATION, None, &ACTIVATION);
+        Ok(channel)
+    }
+
+    fn deactivate(&mut self, out: &mut Network, channel: Channel) {
+        channel.send(out, rsl::RF_CHANNEL_RELEASE, None, &[]);
+        self.free.push_back(channel.index);
+    }
+}
+
+impl Channel {
+    fn number(self) -> u8 {
+        let slot = (self.index % PER_TRANSCEIVER) as u8;
+        0x40 | (slot % 8) << 3 | (1 + slot / 8)
+    }
+
+    fn layer_3(self, out: &mut Network, kind: u8, sapi: u8, message: &[u8]) {
+        self.send(out, kind, Some(sapi), &rsl::emit_layer_3(message));
+    }
+
+    fn send(self, out: &mut Network, kind: u8, sapi: Option<u8>, elements: &[u8]) {
+        let message = rsl::Message {
+            kind,
+            channel: self.number(),
+            sapi,
+            elements,
+        };
+        let bts = endpoint(
+            Role::Bts,
+            (FIRST_BTS_PORT + self.index / PER_TRANSCEIVER) as u16,
+        );
+        let bsc = endpoint(Role::Bsc, BSC_PORT);
+        let (from, to) = if message.is_from_bts() == Some(true) {
+            (bts, bsc)
+        } else {
+            (bsc, bts)
+        };
+        out.tcp(from, to, &ipa::emit(ipa::RSL, &message.emit()));
+    }
+}

@@ -1,0 +1,372 @@
+//! From the lower layers to the carriers: finds out once what each flow carries.
+
+use arrayvec::ArrayVec;
+
+use super::decode_as::{DecodeAs, Protocol};
+use super::readers::Readers;
+use super::ss7::{Ss7, Unitdata};
+use super::{Context, Payload, Via};
+use crate::capture::{Copies, Origin, Progress, Signalling, Transport, Upper, digest};
+use crate::event::{PathId, Sink};
+use crate::framing::ss7::mtp::{self, SignalUnit};
+use crate::framing::ss7::{Content, sigtran};
+use crate::framing::{ipa, lapd};
+use crate::time::Span;
+
+/// How long after a frame of LAPD or MTP2 an equal one with its number is a retransmission.
+const LINK_RETRANSMISSION: Span = Span::seconds(3);
+/// The link types that pcap leaves to its users.
+const USER_LINK_TYPES: std::ops::RangeInclusive<u16> = 147..=162;
+
+#[derive(Default)]
+pub(super) struct Claim {
+    /// Of a UDP flow or a TCP connection.
+    protocol: Option<Protocol>,
+    /// By SCTP's payload protocol identifier, IPA's stream or LAPD's SAPI.
+    multiplexed: ArrayVec<(u32, Protocol), 4>,
+}
+
+impl Claim {
+    #[inline]
+    fn inner(&mut self, id: u32, recognise: impl FnOnce() -> Option<Protocol>) -> Option<Protocol> {
+        if let Some(&(_, protocol)) = self.multiplexed.iter().find(|(known, _)| *known == id) {
+            return Some(protocol);
+        }
+        // Any more than fit are recognised anew each time.
+        recognise().inspect(|&protocol| {
+            self.multiplexed
+                .try_push((id, protocol))
+                .unwrap_or_default()
+        })
+    }
+}
+
+pub(super) struct Dispatch<'a> {
+    pub cx: Context<'a>,
+    readers: Readers,
+    ss7: Ss7,
+    decode_as: &'a [DecodeAs],
+    link_frames: Copies<()>,
+}
+
+impl<'a> Dispatch<'a> {
+    pub fn new(sink: &'a mut dyn Sink, decode_as: &'a [DecodeAs]) -> Self {
+        Self {
+            cx: Context::new(sink),
+            readers: Readers::new(),
+            ss7: Ss7::new(),
+            decode_as,
+            link_frames: Copies::new(LINK_RETRANSMISSION),
+        }
+    }
+
+    pub fn finish(mut self) {
+        self.ss7.finish(&mut self.cx);
+        self.readers.finish(&mut self.cx);
+        self.cx.finish();
+    }
+
+    fn recognise(&mut self, payload: &Payload<'_>) -> Option<Protocol> {
+        DecodeAs::choose(self.decode_as, payload.origin).or_else(|| match payload.via {
+            Via::Sctp { .. } if sigtran::is_message(payload.octets) => Some(Protocol::Sigtran),
+            _ => self.readers.recognise(payload).map(Protocol::Carrier),
+        })
+    }
+
+    #[inline]
+    fn deliver(&mut self, claim: &mut Claim, protocol: Protocol, payload: &Payload<'_>) {
+        match protocol {
+            Protocol::Sigtran => self.ss7(payload.origin, &sigtran::parse(payload.octets)),
+            Protocol::Carrier(carrier) => self.readers.read(carrier, &mut self.cx, payload),
+            Protocol::Ipa => drop(self.ipa(claim, payload.origin, payload.octets)),
+            Protocol::Ignored => self.cx.holds("ignored ports"),
+        }
+    }
+
+    #[inline]
+    fn ss7(&mut self, origin: &Origin<'_>, content: &Content<'_>) {
+        self.ss7
+            .take(&mut self.cx, &mut self.readers, origin, content);
+    }
+
+    /// Gives a message of a multiplex to the carrier of its stream, and says whether there is one.
+    fn multiplexed(&mut self, claim: &mut Claim, id: u8, payload: &Payload<'_>) -> bool {
+        let recognise = || self.readers.recognise(payload).map(Protocol::Carrier);
+        let Some(Protocol::Carrier(carrier)) = claim.inner(id.into(), recognise) else {
+            return false;
+        };
+        self.readers.read(carrier, &mut self.cx, payload);
+        true
+    }
+
+    fn ipa(&mut self, claim: &mut Claim, origin: &Origin<'_>, octets: &[u8]) -> Progress {
+        let Some((&header, rest)) = octets.split_first_chunk() else {
+            return Progress::NeedMore;
+        };
+        let Some((stream, len)) = ipa::header(header) else {
+            return Progress::Lost;
+        };
+        let Some(octets) = rest.get(..len) else {
+            return Progress::NeedMore;
+        };
+        let via = Via::Ipa { stream };
+        if stream == ipa::SCCP {
+            self.ss7(origin, &Content::of_sccp(None, octets));
+        } else if !self.multiplexed(
+            claim,
+            stream,
+            &Payload {
+                via,
+                octets,
+                origin,
+            },
+        ) {
+            self.cx.holds(ipa::other_protocol(stream));
+        }
+        Progress::Took(ipa::HEADER + len)
+    }
+
+    fn sigtran_in_stream(&mut self, origin: &Origin<'_>, octets: &[u8]) -> Progress {
+        match sigtran::message_len(octets) {
+            None if octets.len() >= sigtran::HEADER => Progress::Lost,
+            Some(len) if len <= octets.len() => {
+                self.ss7(origin, &sigtran::parse(&octets[..len]));
+                Progress::Took(len)
+            }
+            _ => Progress::NeedMore,
+        }
+    }
+
+    fn is_retransmitted(&mut self, origin: &Origin<'_>, number: u16, octets: &[u8]) -> bool {
+        self.link_frames
+            .is_copy(digest((origin.path, number, octets)), origin.time)
+    }
+
+    fn mtp2(&mut self, origin: &Origin<'_>, frame: &[u8]) {
+        match mtp::signal_unit(frame) {
+            Some(SignalUnit::Message(number, message)) => {
+                // The check sequence that may end it covers the backward number, which changes.
+                let lasting =
+                    &message[..message.len() - if message.len() < mtp::LONG { 0 } else { 2 }];
+                if !self.is_retransmitted(origin, number, lasting) {
+                    self.ss7(origin, &mtp::message(message));
+                }
+            }
+            Some(SignalUnit::Idle) => self.cx.holds("MTP2 without data"),
+            None => self.cx.holds("broken packets"),
+        }
+    }
+
+    fn lapd(&mut self, claim: &mut Claim, origin: &Origin<'_>, frame: &[u8]) {
+        let Some(frame) = lapd::parse(frame) else {
+            return self.cx.holds("broken packets");
+        };
+        let (sapi, tei, octets) = (frame.sapi, frame.tei, frame.information);
+        let number = frame.number.map(|number| u16::from_be_bytes([tei, number]));
+        if number.is_some_and(|number| self.is_retransmitted(origin, number, octets)) {
+            return;
+        }
+        let via = Via::Lapd { sapi, tei };
+        if octets.is_empty()
+            || !self.multiplexed(
+                claim,
+                sapi,
+                &Payload {
+                    via,
+                    octets,
+                    origin,
+                },
+            )
+        {
+            self.cx.holds("LAPD");
+        }
+    }
+
+    fn exported(
+        &mut self,
+        claim: &mut Claim,
+        origin: &Origin<'_>,
+        name: &str,
+        octets: &[u8],
+    ) -> bool {
+        let sctp = |ppid| Via::Sctp { ppid };
+        let via = match name {
+            "m3ua" | "m2ua" | "m2pa" | "sua" => sctp(0),
+            "s1ap" => sctp(18),
+            "rua" => sctp(19),
+            "diameter" => sctp(46),
+            "ngap" => sctp(60),
+            "sgsap" => sctp(0),
+            "sip" | "sip.tcp" | "gsmtap" | "gprs-ns" => Via::Udp,
+            "gsm_abis_rsl" => Via::Lapd { sapi: 0, tei: 0 },
+            "gsm_ipa" => return matches!(self.ipa(claim, origin, octets), Progress::Took(_)),
+            "tcap" | "gsm_map" => {
+                self.ss7(origin, &Content::of_bare_unitdata(octets));
+                return true;
+            }
+            _ => Via::Exported(name),
+        };
+        if !self.try_as(claim, via, origin, octets) {
+            self.cx.holds("other exported PDUs");
+        }
+        true
+    }
+
+    fn try_as(
+        &mut self,
+        claim: &mut Claim,
+        via: Via<'_>,
+        origin: &Origin<'_>,
+        octets: &[u8],
+    ) -> bool {
+        let payload = Payload {
+            via,
+            octets,
+            origin,
+        };
+        let protocol = self.recognise(&payload);
+        protocol
+            .inspect(|&protocol| self.deliver(claim, protocol, &payload))
+            .is_some()
+    }
+
+    /// For a link type whose meaning only its writer knows.
+    fn by_content(&mut self, claim: &mut Claim, origin: &Origin<'_>, frame: &[u8]) -> bool {
+        if [Via::Sctp { ppid: 0 }, Via::Udp]
+            .into_iter()
+            .any(|via| self.try_as(claim, via, origin, frame))
+        {
+            return true;
+        }
+        let in_mtp2 = match mtp::signal_unit(frame) {
+            Some(SignalUnit::Message(_, message)) => mtp::message(message),
+            _ => Content::Broken,
+        };
+        let readings = [mtp::message(frame), in_mtp2, Content::of_sccp(None, frame)];
+        match readings.iter().find(|content| content.is_sure_sccp()) {
+            Some(content) => self.ss7(origin, content),
+            None => return self.try_as(claim, Via::Unitdata(&Unitdata::default()), origin, frame),
+        }
+        true
+    }
+}
+
+impl Upper for Dispatch<'_> {
+    type Claim = Claim;
+
+    fn claims(&mut self, claim: &mut Claim, origin: &Origin<'_>, octets: &[u8]) -> bool {
+        let via = Via::Udp;
+        claim.protocol = self.recognise(&Payload {
+            via,
+            octets,
+            origin,
+        });
+        claim.protocol.is_some()
+    }
+
+    #[inline]
+    fn message(&mut self, claim: &mut Claim, origin: &Origin<'_>, via: Transport, octets: &[u8]) {
+        let payload = |via| Payload {
+            via,
+            octets,
+            origin,
+        };
+        let (payload, protocol) = match via {
+            Transport::Udp => (payload(Via::Udp), claim.protocol),
+            Transport::Sctp { ppid } => {
+                let payload = payload(Via::Sctp { ppid });
+                (payload, claim.inner(ppid, || self.recognise(&payload)))
+            }
+        };
+        match protocol {
+            Some(protocol) => self.deliver(claim, protocol, &payload),
+            None => self.cx.holds("other SCTP"),
+        }
+    }
+
+    fn find_in_stream(
+        &mut self,
+        claim: &mut Claim,
+        origin: &Origin<'_>,
+        octets: &[u8],
+    ) -> Option<usize> {
+        let find = |protocol, readers: &mut Readers| match protocol {
+            Protocol::Ipa => ipa::find(octets),
+            Protocol::Sigtran => sigtran::find(octets),
+            Protocol::Carrier(carrier) => readers.get(carrier)?.find_in_stream(octets),
+            Protocol::Ignored => Some(0),
+        };
+        if let Some(protocol) = claim.protocol {
+            return find(protocol, &mut self.readers);
+        }
+        if let Some(protocol) = DecodeAs::choose(self.decode_as, origin) {
+            claim.protocol = Some(protocol);
+            return find(protocol, &mut self.readers).or(Some(0));
+        }
+        let shared = [Protocol::Ipa, Protocol::Sigtran]
+            .map(|protocol| Some((find(protocol, &mut self.readers)?, protocol)));
+        let own = (self.readers.find_in_stream(octets))
+            .map(|(at, carrier)| (at, Protocol::Carrier(carrier)));
+        let (at, protocol) = own
+            .chain(shared.into_iter().flatten())
+            .min_by_key(|&(at, _)| at)?;
+        claim.protocol = Some(protocol);
+        Some(at)
+    }
+
+    fn read_stream(
+        &mut self,
+        claim: &mut Claim,
+        origin: &Origin<'_>,
+        octets: &[u8],
+        resumed: bool,
+    ) -> Progress {
+        match claim.protocol {
+            Some(Protocol::Ipa) => self.ipa(claim, origin, octets),
+            Some(Protocol::Sigtran) => self.sigtran_in_stream(origin, octets),
+            Some(Protocol::Carrier(carrier)) => (self.readers.get(carrier))
+                .map_or(Progress::Lost, |reader| {
+                    reader.read_stream(&mut self.cx, origin, octets, resumed)
+                }),
+            Some(Protocol::Ignored) | None => {
+                self.cx.holds("ignored ports");
+                Progress::Took(octets.len())
+            }
+        }
+    }
+
+    fn signalling(
+        &mut self,
+        claim: &mut Claim,
+        origin: &Origin<'_>,
+        kind: Signalling<'_>,
+        octets: &[u8],
+    ) -> bool {
+        match kind {
+            Signalling::Mtp2 => self.mtp2(origin, octets),
+            Signalling::Mtp3 => self.ss7(origin, &mtp::message(octets)),
+            Signalling::Sccp => self.ss7(origin, &Content::of_sccp(None, octets)),
+            Signalling::Lapd => self.lapd(claim, origin, octets),
+            Signalling::Exported(name) => return self.exported(claim, origin, name, octets),
+            Signalling::Unknown(link_type) => {
+                return self.try_as(claim, Via::Link(link_type), origin, octets)
+                    || USER_LINK_TYPES.contains(&link_type)
+                        && self.by_content(claim, origin, octets);
+            }
+        }
+        true
+    }
+
+    fn gap(&mut self, path: PathId) {
+        self.cx.gap(path);
+    }
+
+    #[inline]
+    fn holds(&mut self, protocol: &'static str) {
+        self.cx.holds(protocol);
+    }
+
+    fn sink(&mut self) -> &mut dyn Sink {
+        self.cx.sink
+    }
+}
