@@ -51,6 +51,11 @@ impl<K: Hash + Eq, V> Table<K, V> {
         Some(&mut slot.value)
     }
 
+    /// Looks an entry up without using it, even if it is idle.
+    pub fn peek(&self, key: &K) -> Option<&V> {
+        self.slots.get(key).map(|slot| &slot.value)
+    }
+
     pub fn get_or_insert_with(&mut self, key: K, now: Time, make: impl FnOnce() -> V) -> &mut V {
         self.make_room(now);
         self.uses += 1;
@@ -94,6 +99,11 @@ impl<K: Hash + Eq, V> Table<K, V> {
     /// In no fixed order, and with those that have expired.
     pub fn values_mut(&mut self) -> impl Iterator<Item = &mut V> {
         self.slots.values_mut().map(|slot| &mut slot.value)
+    }
+
+    /// Idle entries count until they are swept.
+    pub fn len(&self) -> usize {
+        self.slots.len()
     }
 
     /// How many live entries the cap has pushed out.

@@ -42,6 +42,11 @@ impl Digits {
             .map(move |place| (packed >> (4 * place)) as u8 & 0x0f)
     }
 
+    /// Whether the last eight digits are the same, as in two forms of one global title.
+    pub fn ends_like(self, other: Self) -> bool {
+        self.0.get() as u32 == other.0.get() as u32
+    }
+
     /// Appends the digits as TBCD, with a filler after an odd count.
     pub fn emit_tbcd(self, out: &mut Vec<u8>) {
         let mut values = self.values();

@@ -5,14 +5,12 @@
 mod a;
 mod abis;
 mod context;
+mod core;
 mod decode_as;
-mod diameter;
 mod dispatch;
 mod gb;
 mod gsmtap;
-mod gsup;
 mod iu;
-mod map;
 mod n2;
 mod other_traffic;
 mod payload;
@@ -33,6 +31,7 @@ mod writable;
 mod write;
 
 use self::context::Context;
+use self::core::{diameter, gsup, map};
 pub(crate) use self::decode_as::DecodeAs;
 use self::payload::{CarrierReader, Payload, Via};
 pub(crate) use self::recast::{Carriers, Recast};

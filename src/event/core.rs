@@ -1,7 +1,121 @@
-//! Messages of the core network.
+//! Messages of the core network. The model is MAP's: a dialogue whose messages hold components.
+//! A Diameter or GSUP request is a dialogue of its own, which its answer ends.
 
-/// One MAP, Diameter or GSUP message.
+use super::{PathId, Role};
+use crate::digits::Digits;
+use crate::pdu::map::{Context, Operation, Parameters};
+use crate::{Direction, Rule};
+
+/// One MAP, Diameter or GSUP message. Copies from other hops are already dropped.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct CoreMessage<'a> {
     pub octets: &'a [u8],
+    /// `Up` goes from the first of the conversation's ends to the second.
+    pub direction: Direction,
+    /// Whether its sender opened the dialogue.
+    pub from_initiator: bool,
+    pub envelope: Envelope,
+    pub link: Link,
+    /// The application context that this message names.
+    pub context: Option<Context>,
+    /// The dialogue's MAP version, where it is known.
+    pub version: Option<u8>,
+    /// What the dialogue is for, by its context or its first operation.
+    pub purpose: Operation,
+    /// The global title that it was sent to.
+    pub called: Option<Digits>,
+    /// What MAP-OPEN holds, with the IMSI if that can be read.
+    pub destination_reference: Option<Option<Digits>>,
+    pub components: &'a [Component<'a>],
+    /// A fault outside the components, after which some may be missing.
+    pub damage: Option<&'a str>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Envelope {
+    Begin,
+    Continue,
+    End,
+    Abort {
+        cause: &'static str,
+        /// The peer may have done so because it lacks this MAP version (TS 29.002 15.2.1).
+        invites_fallback: bool,
+    },
+    /// SCCP handed the message back. All else describes it as it was first sent.
+    Returned {
+        cause: &'static str,
+    },
+}
+
+/// One direction of the path on which a message was seen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Link {
+    pub path: PathId,
+    pub is_forward: bool,
+}
+
+impl Link {
+    pub const fn reverse(self) -> Self {
+        Self {
+            is_forward: !self.is_forward,
+            ..self
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Component<'a> {
+    pub kind: ComponentKind,
+    pub invoke_id: Option<i8>,
+    /// `None` for an operation of another service, and in an answer that does not name it.
+    pub operation: Option<Operation>,
+    /// The MAP operation code, where there is one.
+    pub code: Option<i32>,
+    /// The MAP error, or for Diameter the MAP error of the same name.
+    pub error: Option<i32>,
+    /// The name of the operation, the error or the problem in this coding.
+    pub name: &'static str,
+    pub parameters: Parameters,
+    /// The TPDU of a request, or the report TPDU of an answer.
+    pub tpdu: Option<&'a [u8]>,
+    pub problems: Vec<(Rule, String)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ComponentKind {
+    Invoke,
+    Result,
+    /// A segment of a result, but not the last.
+    PartialResult,
+    Error,
+    Reject,
+    /// Its tag is not that of any component.
+    Unreadable,
+}
+
+impl Component<'_> {
+    pub fn new(kind: ComponentKind, operation: Option<Operation>, name: &'static str) -> Self {
+        Self {
+            kind,
+            invoke_id: Some(0),
+            operation,
+            code: None,
+            error: None,
+            name,
+            parameters: Parameters::default(),
+            tpdu: None,
+            problems: Vec::new(),
+        }
+    }
+}
+
+/// The roles of the node that opens a dialogue for this operation and of the one that answers.
+pub(crate) const fn roles(operation: Operation, serving_node: Role) -> [Role; 2] {
+    match operation {
+        Operation::Mo => [serving_node, Role::Smsc],
+        Operation::Mt => [Role::Smsc, serving_node],
+        Operation::Routing | Operation::Inform | Operation::Report => [Role::Smsc, Role::Hlr],
+        Operation::Alert => [Role::Hlr, Role::Smsc],
+        Operation::Ready => [serving_node, Role::Hlr],
+    }
 }

@@ -1,6 +1,8 @@
 //! Stateless envelopes that several carriers share.
 
+pub(crate) mod diameter;
 pub(crate) mod gsmtap;
+pub(crate) mod gsup;
 pub(crate) mod ipa;
 pub(crate) mod lapd;
 pub(crate) mod llc;

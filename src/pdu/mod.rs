@@ -32,6 +32,7 @@ pub(crate) fn fields() -> impl Iterator<Item = &'static Field> {
         .chain(rp::field::DESTINATION.keys())
         .chain(modem::SERVICE_CENTRE.keys())
         .chain(tp::field::all())
+        .chain(map::all_fields())
         .filter(|field| field.shows_in(View::Keys))
 }
 

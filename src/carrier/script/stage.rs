@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::line::{Keys, Line, Step};
 use crate::bounded::Table;
+use crate::carrier::core::{CoreLine, ScriptReader};
 use crate::digits::Digits;
 use crate::event::{
     CallId, Carrier, Conversation, ConversationId, Domain, Event, Node, PathId, Role, Sapi, Sink,
@@ -31,6 +32,7 @@ pub(super) struct Stage {
     /// Each subscriber's conversations, the one used last at the end.
     open: Table<Subscriber, SmallVec<[Open; 1]>>,
     calls: Table<CallId, Conversation>,
+    core: ScriptReader,
     last_subscriber: Subscriber,
     has_unnamed_subscriber: bool,
     has_service_requests: bool,
@@ -43,6 +45,7 @@ impl Stage {
             next_id: first_id,
             open: Table::new(MAX_SUBSCRIBERS, IDLE),
             calls: Table::new(MAX_CALLS, IDLE),
+            core: ScriptReader::default(),
             last_subscriber: (None, None),
             has_unnamed_subscriber: false,
             has_service_requests: false,
@@ -138,8 +141,16 @@ impl Stage {
                     show(&conversation, What::Moved { followed });
                 }
             }
-            Step::Core { carrier, .. } => {
-                return Err(format!("{} lines cannot be read yet", carrier.name()));
+            Step::Core { carrier, from, to } => {
+                let line = CoreLine {
+                    frame,
+                    time,
+                    path: self.path,
+                    nodes: [from, to].map(|node| (node.role, node.number)),
+                    last_id: &mut self.next_id,
+                    sink,
+                };
+                self.core.read(carrier, octets, line)?;
             }
             Step::Gap => sink.gap(self.path),
             Step::End => {}

@@ -1,23 +1,131 @@
 //! The short message procedures of the core network: one model for MAP, Diameter and GSUP.
+//!
+//! `dialogue` pairs requests with answers, `requests` and `answers` judge each by itself, and
+//! `delivery` and `waiting` follow a subscriber from one dialogue to the next.
 
+mod answers;
+mod delivery;
+mod dialogue;
+mod ending;
+mod fallback;
+mod invocation;
+mod links;
+mod reasons;
+mod requests;
+mod tpdu;
+mod waiting;
+
+use foldhash::HashMap;
+
+use self::delivery::Deliveries;
+use self::dialogue::Dialogue;
+use self::fallback::Refusals;
+use self::links::Links;
+use self::waiting::WaitingData;
+use super::deadlines::Deadlines;
 use super::ledger::Ledger;
-use crate::event::{CoreMessage, Event};
+use crate::event::{ConversationId, CoreMessage, Envelope, Event};
+use crate::time::Time;
+
+const MAX_DIALOGUES: usize = 131_072;
+
+/// What outlives a dialogue.
+#[derive(Default)]
+struct Network {
+    links: Links,
+    refusals: Refusals,
+    deliveries: Deliveries,
+    waiting: WaitingData,
+}
 
 #[derive(Default)]
-pub(super) struct Core {}
+pub(super) struct Core {
+    dialogues: HashMap<ConversationId, Box<Dialogue>>,
+    deadlines: Deadlines<ConversationId>,
+    network: Network,
+    /// Whether there has been a message, so that other traces pay nothing for each frame.
+    is_in_use: bool,
+}
 
 impl Core {
     pub fn message(
         &mut self,
-        _event: &Event<'_>,
-        _message: &CoreMessage<'_>,
-        _ledger: &mut Ledger<'_>,
+        event: &Event<'_>,
+        message: &CoreMessage<'_>,
+        ledger: &mut Ledger<'_>,
     ) {
+        ledger.summary.sms_messages += 1;
+        self.is_in_use = true;
+        if !matches!(message.envelope, Envelope::Returned { .. }) {
+            self.network.links.hear(message.link, ledger.now);
+        }
+        let id = event.conversation.id;
+        let mut dialogue =
+            (self.dialogues.remove(&id)).unwrap_or_else(|| Box::new(Dialogue::new(event, message)));
+        dialogue.message(event, message, &mut self.network, ledger);
+        self.keep(dialogue, ledger.now);
+        while self.dialogues.len() > MAX_DIALOGUES {
+            let Some((_, id)) = self.deadlines.pop() else {
+                break;
+            };
+            if let Some(mut dialogue) = self.dialogues.remove(&id) {
+                dialogue.abandon(&mut self.network, ledger);
+                ledger.evicted("core-dialogues", 1);
+            }
+        }
+    }
+
+    fn keep(&mut self, mut dialogue: Box<Dialogue>, now: Time) {
+        let Some(due) = dialogue.next_deadline(now) else {
+            return;
+        };
+        let id = dialogue.conversation.id;
+        if dialogue.due.replace(due) != Some(due) {
+            self.deadlines.add(due, id);
+        }
+        self.dialogues.insert(id, dialogue);
+        let dialogues = &self.dialogues;
+        self.deadlines.prune(dialogues.len(), |due, id| {
+            dialogues
+                .get(id)
+                .is_some_and(|dialogue| dialogue.due == Some(due))
+        });
     }
 
     /// Fires the deadlines up to `ledger.now`. Called for every frame.
-    pub fn advance(&mut self, _ledger: &mut Ledger<'_>) {}
+    #[inline]
+    pub fn advance(&mut self, ledger: &mut Ledger<'_>) {
+        if self.is_in_use {
+            self.fire(ledger);
+        }
+    }
+
+    fn fire(&mut self, ledger: &mut Ledger<'_>) {
+        while let Some((due, id)) = self.deadlines.pop_due(ledger.now) {
+            let is_due = self
+                .dialogues
+                .get(&id)
+                .is_some_and(|open| open.due == Some(due));
+            if is_due && let Some(mut dialogue) = self.dialogues.remove(&id) {
+                dialogue.expire(&mut self.network, ledger);
+                dialogue.due = None;
+                self.keep(dialogue, ledger.now);
+            }
+        }
+        self.network.refusals.advance(ledger);
+        self.network.deliveries.advance(ledger);
+        self.network.waiting.advance(ledger);
+    }
 
     /// The trace has ended.
-    pub fn finish(&mut self, _ledger: &mut Ledger<'_>) {}
+    pub fn finish(&mut self, ledger: &mut Ledger<'_>) {
+        let mut open: Vec<_> = self.dialogues.drain().collect();
+        open.sort_unstable_by_key(|(id, _)| *id);
+        for (_, mut dialogue) in open {
+            dialogue.abandon(&mut self.network, ledger);
+        }
+        self.network.refusals.finish(ledger);
+        ledger.evicted("core-subscribers", self.network.deliveries.evicted());
+        ledger.evicted("core-waiting-data", self.network.waiting.evicted());
+    }
 }

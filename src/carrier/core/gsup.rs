@@ -1,0 +1,171 @@
+//! Osmocom's GSUP, over IPA: the fields of RP and the TPDU, between an MSC and a service centre.
+
+use super::exchanges::{Exchanges, Half, digest};
+use super::{Captured, Outlet, Sighting, outgoing, script};
+use crate::Rule;
+use crate::capture::write::Network;
+use crate::carrier::{CarrierReader, CarrierWriter, Context, Payload, Unwritable, Via, endpoint};
+use crate::digits::Digits;
+use crate::event::{Carrier, Component, ComponentKind, Event, Role, roles};
+use crate::framing::gsup::{self, address, element, message};
+use crate::framing::ipa;
+use crate::pdu::map::{Key, Operation};
+
+const PORT: u16 = 4222;
+const CLIENT_PORT: u16 = 42_000;
+/// Follows the stream identifier of Osmocom's extensions.
+const EXTENSION: u8 = 0x05;
+
+#[derive(Default)]
+pub(in crate::carrier) struct Reader {
+    exchanges: Exchanges,
+}
+
+impl CarrierReader for Reader {
+    fn recognises(&self, payload: &Payload<'_>) -> bool {
+        matches!(
+            payload.via,
+            Via::Ipa {
+                stream: ipa::OSMOCOM
+            }
+        ) && payload.octets.first() == Some(&EXTENSION)
+    }
+
+    fn read(&mut self, cx: &mut Context<'_>, payload: &Payload<'_>) {
+        if let [EXTENSION, octets @ ..] = payload.octets {
+            let origin = payload.origin;
+            self.message(&Sighting::of(origin), octets, &mut Captured { cx, origin });
+        }
+    }
+
+    fn finish(&mut self, cx: &mut Context<'_>) {
+        cx.sink.evicted("gsup-requests", self.exchanges.evicted());
+    }
+}
+
+/// People copy a message with or without the four octets in front of it.
+pub(super) fn without_ipa_header(octets: &[u8]) -> &[u8] {
+    match octets {
+        [_, _, ipa::OSMOCOM, EXTENSION, rest @ ..] => rest,
+        _ => octets,
+    }
+}
+
+impl Reader {
+    pub(super) fn message(&mut self, seen: &Sighting, octets: &[u8], out: &mut impl Outlet) {
+        out.holds("GSUP");
+        let Some((&message_type, elements)) = octets.split_first() else {
+            return;
+        };
+        let (operation, names) = match message_type & !3 {
+            message::MO_FORWARD => (
+                Operation::Mo,
+                ["MO-forwardSM", "MO-forwardSM error", "MO-forwardSM result"],
+            ),
+            message::MT_FORWARD => (
+                Operation::Mt,
+                ["MT-forwardSM", "MT-forwardSM error", "MT-forwardSM result"],
+            ),
+            message::READY => (
+                Operation::Ready,
+                ["READY-FOR-SM", "READY-FOR-SM error", "READY-FOR-SM result"],
+            ),
+            _ => return,
+        };
+        let (kind, name) = match message_type & 3 {
+            0 => (ComponentKind::Invoke, names[0]),
+            message::ERROR => (ComponentKind::Error, names[1]),
+            message::RESULT => (ComponentKind::Result, names[2]),
+            _ => return,
+        };
+        let mut component = Component::new(kind, Some(operation), name);
+        let is_whole = read_elements(elements, &mut component);
+        let fields = &component.parameters;
+        let lacks_tpdu = kind == ComponentKind::Invoke
+            && operation != Operation::Ready
+            && component.tpdu.is_none();
+        let fault = [
+            (!is_whole, "has an element that runs past its end"),
+            (fields.imsi.is_none(), "has no IMSI"),
+            (lacks_tpdu, "has no TPDU"),
+        ]
+        .into_iter()
+        .find(|fault| fault.0);
+        let key = digest((operation, fields.imsi));
+        let identity = digest((
+            message_type,
+            fields.imsi,
+            fields.rp_reference,
+            component.tpdu,
+        ));
+        component
+            .problems
+            .extend(fault.map(|fault| (Rule::MAP_MALFORMED, format!("{name} {}", fault.1))));
+        component.parameters.is_sound = fault.is_none();
+        let roles = roles(operation, Role::Msc);
+        let half = Half {
+            carrier: Carrier::Gsup,
+            operation,
+            roles,
+            key,
+            identity,
+            is_repeat: None,
+            octets,
+            component,
+        };
+        match kind {
+            ComponentKind::Invoke => self.exchanges.request(seen, half, out),
+            _ => self.exchanges.answer(seen, half, true, out),
+        }
+    }
+}
+
+/// Returns whether the elements fill the message exactly.
+fn read_elements<'a>(mut rest: &'a [u8], component: &mut Component<'a>) -> bool {
+    let fields = &mut component.parameters;
+    while let Some((tag, value)) = gsup::next_element(&mut rest) {
+        match (tag, value) {
+            (element::IMSI, _) => fields.imsi = Digits::from_tbcd(value),
+            (element::CAUSE, &[cause]) => fields.gmm_cause = Some(cause),
+            (element::REFERENCE, &[reference]) => fields.rp_reference = Some(reference),
+            (element::DESTINATION | element::ORIGIN, [address::MSISDN, _, digits @ ..]) => {
+                fields.msisdn = Digits::from_tbcd(digits)
+            }
+            (element::DESTINATION | element::ORIGIN, [address::SMSC, _, digits @ ..]) => {
+                fields.service_centre = Digits::from_tbcd(digits)
+            }
+            (element::TPDU, _) => component.tpdu = Some(value),
+            (element::RP_CAUSE, &[cause, ..]) => fields.rp_cause = Some(cause),
+            (element::MORE_MESSAGES, [1..=0xff]) => fields.mark(Key::MoreMessages),
+            // GSUP counts from 1, MAP from 0.
+            (element::ALERT_REASON, &[reason]) => fields.alert_reason = reason.checked_sub(1),
+            _ => {}
+        }
+    }
+    rest.is_empty()
+}
+
+#[derive(Default)]
+pub(in crate::carrier) struct Writer;
+
+impl CarrierWriter for Writer {
+    fn write(&mut self, out: &mut Network, event: &Event<'_>) -> Result<(), Unwritable> {
+        let Some((message, nodes)) = outgoing(event)? else {
+            return Ok(());
+        };
+        let [from, to] = nodes.map(|node| {
+            let port = if node == event.conversation.ends[0] {
+                CLIENT_PORT
+            } else {
+                PORT
+            };
+            endpoint(node.role, port + script::number_of(node))
+        });
+        out.tcp(
+            from,
+            to,
+            &ipa::emit(ipa::OSMOCOM, &[&[EXTENSION], message.octets].concat()),
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,121 @@
+//! From a parsed TCAP message to the parts of an event.
+
+use smallvec::SmallVec;
+
+use crate::digits::Digits;
+use crate::event::{Component, ComponentKind, Envelope};
+use crate::pdu::map::{self, Context, Key, Message, codes, tag};
+use crate::pdu::observer::Faults;
+
+/// A component, and whether it is a short message operation beyond doubt.
+pub(super) type Components<'a> = (SmallVec<[Component<'a>; 2]>, bool);
+
+pub(super) fn components<'a>(
+    message: &Message<'a>,
+    context: Option<Context>,
+    version: Option<u8>,
+) -> Components<'a> {
+    let (mut all, mut is_surely_sms) = (SmallVec::new(), false);
+    for octets in message.components() {
+        let mut problems = Vec::new();
+        let mut observer = Faults::new(|fault, text| {
+            // One fault often drags others behind it.
+            if !message.is_cut && problems.iter().all(|(rule, _)| *rule != fault.rule) {
+                problems.push((fault.rule, text.to_string()));
+            }
+        });
+        let parsed = map::Component::parse(octets, version, true, &mut observer);
+        let names = parsed
+            .code
+            .and_then(|code| codes::operation_names(code, version));
+        let (kind, name) = match parsed.tag {
+            tag::INVOKE => (
+                ComponentKind::Invoke,
+                names.map_or("an unknown operation", |names| names[0]),
+            ),
+            tag::RESULT => (
+                ComponentKind::Result,
+                names.map_or("result", |names| names[1]),
+            ),
+            tag::PARTIAL_RESULT => (ComponentKind::PartialResult, "part of a result"),
+            tag::ERROR => {
+                let known = parsed
+                    .error
+                    .and_then(|error| codes::find(codes::ERRORS, error));
+                (
+                    ComponentKind::Error,
+                    known.map_or("an unknown error", |row| row.1),
+                )
+            }
+            tag::REJECT => (
+                ComponentKind::Reject,
+                parsed.problem.unwrap_or("an unknown problem"),
+            ),
+            _ => (ComponentKind::Unreadable, "an unreadable component"),
+        };
+        let mut parameters = parsed.parameters;
+        parameters.is_sound &= !message.is_cut;
+        is_surely_sms |=
+            parsed.fits_exactly && !parameters.is_empty() && kind != ComponentKind::Error;
+        let (invoke_id, code, error, tpdu) =
+            (parsed.invoke_id, parsed.code, parsed.error, parsed.tpdu);
+        let operation = parsed.operation(context);
+        all.push(Component {
+            kind,
+            invoke_id,
+            operation,
+            code,
+            error,
+            name,
+            parameters,
+            tpdu,
+            problems,
+        });
+    }
+    (all, is_surely_sms)
+}
+
+pub(super) fn envelope(message: &Message<'_>) -> Envelope {
+    match message.tag {
+        tag::BEGIN => Envelope::Begin,
+        tag::CONTINUE => Envelope::Continue,
+        tag::END if !message.is_refusal => Envelope::End,
+        _ => abort(message),
+    }
+}
+
+fn abort(message: &Message<'_>) -> Envelope {
+    let (cause, invites_fallback) = match message.reason {
+        Some((Key::AbortCause, 0)) => ("TCAP does not know the message type", false),
+        Some((Key::AbortCause, 1)) => ("TCAP does not know the transaction id", false),
+        Some((Key::AbortCause, 2)) => ("TCAP found the transaction portion badly formatted", true),
+        Some((Key::AbortCause, 3)) => (
+            "TCAP found the transaction portion incorrect, as a version 1 peer does",
+            true,
+        ),
+        Some((Key::AbortCause | Key::UserResourceLimitation, _)) => {
+            ("it is short of resources", false)
+        }
+        Some((Key::UserDiagnostic, 2)) => ("it does not support the application context", true),
+        Some((Key::ProviderDiagnostic, 2)) => ("there is no common dialogue portion", true),
+        Some((Key::RefuseReason, 1)) => ("the destination reference is invalid", false),
+        Some((Key::RefuseReason, 2)) => ("the originating reference is invalid", false),
+        Some((Key::UserSpecificReason, _)) => ("a reason of its own", false),
+        Some((Key::ResourceUnavailable, _)) => ("a resource is unavailable", false),
+        Some((Key::ProcedureCancellation, _)) => ("the procedure was cancelled", false),
+        Some((Key::ProviderAbortReason, 1)) => ("MAP found a PDU invalid", true),
+        Some((Key::ProviderAbortReason, _)) => ("MAP found the dialogue abnormal", true),
+        _ => ("no reason was given", true),
+    };
+    Envelope::Abort {
+        cause,
+        invites_fallback,
+    }
+}
+
+/// The IMSI in a destination reference, which should have a type octet, but does not always.
+pub(super) fn imsi_in(reference: &[u8]) -> Option<Digits> {
+    match reference {
+        [0x96 | 0x86 | 0x91 | 0x81 | 0xa6, digits @ ..] | digits => Digits::from_tbcd(digits),
+    }
+}

@@ -1,0 +1,439 @@
+//! MAP over TCAP over connectionless SCCP. Dialogues of other services leave no state.
+
+mod dialogues;
+mod message;
+
+use self::dialogues::{Dialogue, Dialogues, TransactionId};
+use super::exchanges::{OPEN_LIFE, digest};
+use super::{Captured, Outlet, Sighting, by_initiator, orient, outgoing};
+use crate::Direction;
+use crate::bounded::Table;
+use crate::capture::write::Network;
+use crate::carrier::ss7::write::{point_code, unitdata};
+use crate::carrier::{CarrierReader, CarrierWriter, Context, Payload, Unwritable, Via};
+use crate::event::{
+    self, Carrier, Component, ComponentKind, CoreMessage, Envelope, Event, Link, Node, Role, roles,
+};
+use crate::framing::ss7::sccp::Address;
+use crate::pdu::map::{self, Key, Message, Operation, codes, tag};
+use crate::pdu::observer::Faults;
+
+const MAX_LINKS: usize = 8192;
+const MAX_SEGMENTED: usize = 2560;
+const HLR: u8 = 6;
+const VLR: u8 = 7;
+const MSC: u8 = 8;
+const SGSN: u8 = 149;
+const CAMEL: u8 = 146;
+
+pub(in crate::carrier) struct Reader {
+    dialogues: Dialogues,
+    /// The links on which any TCAP message was seen.
+    heard: Table<Link, ()>,
+}
+
+impl Default for Reader {
+    fn default() -> Self {
+        Self {
+            dialogues: Dialogues::default(),
+            heard: Table::new(MAX_LINKS, OPEN_LIFE),
+        }
+    }
+}
+
+pub(super) fn is_tcap(octets: &[u8]) -> bool {
+    matches!(
+        octets,
+        [tag::BEGIN | tag::END | tag::CONTINUE | tag::ABORT, _, ..]
+    )
+}
+
+impl CarrierReader for Reader {
+    fn recognises(&self, payload: &Payload<'_>) -> bool {
+        matches!(payload.via, Via::Unitdata(_) | Via::Exported("tcap")) && is_tcap(payload.octets)
+    }
+
+    fn read(&mut self, cx: &mut Context<'_>, payload: &Payload<'_>) {
+        let (addresses, returned) = match payload.via {
+            Via::Unitdata(unitdata) => ([unitdata.calling, unitdata.called], unitdata.returned),
+            _ => Default::default(),
+        };
+        let (origin, octets) = (payload.origin, payload.octets);
+        // SCTP acknowledges in both directions even where the answers take another link.
+        let sighting = Sighting {
+            two_way: false,
+            ..Sighting::of(origin)
+        };
+        let addresses = by_initiator(addresses, returned.is_none());
+        if is_tcap(octets) {
+            self.message(
+                &Seen {
+                    sighting,
+                    addresses,
+                    returned,
+                    octets,
+                },
+                &mut Captured { cx, origin },
+            );
+        }
+    }
+
+    fn finish(&mut self, cx: &mut Context<'_>) {
+        cx.sink.evicted("map-dialogues", self.dialogues.evicted());
+    }
+}
+
+struct Seen<'a> {
+    sighting: Sighting,
+    /// The sender, then the receiver. For a returned message, as it was first sent.
+    addresses: [Address; 2],
+    returned: Option<&'static str>,
+    octets: &'a [u8],
+}
+
+impl Reader {
+    pub(super) fn scripted(
+        &mut self,
+        sighting: &Sighting,
+        codes: [u32; 2],
+        octets: &[u8],
+        out: &mut impl Outlet,
+    ) {
+        let addresses = codes.map(|code| Address {
+            point_code: Some(code),
+            ..Address::default()
+        });
+        self.message(
+            &Seen {
+                sighting: *sighting,
+                addresses,
+                returned: None,
+                octets,
+            },
+            out,
+        );
+    }
+
+    fn message(&mut self, seen: &Seen<'_>, out: &mut impl Outlet) {
+        let (now, link) = (seen.sighting.time, seen.sighting.link);
+        let mut damage = None;
+        let message = Message::parse(
+            seen.octets,
+            &mut Faults::new(|_, text| {
+                damage.get_or_insert_with(|| text.to_string());
+            }),
+        );
+        if seen.returned.is_none() {
+            self.heard.insert(link, now, ());
+        }
+        let named = message.map_context();
+        let is_camel = named.is_some_and(map::Context::is_camel)
+            || seen
+                .addresses
+                .iter()
+                .any(|address| address.ssn == Some(CAMEL));
+        let is_other = is_camel || message.context.is_some() && named.is_none();
+        out.holds(if is_camel {
+            "CAMEL"
+        } else if is_other {
+            "TCAP"
+        } else {
+            "MAP"
+        });
+        let known = self.find(&message, seen);
+        if is_other && known.is_none() {
+            return;
+        }
+        let (context, version) = match &known {
+            // After a change of context, the answer can be in either version.
+            Some((dialogue, _))
+                if dialogue
+                    .context
+                    .zip(named)
+                    .is_some_and(|(old, new)| old != new && !message.is_refusal) =>
+            {
+                (dialogue.context, None)
+            }
+            Some((dialogue, _)) => (
+                dialogue.context.or(named),
+                dialogue
+                    .version
+                    .or(message.version().filter(|_| dialogue.context.is_none())),
+            ),
+            None => (named, message.version()),
+        };
+        let (components, is_surely_sms) = message::components(&message, context, version);
+        let is_new = known.is_none();
+        let Some((mut dialogue, from_initiator)) =
+            known.or_else(|| open(&message, &components, is_surely_sms, seen, out))
+        else {
+            return;
+        };
+        (dialogue.context, dialogue.version) = (context, version);
+        dialogue.follow(&message, &components, from_initiator, seen);
+        let conversation = &mut dialogue.conversation;
+        conversation.two_way = conversation.two_way
+            || seen.sighting.two_way
+            || self.heard.get(&link.reverse(), now).is_some();
+        let envelope =
+            seen.returned
+                .map_or(message::envelope(&message), |cause| Envelope::Returned {
+                    cause,
+                });
+        match dialogue.purpose {
+            Some(purpose) => out.emit(
+                &dialogue.conversation,
+                CoreMessage {
+                    octets: seen.octets,
+                    direction: if from_initiator {
+                        dialogue.direction
+                    } else {
+                        dialogue.direction.reverse()
+                    },
+                    from_initiator,
+                    envelope,
+                    link,
+                    context: named,
+                    version,
+                    purpose,
+                    called: seen.addresses[1].global_title,
+                    destination_reference: message.destination_reference.map(message::imsi_in),
+                    components: &components,
+                    damage: damage.as_deref(),
+                },
+            ),
+            None if components.is_empty() => out.needs(dialogue.conversation.id),
+            None => return,
+        }
+        match envelope {
+            Envelope::Begin | Envelope::Continue => self.dialogues.keep(dialogue, now),
+            Envelope::End if is_new => self.dialogues.keep_early(dialogue, now),
+            _ => {}
+        }
+    }
+
+    /// Takes the dialogue of a message out of the table, and says whether its initiator sent it.
+    fn find(&mut self, message: &Message<'_>, seen: &Seen<'_>) -> Option<(Dialogue, bool)> {
+        let (now, sender) = (seen.sighting.time, &seen.addresses[0]);
+        let otid = message.otid.map(TransactionId::new);
+        if message.tag != tag::BEGIN {
+            return self.dialogues.take_for(
+                otid,
+                TransactionId::new(message.dtid?),
+                &seen.addresses,
+                now,
+            );
+        }
+        // A node that uses an id again has given up the dialogue that had it.
+        let is_same =
+            |old: &Dialogue| seen.returned.is_some() || old.opening == Some(digest(seen.octets));
+        let is_its_start = |early: &Dialogue| {
+            early
+                .context
+                .is_none_or(|context| Some(context) == message.map_context())
+        };
+        let dialogue = (self
+            .dialogues
+            .take_opened(otid?, sender, now)
+            .filter(is_same))
+        .or_else(|| {
+            self.dialogues
+                .take_early(otid?, sender, now)
+                .filter(is_its_start)
+        })?;
+        Some((dialogue, true))
+    }
+}
+
+/// The dialogue that a message starts or is the first sign of, if that can be about SMS.
+fn open(
+    message: &Message<'_>,
+    components: &[Component<'_>],
+    is_surely_sms: bool,
+    seen: &Seen<'_>,
+    out: &mut impl Outlet,
+) -> Option<(Dialogue, bool)> {
+    let context = message.map_context();
+    let is_begin = message.tag == tag::BEGIN;
+    let is_between_map_nodes = seen
+        .addresses
+        .iter()
+        .all(|address| matches!(address.ssn, None | Some(0 | HLR | VLR | MSC | SGSN)));
+    let is_sms = match (context.map(map::Context::purpose), components.first()) {
+        _ if is_surely_sms => true,
+        (Some(Some(_)), first) => is_begin || first.is_some(),
+        (Some(None), _) => false,
+        (None, None) => is_begin && is_between_map_nodes && !message.has_dialogue,
+        (None, Some(first)) if is_begin => is_between_map_nodes && first.operation.is_some(),
+        (None, Some(first)) => is_between_map_nodes && purpose_of_error(first).is_some(),
+    };
+    if !is_sms {
+        return None;
+    }
+    let asks = |component: &Component<'_>| {
+        component.kind == ComponentKind::Invoke
+            && component
+                .operation
+                .is_some_and(|operation| operation != Operation::Inform)
+    };
+    let from_initiator = is_begin || context.is_none() && components.iter().any(asks);
+    let addresses = by_initiator(seen.addresses, from_initiator);
+    let dialogue = Dialogue {
+        conversation: out.conversation(Carrier::Map, [Node::unnamed(Role::Msc); 2]),
+        direction: Direction::Up,
+        purpose: None,
+        context,
+        version: None,
+        ids: [None; 2],
+        addresses,
+        called: addresses[1],
+        opening: None,
+    };
+    Some((dialogue, from_initiator))
+}
+
+/// The operation behind an error that only the short message service has.
+fn purpose_of_error(component: &Component<'_>) -> Option<Operation> {
+    use codes::error::*;
+    match (component.error?, component.parameters.failure_cause) {
+        (DELIVERY_FAILURE, Some(3..)) => Some(Operation::Mo),
+        (DELIVERY_FAILURE, Some(0 | 2)) | (BUSY_FOR_MT_SMS, _) => Some(Operation::Mt),
+        (WAITING_LIST_FULL, _) => Some(Operation::Report),
+        _ => None,
+    }
+}
+
+fn purpose(context: Option<map::Context>, components: &[Component<'_>]) -> Option<Operation> {
+    let usual = context.and_then(map::Context::purpose);
+    let shown =
+        components
+            .iter()
+            .find_map(|component| match (component.kind, component.operation) {
+                (ComponentKind::Invoke, Some(Operation::Inform)) => Some(Operation::Routing),
+                (ComponentKind::Invoke, operation) => operation,
+                (ComponentKind::Result, Some(operation))
+                    if usual.is_none() || usual == Some(Operation::Routing) =>
+                {
+                    Some(operation)
+                }
+                // A routing result is never empty.
+                (ComponentKind::Result, None) if usual == Some(Operation::Routing) => {
+                    Some(Operation::Report)
+                }
+                _ => purpose_of_error(component)
+                    .filter(|_| usual.is_none() || usual == Some(Operation::Routing)),
+            });
+    shown.or(usual)
+}
+
+impl Dialogue {
+    /// Learns the ids, the addresses and the roles from a message.
+    fn follow(
+        &mut self,
+        message: &Message<'_>,
+        components: &[Component<'_>],
+        from_initiator: bool,
+        seen: &Seen<'_>,
+    ) {
+        let is_begin = message.tag == tag::BEGIN;
+        let ids = by_initiator([message.otid, message.dtid], from_initiator);
+        self.ids = [0, 1].map(|end| self.ids[end].or(ids[end].map(TransactionId::new)));
+        self.opening = is_begin.then(|| digest(seen.octets));
+        self.conversation.from_start |= is_begin;
+        if !from_initiator && seen.returned.is_none() {
+            self.addresses[1] = seen.addresses[0];
+        }
+        let is_undecided = self.purpose.is_none();
+        self.purpose = self.purpose.or_else(|| purpose(self.context, components));
+        let Some(purpose) = self.purpose else { return };
+        let roles = match seen.sighting.roles {
+            _ if !is_undecided => {
+                by_initiator(self.conversation.ends, self.direction == Direction::Up)
+                    .map(|node| node.role)
+            }
+            Some(roles) => by_initiator(roles, from_initiator),
+            None => self.roles(purpose, components),
+        };
+        let named = by_initiator(seen.sighting.addresses, from_initiator);
+        let node = |end: usize| {
+            let Address {
+                point_code,
+                global_title,
+                ..
+            } = self.addresses[end];
+            // An HLR is called by the subscriber's number, which is not its name.
+            let is_alias = roles[end] == Role::Hlr && end == 1 && is_begin;
+            let own = (global_title
+                .filter(|_| !is_alias)
+                .map(event::Address::GlobalTitle))
+            .or(point_code.map(event::Address::PointCode));
+            Node {
+                role: roles[end],
+                address: if seen.sighting.roles.is_some() {
+                    named[end]
+                } else {
+                    own
+                },
+            }
+        };
+        (self.conversation.ends, self.direction) = orient([node(0), node(1)]);
+    }
+
+    fn roles(&self, purpose: Operation, components: &[Component<'_>]) -> [Role; 2] {
+        let has = |key| {
+            components
+                .iter()
+                .any(|component| component.parameters.has(key))
+        };
+        let is_sgsn = self
+            .addresses
+            .iter()
+            .any(|address| address.ssn == Some(SGSN))
+            || has(Key::ReadyForGprs);
+        let serving_node = if is_sgsn { Role::Sgsn } else { Role::Msc };
+        match purpose {
+            Operation::Alert if is_sgsn || has(Key::AlertEvent) => [serving_node, Role::Smsc],
+            _ => roles(purpose, serving_node),
+        }
+    }
+}
+
+#[derive(Default)]
+pub(in crate::carrier) struct Writer;
+
+impl CarrierWriter for Writer {
+    fn write(&mut self, out: &mut Network, event: &Event<'_>) -> Result<(), Unwritable> {
+        let Some((message, nodes)) = outgoing(event)? else {
+            return Ok(());
+        };
+        if message.octets.len() > MAX_SEGMENTED {
+            return Err(Unwritable(format!(
+                "SCCP carries at most {MAX_SEGMENTED} octets"
+            )));
+        }
+        let [from, to] = nodes.map(|node| {
+            let ssn = match node.role {
+                Role::Hlr => HLR,
+                Role::Sgsn => SGSN,
+                _ if message.purpose == Operation::Ready => VLR,
+                _ => MSC,
+            };
+            let code = match node.address {
+                Some(event::Address::PointCode(code)) => code,
+                _ => point_code(node.role),
+            };
+            Address {
+                point_code: Some(code),
+                ssn: Some(ssn),
+                global_title: None,
+            }
+        });
+        unitdata(
+            out,
+            (nodes[0].role, &from),
+            (nodes[1].role, &to),
+            message.octets,
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,109 @@
+//! The `map`, `diameter` and `gsup` lines of an exchange script.
+
+use super::{Outlet, Sighting, diameter, gsup, map};
+use crate::carrier::ss7::write::point_code;
+use crate::event::{
+    Address, Carrier, Conversation, ConversationId, CoreMessage, Event, Link, Node, PathId, Role,
+    Sink, What,
+};
+use crate::time::Time;
+
+/// Nodes of one role that have numbers are this far apart in their point codes.
+const POINT_CODE_STEP: u32 = 32;
+
+#[derive(Default)]
+pub(in crate::carrier) struct ScriptReader {
+    map: map::Reader,
+    diameter: diameter::Reader,
+    gsup: gsup::Reader,
+}
+
+/// One line, and where its events go.
+pub(in crate::carrier) struct CoreLine<'l> {
+    pub frame: u64,
+    pub time: Time,
+    pub path: PathId,
+    /// The sender and the receiver, each with its number from 1.
+    pub nodes: [(Role, u8); 2],
+    /// The id that the script used last.
+    pub last_id: &'l mut u64,
+    pub sink: &'l mut dyn Sink,
+}
+
+impl ScriptReader {
+    pub fn read(
+        &mut self,
+        carrier: Carrier,
+        octets: &[u8],
+        mut line: CoreLine<'_>,
+    ) -> Result<(), String> {
+        let codes = line.nodes.map(|(role, number)| {
+            point_code(role) + POINT_CODE_STEP * u32::from(number.saturating_sub(1))
+        });
+        let sighting = Sighting {
+            time: line.time,
+            link: Link {
+                path: line.path,
+                is_forward: codes[0] < codes[1],
+            },
+            connection: u64::from(codes[0].min(codes[1])) << 32 | u64::from(codes[0].max(codes[1])),
+            two_way: true,
+            from_start: true,
+            addresses: [0, 1]
+                .map(|end| (line.nodes[end].1 > 1).then_some(Address::PointCode(codes[end]))),
+            roles: Some(line.nodes.map(|(role, _)| role)),
+        };
+        match carrier {
+            Carrier::Diameter if diameter::is_message(octets) => {
+                self.diameter.message(&sighting, octets, &mut line)
+            }
+            Carrier::Diameter => {
+                return Err(
+                    "this is no whole Diameter message: it starts with 01 and its length".into(),
+                );
+            }
+            Carrier::Gsup => {
+                self.gsup
+                    .message(&sighting, gsup::without_ipa_header(octets), &mut line)
+            }
+            _ if map::is_tcap(octets) => self.map.scripted(&sighting, codes, octets, &mut line),
+            _ => return Err("this is no TCAP message: one starts with 62, 64, 65 or 67".into()),
+        }
+        Ok(())
+    }
+}
+
+/// Which of the nodes of its role this is in a script, from 0.
+pub(super) fn number_of(node: Node) -> u16 {
+    match node.address {
+        Some(Address::PointCode(code)) => {
+            (code.saturating_sub(point_code(node.role)) / POINT_CODE_STEP) as u16 & 0xff
+        }
+        _ => 0,
+    }
+}
+
+impl Outlet for CoreLine<'_> {
+    fn conversation(&mut self, carrier: Carrier, ends: [Node; 2]) -> Conversation {
+        *self.last_id += 1;
+        Conversation::new(ConversationId(*self.last_id), self.path, carrier, ends)
+    }
+
+    fn emit(&mut self, conversation: &Conversation, message: CoreMessage<'_>) {
+        self.needs(conversation.id);
+        self.sink.event(&Event {
+            frame: self.frame,
+            time: self.time,
+            conversation,
+            what: What::Core(message),
+        });
+    }
+
+    fn needs(&mut self, conversation: ConversationId) {
+        self.sink.needs(conversation, &[self.frame]);
+    }
+
+    fn holds(&mut self, protocol: &'static str) {
+        self.sink.holds(protocol, 1);
+    }
+}

@@ -1,0 +1,298 @@
+//! Reads octets along a table of `schema` or `operations`.
+
+use std::fmt;
+
+use super::ber::{self, Element, Elements, LengthForm};
+use super::codes;
+use super::format::Format;
+use super::key::Key;
+use super::oddity::{Odd, Oddity};
+use super::schema::{self, ANY, Member, Shape};
+use crate::Rule;
+use crate::pdu::field::{Field, Value, View};
+use crate::pdu::observer::Observer;
+
+static UNKNOWN: Field = Field::row("", "Unknown element").personal();
+pub(super) static OPERATION_NAME: Field =
+    Field::string("map.op_name", "Operation by name").only(View::Keys);
+pub(super) static CONTEXT_NAME: Field =
+    Field::string("tcap.context_name", "Application context by name");
+
+/// Takes the contents of each element that has a key.
+pub(super) trait Collect<'a> {
+    fn collect(&mut self, key: Key, contents: &'a [u8]);
+}
+
+pub(super) struct Walker<'a, 'o, O, C> {
+    pub observer: &'o mut O,
+    pub found: C,
+    pub version: Option<u8>,
+    /// What a problem outside any field is put down to.
+    pub layer: &'static Field,
+    /// What `Shape::Rest` has taken.
+    pub rest: &'a [u8],
+    pub oddities: Vec<Oddity<&'static str, &'a [u8]>>,
+    pub is_malformed: bool,
+    /// An element was cut, so whatever else is wrong follows from that.
+    pub is_cut: bool,
+    pub has_unknown: bool,
+}
+
+impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
+    pub fn new(observer: &'o mut O, found: C, layer: &'static Field, version: Option<u8>) -> Self {
+        Self {
+            observer,
+            found,
+            version,
+            layer,
+            rest: &[],
+            oddities: Vec::new(),
+            is_malformed: false,
+            is_cut: false,
+            has_unknown: false,
+        }
+    }
+
+    fn wants_oddities(&self) -> bool {
+        self.observer.view() == Some(View::Keys)
+    }
+
+    fn odd(&mut self, of: &'static str, what: Odd<&'a [u8]>) {
+        if self.wants_oddities() {
+            self.oddities.push(Oddity { of, what });
+        }
+    }
+
+    fn field_of(&self, member: &Member) -> &'static Field {
+        match member.shape {
+            Shape::Leaf(key) => &key.row().field,
+            _ => self.layer,
+        }
+    }
+
+    #[cold]
+    fn malformed(&mut self, field: &'static Field, at: &'a [u8], text: fmt::Arguments<'_>) {
+        if !self.is_cut {
+            self.observer.raise(Rule::MAP_MALFORMED, field, at, text);
+        }
+        self.is_malformed = true;
+    }
+
+    #[cold]
+    fn bad_ber(&mut self, field: &'static Field, name: &str, at: &'a [u8], fault: ber::Fault) {
+        self.malformed(field, at, format_args!("{name} {fault}"));
+        self.is_cut = true;
+        self.observer.cut_short();
+    }
+
+    /// Reads the contents of the element `parent`. Returns whether they held a value.
+    pub fn members(
+        &mut self,
+        parent: &'static str,
+        mut members: &'static [Member],
+        contents: &'a [u8],
+    ) -> bool {
+        let mut elements = Elements(contents);
+        // From the first of the unknown elements that were just passed.
+        let mut unknown = contents;
+        let mut has_value = false;
+        loop {
+            let here = elements.0;
+            let Some(element) = elements.next() else {
+                break;
+            };
+            let Some(place) = members.iter().position(|member| member.takes(element.tag)) else {
+                self.unknown(element);
+                continue;
+            };
+            let member = &members[place];
+            self.missing(parent, &members[..place], here);
+            members = &members[place + 1..];
+            if unknown.len() > here.len() {
+                self.odd(
+                    member.name(),
+                    Odd::Before(&unknown[..unknown.len() - here.len()]),
+                );
+            }
+            if let Shape::Rest = member.shape {
+                self.rest = here;
+                return true;
+            }
+            has_value |= self.member(member, element);
+            unknown = elements.0;
+        }
+        self.missing(parent, members, elements.0);
+        if !unknown.is_empty() {
+            self.odd(parent, Odd::AtEnd(unknown));
+        }
+        has_value
+    }
+
+    #[cold]
+    fn unknown(&mut self, element: Element<'a>) {
+        self.has_unknown = true;
+        self.observer.octets(&UNKNOWN, element.whole);
+        if let Some(fault) = element.fault {
+            let name = format!("the element with the tag {:#04x}", element.tag);
+            self.bad_ber(self.layer, &name, element.whole, fault);
+        }
+    }
+
+    #[inline]
+    fn missing(&mut self, parent: &str, skipped: &'static [Member], at: &'a [u8]) {
+        for member in skipped {
+            if !member.is_optional
+                && self.version.map_or(member.versions == ANY, |version| {
+                    member.versions.contains(version)
+                })
+            {
+                self.malformed(
+                    self.field_of(member),
+                    at,
+                    format_args!("the {parent} lacks {}, which is mandatory", member.label()),
+                );
+            } else if self.wants_oddities()
+                && matches!(member.shape, Shape::Leaf(key) if schema::usual_contents(key).is_some())
+            {
+                self.odd(member.name(), Odd::Absent);
+            }
+        }
+    }
+
+    /// Returns whether the element held a value, from which it would be built again.
+    fn member(&mut self, member: &'static Member, element: Element<'a>) -> bool {
+        if let Some(version) = self
+            .version
+            .filter(|&version| !member.versions.contains(version) && !self.is_cut)
+        {
+            let form = match member.name() {
+                "parameter" => "a SEQUENCE as this parameter",
+                _ => member.label(),
+            };
+            let (rule, field) = (Rule::MAP_FIELD_NOT_IN_VERSION, self.field_of(member));
+            self.observer.raise(
+                rule,
+                field,
+                element.whole,
+                format_args!("MAP version {version} does not have {form} in this place"),
+            );
+        }
+        if let Shape::Choice(_, key, alternatives) = member.shape {
+            return self.choice(key, alternatives, element);
+        }
+        if let Some(fault) = element.fault {
+            self.bad_ber(self.field_of(member), member.label(), element.whole, fault);
+        }
+        if element.form != LengthForm::Shortest {
+            self.odd(member.name(), Odd::Length(element.form));
+        }
+        match member.shape {
+            Shape::Leaf(key) => self.leaf(key, element),
+            Shape::Sequence(name, members) => {
+                let has_value = self.members(name, members, element.contents);
+                if !has_value && member.is_optional {
+                    self.odd(name, Odd::Present);
+                }
+                has_value || member.is_optional
+            }
+            _ => false,
+        }
+    }
+
+    fn choice(
+        &mut self,
+        key: Option<Key>,
+        alternatives: &'static [Member],
+        element: Element<'a>,
+    ) -> bool {
+        let Some(member) = alternatives.iter().find(|member| member.tag == element.tag) else {
+            return false;
+        };
+        if let Some(key) = key {
+            let tag = &element.whole[..1];
+            self.found.collect(key, tag);
+            self.observer.field(
+                &key.row().field,
+                tag,
+                Value::Named(element.tag.into(), member.name()),
+            );
+        }
+        let has_value = self.member(member, element);
+        let has_two_forms = alternatives[0].name() == "parameter";
+        if self.wants_oddities()
+            && key.is_none()
+            && (!has_value || has_two_forms && !member.versions.contains(self.version.unwrap_or(3)))
+        {
+            self.odd(member.name(), Odd::Present);
+        }
+        true
+    }
+
+    fn leaf(&mut self, key: Key, element: Element<'a>) -> bool {
+        let (row, contents) = (key.row(), element.contents);
+        let (field, sizes) = (&row.field, row.format.sizes());
+        if !sizes.contains(&contents.len()) {
+            let (label, size, least, most) =
+                (field.label, contents.len(), sizes.start(), sizes.end());
+            let allowed = if least == most {
+                least.to_string()
+            } else {
+                format!("{least} to {most}")
+            };
+            self.malformed(
+                field,
+                element.whole,
+                format_args!("{label} has {size} octets, not {allowed}"),
+            );
+        } else if let Format::Integer(least, most) = row.format
+            && let Some(number) =
+                ber::integer(contents).filter(|number| !(least..=most).contains(number))
+        {
+            self.malformed(
+                field,
+                element.whole,
+                format_args!("{} is {number}, not {least} to {most}", field.label),
+            );
+        }
+        self.found.collect(key, contents);
+        self.observer
+            .view()
+            .is_none_or(|view| self.show(key, element, view))
+    }
+
+    fn show(&mut self, key: Key, element: Element<'a>, view: View) -> bool {
+        let (row, whole, contents) = (key.row(), element.whole, element.contents);
+        if schema::usual_contents(key) == Some(contents) {
+            return false;
+        }
+        let operation = ber::integer(contents)
+            .filter(|_| key == Key::Operation)
+            .and_then(|code| Some((code, codes::operation_names(code, self.version)?[0])));
+        let value = match (operation, view) {
+            (Some((code, name)), View::Tree) => Value::Named(code.into(), name),
+            _ => row.format.value(contents),
+        };
+        self.observer.open(&row.field, whole, value);
+        if let Some(octet) = row.format.octet_of_parts(contents) {
+            row.parts
+                .iter()
+                .for_each(|part| _ = self.observer.bits(part, octet));
+        }
+        if let Some((_, name)) = operation {
+            self.observer
+                .field(&OPERATION_NAME, whole, Value::Word(name));
+        }
+        if let Some(name) = codes::Context::from_oid(contents)
+            .filter(|_| key == Key::Context)
+            .and_then(codes::Context::name)
+        {
+            self.observer
+                .field(&CONTEXT_NAME, contents, Value::Word(name));
+        }
+        self.observer.close(&row.field);
+        if view == View::Keys && row.format.usual(contents) != contents {
+            self.odd(row.field.key, Odd::Contents(contents));
+        }
+        true
+    }
+}

@@ -1,0 +1,363 @@
+//! The rules on an answer: by itself, against its request, and without one.
+
+use super::dialogue::{Dialogue, Fate, Past, Turn};
+use super::invocation::{Answer, Invocation, Request, stamp};
+use super::{Network, reasons};
+use crate::event::{Component, ComponentKind};
+use crate::pdu::map::{Key, Operation, codes, time_of};
+use crate::track::ledger::{Claim, Ledger};
+use crate::{Rule, Severity};
+
+const NODE_INDICATORS: [Key; 4] = [
+    Key::NodeIsSgsn,
+    Key::NodeIsIpSmGw,
+    Key::NodeIsSmsf,
+    Key::NodeIsSmsfNon3gpp,
+];
+
+/// What a routing result may hold only if the query offered it.
+const OFFERS: [(Key, &[Key]); 3] = [
+    (Key::GprsSupport, &[Key::AdditionalMsc, Key::AdditionalSgsn]),
+    (
+        Key::SmsfSupport,
+        &[
+            Key::SmsfNumber,
+            Key::SmsfName,
+            Key::SmsfNon3gppNumber,
+            Key::SmsfNon3gppName,
+            Key::NodeIsSmsf,
+            Key::NodeIsSmsfNon3gpp,
+        ],
+    ),
+    (Key::GuidanceSupport, &[Key::MinimumDeliveryTime]),
+];
+
+impl Dialogue {
+    pub fn judge_answer(
+        &mut self,
+        invocation: &mut Invocation,
+        component: &Component<'_>,
+        turn: &mut Turn<'_, '_>,
+    ) {
+        let Some(answer) = invocation.answer else {
+            return;
+        };
+        let sender = self.party(turn.message.from_initiator);
+        self.judge_format(invocation, component, turn);
+        let failure = match component.kind {
+            ComponentKind::Error => Some(reasons::refused(sender, &answer)),
+            ComponentKind::Reject => {
+                Some(reasons::rejected(sender, invocation.name(), component.name))
+            }
+            _ => None,
+        };
+        if let Some(failure) = failure {
+            invocation.transfer.reason = Some(reasons::sentence(&failure));
+            turn.ledger.raise(
+                &mut invocation.transfer,
+                turn.claim(Rule::MAP_FAILED, failure),
+            );
+        }
+        let claims = [
+            self.unwanted(invocation, component, turn),
+            wrong_failure_cause(invocation.operation, &answer),
+            contradictory_route(&answer)
+                .filter(|_| self.is_map() && invocation.operation == Operation::Routing),
+        ];
+        for claim in claims.into_iter().flatten() {
+            self.fault(invocation, claim, turn);
+        }
+    }
+
+    fn unwanted(
+        &self,
+        invocation: &Invocation,
+        component: &Component<'_>,
+        turn: &Turn<'_, '_>,
+    ) -> Option<Claim> {
+        let (asked, name) = (invocation.request?.code?, invocation.name());
+        let sender = self.party(turn.message.from_initiator);
+        let text = match component.code {
+            _ if component.kind == ComponentKind::Reject => return None,
+            _ if invocation.is_never_answered() => {
+                format!("{sender} answered {name}, which has no answer")
+            }
+            Some(code) if code != asked => {
+                format!("{sender} answered {name} ({asked}) with the result of operation {code}")
+            }
+            _ => return None,
+        };
+        Some(turn.claim(Rule::MAP_UNMATCHED_ANSWER, text))
+    }
+
+    pub fn judge_pair(
+        &self,
+        invocation: &mut Invocation,
+        request: &Request,
+        answer: &Answer,
+        turn: &mut Turn<'_, '_>,
+    ) {
+        let claims = [
+            self.error_not_allowed(invocation, request, answer),
+            self.late(invocation, request, answer, turn.ledger),
+            retransmission_time(request, answer),
+            not_offered(request, answer).filter(|_| self.is_map()),
+        ];
+        let blame = self.party(!invocation.by_initiator).blame;
+        for claim in claims.into_iter().flatten() {
+            turn.ledger
+                .raise(&mut invocation.transfer, claim.blame(blame));
+        }
+    }
+
+    fn error_not_allowed(
+        &self,
+        invocation: &Invocation,
+        request: &Request,
+        answer: &Answer,
+    ) -> Option<Claim> {
+        let (code, error) = (request.code?, answer.error?);
+        let has = |version, error| codes::errors_of(code, version).contains(&error);
+        let is_allowed = self
+            .version
+            .map_or((1..=3).any(|version| has(version, error)), |version| {
+                has(version, error)
+            });
+        let is_misplaced = (invocation.transfer.findings.iter())
+            .any(|f| f.rule == Rule::MAP_OPERATION_NOT_IN_CONTEXT);
+        if is_allowed || is_misplaced || invocation.is_never_answered() {
+            return None;
+        }
+        let version = self.version.unwrap_or(3);
+        let allowed = codes::errors_of(code, version);
+        let is_other_absent =
+            codes::error::is_absent(error) && allowed.iter().copied().any(codes::error::is_absent);
+        let place = self
+            .version
+            .map_or("any version".into(), |version| format!("version {version}"));
+        let text = format!(
+            "{} ({error}) is not an error of {} in {place}",
+            answer.name, request.name
+        );
+        let list: Vec<String> = allowed.iter().map(i32::to_string).collect();
+        let claim = Claim::new(Rule::MAP_ERROR_NOT_ALLOWED, answer.at, text);
+        Some(
+            claim
+                .expected(format!("one of the errors {}", list.join(", ")))
+                .doubtful_if(self.version.is_none() || is_other_absent),
+        )
+    }
+
+    fn late(
+        &self,
+        invocation: &Invocation,
+        request: &Request,
+        answer: &Answer,
+        ledger: &mut Ledger<'_>,
+    ) -> Option<Claim> {
+        let (took, timer) = (ledger.now - invocation.since, invocation.timer());
+        let slack = ledger.settings.limits.slack;
+        if took <= timer.lower + slack || !self.is_whole_since(request.at.frame, ledger) {
+            return None;
+        }
+        let (severity, verdict) = if took > timer.upper + slack {
+            (
+                Severity::Warning,
+                format!("{} runs for {} at most", timer.name, timer.upper),
+            )
+        } else {
+            (
+                Severity::Note,
+                format!("{} may run out after {}", timer.name, timer.lower),
+            )
+        };
+        let text = format!(
+            "{} answered {} after {took}; {verdict}",
+            self.party(!invocation.by_initiator),
+            request.name
+        );
+        Some(Claim::new(Rule::MAP_LATE_ANSWER, answer.at, text).severity(severity))
+    }
+
+    /// An answer that fits no open request, in a dialogue that has had others.
+    pub fn judge_stray_answer(
+        &mut self,
+        past: Option<Past>,
+        component: &Component<'_>,
+        turn: &mut Turn<'_, '_>,
+    ) {
+        let sender = self.party(turn.message.from_initiator);
+        let (name, id) = (component.name, component.invoke_id.unwrap_or_default());
+        let at = stamp(turn.event);
+        let unmatched = |text| Claim::new(Rule::MAP_UNMATCHED_ANSWER, at, text).blame(sender.blame);
+        let (transfer, claim) = match past.map(|past| (past.name, past.fate)) {
+            Some((_, Fate::Unjudged)) => return,
+            _ if component.kind == ComponentKind::Reject => {
+                let what = past.map_or("a component", |past| past.name);
+                let transfer = self.pause.map(|pause| pause.transfer);
+                (
+                    transfer,
+                    turn.claim(Rule::MAP_FAILED, reasons::rejected(sender, what, name)),
+                )
+            }
+            Some((
+                request,
+                Fate::GivenUp {
+                    transfer,
+                    since,
+                    limit,
+                },
+            )) => {
+                let took = turn.ledger.now - since;
+                let text = format!(
+                    "{sender} answered {request} after {took}, long past the limit of {limit}"
+                );
+                (
+                    Some(transfer),
+                    turn.claim(Rule::MAP_LATE_ANSWER, text).blame(sender.blame),
+                )
+            }
+            _ if !self.is_whole(turn.ledger) => return,
+            Some((request, Fate::NeverAnswered)) => (
+                None,
+                unmatched(format!("{sender} answered {request}, which has no answer")),
+            ),
+            Some((request, Fate::Answered { transfer, frame })) => (
+                Some(transfer),
+                unmatched(format!(
+                    "{sender} answered {request} again, after its answer in frame {frame}"
+                )),
+            ),
+            None => {
+                let text = format!(
+                    "{sender} sent {name} for the invoke id {id}, which no open operation has"
+                );
+                (None, unmatched(text))
+            }
+        };
+        match self.open.last_mut().filter(|_| transfer.is_none()) {
+            Some(invocation) => {
+                invocation.add_step(turn.step(name), turn.event, turn.message);
+                turn.ledger.raise(&mut invocation.transfer, claim);
+            }
+            None => turn.ledger.raise_apart(&self.conversation, transfer, claim),
+        }
+    }
+
+    /// An answer has made a transfer of its own, and its request has not come after all.
+    pub fn judge_missing_request(
+        &self,
+        invocation: &mut Invocation,
+        network: &mut Network,
+        ledger: &mut Ledger<'_>,
+    ) {
+        let Some(answer) = invocation.answer else {
+            return;
+        };
+        if !self.has_heard_initiator {
+            network.links.hear_stray(self.link.reverse(), ledger.now);
+        }
+        let would_be_seen = match self.is_map() {
+            true => self.is_whole(ledger),
+            false => {
+                self.conversation.from_start
+                    && self.conversation.two_way
+                    && self.is_whole_since(0, ledger)
+            }
+        };
+        if would_be_seen {
+            let sender = self.party(false);
+            let text = format!(
+                "{sender} sent {}, but no request for it is open",
+                answer.name
+            );
+            let claim = Claim::new(Rule::MAP_UNMATCHED_ANSWER, answer.at, text).blame(sender.blame);
+            ledger.raise(&mut invocation.transfer, claim);
+        }
+    }
+}
+
+fn wrong_failure_cause(operation: Operation, answer: &Answer) -> Option<Claim> {
+    let cause = answer.parameters.failure_cause?;
+    let (way, expected) = match (operation, cause) {
+        (Operation::Mo, 0 | 2) => ("from", "cause 1, or one of 3 to 6"),
+        (Operation::Mt, 3..=6) => ("to", "cause 0, 1 or 2"),
+        _ => return None,
+    };
+    let name = codes::find(codes::FAILURE_CAUSES, cause.into())?.1;
+    let text =
+        format!("the failure cause {name} ({cause}) does not apply to a message {way} a phone");
+    Some(Claim::new(Rule::MAP_FAILURE_CAUSE_MISMATCH, answer.at, text).expected(expected))
+}
+
+fn contradictory_route(answer: &Answer) -> Option<Claim> {
+    let route = &answer.parameters;
+    let mut indicators = NODE_INDICATORS.into_iter().filter(|&key| route.has(key));
+    if let (Some(first), Some(second)) = (indicators.next(), indicators.next()) {
+        let text = format!(
+            "the routing result has both {} and {} for one node",
+            first.label(),
+            second.label()
+        );
+        return Some(
+            Claim::new(Rule::MAP_CONFLICTING_FIELDS, answer.at, text)
+                .expected("one node indicator at most"),
+        );
+    }
+    let names_msc =
+        !route.has(Key::NodeIsSgsn) || route.has(Key::AdditionalMsc) || route.has(Key::ThirdMsc);
+    (route.has(Key::Lmsi) && !names_msc).then(|| {
+        Claim::new(
+            Rule::MAP_LMSI_TO_SGSN,
+            answer.at,
+            "the routing result has an LMSI, but names only an SGSN",
+        )
+        .expected("an LMSI only beside the number of an MSC")
+    })
+}
+
+fn not_offered(request: &Request, answer: &Answer) -> Option<Claim> {
+    let (query, route) = (&request.parameters, &answer.parameters);
+    if request.code != Some(codes::op::ROUTING) || !query.is_sound || query.has(Key::T4Trigger) {
+        return None;
+    }
+    let (offer, field) =
+        (OFFERS.iter().filter(|(offer, _)| !query.has(*offer))).find_map(|(offer, fields)| {
+            Some((offer, fields.iter().find(|&&field| route.has(field))?))
+        })?;
+    let text = format!(
+        "the routing result has {}, but the query in frame {} had no {}",
+        field.label(),
+        request.at.frame,
+        offer.label()
+    );
+    Some(
+        Claim::new(Rule::MAP_ROUTING_NOT_OFFERED, answer.at, text)
+            .expected("only what the gateway has said that it supports"),
+    )
+}
+
+pub(super) fn retransmission_time(request: &Request, answer: &Answer) -> Option<Claim> {
+    let requested = time_of(
+        answer
+            .parameters
+            .requested_retransmission
+            .filter(|_| request.parameters.is_sound)?,
+    );
+    let (limit, expected) = match request.parameters.maximum_retransmission.map(time_of) {
+        Some(maximum) if requested <= maximum => return None,
+        Some(maximum) => (
+            format!("{} after the maximum of {maximum}", requested - maximum),
+            "a time up to the maximum",
+        ),
+        None => (
+            "although the request gave no maximum retransmission time".into(),
+            "no requested time",
+        ),
+    };
+    let text = format!(
+        "{} asks for another attempt at {requested}, {limit}",
+        answer.name
+    );
+    Some(Claim::new(Rule::MAP_RETRANSMISSION_TIME, answer.at, text).expected(expected))
+}

@@ -1,0 +1,545 @@
+//! One dialogue: pairs its requests with their answers. How it ends is in `ending`.
+
+use arrayvec::ArrayVec;
+
+use super::invocation::{Answer, Invocation, Party, stamp, step};
+use super::{Network, reasons};
+use crate::digits::Digits;
+use crate::event::{
+    Carrier, Component, ComponentKind, Conversation, CoreMessage, Envelope, Event, Link,
+};
+use crate::pdu::map::{Context, Key, Operation};
+use crate::time::{Span, Time};
+use crate::track::ledger::{Claim, Ledger};
+use crate::track::{Outcome, Stamp, Step};
+use crate::{Direction, Rule};
+
+/// Past this many open operations in one dialogue, the oldest is given up.
+const MAX_OPEN: usize = 32;
+const MAX_PAST: usize = 4;
+
+pub(super) struct Dialogue {
+    pub conversation: Conversation,
+    pub purpose: Operation,
+    /// The context that the initiator proposed, or else the first that was seen.
+    pub context: Option<Context>,
+    pub version: Option<u8>,
+    /// The frame of its first message, and whether that opened it.
+    pub first_frame: u64,
+    pub is_begun: bool,
+    pub is_closed: bool,
+    /// The way of the initiator's messages.
+    pub link: Link,
+    pub direction: Direction,
+    pub called: Option<Digits>,
+    pub destination_reference: Option<Option<Digits>>,
+    pub has_heard_initiator: bool,
+    pub has_heard_responder: bool,
+    /// One of its messages is known to be missed or damaged.
+    pub has_hole: bool,
+    pub open: Vec<Invocation>,
+    pub past: ArrayVec<Past, MAX_PAST>,
+    pub mt: Option<MtSeries>,
+    /// The last answer, while nothing is open and the dialogue has not ended.
+    pub pause: Option<Pause>,
+    /// A finding on the envelope of this message, for the transfer that its component will start.
+    pub pending: Option<Claim>,
+    /// The deadline that is queued for it.
+    pub due: Option<Time>,
+}
+
+/// An invoke that has no open transfer, and that an answer may still name.
+#[derive(Clone, Copy)]
+pub(super) struct Past {
+    pub invoke_id: Option<i8>,
+    pub by_initiator: bool,
+    pub name: &'static str,
+    pub fate: Fate,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Fate {
+    /// Any answer passes.
+    Unjudged,
+    NeverAnswered,
+    Answered {
+        transfer: u64,
+        frame: u64,
+    },
+    GivenUp {
+        transfer: u64,
+        since: Time,
+        limit: Span,
+    },
+}
+
+/// What the MT requests of a dialogue have said so far.
+#[derive(Clone, Copy)]
+pub(super) struct MtSeries {
+    pub imsi: Option<Digits>,
+    pub lmsi: Option<[u8; 4]>,
+    pub service_centre: Option<Digits>,
+    pub last_frame: u64,
+    pub announces_more: bool,
+    /// The error that answered the last one.
+    pub error: Option<&'static str>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Pause {
+    pub at: Stamp,
+    pub since: Time,
+    pub transfer: u64,
+    pub name: &'static str,
+    pub expects_more: bool,
+}
+
+/// A message, with all that judging it needs.
+pub(super) struct Turn<'t, 'r> {
+    pub event: &'t Event<'t>,
+    pub message: &'t CoreMessage<'t>,
+    pub network: &'t mut Network,
+    pub ledger: &'t mut Ledger<'r>,
+}
+
+impl Turn<'_, '_> {
+    pub fn claim(&self, rule: Rule, message: impl Into<String>) -> Claim {
+        Claim::new(rule, stamp(self.event), message)
+    }
+
+    pub fn step(&self, label: &'static str) -> Step {
+        step(label, self.event, self.message)
+    }
+
+    fn start(&mut self, operation: Operation) -> Invocation {
+        Invocation::start(operation, self.event, self.ledger)
+    }
+}
+
+impl Dialogue {
+    pub fn new(event: &Event<'_>, message: &CoreMessage<'_>) -> Self {
+        let (link, direction) = match message.from_initiator {
+            true => (message.link, message.direction),
+            false => (message.link.reverse(), message.direction.reverse()),
+        };
+        Self {
+            conversation: *event.conversation,
+            purpose: message.purpose,
+            context: message.context,
+            version: message.version,
+            first_frame: event.frame,
+            is_begun: false,
+            is_closed: false,
+            link,
+            direction,
+            called: None,
+            destination_reference: None,
+            has_heard_initiator: false,
+            has_heard_responder: false,
+            has_hole: false,
+            open: Vec::with_capacity(1),
+            past: ArrayVec::new(),
+            mt: None,
+            pause: None,
+            pending: None,
+            due: None,
+        }
+    }
+
+    pub fn is_map(&self) -> bool {
+        self.conversation.carrier == Carrier::Map
+    }
+
+    pub fn party(&self, initiator: bool) -> Party {
+        let direction = if initiator {
+            self.direction
+        } else {
+            self.direction.reverse()
+        };
+        Party::new(&self.conversation, direction.index(), self.purpose)
+    }
+
+    /// Whether none of its messages is known to be missed since that frame.
+    pub fn is_whole_since(&self, frame: u64, ledger: &mut Ledger<'_>) -> bool {
+        !self.has_hole && !ledger.gap_after(self.conversation.path, frame)
+    }
+
+    /// Whether it was seen from its start, in both directions and without a gap.
+    pub fn is_whole(&self, ledger: &mut Ledger<'_>) -> bool {
+        self.is_begun && self.is_whole_since(self.first_frame, ledger)
+    }
+
+    pub fn message(
+        &mut self,
+        event: &Event<'_>,
+        message: &CoreMessage<'_>,
+        network: &mut Network,
+        ledger: &mut Ledger<'_>,
+    ) {
+        let turn = &mut Turn {
+            event,
+            message,
+            network,
+            ledger,
+        };
+        self.conversation = *event.conversation;
+        self.version = message.version;
+        if let Envelope::Returned { .. } = message.envelope {
+            self.has_hole |= !message.components.is_empty();
+        } else {
+            self.hear(turn);
+        }
+        if message.components.is_empty() {
+            self.empty_message(turn);
+        }
+        self.judge_envelope(turn);
+        for component in message.components {
+            match (component.kind, component.operation) {
+                (ComponentKind::Unreadable, _) => self.unreadable(component, turn),
+                (ComponentKind::Invoke, None) if !component.parameters.is_sound => {
+                    self.unreadable(component, turn)
+                }
+                (ComponentKind::Invoke, None) => {
+                    self.remember_invoke(component, Fate::Unjudged, turn)
+                }
+                (ComponentKind::Invoke, Some(Operation::Inform)) => self.inform(component, turn),
+                (ComponentKind::Invoke, Some(operation)) => self.invoke(operation, component, turn),
+                _ => self.answer(component, turn),
+            }
+        }
+        if let Some(claim) = self.pending.take() {
+            turn.ledger.raise_apart(&self.conversation, None, claim);
+        }
+        self.end_of_message(turn);
+    }
+
+    fn hear(&mut self, turn: &Turn<'_, '_>) {
+        let message = turn.message;
+        let is_begin = message.envelope == Envelope::Begin;
+        if is_begin {
+            self.is_begun = true;
+            self.context = message.context;
+            self.called = message.called;
+            self.destination_reference = message.destination_reference;
+        }
+        // The initiator can go on only after a reply.
+        self.has_hole |= message.from_initiator
+            && !is_begin
+            && self.is_begun
+            && !self.has_heard_responder
+            && self.version != Some(1);
+        self.has_hole |= message.damage.is_some();
+        self.has_heard_initiator |= message.from_initiator;
+        self.has_heard_responder |= !message.from_initiator;
+    }
+
+    /// A handshake belongs to the transfer that it prepares.
+    fn empty_message(&mut self, turn: &mut Turn<'_, '_>) {
+        let label = match turn.message.envelope {
+            Envelope::Begin => "TC-BEGIN",
+            Envelope::Continue => "TC-CONTINUE",
+            _ => return,
+        };
+        if label == "TC-BEGIN" && self.open.is_empty() {
+            let invocation = self.resume_or_start(self.purpose, None, turn);
+            self.open.push(invocation);
+        }
+        if let Some(invocation) = self.open.last_mut() {
+            invocation.add_step(turn.step(label), turn.event, turn.message);
+            if invocation.is_opening() {
+                invocation.since = turn.ledger.now;
+            }
+        }
+    }
+
+    fn resume_or_start(
+        &mut self,
+        operation: Operation,
+        request: Option<&Component<'_>>,
+        turn: &mut Turn<'_, '_>,
+    ) -> Invocation {
+        match turn
+            .network
+            .refusals
+            .resume(self, operation, request, stamp(turn.event), turn.ledger)
+        {
+            Some(transfer) => Invocation::new(transfer, operation, turn.ledger.now),
+            None => turn.start(operation),
+        }
+    }
+
+    fn take(&mut self, matches: impl Fn(&Invocation) -> bool) -> Option<Invocation> {
+        let place = self.open.iter().position(matches)?;
+        Some(self.open.remove(place))
+    }
+
+    pub fn remember(&mut self, past: Past) {
+        self.past
+            .retain(|old| (old.invoke_id, old.by_initiator) != (past.invoke_id, past.by_initiator));
+        if self.past.is_full() {
+            self.past.remove(0);
+        }
+        self.past.push(past);
+    }
+
+    fn remember_invoke(&mut self, component: &Component<'_>, fate: Fate, turn: &Turn<'_, '_>) {
+        let (invoke_id, name) = (component.invoke_id, component.name);
+        self.remember(Past {
+            invoke_id,
+            by_initiator: turn.message.from_initiator,
+            name,
+            fate,
+        });
+    }
+
+    fn unreadable(&mut self, component: &Component<'_>, turn: &mut Turn<'_, '_>) {
+        self.has_hole = true;
+        let mut invocation = (self.open.pop()).unwrap_or_else(|| turn.start(self.purpose));
+        invocation.add_step(turn.step(component.name), turn.event, turn.message);
+        self.judge_format(&mut invocation, component, turn);
+        self.open.push(invocation);
+    }
+
+    fn invoke(&mut self, operation: Operation, component: &Component<'_>, turn: &mut Turn<'_, '_>) {
+        let (event, message) = (turn.event, turn.message);
+        if matches!(message.envelope, Envelope::Returned { .. }) && !self.open.is_empty() {
+            return;
+        }
+        let same_id = |open: &Invocation| {
+            open.invoke_id == component.invoke_id && open.by_initiator == message.from_initiator
+        };
+        let mut twin = self.take(|open| same_id(open) && open.awaits_answer());
+        if let Some(mut first) = twin.take_if(|first| first.is_repeated_by(component, message)) {
+            let step = Step {
+                is_repeat: true,
+                ..turn.step(component.name)
+            };
+            first.add_step(step, event, message);
+            return self.open.push(first);
+        }
+        let mut invocation = self
+            .take(|open| open.request.is_none() && (open.is_opening() || same_id(open)))
+            .unwrap_or_else(|| self.resume_or_start(operation, Some(component), turn));
+        invocation.set_operation(operation);
+        invocation.set_request(component, event, message);
+        invocation.since = turn.ledger.now;
+        self.pause = None;
+        if let Some(first) = twin {
+            self.duplicate_invoke_id(first, &mut invocation, turn);
+        }
+        self.judge_request(&mut invocation, component, turn);
+        turn.network.requested(self, &mut invocation, turn.ledger);
+        if invocation.answer.is_some() {
+            // Merged files can put an answer just before its request.
+            self.answered(&mut invocation, turn);
+            return self.conclude(invocation, turn.network, turn.ledger);
+        }
+        if self.open.len() == MAX_OPEN {
+            let oldest = self.open.remove(0);
+            self.leave_incomplete(oldest, reasons::TOO_MANY, turn.network, turn.ledger);
+            self.has_hole = true;
+            turn.ledger.evicted("core-operations", 1);
+        }
+        self.open.push(invocation);
+    }
+
+    fn duplicate_invoke_id(
+        &mut self,
+        first: Invocation,
+        second: &mut Invocation,
+        turn: &mut Turn<'_, '_>,
+    ) {
+        let frame = first.stamp().map_or(self.first_frame, |at| at.frame);
+        if self.has_heard_responder || frame == turn.event.frame {
+            let sender = self.party(first.by_initiator);
+            let text = format!(
+                "{sender} sent {} with the invoke id {}, which its unanswered {} in frame {frame} still holds",
+                second.name(),
+                first.invoke_id.unwrap_or_default(),
+                first.name(),
+            );
+            let claim = (turn
+                .claim(Rule::MAP_DUPLICATE_INVOKE_ID, text)
+                .blame(sender.blame))
+            .expected("an invoke id that no open operation has")
+            .doubtful_if(!self.is_whole_since(frame, turn.ledger));
+            turn.ledger.raise(&mut second.transfer, claim);
+        }
+        // From here on, no answer can be placed for certain.
+        self.has_hole = true;
+        self.leave_incomplete(first, reasons::ID_REUSED, turn.network, turn.ledger);
+    }
+
+    fn inform(&mut self, component: &Component<'_>, turn: &mut Turn<'_, '_>) {
+        self.remember_invoke(component, Fate::NeverAnswered, turn);
+        let mut routing = (self.take(|open| open.operation == Operation::Routing))
+            .or_else(|| self.open.pop())
+            .unwrap_or_else(|| turn.start(Operation::Routing));
+        routing.add_step(turn.step(component.name), turn.event, turn.message);
+        routing.is_informed = true;
+        self.judge_request(&mut routing, component, turn);
+        turn.network
+            .waiting
+            .informed(&routing.transfer, &component.parameters, turn.ledger.now);
+        self.open.push(routing);
+    }
+
+    fn answer(&mut self, component: &Component<'_>, turn: &mut Turn<'_, '_>) {
+        if matches!(turn.message.envelope, Envelope::Returned { .. }) {
+            return;
+        }
+        let by_initiator = !turn.message.from_initiator;
+        let found = self.take(|open| {
+            // A reject has no invoke id if the component was too broken to give one.
+            (open.invoke_id == component.invoke_id || component.invoke_id.is_none())
+                && open.by_initiator == by_initiator
+                && open.request.is_some()
+                && open.answer.is_none()
+        });
+        let Some(mut invocation) = found.or_else(|| self.without_request(component, turn)) else {
+            return;
+        };
+        let code = (component.parameters.rp_cause.map(i32::from))
+            .or(component
+                .parameters
+                .diameter_result
+                .map(|result| result as i32))
+            .or(component.error)
+            .filter(|_| component.kind == ComponentKind::Error)
+            .and_then(|code| u16::try_from(code).ok());
+        let step = Step {
+            code,
+            ..turn.step(component.name)
+        };
+        let octets = invocation.add_step(step, turn.event, turn.message);
+        if component.kind == ComponentKind::PartialResult {
+            return self.open.push(invocation);
+        }
+        let (at, parameters) = (stamp(turn.event), component.parameters);
+        let is_success = component.kind == ComponentKind::Result;
+        let answer = Answer {
+            at,
+            is_success,
+            name: component.name,
+            error: component.error,
+            parameters,
+        };
+        invocation.answer = Some(answer);
+        invocation.learn(&parameters);
+        let is_map = self.is_map();
+        let transfer = &mut invocation.transfer;
+        transfer.answer = Some(at);
+        transfer.outcome = match component.kind {
+            ComponentKind::Result => Outcome::Acked,
+            ComponentKind::Error => Outcome::Rejected,
+            _ => Outcome::Failed,
+        };
+        transfer.core.aborted = component.kind == ComponentKind::Reject;
+        transfer.core.error = component.error.and_then(|error| u8::try_from(error).ok());
+        transfer.core.failure_cause = parameters.failure_cause;
+        transfer.map_error = transfer.core.error.filter(|_| is_map);
+        transfer.rp_cause = parameters.rp_cause;
+        transfer.diameter_result = parameters.diameter_result;
+        if let Some(report) = component.tpdu {
+            transfer.report = transfer.keep_part(octets, turn.message.octets, report);
+        }
+        self.judge_answer(&mut invocation, component, turn);
+        if invocation.request.is_some() {
+            self.answered(&mut invocation, turn);
+        }
+        invocation.since = turn.ledger.now;
+        // informServiceCentre may follow a routing answer, and a request its early answer.
+        if invocation.operation == Operation::Routing || invocation.request.is_none() {
+            self.open.push(invocation);
+        } else {
+            self.conclude(invocation, turn.network, turn.ledger);
+        }
+    }
+
+    /// Both halves of an operation are known.
+    fn answered(&mut self, invocation: &mut Invocation, turn: &mut Turn<'_, '_>) {
+        let (Some(request), Some(answer)) = (invocation.request, invocation.answer) else {
+            return;
+        };
+        self.judge_pair(invocation, &request, &answer, turn);
+        turn.network.answered(self, invocation, turn.ledger);
+        let transfer = invocation.transfer.id;
+        let (invoke_id, by_initiator, name) =
+            (invocation.invoke_id, invocation.by_initiator, request.name);
+        let fate = Fate::Answered {
+            transfer,
+            frame: answer.at.frame,
+        };
+        self.remember(Past {
+            invoke_id,
+            by_initiator,
+            name,
+            fate,
+        });
+        if let Some(series) = self
+            .mt
+            .as_mut()
+            .filter(|series| series.last_frame == request.at.frame)
+        {
+            series.error = (!answer.is_success).then_some(answer.name);
+        }
+        let expects_more = answer.is_success && request.parameters.has(Key::MoreMessages);
+        self.pause = Some(Pause {
+            at: answer.at,
+            since: turn.ledger.now,
+            transfer,
+            name,
+            expects_more,
+        });
+    }
+
+    /// An answer that fits no open request. Returns the transfer that it makes, if any.
+    fn without_request(
+        &mut self,
+        component: &Component<'_>,
+        turn: &mut Turn<'_, '_>,
+    ) -> Option<Invocation> {
+        let by_initiator = !turn.message.from_initiator;
+        let named = |past: &&Past| {
+            past.invoke_id == component.invoke_id && past.by_initiator == by_initiator
+        };
+        let past = self.past.iter().find(named).copied();
+        if past.is_some()
+            || component.kind == ComponentKind::Reject
+            || !by_initiator
+            || self.open.iter().any(|open| !open.is_opening())
+        {
+            self.judge_stray_answer(past, component, turn);
+            return None;
+        }
+        let mut invocation =
+            (self.take(Invocation::is_opening)).unwrap_or_else(|| turn.start(self.purpose));
+        invocation.set_operation(match component.operation {
+            Some(Operation::Mo) | None => self.purpose,
+            Some(named) => named,
+        });
+        invocation.invoke_id = component.invoke_id;
+        if let Some(series) = &self.mt {
+            invocation.transfer.conversation.imsi = series.imsi;
+        }
+        Some(invocation)
+    }
+}
+
+impl Invocation {
+    fn is_repeated_by(&self, component: &Component<'_>, message: &CoreMessage<'_>) -> bool {
+        self.request.is_some_and(|request| {
+            let transfer = &self.transfer;
+            let is_same_message = transfer.octets(request.octets) == message.octets;
+            // Outside MAP a conversation is one request, which agents may send in another form.
+            transfer.conversation.carrier != Carrier::Map
+                || is_same_message
+                    && message
+                        .components
+                        .iter()
+                        .filter(|c| c.invoke_id == component.invoke_id)
+                        .count()
+                        == 1
+        })
+    }
+}

@@ -1,0 +1,144 @@
+//! A refused dialogue that is opened again at a lower version is one transfer (TS 29.002 15.2.1).
+
+use std::collections::VecDeque;
+
+use super::dialogue::Dialogue;
+use super::invocation::Invocation;
+use crate::Rule;
+use crate::event::{Address, Component};
+use crate::pdu::map::Operation;
+use crate::time::{Span, Time};
+use crate::track::ledger::{Claim, Ledger};
+use crate::track::{Outcome, Stamp, Transfer};
+
+const MAX_HELD: usize = 256;
+const WAIT: Span = Span::seconds(5);
+
+struct Refused {
+    invocation: Invocation,
+    initiator: Option<Address>,
+    called: Option<crate::digits::Digits>,
+    version: Option<u8>,
+    due: Time,
+    /// What is raised if no second dialogue comes.
+    failure: Claim,
+}
+
+impl Refused {
+    fn fits(
+        &self,
+        dialogue: &Dialogue,
+        operation: Operation,
+        request: Option<&Component<'_>>,
+    ) -> bool {
+        let (first, transfer) = (&self.invocation, &self.invocation.transfer);
+        let is_same_request = match (first.request, request) {
+            (Some(old), Some(new)) => {
+                first.operation == operation
+                    && old.parameters.msisdn == new.parameters.msisdn
+                    && (old.parameters.imsi.zip(new.parameters.imsi))
+                        .is_none_or(|(old, new)| old == new)
+                    && transfer.octets(transfer.tpdu) == new.tpdu.unwrap_or_default()
+            }
+            // An empty TC-BEGIN shows only whom it calls, and its context.
+            _ => {
+                let family = |operation| {
+                    if operation == Operation::Report {
+                        Operation::Routing
+                    } else {
+                        operation
+                    }
+                };
+                self.called == dialogue.called && family(first.operation) == family(operation)
+            }
+        };
+        is_same_request && dialogue.version < self.version && self.initiator == initiator(dialogue)
+    }
+
+    fn fail(mut self, ledger: &mut Ledger<'_>) {
+        ledger.raise(&mut self.invocation.transfer, self.failure);
+        ledger.finish(self.invocation.transfer);
+    }
+}
+
+fn initiator(dialogue: &Dialogue) -> Option<Address> {
+    dialogue.conversation.ends[dialogue.direction.index()].address
+}
+
+#[derive(Default)]
+pub(super) struct Refusals(VecDeque<Refused>);
+
+impl Refusals {
+    pub fn hold(
+        &mut self,
+        dialogue: &Dialogue,
+        invocation: Invocation,
+        failure: Claim,
+        ledger: &mut Ledger<'_>,
+    ) {
+        if self.0.len() == MAX_HELD
+            && let Some(oldest) = self.0.pop_front()
+        {
+            oldest.fail(ledger);
+            ledger.evicted("map-refused-dialogues", 1);
+        }
+        self.0.push_back(Refused {
+            invocation,
+            initiator: initiator(dialogue),
+            called: dialogue.called,
+            version: dialogue.version,
+            due: ledger.now + WAIT,
+            failure,
+        });
+    }
+
+    /// The transfer that this dialogue takes up again, if any.
+    pub fn resume(
+        &mut self,
+        dialogue: &Dialogue,
+        operation: Operation,
+        request: Option<&Component<'_>>,
+        at: Stamp,
+        ledger: &mut Ledger<'_>,
+    ) -> Option<Transfer> {
+        let version = dialogue.version?;
+        let place = self
+            .0
+            .iter()
+            .position(|refused| refused.fits(dialogue, operation, request))?;
+        let refused = self.0.remove(place)?;
+        let mut transfer = refused.invocation.transfer;
+        (transfer.outcome, transfer.reason, transfer.core.aborted) =
+            (Outcome::Incomplete, None, false);
+        let text = format!(
+            "{} refused MAP version {}, so {} opened the dialogue again with version {version}",
+            dialogue.party(false),
+            refused.version?,
+            dialogue.party(true),
+        );
+        ledger.raise(
+            &mut transfer,
+            Claim::new(Rule::MAP_VERSION_FALLBACK, at, text),
+        );
+        // Whoever extracts the transfer needs the dialogue in which it went on.
+        transfer.conversation.id = dialogue.conversation.id;
+        Some(transfer)
+    }
+
+    pub fn advance(&mut self, ledger: &mut Ledger<'_>) {
+        while self
+            .0
+            .front()
+            .is_some_and(|refused| refused.due < ledger.now)
+        {
+            self.0
+                .pop_front()
+                .into_iter()
+                .for_each(|refused| refused.fail(ledger));
+        }
+    }
+
+    pub fn finish(&mut self, ledger: &mut Ledger<'_>) {
+        self.0.drain(..).for_each(|refused| refused.fail(ledger));
+    }
+}

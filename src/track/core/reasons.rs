@@ -1,0 +1,90 @@
+//! Why a transfer did not succeed, in words.
+
+use std::fmt::Write;
+
+use super::invocation::{Answer, Party};
+use crate::pdu::map::{Key, codes, time_of};
+
+pub(super) const TRACE_ENDS: &str = "The trace ends before the answer.";
+pub(super) const UNSEEN: &str = "The trace does not show the answer, and may have missed it.";
+pub(super) const NEVER_ANSWERED: &str =
+    "MAP version 1 never answers this operation, so the trace cannot show whether it worked.";
+pub(super) const ID_REUSED: &str = "Its invoke id was used again before an answer was seen.";
+pub(super) const TOO_MANY: &str = "Its dialogue had too many open operations to follow them all.";
+
+/// The text of a finding as a sentence of its own.
+pub(super) fn sentence(text: &str) -> String {
+    let mut letters = text.chars();
+    let first = letters.next().map(|first| first.to_ascii_uppercase());
+    first.into_iter().chain(letters).chain(['.']).collect()
+}
+
+pub(super) fn aborted(sender: Party, cause: &str) -> String {
+    format!("{sender} aborted the dialogue: {cause}")
+}
+
+pub(super) fn returned(sender: Party, cause: &str) -> String {
+    format!("the SS7 network could not deliver a message from {sender} and returned it: {cause}")
+}
+
+pub(super) fn rejected(sender: Party, request: &str, problem: &str) -> String {
+    format!("{sender} rejected {request} without carrying it out: {problem}")
+}
+
+pub(super) fn refused(sender: Party, answer: &Answer) -> String {
+    let details = &answer.parameters;
+    let mut text = format!("{sender} answered with {}", answer.name);
+    let code = (details.diameter_result.map(i64::from)).or(answer.error.map(i64::from));
+    let mut meaning = answer
+        .error
+        .and_then(|error| codes::find(codes::ERRORS, error))
+        .map(|row| row.2);
+    // Writing to a `String` cannot fail.
+    if let Some(code) = code {
+        _ = write!(text, " ({code})");
+    }
+    if let Some(cause) = details.failure_cause {
+        let row = codes::find(codes::FAILURE_CAUSES, cause.into());
+        _ = write!(
+            text,
+            ", cause {} ({cause})",
+            row.map_or("unknown", |row| row.1)
+        );
+        meaning = row.map(|row| row.2).or(meaning);
+    }
+    if let Some(cause) = details
+        .barring_cause
+        .and_then(|cause| codes::name_in(codes::BARRING_CAUSES, cause.into()))
+    {
+        _ = write!(text, ", cause {cause}");
+    }
+    if details.has(Key::UnauthorisedOriginator) {
+        meaning = Some("the HLR filters out messages from this sender");
+    }
+    if let Some(cause) = details.rp_cause {
+        _ = write!(text, ", RP cause {cause}");
+    }
+    if let Some(cause) = details.gmm_cause {
+        _ = write!(text, ", GMM cause {cause}");
+    }
+    if let Some(meaning) = meaning {
+        _ = write!(text, ": {meaning}");
+    }
+    for diagnostic in [details.diagnostic, details.additional_diagnostic]
+        .into_iter()
+        .flatten()
+    {
+        _ = write!(text, " ({})", absence(diagnostic));
+    }
+    if let Some(time) = details.requested_retransmission {
+        _ = write!(text, "; it asks for another attempt at {}", time_of(time));
+    }
+    text
+}
+
+pub(super) fn absence(diagnostic: u8) -> String {
+    match codes::name_in(codes::ABSENCE_REASONS, diagnostic.into()) {
+        Some(name) => format!("diagnostic {diagnostic}, {name}"),
+        None => format!("diagnostic {diagnostic}"),
+    }
+}
