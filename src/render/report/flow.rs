@@ -67,12 +67,8 @@ impl Flow {
         }
         out.push('\n');
         TextLadder::new(&ladder, look, INDENT).draw(Remarks::InFull, self.format.states, out);
-        look.paragraph(
-            INDENT,
-            &story.ending(),
-            look::of_outcome(story.outcome),
-            out,
-        );
+        let lead = format!("{INDENT}{} ", look.paint(STRONG, "=>"));
+        look.paragraph(&lead, &story.ending(), look::of_outcome(story.outcome), out);
     }
 
     fn stray(&self, finding: &Finding, out: &mut String) {

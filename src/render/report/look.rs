@@ -74,7 +74,7 @@ impl Look {
         for (index, line) in textwrap::wrap(&text, options).iter().enumerate() {
             let line = self.paint(style, line);
             let _ = match index {
-                0 => writeln!(out, "{lead}{line}"),
+                0 => writeln!(out, "{}", format!("{lead}{line}").trim_end()),
                 _ => writeln!(out, "{:indent$}{line}", ""),
             };
         }

@@ -7,7 +7,7 @@ use super::words;
 use crate::Severity;
 use crate::select::Item;
 use crate::time::Time;
-use crate::track::{Content, Finding, Outcome, Transfer};
+use crate::track::{Content, Finding, Kind, Outcome, Transfer};
 
 /// Past this many transfers that wait for their message, the oldest is told alone.
 const MAX_WAITING: usize = 16_384;
@@ -42,16 +42,22 @@ impl Story {
         Ladder::new(&self.transfers, self.findings(), names)
     }
 
+    /// `message`, or what it is instead.
+    pub fn subject(&self) -> &'static str {
+        let mut kinds = self.transfers.iter().map(|transfer| transfer.kind);
+        match kinds
+            .clone()
+            .any(|kind| matches!(kind, Kind::Mo | Kind::Mt))
+        {
+            true => "message",
+            false => kinds.next().map_or("message", words::kind),
+        }
+    }
+
     /// `message from 447700900123 to 447700900124`.
     pub fn title(&self) -> String {
-        let Content { from, to, text } = &self.content;
-        let mut title = match (
-            from.as_ref().or(to.as_ref()).or(text.as_ref()),
-            self.transfers.first(),
-        ) {
-            (None, Some(transfer)) => format!("{} transfer", words::kind(transfer.kind)),
-            _ => "message".to_owned(),
-        };
+        let Content { from, to, .. } = &self.content;
+        let mut title = self.subject().to_owned();
         for (word, party) in [("from", from), ("to", to)] {
             if let Some(party) = party {
                 title += &format!(" {word} {party}");
@@ -110,6 +116,10 @@ impl Stories {
                     content: transfer.content().into_owned(),
                     is_selected: transfer.is_selected,
                 };
+                // These are about a subscriber, so no message will claim them.
+                if matches!(transfer.kind, Kind::Smma | Kind::Ready | Kind::Alert) {
+                    return alone(waiting);
+                }
                 self.waiting.insert(transfer.id, waiting);
                 let overflows = self.waiting.len() > MAX_WAITING;
                 alone(overflows.then(|| self.waiting.pop_first())??.1)

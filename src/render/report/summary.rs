@@ -7,8 +7,10 @@ use anstyle::Style;
 use super::look::{self, FAINT, GOOD, Look, PLAIN, STRONG, pad};
 use super::{Ending, Verdict, words};
 use crate::Severity;
+use crate::event::Carrier;
+use crate::select::Outcomes;
 
-const LABELS: usize = 11;
+const LABELS: usize = 12;
 
 pub(super) fn write(ending: &Ending<'_>, look: Look, out: &mut String) {
     let Ending { summary, tally, .. } = *ending;
@@ -33,25 +35,19 @@ pub(super) fn write(ending: &Ending<'_>, look: Look, out: &mut String) {
         digits: largest.to_string().len(),
         label: "",
     };
-    let mut outcomes = words::outcomes(tally.transfers);
-    let carriers = tally
-        .carriers()
-        .map(|(carrier, _)| words::interface(carrier));
-    match words::join(carriers, ", ").as_str() {
-        "" | "script" => {}
-        carriers => outcomes += &format!(" (on {carriers})"),
-    }
-    if tally.transfers.total() < tally.transfers_in_trace {
-        outcomes += &format!(" selected from {}", tally.transfers_in_trace);
-    }
-    rows.counted("transfers", PLAIN, tally.transfers.total(), outcomes.trim());
-    if let messages @ 1.. = tally.messages.total() {
-        rows.counted(
-            "messages",
-            PLAIN,
-            messages,
-            &words::outcomes(tally.messages),
-        );
+    let carriers = tally.carriers().map(|(carrier, _)| carrier);
+    let carriers = carriers.filter(|&carrier| carrier != Carrier::Script);
+    let carriers = words::join(carriers.map(words::interface), ", ");
+    let about = [
+        (tally.transfers.total() < tally.transfers_in_trace)
+            .then(|| format!("selected from {}", tally.transfers_in_trace)),
+        (!carriers.is_empty()).then(|| format!("on {carriers}")),
+        breakdown(tally.transfers),
+    ];
+    let about = words::join(about.into_iter().flatten(), " ");
+    rows.counted("transfers", PLAIN, tally.transfers.total(), &about);
+    if let Some(breakdown) = breakdown(tally.messages) {
+        rows.counted("messages", PLAIN, tally.messages.total(), &breakdown);
     }
     for (cause, failures) in tally.causes() {
         rows.counted("failures", PLAIN, failures.count, &words::cause(cause));
@@ -76,7 +72,7 @@ pub(super) fn write(ending: &Ending<'_>, look: Look, out: &mut String) {
         );
     }
     for caveat in words::caveats(summary) {
-        let lead = rows.lead("not read", look::of_severity(Severity::Warning));
+        let lead = rows.lead("not judged", look::of_severity(Severity::Warning));
         look.paragraph(&lead, &caveat, PLAIN, rows.out);
     }
 
@@ -86,6 +82,15 @@ pub(super) fn write(ending: &Ending<'_>, look: Look, out: &mut String) {
     };
     let verdict = look.paint(style, words::verdict(ending.verdict));
     let _ = writeln!(out, "{verdict}: {}", words::grounds(tally));
+}
+
+fn breakdown(outcomes: Outcomes) -> Option<String> {
+    let (first, count) = outcomes.iter().find(|&(_, count)| count > 0)?;
+    Some(match outcomes.total() {
+        1 => format!("({})", first.name()),
+        total if total == count => format!("(all {})", first.name()),
+        _ => format!("({})", words::outcomes(outcomes)),
+    })
 }
 
 /// Counts in a column, under labels that are given once.

@@ -13,6 +13,8 @@ const AROUND_LABEL: usize = 7;
 /// The room that labels beside the ladder keep, however many lanes there are.
 const MIN_SIDE: usize = 20;
 const MIN_GAP: usize = 3;
+const MAX_GAP: usize = 10;
+const MARK: &str = "<-- here";
 
 struct Strokes {
     lane: char,
@@ -71,14 +73,16 @@ impl<'a> TextLadder<'a> {
             .last()
             .map_or(0, |name| width(name))
             .max(MARK.len() + 2);
-        let mut places = places(&names, &ladder.arrows);
+        let mut places = places(&names, &ladder.arrows, MIN_GAP);
         let labels_on_arrows = places.last().is_none_or(|last| last + overhang <= room);
         if !labels_on_arrows {
             let share = room.saturating_sub(MIN_SIDE) / names.len();
             for name in &mut names {
                 *name = shorten(name, share.saturating_sub(1).max(MIN_GAP)).into_owned();
             }
-            places = self::places(&names, &[]);
+            let side = ladder.arrows.iter().map(|arrow| width(&arrow.label)).max();
+            let gap = room.saturating_sub(side.unwrap_or(0) + 2) / names.len();
+            places = self::places(&names, &[], gap.clamp(MIN_GAP, MAX_GAP));
         }
         Self {
             ladder,
@@ -192,8 +196,6 @@ impl<'a> TextLadder<'a> {
     }
 }
 
-const MARK: &str = "<-- here";
-
 fn margins(ladder: &Ladder<'_>) -> Vec<String> {
     let cells = |arrow: &Arrow<'_>| {
         let transfer = arrow.transfer;
@@ -212,23 +214,23 @@ fn margins(ladder: &Ladder<'_>) -> Vec<String> {
     let [frames, times, transfers] =
         [0, 1, 2].map(|column| rows.iter().map(|row| row[column].len()).max().unwrap_or(0));
     let line = |[frame, time, transfer]: [String; 3]| match ladder.has_many_transfers {
-        true => format!("{frame:>frames$}  {time:>times$}  {transfer:transfers$} "),
+        true => format!("{frame:>frames$}  {time:>times$}  {transfer:transfers$}  "),
         false => format!("{frame:>frames$}  {time:>times$}  "),
     };
     rows.into_iter().map(line).collect()
 }
 
 /// Lanes far enough apart for their names, and for the labels of these arrows.
-fn places(names: &[String], arrows: &[Arrow<'_>]) -> Vec<usize> {
+fn places(names: &[String], arrows: &[Arrow<'_>], gap: usize) -> Vec<usize> {
     let mut places: Vec<usize> = Vec::new();
     for (index, name) in names.iter().enumerate() {
-        let after_name = places.last().map_or(0, |last| {
+        let after_name = places.last().map_or(width(name) / 2, |last| {
             let name_end = width(&names[index - 1]).div_ceil(2);
-            last + (name_end + 2).max(MIN_GAP)
+            last + (name_end + 1 + width(name) / 2).max(gap)
         });
         let ending_here = arrows.iter().filter(|arrow| arrow.span()[1] == index);
         let needs = ending_here.map(|a| places[a.span()[0]] + width(&a.label) + AROUND_LABEL);
-        places.push(needs.fold(after_name + width(name) / 2, usize::max));
+        places.push(needs.fold(after_name, usize::max));
     }
     places
 }

@@ -87,10 +87,10 @@ pub(super) fn outcomes(outcomes: Outcomes) -> String {
 
 pub(super) const fn verdict(verdict: Verdict) -> &'static str {
     match verdict {
-        Verdict::Passed => "passed",
+        Verdict::Passed => "check passed",
         Verdict::NothingJudged => "nothing judged",
-        Verdict::Failed => "failed",
-        Verdict::Damaged => "not read whole",
+        Verdict::Failed => "check failed",
+        Verdict::Damaged => "trace not read whole",
     }
 }
 

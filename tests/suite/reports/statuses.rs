@@ -154,7 +154,7 @@ fn a_live_check_shows_findings_at_once_and_its_summary_on_interrupt() {
                 .success()
         );
         stdout.read_to_string(&mut output).unwrap();
-        assert!(output.contains("\nfailed: "), "{output}");
+        assert!(output.contains("\ncheck failed: "), "{output}");
         assert_eq!(child.wait().unwrap().code(), Some(1));
         drop(stdin);
     }

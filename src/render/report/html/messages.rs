@@ -68,7 +68,7 @@ fn message(report: &Html, kept: &Kept) -> Markup {
                 span {
                     @match &story.content.text {
                         Some(text) => span.text { (foreign(text)) },
-                        None => span.none { (words::join(story.transfers.first().map(|t| words::kind(t.kind)), "")) },
+                        None => span.none { (story.subject()) ", no text" },
                     }
                     @if let Some(reason) = &story.reason { small { (foreign(reason)) } }
                     @for (severity, rule) in rules.iter().filter(|rule| rule.0 > Severity::Note) {
