@@ -60,14 +60,14 @@ impl Protocol for Ngap {
         // Successful handover; NG intra-system, NG inter-system or Xn handover triggered; context
         // transfer; mobility that the core network detected.
         handover: &[2, 31, 32, 33, 35, 44],
-        // User inactivity, fallback for voice, redirection.
-        pause: &[20, 36, 41],
         in_words: &[
             (3, "a reason in the NG-RAN"),
             (4, "a reason in the core network"),
+            (20, "user inactivity"),
             (21, "radio connection with the phone lost"),
             (22, "radio resources not available"),
             (24, "failure in a radio interface procedure"),
+            (36, "fallback for a voice call"),
             (40, "inactive phone not reachable"),
         ],
     };

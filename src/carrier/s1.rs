@@ -61,11 +61,11 @@ impl Protocol for S1ap {
     const CAUSES: RadioCauses = RadioCauses {
         // Successful handover; S1 intra-system, S1 inter-system or X2 handover triggered.
         handover: &[2, 33, 34, 35],
-        // User inactivity, load balancing, CS fallback, redirection to another radio.
-        pause: &[20, 22, 23, 28],
         in_words: &[
             (3, "a reason in the E-UTRAN"),
+            (20, "user inactivity"),
             (21, "radio connection with the phone lost"),
+            (23, "CS fallback"),
             (25, "radio resources not available"),
             (26, "failure in a radio interface procedure"),
         ],

@@ -7,10 +7,10 @@ use foldhash::fast::FixedState;
 
 use crate::Direction;
 use crate::capture::Origin;
-use crate::carrier::um::Change;
 use crate::carrier::{Context, Session, Subscribers};
 use crate::digits::Digits;
 use crate::event::{Carrier, Domain, Node, Role, Sapi, What};
+use crate::framing::nas::rr::Change;
 use crate::framing::nas::{self, Identity, Message};
 use crate::time::{Span, Time};
 

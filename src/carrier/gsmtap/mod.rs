@@ -104,7 +104,7 @@ impl CarrierReader for Reader {
                 // A real SACCH holds UI frames too, and a real phone sends no SMS in one.
                 let is_logged = |octets: &&[u8]| match nas::gsm::parse(octets) {
                     Message::Sms { cp, .. } => nas::is_exact_cp(cp),
-                    Message::Other => um::Change::parse(octets).is_some(),
+                    Message::Other => nas::rr::Change::parse(octets).is_some(),
                     _ => true,
                 };
                 if let Some(octets) = self.um.read(cx, origin, &header, octets).filter(is_logged) {

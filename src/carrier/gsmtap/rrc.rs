@@ -159,3 +159,42 @@ fn skip_registered_node(bits: &mut Bits<'_>, is_present: bool) -> Option<()> {
     bits.skip(24);
     Some(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use Domain::{Circuit, Packet};
+    use Radio::{Lte, NbIot, Nr, Umts};
+
+    /// Each was encoded with pycrate: transfers, and set-ups with their optional fields.
+    #[test]
+    fn the_nas_message_is_found_in_every_kind_of_transfer() {
+        for (radio, direction, hex, domain) in [
+            (Umts, Down, "889119a2294a00581ffdc0", Some(Packet)),
+            (Umts, Up, "6c001607ff70", Some(Circuit)),
+            (Umts, Up, "140155001607ff70", Some(Circuit)),
+            (Lte, Down, "0a001e07ff70", None),
+            (Lte, Down, "0a600781ffdc", None),
+            (Lte, Up, "4800781ffdc0", None),
+            (Lte, Up, "22218008040004080f03ffb8", None),
+            (NbIot, Down, "0400f03ffb80", None),
+            (NbIot, Up, "3003c0ffee", None),
+            (NbIot, Up, "12c00100000003e0020100010203c0ffee", None),
+            (Nr, Down, "2a80781ffdc0", None),
+            (Nr, Up, "3a01e07ff700", None),
+            (Nr, Up, "12e030010080000188060000000a0781ffdc", None),
+        ] {
+            let mut nas = Vec::new();
+            let read = parse(radio, direction, &hex::decode(hex).unwrap(), &mut nas);
+            assert_eq!(read, Some(Rrc::Transfer(domain)), "{hex}");
+            assert_eq!(nas, [0xc0, 0xff, 0xee], "{hex}");
+        }
+    }
+
+    #[test]
+    fn a_signalling_connection_release_names_its_domain() {
+        let release = hex::decode("4420").unwrap();
+        let read = parse(Umts, Down, &release, &mut Vec::new());
+        assert_eq!(read, Some(Rrc::Release(Some(Packet))));
+    }
+}

@@ -6,11 +6,11 @@ use foldhash::HashMap;
 
 use crate::Direction::{self, Down, Up};
 use crate::capture::write::Network;
-use crate::carrier::{CarrierWriter, Unwritable, endpoint, um, writable};
+use crate::carrier::{CarrierWriter, Unwritable, endpoint, writable};
 use crate::digits::Digits;
 use crate::event::{ConversationId, Domain, Event, Role, What};
 use crate::framing::gsmtap::{self, Place};
-use crate::framing::nas::{eps, gsm};
+use crate::framing::nas::{eps, gsm, rr};
 
 /// Each phone logs from an address of its own, in the range for benchmarks (RFC 2544).
 const FIRST_ADDRESS: Ipv4Addr = Ipv4Addr::new(198, 18, 0, 1);
@@ -32,7 +32,6 @@ pub(in crate::carrier) struct Writer {
 impl CarrierWriter for Writer {
     fn write(&mut self, out: &mut Network, event: &Event<'_>) -> Result<(), Unwritable> {
         let conversation = event.conversation;
-        let identity = writable::identity(conversation);
         let phone = match self.connected.get(&conversation.id) {
             Some(&phone) => phone,
             None => self.connect(out, event)?,
@@ -56,7 +55,7 @@ impl CarrierWriter for Writer {
                 direction
             }
             What::ServiceRequest if !phone.is_eps => {
-                gsm::emit_service_request(identity, &mut message);
+                message = writable::initial_message(event);
                 Up
             }
             What::Released { .. } => {
@@ -65,7 +64,7 @@ impl CarrierWriter for Writer {
                 idle.push(phone.number);
                 match phone.is_eps {
                     true => eps::emit_detach_request(&mut message),
-                    false => message.extend(um::NORMAL_RELEASE),
+                    false => message.extend(rr::NORMAL_RELEASE),
                 }
                 Down
             }
@@ -73,7 +72,7 @@ impl CarrierWriter for Writer {
                 return Err(Unwritable("a handset log never loses its phone".into()));
             }
             What::Moved { .. } if !phone.is_eps => {
-                message.extend(um::assignment_command(1, 1, 0));
+                message.extend(rr::assignment_command(1, 1, 0));
                 Down
             }
             What::ServiceRequest
@@ -107,14 +106,13 @@ impl Writer {
         let is_eps = conversation.domain == Some(Domain::Packet);
         let phone = Phone { number, is_eps };
         self.connected.insert(conversation.id, phone);
-        let (identity, mut request) = (writable::identity(conversation), Vec::new());
         if is_eps {
-            eps::emit_attach_request(identity, &mut request);
+            let mut request = Vec::new();
+            eps::emit_attach_request(writable::identity(conversation), &mut request);
             phone.log(out, Up, &request);
             phone.log(out, Down, &eps::NULL_CIPHERING_COMMAND);
         } else if !matches!(event.what, What::ServiceRequest) {
-            gsm::emit_paging_response(identity, &mut request);
-            phone.log(out, Up, &request);
+            phone.log(out, Up, &writable::initial_message(event));
             phone.log(out, Down, &gsm::NO_CIPHERING_COMMAND);
         }
         Ok(phone)

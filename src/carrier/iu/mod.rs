@@ -174,15 +174,10 @@ fn read(
                 session.identify(cx, origin, imsi);
             }
         }
-        Message::ReleaseCommand(Some(ranap::SUCCESSFUL_RELOCATION)) => {
-            session.lose_track(cx, origin);
+        Message::Release(Some(ranap::SUCCESSFUL_RELOCATION)) => session.lose_track(cx, origin),
+        Message::Release(cause) => {
+            session.release(cx, origin, direction, cause.and_then(ranap::cause_in_words))
         }
-        // The core network repeats the cause of the controller's request.
-        Message::ReleaseCommand(cause) => {
-            let cause = cause.and_then(ranap::cause_in_words);
-            session.release(cx, origin, Some(cause.map_or(Down, |_| Up)), cause);
-        }
-        Message::ReleaseRequest => cx.needs(origin, conversation.id),
         Message::Other => {}
     }
 }

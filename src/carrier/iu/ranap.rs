@@ -40,9 +40,9 @@ pub(super) enum Message<'a> {
     CommonId(Option<Digits>),
     /// The connection is opened for a phone that comes from another controller.
     RelocationRequest(Option<Domain>, Option<Digits>),
-    ReleaseRequest,
-    /// With its cause, if that is of the radio network group.
-    ReleaseCommand(Option<u8>),
+    /// The controller's request or the core network's command, with its cause if that is of the
+    /// radio network group.
+    Release(Option<u8>),
     Other,
 }
 
@@ -52,6 +52,7 @@ impl<'a> Message<'a> {
         let message = per::Message::parse(octets)?;
         let domain = || domain(message.element(CN_DOMAIN)?);
         let imsi = || Digits::from_tbcd(message.element(PERMANENT_ID)?.get(1..)?);
+        let release = || Self::Release(message.element(CAUSE).and_then(radio_cause));
         let (read, direction) = match (message.kind, message.procedure) {
             (Kind::Initiating, DIRECT_TRANSFER) => {
                 // Only the core network names a SAPI, and only the controller a location (9.1.34).
@@ -69,11 +70,8 @@ impl<'a> Message<'a> {
             (Kind::Initiating, RELOCATION_ALLOCATION) => {
                 (Self::RelocationRequest(domain(), imsi()), Down)
             }
-            (Kind::Initiating, RELEASE_REQUEST) => (Self::ReleaseRequest, Up),
-            (Kind::Initiating, RELEASE) => {
-                let cause = message.element(CAUSE).and_then(radio_cause);
-                (Self::ReleaseCommand(cause), Down)
-            }
+            (Kind::Initiating, RELEASE_REQUEST) => (release(), Up),
+            (Kind::Initiating, RELEASE) => (release(), Down),
             (Kind::Initiating, SECURITY_MODE) => (Self::Other, Down),
             (Kind::Initiating, RELOCATION_PREPARATION)
             | (Kind::Successful, RELEASE | SECURITY_MODE | RELOCATION_ALLOCATION) => {

@@ -19,7 +19,6 @@ pub(in crate::carrier) struct Writer {
 impl CarrierWriter for Writer {
     fn write(&mut self, out: &mut Network, event: &Event<'_>) -> Result<(), Unwritable> {
         let conversation = event.conversation;
-        let identity = writable::identity(conversation);
         let known = self.domains.get(&conversation.id).copied();
         let domain = known.or(conversation.domain).unwrap_or(Domain::Circuit);
         let link = Link {
@@ -27,13 +26,14 @@ impl CarrierWriter for Writer {
             conversation: conversation.id,
         };
         let mut request = Vec::new();
-        match (domain, event.what) {
-            (Domain::Circuit, What::ServiceRequest) => {
-                gsm::emit_service_request(identity, &mut request)
+        match domain {
+            Domain::Circuit if known.is_none() || matches!(event.what, What::ServiceRequest) => {
+                request = writable::initial_message(event);
             }
-            _ if known.is_some() => {}
-            (Domain::Circuit, _) => gsm::emit_paging_response(identity, &mut request),
-            (Domain::Packet, _) => gsm::emit_attach_request(identity, &mut request),
+            Domain::Packet if known.is_none() => {
+                gsm::emit_attach_request(writable::identity(conversation), &mut request);
+            }
+            _ => {}
         }
         if known.is_none() {
             self.domains.insert(conversation.id, domain);

@@ -9,7 +9,7 @@ use std::marker::PhantomData;
 
 use foldhash::fast::FixedState;
 
-use self::phones::{Clue, CoreKey, LONGEST_TRANSFER, Phone, Phones, RadioKey};
+use self::phones::{Clue, CoreKey, Phone, Phones, RadioKey};
 pub(super) use self::protocol::{ElementIds, Procedures, Protocol, RadioCauses};
 use self::protocol::{Elements, cause_in_words, radio_cause};
 pub(super) use self::write::Writer;
@@ -20,13 +20,10 @@ use crate::capture::Origin;
 use crate::event::{Domain, What};
 use crate::framing::nas::{self, Identity, Message};
 use crate::framing::per::{self, Kind};
-use crate::time::Time;
 
 pub(super) struct Reader<P> {
     phones: Phones,
     subscribers: Subscribers,
-    /// When a transfer last left for somewhere unknown. It may turn up on any new connection.
-    lost_transfer_at: Option<Time>,
     ciphered: u64,
     protocol: PhantomData<P>,
 }
@@ -36,7 +33,6 @@ impl<P> Default for Reader<P> {
         Self {
             phones: Phones::default(),
             subscribers: Subscribers::default(),
-            lost_transfer_at: None,
             ciphered: 0,
             protocol: PhantomData,
         }
@@ -123,12 +119,8 @@ impl<P: Protocol> Reader<P> {
                 self.transport(cx, seen, Down, nas.unwrap_or_default())
             }
             it if it == procedures.non_delivery => self.non_delivery(cx, seen, nas?),
-            it if it == procedures.release_request => {
-                let phone = self.phone(cx, seen)?;
-                phone.base_station_asked_for_release = true;
-                Some(())
-            }
-            it if it == procedures.release => self.release(cx, seen),
+            it if it == procedures.release_request => self.release(cx, seen, Up),
+            it if it == procedures.release => self.release(cx, seen, Down),
             it if it == procedures.handover_preparation => {
                 self.phone(cx, seen)?;
                 let (clue, source) = (container::<P>(seen)?, seen.radio_key()?);
@@ -157,20 +149,10 @@ impl<P: Protocol> Reader<P> {
     fn initial_message(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>, nas: &[u8]) -> Option<()> {
         let (origin, key) = (seen.origin, seen.radio_key()?);
         self.forget(cx, origin, key);
-        let tmsi = (seen.message.element(P::IDS.temporary_identity))
-            .and_then(P::temporary_identity)
-            .or_else(|| P::parse_nas(nas).identity()?.temporary());
-        let mut phone = match tmsi.and_then(|tmsi| self.phones.idle.remove(&tmsi, origin.time)) {
-            Some(phone) => moved::<P>(cx, origin, phone),
-            None => {
-                let mut phone = new_phone::<P>(cx, origin, Up);
-                let is_long_ago = |at| origin.time - at > LONGEST_TRANSFER;
-                phone.session.conversation.from_start =
-                    self.lost_transfer_at.is_none_or(is_long_ago);
-                phone
-            }
-        };
-        phone.tmsi = tmsi;
+        let mut phone = new_phone::<P>(cx, origin, Up);
+        phone.session.conversation.from_start = true;
+        let tmsi =
+            (seen.message.element(P::IDS.temporary_identity)).and_then(P::temporary_identity);
         if let Some(identity) = tmsi.map(Identity::Temporary) {
             (self.subscribers).identify(cx, origin, &mut phone.session, identity);
         }
@@ -212,17 +194,14 @@ impl<P: Protocol> Reader<P> {
                 true => self.ciphered += 1,
                 false => cx.sink.unreadable(P::CUT, 1),
             }
-            if phone.is_in_mid_transfer() {
+            if phone.session.has_sms() {
                 phone.session.gap(cx, origin);
             }
             return None;
         }
-        match message {
-            Message::Sms { cp, .. } => phone.note_cp(cp, direction),
-            Message::Other => return None,
-            Message::Allocation(tmsi) => phone.tmsi = Some(tmsi),
-            Message::SecurityMode { ciphering } => phone.ciphering = Some(ciphering),
-            _ => {}
+        if let Message::SecurityMode { ciphering } = message {
+            phone.ciphering = Some(ciphering);
+            cx.needs(origin, phone.session.conversation.id);
         }
         (self.subscribers).read(
             cx,
@@ -249,9 +228,9 @@ impl<P: Protocol> Reader<P> {
     }
 
     /// The connection stays in the table until the release is complete, for messages that cross it.
-    fn release(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>) -> Option<()> {
+    fn release(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>, by: Direction) -> Option<()> {
         let (origin, now) = (seen.origin, seen.origin.time);
-        let by_core_id = |phones: &mut Phones| phones.find(seen.core_key::<P>(Down)?, now);
+        let by_core_id = |phones: &mut Phones| phones.find(seen.core_key::<P>(by)?, now);
         let key = seen.radio_key().or_else(|| by_core_id(&mut self.phones))?;
         let phone = self.phones.connected.get(&key, now)?;
         if key.0 != origin.path
@@ -261,22 +240,9 @@ impl<P: Protocol> Reader<P> {
         {
             return None;
         }
-        cx.needs(origin, phone.session.conversation.id);
-        let cause = radio_cause::<P>(&seen.message);
-        let is_among = |causes: &[u8]| cause.is_some_and(|cause| causes.contains(&cause));
-        let pauses = is_among(P::CAUSES.pause) && phone.is_in_mid_transfer();
-        if pauses && let Some(tmsi) = phone.tmsi {
-            let phone = self.phones.remove(key, now)?;
-            self.phones.idle.insert(tmsi, now, phone);
-        } else if pauses || is_among(P::CAUSES.handover) {
-            self.forget(cx, origin, key);
-        } else {
-            let by = if phone.base_station_asked_for_release {
-                Up
-            } else {
-                Down
-            };
-            (phone.session).release(cx, origin, Some(by), cause_in_words::<P>(cause));
+        match radio_cause::<P>(&seen.message) {
+            Some(cause) if P::CAUSES.handover.contains(&cause) => self.forget(cx, origin, key),
+            cause => (phone.session).release(cx, origin, Some(by), cause_in_words::<P>(cause)),
         }
         Some(())
     }
@@ -306,9 +272,12 @@ impl<P: Protocol> Reader<P> {
         let source = prepared.or_else(|| self.phones.find(core_key, now));
         let phone = source.and_then(|source| self.phones.remove(source, now));
         self.forget(cx, origin, key);
-        self.phones
-            .connected
-            .insert(key, now, moved::<P>(cx, origin, phone?));
+        let mut phone = phone?;
+        phone.core_id = None;
+        phone.session.conversation.ends = ends(origin, Up, P::ROLES);
+        cx.needs(origin, phone.session.conversation.id);
+        (phone.session).tell(cx, origin, What::Moved { followed: true });
+        self.phones.connected.insert(key, now, phone);
         self.phones.by_core_id.insert(core_key, now, key);
         Some(())
     }
@@ -316,9 +285,6 @@ impl<P: Protocol> Reader<P> {
     /// Drops a connection whose end is no release that could be held against anybody.
     fn forget(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>, key: RadioKey) {
         if let Some(mut phone) = self.phones.remove(key, origin.time) {
-            if phone.is_in_mid_transfer() {
-                self.lost_transfer_at = Some(origin.time);
-            }
             phone.session.lose_track(cx, origin);
         }
     }
@@ -334,15 +300,6 @@ fn new_phone<P: Protocol>(
     conversation.domain = Some(Domain::Packet);
     conversation.two_way = origin.two_way;
     Phone::new(Session::new(conversation))
-}
-
-/// The same phone on a new connection, of which `origin` is the first uplink message.
-fn moved<P: Protocol>(cx: &mut Context<'_>, origin: &Origin<'_>, mut phone: Phone) -> Phone {
-    phone.session.conversation.ends = ends(origin, Up, P::ROLES);
-    (phone.core_id, phone.base_station_asked_for_release) = (None, false);
-    cx.needs(origin, phone.session.conversation.id);
-    (phone.session).tell(cx, origin, What::Moved { followed: true });
-    phone
 }
 
 fn container<P: Protocol>(seen: &Seen<'_>) -> Option<Clue> {

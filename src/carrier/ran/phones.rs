@@ -1,17 +1,13 @@
 //! The phones that are connected, by each of the names that they go by.
 
-use crate::Direction;
 use crate::bounded::Table;
 use crate::carrier::Session;
 use crate::event::{Address, PathId};
-use crate::framing::nas::{self, Tmsi};
 use crate::time::{Span, Time};
 
 const MAX_CONNECTIONS: usize = 200_000;
-const MAX_IN_TRANSIT: usize = 16_384;
+const MAX_HANDOVERS: usize = 16_384;
 const IDLE: Span = Span::seconds(3600);
-/// Longer than any timer of a transfer, those of NB-IoT included.
-pub(super) const LONGEST_TRANSFER: Span = Span::seconds(900);
 
 /// An association, and its base station's id for a phone.
 pub(super) type RadioKey = (PathId, u32);
@@ -21,12 +17,8 @@ pub(super) type CoreKey = (Option<Address>, u64);
 pub(super) struct Phone {
     pub session: Session,
     pub core_id: Option<u64>,
-    pub tmsi: Option<Tmsi>,
     /// Whether NAS is really ciphered, once a SECURITY MODE COMMAND has said.
     pub ciphering: Option<bool>,
-    pub base_station_asked_for_release: bool,
-    /// For each direction, whether a request that went that way has had no answer.
-    unanswered: [bool; 2],
 }
 
 impl Phone {
@@ -34,22 +26,7 @@ impl Phone {
         Self {
             session,
             core_id: None,
-            tmsi: None,
             ciphering: None,
-            base_station_asked_for_release: false,
-            unanswered: [false; 2],
-        }
-    }
-
-    pub fn is_in_mid_transfer(&self) -> bool {
-        self.unanswered != [false; 2] && self.session.has_sms()
-    }
-
-    pub fn note_cp(&mut self, cp: &[u8], direction: Direction) {
-        if nas::opens_transaction(cp) {
-            self.unanswered[direction.index()] = true;
-        } else if let [0x80..=0xff, 0x01 | 0x10, ..] = cp {
-            self.unanswered[direction.reverse().index()] = false;
         }
     }
 
@@ -71,8 +48,6 @@ pub(super) struct Phones {
     pub connected: Table<RadioKey, Phone>,
     pub by_core_id: Table<CoreKey, RadioKey>,
     pub handovers: Table<Clue, RadioKey>,
-    /// Phones that went idle in the middle of a transfer.
-    pub idle: Table<Tmsi, Phone>,
 }
 
 impl Default for Phones {
@@ -80,8 +55,7 @@ impl Default for Phones {
         Self {
             connected: Table::new(MAX_CONNECTIONS, IDLE),
             by_core_id: Table::new(MAX_CONNECTIONS, IDLE),
-            handovers: Table::new(MAX_IN_TRANSIT, Span::seconds(60)),
-            idle: Table::new(MAX_IN_TRANSIT, LONGEST_TRANSFER),
+            handovers: Table::new(MAX_HANDOVERS, Span::seconds(60)),
         }
     }
 }
@@ -105,6 +79,6 @@ impl Phones {
     }
 
     pub fn evicted(&self) -> u64 {
-        self.connected.evicted() + self.handovers.evicted() + self.idle.evicted()
+        self.connected.evicted() + self.handovers.evicted()
     }
 }

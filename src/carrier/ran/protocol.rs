@@ -79,8 +79,6 @@ pub(in crate::carrier) struct ElementIds {
 pub(in crate::carrier) struct RadioCauses {
     /// The phone is leaving, or has left, for another base station.
     pub handover: &'static [u8],
-    /// The phone goes idle or is sent elsewhere, and its transfers go on when it is back.
-    pub pause: &'static [u8],
     pub in_words: &'static [(u8, &'static str)],
 }
 

@@ -3,11 +3,11 @@
 use smallvec::SmallVec;
 
 use super::lapdm::{Control, Fit, Frame, Sequence};
-use super::radio_resource::{Change, Target};
 use crate::Direction;
 use crate::capture::Origin;
 use crate::carrier::{Context, Session, Subscribers};
 use crate::event::{Sapi, What};
+use crate::framing::nas::rr::{Change, Target};
 use crate::framing::nas::{self, Message};
 use crate::time::Time;
 

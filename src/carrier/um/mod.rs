@@ -2,15 +2,12 @@
 
 mod channel;
 mod lapdm;
-mod radio_resource;
 mod write;
 
 use std::collections::VecDeque;
 
 use self::channel::{Cell, Channel, Heard};
 use self::lapdm::{Control, Frame};
-pub(super) use self::radio_resource::{Change, NORMAL_RELEASE, assignment_command};
-use self::radio_resource::{Slot, Target};
 pub(super) use self::write::Writer;
 use super::{Context, Session};
 use crate::Direction;
@@ -19,6 +16,7 @@ use crate::capture::Origin;
 use crate::event::{Carrier, Domain, Node, PathId, Role, Unreadable, What};
 use crate::framing::gsmtap::Header;
 use crate::framing::nas;
+use crate::framing::nas::rr::{Slot, Target};
 use crate::time::{Span, Time};
 
 const MAX_CHANNELS: usize = 65_536;
@@ -85,7 +83,7 @@ impl Reader {
         block: &'a [u8],
     ) -> Option<&'a [u8]> {
         self.give_up_late_moves(cx, origin);
-        let (slot, on_sacch) = Slot::of(header)?;
+        let (slot, on_sacch) = slot(header)?;
         let frame = Frame::parse(block.get(usize::from(on_sacch) * SACCH_HEADER_LEN..)?)?;
         self.marks_uplink |= header.uplink;
         let direction = match (header.uplink, self.marks_uplink) {
@@ -235,6 +233,23 @@ impl Reader {
             }
         }
     }
+}
+
+/// The channel of a frame if it is a dedicated one, and whether the frame is on its SACCH.
+fn slot(header: &Header) -> Option<(Slot, bool)> {
+    // Version 2 has the lower of these bits, and version 3 the higher.
+    const SACCH: u16 = 0x180;
+    let is_traffic = match header.sub_type & !SACCH {
+        6..=8 => false,
+        9 | 10 => true,
+        _ => return None,
+    };
+    let slot = Slot {
+        is_traffic,
+        timeslot: header.timeslot,
+        sub_slot: header.sub_slot,
+    };
+    Some((slot, header.sub_type & SACCH != 0))
 }
 
 /// The addresses of GSMTAP datagrams are those of a tool, so they name neither end.

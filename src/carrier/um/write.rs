@@ -6,13 +6,13 @@ use foldhash::HashMap;
 
 use super::channel::SMS_SAPI;
 use super::lapdm::{self, Control, Frame};
-use super::radio_resource::{ASSIGNMENT_COMPLETE, NORMAL_RELEASE, assignment_command};
 use crate::Direction::{self, Down, Up};
 use crate::capture::write::Network;
 use crate::carrier::{CarrierWriter, Unwritable, endpoint, writable};
 use crate::event::{ConversationId, Event, Role, What};
 use crate::framing::gsmtap::{self, Place};
 use crate::framing::nas::gsm::{self, MM, RR};
+use crate::framing::nas::rr::{ASSIGNMENT_COMPLETE, NORMAL_RELEASE, assignment_command};
 use crate::framing::nas::{Identity, Tmsi};
 use crate::time::Time;
 
@@ -40,17 +40,14 @@ pub(in crate::carrier) struct Writer {
 impl CarrierWriter for Writer {
     fn write(&mut self, out: &mut Network, event: &Event<'_>) -> Result<(), Unwritable> {
         let conversation = event.conversation;
-        let identity = writable::identity(conversation);
-        let mut service_request = Vec::new();
-        if matches!(event.what, What::ServiceRequest) {
-            gsm::emit_service_request(identity, &mut service_request);
-        }
         self.now = event.time;
-        let mut connection = match self.connections.remove(&conversation.id) {
+        let known = self.connections.remove(&conversation.id);
+        let is_new = known.is_none();
+        let mut connection = match known {
             Some(connection) => connection,
             None => {
                 let channel = self.free_channel()?;
-                self.open(out, channel, identity, std::mem::take(&mut service_request))
+                self.establish(out, channel, &writable::initial_message(event))
             }
         };
         match event.what {
@@ -63,11 +60,7 @@ impl CarrierWriter for Writer {
                 if octets.len() > lapdm::MAX_MESSAGE_LEN {
                     return Err(writable::too_long(conversation, octets));
                 }
-                let sapi = match writable::wrong_sapi(sapi) {
-                    None => SMS_SAPI,
-                    Some(sapi @ 0..8) if sapi != SMS_SAPI => sapi,
-                    Some(_) => 0,
-                };
+                let sapi = writable::link_sapi(sapi);
                 self.send(
                     out,
                     &mut connection,
@@ -76,8 +69,14 @@ impl CarrierWriter for Writer {
                     octets,
                 );
             }
-            What::ServiceRequest if service_request.is_empty() => {}
-            What::ServiceRequest => self.send(out, &mut connection, 0, Up, &service_request),
+            What::ServiceRequest if is_new => {}
+            What::ServiceRequest => self.send(
+                out,
+                &mut connection,
+                0,
+                Up,
+                &writable::initial_message(event),
+            ),
             What::Released { by, .. } => {
                 self.release(out, connection, by.unwrap_or(Down));
                 return Ok(());
@@ -90,8 +89,9 @@ impl CarrierWriter for Writer {
                 self.assign(out, &mut connection, channel);
                 if !followed {
                     // That another phone gets the old channel shows that this one has left.
-                    let other = Identity::Temporary(Tmsi::Circuit(0x7fff_ffff));
-                    let other = self.open(out, connection.channel, other, Vec::new());
+                    let mut message = Vec::new();
+                    gsm::emit_paging_response(Identity::Temporary(Tmsi::Circuit(1)), &mut message);
+                    let other = self.establish(out, connection.channel, &message);
                     self.release(out, other, Down);
                     return Ok(());
                 }
@@ -126,19 +126,9 @@ impl Writer {
         Ok(self.channels_used - 1)
     }
 
-    /// With no `message`, the phone answers a paging.
-    fn open(
-        &self,
-        out: &mut Network,
-        channel: usize,
-        identity: Identity,
-        mut message: Vec<u8>,
-    ) -> Connection {
-        if message.is_empty() {
-            gsm::emit_paging_response(identity, &mut message);
-        }
-        self.unnumbered(out, channel, 0, Up, Control::Sabm, &message);
-        self.unnumbered(out, channel, 0, Down, Control::Ua, &message);
+    fn establish(&self, out: &mut Network, channel: usize, message: &[u8]) -> Connection {
+        self.unnumbered(out, channel, 0, Up, Control::Sabm, message);
+        self.unnumbered(out, channel, 0, Down, Control::Ua, message);
         let mut links = [None; 8];
         links[0] = Some([0, 0]);
         Connection { channel, links }

@@ -6,6 +6,7 @@ pub(crate) mod eps;
 pub(crate) mod fivegs;
 pub(crate) mod gsm;
 mod identity;
+pub(crate) mod rr;
 
 pub(crate) use self::identity::{Identity, Tmsi};
 use crate::Direction;

@@ -1,19 +1,18 @@
 //! The RR messages that end a connection or move it to another channel (TS 44.018 9.1).
 
-use crate::framing::gsmtap::Header;
-use crate::framing::nas::gsm::RR;
+use super::gsm::RR;
 
 const CHANNEL_RELEASE: u8 = 0x0d;
 const HANDOVER_FAILURE: u8 = 0x28;
-pub(super) const ASSIGNMENT_COMPLETE: u8 = 0x29;
+pub(crate) const ASSIGNMENT_COMPLETE: u8 = 0x29;
 const HANDOVER_COMMAND: u8 = 0x2b;
 const ASSIGNMENT_COMMAND: u8 = 0x2e;
 const ASSIGNMENT_FAILURE: u8 = 0x2f;
 
-pub(in crate::carrier) const NORMAL_RELEASE: [u8; 3] = [RR, CHANNEL_RELEASE, 0];
+pub(crate) const NORMAL_RELEASE: [u8; 3] = [RR, CHANNEL_RELEASE, 0];
 
 /// Sends the phone to a sub-slot of an SDCCH/8.
-pub(in crate::carrier) fn assignment_command(arfcn: u16, timeslot: u8, sub_slot: u8) -> [u8; 6] {
+pub(crate) fn assignment_command(arfcn: u16, timeslot: u8, sub_slot: u8) -> [u8; 6] {
     let [high, low] = arfcn.to_be_bytes();
     let channel = (8 | sub_slot) << 3 | timeslot;
     [RR, ASSIGNMENT_COMMAND, channel, high, low, 0]
@@ -21,35 +20,18 @@ pub(in crate::carrier) fn assignment_command(arfcn: u16, timeslot: u8, sub_slot:
 
 /// A dedicated channel on some frequency, with its SACCH.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Slot {
+pub(crate) struct Slot {
     pub is_traffic: bool,
     pub timeslot: u8,
     pub sub_slot: u8,
 }
 
-impl Slot {
-    /// The channel of a frame if it is a dedicated one, and whether the frame is on its SACCH.
-    pub fn of(header: &Header) -> Option<(Self, bool)> {
-        let is_traffic = match header.sub_type & !0x180 {
-            6..=8 => false,
-            9 | 10 => true,
-            _ => return None,
-        };
-        let slot = Self {
-            is_traffic,
-            timeslot: header.timeslot,
-            sub_slot: header.sub_slot,
-        };
-        Some((slot, header.sub_type & 0x180 != 0))
-    }
-}
-
 /// Where a phone is told to go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::carrier) struct Target {
-    pub(super) slot: Slot,
+pub(crate) struct Target {
+    pub slot: Slot,
     /// `None` for a channel that hops.
-    pub(super) arfcn: Option<u16>,
+    pub arfcn: Option<u16>,
 }
 
 impl Target {
@@ -74,7 +56,7 @@ impl Target {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::carrier) enum Change {
+pub(crate) enum Change {
     /// With the cause in words, unless it is the normal one.
     Release(Option<&'static str>),
     Move(Target),
