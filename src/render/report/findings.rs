@@ -1,5 +1,6 @@
 //! `check` for people: each finding as a compiler would show it, then the summary.
 
+use std::collections::VecDeque;
 use std::fmt::Write;
 
 use super::ladder::{Ladder, Names};
@@ -9,10 +10,13 @@ use super::{Ending, View, summary, words};
 use crate::Severity;
 use crate::event::Carrier;
 use crate::select::Item;
-use crate::track::{Finding, Transfer};
+use crate::track::{Finding, Outcome, Transfer};
 
 /// A longer ladder shows its first arrow and those around the finding. `flow` shows them all.
 const MAX_ARROWS: usize = 10;
+
+/// Most findings that come after their transfer has ended are about one that did not succeed.
+const MAX_FAILURES_KEPT: usize = 256;
 
 pub(crate) struct Findings {
     look: Look,
@@ -20,6 +24,7 @@ pub(crate) struct Findings {
     /// Findings below this are only counted. `None` shows the summary alone.
     least_shown: Option<Severity>,
     file: String,
+    recent_failures: VecDeque<Transfer>,
     needs_blank_line: bool,
 }
 
@@ -30,6 +35,7 @@ impl Findings {
             names,
             least_shown,
             file: String::new(),
+            recent_failures: VecDeque::new(),
             needs_blank_line: false,
         }
     }
@@ -113,16 +119,27 @@ impl Findings {
 impl View for Findings {
     fn start(&mut self, name: &str, _out: &mut String) {
         name.clone_into(&mut self.file);
+        self.recent_failures.clear();
     }
 
     fn item(&mut self, item: &Item<'_>, out: &mut String) {
-        if let Item::Finding(finding, transfer) = item
-            && self
-                .least_shown
-                .is_some_and(|least| finding.severity >= least)
-        {
-            self.part(out);
-            self.finding(finding, *transfer, out);
+        let Some(least_shown) = self.least_shown else {
+            return;
+        };
+        match item {
+            Item::Finding(finding, transfer) if finding.severity >= least_shown => {
+                self.part(out);
+                let is_its_own = |failure: &&Transfer| Some(failure.id) == finding.transfer;
+                let transfer = transfer.or_else(|| self.recent_failures.iter().rfind(is_its_own));
+                self.finding(finding, transfer, out);
+            }
+            Item::Transfer(transfer) if transfer.outcome != Outcome::Acked => {
+                if self.recent_failures.len() == MAX_FAILURES_KEPT {
+                    self.recent_failures.pop_front();
+                }
+                self.recent_failures.push_back(Transfer::clone(transfer));
+            }
+            _ => {}
         }
     }
 

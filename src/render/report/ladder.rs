@@ -210,6 +210,15 @@ fn lanes(transfers: &[Transfer], names: &Names) -> (Vec<Lane>, Vec<[usize; 2]>) 
             *taken.insert(index.unwrap_or(lanes.len() - 1))
         }));
     }
+    // CP and RP end in the phone, so the first node that relays them stands for it too.
+    let radio = transfers.iter().zip(&ends);
+    let radio = radio.filter(|(transfer, _)| !transfer.conversation.carrier.is_core());
+    for (index, lane) in lanes.iter_mut().enumerate() {
+        let is_end = |end: usize| radio.clone().any(|(_, ends)| ends[end] == index);
+        if is_end(0) && !is_end(1) && lane.role != Role::Phone && lane.name == lane.role.name() {
+            lane.name.insert_str(0, "phone/");
+        }
+    }
     let mut lanes: Vec<(usize, Lane)> = lanes.into_iter().enumerate().collect();
     lanes.sort_by_key(|(_, lane)| lane.role);
     for end in ends.as_flattened_mut() {

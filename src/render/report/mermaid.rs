@@ -95,9 +95,9 @@ impl Mermaid {
                 out,
                 "    n{from}{line}n{to}: {label}<br/>frame {frame}, {time} s"
             );
-            if let Some(states) = arrow.step.states.filter(|_| format.states) {
-                for (lane, state) in arrow.ends.into_iter().zip(states) {
-                    note([id(lane); 2], &state.to_string(), out);
+            for (lane, state) in arrow.ends.into_iter().zip(words::states(arrow.step)) {
+                if format.states {
+                    note([id(lane); 2], &state, out);
                 }
             }
             for finding in &arrow.findings {

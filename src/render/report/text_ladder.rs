@@ -110,13 +110,9 @@ impl<'a> TextLadder<'a> {
         let blank = self.indent.to_owned() + &pad("", self.margins[0].len());
         for (arrow, margin) in self.ladder.arrows.iter().zip(&self.margins[1..]) {
             self.draw_arrow(arrow, margin, remarks, out);
-            let under = blank.clone() + &self.lanes(0, self.places[arrow.span()[0]]);
-            if let Some(states) = arrow.step.states.filter(|_| states) {
-                let lead = format!("{under}{}  ", self.strokes.lane);
-                for (lane, state) in arrow.ends.into_iter().zip(states) {
-                    let text = format!("{}: {state}", self.names[lane]);
-                    look.paragraph(&lead, &text, FAINT, out);
-                }
+            let lead = blank.clone() + &self.lanes(0, self.places[0] + 1) + "  ";
+            for state in words::states(arrow.step).filter(|_| states) {
+                look.paragraph(&lead, &state, FAINT, out);
             }
             if remarks == Remarks::InFull {
                 let lead = format!("{blank}{}", pad("", self.places[0]));

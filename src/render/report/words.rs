@@ -6,9 +6,10 @@ use super::Verdict;
 use crate::Severity;
 use crate::event::Carrier;
 use crate::pdu::cause;
+use crate::pdu::map::codes;
 use crate::select::{Cause, Outcomes, Tally};
 use crate::time::{Span, Time};
-use crate::track::{Finding, Kind, Outcome, Summary, Transfer};
+use crate::track::{Finding, Kind, Outcome, Step, Summary, Transfer};
 
 /// `1 frame`, `2 frames`.
 pub(crate) fn count(number: u64, noun: &str) -> String {
@@ -109,7 +110,10 @@ pub(super) fn cause(cause: Cause) -> String {
         Cause::Rp(code) => format!("RP cause {code}, {}", cause::rp_words(code)),
         Cause::Cp(code) => format!("CP cause {code}, {}", cause::cp_words(code)),
         Cause::Diameter(code) => format!("Diameter result {code}"),
-        Cause::Map(code) => format!("MAP error {code}"),
+        Cause::Map(code) => match codes::find(codes::ERRORS, code.into()) {
+            Some((_, name, _)) => format!("MAP error {code}, {name}"),
+            None => format!("MAP error {code}"),
+        },
         Cause::Sip(code) => format!("SIP status {code}"),
         Cause::NotDelivered => "not delivered to the phone".to_owned(),
         Cause::Released => "connection released".to_owned(),
@@ -170,9 +174,21 @@ pub(super) fn transfer(transfer: &Transfer) -> String {
     join(facts.into_iter().flatten(), ", ")
 }
 
+/// The states after a step. They are the phone's and the network's, whichever nodes relay it.
+pub(super) fn states(step: &Step) -> impl Iterator<Item = String> + use<> {
+    let states = ["phone", "network"]
+        .into_iter()
+        .zip(step.states.into_iter().flatten());
+    states.map(|(side, state)| format!("{side}: {state}"))
+}
+
 /// A finding on one line, without its rule.
 pub(super) fn finding(finding: &Finding) -> String {
     let mut text = finding.message.clone();
+    // A note accuses nobody.
+    if finding.severity == Severity::Note {
+        return text;
+    }
     if let Some(expected) = &finding.expected {
         text += &format!(". Expected: {expected}");
     }

@@ -3,20 +3,23 @@
 use std::fmt::Write;
 
 use crate::pdu::field::View;
+use crate::pdu::map;
 use crate::pdu::observer::FieldList;
-use crate::pdu::stack::{Reading, Stack};
+use crate::pdu::stack::{Layer, Reading, Stack};
 use crate::render::escape;
 use crate::render::fields::rows;
 use crate::track::{Step, Transfer};
 
 /// A core message can be far longer than any that is worth reading here.
-const MAX_OCTETS: usize = 1024;
+const MAX_OCTETS: usize = 2048;
 
 pub(super) fn text(transfer: &Transfer, step: &Step, is_redacted: bool) -> String {
     let mut text = String::new();
     let octets = transfer.octets(step.octets);
-    let octets = &octets[..octets.len().min(MAX_OCTETS)];
-    match step.reading().filter(|_| !octets.is_empty()) {
+    match step
+        .reading()
+        .filter(|_| (1..=MAX_OCTETS).contains(&octets.len()))
+    {
         Some(reading) => tree(octets, reading, &mut text),
         // Diameter and GSUP have no tree, but the TPDU in them has.
         None if transfer.request == Some(step.at) && !transfer.octets(transfer.tpdu).is_empty() => {
@@ -28,14 +31,10 @@ pub(super) fn text(transfer: &Transfer, step: &Step, is_redacted: bool) -> Strin
         }
         None => {}
     }
-    if !octets.is_empty() {
-        let is_cut = octets.len() < transfer.octets(step.octets).len();
-        let _ = write!(
-            text,
-            "\nOctets: {}{}",
-            hex::encode(octets),
-            if is_cut { "..." } else { "" }
-        );
+    if octets.len() > MAX_OCTETS {
+        let _ = write!(text, "\nThe {} octets are too many to show.", octets.len());
+    } else if !octets.is_empty() {
+        let _ = write!(text, "\nOctets: {}", hex::encode(octets));
     } else if is_redacted && step.kind.is_sms_message() {
         text += "\nThe octets are redacted.";
     }
@@ -43,10 +42,22 @@ pub(super) fn text(transfer: &Transfer, step: &Step, is_redacted: bool) -> Strin
 }
 
 fn tree(octets: &[u8], reading: Reading, text: &mut String) {
-    let mut list = FieldList::new(octets, View::Tree);
-    Stack::read(octets, reading, &mut list);
+    if reading.layer == Layer::Map {
+        for index in 0..map::record_count(octets) {
+            let mut list = FieldList::new(octets, View::Tree);
+            map::explain(octets, index, &mut list);
+            write_list(&list, text);
+        }
+    } else {
+        let mut list = FieldList::new(octets, View::Tree);
+        Stack::read(octets, reading, &mut list);
+        write_list(&list, text);
+    }
+}
+
+fn write_list(list: &FieldList<'_>, text: &mut String) {
     text.push('\n');
-    for row in rows(&list) {
+    for row in rows(list) {
         let equals = if row.bits.is_empty() { "" } else { " = " };
         let colon = if row.value.is_empty() { "" } else { ": " };
         let indent = "  ".repeat(row.depth);

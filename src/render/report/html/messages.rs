@@ -143,11 +143,7 @@ fn step(ladder: &Ladder<'_>, arrow: &Arrow<'_>, is_redacted: bool) -> Markup {
             }
             pre {
                 (words::moment(arrow.step.at.time)) "\n"
-                @if let Some(states) = arrow.step.states {
-                    @for (lane, state) in arrow.ends.into_iter().zip(states) {
-                        (foreign(&ladder.lanes[lane].name)) " is now in: " (state.to_string()) "\n"
-                    }
-                }
+                @for state in words::states(arrow.step) { "State of the " (state) "\n" }
                 (fields::text(transfer, arrow.step, is_redacted))
             }
         }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use maud::{Markup, html};
 
+use crate::render::escape;
 use crate::render::report::words;
 use crate::select::{Outcomes, Tally};
 use crate::time::{Span, Time};
@@ -147,7 +148,7 @@ pub(super) fn causes(tally: &Tally) -> Markup {
             @if shown.is_empty() { p.none { "No transfer was rejected, and none failed." } }
             .bars {
                 @for (cause, failures) in shown {
-                    span { (words::cause(*cause)) }
+                    span title=[failures.reason.as_deref().map(escape::terminal)] { (words::cause(*cause)) }
                     div { i style={ "width:" (share(failures.count, most)) } {} }
                     b { (failures.count) }
                 }
