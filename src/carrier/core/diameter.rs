@@ -1,9 +1,10 @@
 //! Diameter SGd and S6c (TS 29.338) over SCTP and TCP, and the S6a Notify that stands for readyForSM.
 
-use super::exchanges::{Exchanges, Half, digest};
+use super::exchanges::{Exchanges, Half};
 use super::{Captured, Outlet, Sighting, outgoing, script};
 use crate::Rule;
 use crate::capture::Origin;
+use crate::capture::digest;
 use crate::capture::write::Network;
 use crate::carrier::{
     CarrierReader, CarrierWriter, Context, Payload, Progress, Unwritable, Via, endpoint,

@@ -1,8 +1,6 @@
 //! Requests and answers of Diameter and GSUP. An answer comes back on the connection of its request.
 //! Where an agent relays them, only the hop on which the request was first seen counts.
 
-use std::hash::{BuildHasher, Hash};
-
 use smallvec::SmallVec;
 
 use super::{Outlet, Sighting, by_initiator, orient};
@@ -21,10 +19,6 @@ pub(super) const OPEN_LIFE: Span = Span::seconds(1260);
 pub(super) const DISORDER: Span = Span::seconds(1);
 /// A request that has waited longer than this is probably lost, so a newer one is answered first.
 const FRESH: Span = Span::seconds(60);
-
-pub(super) fn digest(of: impl Hash) -> u64 {
-    foldhash::quality::FixedState::default().hash_one(of)
-}
 
 /// One message, as far as pairing needs it.
 pub(super) struct Half<'a> {

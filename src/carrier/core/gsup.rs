@@ -1,8 +1,9 @@
 //! Osmocom's GSUP, over IPA: the fields of RP and the TPDU, between an MSC and a service centre.
 
-use super::exchanges::{Exchanges, Half, digest};
+use super::exchanges::{Exchanges, Half};
 use super::{Captured, Outlet, Sighting, outgoing, script};
 use crate::Rule;
+use crate::capture::digest;
 use crate::capture::write::Network;
 use crate::carrier::{CarrierReader, CarrierWriter, Context, Payload, Unwritable, Via, endpoint};
 use crate::digits::Digits;

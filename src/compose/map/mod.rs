@@ -1,8 +1,11 @@
 //! Messages of the core network: from JSON, and whole exchanges.
 
+mod contents;
 mod exchange;
+mod json;
 
 pub(crate) use self::exchange::{Exchange, Failure, Messages, Procedure};
+pub(crate) use self::json::Assembler;
 use crate::pdu::map::{Key, Values, tag};
 
 /// Adds what a TCAP message with a context needs, and what nobody wants to spell out.

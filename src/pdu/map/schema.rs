@@ -215,8 +215,8 @@ const RESULT: &[Member] = &[
 #[rustfmt::skip]
 const COMPONENT_TYPES: &[Member] = &[
     sequence(tag::INVOKE, "invoke", &[leaf(0x02, InvokeId), maybe(0x80, LinkedId), OPERATION, REST]),
-    sequence(tag::RESULT, "result", RESULT),
-    sequence(tag::ERROR, "error", &[
+    sequence(tag::RESULT, "returnResultLast", RESULT),
+    sequence(tag::ERROR, "returnError", &[
         leaf(0x02, InvokeId), choice("errorCode", &[leaf(0x02, Error), leaf(0x06, GlobalError)]), REST,
     ]),
     sequence(tag::REJECT, "reject", &[
@@ -226,7 +226,7 @@ const COMPONENT_TYPES: &[Member] = &[
             leaf(0x82, ResultProblem), leaf(0x83, ErrorProblem),
         ]),
     ]),
-    sequence(tag::PARTIAL_RESULT, "result-not-last", RESULT),
+    sequence(tag::PARTIAL_RESULT, "returnResultNotLast", RESULT),
 ];
 
 pub(super) static MESSAGE: Member = named_choice("message", MessageType, MESSAGES);

@@ -4,10 +4,11 @@ mod dialogues;
 mod message;
 
 use self::dialogues::{Dialogue, Dialogues, TransactionId};
-use super::exchanges::{OPEN_LIFE, digest};
+use super::exchanges::OPEN_LIFE;
 use super::{Captured, Outlet, Sighting, by_initiator, orient, outgoing};
 use crate::Direction;
 use crate::bounded::Table;
+use crate::capture::digest;
 use crate::capture::write::Network;
 use crate::carrier::ss7::write::{point_code, unitdata};
 use crate::carrier::{CarrierReader, CarrierWriter, Context, Payload, Unwritable, Via};
@@ -50,7 +51,7 @@ pub(super) fn is_tcap(octets: &[u8]) -> bool {
 
 impl CarrierReader for Reader {
     fn recognises(&self, payload: &Payload<'_>) -> bool {
-        matches!(payload.via, Via::Unitdata(_) | Via::Exported("tcap")) && is_tcap(payload.octets)
+        matches!(payload.via, Via::Unitdata(_)) && is_tcap(payload.octets)
     }
 
     fn read(&mut self, cx: &mut Context<'_>, payload: &Payload<'_>) {
