@@ -5,7 +5,7 @@
 mod a;
 mod abis;
 mod context;
-mod core;
+pub(crate) mod core;
 mod decode_as;
 mod dispatch;
 mod gb;

@@ -7,7 +7,7 @@ pub(super) mod gsup;
 pub(super) mod map;
 mod script;
 
-pub(super) use self::script::{CoreLine, ScriptReader};
+pub(crate) use self::script::{CoreLine, ScriptReader};
 use super::{Context, Unwritable};
 use crate::Direction;
 use crate::capture::{Origin, Side};

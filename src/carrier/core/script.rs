@@ -12,14 +12,14 @@ use crate::time::Time;
 const POINT_CODE_STEP: u32 = 32;
 
 #[derive(Default)]
-pub(in crate::carrier) struct ScriptReader {
+pub(crate) struct ScriptReader {
     map: map::Reader,
     diameter: diameter::Reader,
     gsup: gsup::Reader,
 }
 
 /// One line, and where its events go.
-pub(in crate::carrier) struct CoreLine<'l> {
+pub(crate) struct CoreLine<'l> {
     pub frame: u64,
     pub time: Time,
     pub path: PathId,

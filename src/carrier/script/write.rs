@@ -60,8 +60,17 @@ impl<W: Write> ScriptWriter<W> {
 
     /// A message must have its direction: a script cannot leave it open.
     pub fn event(&mut self, event: &Event<'_>) -> io::Result<()> {
-        if matches!(event.what, What::Updated) {
-            return Ok(());
+        match event.what {
+            What::Updated => return Ok(()),
+            What::Core(message) => {
+                return self.core(
+                    event.time,
+                    event.conversation,
+                    message.direction,
+                    message.octets,
+                );
+            }
+            _ => {}
         }
         self.time(event.time)?;
         match event.what {
@@ -98,14 +107,13 @@ impl<W: Write> ScriptWriter<W> {
                 let (status, id) = (response.status, response.call_id.0);
                 return writeln!(self.out, "sip-status {status} call-id={id:x}");
             }
-            What::Core(_) => return Err(io::Error::other("a script cannot hold this message yet")),
             What::ServiceRequest => write!(self.out, "service-request")?,
             What::Released { by: Some(by), .. } => write!(self.out, "{by:<4} release")?,
             What::Released { by: None, .. } => write!(self.out, "release")?,
             What::NotDelivered { .. } => write!(self.out, "not-delivered")?,
             What::Moved { followed: true } => write!(self.out, "handover")?,
             What::Moved { followed: false } => write!(self.out, "handover followed=no")?,
-            What::Updated => {}
+            What::Updated | What::Core(_) => {}
         }
         self.subscriber(event)?;
         writeln!(self.out)

@@ -2,6 +2,7 @@
 
 mod flags;
 mod output;
+mod traffic;
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, IsTerminal, Read, Write};
@@ -10,13 +11,12 @@ use std::path::Path;
 pub(super) use self::flags::Args;
 use self::output::{Output, Stop};
 use super::output_file::{OutputFile, is_standard_stream};
-use super::progress::Progress;
 use super::{Failure, Status};
 use crate::Rule;
 use crate::capture::write::Format;
 use crate::carrier::{self, Carriers, Input, Options, WriteError, is_capture, script};
-use crate::compose::traffic::{Profile, Traffic};
-use crate::event::{Carrier, Sink};
+use crate::compose::traffic::Profile;
+use crate::event::Carrier;
 use crate::track::{Record, Report, Settings, Tracker};
 
 pub(super) fn run(args: Args) -> Result<Status, Failure> {
@@ -113,23 +113,11 @@ impl Job {
     }
 
     fn traffic(self, profile: Profile, out: impl Write) -> Result<(), Halt> {
-        const SOURCE: &str = "synthetic traffic";
-        let mut output = self.output(out, SOURCE)?;
-        let mut traffic = Traffic::new(profile);
-        let progress = Progress::new(SOURCE, profile.transfers);
-        for count in 0_u64.. {
-            let step = traffic
-                .next()
-                .map_err(|error| Halt::Refused(error.to_string()))?;
-            let Some(step) = step.filter(|_| !output.done()) else {
-                break;
-            };
-            output.step(&step);
-            if count % 4096 == 0 {
-                progress.set(traffic.progress());
-            }
-        }
-        output.finish().map_err(|stop| Halt::of(SOURCE, stop))
+        let mut output = self.output(out, traffic::NAME)?;
+        traffic::play(profile, &mut output).map_err(Halt::Refused)?;
+        output
+            .finish()
+            .map_err(|stop| Halt::of(traffic::NAME, stop))
     }
 }
 

@@ -2,12 +2,10 @@
 
 use std::io::Write;
 
-use crate::Direction;
 use crate::capture::write::Format;
 use crate::carrier::script::ScriptWriter;
 use crate::carrier::{Carriers, Generator, Recast, Unwritable, WriteError};
-use crate::compose::traffic::{Action, Step};
-use crate::event::{Carrier, Event, PathId, Sink, What};
+use crate::event::{Carrier, Event, PathId, Sink};
 use crate::time::Time;
 
 enum Target<W> {
@@ -49,28 +47,6 @@ impl<W: Write> Output<W> {
             last_written: Time::MIN,
             stop: None,
         })
-    }
-
-    pub fn step(&mut self, step: &Step<'_>) {
-        self.frame(0, step.time);
-        let what = match step.action {
-            Action::ServiceRequest => What::ServiceRequest,
-            Action::Cp(direction) => What::Cp {
-                octets: step.octets,
-                direction: Some(direction),
-                sapi: None,
-            },
-            Action::Release => What::Released {
-                by: Some(Direction::Down),
-                cause: None,
-            },
-        };
-        self.event(&Event {
-            frame: 0,
-            time: step.time,
-            conversation: step.conversation,
-            what,
-        });
     }
 
     pub fn finish(mut self) -> Result<(), Stop> {

@@ -98,8 +98,7 @@ impl Traffic {
             let lane = &mut self.lanes[number as usize];
             if lane.turn.next_time().is_some() {
                 let turn = &mut self.lanes[number as usize].turn;
-                let next = turn.time_after_next().unwrap_or(time + turn::REST);
-                self.due.push(Reverse((next, number)));
+                self.due.push(Reverse((turn.time_after_next(), number)));
                 return Ok(turn.take());
             }
             if self.begun == self.profile.transfers {

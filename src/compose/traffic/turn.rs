@@ -6,6 +6,7 @@ use fastrand::Rng;
 
 use super::{Profile, Step, texts};
 use crate::Direction;
+use crate::compose::map::{Exchange, Failure, Messages, Procedure};
 use crate::compose::reply::{self, Answer};
 use crate::compose::{self, Content, Error, Number};
 use crate::digits::Digits;
@@ -15,12 +16,13 @@ use crate::pdu::{cp, rp};
 use crate::time::{Span, Time};
 
 /// Between two turns of one lane.
-pub(super) const REST: Span = Span::millis(100);
+const REST: Span = Span::millis(100);
 const SERVICE_CENTRE: &str = "+15555550100";
 /// A long text has at most this many parts.
 const MAX_PARTS: u64 = 3;
 /// The refusals of TS 23.040 11.3 that a service centre gives.
-const MO_CAUSES: [u8; 4] = [1, 21, 28, 42];
+const MO_CAUSES: [u8; 4] = [1, 21, 28, CONGESTION];
+const CONGESTION: u8 = 42;
 const MEMORY_FULL: u8 = 22;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +30,8 @@ pub(crate) enum Action {
     ServiceRequest,
     Cp(Direction),
     Release,
+    /// A message of the core network, with its sender and its receiver.
+    Core(Carrier, [Role; 2]),
 }
 
 /// The counters that a phone and its network keep from turn to turn.
@@ -67,7 +71,9 @@ pub(super) struct Turn {
     steps: Vec<(Time, Action, Range<u16>)>,
     octets: Vec<u8>,
     taken: usize,
+    /// The time of the step that was laid out last, shown or not.
     now: Time,
+    has_access: bool,
 }
 
 impl Turn {
@@ -75,8 +81,12 @@ impl Turn {
         self.steps.get(self.taken).map(|step| step.0)
     }
 
-    pub fn time_after_next(&self) -> Option<Time> {
-        self.steps.get(self.taken + 1).map(|step| step.0)
+    /// When the lane has its next step after this one, or its next turn. That does not depend on
+    /// which legs are shown, so one seed gives the same messages on every carrier.
+    pub fn time_after_next(&self) -> Time {
+        self.steps
+            .get(self.taken + 1)
+            .map_or(self.now + REST, |step| step.0)
     }
 
     pub fn take(&mut self) -> Option<Step<'_>> {
@@ -108,6 +118,7 @@ impl Turn {
         *self = Self {
             conversation: Some(conversation),
             now,
+            has_access: profile.has_access,
             ..Self::default()
         };
 
@@ -138,23 +149,62 @@ impl Turn {
                 Direction::Up => MO_CAUSES[usize::from(random.u8(..MO_CAUSES.len() as u8))],
                 Direction::Down => MEMORY_FULL,
             });
-            self.transfer(subscriber, direction, tpdu, cause, random)?;
+            let core = self.core_leg(
+                profile.core,
+                (direction, tpdu),
+                cause.is_some(),
+                begun + transfers,
+            );
+            // The refusal in the core network must be the one that the phone is told of.
+            let cause = cause.map(|cause| {
+                if core.is_some() && direction == Direction::Up {
+                    CONGESTION
+                } else {
+                    cause
+                }
+            });
+            self.transfer(subscriber, (direction, tpdu), cause, core.as_ref(), random)?;
             if cause.is_some() {
                 break;
             }
         }
-        if profile.releases {
-            self.push(20..100, Action::Release, &[], random);
-        }
+        self.push(
+            20..100,
+            profile.releases.then_some((Action::Release, Vec::new())),
+            random,
+        );
         Ok(transfers)
+    }
+
+    fn core_leg(
+        &self,
+        carrier: Option<Carrier>,
+        (direction, tpdu): (Direction, &[u8]),
+        fails: bool,
+        serial: u64,
+    ) -> Option<(Carrier, Messages)> {
+        let (carrier, conversation) = (carrier?, self.conversation?);
+        let (procedure, failure) = match direction {
+            Direction::Up => (Procedure::Mo { tpdu }, Failure::Congestion),
+            Direction::Down => (Procedure::Mt { tpdu }, Failure::MemoryFull),
+        };
+        let exchange = Exchange {
+            procedure,
+            imsi: conversation.imsi?,
+            msisdn: conversation.msisdn?,
+            service_centre: Digits::from_ascii(SERVICE_CENTRE.as_bytes())?,
+            failure: fails.then_some(failure),
+            id: serial as u32,
+        };
+        Some((carrier, exchange.messages(carrier)?))
     }
 
     fn transfer(
         &mut self,
         subscriber: &mut Subscriber,
-        direction: Direction,
-        tpdu: &[u8],
+        (direction, tpdu): (Direction, &[u8]),
         cause: Option<u8>,
+        core: Option<&(Carrier, Messages)>,
         random: &mut Rng,
     ) -> Result<(), Error> {
         let (side, back) = (direction.index(), direction.reverse());
@@ -171,41 +221,70 @@ impl Turn {
             },
         )
         .unwrap_or_default();
-        let cp = |flag, body| cp::Message::new(ti, flag, body).to_vec();
+        let [data, ack, answer, last_ack] = [
+            (direction, cp::Body::Data(&request)),
+            (back, cp::Body::Ack),
+            (back, cp::Body::Data(&answer)),
+            (direction, cp::Body::Ack),
+        ]
+        .map(|(from, body)| {
+            Some((
+                Action::Cp(from),
+                cp::Message::new(ti, from == back, body).to_vec(),
+            ))
+        });
+        let forward = core.map(|(carrier, leg)| {
+            (
+                Action::Core(*carrier, [leg.from, leg.to]),
+                leg.request.clone(),
+            )
+        });
+        let result = core.map(|(carrier, leg)| {
+            (
+                Action::Core(*carrier, [leg.to, leg.from]),
+                leg.answer.clone(),
+            )
+        });
 
-        if direction == Direction::Up {
-            subscriber.message_reference = subscriber.message_reference.wrapping_add(1);
-            self.push(1..20, Action::ServiceRequest, &[], random);
+        let steps = match direction {
+            Direction::Up => {
+                subscriber.message_reference = subscriber.message_reference.wrapping_add(1);
+                self.push(1..20, Some((Action::ServiceRequest, Vec::new())), random);
+                [
+                    (10..60, data),
+                    (20..200, ack),
+                    (1..10, forward),
+                    (600..1800, result),
+                    (1..10, answer),
+                    (20..200, last_ack),
+                ]
+            }
+            Direction::Down => [
+                (1..10, forward),
+                (10..60, data),
+                (20..200, ack),
+                (600..1800, answer),
+                (1..10, result),
+                (20..200, last_ack),
+            ],
+        };
+        for (pause, step) in steps {
+            self.push(pause, step, random);
         }
-        self.push(
-            10..60,
-            Action::Cp(direction),
-            &cp(false, cp::Body::Data(&request)),
-            random,
-        );
-        self.push(20..200, Action::Cp(back), &cp(true, cp::Body::Ack), random);
-        self.push(
-            600..1800,
-            Action::Cp(back),
-            &cp(true, cp::Body::Data(&answer)),
-            random,
-        );
-        self.push(
-            20..200,
-            Action::Cp(direction),
-            &cp(false, cp::Body::Ack),
-            random,
-        );
         Ok(())
     }
 
-    /// Adds a step that comes so many milliseconds after the last.
-    fn push(&mut self, pause: Range<i64>, action: Action, octets: &[u8], random: &mut Rng) {
+    /// Lets so many milliseconds pass, then adds the step if its leg is to be shown.
+    fn push(&mut self, pause: Range<i64>, step: Option<(Action, Vec<u8>)>, random: &mut Rng) {
         let micros = random.i64(pause.start * 1000..pause.end * 1000);
         self.now = self.now + Span(micros * 1000);
-        let start = self.octets.len() as u16;
-        self.octets.extend(octets);
-        self.steps
-            .push((self.now, action, start..self.octets.len() as u16));
+        let is_shown =
+            |step: &(Action, Vec<u8>)| self.has_access || matches!(step.0, Action::Core(..));
+        if let Some((action, octets)) = step.filter(is_shown) {
+            let start = self.octets.len() as u16;
+            self.octets.extend(octets);
+            self.steps
+                .push((self.now, action, start..self.octets.len() as u16));
+        }
     }
 }

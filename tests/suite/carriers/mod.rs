@@ -1,1 +1,3 @@
-
+mod ip;
+mod sbi;
+mod sip;
