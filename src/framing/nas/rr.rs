@@ -2,12 +2,13 @@
 
 use super::gsm::RR;
 
-const CHANNEL_RELEASE: u8 = 0x0d;
-const HANDOVER_FAILURE: u8 = 0x28;
+pub(crate) const CHANNEL_RELEASE: u8 = 0x0d;
+pub(crate) const HANDOVER_FAILURE: u8 = 0x28;
 pub(crate) const ASSIGNMENT_COMPLETE: u8 = 0x29;
-const HANDOVER_COMMAND: u8 = 0x2b;
-const ASSIGNMENT_COMMAND: u8 = 0x2e;
-const ASSIGNMENT_FAILURE: u8 = 0x2f;
+pub(crate) const HANDOVER_COMMAND: u8 = 0x2b;
+pub(crate) const HANDOVER_COMPLETE: u8 = 0x2c;
+pub(crate) const ASSIGNMENT_COMMAND: u8 = 0x2e;
+pub(crate) const ASSIGNMENT_FAILURE: u8 = 0x2f;
 
 pub(crate) const NORMAL_RELEASE: [u8; 3] = [RR, CHANNEL_RELEASE, 0];
 
