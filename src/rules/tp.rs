@@ -59,7 +59,8 @@ rules! {
     TP_BAD_TIME "tp-bad-time" Warning "TS 23.040 9.2.3.11" {
         summary: "A time stamp has a digit above 9, or is no date.",
         at_fault: "The author of the TPDU.",
-        caveat: "One message proves it.",
+        caveat: "A note if only the time zone has such a digit: the date and time can still be \
+            read, and a receiver must tolerate it.",
     }
     TP_RESUBMISSION "tp-resubmission" Note "TS 23.040 9.2.3.6" {
         summary: "After a failure, the phone submits the message again with the same TP-MR and \

@@ -2,7 +2,7 @@
 
 use super::context::{Context, Moment, sender};
 use super::reading::{Defect, Flaw, RpKind, Rpdu};
-use super::smma::SmmaEnd;
+use super::smma::Ending;
 use super::smr::{self, Input};
 use super::words;
 use crate::event::Conversation;
@@ -243,7 +243,7 @@ impl Exchange {
         self.feed(self.responder(), Input::SendAnswer);
         if rpdu.kind == RpKind::Ack {
             (self.transfer.outcome, self.transfer.reason) = (Outcome::Acked, None);
-            self.end_attempt(Input::ReceiveAnswer, SmmaEnd::Other, cx);
+            self.end_attempt(Input::ReceiveAnswer, Ending::Other, cx);
             return;
         }
         let kind = self.transfer.kind;
@@ -255,9 +255,9 @@ impl Exchange {
         }
         let is_temporary = rpdu.cause.is_some_and(is_temporary_for_smma);
         let end = if is_temporary {
-            SmmaEnd::TemporaryFailure
+            Ending::TemporaryFailure
         } else {
-            SmmaEnd::PermanentFailure
+            Ending::PermanentFailure
         };
         self.end_attempt(Input::ReceiveAnswer, end, cx);
     }
@@ -337,7 +337,7 @@ impl Exchange {
     }
 
     /// Ends the wait without an answer. The first reason stands.
-    pub fn fail(&mut self, end: SmmaEnd, reason: impl FnOnce(&Self) -> String, cx: &mut Context) {
+    pub fn fail(&mut self, end: Ending, reason: impl FnOnce(&Self) -> String, cx: &mut Context) {
         if self.transfer.outcome == Outcome::Incomplete {
             let mut reason = reason(self);
             if let Some((rule, frame)) = self.faults.iter().flatten().min_by_key(|(_, frame)| frame)
@@ -350,7 +350,7 @@ impl Exchange {
     }
 
     /// Ends the wait and leaves the outcome as it is.
-    pub fn stop_waiting(&mut self, end: SmmaEnd, cx: &mut Context) {
+    pub fn stop_waiting(&mut self, end: Ending, cx: &mut Context) {
         self.feed(self.responder(), Input::Abort);
         if self.is_waiting() {
             self.end_attempt(Input::Abort, end, cx);
@@ -364,9 +364,9 @@ impl Exchange {
         self.feed(self.responder(), Input::ReceiveRequest);
     }
 
-    fn end_attempt(&mut self, input: Input, end: SmmaEnd, cx: &mut Context) {
+    fn end_attempt(&mut self, input: Input, end: Ending, cx: &mut Context) {
         let repeats =
-            self.may_repeat_smma && matches!(end, SmmaEnd::TemporaryFailure | SmmaEnd::Silence);
+            self.may_repeat_smma && matches!(end, Ending::TemporaryFailure | Ending::Silence);
         self.feed(
             self.opener,
             if repeats {
@@ -431,9 +431,9 @@ impl Exchange {
                     sender(this.responder())
                 )
             };
-            self.fail(SmmaEnd::Silence, reason, cx);
+            self.fail(Ending::Silence, reason, cx);
         } else {
-            self.stop_waiting(SmmaEnd::Other, cx);
+            self.stop_waiting(Ending::Other, cx);
         }
     }
 

@@ -1,7 +1,7 @@
 //! Rules that span a subscriber's transfers: repeats of an SMS-SUBMIT (TS 23.040 9.2.3.6), duplicate
 //! deliveries, status reports, RP-SMMA and cause 69.
 
-use super::smma::{Smma, SmmaEnd};
+use super::smma::{Ending, Smma};
 use crate::bounded::Table;
 use crate::event::{Carrier, ConversationId, Domain};
 use crate::time::{Span, Time};
@@ -123,7 +123,7 @@ impl Histories {
         &mut self,
         subscriber: Subscriber,
         transfer: &Transfer,
-        end: SmmaEnd,
+        end: Ending,
         limits: &Limits,
         now: Time,
     ) {
@@ -138,8 +138,8 @@ impl Histories {
             .as_mut()
             .filter(|submit| submit.transfer == transfer.id)
         {
-            submit.failed =
-                matches!(transfer.outcome, Outcome::Rejected | Outcome::Failed).then_some(now);
+            let has_failed = matches!(transfer.outcome, Outcome::Rejected | Outcome::Failed);
+            submit.failed = (has_failed && end != Ending::Abandoned).then_some(now);
         }
         if let Some(gist) = transfer
             .gist

@@ -1,52 +1,37 @@
 //! CP and RP between the phone and the network (TS 24.011), for many subscribers at once.
 
+mod abort;
+mod ack;
 mod context;
+mod data;
 mod exchange;
 mod history;
 mod link;
+mod links;
 mod opening;
+mod pairing;
 mod reaction;
 mod reading;
 mod relay;
+mod request;
+mod retransmission;
 mod routing;
 mod silence;
+mod sip;
 mod smc;
 mod smma;
 mod smr;
+mod stray;
 mod transaction;
 mod words;
 
-use std::collections::VecDeque;
-use std::collections::hash_map::Entry;
-
-use foldhash::HashMap;
-
-use self::context::{Context, Moment};
+use self::context::Context;
 use self::history::Histories;
-use self::link::Link;
-use self::reaction::Key;
-use self::reading::{Cp, Rpdu};
-use self::relay::Relayed;
-use self::transaction::Transaction;
-use super::deadlines::Deadlines;
+use self::links::Links;
+use super::Limits;
 use super::ledger::Ledger;
-use super::subscriber::Subscriber;
-use super::{Limits, Stamp};
-use crate::Direction;
-use crate::bounded::Table;
-use crate::event::{Carrier, Conversation, ConversationId, Event, What};
-use crate::time::{Span, Time};
-
-const MAX_HELD: usize = 110_000;
-/// Finished transfers that are kept to explain stragglers.
-const MAX_LINGERING: usize = 4096;
-const MAX_DETACHED: usize = 16_384;
-const DETACHED_MEMORY: Span = Span::seconds(600);
-const OPEN_TRANSFERS: &str = "open-transfers";
-const EVICTED: &str = "too many transfers were open at once to follow this one to its end";
-
-/// What a message on another connection would show of a transaction that has lost its own.
-type Trait = (Carrier, Key, Option<u8>);
+use crate::event::Event;
+use crate::time::Time;
 
 pub(super) struct Radio {
     limits: Limits,
@@ -55,30 +40,13 @@ pub(super) struct Radio {
     links: Links,
 }
 
-struct Links {
-    by_id: HashMap<ConversationId, Box<Link>>,
-    deadlines: Deadlines<ConversationId>,
-    /// The sum of their weights.
-    held: usize,
-    /// Where transfers have finished, oldest first.
-    lingering: VecDeque<(Time, ConversationId)>,
-    detached: Option<Table<Trait, ConversationId>>,
-}
-
 impl Radio {
     pub fn new(limits: Limits) -> Self {
-        let links = Links {
-            by_id: HashMap::default(),
-            deadlines: Deadlines::default(),
-            held: 0,
-            lingering: VecDeque::new(),
-            detached: None,
-        };
         Self {
             limits,
             histories: Histories::default(),
             forgetful_until: Time::MIN,
-            links,
+            links: Links::default(),
         }
     }
 
@@ -131,272 +99,4 @@ impl Radio {
     pub fn evicted_histories(&self) -> u64 {
         self.histories.evicted()
     }
-}
-
-impl Links {
-    fn event(&mut self, event: &Event<'_>, cx: &mut Context) {
-        let conversation = event.conversation;
-        let when = Moment {
-            at: Stamp {
-                frame: event.frame,
-                time: event.time,
-            },
-            clock: cx.ledger.now,
-        };
-        match event.what {
-            What::Cp {
-                octets,
-                direction,
-                sapi,
-            } => {
-                let message = Cp::read(octets, direction, sapi);
-                let adopted =
-                    direction.and_then(|from| self.adopt(conversation, &message, from, cx));
-                self.enter(conversation, cx, |link, cx| {
-                    link.transactions.extend(adopted);
-                    match direction.or_else(|| link.infer_direction(&message)) {
-                        Some(from) => link.hear_cp(&message, from, when, cx),
-                        None => message
-                            .flaws
-                            .iter()
-                            .for_each(|flaw| link.raise_on(None, flaw.claim(None, when), cx)),
-                    }
-                });
-            }
-            What::Rp {
-                octets,
-                direction,
-                sip,
-            } => {
-                let mut flaws = Vec::new();
-                let rpdu = Rpdu::read_body(octets, direction, &mut flaws);
-                let from = direction.or(rpdu.as_ref().and_then(|rpdu| rpdu.direction));
-                self.enter(conversation, cx, |link, cx| match rpdu.as_ref().zip(from) {
-                    Some((rpdu, from)) => link.hear_rp(
-                        &Relayed {
-                            rpdu,
-                            flaws: &flaws,
-                            from,
-                            sip,
-                            when,
-                        },
-                        cx,
-                    ),
-                    None => flaws
-                        .iter()
-                        .for_each(|flaw| link.raise_on(None, flaw.claim(from, when), cx)),
-                });
-            }
-            What::ServiceRequest => self.enter(conversation, cx, |link, cx| {
-                link.hear_service_request(when, cx)
-            }),
-            What::Core(_) => {}
-            what => {
-                let mut detached = Vec::new();
-                self.visit(conversation.id, cx, |link, cx| {
-                    link.update(conversation, when.clock);
-                    match what {
-                        What::SipResponse(response) => {
-                            return link.hear_sip_response(response, when, cx);
-                        }
-                        What::Released { by, cause } => link.hear_release(by, cause, when),
-                        What::NotDelivered { cause } => link.hear_non_delivery(cause, when),
-                        What::Moved { followed } => link.hear_move(followed, when.clock),
-                        _ => return,
-                    }
-                    let loose = link
-                        .transactions
-                        .iter()
-                        .filter(|transaction| is_detached(transaction));
-                    detached.extend(loose.map(|transaction| {
-                        (transaction.key, transaction.exchange.transfer.rp_ref)
-                    }));
-                });
-                for (key, reference) in detached {
-                    let table = self
-                        .detached
-                        .get_or_insert_with(|| Table::new(MAX_DETACHED, DETACHED_MEMORY));
-                    table.insert(
-                        (conversation.carrier, key, reference),
-                        when.clock,
-                        conversation.id,
-                    );
-                    table.insert(
-                        (conversation.carrier, key, None),
-                        when.clock,
-                        conversation.id,
-                    );
-                }
-            }
-        }
-    }
-
-    /// Takes the transaction that this message continues from the connection that had it.
-    fn adopt(
-        &mut self,
-        conversation: &Conversation,
-        message: &Cp,
-        from: Direction,
-        cx: &mut Context,
-    ) -> Option<Box<Transaction>> {
-        let (key, now) = (Key::of(message, from), cx.ledger.now);
-        if message.is_request() && self.detached.is_none()
-            || self
-                .by_id
-                .get(&conversation.id)
-                .is_some_and(|link| link.has(key))
-        {
-            return None;
-        }
-        let subscriber = Subscriber::of(conversation);
-        let same_phone = cx
-            .histories
-            .latest_conversation(subscriber, key.opener, now)
-            .filter(|&id| id != conversation.id);
-        let same_traits = || {
-            self.detached
-                .as_mut()?
-                .get(&(conversation.carrier, key, message.reference()), now)
-                .copied()
-        };
-        let id = same_phone.or_else(same_traits)?;
-        let mut adopted = None;
-        self.visit(id, cx, |link, _| {
-            let other = &link.conversation;
-            let is_other_phone = other
-                .imsi
-                .zip(conversation.imsi)
-                .is_some_and(|(one, other)| one != other);
-            let is_other_domain = other.domain != conversation.domain;
-            let fits = |transaction: &Transaction| {
-                let is_cut_off = transaction
-                    .interruption
-                    .is_some_and(|interruption| !interruption.can_be_outlived);
-                transaction.key == key
-                    && !transaction.is_closed()
-                    && if message.is_request() {
-                        is_detached(transaction) && transaction.is_repeat(message, from)
-                    } else {
-                        (is_detached(transaction) || same_phone.is_some() && !is_cut_off)
-                            && message.reference().is_none_or(|reference| {
-                                transaction.exchange.transfer.rp_ref == Some(reference)
-                            })
-                    }
-            };
-            if let Some(index) = link
-                .transactions
-                .iter()
-                .position(|transaction| !is_other_phone && !is_other_domain && fits(transaction))
-            {
-                adopted = Some(link.transactions.remove(index));
-            }
-        });
-        let mut transaction = adopted?;
-        let before = &mut transaction.exchange.transfer.conversation;
-        *before = Conversation {
-            imsi: conversation.imsi.or(before.imsi),
-            ..*conversation
-        };
-        Some(transaction)
-    }
-
-    /// Works on the conversation's link, which is made if there is none.
-    fn enter(
-        &mut self,
-        conversation: &Conversation,
-        cx: &mut Context,
-        work: impl FnOnce(&mut Link, &mut Context),
-    ) {
-        let now = cx.ledger.now;
-        if let Entry::Vacant(entry) = self.by_id.entry(conversation.id) {
-            self.held += entry
-                .insert(Box::new(Link::new(conversation, now)))
-                .weight();
-        }
-        self.visit(conversation.id, cx, |link, cx| {
-            link.update(conversation, now);
-            work(link, cx);
-        });
-    }
-
-    /// Works on a link, then sets its timer or drops it if it holds nothing.
-    fn visit(
-        &mut self,
-        id: ConversationId,
-        cx: &mut Context,
-        work: impl FnOnce(&mut Link, &mut Context),
-    ) {
-        let Some(link) = self.by_id.get_mut(&id) else {
-            return;
-        };
-        self.held -= link.weight();
-        work(link, cx);
-        if std::mem::take(&mut link.has_newly_closed) {
-            self.lingering.push_back((cx.ledger.now, id));
-        }
-        let Some(due) = link.due(cx) else {
-            let subscriber = Subscriber::of(&link.conversation);
-            if !subscriber.is_named() {
-                cx.histories.forget(subscriber, cx.ledger.now);
-            }
-            self.by_id.remove(&id);
-            return;
-        };
-        self.held += link.weight();
-        // A link is armed once before `Time::MAX`, even where absurd times have saturated.
-        let due = due.min(Time::MAX - Span(1));
-        if due < link.armed {
-            link.armed = due;
-            self.deadlines.add(due, id);
-        }
-    }
-
-    fn keep_within_caps(&mut self, cx: &mut Context) {
-        while self.lingering.len() > MAX_LINGERING
-            && let Some((closed, id)) = self.lingering.pop_front()
-        {
-            if closed + cx.linger() < cx.ledger.now {
-                continue;
-            }
-            self.visit(id, cx, |link, cx| {
-                if link.drop_closed_until(closed, cx) {
-                    cx.forgetful_until = cx.ledger.now + cx.linger();
-                }
-            });
-        }
-        while self.held > MAX_HELD
-            && let Some(link) = self.take_earliest()
-        {
-            cx.ledger
-                .evicted(OPEN_TRANSFERS, link.open_transfers() as u64);
-            cx.forgetful_until = cx.ledger.now + cx.linger() + cx.limits.mt_answer;
-            link.finish(EVICTED, cx);
-        }
-        let by_id = &self.by_id;
-        self.deadlines.prune(by_id.len(), |due, id| {
-            by_id.get(id).is_some_and(|link| link.armed == due)
-        });
-    }
-
-    fn take_earliest(&mut self) -> Option<Box<Link>> {
-        loop {
-            let (due, id) = self.deadlines.pop()?;
-            if let Entry::Occupied(entry) = self.by_id.entry(id)
-                && entry.get().armed == due
-            {
-                self.held -= entry.get().weight();
-                return Some(entry.remove());
-            }
-        }
-    }
-}
-
-/// Whether it is open and may go on over another connection.
-fn is_detached(transaction: &Transaction) -> bool {
-    let is_loose = transaction
-        .interruption
-        .map_or(transaction.has_moved_away, |interruption| {
-            interruption.can_be_outlived
-        });
-    is_loose && !transaction.is_closed()
 }

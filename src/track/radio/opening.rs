@@ -4,7 +4,7 @@ use super::context::{Context, Moment, sender};
 use super::reaction::Key;
 use super::reading::Cp;
 use super::smc::Input;
-use super::smma::{CONNECTION_SET_UP, SmmaEnd};
+use super::smma::{CONNECTION_SET_UP, Ending};
 use super::transaction::Transaction;
 use crate::track::ledger::Claim;
 use crate::track::{Blame, Kind};
@@ -148,7 +148,7 @@ impl Transaction {
             self.exchange.faults[next.opener.index()].get_or_insert((claim.rule(), when.at.frame));
         } else {
             self.exchange.fail(
-                SmmaEnd::Other,
+                Ending::Abandoned,
                 |_| format!("{who} abandoned it for another request on the same TI"),
                 cx,
             );

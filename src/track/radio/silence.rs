@@ -3,7 +3,7 @@
 use super::context::{Context, Moment, earliest, sender};
 use super::exchange::Exchange;
 use super::smc::Input;
-use super::smma::{CONNECTION_SET_UP, SmmaEnd};
+use super::smma::{CONNECTION_SET_UP, Ending};
 use super::transaction::Transaction;
 use super::words;
 use crate::event::Domain;
@@ -212,7 +212,7 @@ impl Transaction {
         self.exchange
             .raise(claim.blame(Blame::sender(responder)), cx);
         self.judged.ack = true;
-        self.exchange.fail(SmmaEnd::Other, |_| message, cx);
+        self.exchange.fail(Ending::Other, |_| message, cx);
         true
     }
 
@@ -288,7 +288,7 @@ impl Transaction {
 
     fn released_early(&mut self, interruption: Interruption, cx: &mut Context) {
         let Some(asked) = self.exchange.asked.filter(|_| self.exchange.sees_all(cx)) else {
-            return self.exchange.stop_waiting(SmmaEnd::Other, cx);
+            return self.exchange.stop_waiting(Ending::Other, cx);
         };
         let (waited, kind) = (interruption.when.since(asked), self.exchange.transfer.kind);
         // 6.3.3.1.2: when TR1M expires for an RP-SMMA, the phone releases without a CP-ERROR.
@@ -319,7 +319,7 @@ impl Transaction {
             self.exchange
                 .raise(claim.blame(blame.map(Blame::sender)), cx);
         }
-        self.exchange.fail(SmmaEnd::Other, reason, cx);
+        self.exchange.fail(Ending::Other, reason, cx);
     }
 
     /// Nothing more can belong to this transaction.

@@ -13,14 +13,16 @@ pub(super) const CONNECTION_SET_UP: Span = Span::seconds(5);
 /// An RP-SMMA that comes this long after a repeat was due is taken for a fresh one.
 const LATEST_REPEAT: Span = Span::seconds(60);
 
-/// How a request ended, as far as 6.3.3.1.2 tells the ways apart.
+/// How a request ended, as far as the rules on repeating it tell the ways apart.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum SmmaEnd {
+pub(super) enum Ending {
     TemporaryFailure,
     PermanentFailure,
     CpError,
     /// TR1M expired.
     Silence,
+    /// Its opener put another request in its place, which is a finding of its own.
+    Abandoned,
     /// Success, or an end that says nothing about a repeat.
     Other,
 }
@@ -33,7 +35,7 @@ pub(super) struct Smma {
     /// The RETRANS flag.
     pub is_repeat: bool,
     sent: Time,
-    end: Option<(SmmaEnd, Time, Stamp)>,
+    end: Option<(Ending, Time, Stamp)>,
 }
 
 impl Smma {
@@ -59,7 +61,7 @@ impl Smma {
         (next, claim.map(|claim| claim.blame(Blame::Ms)))
     }
 
-    pub fn ended(&mut self, end: SmmaEnd, transfer: &Transfer, now: Time) {
+    pub fn ended(&mut self, end: Ending, transfer: &Transfer, now: Time) {
         let at = transfer.answer.or(transfer.request);
         self.end = at.map(|at| (end, now, at));
     }
@@ -67,7 +69,7 @@ impl Smma {
     /// When it is clear that the repeat will not come, if one is owed.
     pub fn repeat_overdue(&self, limits: &Limits) -> Option<Time> {
         let (end, at, _) = self.end.filter(|_| !self.is_repeat)?;
-        (end == SmmaEnd::TemporaryFailure)
+        (end == Ending::TemporaryFailure)
             .then(|| at + limits.tram_max + CONNECTION_SET_UP + limits.slack)
     }
 
@@ -94,31 +96,31 @@ impl Smma {
     ) -> Option<(bool, Option<Claim>)> {
         let (end, ended, _) = self.end?;
         let (pause, after, shortest, longest) = match end {
-            SmmaEnd::Other => return None,
-            SmmaEnd::Silence => (
+            Ending::Abandoned | Ending::Other => return None,
+            Ending::Silence => (
                 now - self.sent,
                 "an unanswered one",
                 limits.tr1m_min + limits.tram_min,
                 limits.tr1m_max + limits.tram_max,
             ),
-            SmmaEnd::TemporaryFailure => (
+            Ending::TemporaryFailure => (
                 now - ended,
                 "a temporary failure",
                 limits.tram_min,
                 limits.tram_max,
             ),
-            SmmaEnd::PermanentFailure => (
+            Ending::PermanentFailure => (
                 now - ended,
                 "a permanent failure",
                 limits.tram_min,
                 limits.tram_max,
             ),
-            SmmaEnd::CpError => (now - ended, "a CP-ERROR", limits.tram_min, limits.tram_max),
+            Ending::CpError => (now - ended, "a CP-ERROR", limits.tram_min, limits.tram_max),
         };
         if !(SHORTEST_REAL_INTERVAL..=longest + LATEST_REPEAT).contains(&pause) {
             return None;
         }
-        let head_start = if end == SmmaEnd::Silence {
+        let head_start = if end == Ending::Silence {
             CONNECTION_SET_UP
         } else {
             Span::ZERO
@@ -126,7 +128,7 @@ impl Smma {
         let is_on_time = (shortest - head_start - limits.slack
             ..=longest + CONNECTION_SET_UP + limits.slack)
             .contains(&pause);
-        if self.is_repeat || matches!(end, SmmaEnd::PermanentFailure | SmmaEnd::CpError) {
+        if self.is_repeat || matches!(end, Ending::PermanentFailure | Ending::CpError) {
             let after = if self.is_repeat {
                 "the failure of its one repeat"
             } else {
@@ -147,7 +149,7 @@ impl Smma {
             let claim = Claim::new(Rule::SMMA_SAME_REFERENCE, at, message)
                 .expected("another reference in the repeat");
             // Silence may be an answer that the capture missed.
-            Some(claim.doubtful_if(!is_on_time || end == SmmaEnd::Silence))
+            Some(claim.doubtful_if(!is_on_time || end == Ending::Silence))
         } else {
             (!is_on_time).then(|| {
                 Claim::new(
