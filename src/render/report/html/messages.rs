@@ -16,7 +16,7 @@ pub(super) fn section(report: &Html) -> Markup {
     let left_out = shelf.stories - kept.len() as u64;
     html! {
         @if !kept.is_empty() { section #messages {
-            h2 { "Messages" }
+            h2 { "Messages " small { "a row opens its ladder, and an arrow its fields" } }
             @if left_out > 0 {
                 p.remark.note #left-out {
                     "The table holds " (kept.len()) " of " (shelf.stories) " messages, failures first. "

@@ -114,12 +114,12 @@ impl AnswerTimes {
     pub fn plot(&self) -> Markup {
         let most = self.0.into_iter().max().unwrap_or(0);
         let label = |bin: usize| match ANSWER_BINS.get(bin) {
-            Some(&end) => Span::millis(end).as_seconds_f64().to_string(),
+            Some(&end) => format!("≤{}", Span::millis(end).as_seconds_f64()),
             None => "more".to_owned(),
         };
         html! {
             figure {
-                figcaption { "Answer times" small { "from request to answer, up to so many seconds" } }
+                figcaption { "Answer times" small { "transfers by seconds from request to answer" } }
                 @if most == 0 {
                     p.none { "No request was seen with its answer." }
                 } @else {
