@@ -65,7 +65,7 @@ pub(super) fn imsi(conversation: &Conversation) -> Digits {
 pub(super) fn link_sapi(sapi: Option<Sapi>) -> u8 {
     match wrong_sapi(sapi) {
         None => 3,
-        Some(number @ (0..3 | 4..8)) => number,
+        Some(number @ (0..=2 | 4..=7)) => number,
         Some(_) => 0,
     }
 }

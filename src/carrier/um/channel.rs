@@ -120,10 +120,17 @@ impl Channel {
     fn information(&mut self, cx: &mut Context<'_>, cell: &mut Cell, heard: &Heard<'_>, sent: u8) {
         let (origin, direction, sapi) = (heard.origin, heard.direction, heard.frame.sapi);
         let sequence = &mut self.sequences(heard)[direction.index()];
-        let continues = sequence.is_in_mid_message();
+        let mut continues = sequence.is_in_mid_message();
         match sequence.add(sent, &heard.frame) {
             Fit::Copy => return,
-            Fit::AfterLoss => self.note_loss(cx, heard),
+            Fit::AfterLoss => {
+                // What was missed may have been the end of the message before this one.
+                continues &= !matches!(
+                    nas::gsm::parse(heard.frame.information),
+                    Message::Sms { .. }
+                );
+                self.note_loss(cx, heard);
+            }
             Fit::Next => {}
         }
         cell.ciphered_connections -= u64::from(std::mem::take(&mut self.counts_as_ciphered));

@@ -1,9 +1,9 @@
-//! A capture of UDP and TCP over raw IPv4, for the carriers whose tests spell out their payloads.
+//! A capture of UDP, TCP and SCTP over raw IPv4, for the carriers whose tests spell out their payloads.
 
 use std::collections::HashMap;
 use std::net::SocketAddrV4;
 
-use etherparse::PacketBuilder;
+use etherparse::{IpNumber, PacketBuilder};
 
 #[derive(Default)]
 pub struct Trace {
@@ -35,6 +35,25 @@ impl Trace {
 
     pub fn tcp(&mut self, from: &str, to: &str, payload: &[u8]) {
         self.segment(from, to, false, payload);
+    }
+
+    /// One user message in one DATA chunk, with no checksum.
+    pub fn sctp(&mut self, from: &str, to: &str, ppid: u32, payload: &[u8]) {
+        let [from, to] = [from, to].map(|end| end.parse::<SocketAddrV4>().unwrap());
+        let sent = self.sent.entry((from, to)).or_default();
+        let ports = u32::from(from.port()) << 16 | u32::from(to.port());
+        let (tag, chunk) = (
+            from.ip().to_bits() ^ to.ip().to_bits() << 8,
+            0x0003_0010 + payload.len() as u32,
+        );
+        let header = [ports, tag, 0, chunk, *sent, *sent, ppid].map(u32::to_be_bytes);
+        *sent += 1;
+        let mut chunks = [header.as_flattened(), payload].concat();
+        chunks.resize(chunks.len().next_multiple_of(4), 0);
+        let mut packet = Vec::new();
+        let ip = PacketBuilder::ipv4(from.ip().octets(), to.ip().octets(), 64);
+        ip.write(&mut packet, IpNumber::SCTP, &chunks).unwrap();
+        self.record(&packet);
     }
 
     pub fn pcap(&self) -> Vec<u8> {

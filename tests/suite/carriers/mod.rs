@@ -1,3 +1,11 @@
+mod gb;
+mod gsmtap;
 mod ip;
+mod iu;
+mod n2;
+mod radio;
+mod s1;
 mod sbi;
+mod sgs;
 mod sip;
+mod um;
