@@ -1,0 +1,102 @@
+//! A PDU that goes on over several lines. Lines are joined only when that makes one whole.
+
+use super::detect::{Hints, detect};
+use super::{Found, Report, hex};
+
+/// More than any PDU has, at one octet a line.
+const MAX_PIECES: usize = 300;
+const MAX_DIGITS: usize = 4096;
+/// The octets in front of a TPDU: when they come on lines of their own, the rest is a PDU by itself.
+const HEADER_DIGITS: usize = 2 * 20;
+/// A shorter line of decimal digits is more likely a date or a count than a broken PDU.
+const NUMBER_DIGITS: usize = 18;
+
+/// The hex digits that one line gave.
+#[derive(Debug)]
+pub(super) struct Piece {
+    pub line: u64,
+    pub digits: String,
+    /// What to say if it stays alone with an odd number of digits.
+    pub if_odd: String,
+    /// It is only of interest as the rest of what came before.
+    pub is_weak: bool,
+}
+
+impl Piece {
+    pub fn new(line: u64, octets: &[u8]) -> Self {
+        Self { line, digits: ::hex::encode(octets), if_odd: String::new(), is_weak: false }
+    }
+}
+
+/// The pieces since the last whole PDU.
+#[derive(Debug, Default)]
+pub(super) struct Wrapped {
+    pieces: Vec<Piece>,
+}
+
+impl Wrapped {
+    pub fn is_empty(&self) -> bool {
+        self.pieces.is_empty()
+    }
+
+    fn digits(&self) -> String {
+        self.pieces.iter().map(|piece| piece.digits.as_str()).collect()
+    }
+
+    pub fn push(&mut self, piece: Piece, hints: Hints, report: &mut Report<'_>) {
+        let octets = hex::octets(&piece.digits);
+        let alone = detect(&octets, hints);
+        let is_whole = piece.digits.len() % 2 == 0 && alone.is_whole() && (hints.layer.is_some() || alone.is_recognised());
+        if let Some(first) = self.pieces.first() {
+            let before = self.digits();
+            let digits = before.clone() + &piece.digits;
+            let all = hex::octets(&digits);
+            let together = detect(&all, hints);
+            let starts_anew = alone.is_convincing() || (is_whole && alone.is_exact());
+            let adds_sense = before.len() <= HEADER_DIGITS && together.wrapper != Some("other octets") && together.score() > alone.score();
+            if digits.len() % 2 == 0 && together.is_exact() && together.is_recognised() && (!starts_anew || adds_sense) {
+                report(first.line, Found::Pdu(&all, together));
+                return self.pieces.clear();
+            }
+            // Within a PDU, a short line can be a whole RPDU by chance: a field such as `0305`.
+            let is_field = !alone.is_convincing() && self.pieces.len() > 1 && together.is_convincing() && !together.is_whole();
+            if (starts_anew && !is_field) || self.pieces.len() == MAX_PIECES || digits.len() > MAX_DIGITS {
+                self.flush(hints, report);
+            }
+        }
+        match (self.is_empty(), piece.is_weak) {
+            (true, true) => {}
+            (true, false) if is_whole => report(piece.line, Found::Pdu(&octets, alone)),
+            _ => self.pieces.push(piece),
+        }
+    }
+
+    /// Reports what is waiting: as one broken PDU if the lines were plainly wrapped, else one by one.
+    pub fn flush(&mut self, hints: Hints, report: &mut Report<'_>) {
+        let digits = self.digits();
+        let pieces = std::mem::take(&mut self.pieces);
+        if let [first, middle @ .., last] = &pieces[..] {
+            let width = first.digits.len();
+            let is_even = middle.iter().all(|piece| piece.digits.len() == width) && last.digits.len() <= width;
+            let all = hex::octets(&digits);
+            let (together, start) = (detect(&all, hints), detect(&hex::octets(&first.digits), hints));
+            let gains = together.score() > start.score() || (!middle.is_empty() && start.is_convincing());
+            if is_even && gains && together.is_convincing() {
+                let odd = || format!("an odd number of hex digits ({}) up to line {}; was one lost in copying?", digits.len(), last.line);
+                return report(first.line, if digits.len() % 2 == 0 { Found::Pdu(&all, together) } else { Found::Unreadable(odd()) });
+            }
+        }
+        for piece in pieces.into_iter().filter(|piece| !piece.is_weak) {
+            let octets = hex::octets(&piece.digits);
+            let found = Found::certain(&octets, hints);
+            let is_number = piece.digits.len() < NUMBER_DIGITS && piece.digits.bytes().all(|c| c.is_ascii_digit());
+            let is_odd = piece.digits.len() % 2 == 1;
+            report(piece.line, match found {
+                Found::Unknown(_) if is_number && is_odd => Found::Notice(piece.if_odd),
+                Found::Unknown(_) if is_number => Found::Notice(format!("the digits {} are no PDU", piece.digits)),
+                _ if is_odd => Found::Unreadable(piece.if_odd),
+                found => found,
+            });
+        }
+    }
+}

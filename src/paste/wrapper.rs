@@ -1,0 +1,53 @@
+//! A PDU that is still inside what carried it.
+
+use super::detect::{Detected, Hints};
+use crate::framing::nas;
+use crate::pdu::observer::offset;
+use crate::pdu::stack::{Layer, Reading};
+use crate::pdu::{cp, rp};
+
+/// A record of the file EF_SMS: a status octet, a modem's PDU, and padding (TS 31.102 4.2.25).
+const SIM_RECORD: usize = 176;
+/// A frame with SMS in it is shorter, and the search costs time for every octet.
+const MAX_SEARCHED: usize = 2048;
+
+/// `search` also looks for a whole CP-DATA or RP-DATA at any offset, as in a copied frame.
+pub(super) fn unwrap(octets: &[u8], hints: Hints, search: bool) -> Option<Detected> {
+    let allows = |layer| hints.container.is_none() && hints.layer.is_none_or(|given| given == layer);
+    let inside = |wrapper, inner: &[u8], layer, direction: Option<_>| {
+        let start = offset(octets, inner);
+        let reading = Reading::new(layer, hints.direction.or(direction));
+        let mut detected = Detected::of(octets, start..start + inner.len(), reading);
+        detected.wrapper = Some(wrapper);
+        (allows(layer) && detected.is_recognised()).then_some(detected)
+    };
+    let known = match (octets, nas::parse(octets)) {
+        ([first, ..], nas::Message::Sms { cp, direction }) if cp.len() < octets.len() => {
+            inside(if *first == 0x7e { "5GS NAS" } else { "EPS NAS" }, cp, Layer::Cp, direction)
+        }
+        ([0x01, _, length, cp @ ..], _) if usize::from(*length) == cp.len() => inside("DTAP", cp, Layer::Cp, None),
+        ([1 | 3 | 5 | 7, pdu @ ..], _) if octets.len() == SIM_RECORD => inside("a SIM record", pdu, Layer::At, None),
+        _ => None,
+    };
+    if known.is_some() || !search || hints.layer.is_some() || octets.len() > MAX_SEARCHED {
+        return known;
+    }
+    (1..octets.len()).find_map(|start| {
+        let (layer, inner) = data_message(&octets[start..])?;
+        inside("other octets", inner, layer, None).filter(|found| found.is_exact() && found.is_convincing())
+    })
+}
+
+/// The CP-DATA or RP-DATA that these octets may start with.
+fn data_message(octets: &[u8]) -> Option<(Layer, &[u8])> {
+    match *octets {
+        [first, 0x01, length, ..] if first & 0x0f == cp::DISCRIMINATOR => {
+            Some((Layer::Cp, octets.get(..3 + usize::from(length))?))
+        }
+        [0 | 1, ..] => {
+            let trailing = rp::Message::parse(octets).ok()?.trailing;
+            Some((Layer::Rp, &octets[..octets.len() - trailing.len()]))
+        }
+        _ => None,
+    }
+}
