@@ -11,11 +11,13 @@ mod digits;
 mod direction;
 mod event;
 mod framing;
+mod lines;
 mod paste;
 pub mod pdu;
 mod render;
 mod rules;
 mod select;
+mod spelling;
 mod time;
 mod track;
 

@@ -35,6 +35,7 @@ use self::core::{diameter, gsup, map};
 pub(crate) use self::decode_as::DecodeAs;
 use self::payload::{CarrierReader, Payload, Via};
 pub(crate) use self::recast::{Carriers, Recast};
+pub(crate) use self::script::is_script;
 use self::session::Session;
 use self::subscribers::Subscribers;
 pub(crate) use self::timeline::{Options, read};

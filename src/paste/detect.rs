@@ -53,7 +53,13 @@ impl Detected {
     /// Reads the octets in one given way.
     pub(super) fn of(octets: &[u8], range: Range<usize>, reading: Reading) -> Self {
         let fit = Fit::of(&octets[range.clone()], reading);
-        Self { reading, range, wrapper: None, rival: None, fit }
+        Self {
+            reading,
+            range,
+            wrapper: None,
+            rival: None,
+            fit,
+        }
     }
 
     pub(super) fn score(&self) -> i32 {
@@ -87,7 +93,9 @@ pub(crate) fn detect(octets: &[u8], hints: Hints) -> Detected {
         return direct;
     }
     let unwrapped = wrapper::unwrap(octets, hints, !direct.is_convincing());
-    unwrapped.filter(|inner| inner.score() > direct.score()).unwrap_or(direct)
+    unwrapped
+        .filter(|inner| inner.score() > direct.score())
+        .unwrap_or(direct)
 }
 
 fn detect_bare(octets: &[u8], hints: Hints) -> Detected {
@@ -99,14 +107,24 @@ fn detect_bare(octets: &[u8], hints: Hints) -> Detected {
         if reading.layer == Layer::Cp && tried.is_exact() && tried.score() > CONVINCING {
             return tried;
         }
-        let beats = |other: &Option<Detected>| other.as_ref().is_none_or(|other| tried.score() > other.score());
+        let beats = |other: &Option<Detected>| {
+            other
+                .as_ref()
+                .is_none_or(|other| tried.score() > other.score())
+        };
         if beats(&best) {
             second = best.replace(tried);
         } else if beats(&second) {
             second = Some(tried);
         }
     }
-    let fallback = || Detected::of(octets, 0..octets.len(), Reading::new(hints.layer.unwrap_or(Layer::Cp), hints.direction));
+    let fallback = || {
+        Detected::of(
+            octets,
+            0..octets.len(),
+            Reading::new(hints.layer.unwrap_or(Layer::Cp), hints.direction),
+        )
+    };
     let mut best = best.unwrap_or_else(fallback);
     let ties = |other: &Detected| other.is_exact() && other.score() + TIE > best.score();
     best.rival = second.filter(ties).map(|other| other.reading);
@@ -130,10 +148,19 @@ fn readings(octets: &[u8], hints: Hints) -> impl Iterator<Item = Reading> {
         };
         // Only TP-MTI 2 is a type in both directions.
         let directions = match (hints.direction, tpdu) {
-            (None, Some([first, ..])) if first & 3 == 2 => [Some(Some(Direction::Down)), Some(Some(Direction::Up))],
+            (None, Some([first, ..])) if first & 3 == 2 => {
+                [Some(Some(Direction::Down)), Some(Some(Direction::Up))]
+            }
             (given, _) => [Some(given), None],
         };
-        directions.into_iter().flatten().map(move |direction| Reading { layer, direction, container })
+        directions
+            .into_iter()
+            .flatten()
+            .map(move |direction| Reading {
+                layer,
+                direction,
+                container,
+            })
     })
 }
 
@@ -142,7 +169,12 @@ impl Fit {
         let mut fit = Self::default();
         let mut observer = Faults::new(|fault, _| {
             fit.has_error |= fault.severity == Severity::Error;
-            fit.is_loose |= [Rule::CP_TRAILING_OCTETS, Rule::RP_BAD_OPTIONAL_IE, Rule::TP_TRAILING_OCTETS].contains(&fault.rule);
+            fit.is_loose |= [
+                Rule::CP_TRAILING_OCTETS,
+                Rule::RP_BAD_OPTIONAL_IE,
+                Rule::TP_TRAILING_OCTETS,
+            ]
+            .contains(&fault.rule);
             fit.penalty += match fault.severity {
                 Severity::Error => 6,
                 Severity::Warning => 4,
@@ -152,7 +184,12 @@ impl Fit {
         let stack = Stack::read(octets, reading, &mut observer);
         fit.evidence = match reading.layer {
             Layer::Map => map_evidence(octets),
-            _ => cp_evidence(&stack, octets) + rp_evidence(&stack, octets) + modem_evidence(&stack) + tp_evidence(&stack),
+            _ => {
+                cp_evidence(&stack, octets)
+                    + rp_evidence(&stack, octets)
+                    + modem_evidence(&stack)
+                    + tp_evidence(&stack)
+            }
         };
         if reading.layer == Layer::Map {
             fit.has_error = fit.evidence < CONVINCING + EXACT;
@@ -178,8 +215,10 @@ fn cp_evidence(stack: &Stack<'_>, octets: &[u8]) -> i32 {
     if first & 0x0f != cp::DISCRIMINATOR {
         return 0;
     }
-    let length_agrees = matches!(rest, [1, length, rpdu @ ..] if usize::from(*length) == rpdu.len());
-    4 + points(message.message_type().is_some(), 10).max(points(octets.len() <= 3, 6)) + points(length_agrees, EXACT)
+    let length_agrees =
+        matches!(rest, [1, length, rpdu @ ..] if usize::from(*length) == rpdu.len());
+    4 + points(message.message_type().is_some(), 10).max(points(octets.len() <= 3, 6))
+        + points(length_agrees, EXACT)
 }
 
 fn rp_evidence(stack: &Stack<'_>, outer: &[u8]) -> i32 {
@@ -192,20 +231,34 @@ fn rp_evidence(stack: &Stack<'_>, outer: &[u8]) -> i32 {
     };
     let body = match (message.message_type(), rest) {
         (Some((rp::Type::Data, direction)), [_, addresses @ ..]) => {
-            let empty_at = if direction == Direction::Up { 0 } else { addresses.first().map_or(0, |&length| 1 + usize::from(length)) };
+            let empty_at = if direction == Direction::Up {
+                0
+            } else {
+                addresses
+                    .first()
+                    .map_or(0, |&length| 1 + usize::from(length))
+            };
             let reaches_end = message.user_data.is_some_and(|tpdu| {
-                let before = octets.len().checked_sub(tpdu.len() + 1).and_then(|at| octets.get(at));
+                let before = octets
+                    .len()
+                    .checked_sub(tpdu.len() + 1)
+                    .and_then(|at| octets.get(at));
                 !tpdu.is_empty() && before.is_some_and(|&length| usize::from(length) == tpdu.len())
             });
             points(addresses.get(empty_at) == Some(&0), 4)
-                + message.service_centre.map_or(0, |centre| address_evidence(&centre))
+                + message
+                    .service_centre
+                    .map_or(0, |centre| address_evidence(&centre))
                 + points(reaches_end, EXACT)
         }
         (Some((rp::Type::Error, _)), [_, 1 | 2, ..]) => 7,
         _ => 0,
     };
-    let has_report = message.user_data.is_some() && !matches!(message.message_type(), Some((rp::Type::Data, _)));
-    points(*first < 8, 5 + points((2..=3).contains(&octets.len()), 5)) + body + points(has_report, 2 * EXACT)
+    let has_report =
+        message.user_data.is_some() && !matches!(message.message_type(), Some((rp::Type::Data, _)));
+    points(*first < 8, 5 + points((2..=3).contains(&octets.len()), 5))
+        + body
+        + points(has_report, 2 * EXACT)
 }
 
 fn modem_evidence(stack: &Stack<'_>) -> i32 {
@@ -219,21 +272,38 @@ fn modem_evidence(stack: &Stack<'_>) -> i32 {
 fn tp_evidence(stack: &Stack<'_>) -> i32 {
     let tpdu = match &stack.tp {
         None => return 0,
-        Some(Err(partial)) => return partial.address.map_or(0, |address| address_evidence(&address)),
+        Some(Err(partial)) => {
+            return partial
+                .address
+                .map_or(0, |address| address_evidence(&address));
+        }
         Some(Ok(tpdu)) => tpdu,
     };
     let time = |time: tp::Timestamp| points(time.is_valid(), 12);
     let pid = |pid: u8| points(pid == 0, 4);
-    let dcs = |data: tp::UserData<'_>| points(matches!(data.dcs.0, 0 | 4 | 8 | 0x10..=0x18 | 0xf0..=0xf7), 4);
+    let dcs = |data: tp::UserData<'_>| {
+        points(
+            matches!(data.dcs.0, 0 | 4 | 8 | 0x10..=0x18 | 0xf0..=0xf7),
+            4,
+        )
+    };
     let fields = match tpdu.body {
-        Body::Deliver(deliver) => pid(deliver.pid) + dcs(deliver.user_data) + time(deliver.timestamp),
+        Body::Deliver(deliver) => {
+            pid(deliver.pid) + dcs(deliver.user_data) + time(deliver.timestamp)
+        }
         Body::Submit(submit) => pid(submit.pid) + dcs(submit.user_data),
         Body::StatusReport(report) => time(report.timestamp) + time(report.discharge_time),
         Body::Command(command) => pid(command.pid) + points(command.command_type < 4, 3),
-        Body::DeliverReport(report) | Body::SubmitReport(report) => report.timestamp.map_or(0, time),
+        Body::DeliverReport(report) | Body::SubmitReport(report) => {
+            report.timestamp.map_or(0, time)
+        }
     };
     let spare = points(tpdu.spare != 0, 2);
-    fields + tpdu.address().map_or(0, |address| address_evidence(&address)) - spare
+    fields
+        + tpdu
+            .address()
+            .map_or(0, |address| address_evidence(&address))
+        - spare
 }
 
 fn address_evidence(address: &Address<'_>) -> i32 {
@@ -242,7 +312,10 @@ fn address_evidence(address: &Address<'_>) -> i32 {
     }
     let usual_type = matches!(address.type_octet, 0x91 | 0x81 | 0xa1 | 0x80 | 0xd0 | 0xd1);
     let is_decimal = address.digits().filter(char::is_ascii_digit).count() == address.half_octets;
-    let digits = points(is_decimal || (usual_type && address.is_alphanumeric()), address.half_octets.min(12) as i32 / 2);
+    let digits = points(
+        is_decimal || (usual_type && address.is_alphanumeric()),
+        address.half_octets.min(12) as i32 / 2,
+    );
     // Any run of decimal digits looks like a number, so they count only after a type octet.
     points(address.type_octet >= 0x80, 2 + digits) + points(usual_type, 6)
 }

@@ -26,9 +26,20 @@ impl Dump {
         offsets.find_map(|(index, (digits, rest))| {
             let base = usize::from_str_radix(digits, 16).ok()?;
             let stands_apart = index == 0 && (rest.starts_with(": ") || rest.starts_with("  "));
-            let starts_line = line.trim_start().trim_start_matches("0x").starts_with(digits);
-            let (octets, width) = row(rest).filter(|_| base == 0 || (stands_apart && starts_line && base % 16 == 0))?;
-            Some(Self { line: number, row_length: octets.len(), octets, base, repeats: false, swapped: digits.len() == 7 && width == 4 && !rest.starts_with(':') })
+            let starts_line = line
+                .trim_start()
+                .trim_start_matches("0x")
+                .starts_with(digits);
+            let (octets, width) = row(rest)
+                .filter(|_| base == 0 || (stands_apart && starts_line && base % 16 == 0))?;
+            Some(Self {
+                line: number,
+                row_length: octets.len(),
+                octets,
+                base,
+                repeats: false,
+                swapped: digits.len() == 7 && width == 4 && !rest.starts_with(':'),
+            })
         })
     }
 
@@ -40,20 +51,35 @@ impl Dump {
         }
         let have = self.octets.len();
         let next = offsets(line).find_map(|(digits, rest)| {
-            let radixes = if digits.len() == 7 && !self.swapped { [8, 16, 10] } else { [16, 10, 8] };
-            let offsets = radixes.into_iter().filter_map(|radix| usize::from_str_radix(digits, radix).ok());
-            let octets = if rest.trim().is_empty() { Vec::new() } else { row(rest)?.0 };
-            let follows = |&at: &usize| {
-                at == have || (self.repeats && at > have) || (self.swapped && octets.is_empty() && at + 1 == have)
+            let radixes = if digits.len() == 7 && !self.swapped {
+                [8, 16, 10]
+            } else {
+                [16, 10, 8]
             };
-            let at = offsets.filter_map(|at| at.checked_sub(self.base)).find(follows)?;
+            let offsets = radixes
+                .into_iter()
+                .filter_map(|radix| usize::from_str_radix(digits, radix).ok());
+            let octets = if rest.trim().is_empty() {
+                Vec::new()
+            } else {
+                row(rest)?.0
+            };
+            let follows = |&at: &usize| {
+                at == have
+                    || (self.repeats && at > have)
+                    || (self.swapped && octets.is_empty() && at + 1 == have)
+            };
+            let at = offsets
+                .filter_map(|at| at.checked_sub(self.base))
+                .find(follows)?;
             (at <= MAX_OCTETS).then_some((at, octets))
         });
         let Some((at, octets)) = next else {
             return false;
         };
         while self.octets.len() < at {
-            self.octets.push(self.octets[self.octets.len() - self.row_length]);
+            self.octets
+                .push(self.octets[self.octets.len() - self.row_length]);
         }
         if at < have {
             // The last word of an odd length was filled with a zero, which comes first in it.
@@ -76,15 +102,20 @@ impl Dump {
 fn offsets(line: &str) -> impl Iterator<Item = (&str, &str)> {
     hex::words(line).take(24).filter_map(|place| {
         let digits = line[place.clone()].trim_start_matches("0x");
-        let is_offset = (3..=8).contains(&digits.len()) && digits.bytes().all(|c| c.is_ascii_hexdigit());
-        (is_offset && !line[..place.start].ends_with(['.', ','])).then_some((digits, &line[place.end..]))
+        let is_offset =
+            (3..=8).contains(&digits.len()) && digits.bytes().all(|c| c.is_ascii_hexdigit());
+        (is_offset && !line[..place.start].ends_with(['.', ',']))
+            .then_some((digits, &line[place.end..]))
     })
 }
 
 /// The octets of one row, and the width of their groups.
 fn row(text: &str) -> Option<(Vec<u8>, usize)> {
     let text = text.trim_start_matches([':', ']', ' ', '-', '|']);
-    let run = hex::runs(text).into_iter().next().filter(|run| run[0].place.start == 0)?;
+    let run = hex::runs(text)
+        .into_iter()
+        .next()
+        .filter(|run| run[0].place.start == 0)?;
     let width = run[0].digits.len();
     let fits = |group: &&hex::Group<'_>| group.digits.len() <= width && group.digits.len() % 2 == 0;
     let groups = &run[..run.iter().take(64).take_while(fits).count()];
@@ -92,9 +123,18 @@ fn row(text: &str) -> Option<(Vec<u8>, usize)> {
     let shown_by_the_rest = |&count: &usize| {
         let rest = text[groups[count - 1].place.end..].trim();
         let octets = hex::octets(&hex::joined(&groups[..count]));
-        !rest.is_empty() && rest.bytes().filter(u8::is_ascii_alphanumeric).eq(octets.into_iter().filter(u8::is_ascii_alphanumeric))
+        !rest.is_empty()
+            && rest
+                .bytes()
+                .filter(u8::is_ascii_alphanumeric)
+                .eq(octets.into_iter().filter(u8::is_ascii_alphanumeric))
     };
-    let before_a_gap = groups.windows(2).position(|pair| pair[1].place.start - pair[0].place.end > 3);
-    let count = (1..=groups.len()).rev().find(shown_by_the_rest).unwrap_or(before_a_gap.map_or(groups.len(), |at| at + 1));
+    let before_a_gap = groups
+        .windows(2)
+        .position(|pair| pair[1].place.start - pair[0].place.end > 3);
+    let count = (1..=groups.len())
+        .rev()
+        .find(shown_by_the_rest)
+        .unwrap_or(before_a_gap.map_or(groups.len(), |at| at + 1));
     (count > 0 && width <= 8).then(|| (hex::octets(&hex::joined(&groups[..count])), width))
 }

@@ -16,19 +16,27 @@ pub(crate) fn plain(text: &str, octets: &mut Vec<u8>) -> bool {
 /// A word that is one octet, such as `1e`, `0x1E,` or `9`.
 pub(crate) fn octet(word: &str) -> Option<u8> {
     let digits = digits_of(word.trim_end_matches(','))?;
-    u8::from_str_radix(digits, 16).ok().filter(|_| digits.len() <= 2)
+    u8::from_str_radix(digits, 16)
+        .ok()
+        .filter(|_| digits.len() <= 2)
 }
 
 /// The digits of a word that is hex, with or without `0x`, the `x` of `\x`, or a final `h`.
 fn digits_of(word: &str) -> Option<&str> {
-    let bare = ["0x", "0X", "x"].iter().find_map(|prefix| word.strip_prefix(prefix));
-    let bare = bare.or(word.strip_suffix(['h', 'H']).filter(|bare| bare.len() == 2)).unwrap_or(word);
+    let bare = ["0x", "0X", "x"]
+        .iter()
+        .find_map(|prefix| word.strip_prefix(prefix));
+    let bare = bare
+        .or(word.strip_suffix(['h', 'H']).filter(|bare| bare.len() == 2))
+        .unwrap_or(word);
     (!bare.is_empty() && bare.bytes().all(|c| c.is_ascii_hexdigit())).then_some(bare)
 }
 
 /// The places of the runs of letters and digits.
 pub(super) fn words(line: &str) -> impl Iterator<Item = Range<usize>> {
-    let words = line.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    let words = line
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty());
     words.map(|word| {
         let start = word.as_ptr().addr() - line.as_ptr().addr();
         start..start + word.len()
@@ -51,7 +59,9 @@ pub(super) fn runs(line: &str) -> Vec<Vec<Group<'_>>> {
             continue;
         };
         let follows = |run: &&mut Vec<Group<'_>>| {
-            let gap = run.last().map_or("", |last| &line[last.place.end..place.start]);
+            let gap = run
+                .last()
+                .map_or("", |last| &line[last.place.end..place.start]);
             gap.chars().all(|c| SEPARATORS.contains(c))
         };
         match runs.last_mut().filter(follows) {
@@ -64,8 +74,14 @@ pub(super) fn runs(line: &str) -> Vec<Vec<Group<'_>>> {
 
 /// The groups of a line that holds nothing but hex, its separators and its surroundings.
 pub(super) fn whole_line(line: &str) -> Option<Vec<Group<'_>>> {
-    let is_layout = |c: char| c.is_alphanumeric() || SEPARATORS.contains(c) || SURROUNDINGS.contains(c);
-    let group = |place: Range<usize>| Some(Group { digits: digits_of(&line[place.clone()])?, place });
+    let is_layout =
+        |c: char| c.is_alphanumeric() || SEPARATORS.contains(c) || SURROUNDINGS.contains(c);
+    let group = |place: Range<usize>| {
+        Some(Group {
+            digits: digits_of(&line[place.clone()])?,
+            place,
+        })
+    };
     let groups: Vec<_> = words(line).map(group).collect::<Option<_>>()?;
     (!groups.is_empty() && line.chars().all(is_layout)).then_some(groups)
 }
@@ -81,7 +97,8 @@ pub(super) fn joined(groups: &[Group<'_>]) -> String {
 
 /// The digits where each group is one octet, and may have lost its leading zero.
 pub(super) fn padded(groups: &[Group<'_>]) -> Option<String> {
-    let pad = |group: &Group<'_>| (group.digits.len() <= 2).then(|| format!("{:0>2}", group.digits));
+    let pad =
+        |group: &Group<'_>| (group.digits.len() <= 2).then(|| format!("{:0>2}", group.digits));
     groups.iter().map(pad).collect()
 }
 
@@ -100,8 +117,16 @@ pub(super) fn odd_digit(line: &str, groups: &[Group<'_>]) -> String {
     let count = joined(groups).len();
     let odd = groups.iter().find(|group| group.digits.len() % 2 == 1);
     let place = match odd {
-        Some(group) if groups.len() > 1 => format!("the group at column {} is uneven", column(line, group.place.start)),
-        _ => format!("the last, at column {}, has no partner", groups.last().map_or(1, |last| column(line, last.place.end) - 1)),
+        Some(group) if groups.len() > 1 => format!(
+            "the group at column {} is uneven",
+            column(line, group.place.start)
+        ),
+        _ => format!(
+            "the last, at column {}, has no partner",
+            groups
+                .last()
+                .map_or(1, |last| column(line, last.place.end) - 1)
+        ),
     };
     format!("an odd number of hex digits ({count}): {place}; was a digit lost in copying?")
 }
@@ -112,12 +137,22 @@ pub(super) fn stray_character(line: &str) -> Option<(Range<usize>, String)> {
     let spoilt = |place: Range<usize>| {
         let text = &line[place.clone()];
         let prefix = if text.starts_with("0x") { 2 } else { 0 };
-        let is_stray = |&(at, c): &(usize, char)| at >= prefix && c.is_alphanumeric() && !c.is_ascii_hexdigit();
+        let is_stray = |&(at, c): &(usize, char)| {
+            at >= prefix && c.is_alphanumeric() && !c.is_ascii_hexdigit()
+        };
         let (at, stray) = text.char_indices().find(is_stray)?;
-        let (strays, digits) = (text.char_indices().filter(is_stray).count(), text.bytes().filter(u8::is_ascii_hexdigit).count());
-        let message = format!("{stray:?} at column {} is not a hex digit", column(line, place.start + at));
+        let (strays, digits) = (
+            text.char_indices().filter(is_stray).count(),
+            text.bytes().filter(u8::is_ascii_hexdigit).count(),
+        );
+        let message = format!(
+            "{stray:?} at column {} is not a hex digit",
+            column(line, place.start + at)
+        );
         (digits >= LEAST_DIGITS && strays * 8 <= digits).then_some((place, message))
     };
     let is_spaced_octets = words(line).all(|word| word.len() <= 2);
-    words(line).find_map(spoilt).or_else(|| spoilt(0..line.len()).filter(|_| is_spaced_octets))
+    words(line)
+        .find_map(spoilt)
+        .or_else(|| spoilt(0..line.len()).filter(|_| is_spaced_octets))
 }

@@ -46,13 +46,24 @@ impl<'a> Found<'a> {
 /// Whether the start of an input is anything but text.
 pub(crate) fn is_binary(head: &[u8]) -> bool {
     let is_control = |octet: &u8| matches!(octet, 0..=6 | 0x0e..=0x19 | 0x1c..=0x1f);
-    head.iter().any(is_control) || str::from_utf8(head).is_err_and(|error| error.error_len().is_some())
+    head.iter().any(is_control)
+        || str::from_utf8(head).is_err_and(|error| error.error_len().is_some())
 }
 
 /// Whether binary octets are still text: UTF-16, Latin-1, or a serial log with some noise.
 pub(crate) fn is_mostly_text(head: &[u8]) -> bool {
-    let printable = head.iter().filter(|octet| matches!(octet, b'\t' | b'\n' | b'\r' | 0x1b | b' '..=b'~' | 0xa0)).count();
-    let zeros = |start| head.iter().skip(start).step_by(2).filter(|&&octet| octet == 0).count();
+    let printable = head
+        .iter()
+        .filter(|octet| matches!(octet, b'\t' | b'\n' | b'\r' | 0x1b | b' '..=b'~' | 0xa0))
+        .count();
+    let zeros = |start| {
+        head.iter()
+            .skip(start)
+            .step_by(2)
+            .filter(|&&octet| octet == 0)
+            .count()
+    };
     let wide = zeros(0).max(zeros(1));
-    matches!(head, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) || (printable + wide.min(printable)) * 10 >= head.len() * 8
+    matches!(head, [0xff, 0xfe, ..] | [0xfe, 0xff, ..])
+        || (printable + wide.min(printable)) * 10 >= head.len() * 8
 }

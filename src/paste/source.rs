@@ -4,14 +4,26 @@ use base64::Engine;
 use base64::engine::general_purpose::{STANDARD_NO_PAD, URL_SAFE_NO_PAD};
 
 /// What stands around the numbers of an array in some language.
-const CASTS: [&str; 7] = ["(byte)", "(char)", "(uint8_t)", "(u8)", "(unsigned char)", ".toByte()", "_u8"];
+const CASTS: [&str; 7] = [
+    "(byte)",
+    "(char)",
+    "(uint8_t)",
+    "(u8)",
+    "(unsigned char)",
+    ".toByte()",
+    "_u8",
+];
 
 /// The line without casts and `/* */` comments.
 pub(super) fn without_casts(line: &str) -> String {
-    let mut line = CASTS.iter().fold(line.to_owned(), |line, cast| line.replace(cast, ""));
+    let mut line = CASTS
+        .iter()
+        .fold(line.to_owned(), |line, cast| line.replace(cast, ""));
     let mut from = 0;
     while let Some(start) = line[from..].find("/*").map(|at| from + at) {
-        let end = line[start..].find("*/").map_or(line.len(), |at| start + at + 2);
+        let end = line[start..]
+            .find("*/")
+            .map_or(line.len(), |at| start + at + 2);
         line.replace_range(start..end, " ");
         from = start;
     }
@@ -39,7 +51,11 @@ fn number(item: &str) -> Option<u8> {
 /// The strings of a line that has escapes: those in quotes, or else all from the first backslash.
 pub(super) fn escaped_strings(line: &str) -> Vec<Vec<u8>> {
     let doubled = line.matches("\\x").count() == line.matches("\\\\x").count();
-    let line = if doubled && line.contains("\\x") { &line.replace("\\\\", "\\") } else { line };
+    let line = if doubled && line.contains("\\x") {
+        &line.replace("\\\\", "\\")
+    } else {
+        line
+    };
     let mut strings = Vec::new();
     let mut rest = line.as_bytes();
     while let Some(start) = rest.iter().position(|c| b"'\"".contains(c)) {
@@ -49,27 +65,49 @@ pub(super) fn escaped_strings(line: &str) -> Vec<Vec<u8>> {
     }
     // An apostrophe earlier in the line, or quotes around the whole line, would hide these.
     for (prefix, quote) in [("b'", Some(b'\'')), ("b\"", Some(b'"'))] {
-        strings.extend(line.split_once(prefix).map(|(_, string)| unescape(&mut string.as_bytes(), quote)));
+        strings.extend(
+            line.split_once(prefix)
+                .map(|(_, string)| unescape(&mut string.as_bytes(), quote)),
+        );
     }
-    strings.extend(line.find('\\').map(|start| unescape(&mut line[start..].trim_end().as_bytes(), None)));
+    strings.extend(
+        line.find('\\')
+            .map(|start| unescape(&mut line[start..].trim_end().as_bytes(), None)),
+    );
     strings
 }
 
 fn unescape(rest: &mut &[u8], quote: Option<u8>) -> Vec<u8> {
     let mut octets = Vec::new();
-    while let Some(&first) = rest.split_off_first().filter(|&&first| Some(first) != quote) {
+    while let Some(&first) = rest
+        .split_off_first()
+        .filter(|&&first| Some(first) != quote)
+    {
         let digits = |skip: usize, most: usize, radix: u32| {
             let digits = rest.get(skip..)?;
-            let count = digits.iter().take(most).take_while(|&&c| char::from(c).is_digit(radix)).count();
-            Some((u8::from_str_radix(str::from_utf8(&digits[..count]).ok()?, radix).ok()?, skip + count))
+            let count = digits
+                .iter()
+                .take(most)
+                .take_while(|&&c| char::from(c).is_digit(radix))
+                .count();
+            Some((
+                u8::from_str_radix(str::from_utf8(&digits[..count]).ok()?, radix).ok()?,
+                skip + count,
+            ))
         };
         let (octet, used) = match (first, rest.first()) {
             (b'\\', Some(b'x')) => digits(1, 2, 16).unwrap_or((first, 0)),
             (b'\\', Some(b'u')) => digits(1, 4, 16).unwrap_or((first, 0)),
             (b'\\', Some(b'0'..=b'7')) => digits(0, 3, 8).unwrap_or((first, 0)),
             (b'\\', Some(&letter)) => {
-                let control = b"abtnvfr".iter().position(|&known| known == letter).map(|at| 7 + at as u8);
-                (control.unwrap_or(if letter == b'e' { 0x1b } else { letter }), 1)
+                let control = b"abtnvfr"
+                    .iter()
+                    .position(|&known| known == letter)
+                    .map(|at| 7 + at as u8);
+                (
+                    control.unwrap_or(if letter == b'e' { 0x1b } else { letter }),
+                    1,
+                )
             }
             _ => (first, 0),
         };
@@ -83,7 +121,9 @@ fn unescape(rest: &mut &[u8], quote: Option<u8>) -> Vec<u8> {
 pub(super) fn base64_words(line: &str) -> impl Iterator<Item = (&str, Vec<u8>)> {
     let words = line.split(|c: char| !c.is_ascii_alphanumeric() && !"+/-_".contains(c));
     words.filter(|word| word.len() >= 2).filter_map(|word| {
-        let octets = STANDARD_NO_PAD.decode(word).or_else(|_| URL_SAFE_NO_PAD.decode(word));
+        let octets = STANDARD_NO_PAD
+            .decode(word)
+            .or_else(|_| URL_SAFE_NO_PAD.decode(word));
         Some((word, octets.ok()?))
     })
 }

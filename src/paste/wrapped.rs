@@ -24,7 +24,12 @@ pub(super) struct Piece {
 
 impl Piece {
     pub fn new(line: u64, octets: &[u8]) -> Self {
-        Self { line, digits: ::hex::encode(octets), if_odd: String::new(), is_weak: false }
+        Self {
+            line,
+            digits: ::hex::encode(octets),
+            if_odd: String::new(),
+            is_weak: false,
+        }
     }
 }
 
@@ -40,27 +45,44 @@ impl Wrapped {
     }
 
     fn digits(&self) -> String {
-        self.pieces.iter().map(|piece| piece.digits.as_str()).collect()
+        self.pieces
+            .iter()
+            .map(|piece| piece.digits.as_str())
+            .collect()
     }
 
     pub fn push(&mut self, piece: Piece, hints: Hints, report: &mut Report<'_>) {
         let octets = hex::octets(&piece.digits);
         let alone = detect(&octets, hints);
-        let is_whole = piece.digits.len() % 2 == 0 && alone.is_whole() && (hints.layer.is_some() || alone.is_recognised());
+        let is_whole = piece.digits.len() % 2 == 0
+            && alone.is_whole()
+            && (hints.layer.is_some() || alone.is_recognised());
         if let Some(first) = self.pieces.first() {
             let before = self.digits();
             let digits = before.clone() + &piece.digits;
             let all = hex::octets(&digits);
             let together = detect(&all, hints);
             let starts_anew = alone.is_convincing() || (is_whole && alone.is_exact());
-            let adds_sense = before.len() <= HEADER_DIGITS && together.wrapper != Some("other octets") && together.score() > alone.score();
-            if digits.len() % 2 == 0 && together.is_exact() && together.is_recognised() && (!starts_anew || adds_sense) {
+            let adds_sense = before.len() <= HEADER_DIGITS
+                && together.wrapper != Some("other octets")
+                && together.score() > alone.score();
+            if digits.len() % 2 == 0
+                && together.is_exact()
+                && together.is_recognised()
+                && (!starts_anew || adds_sense)
+            {
                 report(first.line, Found::Pdu(&all, together));
                 return self.pieces.clear();
             }
             // Within a PDU, a short line can be a whole RPDU by chance: a field such as `0305`.
-            let is_field = !alone.is_convincing() && self.pieces.len() > 1 && together.is_convincing() && !together.is_whole();
-            if (starts_anew && !is_field) || self.pieces.len() == MAX_PIECES || digits.len() > MAX_DIGITS {
+            let is_field = !alone.is_convincing()
+                && self.pieces.len() > 1
+                && together.is_convincing()
+                && !together.is_whole();
+            if (starts_anew && !is_field)
+                || self.pieces.len() == MAX_PIECES
+                || digits.len() > MAX_DIGITS
+            {
                 self.flush(hints, report);
             }
         }
@@ -77,26 +99,50 @@ impl Wrapped {
         let pieces = std::mem::take(&mut self.pieces);
         if let [first, middle @ .., last] = &pieces[..] {
             let width = first.digits.len();
-            let is_even = middle.iter().all(|piece| piece.digits.len() == width) && last.digits.len() <= width;
+            let is_even = middle.iter().all(|piece| piece.digits.len() == width)
+                && last.digits.len() <= width;
             let all = hex::octets(&digits);
-            let (together, start) = (detect(&all, hints), detect(&hex::octets(&first.digits), hints));
-            let gains = together.score() > start.score() || (!middle.is_empty() && start.is_convincing());
+            let (together, start) = (
+                detect(&all, hints),
+                detect(&hex::octets(&first.digits), hints),
+            );
+            let gains =
+                together.score() > start.score() || (!middle.is_empty() && start.is_convincing());
             if is_even && gains && together.is_convincing() {
-                let odd = || format!("an odd number of hex digits ({}) up to line {}; was one lost in copying?", digits.len(), last.line);
-                return report(first.line, if digits.len() % 2 == 0 { Found::Pdu(&all, together) } else { Found::Unreadable(odd()) });
+                let odd = || {
+                    format!(
+                        "an odd number of hex digits ({}) up to line {}; was one lost in copying?",
+                        digits.len(),
+                        last.line
+                    )
+                };
+                return report(
+                    first.line,
+                    if digits.len() % 2 == 0 {
+                        Found::Pdu(&all, together)
+                    } else {
+                        Found::Unreadable(odd())
+                    },
+                );
             }
         }
         for piece in pieces.into_iter().filter(|piece| !piece.is_weak) {
             let octets = hex::octets(&piece.digits);
             let found = Found::certain(&octets, hints);
-            let is_number = piece.digits.len() < NUMBER_DIGITS && piece.digits.bytes().all(|c| c.is_ascii_digit());
+            let is_number = piece.digits.len() < NUMBER_DIGITS
+                && piece.digits.bytes().all(|c| c.is_ascii_digit());
             let is_odd = piece.digits.len() % 2 == 1;
-            report(piece.line, match found {
-                Found::Unknown(_) if is_number && is_odd => Found::Notice(piece.if_odd),
-                Found::Unknown(_) if is_number => Found::Notice(format!("the digits {} are no PDU", piece.digits)),
-                _ if is_odd => Found::Unreadable(piece.if_odd),
-                found => found,
-            });
+            report(
+                piece.line,
+                match found {
+                    Found::Unknown(_) if is_number && is_odd => Found::Notice(piece.if_odd),
+                    Found::Unknown(_) if is_number => {
+                        Found::Notice(format!("the digits {} are no PDU", piece.digits))
+                    }
+                    _ if is_odd => Found::Unreadable(piece.if_odd),
+                    found => found,
+                },
+            );
         }
     }
 }

@@ -13,7 +13,8 @@ const MAX_SEARCHED: usize = 2048;
 
 /// `search` also looks for a whole CP-DATA or RP-DATA at any offset, as in a copied frame.
 pub(super) fn unwrap(octets: &[u8], hints: Hints, search: bool) -> Option<Detected> {
-    let allows = |layer| hints.container.is_none() && hints.layer.is_none_or(|given| given == layer);
+    let allows =
+        |layer| hints.container.is_none() && hints.layer.is_none_or(|given| given == layer);
     let inside = |wrapper, inner: &[u8], layer, direction: Option<_>| {
         let start = offset(octets, inner);
         let reading = Reading::new(layer, hints.direction.or(direction));
@@ -22,11 +23,18 @@ pub(super) fn unwrap(octets: &[u8], hints: Hints, search: bool) -> Option<Detect
         (allows(layer) && detected.is_recognised()).then_some(detected)
     };
     let known = match (octets, nas::parse(octets)) {
-        ([first, ..], nas::Message::Sms { cp, direction }) if cp.len() < octets.len() => {
-            inside(if *first == 0x7e { "5GS NAS" } else { "EPS NAS" }, cp, Layer::Cp, direction)
+        ([first, ..], nas::Message::Sms { cp, direction }) if cp.len() < octets.len() => inside(
+            if *first == 0x7e { "5GS NAS" } else { "EPS NAS" },
+            cp,
+            Layer::Cp,
+            direction,
+        ),
+        ([0x01, _, length, cp @ ..], _) if usize::from(*length) == cp.len() => {
+            inside("DTAP", cp, Layer::Cp, None)
         }
-        ([0x01, _, length, cp @ ..], _) if usize::from(*length) == cp.len() => inside("DTAP", cp, Layer::Cp, None),
-        ([1 | 3 | 5 | 7, pdu @ ..], _) if octets.len() == SIM_RECORD => inside("a SIM record", pdu, Layer::At, None),
+        ([1 | 3 | 5 | 7, pdu @ ..], _) if octets.len() == SIM_RECORD => {
+            inside("a SIM record", pdu, Layer::At, None)
+        }
         _ => None,
     };
     if known.is_some() || !search || hints.layer.is_some() || octets.len() > MAX_SEARCHED {
@@ -34,7 +42,8 @@ pub(super) fn unwrap(octets: &[u8], hints: Hints, search: bool) -> Option<Detect
     }
     (1..octets.len()).find_map(|start| {
         let (layer, inner) = data_message(&octets[start..])?;
-        inside("other octets", inner, layer, None).filter(|found| found.is_exact() && found.is_convincing())
+        inside("other octets", inner, layer, None)
+            .filter(|found| found.is_exact() && found.is_convincing())
     })
 }
 

@@ -9,7 +9,7 @@ pub(crate) struct Input {
     pub name: String,
     /// The length of a regular file, to measure progress against. `None` for a pipe.
     pub size: Option<u64>,
-    pub(super) reader: Box<dyn Read + Send>,
+    pub reader: Box<dyn Read + Send>,
 }
 
 impl Input {

@@ -4,16 +4,15 @@ mod line;
 mod stage;
 #[cfg(test)]
 mod tests;
-mod text;
 mod write;
 
 use std::io::{self, BufRead};
 
 use self::line::{Line, When};
 use self::stage::Stage;
-use self::text::{Lines, MAX_LINE, TextError};
 pub(crate) use self::write::ScriptWriter;
 use crate::event::Sink;
+use crate::lines::{Lines, MAX_LINE, TextError};
 use crate::time::{Span, Time};
 
 /// How long after the line before it a line without a time happens.
@@ -36,6 +35,18 @@ pub(crate) fn read(input: impl BufRead, sink: &mut dyn Sink) -> Result<(), Scrip
         script.play(sink)?;
     }
     Ok(())
+}
+
+/// Whether the first line that says anything is one of a script.
+pub(crate) fn is_script(head: &[u8]) -> bool {
+    let mut lines = Lines::new(head);
+    while let Ok(Some(text)) = lines.next() {
+        match line::parse(text) {
+            Ok(None) => {}
+            first => return first.is_ok(),
+        }
+    }
+    false
 }
 
 /// A script read line by line, so that it can be merged with other traces.

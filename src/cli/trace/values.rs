@@ -26,12 +26,8 @@ pub(in crate::cli) fn named<T: Copy + Send + Sync + 'static>(
 pub(in crate::cli) fn rule(text: &str) -> Result<Rule, String> {
     let name = text.trim().to_ascii_lowercase().replace('_', "-");
     Rule::named(&name).ok_or_else(|| {
-        let likeness = |rule: &Rule| {
-            strsim::sorensen_dice(&name, rule.name())
-                + strsim::normalized_damerau_levenshtein(&name, rule.name())
-        };
-        let nearest = Rule::all().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-        let nearest = nearest.map_or("", Rule::name);
+        let nearest =
+            crate::spelling::nearest(&name, Rule::all().map(Rule::name)).unwrap_or_default();
         format!("no such rule; the nearest is '{nearest}', and `smstrace explain` lists them all")
     })
 }

@@ -1,8 +1,8 @@
 //! The tree of a PDU as rows of plain text.
 
+use super::summary::shown;
 use crate::pdu::field::Value;
 use crate::pdu::observer::{FieldList, Item, offset};
-use crate::render::escape;
 
 /// One line of the tree.
 #[derive(Clone, Debug)]
@@ -59,12 +59,10 @@ fn bits(item: &Item<'_>) -> String {
 }
 
 fn value(item: &Item<'_>) -> String {
-    let text = match (item.value, item.field.meaning) {
+    match (item.value, item.field.meaning) {
         (Value::Number(number), Some(meaning)) => format!("{} ({number})", meaning(number)),
         (Value::Named(number, name), _) => format!("{name} ({number})"),
-        (Value::Address(address), _) => format!("{address:#}"),
-        (Value::Text(_), _) => format!("\"{}\"", item.value),
-        (value, _) => value.to_string(),
-    };
-    escape::terminal(&text).into_owned()
+        (Value::Text(_), _) => format!("\"{}\"", shown(item.value)),
+        (value, _) => shown(value),
+    }
 }

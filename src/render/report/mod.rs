@@ -8,7 +8,7 @@ mod json;
 mod junit;
 mod ladder;
 mod listing;
-mod look;
+pub(super) mod look;
 mod mermaid;
 mod script;
 mod story;

@@ -3,7 +3,7 @@
 use std::io::{self, BufRead};
 
 /// Characters in one line. The longest message, as hex with `0x` and commas, is far shorter.
-pub(super) const MAX_LINE: usize = 65_536;
+pub(crate) const MAX_LINE: usize = 65_536;
 
 #[derive(Clone, Copy)]
 enum Encoding {
@@ -13,12 +13,12 @@ enum Encoding {
 }
 
 #[derive(Debug)]
-pub(super) enum TextError {
+pub(crate) enum TextError {
     Io(io::Error),
     TooLong,
 }
 
-pub(super) struct Lines<R> {
+pub(crate) struct Lines<R> {
     input: R,
     encoding: Option<Encoding>,
     /// Octets read ahead to tell the encoding, last first.
@@ -58,6 +58,9 @@ impl<R: BufRead> Lines<R> {
         self.octets.clear();
         self.units.clear();
         loop {
+            if let Encoding::Octets = encoding {
+                self.take_buffered()?;
+            }
             let length = self.octets.len() + self.units.len();
             let Some(unit) = self.unit(encoding)? else {
                 if length == 0 {
@@ -85,6 +88,19 @@ impl<R: BufRead> Lines<R> {
         self.text
             .extend(wide.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)));
         Ok(Some(&self.text))
+    }
+
+    /// Takes at once what has already been read of the line.
+    fn take_buffered(&mut self) -> Result<(), TextError> {
+        if self.drained || self.after_return || !self.ahead.is_empty() {
+            return Ok(());
+        }
+        let buffered = self.input.fill_buf().map_err(TextError::Io)?;
+        let end = memchr::memchr2(b'\n', b'\r', buffered).unwrap_or(buffered.len());
+        let count = end.min(MAX_LINE - self.octets.len());
+        self.octets.extend_from_slice(&buffered[..count]);
+        self.input.consume(count);
+        Ok(())
     }
 
     /// The byte order mark stays in the text, where it counts as a space.

@@ -1,0 +1,173 @@
+//! What `decode` shows of one PDU, or of one component of a MAP message.
+
+use crate::Direction;
+use crate::digits::Digits;
+use crate::paste::Detected;
+use crate::pdu::field::{Field, Value, View, fields};
+use crate::pdu::observer::FieldList;
+use crate::pdu::stack::{Layer, Reading, Stack};
+use crate::pdu::tp::Container;
+use crate::time::Time;
+
+fields! {
+    HEX = Field::hex("hex", "The octets of the PDU").personal();
+    LAYER = Field::string("layer", "The outermost layer: cp, rp, tpdu, at or map; null if none fits");
+    DIRECTION = Field::string("dir", "up or down; null where nothing tells");
+    CONTAINER = Field::string("in", "Where a bare report came from: rp-ack or rp-error");
+    WRAPPER = Field::string("wrapper", "What the PDU was taken out of");
+    RIVAL = Field::string("also", "The flags for another reading that is as good");
+    FILE = Field::string("file", "The capture or script");
+    FRAME = Field::number("frame", "The frame in which the PDU ends").wireshark("frame.number");
+    TIME = Field::string("time", "The time of that frame").wireshark("frame.time");
+    CARRIER = Field::string("carrier", "The interface");
+    IMSI = Field::string("imsi", "The subscriber, if the trace shows it").personal().wireshark("e212.imsi");
+    JOINED = Field::object("joined", "The whole message, on the part that completes it");
+    JOINED_PARTS = Field::number("joined.parts", "Number of parts").wireshark("gsm_sms.fragment.count");
+    JOINED_TEXT = Field::string("joined.text", "The text of all parts").personal();
+    JOINED_DATA = Field::hex("joined.ud", "The data of all parts, if they are not text").personal();
+    PROBLEMS = Field::list("problems", "The rules that the PDU breaks");
+    PROBLEM = Field::object("problems.[]", "One problem");
+    RULE = Field::string("problems.rule", "The rule; null for octets that fit no layer");
+    SEVERITY = Field::string("problems.severity", "error, warning or note");
+    FIELD = Field::string("problems.field", "The field that is at fault");
+    OFFSET = Field::number("problems.offset", "Where, in octets from the start of hex");
+    MESSAGE = Field::string("problems.message", "What was expected, against what is there");
+}
+
+/// Where in a trace a PDU was seen.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Origin<'a> {
+    pub file: &'a str,
+    pub frame: u64,
+    pub time: Time,
+    pub carrier: &'static str,
+    pub imsi: Option<Digits>,
+}
+
+/// Octets, and how to read them.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pdu<'a> {
+    pub octets: &'a [u8],
+    pub reading: Reading,
+    pub wrapper: Option<&'static str>,
+    pub rival: Option<Reading>,
+    pub origin: Option<Origin<'a>>,
+}
+
+impl<'a> Pdu<'a> {
+    pub fn pasted(octets: &'a [u8], detected: &Detected) -> Self {
+        Self {
+            octets: &octets[detected.range.clone()],
+            reading: detected.reading,
+            wrapper: detected.wrapper,
+            rival: detected.rival,
+            origin: None,
+        }
+    }
+
+    pub fn captured(octets: &'a [u8], reading: Reading, origin: Origin<'a>) -> Self {
+        Self {
+            octets,
+            reading,
+            wrapper: None,
+            rival: None,
+            origin: Some(origin),
+        }
+    }
+
+    pub(super) fn record_count(&self) -> usize {
+        1
+    }
+
+    pub(super) fn read(&self, _index: usize, view: View) -> (FieldList<'a>, Option<Direction>) {
+        let mut list = FieldList::new(self.octets, view);
+        let direction = Stack::read(self.octets, self.reading, &mut list).direction;
+        (list, direction)
+    }
+
+    /// The flags that give the reading that is as good.
+    pub fn rival_flags(&self) -> Option<String> {
+        let rival = self.rival?;
+        let direction =
+            Stack::read(self.octets, rival, &mut crate::pdu::observer::Silent).direction;
+        let direction = direction.filter(|_| matches!(rival.layer, Layer::Tpdu | Layer::At));
+        let direction = direction
+            .map(|direction| format!(" --dir {direction}"))
+            .unwrap_or_default();
+        Some(format!("--layer {}{direction}", rival.layer.name()))
+    }
+}
+
+/// The parts of one message, put together.
+#[derive(Debug)]
+pub(super) struct Joined {
+    pub parts: u8,
+    pub text: Option<String>,
+    pub data: Vec<u8>,
+}
+
+pub(super) struct Record<'a> {
+    pub pdu: &'a Pdu<'a>,
+    pub direction: Option<Direction>,
+    pub keys: FieldList<'a>,
+    pub joined: Option<Joined>,
+}
+
+impl<'a> Record<'a> {
+    pub fn value(&self, path: &str) -> Option<Value<'a>> {
+        self.keys.values(path).next()
+    }
+
+    pub fn container(&self) -> Option<&'static str> {
+        match self.pdu.reading.container {
+            Container::RpData => None,
+            Container::RpAck => Some("rp-ack"),
+            Container::RpError => Some("rp-error"),
+        }
+    }
+
+    /// The values of any key, as text.
+    pub fn texts(&self, field: &Field) -> Vec<String> {
+        let (pdu, joined) = (self.pdu, self.joined.as_ref());
+        let problems = self.keys.problems.iter();
+        let single = match field.path {
+            "hex" => Some(hex::encode(pdu.octets)),
+            "layer" => Some(pdu.reading.layer.name().into()),
+            "dir" => self.direction.map(|direction| direction.name().into()),
+            "in" => self.container().map(Into::into),
+            "wrapper" => pdu.wrapper.map(Into::into),
+            "also" => pdu.rival_flags(),
+            "file" => pdu.origin.map(|origin| origin.file.into()),
+            "frame" => pdu.origin.map(|origin| origin.frame.to_string()),
+            "time" => pdu.origin.map(|origin| origin.time.to_string()),
+            "carrier" => pdu.origin.map(|origin| origin.carrier.into()),
+            "imsi" => pdu.origin.and_then(|origin| Some(origin.imsi?.to_string())),
+            "joined.parts" => joined.map(|joined| joined.parts.to_string()),
+            "joined.text" => joined.and_then(|joined| joined.text.clone()),
+            "joined.ud" => joined
+                .filter(|joined| joined.text.is_none())
+                .map(|joined| hex::encode(&joined.data)),
+            "problems" | "problems.rule" => {
+                return problems.map(|problem| problem.rule.to_string()).collect();
+            }
+            "problems.severity" => {
+                return problems
+                    .map(|problem| problem.severity.to_string())
+                    .collect();
+            }
+            "problems.field" => return problems.map(|problem| problem.field.into()).collect(),
+            "problems.offset" => {
+                return problems.map(|problem| problem.offset.to_string()).collect();
+            }
+            "problems.message" => return problems.map(|problem| problem.message.clone()).collect(),
+            path => {
+                return self
+                    .keys
+                    .values(path)
+                    .map(|value| value.to_string())
+                    .collect();
+            }
+        };
+        single.into_iter().collect()
+    }
+}
