@@ -15,8 +15,9 @@ const MAX_CAUSES: usize = 256;
 pub(crate) enum Cause {
     Rp(u8),
     Cp(u8),
-    Diameter(u32),
-    Map(u8),
+    /// With the cause inside a delivery failure, as for MAP.
+    Diameter(u32, Option<u8>),
+    Map(u8, Option<u8>),
     Sip(u16),
     NotDelivered,
     Released,
@@ -32,10 +33,13 @@ impl Cause {
             return None;
         }
         let shows = |kind| transfer.steps.iter().any(|step| step.kind == kind);
+        let inner = transfer.core.failure_cause;
         let coded = (transfer.rp_cause.map(Self::Rp))
             .or(transfer.cp_cause.map(Self::Cp))
-            .or(transfer.diameter_result.map(Self::Diameter))
-            .or(transfer.map_error.map(Self::Map))
+            .or(transfer
+                .diameter_result
+                .map(|result| Self::Diameter(result, inner)))
+            .or(transfer.map_error.map(|error| Self::Map(error, inner)))
             .or(transfer.sip_status.filter(|&s| s >= 300).map(Self::Sip));
         Some(coded.unwrap_or_else(|| {
             if transfer.outcome == Outcome::Rejected {

@@ -6,7 +6,7 @@ use super::Verdict;
 use crate::Severity;
 use crate::event::Carrier;
 use crate::pdu::cause;
-use crate::pdu::map::codes;
+use crate::pdu::map::codes::{self, ERRORS, FAILURE_CAUSES};
 use crate::select::{Cause, Outcomes, Tally};
 use crate::time::{Span, Time};
 use crate::track::{Finding, Kind, Outcome, Step, Summary, Transfer};
@@ -59,7 +59,9 @@ pub(super) fn caveats(summary: &Summary) -> impl Iterator<Item = String> {
         format!("{gaps} in the capture: nobody is blamed for what may be missing there")
     });
     let evicted = summary.evicted.iter().map(|(table, dropped)| {
-        format!("{dropped} dropped from the full table of {table}: split the trace by link or time")
+        format!(
+            "the table {table} was full and dropped {dropped}: split the trace by link or by time"
+        )
     });
     unreadable(summary).chain(gaps).chain(evicted)
 }
@@ -106,14 +108,20 @@ pub(super) fn grounds(tally: &Tally) -> String {
 }
 
 pub(super) fn cause(cause: Cause) -> String {
+    let name = |table, code: Option<u8>| {
+        let row = code.and_then(|code| codes::find(table, code.into()));
+        row.map_or(String::new(), |(_, name, _)| format!(", {name}"))
+    };
     match cause {
         Cause::Rp(code) => format!("RP cause {code}, {}", cause::rp_words(code)),
         Cause::Cp(code) => format!("CP cause {code}, {}", cause::cp_words(code)),
-        Cause::Diameter(code) => format!("Diameter result {code}"),
-        Cause::Map(code) => match codes::find(codes::ERRORS, code.into()) {
-            Some((_, name, _)) => format!("MAP error {code}, {name}"),
-            None => format!("MAP error {code}"),
-        },
+        Cause::Diameter(code, inner) => {
+            format!("Diameter result {code}{}", name(FAILURE_CAUSES, inner))
+        }
+        Cause::Map(code, inner @ Some(_)) => {
+            format!("MAP error {code}{}", name(FAILURE_CAUSES, inner))
+        }
+        Cause::Map(code, None) => format!("MAP error {code}{}", name(ERRORS, Some(code))),
         Cause::Sip(code) => format!("SIP status {code}"),
         Cause::NotDelivered => "not delivered to the phone".to_owned(),
         Cause::Released => "connection released".to_owned(),
