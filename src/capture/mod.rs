@@ -1,6 +1,7 @@
 //! pcap and pcapng in and out, and the layers from the link up to UDP, TCP and SCTP.
 
 mod copies;
+mod excerpt;
 mod file;
 mod fragments;
 mod origin;
@@ -12,7 +13,8 @@ mod upper;
 pub(crate) mod write;
 
 pub(crate) use self::copies::{Copies, digest};
-pub(crate) use self::file::{Content, Frame, Input, Merge, ReadError, Source, is_capture};
+pub(crate) use self::excerpt::{Note, Period};
+pub(crate) use self::file::{Content, Frame, Input, Merge, ReadError, Source, Spool, is_capture};
 pub(crate) use self::fragments::{Fragments, Piece};
 pub(crate) use self::origin::{Origin, Side};
 pub(crate) use self::packet::Signalling;

@@ -2,6 +2,7 @@
 
 use foldhash::HashSet;
 
+use super::excerpt::Notes;
 use crate::Direction;
 use crate::capture::Origin;
 use crate::event::{
@@ -14,6 +15,8 @@ const MAX_LINKED_PATHS: usize = 1024;
 
 pub(super) struct Context<'s> {
     pub sink: &'s mut dyn Sink,
+    /// From the first frame of an excerpt on.
+    pub excerpt: Option<Notes>,
     conversations: u64,
     paths: u64,
     /// Pairs of a path and another, on which conversations that it helps to carry began.
@@ -25,6 +28,7 @@ impl<'s> Context<'s> {
     pub fn new(sink: &'s mut dyn Sink) -> Self {
         Self {
             sink,
+            excerpt: None,
             conversations: 0,
             paths: 0,
             linked_paths: HashSet::default(),
@@ -49,28 +53,39 @@ impl<'s> Context<'s> {
         PathId(LAST_PATH - self.paths)
     }
 
-    /// Reports an event, and that its conversation needs the frames that it came in.
     #[inline]
     pub fn emit(&mut self, origin: &Origin<'_>, conversation: &Conversation, what: What<'_>) {
         if origin.path != conversation.path && self.linked_paths.len() < MAX_LINKED_PATHS {
             self.linked_paths.insert((origin.path, conversation.path));
         }
-        self.needs(origin, conversation.id);
-        self.sink.event(&Event {
+        let event = Event {
             frame: origin.frame,
             time: origin.time,
             conversation,
             what,
-        });
+        };
+        if self
+            .excerpt
+            .as_mut()
+            .is_some_and(|notes| !notes.admit(&event, self.sink))
+        {
+            return;
+        }
+        if !origin.earlier_frames.is_empty() {
+            self.sink.pieces(origin.earlier_frames);
+        }
+        self.sink.event(&event);
     }
 
     /// For a payload that gives no event, but without which the conversation would read differently.
     #[inline]
     pub fn needs(&mut self, origin: &Origin<'_>, conversation: ConversationId) {
-        if !origin.earlier_frames.is_empty() {
-            self.sink.needs(conversation, origin.earlier_frames);
-        }
-        self.sink.needs(conversation, &[origin.frame]);
+        with_frames(origin, |frames| self.sink.needs(conversation, frames));
+    }
+
+    /// For a payload that is a copy of an earlier one, from another hop or a retransmission.
+    pub fn repeats(&mut self, origin: &Origin<'_>, conversation: ConversationId) {
+        with_frames(origin, |frames| self.sink.repeats(conversation, frames));
     }
 
     /// A conversation goes on over a connection that began as another, and so needs its set-up.
@@ -80,6 +95,9 @@ impl<'s> Context<'s> {
 
     /// Messages were lost on this path, and so for every conversation that has used it.
     pub fn gap(&mut self, path: PathId) {
+        if self.excerpt.as_ref().is_some_and(Notes::is_current) {
+            return;
+        }
         self.sink.gap(path);
         for &(_, linked) in self.linked_paths.iter().filter(|pair| pair.0 == path) {
             self.sink.gap(linked);
@@ -101,6 +119,14 @@ impl<'s> Context<'s> {
         for (protocol, count) in self.holds {
             self.sink.holds(protocol, count);
         }
+    }
+}
+
+#[inline]
+fn with_frames(origin: &Origin<'_>, take: impl FnOnce(&[u64])) {
+    match origin.earlier_frames {
+        [] => take(&[origin.frame]),
+        earlier => take(&[earlier, &[origin.frame]].concat()),
     }
 }
 

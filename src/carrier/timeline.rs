@@ -62,11 +62,33 @@ pub(crate) fn read(
         if !scripts.open.is_empty() {
             scripts.play_until(frame.time, dispatch.cx.sink, goes_on);
         }
+        if number == 1
+            && let Some(original) = captures.original_period()
+        {
+            dispatch.cx.sink.frames_left_out(original.start);
+        }
+        if let Some(note) = frame.note() {
+            dispatch
+                .cx
+                .excerpt
+                .get_or_insert_default()
+                .add(number, note);
+        }
         stack.advance(frame.time, &mut dispatch);
         dispatch.cx.sink.frame(number, frame.time);
         stack.frame(number, &frame, &mut dispatch);
+        if let Some(notes) = &mut dispatch.cx.excerpt {
+            notes.end_frame(frame.time, dispatch.cx.sink);
+        }
     }
     stack.finish(&mut dispatch);
+    // What was cut off an excerpt may have answered.
+    if let Some(original) = captures.original_period()
+        && captures.errors.is_empty()
+        && !dispatch.cx.sink.done()
+    {
+        dispatch.cx.sink.frames_left_out(original.end);
+    }
     scripts.play_until(Time::MAX, dispatch.cx.sink, goes_on);
     dispatch.finish();
     captures.errors.append(&mut scripts.errors);

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::output_file::{OutputFile, is_same_file, is_standard_stream};
 use super::trace::{NameArgs, Plan, Run, TraceArgs, look};
-use super::{Failure, Status, tell};
+use super::{Failure, Status, annotate, tell};
 use crate::Severity;
-use crate::render::report::{Findings, Html, JsonLines, Junit, View};
+use crate::render::report::{Comments, Findings, Html, JsonLines, Junit, View};
 
 /// Judge a trace against the specifications
 ///
@@ -91,7 +91,10 @@ impl FailOn {
 }
 
 pub(super) fn run(args: Args) -> Result<Status, Failure> {
-    let plan = args.trace.plan()?;
+    let mut plan = args.trace.plan()?;
+    if args.annotate.is_some() {
+        annotate::prepare(&mut plan, args.redact)?;
+    }
     let paths = [&args.junit, &args.html, &args.annotate];
     let paths: Vec<&Path> = paths.into_iter().filter_map(Option::as_deref).collect();
     refuse_clashes(&paths, args.json)?;
@@ -103,6 +106,7 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
     let mut html = report(args.html.as_deref(), &plan, || {
         Html::new(names.clone(), args.redact)
     })?;
+    let mut comments = report(args.annotate.as_deref(), &plan, Comments::default)?;
 
     let wants_notes =
         args.notes || fail_on == Some(Severity::Note) || !plan.selection.rules.is_empty();
@@ -123,6 +127,7 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
     }
     views.extend(junit.as_mut().map(|(_, view)| view as &mut dyn View));
     views.extend(html.as_mut().map(|(_, view)| view as &mut dyn View));
+    views.extend(comments.as_mut().map(|(_, view)| view as &mut dyn View));
 
     let run = Run {
         plan: &plan,
@@ -137,6 +142,9 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
     }
     if let Some((file, html)) = html {
         status = status.max(save(file, |file| file.write_all(html.page().as_bytes())));
+    }
+    if let Some((file, comments)) = comments {
+        status = status.max(settle(annotate::write(&plan, &comments, file)));
     }
     Ok(status)
 }
@@ -167,7 +175,11 @@ fn refuse_clashes(paths: &[&Path], json: bool) -> Result<(), Failure> {
 /// One report that cannot be written does not keep back the others.
 fn save(mut file: OutputFile, write: impl FnOnce(&mut OutputFile) -> io::Result<()>) -> Status {
     let written = write(&mut file).map_err(|error| file.failure(error));
-    match written.and_then(|()| file.finish()) {
+    settle(written.and_then(|()| file.finish()))
+}
+
+fn settle(written: Result<(), Failure>) -> Status {
+    match written {
         Ok(()) => Status::Clean,
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Status::Clean,
         Err(failure) => {

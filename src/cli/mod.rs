@@ -1,5 +1,6 @@
 //! The command line: flags, files and exit statuses. One module per subcommand.
 
+mod annotate;
 mod check;
 mod decode;
 mod encode;

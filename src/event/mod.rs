@@ -102,12 +102,21 @@ pub(crate) trait Sink {
     /// A table reached its cap and dropped live entries.
     fn evicted(&mut self, _table: &'static str, _count: u64) {}
 
-    /// A reader of this conversation needs these frames: set-up, identities, segments, fragments,
-    /// the messages themselves and the release. Called before the events of those frames.
+    /// A reader of this conversation needs these frames, whichever of its transfers is read: the
+    /// set-up, identities and the release.
     fn needs(&mut self, _conversation: ConversationId, _frames: &[u64]) {}
 
     /// It also needs all the frames that another conversation has needed so far.
     fn needs_all_of(&mut self, _conversation: ConversationId, _other: ConversationId) {}
+
+    /// These frames hold a copy of one of its messages.
+    fn repeats(&mut self, _conversation: ConversationId, _frames: &[u64]) {}
+
+    /// The next event came in these frames as well as its own.
+    fn pieces(&mut self, _earlier_frames: &[u64]) {}
+
+    /// In an excerpt: the original had frames up to this time, which have been left out.
+    fn frames_left_out(&mut self, _time: Time) {}
 
     /// The reader is about to wait for a pipe, so output should be flushed.
     fn waiting(&mut self) {}

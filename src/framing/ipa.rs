@@ -15,6 +15,8 @@ pub(crate) const SCCP: u8 = 0xfd;
 const CONTROL: u8 = 0xfe;
 const OML: u8 = 0xff;
 
+pub(crate) const IDENTITY_ACK: [u8; 4] = [0, 1, CONTROL, 6];
+
 /// The stream and the length of the message, if these octets can be a header.
 #[inline]
 pub(crate) fn header([high, low, stream]: [u8; HEADER]) -> Option<(u8, usize)> {

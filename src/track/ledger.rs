@@ -80,7 +80,7 @@ pub(super) struct Ledger<'r> {
     pub now: Time,
     /// What it showed at the first frame.
     pub began: Time,
-    frame: u64,
+    pub frame: u64,
     clock: Clock,
     /// The frame and the time at which the capture's clock last changed.
     clock_change: Option<(u64, Time)>,

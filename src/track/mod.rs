@@ -77,6 +77,12 @@ impl Sink for Tracker<'_> {
         self.join.advance(&mut self.ledger);
     }
 
+    fn frames_left_out(&mut self, time: Time) {
+        let last = self.ledger.frame;
+        self.frame(last + 1, time);
+        self.ledger.summary.frames -= 1;
+    }
+
     fn event(&mut self, event: &Event<'_>) {
         if matches!(
             event.what,

@@ -19,13 +19,16 @@ impl Input {
         if name == "-" {
             return Ok(Self::from_pipe(name, io::stdin()));
         }
-        let file = File::open(path)?;
+        Self::from_file(name, File::open(path)?)
+    }
+
+    pub fn from_file(name: impl Into<String>, file: File) -> io::Result<Self> {
         let metadata = file.metadata()?;
         if metadata.is_dir() {
             return Err(io::Error::other("is a directory: name the files in it"));
         }
         Ok(Self {
-            name,
+            name: name.into(),
             size: metadata.is_file().then_some(metadata.len()),
             reader: Box::new(file),
         })

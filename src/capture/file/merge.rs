@@ -1,7 +1,7 @@
 //! The frames of several files in the order of their times.
 
 use super::{CaptureFile, Format, Frame, Wait};
-use crate::time::Time;
+use crate::capture::Period;
 
 /// Why an input could not be read to its end.
 #[derive(Debug, thiserror::Error)]
@@ -37,6 +37,10 @@ impl Merge {
         });
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.members.is_empty()
+    }
+
     /// Moves to the next frame, and says whether there is one.
     #[inline]
     pub fn advance(&mut self, wait: Wait<'_>) -> bool {
@@ -68,13 +72,15 @@ impl Merge {
     }
 
     /// When the captures began and ended that the excerpts among the files were taken from.
-    pub fn original_period(&self) -> Option<(Time, Time)> {
+    pub fn original_period(&self) -> Option<Period> {
         let sections = self
             .members
             .iter()
             .filter_map(|member| member.file.section());
-        (sections.filter_map(|section| section.original_period))
-            .reduce(|one, other| (one.0.min(other.0), one.1.max(other.1)))
+        (sections.filter_map(|section| section.original)).reduce(|one, other| Period {
+            start: one.start.min(other.start),
+            end: one.end.max(other.end),
+        })
     }
 
     /// The whole pcapng blocks of host names and keys met since the call before. Nothing is kept

@@ -7,6 +7,7 @@ mod merge;
 mod pcap;
 pub(super) mod pcapng;
 mod source;
+mod spool;
 
 use std::io;
 use std::ops::Range;
@@ -19,6 +20,8 @@ use self::kind::{HEAD, Kind};
 pub(crate) use self::merge::{Merge, ReadError};
 use self::pcapng::{Options, Section};
 pub(crate) use self::source::{Source, Wait};
+pub(crate) use self::spool::Spool;
+use super::excerpt::{self, Note};
 use crate::time::Time;
 
 /// The longest packet or block. The largest snap length of tcpdump and dumpcap is 256 KiB.
@@ -34,8 +37,15 @@ pub(crate) struct Frame<'a> {
     /// Before the snap length cut it.
     pub original_len: u32,
     pub options: Options<'a>,
-    /// It is from a file that `extract` wrote, where holes in the numbering are no losses.
-    pub is_excerpt: bool,
+    is_excerpt: bool,
+}
+
+impl Frame<'_> {
+    #[inline]
+    pub fn note(&self) -> Option<Note> {
+        let mut options = self.is_excerpt.then(|| self.options.all(excerpt::OPTION))?;
+        Note::parse(options.next()?)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -197,7 +207,7 @@ impl CaptureFile {
                 octets: &octets[record.options.clone()],
                 order: section.map(|section| section.order).unwrap_or_default(),
             },
-            is_excerpt: section.is_some_and(|section| section.is_excerpt),
+            is_excerpt: section.is_some_and(|section| section.original.is_some()),
         }
     }
 

@@ -4,11 +4,12 @@ use byteorder::{BigEndian, LittleEndian};
 use pcap_file::pcapng::RawBlock;
 use pcap_file::pcapng::blocks::{
     CUSTOM_BLOCK_COPIABLE, CUSTOM_BLOCK_NON_COPIABLE, ENHANCED_PACKET_BLOCK,
-    INTERFACE_DESCRIPTION_BLOCK, INTERFACE_STATISTIC_BLOCK, NAME_RESOLUTION_BLOCK, PACKET_BLOCK,
-    SECTION_HEADER_BLOCK, SIMPLE_PACKET_BLOCK, SYSTEMD_JOURNAL_EXPORT_BLOCK,
+    INTERFACE_DESCRIPTION_BLOCK, NAME_RESOLUTION_BLOCK, PACKET_BLOCK, SECTION_HEADER_BLOCK,
+    SIMPLE_PACKET_BLOCK, SYSTEMD_JOURNAL_EXPORT_BLOCK,
 };
 
 use super::{Damage, Interface, MAX_RECORD, Record, Source, Wait, too_long};
+use crate::capture::excerpt::{self, Period};
 use crate::time::Time;
 
 pub(crate) const COMMENT: u16 = 1;
@@ -17,10 +18,6 @@ pub(crate) const INTERFACE_NAME: u16 = 2;
 pub(crate) const TIME_RESOLUTION: u16 = 9;
 const TIME_OFFSET: u16 = 14;
 pub(crate) const APPLICATION: u16 = 4;
-pub(crate) const START_TIME: u16 = 2;
-pub(crate) const END_TIME: u16 = 3;
-/// The application that a file from `extract` names.
-pub(crate) const EXCERPT: &str = "smstrace extract";
 
 const DECRYPTION_SECRETS_BLOCK: u32 = 10;
 const MAX_INTERFACES: usize = 65_536;
@@ -111,9 +108,8 @@ impl<'a> Options<'a> {
 #[derive(Default)]
 pub(super) struct Section {
     pub order: Order,
-    pub is_excerpt: bool,
-    /// In an excerpt: when the capture that it was taken from began and ended.
-    pub original_period: Option<(Time, Time)>,
+    /// Set in an excerpt.
+    pub original: Option<Period>,
     /// Blocks of host names and of keys not yet taken, if anyone wants them.
     pub side_blocks: Option<Vec<u8>>,
     first_interface: usize,
@@ -246,7 +242,7 @@ impl Section {
         match kind {
             SECTION_HEADER_BLOCK => {
                 self.first_interface = interfaces.len();
-                self.is_excerpt = options(16).first(APPLICATION) == Some(EXCERPT.as_bytes());
+                self.original = options(16).first(excerpt::OPTION).and_then(Period::parse);
             }
             INTERFACE_DESCRIPTION_BLOCK if interfaces.len() == MAX_INTERFACES => {
                 return Err(wrong("it describes more than 65,536 interfaces"));
@@ -257,13 +253,6 @@ impl Section {
                     .and_then(|link| interface(link, options(8)));
                 interfaces
                     .push(interface.ok_or_else(|| wrong("an interface is described wrongly"))?);
-            }
-            INTERFACE_STATISTIC_BLOCK if self.is_excerpt => {
-                let time = |code| {
-                    let ticks = order.ticks(options(12).first(code)?, 0)?;
-                    Some(interfaces.get(self.first_interface)?.time(ticks))
-                };
-                self.original_period = time(START_TIME).zip(time(END_TIME));
             }
             _ => {}
         }

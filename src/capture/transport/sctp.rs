@@ -132,7 +132,6 @@ impl<C: Default> Sctp<C> {
             two_way: association.ends[sender.other().index()].is_seen,
             ..arrival.origin(association.path, sender)
         };
-        let reports_holes = !arrival.frame.is_excerpt;
         let mut has_data = false;
         for octets in Chunks(chunks) {
             let Some(octets) = octets else {
@@ -142,12 +141,12 @@ impl<C: Default> Sctp<C> {
                 has_data = true;
                 match association.number(sender, tag, &chunk) {
                     Verdict::Repeated => continue,
-                    Verdict::AfterHole if reports_holes => association.lose(upper),
-                    Verdict::AfterHole | Verdict::New => {}
+                    Verdict::AfterHole => association.lose(upper),
+                    Verdict::New => {}
                 }
                 origin.from_start = association.from_start;
                 association.deliver(&chunk, &origin, &mut self.fragments, upper);
-            } else if association.control(sender, octets) && reports_holes {
+            } else if association.control(sender, octets) {
                 association.lose(upper);
             }
         }

@@ -1,20 +1,23 @@
 //! One direction of a TCP connection, in order: finds where messages start, and keeps the part of
 //! one that has not all come yet.
 
+use std::mem::take;
+
 use crate::capture::{Origin, Progress, Upper};
 
 /// The longest message that is put together.
 const MAX_MESSAGE: usize = 1 << 20;
 /// How much is searched again, with more behind it, when no message was found.
 const LOOK_BACK: usize = 2048;
-/// The most frames that a message is said to lie in.
+/// The most frames that a message is said to lie in, and that are said to lead up to it.
 const MAX_FRAMES: usize = 1024;
+const LEAD_IN: usize = 16;
 
 #[derive(Default)]
 pub(super) struct Stream {
     tail: Vec<u8>,
-    /// The frames that `tail` came in, each with where its octets end in `tail`.
-    frames: Vec<(u64, usize)>,
+    /// The frames since the last that began with a message, from which Wireshark can follow.
+    frames: Vec<u64>,
     /// Still to be passed over, of a message that its reader did not want.
     skip: usize,
     /// `tail`, or else the next octet, starts a message.
@@ -39,7 +42,7 @@ impl Stream {
     }
 
     pub fn size(&self) -> usize {
-        self.tail.capacity() + self.frames.capacity() * size_of::<(u64, usize)>()
+        self.tail.capacity() + self.frames.capacity() * size_of::<u64>()
     }
 
     pub fn push<U: Upper>(
@@ -52,11 +55,13 @@ impl Stream {
         let skipped = self.skip.min(octets.len());
         self.skip -= skipped;
         let octets = &octets[skipped..];
+        let (mut tail, mut frames) = (take(&mut self.tail), take(&mut self.frames));
+        frames.extend(origin.earlier_frames);
+        let origin = &Origin {
+            earlier_frames: &frames,
+            ..*origin
+        };
         let mut outcome = Outcome::default();
-        if octets.is_empty() {
-            return outcome;
-        }
-        let mut tail = std::mem::take(&mut self.tail);
         let used = if tail.is_empty() {
             let used = self.read(octets, origin, claim, upper, &mut outcome);
             tail.extend(&octets[used..]);
@@ -67,23 +72,15 @@ impl Stream {
             tail.drain(..used);
             used
         };
-        if tail.is_empty() {
-            self.frames = Vec::new();
-        } else if tail.len() > MAX_MESSAGE {
+        if tail.len() > MAX_MESSAGE {
             *self = Self::default();
             outcome.was_too_long = true;
-        } else {
-            if used > 0 {
-                self.frames.retain_mut(|(_, end)| {
-                    *end = end.saturating_sub(used);
-                    *end > 0
-                });
+        } else if !tail.is_empty() || self.skip > 0 {
+            frames.push(origin.frame);
+            if used > 0 || frames.len() > MAX_FRAMES {
+                frames.drain(..frames.len().saturating_sub(LEAD_IN));
             }
-            let frames = origin.earlier_frames.iter().chain([&origin.frame]);
-            let room = MAX_FRAMES - self.frames.len();
-            self.frames
-                .extend(frames.take(room).map(|&frame| (frame, tail.len())));
-            self.tail = tail;
+            (self.tail, self.frames) = (tail, frames);
         }
         outcome
     }
@@ -98,7 +95,6 @@ impl Stream {
         outcome: &mut Outcome,
     ) -> usize {
         let mut at = 0;
-        let mut earlier_frames = Vec::new();
         while at < octets.len() {
             if !self.in_step {
                 let found = upper.find_in_stream(claim, origin, &octets[at..]);
@@ -110,15 +106,7 @@ impl Stream {
                 }
                 (self.in_step, outcome.found_message) = (true, true);
             }
-            let mut origin = *origin;
-            let first_frame = self.frames.partition_point(|&(_, end)| end <= at);
-            if first_frame < self.frames.len() {
-                earlier_frames.clear();
-                earlier_frames.extend(self.frames[first_frame..].iter().map(|&(frame, _)| frame));
-                earlier_frames.extend(origin.earlier_frames);
-                origin.earlier_frames = &earlier_frames;
-            }
-            match upper.read_stream(claim, &origin, &octets[at..], !self.is_unbroken) {
+            match upper.read_stream(claim, origin, &octets[at..], !self.is_unbroken) {
                 Progress::Took(0) | Progress::NeedMore => break,
                 Progress::Took(count) => {
                     self.is_unbroken = true;

@@ -139,12 +139,7 @@ impl<C: Default> Tcp<C> {
             sequence = sequence.wrapping_add(1);
         }
         if header.ack() {
-            connection.acknowledged(
-                sender.other(),
-                header.acknowledgment_number(),
-                arrival,
-                upper,
-            );
+            connection.acknowledged(sender.other(), header.acknowledgment_number(), upper);
         }
         let payload = &datagram.payload[header.slice().len()..];
         if !header.rst()
@@ -210,7 +205,7 @@ impl<C: Default> Tcp<C> {
             for side in [Side::First, Side::Second] {
                 if connection.ends[side.index()].keeps_something() {
                     connection.ends[side.index()].early = VecDeque::new();
-                    connection.lose(side, true, upper);
+                    connection.lose(side, upper);
                     self.dropped += u64::from(connection.is_claimed);
                 }
             }
@@ -274,22 +269,12 @@ impl<C: Default> Connection<C> {
     }
 
     /// What the peer has acknowledged will not be sent again, so a hole before it stays.
-    fn acknowledged(
-        &mut self,
-        sender: Side,
-        up_to: u32,
-        arrival: &Arrival<'_>,
-        upper: &mut impl Upper<Claim = C>,
-    ) {
+    fn acknowledged(&mut self, sender: Side, up_to: u32, upper: &mut impl Upper<Claim = C>) {
         self.give_up(sender, upper, |early| distance(early.sequence, up_to) >= 0);
         // One number may be that of a FIN. The segment itself may yet follow in a merged file.
         let next = self.ends[sender.index()].next;
         let is_missed = next.is_some_and(|next| (2..REACH).contains(&distance(next, up_to)));
-        if is_missed
-            && self.is_claimed
-            && !arrival.frame.is_excerpt
-            && self.ends[sender.index()].missed != Some(up_to)
-        {
+        if is_missed && self.is_claimed && self.ends[sender.index()].missed != Some(up_to) {
             self.ends[sender.index()].missed = Some(up_to);
             upper.gap(self.path);
         }
@@ -306,12 +291,19 @@ impl<C: Default> Connection<C> {
         upper: &mut impl Upper<Claim = C>,
     ) -> bool {
         let end = &mut self.ends[sender.index()];
-        let next = *end.next.get_or_insert(sequence);
+        let note = arrival.frame.note();
+        // In an excerpt, the segment that an early one has overtaken may be the first.
+        let is_first_but_early =
+            end.next.is_none() && note.as_ref().is_some_and(|note| note.is_early);
+        let next = match is_first_but_early {
+            true => sequence.wrapping_sub(1),
+            false => *end.next.get_or_insert(sequence),
+        };
         if octets.is_empty() && missing == 0 {
             return false;
         }
         let ahead = distance(next, sequence);
-        let is_hopeless = arrival.frame.is_excerpt
+        let is_hopeless = note.is_some_and(|note| !note.is_early)
             || !self.is_claimed && self.to_search == 0
             || end
                 .missed
@@ -334,8 +326,10 @@ impl<C: Default> Connection<C> {
             return true;
         }
         if !(-REACH..=0).contains(&ahead) {
-            self.give_up(sender, upper, |_| true);
-            self.lose(sender, !arrival.frame.is_excerpt, upper);
+            self.give_up(sender, upper, |early| {
+                distance(early.sequence, sequence) > 0 || ahead < 0
+            });
+            self.lose(sender, upper);
             self.ends[sender.index()].next = Some(sequence);
         }
         self.deliver(
@@ -362,10 +356,12 @@ impl<C: Default> Connection<C> {
             .map_or(0, |last| last + 1);
         loop {
             let end = &mut self.ends[sender.index()];
-            let (Some(first), Some(next)) = (end.early.front(), end.next) else {
+            let Some(first) = end.early.front() else {
                 return;
             };
-            let is_due = distance(next, first.sequence) <= 0;
+            let is_due = end
+                .next
+                .is_some_and(|next| distance(next, first.sequence) <= 0);
             let Some(early) = (is_due || forced > 0)
                 .then(|| end.early.pop_front())
                 .flatten()
@@ -375,7 +371,7 @@ impl<C: Default> Connection<C> {
             forced = forced.saturating_sub(1);
             if !is_due {
                 end.next = Some(early.sequence);
-                self.lose(sender, true, upper);
+                self.lose(sender, upper);
             }
             let origin = Origin {
                 frame: early.frame,
@@ -422,7 +418,7 @@ impl<C: Default> Connection<C> {
             self.is_claimed |= outcome.found_message;
             if outcome.was_too_long {
                 self.too_long += 1;
-                self.lose(sender, true, upper);
+                self.lose(sender, upper);
             }
         }
         if !self.is_claimed && self.to_search == 0 {
@@ -431,7 +427,7 @@ impl<C: Default> Connection<C> {
                 .for_each(|end| end.stream = Stream::default());
         }
         if missing > 0 {
-            self.lose(sender, true, upper);
+            self.lose(sender, upper);
         }
     }
 
@@ -450,10 +446,10 @@ impl<C: Default> Connection<C> {
     }
 
     /// Octets are missing from here on.
-    fn lose(&mut self, sender: Side, is_gap: bool, upper: &mut impl Upper) {
+    fn lose(&mut self, sender: Side, upper: &mut impl Upper) {
         self.ends[sender.index()].stream = Stream::default();
         self.from_start = false;
-        if is_gap && self.is_claimed {
+        if self.is_claimed {
             upper.gap(self.path);
         }
     }

@@ -3,10 +3,11 @@
 use std::io::{self, Write};
 use std::path::Path;
 
+use super::SNAP_LENGTH;
+use super::pcapng::Block;
 use crate::time::Time;
 
-const ETHERNET: u32 = 1;
-const SNAP_LENGTH: u32 = 262_144;
+const ETHERNET: u16 = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
@@ -28,18 +29,23 @@ impl Format {
 pub(crate) struct FileWriter<W> {
     out: W,
     format: Format,
+    block: Block,
 }
 
 impl<W: Write> FileWriter<W> {
     pub fn new(out: W, format: Format) -> io::Result<Self> {
-        let mut writer = Self { out, format };
+        let mut writer = Self {
+            out,
+            format,
+            block: Block::default(),
+        };
         match format {
             Format::Pcap => {
-                writer.words(&[0xa1b2_c3d4, 0x0004_0002, 0, 0, SNAP_LENGTH, ETHERNET])?
+                writer.words(&[0xa1b2_c3d4, 0x0004_0002, 0, 0, SNAP_LENGTH, ETHERNET.into()])?
             }
             Format::Pcapng => {
-                writer.words(&[0x0a0d_0d0a, 28, 0x1a2b_3c4d, 1, u32::MAX, u32::MAX, 28])?;
-                writer.words(&[1, 20, ETHERNET, SNAP_LENGTH, 20])?;
+                writer.block.section().write(&mut writer.out)?;
+                writer.block.interface(ETHERNET).write(&mut writer.out)?;
             }
         }
         Ok(writer)
@@ -54,14 +60,10 @@ impl<W: Write> FileWriter<W> {
                 self.words(&[seconds, (micros % 1_000_000) as u32, len, len])?;
                 self.out.write_all(octets)
             }
-            Format::Pcapng => {
-                let total = 32 + len.next_multiple_of(4);
-                self.words(&[6, total, 0, (micros >> 32) as u32, micros as u32, len, len])?;
-                self.out.write_all(octets)?;
-                self.out
-                    .write_all(&[0; 3][..len.wrapping_neg() as usize % 4])?;
-                self.words(&[total])
-            }
+            Format::Pcapng => self
+                .block
+                .packet(0, micros, octets, len)
+                .write(&mut self.out),
         }
     }
 

@@ -10,6 +10,9 @@ use crate::bounded::Table;
 use crate::capture::Origin;
 use crate::event::{Carrier, Domain, PathId, Role, Sapi, Unreadable, What};
 use crate::framing::nas::gsm::{self, RR};
+use crate::framing::nas::rr::{
+    ASSIGNMENT_COMMAND, ASSIGNMENT_COMPLETE, Change, HANDOVER_COMMAND, HANDOVER_COMPLETE,
+};
 use crate::framing::{ipa, rsl};
 use crate::time::Span;
 
@@ -18,15 +21,6 @@ const IDLE: Span = Span::seconds(20 * 60);
 /// How long a phone may take to appear on the channel that it was sent to.
 const MOVE_TIME: Span = Span::seconds(5);
 const SMS_SAPI: u8 = 3;
-
-/// Message types of RR (TS 44.018 10.4).
-const CHANNEL_RELEASE: u8 = 0x0d;
-const HANDOVER_FAILURE: u8 = 0x28;
-const ASSIGNMENT_COMPLETE: u8 = 0x29;
-const HANDOVER_COMMAND: u8 = 0x2b;
-const HANDOVER_COMPLETE: u8 = 0x2c;
-const ASSIGNMENT_COMMAND: u8 = 0x2e;
-const ASSIGNMENT_FAILURE: u8 = 0x2f;
 
 /// The cause of an ERROR INDICATION that says that the phone does not acknowledge frames.
 const T200_EXPIRED: u8 = 1;
@@ -146,21 +140,27 @@ impl Reader {
         channel.is_taken |= message.sapi.is_some();
         channel.session.conversation.from_start |= is_arrival;
         match (message.kind, layer_3) {
-            (rsl::DATA_REQUEST, Some([RR, CHANNEL_RELEASE, ..])) => {
-                channel.release(cx, origin, Down, None)
-            }
-            (rsl::DATA_REQUEST, Some([RR, ASSIGNMENT_COMMAND | HANDOVER_COMMAND, ..]))
-            | (rsl::DATA_INDICATION, Some([RR, ASSIGNMENT_FAILURE | HANDOVER_FAILURE, ..])) => {
-                channel.is_leaving = direction == Down;
-                channel
-                    .session
-                    .tell(cx, origin, What::Moved { followed: true });
-            }
-            (_, Some(octets)) => {
-                let (nas, sapi) = (gsm::parse(octets), message.sapi.map(Sapi::Link));
-                self.subscribers
-                    .read(cx, origin, &mut channel.session, nas, Some(direction), sapi);
-            }
+            (_, Some(octets)) => match Change::parse(octets) {
+                Some(Change::Release(cause)) => channel.release(cx, origin, Down, cause),
+                Some(change) => {
+                    channel.is_leaving = change != Change::MoveFailed;
+                    cx.needs(origin, channel.session.conversation.id);
+                    channel
+                        .session
+                        .tell(cx, origin, What::Moved { followed: true });
+                }
+                None => {
+                    let (nas, sapi) = (gsm::parse(octets), message.sapi.map(Sapi::Link));
+                    self.subscribers.read(
+                        cx,
+                        origin,
+                        &mut channel.session,
+                        nas,
+                        Some(direction),
+                        sapi,
+                    );
+                }
+            },
             (rsl::DATA_REQUEST | rsl::DATA_INDICATION, None) => {
                 cx.sink.unreadable(MALFORMED, 1);
                 channel.session.gap(cx, origin);

@@ -1,15 +1,17 @@
 //! Events as RSL over IPA, on SDCCH/8 channels of as many transceivers as it takes.
 
 use std::collections::VecDeque;
+use std::net::SocketAddrV4;
 
 use foldhash::HashMap;
 
-use super::{ASSIGNMENT_COMMAND, ASSIGNMENT_COMPLETE, CHANNEL_RELEASE, SMS_SAPI, T200_EXPIRED};
+use super::{SMS_SAPI, T200_EXPIRED};
 use crate::Direction::{Down, Up};
 use crate::capture::write::Network;
 use crate::carrier::{CarrierWriter, Unwritable, endpoint, writable};
 use crate::event::{ConversationId, Event, Role, What};
 use crate::framing::nas::gsm::RR;
+use crate::framing::nas::rr::{ASSIGNMENT_COMMAND, ASSIGNMENT_COMPLETE, NORMAL_RELEASE};
 use crate::framing::{ipa, rsl};
 
 const BSC_PORT: u16 = 3003;
@@ -116,7 +118,7 @@ impl CarrierWriter for Writer {
             What::Released { by, .. } => {
                 match by.unwrap_or(Down) {
                     Up => channel.send(out, rsl::CONNECTION_FAILURE, None, &RADIO_LINK_FAILURE),
-                    Down => channel.layer_3(out, rsl::DATA_REQUEST, 0, &[RR, CHANNEL_RELEASE, 0]),
+                    Down => channel.layer_3(out, rsl::DATA_REQUEST, 0, &NORMAL_RELEASE),
                 }
                 self.deactivate(out, channel);
                 return Ok(());
@@ -135,11 +137,16 @@ impl Writer {
         if index == CHANNELS {
             return Err(Unwritable(format!("abis has only {CHANNELS} channels")));
         }
-        self.used = self.used.max(index + 1);
         let channel = Channel {
             index,
             has_sms_link: false,
         };
+        // It is the BTS that opens the connection of a transceiver.
+        if index == self.used && index.is_multiple_of(PER_TRANSCEIVER) {
+            let [bts, bsc] = channel.ends();
+            out.tcp(bts, bsc, &ipa::IDENTITY_ACK);
+        }
+        self.used = self.used.max(index + 1);
         channel.send(out, rsl::CHANNEL_ACTIVATION, None, &ACTIVATION);
         Ok(channel)
     }
@@ -151,6 +158,14 @@ impl Writer {
 }
 
 impl Channel {
+    fn ends(self) -> [SocketAddrV4; 2] {
+        let port = FIRST_BTS_PORT + self.index / PER_TRANSCEIVER;
+        [
+            endpoint(Role::Bts, port as u16),
+            endpoint(Role::Bsc, BSC_PORT),
+        ]
+    }
+
     fn number(self) -> u8 {
         let slot = (self.index % PER_TRANSCEIVER) as u8;
         0x40 | (slot % 8) << 3 | (1 + slot / 8)
@@ -167,11 +182,7 @@ impl Channel {
             sapi,
             elements,
         };
-        let bts = endpoint(
-            Role::Bts,
-            (FIRST_BTS_PORT + self.index / PER_TRANSCEIVER) as u16,
-        );
-        let bsc = endpoint(Role::Bsc, BSC_PORT);
+        let [bts, bsc] = self.ends();
         let (from, to) = if message.is_from_bts() == Some(true) {
             (bts, bsc)
         } else {

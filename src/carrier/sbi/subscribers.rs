@@ -65,7 +65,7 @@ impl Subscribers {
                 .get_or_insert_with(message, origin.time, || destination)
                 != destination
             {
-                return cx.needs(origin, conversation.id);
+                return cx.repeats(origin, conversation.id);
             }
         }
         let what = What::Cp {

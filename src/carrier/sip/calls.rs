@@ -262,7 +262,7 @@ impl Calls {
             });
             cx.emit(seen.origin, &call.conversation(seen.path, [None; 2]), what);
         } else {
-            cx.needs(seen.origin, call.subscriber.id);
+            cx.repeats(seen.origin, call.subscriber.id);
         }
     }
 
@@ -294,7 +294,7 @@ impl Calls {
         }
         self.calls.insert(key, now, call);
         if before == (call.subscriber, call.two_way) {
-            cx.needs(seen.origin, call.subscriber.id);
+            cx.repeats(seen.origin, call.subscriber.id);
         } else {
             cx.emit(
                 seen.origin,

@@ -1,9 +1,13 @@
 //! The flags that say what to read, how to judge it and what to select.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::io;
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::values;
+use crate::capture::{Input, Spool};
 use crate::carrier::DecodeAs;
 use crate::cli::Failure;
 use crate::cli::output_file::is_standard_stream;
@@ -140,9 +144,38 @@ pub(in crate::cli) struct Plan {
     pub decode_as: Vec<DecodeAs>,
     pub selection: Selection,
     pub settings: Settings,
+    /// What has been read of each pipe, if the traces are to be read again.
+    spools: Option<RefCell<HashMap<PathBuf, Spool>>>,
 }
 
 impl Plan {
+    /// For a command or a flag that copies the frames of one timeline once it has been judged.
+    pub fn read_twice(&mut self, who: &str) -> Result<(), Failure> {
+        if self.timelines().len() > 1 {
+            return Err(Failure::refused(format_args!(
+                "{who} writes one capture: give one trace, or join them with --merge"
+            )));
+        }
+        self.spools = Some(RefCell::default());
+        Ok(())
+    }
+
+    pub fn open(&self, path: &Path) -> io::Result<Input> {
+        let Some(spools) = &self.spools else {
+            return Input::open(path);
+        };
+        if let Some(spool) = spools.borrow().get(path) {
+            return spool.input();
+        }
+        let input = Input::open(path)?;
+        if input.size.is_some() {
+            return Ok(input);
+        }
+        let (input, spool) = Spool::keep(input)?;
+        spools.borrow_mut().insert(path.to_owned(), spool);
+        Ok(input)
+    }
+
     /// The traces of each timeline.
     pub fn timelines(&self) -> impl ExactSizeIterator<Item = &[PathBuf]> {
         let together = if self.merge { self.traces.len() } else { 1 };
@@ -163,6 +196,7 @@ impl TraceArgs {
             decode_as: self.decode_as,
             selection: self.selection.selection()?,
             settings: self.judging.settings()?,
+            spools: None,
         })
     }
 }

@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::Plan;
 use super::console::Console;
 use crate::Severity;
-use crate::carrier::{self, Input, Options};
+use crate::carrier::{self, Options};
 use crate::cli::progress::Progress;
 use crate::cli::{Failure, Status, tell};
 use crate::render::escape;
@@ -162,7 +162,7 @@ impl Timeline<'_, '_> {
         }
         let (mut inputs, mut problems) = (Vec::new(), Vec::new());
         for path in traces {
-            match Input::open(path) {
+            match self.run.plan.open(path) {
                 Ok(input) => inputs.push(input),
                 Err(error) => problems.push(format!("cannot read {}: {error}", path.display())),
             }
@@ -208,10 +208,7 @@ impl Timeline<'_, '_> {
         let is_missed = tally.transfers_in_trace > 0
             && tally.transfers_in_scope == 0
             && tally.worst().is_none();
-        is_missed.then(|| {
-            let transfers = words::count(tally.transfers_in_trace, "transfer");
-            format!("the selection matches none of its {transfers}; `smstrace list` shows them")
-        })
+        is_missed.then(|| words::none_selected(tally.transfers_in_trace))
     }
 
     /// Whether the output has failed, and reading on would change nothing that anyone can see.

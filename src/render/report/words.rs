@@ -246,3 +246,8 @@ pub(super) fn stray(stray: &Finding) -> String {
 pub(super) fn remark(remark: &Finding) -> String {
     format!("{}: {}", heading(remark), finding(remark))
 }
+
+pub(crate) fn none_selected(transfers_in_trace: u64) -> String {
+    let transfers = count(transfers_in_trace, "transfer");
+    format!("the selection matches none of its {transfers}; `smstrace list` shows them")
+}

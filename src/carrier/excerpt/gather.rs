@@ -1,0 +1,171 @@
+//! Finds the frames that some transfers need, in a second reading of their trace.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use foldhash::{HashMap, HashSet};
+
+use super::checksum;
+use crate::bounded::Table;
+use crate::capture::{Note, Period};
+use crate::event::{ConversationId, Event, PathId, Sink, What};
+use crate::time::{Span, Time};
+
+/// How long after a transfer's last step copies of its messages may come.
+const STRAGGLING: Span = Span::seconds(2);
+/// The first frames of recent conversations are kept, in case a wanted one goes on over them.
+const MAX_SET_UPS: usize = 65_536;
+const SET_UP_FRAMES: usize = 8;
+const SET_UP_TIME: Span = Span::seconds(60);
+
+/// The chosen part of one conversation.
+#[derive(Default)]
+pub(crate) struct Wanted {
+    /// The frames of its steps, with checksums of their octets if those are known.
+    steps: HashMap<u64, Vec<Option<u32>>>,
+    periods: Vec<RangeInclusive<Time>>,
+}
+
+impl Wanted {
+    /// Any message that ends in this frame.
+    pub fn frame(&mut self, frame: u64) {
+        self.steps.entry(frame).or_default().push(None);
+    }
+
+    pub fn message(&mut self, frame: u64, octets: &[u8]) {
+        self.steps
+            .entry(frame)
+            .or_default()
+            .push(Some(super::checksum_of(octets)));
+    }
+
+    /// From a transfer's first step to its last.
+    pub fn period(&mut self, start: Time, end: Time) {
+        self.periods.push(start..=end + STRAGGLING);
+    }
+
+    fn has_step(&self, frame: u64, sum: Option<u32>) -> bool {
+        let fits = |step: &Option<u32>| step.is_none() || sum.is_none() || *step == sum;
+        self.steps
+            .get(&frame)
+            .is_some_and(|steps| steps.iter().any(fits))
+    }
+
+    fn is_during(&self, time: Time) -> bool {
+        self.periods
+            .iter()
+            .rev()
+            .any(|period| period.contains(&time))
+    }
+}
+
+pub(crate) struct Gather<'a> {
+    wanted: &'a HashMap<ConversationId, Wanted>,
+    /// Frames with a finding that belongs to no transfer.
+    strays: &'a HashSet<u64>,
+    /// The conversations that have a message in one of those, with the frame.
+    pub stray_owners: Vec<(ConversationId, u64)>,
+    pub notes: BTreeMap<u64, Note>,
+    pub period: Option<Period>,
+    now: (u64, Time),
+    /// Those of the coming event, in the order of their content.
+    earlier_frames: Vec<u64>,
+    latest_on_path: HashMap<PathId, u64>,
+    set_ups: Table<ConversationId, arrayvec::ArrayVec<u64, SET_UP_FRAMES>>,
+}
+
+impl<'a> Gather<'a> {
+    pub fn new(wanted: &'a HashMap<ConversationId, Wanted>, strays: &'a HashSet<u64>) -> Self {
+        Self {
+            wanted,
+            strays,
+            stray_owners: Vec::new(),
+            notes: BTreeMap::new(),
+            period: None,
+            now: (0, Time::MIN),
+            earlier_frames: Vec::new(),
+            latest_on_path: HashMap::default(),
+            set_ups: Table::new(MAX_SET_UPS, SET_UP_TIME),
+        }
+    }
+
+    /// A frame whose content follows that of a later frame has overtaken it.
+    fn keep(&mut self, frames: impl IntoIterator<Item = u64>) {
+        let mut latest = 0;
+        for frame in frames {
+            self.notes.entry(frame).or_default().is_early |= frame < latest;
+            latest = latest.max(frame);
+        }
+    }
+}
+
+impl Sink for Gather<'_> {
+    fn frame(&mut self, number: u64, time: Time) {
+        self.now = (number, time);
+        self.frames_left_out(time);
+    }
+
+    fn frames_left_out(&mut self, time: Time) {
+        let period = self.period.get_or_insert(Period {
+            start: time,
+            end: time,
+        });
+        period.end = period.end.max(time);
+    }
+
+    fn needs(&mut self, conversation: ConversationId, frames: &[u64]) {
+        if self.wanted.contains_key(&conversation) {
+            return self.keep(frames.iter().copied());
+        }
+        let set_up = self
+            .set_ups
+            .get_or_insert_with(conversation, self.now.1, Default::default);
+        set_up.extend(frames.iter().copied().take(set_up.remaining_capacity()));
+    }
+
+    fn needs_all_of(&mut self, conversation: ConversationId, other: ConversationId) {
+        let set_up = self.set_ups.remove(&other, self.now.1).unwrap_or_default();
+        self.needs(conversation, &set_up);
+    }
+
+    fn repeats(&mut self, conversation: ConversationId, frames: &[u64]) {
+        if self
+            .wanted
+            .get(&conversation)
+            .is_some_and(|wanted| wanted.is_during(self.now.1))
+        {
+            self.keep(frames.iter().copied());
+        }
+    }
+
+    fn pieces(&mut self, earlier_frames: &[u64]) {
+        self.earlier_frames.extend(earlier_frames);
+    }
+
+    fn event(&mut self, event: &Event<'_>) {
+        let earlier_frames = std::mem::take(&mut self.earlier_frames);
+        let (conversation, sum) = (event.conversation, checksum(event));
+        if self.strays.contains(&event.frame) {
+            self.stray_owners.push((conversation.id, event.frame));
+        }
+        let is_wanted = |wanted: &Wanted| match event.what {
+            _ if wanted.has_step(event.frame, sum) => true,
+            What::Updated => wanted.is_during(event.time),
+            What::SipResponse(_) => false,
+            _ => sum.is_none(),
+        };
+        if !self.wanted.get(&conversation.id).is_some_and(is_wanted) {
+            return;
+        }
+        self.keep(earlier_frames.into_iter().chain([event.frame]));
+        self.latest_on_path.insert(conversation.path, event.frame);
+        let note = self.notes.entry(event.frame).or_default();
+        note.messages.extend(sum);
+    }
+
+    fn gap(&mut self, path: PathId) {
+        if let Some(&frame) = self.latest_on_path.get(&path) {
+            self.notes.entry(frame).or_default().gap_follows = true;
+        }
+    }
+}

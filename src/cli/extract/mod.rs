@@ -1,0 +1,196 @@
+//! `smstrace extract`.
+
+mod choice;
+
+use std::fs::File;
+use std::io::{self, BufWriter, IsTerminal, Seek};
+use std::path::PathBuf;
+
+use self::choice::{Choice, Choosing, Circle, Facts, Verdict, Widening};
+use super::output_file::{OutputFile, is_standard_stream};
+use super::progress::Progress;
+use super::trace::{Plan, TraceArgs};
+use super::{Failure, Status, tell};
+use crate::capture::write::{Copy, CopyError, copy};
+use crate::carrier::{self, Gather, Input, Options, ReadError};
+use crate::event::Sink;
+use crate::render::escape;
+use crate::render::report::words;
+use crate::track::{Report, Tracker};
+
+/// Write the frames of chosen transfers to a new capture
+///
+/// The file is pcapng. It has the connection set-ups, identities and fragments that the transfers
+/// need, so that Wireshark and smstrace read it as they read the original. If a finding rests on
+/// other transfers, such as the other leg of a message, those are written too.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  smstrace extract --outcome rejected,failed -o failures.pcapng testdata/failed-sms.pcap
+  smstrace extract --transfer 1 -o - testdata/failed-sms.pcap | smstrace flow -")]
+pub(super) struct Args {
+    /// The capture to write; - is standard output
+    #[arg(short, long, value_name = "FILE.pcapng", default_value = "-")]
+    output: PathBuf,
+
+    /// Refused, since the frames are copied as they are
+    #[arg(long, hide = true)]
+    redact: bool,
+
+    #[command(flatten)]
+    trace: TraceArgs,
+}
+
+pub(super) fn run(args: Args) -> Result<Status, Failure> {
+    if args.redact {
+        return Err(Failure::refused(
+            "extract copies the original frames, so --redact cannot hide anything: share `smstrace flow --redact` instead",
+        ));
+    }
+    if is_standard_stream(&args.output) && io::stdout().is_terminal() {
+        return Err(Failure::refused(
+            "a capture is not for a terminal: name a file with -o",
+        ));
+    }
+    let mut plan = args.trace.plan()?;
+    plan.read_twice("extract")?;
+    let mut file = OutputFile::create(&args.output, &plan.traces)?;
+    let name = words::join(plan.traces.iter().map(|path| path.display()), " + ");
+    let job = Job {
+        plan: &plan,
+        name: &name,
+    };
+
+    let mut choosing = Choosing::new(&plan.selection);
+    let damage = job.judge(job.inputs()?, &mut choosing);
+    damage.iter().for_each(tell);
+    let status = if damage.is_empty() {
+        Status::Clean
+    } else {
+        Status::Unusable
+    };
+    if choosing.choice.transfers.is_empty() && choosing.choice.strays.is_empty() {
+        match choosing.transfers_in_trace() {
+            0 if !damage.is_empty() => {}
+            0 => tell(format_args!("{name}: {}", words::no_sms(&choosing.summary))),
+            count => tell(format_args!("{name}: {}", words::none_selected(count))),
+        }
+        return Ok(status.max(Status::NoSms));
+    }
+    let mut excerpt = job.faithful_excerpt(choosing.choice, &choosing.verdict)?;
+    io::copy(&mut excerpt.file, &mut file).map_err(|error| file.failure(error))?;
+    file.finish()?;
+    tell(excerpt.report);
+    Ok(status)
+}
+
+struct Job<'a> {
+    plan: &'a Plan,
+    name: &'a str,
+}
+
+struct Excerpt {
+    /// A temporary file, at its start.
+    file: File,
+    report: String,
+}
+
+impl Job<'_> {
+    fn inputs(&self) -> Result<Vec<Input>, Failure> {
+        let open = |path: &PathBuf| {
+            (self.plan.open(path)).map_err(|error| {
+                Failure::refused(format_args!("cannot read {}: {error}", path.display()))
+            })
+        };
+        self.plan.traces.iter().map(open).collect()
+    }
+
+    fn read(&self, inputs: Vec<Input>, sink: &mut dyn Sink) -> Vec<ReadError> {
+        let size: Option<u64> = inputs.iter().map(|input| input.size).sum();
+        let bar = size.map(|size| Progress::new(&escape::terminal(self.name), size));
+        let options = Options {
+            decode_as: &self.plan.decode_as,
+            progress: Some(&|read| bar.iter().for_each(|bar| bar.set(read))),
+            is_interrupted: None,
+        };
+        carrier::read(inputs, options, sink)
+            .err()
+            .unwrap_or_default()
+    }
+
+    fn judge(&self, inputs: Vec<Input>, report: &mut dyn Report) -> Vec<ReadError> {
+        let mut tracker = Tracker::new(self.plan.settings.clone(), report);
+        let damage = self.read(inputs, &mut tracker);
+        tracker.finish();
+        damage
+    }
+
+    /// The smallest excerpt that is judged as the original was, or else the smallest of all.
+    fn faithful_excerpt(&self, mut choice: Choice, verdict: &Verdict) -> Result<Excerpt, Failure> {
+        let chosen = choice.transfers.len();
+        let mut smallest = self.excerpt(&mut choice)?;
+        if self.keeps(verdict, &mut smallest)? {
+            return Ok(smallest);
+        }
+        for circle in [Circle::Message, Circle::Connection, Circle::Subscriber] {
+            let (before, choice) = (choice.transfers.len(), &mut choice);
+            self.judge(self.inputs()?, &mut Widening { choice, circle });
+            if choice.transfers.len() == before {
+                continue;
+            }
+            let mut wider = self.excerpt(choice)?;
+            if self.keeps(verdict, &mut wider)? {
+                wider.report +=
+                    &format!(": the {chosen} chosen, and those that the verdict rests on");
+                return Ok(wider);
+            }
+        }
+        smallest.report += "; by themselves they are not judged quite as in the original, so compare the two with `smstrace check`";
+        Ok(smallest)
+    }
+
+    fn excerpt(&self, choice: &mut Choice) -> Result<Excerpt, Failure> {
+        // Only a reading shows which conversation a stray finding is about.
+        let strays = std::mem::take(&mut choice.strays);
+        if !strays.is_empty() {
+            let mut gather = Gather::new(&choice.wanted, &strays);
+            self.read(self.inputs()?, &mut gather);
+            for (conversation, frame) in gather.stray_owners {
+                choice.wanted.entry(conversation).or_default().frame(frame);
+            }
+        }
+        let mut gather = Gather::new(&choice.wanted, &choice.strays);
+        self.read(self.inputs()?, &mut gather);
+        let changed = || Failure::refused(format_args!("{} changed while it was read", self.name));
+        let what = Copy::Excerpt(&gather.notes, gather.period.ok_or_else(changed)?);
+        let mut out = BufWriter::new(tempfile::tempfile().map_err(no_room)?);
+        copy(self.inputs()?, what, &mut out).map_err(|error| match error {
+            CopyError::Output(error) => no_room(error),
+            other => Failure::refused(other),
+        })?;
+        let frames = words::count(gather.notes.len() as u64, "frame");
+        let transfers = words::count(choice.transfers.len() as u64, "transfer");
+        Ok(Excerpt {
+            file: out
+                .into_inner()
+                .map_err(|failed| no_room(failed.into_error()))?,
+            report: format!("wrote {frames} with {transfers}"),
+        })
+    }
+
+    fn keeps(&self, verdict: &Verdict, excerpt: &mut Excerpt) -> Result<bool, Failure> {
+        excerpt.file.rewind().map_err(no_room)?;
+        let input = excerpt
+            .file
+            .try_clone()
+            .and_then(|file| Input::from_file(self.name, file));
+        let mut facts = Facts::default();
+        self.judge(vec![input.map_err(no_room)?], &mut facts);
+        excerpt.file.rewind().map_err(no_room)?;
+        Ok(verdict.is_kept_by(&facts))
+    }
+}
+
+fn no_room(error: io::Error) -> Failure {
+    Failure::refused(format_args!("cannot use a temporary file: {error}"))
+}
