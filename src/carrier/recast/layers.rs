@@ -108,7 +108,9 @@ impl Exchanges {
             other => return show(other),
         };
         *call_ids += 1;
-        let (call_id, mut answers) = (CallId(*call_ids), None);
+        let call_id = CallId(*call_ids);
+        // An answer to nothing names a MESSAGE that was never sent.
+        let mut answers = (!is_request(rpdu)).then_some(CallId(0));
         if let Some(transfer) = transfer.map(|place| &mut self.0[place]) {
             if transfer.sent == [None; 2] {
                 transfer.call_id = call_id;
@@ -132,12 +134,7 @@ impl Exchanges {
     }
 
     /// For a carrier with CP. Each bare RPDU gets a CP-DATA, and a CP-ACK at once.
-    pub fn with_cp(
-        &mut self,
-        what: What<'_>,
-        add_service_requests: bool,
-        show: &mut Show<'_>,
-    ) -> Result<(), WriteError> {
+    pub fn with_cp(&mut self, what: What<'_>, show: &mut Show<'_>) -> Result<(), WriteError> {
         match what {
             What::Rp {
                 octets,
@@ -148,9 +145,6 @@ impl Exchanges {
                     return refuse("a CP-DATA holds 1 to 255 octets: choose the carrier sip");
                 }
                 let is_answer = !is_request(octets);
-                if add_service_requests && direction == Direction::Up && !is_answer {
-                    show(What::ServiceRequest)?;
-                }
                 let transfer = self
                     .place(direction, octets)
                     .map(|place| &mut self.0[place]);
@@ -173,50 +167,8 @@ impl Exchanges {
             What::SipResponse(_) => {
                 refuse("only SIP can show a SIP failure: choose the carrier sip")
             }
-            What::Cp {
-                octets,
-                direction: Some(direction),
-                ..
-            } => {
-                if add_service_requests && self.opens_after_a_pause(octets, direction) {
-                    show(What::ServiceRequest)?;
-                }
-                show(what)
-            }
             other => show(other),
         }
-    }
-
-    /// Follows MO transactions, and tells whether this CP message opens one while none is running.
-    fn opens_after_a_pause(&mut self, octets: &[u8], direction: Direction) -> bool {
-        let Ok(message) = cp::Message::parse(octets) else {
-            return false;
-        };
-        if message.ti_flag != (direction == Direction::Down) {
-            return false;
-        }
-        let known = self.0.iter_mut().rfind(|known| known.ti == message.ti);
-        match (message.body, known) {
-            (cp::Body::Data(rpdu), known) if direction == Direction::Up => {
-                let digest = Some(CallId::of(rpdu));
-                if !is_request(rpdu)
-                    || known.is_some_and(|known| known.sent[0] == digest && !known.is_closed)
-                {
-                    return false;
-                }
-                let was_idle = self.0.last().is_none_or(|last| last.is_answered);
-                let place = self.open(direction, message.ti, rpdu);
-                self.0[place].sent[0] = digest;
-                return was_idle;
-            }
-            (cp::Body::Data(_), Some(known)) => known.is_answered = true,
-            (cp::Body::Error(_), Some(known)) => {
-                (known.is_answered, known.is_closed) = (true, true)
-            }
-            (cp::Body::Ack, Some(known)) => known.is_closed |= direction == Direction::Up,
-            _ => {}
-        }
-        false
     }
 
     /// The transfer that a bare RPDU opens or answers: the one with its reference, else the

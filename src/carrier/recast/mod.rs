@@ -35,8 +35,6 @@ pub(crate) struct Recast {
     open: Table<ConversationId, Open>,
     taken: foldhash::HashSet<Seat>,
     used: BTreeSet<Carrier>,
-    /// The script has service requests of its own, so none are added.
-    has_service_requests: bool,
     call_ids: u64,
 }
 
@@ -47,7 +45,6 @@ impl Recast {
             open: Table::new(MAX_CONVERSATIONS, IDLE),
             taken: foldhash::HashSet::default(),
             used: BTreeSet::new(),
-            has_service_requests: false,
             call_ids: 0,
         }
     }
@@ -84,17 +81,11 @@ impl Recast {
                 ..*event
             })
         };
-        self.has_service_requests |= matches!(event.what, What::ServiceRequest);
         match open.carrier {
             Carrier::Sip => open
                 .exchanges
                 .without_cp(event.what, &mut self.call_ids, &mut show)?,
-            _ => {
-                let is_packet = original.domain == Some(Domain::Packet);
-                let add_service_requests = !self.has_service_requests && !is_packet;
-                open.exchanges
-                    .with_cp(event.what, add_service_requests, &mut show)?;
-            }
+            _ => open.exchanges.with_cp(event.what, &mut show)?,
         }
         if let What::Released { .. } | What::Moved { followed: false } = event.what {
             let seat = self
