@@ -18,13 +18,16 @@
 //! for each part. The types in [`crate::pdu`] wrap a TPDU in RP and CP.
 
 mod content;
+pub(crate) mod json;
 pub(crate) mod map;
 mod number;
 pub(crate) mod reply;
+mod time;
 pub(crate) mod traffic;
 
 pub use self::content::{Content, Part};
 pub use self::number::Number;
+pub(crate) use self::time::parse_time;
 use crate::pdu::tp::{Body, Deliver, Submit, Timestamp, Tpdu};
 
 /// Why something cannot be built.
@@ -35,6 +38,20 @@ pub struct Error(String);
 impl Error {
     pub(crate) fn new(cause: impl Into<String>) -> Self {
         Self(cause.into())
+    }
+
+    fn about(self, field: &str) -> Self {
+        Self(format!("{field}: {self}"))
+    }
+}
+
+/// Refuses contents that one length octet cannot count.
+pub(crate) fn countable<'a>(contents: &'a [u8], what: &str) -> Result<&'a [u8], Error> {
+    match contents.len() {
+        ..=255 => Ok(contents),
+        length => Err(Error::new(format!(
+            "the {what} has {length} octets; its length octet counts to 255"
+        ))),
     }
 }
 

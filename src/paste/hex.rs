@@ -13,6 +13,32 @@ pub(crate) fn plain(text: &str, octets: &mut Vec<u8>) -> bool {
     !text.is_empty() && hex::decode_to_slice(text, octets).is_ok()
 }
 
+/// Text that must be hex, with any separators. The error says what is wrong, and where.
+pub(crate) fn only_hex(text: &str) -> Result<Vec<u8>, String> {
+    let text = &super::tidy(text);
+    let stray = || {
+        let is_stray =
+            |&(_, c): &(usize, char)| !c.is_ascii_hexdigit() && c != 'x' && !SEPARATORS.contains(c);
+        let (at, stray) = text.char_indices().find(is_stray).unwrap_or((0, 'x'));
+        format!(
+            "{stray:?} at column {} is not a hex digit",
+            column(text, at)
+        )
+    };
+    let groups = if text.trim().is_empty() {
+        Vec::new()
+    } else {
+        whole_line(text).ok_or_else(stray)?
+    };
+    match padded(&groups).filter(|_| text.contains("0x")) {
+        Some(digits) => Ok(octets(&digits)),
+        None if groups.iter().all(|group| group.digits.len() % 2 == 0) => {
+            Ok(octets(&joined(&groups)))
+        }
+        None => Err(odd_digit(text, &groups)),
+    }
+}
+
 /// A word that is one octet, such as `1e`, `0x1E,` or `9`.
 pub(crate) fn octet(word: &str) -> Option<u8> {
     let digits = digits_of(word.trim_end_matches(','))?;

@@ -13,7 +13,7 @@ mod wrapped;
 mod wrapper;
 
 pub(crate) use self::detect::{Detected, Hints, detect};
-pub(crate) use self::hex::{octet, plain};
+pub(crate) use self::hex::{octet, only_hex, plain};
 pub(crate) use self::scanner::Scanner;
 
 /// What the scanner found, with the line on which it starts.
@@ -66,4 +66,29 @@ pub(crate) fn is_mostly_text(head: &[u8]) -> bool {
     let wide = zeros(0).max(zeros(1));
     matches!(head, [0xff, 0xfe, ..] | [0xfe, 0xff, ..])
         || (printable + wide.min(printable)) * 10 >= head.len() * 8
+}
+
+/// Undoes what terminals, word processors and chat windows do to a line. Columns stay as they were,
+/// but for colour codes and characters of no width.
+fn tidy(line: &str) -> String {
+    let mut tidy = String::with_capacity(line.len());
+    let mut characters = line.chars();
+    while let Some(character) = characters.next() {
+        match character {
+            '\x1b' if characters.as_str().starts_with('[') => {
+                characters.by_ref().skip(1).find(char::is_ascii_alphabetic);
+            }
+            '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => {}
+            '\u{2010}'..='\u{2015}' | '\u{2212}' => tidy.push('-'),
+            '\u{2018}' | '\u{2019}' => tidy.push('\''),
+            '\u{201c}' | '\u{201d}' => tidy.push('"'),
+            '\u{d7}' => tidy.push('x'),
+            '\u{ff01}'..='\u{ff5e}' => tidy.extend(char::from_u32(u32::from(character) - 0xfee0)),
+            _ if character.is_whitespace() || character.is_control() => tidy.push(' '),
+            _ => tidy.push(character),
+        }
+    }
+    ["^M", "^Z"]
+        .iter()
+        .fold(tidy, |line, control| line.replace(control, "  "))
 }

@@ -5,7 +5,7 @@ use super::detect::{Detected, Hints, detect};
 use super::dump::Dump;
 use super::hex::{self, Group};
 use super::wrapped::{Piece, Wrapped};
-use super::{Found, Report, source};
+use super::{Found, Report, source, tidy};
 use crate::pdu::modem;
 use crate::pdu::stack::Layer;
 
@@ -508,29 +508,4 @@ fn length_mismatch(header: Header, octets: &[u8], detected: &Detected) -> Option
 fn without_comment(line: &str) -> &str {
     let starts = ["#", "//"].into_iter().filter_map(|mark| line.find(mark));
     &line[..starts.min().unwrap_or(line.len())]
-}
-
-/// Undoes what terminals, word processors and chat windows do to a line. Columns stay as they were,
-/// but for colour codes and characters of no width.
-fn tidy(line: &str) -> String {
-    let mut tidy = String::with_capacity(line.len());
-    let mut characters = line.chars();
-    while let Some(character) = characters.next() {
-        match character {
-            '\x1b' if characters.as_str().starts_with('[') => {
-                characters.by_ref().skip(1).find(char::is_ascii_alphabetic);
-            }
-            '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => {}
-            '\u{2010}'..='\u{2015}' | '\u{2212}' => tidy.push('-'),
-            '\u{2018}' | '\u{2019}' => tidy.push('\''),
-            '\u{201c}' | '\u{201d}' => tidy.push('"'),
-            '\u{d7}' => tidy.push('x'),
-            '\u{ff01}'..='\u{ff5e}' => tidy.extend(char::from_u32(u32::from(character) - 0xfee0)),
-            _ if character.is_whitespace() || character.is_control() => tidy.push(' '),
-            _ => tidy.push(character),
-        }
-    }
-    ["^M", "^Z"]
-        .iter()
-        .fold(tidy, |line, control| line.replace(control, "  "))
 }

@@ -5,9 +5,9 @@ use std::slice;
 
 use super::alphabet::{self, Decoder, Tables};
 use super::field::{Field, Value, View, nth_word};
-use super::observer::Observer;
+use super::observer::{Fault, Observer, Silent};
 use super::reader::{Octets, Reader};
-use crate::Rule;
+use crate::{Rule, Severity};
 
 /// The characters for the half octets 0 to 14; 15 is the filler.
 pub(crate) const DIGITS: &[u8; 15] = b"0123456789*#abc";
@@ -235,6 +235,14 @@ impl AddressFields {
         ]
     }
 
+    /// The address in one whole element.
+    pub fn parse<'a>(&'static self, element: &'a [u8]) -> Option<Address<'a>> {
+        self.read(
+            &mut Reader::new(element, &mut Silent, Rule::TP_MALFORMED),
+            Rule::TP_BAD_ADDRESS,
+        )?
+    }
+
     /// Reads the address, and raises `rule` for what is wrong inside it. The inner `None` is an
     /// RP address of length 0.
     pub(super) fn read<'a, O: Observer<'a>>(
@@ -325,6 +333,16 @@ impl AddressFields {
                 format_args!(
                     "the type octet of {label} is {type_octet:#04x}; its bit 8 must be set"
                 ),
+            );
+        }
+        if let (1, Some(last @ ..0xf0), false) = (
+            address.half_octets % 2,
+            value.last(),
+            address.is_alphanumeric(),
+        ) {
+            observer.fault(
+                Fault::new(rule, field, slice::from_ref(last)).with_severity(Severity::Note),
+                format_args!("{label} has the odd length {length} but does not end in the filler 0xf; its last half octet is no digit"),
             );
         }
         if address.has_inner_filler() {

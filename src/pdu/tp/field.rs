@@ -63,7 +63,7 @@ fields! {
     DT = Field::string("tp.dt", "TP-DT").clause("TS 23.040 9.2.3.13");
     DT_RAW = odd_time("tp.dt_raw", "The octets of TP-DT, if no date and zone give them");
     VP = Field::number("tp.vp", "TP-VP, relative").wireshark("gsm_sms.vp.validity_period")
-        .meaning(|vp| validity::in_words(validity::relative_seconds(vp as u8).into()).into())
+        .meaning(|vp| validity::period_in_words(validity::relative_seconds(vp as u8).into()).into())
         .clause("TS 23.040 9.2.3.12.1");
     VP_TIME = Field::string("tp.vp_time", "TP-VP, absolute").clause("TS 23.040 9.2.3.12.2");
     VP_TIME_RAW = odd_time("tp.vp_time_raw", "The octets of TP-VP, if no date and zone give them");
@@ -74,7 +74,7 @@ fields! {
     VP_FORMAT = Field::row("tp.vp_enhanced", "Format").mask(0x07)
         .meaning(|format| nth_word(&["no period", "relative", "seconds", "hours, minutes, seconds"], format));
     VP_PERIOD = Field::row("tp.vp_enhanced", "Period in seconds")
-        .meaning(|seconds| validity::in_words(seconds).into());
+        .meaning(|seconds| validity::period_in_words(seconds).into());
     VP_SECONDS = Field::number("tp.vp_seconds", "The period that a relative or enhanced TP-VP gives")
         .only(View::Keys).clause("TS 23.040 9.2.3.12");
     ST = Field::number("tp.st", "TP-ST").wireshark("gsm_sms.dis.field_st_reason").clause("TS 23.040 9.2.3.15")

@@ -17,6 +17,7 @@ pub(crate) use self::parse::parse;
 pub use self::time::Timestamp;
 pub use self::user_data::{UserData, join_text};
 pub use self::validity::Validity;
+pub(crate) use self::validity::period_in_words;
 use super::{Address, Problem};
 use crate::Direction;
 

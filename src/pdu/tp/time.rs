@@ -5,10 +5,10 @@ use std::fmt;
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
 
-use crate::Rule;
 use crate::pdu::field::{Field, Value, View};
-use crate::pdu::observer::Observer;
+use crate::pdu::observer::{Fault, Observer};
 use crate::pdu::reader::Reader;
+use crate::{Rule, Severity};
 
 const ZONE_SIGN: u8 = 0x08;
 const QUARTER_HOUR: i32 = 900;
@@ -119,23 +119,30 @@ impl Timestamp {
             observer.octets(raw, octets);
         }
         if !valid {
-            let decimal = time.offset_seconds().is_some()
-                && time.0[..6]
-                    .iter()
-                    .all(|&octet| from_swapped(octet).is_some());
-            let fault = if decimal {
-                "is no real date and time"
-            } else {
-                "has a digit that is not decimal"
-            };
-            observer.raise(
-                Rule::TP_BAD_TIME,
-                field,
-                octets,
-                format_args!("{} {} ({time}) {fault}", field.label, Value::Octets(octets)),
-            );
+            time.raise(Fault::new(Rule::TP_BAD_TIME, field, octets), observer);
         }
         Some(time)
+    }
+
+    #[cold]
+    fn raise<'a>(self, fault: Fault<'a>, observer: &mut impl Observer<'a>) {
+        let is_decimal = self.0[..6]
+            .iter()
+            .all(|&octet| from_swapped(octet).is_some());
+        let (severity, what) = match (self.local(), is_decimal) {
+            // The date and time can still be read, and a receiver has to put up with it.
+            (Some(_), _) => (
+                Severity::Note,
+                "has a time zone with a digit that is not decimal",
+            ),
+            (None, true) => (fault.severity, "is no real date and time"),
+            (None, false) => (fault.severity, "has a digit that is not decimal"),
+        };
+        let (label, octets) = (fault.field.label, Value::Octets(fault.at));
+        observer.fault(
+            fault.with_severity(severity),
+            format_args!("{label} {octets} ({self}) {what}"),
+        );
     }
 }
 

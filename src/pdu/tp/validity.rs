@@ -35,7 +35,7 @@ pub(super) fn relative_seconds(octet: u8) -> u32 {
 }
 
 /// Such as `12 hours 30 minutes`.
-pub(super) fn in_words(seconds: i64) -> String {
+pub(crate) fn period_in_words(seconds: i64) -> String {
     let mut left = u32::try_from(seconds).unwrap_or(0);
     let units = [
         (WEEK, "week"),
@@ -59,6 +59,9 @@ pub(super) fn in_words(seconds: i64) -> String {
 }
 
 impl Validity {
+    /// One attempt, and no period.
+    pub(crate) const SINGLE_SHOT: Self = Self::Enhanced([0x40, 0, 0, 0, 0, 0, 0]);
+
     /// The shortest relative period of at least `seconds`. `None` past 63 weeks.
     pub fn at_least(seconds: u32) -> Option<Self> {
         (0..=u8::MAX)

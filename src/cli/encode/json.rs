@@ -1,0 +1,95 @@
+//! `encode json`: objects in, PDUs out.
+
+use std::io::{self, BufRead, BufReader, IsTerminal, Read};
+use std::path::{Path, PathBuf};
+
+use serde_json::{Deserializer, Value};
+
+use super::super::{Failure, Status};
+use super::input::carry_on;
+use super::output::{Output, Scope};
+use crate::carrier::Input;
+use crate::compose::json;
+
+#[derive(clap::Args)]
+pub(super) struct Json {
+    /// Objects as `decode --json` writes them, or a file of them [default: standard input]
+    #[arg(value_name = "JSON|FILE")]
+    inputs: Vec<PathBuf>,
+}
+
+impl Json {
+    pub fn run(&self, output: &Output) -> Result<Status, Failure> {
+        let mut builder = Builder {
+            output,
+            count: 0,
+            status: Status::Clean,
+        };
+        if self.inputs.is_empty() {
+            if io::stdin().is_terminal() {
+                return Err(Failure::refused(
+                    "give the JSON in an argument or a file, or through a pipe",
+                ));
+            }
+            builder.read(Path::new("-"))?;
+        }
+        self.inputs
+            .iter()
+            .try_for_each(|input| builder.read(input))?;
+        match builder.count {
+            0 => Err(Failure::refused("the input has no JSON object in it")),
+            _ => Ok(builder.status),
+        }
+    }
+}
+
+struct Builder<'o> {
+    output: &'o Output,
+    count: u64,
+    status: Status,
+}
+
+impl Builder<'_> {
+    fn read(&mut self, input: &Path) -> Result<(), Failure> {
+        let unreadable =
+            |error: io::Error| Failure::refused(format_args!("{}: {error}", input.display()));
+        let reader: Box<dyn Read> = match input
+            .to_str()
+            .filter(|text| text.trim_start().starts_with(['{', '[']))
+        {
+            Some(text) => Box::new(text.as_bytes()),
+            None => Input::open(input).map_err(unreadable)?.reader,
+        };
+        let mut reader = BufReader::new(reader);
+        let mark = "\u{feff}".as_bytes();
+        match reader.fill_buf().map_err(unreadable)? {
+            [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => {
+                return Err(Failure::refused("the JSON is in UTF-16: save it as UTF-8"));
+            }
+            head if head.starts_with(mark) => reader.consume(mark.len()),
+            _ => {}
+        }
+        for value in Deserializer::from_reader(reader).into_iter() {
+            match value.map_err(|error| Failure::refused(format_args!("not JSON: {error}")))? {
+                Value::Array(records) => records.iter().try_for_each(|record| self.take(record))?,
+                record => self.take(&record)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn take(&mut self, record: &Value) -> Result<(), Failure> {
+        self.count += 1;
+        let result = self.build(record);
+        carry_on(
+            &format!("object {}: ", self.count),
+            result,
+            &mut self.status,
+        )
+    }
+
+    fn build(&mut self, record: &Value) -> Result<(), Failure> {
+        let pdu = json::build(record, json::layer(record)?)?;
+        self.output.write(&[pdu], Scope::Whole)
+    }
+}
