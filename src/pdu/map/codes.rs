@@ -113,7 +113,7 @@ pub(crate) fn find(table: &'static [Code], code: i32) -> Option<&'static Code> {
 
 #[rustfmt::skip]
 pub(crate) const ERRORS: &[Code] = &[
-    (1, "unknownSubscriber", "the HLR has no such subscriber"),
+    (1, "unknownSubscriber", "the number or the IMSI belongs to no subscriber"),
     (5, "unidentifiedSubscriber", "the subscriber is not registered at this node"),
     (6, "absentSubscriberSM", "the phone cannot be reached"),
     (9, "illegalSubscriber", "the phone failed authentication"),

@@ -52,7 +52,7 @@ impl Dialogue {
             _ => None,
         };
         if let Some(failure) = failure {
-            invocation.transfer.reason = Some(reasons::sentence(&failure));
+            invocation.transfer.reason = Some(failure.clone());
             turn.ledger.raise(
                 &mut invocation.transfer,
                 turn.claim(Rule::MAP_FAILED, failure),

@@ -8,7 +8,7 @@ use crate::digits::Digits;
 use crate::event::{
     Carrier, Component, ComponentKind, Conversation, CoreMessage, Envelope, Event, Link,
 };
-use crate::pdu::map::{Context, Key, Operation};
+use crate::pdu::map::{Context, Key, Operation, codes};
 use crate::time::{Span, Time};
 use crate::track::ledger::{Claim, Ledger};
 use crate::track::{Outcome, Stamp, Step};
@@ -223,11 +223,8 @@ impl Dialogue {
             self.destination_reference = message.destination_reference;
         }
         // The initiator can go on only after a reply.
-        self.has_hole |= message.from_initiator
-            && !is_begin
-            && self.is_begun
-            && !self.has_heard_responder
-            && self.version != Some(1);
+        self.has_hole |=
+            message.from_initiator && !is_begin && self.is_begun && !self.has_heard_responder;
         self.has_hole |= message.damage.is_some();
         self.has_heard_initiator |= message.from_initiator;
         self.has_heard_responder |= !message.from_initiator;
@@ -407,9 +404,15 @@ impl Dialogue {
             .or(component.error)
             .filter(|_| component.kind == ComponentKind::Error)
             .and_then(|code| u16::try_from(code).ok());
+        // A result often leaves its operation out.
+        let asked = invocation.request.and_then(|request| request.code);
+        let label = (asked
+            .filter(|_| component.kind == ComponentKind::Result && component.code.is_none()))
+        .and_then(|code| codes::operation_names(code, self.version))
+        .map_or(component.name, |names| names[1]);
         let step = Step {
             code,
-            ..turn.step(component.name)
+            ..turn.step(label)
         };
         let octets = invocation.add_step(step, turn.event, turn.message);
         if component.kind == ComponentKind::PartialResult {
@@ -507,7 +510,7 @@ impl Dialogue {
         if past.is_some()
             || component.kind == ComponentKind::Reject
             || !by_initiator
-            || self.open.iter().any(|open| !open.is_opening())
+            || self.open.iter().any(|open| open.request.is_some())
         {
             self.judge_stray_answer(past, component, turn);
             return None;

@@ -112,7 +112,7 @@ impl Dialogue {
         }
         let transfer = &mut invocation.transfer;
         (transfer.outcome, transfer.core.aborted) = (Outcome::Failed, true);
-        transfer.reason = Some(reasons::sentence(failure));
+        transfer.reason = Some(failure.to_owned());
         let claim = turn.claim(Rule::MAP_FAILED, failure);
         let may_fall_back = matches!(
             turn.message.envelope,
@@ -161,7 +161,7 @@ impl Dialogue {
         };
         invocation.transfer.outcome = Outcome::Failed;
         invocation.transfer.core.aborted = true;
-        invocation.transfer.reason = Some(reasons::sentence(&text));
+        invocation.transfer.reason = Some(text.clone());
         let claim = match invocation.request {
             Some(_) if !has_other_finding => (turn.claim(Rule::MAP_CLOSED_WITHOUT_ANSWER, text))
                 .blame(closer.blame)
@@ -230,7 +230,7 @@ impl Dialogue {
             timer.upper
         );
         invocation.transfer.outcome = Outcome::Failed;
-        invocation.transfer.reason = Some(reasons::sentence(&text));
+        invocation.transfer.reason = Some(text.clone());
         let claim = (Claim::new(Rule::MAP_NO_ANSWER, at, text).blame(responder.blame)).expected(
             format!("a result or an error before {} runs out", timer.name),
         );
@@ -324,7 +324,7 @@ impl Dialogue {
     }
 
     pub fn leave_incomplete(
-        &self,
+        &mut self,
         mut invocation: Invocation,
         reason: &str,
         network: &mut Network,
@@ -335,7 +335,12 @@ impl Dialogue {
     }
 
     /// Every transfer but a refused one leaves through here.
-    pub fn conclude(&self, invocation: Invocation, network: &mut Network, ledger: &mut Ledger<'_>) {
+    pub fn conclude(
+        &mut self,
+        invocation: Invocation,
+        network: &mut Network,
+        ledger: &mut Ledger<'_>,
+    ) {
         if invocation.operation == Operation::Mt {
             self.judge_overlap(&invocation, ledger);
         }
@@ -345,7 +350,7 @@ impl Dialogue {
         ledger.finish(invocation.transfer);
     }
 
-    fn judge_overlap(&self, first: &Invocation, ledger: &mut Ledger<'_>) {
+    fn judge_overlap(&mut self, first: &Invocation, ledger: &mut Ledger<'_>) {
         let (Some((at, second)), Some(request)) = (first.overtaken_by, first.request) else {
             return;
         };
@@ -367,6 +372,9 @@ impl Dialogue {
             .severity(severity)
             .blame(sender.blame))
         .expected("one message at a time in a dialogue");
-        ledger.raise_apart(&first.transfer.conversation, Some(second), claim);
+        match self.open.iter_mut().find(|open| open.transfer.id == second) {
+            Some(open) => ledger.raise(&mut open.transfer, claim),
+            None => ledger.raise_apart(&first.transfer.conversation, Some(second), claim),
+        }
     }
 }

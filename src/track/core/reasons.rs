@@ -3,21 +3,15 @@
 use std::fmt::Write;
 
 use super::invocation::{Answer, Party};
+use crate::pdu::cause;
 use crate::pdu::map::{Key, codes, time_of};
 
-pub(super) const TRACE_ENDS: &str = "The trace ends before the answer.";
-pub(super) const UNSEEN: &str = "The trace does not show the answer, and may have missed it.";
+pub(super) const TRACE_ENDS: &str = "the trace ends before the answer";
+pub(super) const UNSEEN: &str = "the trace does not show the answer, and may have missed it";
 pub(super) const NEVER_ANSWERED: &str =
-    "MAP version 1 never answers this operation, so the trace cannot show whether it worked.";
-pub(super) const ID_REUSED: &str = "Its invoke id was used again before an answer was seen.";
-pub(super) const TOO_MANY: &str = "Its dialogue had too many open operations to follow them all.";
-
-/// The text of a finding as a sentence of its own.
-pub(super) fn sentence(text: &str) -> String {
-    let mut letters = text.chars();
-    let first = letters.next().map(|first| first.to_ascii_uppercase());
-    first.into_iter().chain(letters).chain(['.']).collect()
-}
+    "MAP version 1 never answers this operation, so the trace cannot show whether it worked";
+pub(super) const ID_REUSED: &str = "its invoke id was used again before an answer was seen";
+pub(super) const TOO_MANY: &str = "its dialogue had too many open operations to follow them all";
 
 pub(super) fn aborted(sender: Party, cause: &str) -> String {
     format!("{sender} aborted the dialogue: {cause}")
@@ -63,6 +57,7 @@ pub(super) fn refused(sender: Party, answer: &Answer) -> String {
     }
     if let Some(cause) = details.rp_cause {
         _ = write!(text, ", RP cause {cause}");
+        meaning = cause::words_in(cause::RP_CAUSES, cause);
     }
     if let Some(cause) = details.gmm_cause {
         _ = write!(text, ", GMM cause {cause}");

@@ -46,6 +46,10 @@ pub(super) struct Dialogue {
 
 /// How surely two addresses name one node: 0 if they cannot.
 fn likeness(a: &Address, b: &Address) -> u8 {
+    // Each subsystem of a node can have ids of its own.
+    if matches!((a.ssn, b.ssn), (Some(a @ 1..), Some(b @ 1..)) if a != b) {
+        return 0;
+    }
     let is_same = match (
         a.global_title.zip(b.global_title),
         a.point_code.zip(b.point_code),

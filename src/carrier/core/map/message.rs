@@ -35,7 +35,7 @@ pub(super) fn components<'a>(
             ),
             tag::RESULT => (
                 ComponentKind::Result,
-                names.map_or("result", |names| names[1]),
+                names.map_or("returnResult", |names| names[1]),
             ),
             tag::PARTIAL_RESULT => (ComponentKind::PartialResult, "part of a result"),
             tag::ERROR => {

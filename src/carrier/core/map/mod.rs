@@ -142,7 +142,7 @@ impl Reader {
             "MAP"
         });
         let known = self.find(&message, seen);
-        if is_other && known.is_none() {
+        if is_other && (known.is_none() || message.tag == tag::BEGIN) {
             return;
         }
         let (context, version) = match &known {

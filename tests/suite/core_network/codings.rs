@@ -1,0 +1,176 @@
+//! Diameter and GSUP.
+
+use super::messages::{DELIVER, IMSI, NEXT_DELIVER, SUBMIT, silence, tlv};
+use super::{assert_legal, assert_verdict, judge};
+
+const REQUEST: u8 = 0xc0;
+const REPEATED_REQUEST: u8 = 0xd0;
+const ANSWER: u8 = 0x40;
+
+fn avp(code: u32, data: &str) -> String {
+    let (flags, vendor) = if code > 700 {
+        (0xc0, "000028af")
+    } else {
+        (0x40, "")
+    };
+    let length = 8 + (vendor.len() + data.len()) / 2;
+    format!(
+        "{code:08x}{flags:02x}{length:06x}{vendor}{data}{}",
+        "00".repeat(length.next_multiple_of(4) - length)
+    )
+}
+
+fn mt_forward(time: f64, nodes: &str, flags: u8, hop_by_hop: u32, avps: &str) -> String {
+    let avps = avp(263, &hex::encode("smsc;1")) + avps;
+    format!(
+        "{time} {nodes} diameter 01{:06x}{flags:02x}80002601000061{hop_by_hop:08x}00000077{avps}",
+        20 + avps.len() / 2
+    )
+}
+
+fn request() -> String {
+    [
+        avp(1, &hex::encode("001010000000001")),
+        avp(3300, "447700090000"),
+        avp(3301, DELIVER),
+    ]
+    .concat()
+}
+
+fn success() -> String {
+    avp(268, "000007d1")
+}
+
+fn failure(code: u32, extra: &str) -> String {
+    avp(
+        297,
+        &(avp(266, "000028af") + &avp(298, &format!("{code:08x}"))),
+    ) + extra
+}
+
+#[test]
+fn a_diameter_agent_adds_no_transfer() {
+    let lines = [
+        mt_forward(0.0, "smsc>smsc2", REQUEST, 1, &request()),
+        mt_forward(0.1, "smsc2>mme", REQUEST, 50, &request()),
+        mt_forward(0.2, "mme>smsc2", ANSWER, 50, &success()),
+        mt_forward(0.3, "smsc2>smsc", ANSWER, 1, &success()),
+        silence(),
+    ];
+    let run = assert_legal(&lines, &["mt acked"]);
+    assert_eq!(
+        run.records("transfer")[0]["frames"],
+        serde_json::json!([1, 4])
+    );
+}
+
+#[test]
+fn a_request_sent_again_after_a_failover_is_a_retransmission() {
+    let lines = [
+        mt_forward(0.0, "smsc>mme", REQUEST, 1, &request()),
+        mt_forward(5.0, "smsc>mme2", REPEATED_REQUEST, 2, &request()),
+        mt_forward(6.0, "mme2>smsc", ANSWER, 2, &success()),
+        mt_forward(7.0, "mme>smsc", ANSWER, 1, &success()),
+        silence(),
+    ];
+    assert_eq!(
+        assert_legal(&lines, &["mt acked"]).records("transfer")[0]["retransmissions"],
+        1
+    );
+}
+
+#[test]
+fn diameter_errors_are_judged_like_those_of_map() {
+    let answered = |answer: &str| {
+        judge(&[
+            mt_forward(0.0, "smsc>mme", REQUEST, 1, &request()),
+            mt_forward(1.0, "mme>smsc", ANSWER, 1, answer),
+        ])
+    };
+    let run = answered(&failure(5550, &avp(3322, "00000001")));
+    assert_verdict(&run, &["mt rejected"], &[]);
+    let transfer = &run.records("transfer")[0];
+    assert_eq!(
+        (&transfer["diameter_result"], &transfer["map_error"]),
+        (&5550.into(), &serde_json::Value::Null)
+    );
+    assert!(
+        transfer["reason"]
+            .as_str()
+            .unwrap()
+            .contains("IMSI detached")
+    );
+    assert_eq!(
+        answered(&failure(5555, &avp(3303, &avp(3304, "00000004")))).alarms(),
+        ["map-failure-cause-mismatch"]
+    );
+    assert_eq!(
+        answered(&failure(5550, &avp(3331, "ed000000"))).alarms(),
+        ["map-retransmission-time"]
+    );
+    assert_verdict(&answered(&avp(268, "00000bba")), &["mt rejected"], &[]);
+}
+
+#[test]
+fn a_diameter_answer_must_have_the_hop_by_hop_id_of_its_request() {
+    let lines = [
+        mt_forward(0.0, "smsc>mme", REQUEST, 1, &request()),
+        mt_forward(1.0, "mme>smsc", ANSWER, 2, &success()),
+        silence(),
+    ];
+    let mut alarms = judge(&lines).alarms();
+    alarms.sort();
+    assert_eq!(alarms, ["map-no-answer", "map-unmatched-answer"]);
+}
+
+fn gsup(time: f64, nodes: &str, message_type: u8, reference: u8, extra: &str) -> String {
+    format!(
+        "{time} {nodes} gsup {message_type:02x}{}4001{reference:02x}{extra}",
+        tlv(1, &[IMSI])
+    )
+}
+
+#[test]
+fn a_relaying_hlr_adds_no_gsup_transfer() {
+    let submit = tlv(0x43, &[SUBMIT]);
+    let lines = [
+        gsup(0.0, "msc>hlr", 0x24, 5, &submit),
+        gsup(0.1, "hlr>smsc", 0x24, 5, &(submit + "60036d7363")),
+        gsup(0.2, "smsc>hlr", 0x25, 5, "44012a"),
+        gsup(0.3, "hlr>msc", 0x25, 5, "44012a"),
+        silence(),
+    ];
+    let transfer = &assert_legal(&lines, &["mo rejected"]).records("transfer")[0];
+    assert_eq!(
+        (&transfer["rp_ref"], &transfer["rp_cause"]),
+        (&5.into(), &42.into())
+    );
+    assert!(transfer["reason"].as_str().unwrap().contains("congestion"));
+}
+
+#[test]
+fn gsup_answers_with_other_references_are_paired_in_order() {
+    let lines = [
+        gsup(0.0, "smsc>msc", 0x28, 255, &tlv(0x43, &[DELIVER])),
+        gsup(0.1, "smsc>msc", 0x28, 255, &tlv(0x43, &[NEXT_DELIVER])),
+        gsup(1.0, "msc>smsc", 0x2a, 0, ""),
+        gsup(2.0, "msc>smsc", 0x29, 1, "020111"),
+        silence(),
+    ];
+    assert_legal(&lines, &["mt acked", "mt rejected"]);
+}
+
+#[test]
+fn a_lost_gsup_request_does_not_take_the_answer_of_a_later_one() {
+    let lines = [
+        gsup(0.0, "smsc>msc", 0x28, 255, &tlv(0x43, &[DELIVER])),
+        gsup(100.0, "smsc>msc", 0x28, 255, &tlv(0x43, &[NEXT_DELIVER])),
+        gsup(101.0, "msc>smsc", 0x2a, 0, ""),
+        silence(),
+    ];
+    assert_verdict(
+        &judge(&lines),
+        &["mt failed", "mt acked"],
+        &["map-no-answer"],
+    );
+}
