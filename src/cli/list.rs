@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 
 use super::trace::{Plan, Run, TraceArgs, look};
-use super::{Failure, Status};
+use super::{Failure, Status, tell};
 use crate::render::report::{Csv, JsonLines, Script, Subject, Table, View};
 
 /// Show one row per transfer, or per short message
@@ -70,9 +70,11 @@ fn script(plan: &Plan, redact: bool) -> Result<Status, Failure> {
             "a script holds one timeline: give one trace, or add --merge",
         ));
     }
-    let mut script = Script::default();
+    let mut script = Script::new(plan.settings.clone());
     let status = Run::showing(plan, redact).show(&mut [&mut script])?;
-    script
-        .shortfall()
-        .map_or(Ok(status), |shortfall| Err(Failure::refused(shortfall)))
+    if let Some(shortfall) = script.shortfall() {
+        return Err(Failure::refused(shortfall));
+    }
+    script.difference.iter().for_each(tell);
+    Ok(status)
 }

@@ -75,7 +75,7 @@ pub(crate) struct Raised {
 }
 
 /// Counts by outcome.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Outcomes([u64; Outcome::ALL.len()]);
 
 impl Outcomes {

@@ -1,30 +1,81 @@
 //! Transfers written back as an exchange script.
 
+use std::collections::{BTreeSet, HashMap};
 use std::io;
 
 use super::{Ending, View, words};
-use crate::Severity;
-use crate::carrier::script::ScriptWriter;
-use crate::event::{Event, SipRequest, SipResponse, What};
+use crate::carrier::script::{self, ScriptWriter};
+use crate::event::{Carrier, Event, SipRequest, SipResponse, What};
 use crate::render::escape;
-use crate::select::Item;
+use crate::select::{Item, Outcomes};
 use crate::time::{Span, Time};
-use crate::track::{Outcome, Step, StepKind, Transfer};
+use crate::track::{Finding, Outcome, Record, Report, Settings, Step, StepKind, Tracker, Transfer};
+use crate::{Rule, Severity};
 
 /// Lines must be in order, so all transfers are held to the end.
 const MAX_TRANSFERS: usize = 10_000;
 /// Longer than any timer.
 const MAX_SILENCE: Span = Span::seconds(3600);
 
-#[derive(Default)]
+type Writer = ScriptWriter<Vec<u8>>;
+
+/// What a script must reproduce.
+#[derive(Default, PartialEq)]
+struct Gist {
+    outcomes: Outcomes,
+    alarms: BTreeSet<&'static str>,
+}
+
+impl Gist {
+    fn note(&mut self, finding: &Finding) {
+        if finding.severity > Severity::Note {
+            self.alarms.insert(finding.rule.name());
+        }
+    }
+
+    fn words(&self) -> String {
+        let outcomes = Some(words::outcomes(self.outcomes)).filter(|some| !some.is_empty());
+        let alarms = self.alarms.iter().map(|&rule| rule.to_owned());
+        let all = [outcomes.unwrap_or("no transfer".to_owned())]
+            .into_iter()
+            .chain(alarms);
+        words::join(all, ", ")
+    }
+}
+
+impl Report for Gist {
+    fn record(&mut self, record: Record<'_>) {
+        match record {
+            Record::Finding(finding, _) => self.note(finding),
+            Record::Transfer(transfer) => self.outcomes.add(transfer.outcome, 1),
+            _ => {}
+        }
+    }
+}
+
 pub(crate) struct Script {
+    settings: Settings,
     transfers: Vec<Transfer>,
+    original: Gist,
     is_overfull: bool,
     /// The first frame that could not be written, and why.
     unwritten: Option<String>,
+    /// How the script's verdict differs from that of the trace, which may rest on other frames.
+    pub difference: Option<String>,
 }
 
 impl Script {
+    pub fn new(settings: Settings) -> Self {
+        Self {
+            settings,
+            transfers: Vec::new(),
+            original: Gist::default(),
+            is_overfull: false,
+            unwritten: None,
+            difference: None,
+        }
+    }
+
     /// Why the script does not hold all that was selected.
     pub fn shortfall(&self) -> Option<String> {
         let overfull = self.is_overfull.then(|| {
@@ -58,8 +109,39 @@ impl Script {
                 transfer.octets(step.octets),
             )
         });
+        let last_frames: HashMap<_, _> = steps
+            .iter()
+            .map(|(transfer, step)| (transfer.conversation.id, step.at.frame))
+            .collect();
+        let mut open = HashMap::new();
         let mut last = Time::MIN;
         for (transfer, step) in steps {
+            let conversation = &transfer.conversation;
+            // No transfer keeps the release that follows it, but a subscriber's next connection
+            // implies one.
+            let is_known = conversation.imsi.is_some() || conversation.carrier == Carrier::Script;
+            let subscriber = (conversation.carrier, conversation.imsi, conversation.domain);
+            if is_known
+                && matches!(step.kind, StepKind::Cp | StepKind::ServiceRequest)
+                && let Some(earlier) = open.insert(subscriber, transfer)
+                && earlier.conversation.id != conversation.id
+                && last_frames[&earlier.conversation.id] < step.at.frame
+                && matches!(earlier.outcome, Outcome::Acked | Outcome::Rejected)
+                && !earlier
+                    .steps
+                    .iter()
+                    .any(|step| step.kind == StepKind::Release)
+            {
+                line(
+                    earlier,
+                    &Step::new(step.at, StepKind::Release, None, ""),
+                    &mut writer,
+                )?;
+            }
+            // A script claims to be complete, unless it says otherwise.
+            if !conversation.two_way || transfer.request.is_none() {
+                writer.gap(step.at.time)?;
+            }
             last = last.max(step.at.time);
             if let Err(error) = line(transfer, step, &mut writer) {
                 let cause = format!("frame {} is left out: {error}", step.at.frame);
@@ -68,13 +150,8 @@ impl Script {
             }
         }
         // A timer's verdict rests on the silence after the last message.
-        let rests_on_silence = self.transfers.iter().any(|transfer| {
-            transfer.outcome == Outcome::Failed
-                || transfer
-                    .findings
-                    .iter()
-                    .any(|f| f.severity > Severity::Note)
-        });
+        let rests_on_silence =
+            self.original.outcomes.of(Outcome::Failed) > 0 || !self.original.alarms.is_empty();
         if let Some((_, end)) = ending.summary.period.filter(|_| rests_on_silence) {
             writer.end(end.min(last + MAX_SILENCE))?;
         }
@@ -82,7 +159,7 @@ impl Script {
     }
 }
 
-fn line(transfer: &Transfer, step: &Step, writer: &mut ScriptWriter<Vec<u8>>) -> io::Result<()> {
+fn line(transfer: &Transfer, step: &Step, writer: &mut Writer) -> io::Result<()> {
     let (octets, direction) = (transfer.octets(step.octets), step.direction);
     let request = transfer
         .steps
@@ -90,6 +167,8 @@ fn line(transfer: &Transfer, step: &Step, writer: &mut ScriptWriter<Vec<u8>>) ->
         .find(|own| Some(own.at) == transfer.request);
     let answered = request.and_then(|request| request.call_id);
     let answered = answered.filter(|_| request.map(|request| request.direction) != Some(direction));
+    let lacks_header = |f: &Finding| f.rule == Rule::SIP_IN_REPLY_TO_MISSING && f.at == step.at;
+    let answered = answered.filter(|_| !transfer.findings.iter().any(lacks_header));
     let what = match (step.kind, step.call_id.zip(step.code)) {
         (StepKind::Cp, _) => What::Cp {
             octets,
@@ -133,20 +212,37 @@ fn line(transfer: &Transfer, step: &Step, writer: &mut ScriptWriter<Vec<u8>>) ->
 
 impl View for Script {
     fn item(&mut self, item: &Item<'_>, _out: &mut String) {
-        if let Item::Transfer(transfer) = item
-            && transfer.is_selected
-        {
-            self.is_overfull = self.transfers.len() == MAX_TRANSFERS;
-            if !self.is_overfull {
-                self.transfers.push(Transfer::clone(transfer));
+        match item {
+            Item::Finding(finding, _) => self.original.note(finding),
+            Item::Transfer(transfer) if transfer.is_selected => {
+                self.is_overfull = self.transfers.len() == MAX_TRANSFERS;
+                if !self.is_overfull {
+                    self.original.record(Record::Transfer(transfer));
+                    transfer.findings.iter().for_each(|f| self.original.note(f));
+                    self.transfers.push(Transfer::clone(transfer));
+                }
             }
+            _ => {}
         }
     }
 
     fn end(&mut self, ending: &Ending<'_>, out: &mut String) {
+        let mut script = Vec::new();
         if !self.transfers.is_empty() {
             // Writing to memory cannot fail.
-            *out += &String::from_utf8_lossy(&self.write(ending).unwrap_or_default());
+            script = self.write(ending).unwrap_or_default();
         }
+        *out += &String::from_utf8_lossy(&script);
+        let mut again = Gist::default();
+        let mut tracker = Tracker::new(self.settings.clone(), &mut again);
+        let read = script::read(&script[..], &mut tracker);
+        tracker.finish();
+        self.difference = (read.is_err() || again != self.original).then(|| {
+            let (original, again) = (self.original.words(), again.words());
+            format!(
+                "the trace gives {original}, but the script gives {again}: \
+                 the verdict rests on more than these messages; `smstrace extract` keeps more"
+            )
+        });
     }
 }

@@ -60,3 +60,11 @@ fn a_script_of_a_capture_gets_the_verdict_of_the_capture() {
         );
     }
 }
+
+#[test]
+fn a_script_that_loses_a_finding_says_so() {
+    let run = on(&(clean() + "9 up 09\n"), &["list", "--script"]);
+    let difference = "the trace gives 1 acked, cp-too-short, but the script gives 1 acked:";
+    assert!(run.stderr.contains(difference), "{}", run.stderr);
+    assert_eq!(on(&clean(), &["list", "--script"]).stderr, "");
+}
