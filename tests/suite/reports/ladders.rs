@@ -2,12 +2,9 @@
 
 use super::*;
 
-/// One message from a phone, through its MSC, to the service centre.
+/// One message, between a phone's BSC, its MSC and the service centre.
 fn across_interfaces() -> Vec<u8> {
-    let args = ["generate", "--rule", "cause-mapping", "--carrier", "a,map"];
-    let run = smstrace(&args);
-    assert_eq!(run.status, 0, "{}", run.stderr);
-    run.octets
+    traffic("1", "a,map")
 }
 
 fn flow(trace: impl AsRef<[u8]>, flags: &[&str]) -> String {
@@ -64,8 +61,8 @@ fn one_ladder_holds_every_leg_even_if_one_is_selected() {
     let names: Vec<_> = headings[0].split_whitespace().skip(3).collect();
     assert_eq!(names, ["phone/BSC", "MSC", "SMSC"]);
     assert!(whole.contains("CP-DATA RP-DATA") && whole.contains("ForwardSM"));
-    assert_eq!(flow(&trace, &["--rule", "cause-mapping"]), whole);
-    assert!(flow(&trace, &["--carrier", "map"]).contains("CP-DATA RP-DATA"));
+    assert_eq!(flow(&trace, &["--transfer", "2"]), whole);
+    assert_eq!(flow(&trace, &["--carrier", "map"]), whole);
 }
 
 #[test]
@@ -73,7 +70,7 @@ fn a_node_is_named_by_the_address_that_the_ladder_shows() {
     let trace = across_interfaces();
     let plain = flow(&trace, &[]);
     let after_name = plain.split("MSC = ").nth(1).unwrap();
-    let address = after_name.split([' ', ',']).next().unwrap();
+    let address = after_name.split([' ', ',', '\n']).next().unwrap();
     let named = flow(
         &trace,
         &["--name", &format!("{address}=north"), "--name", "smsc=hub"],

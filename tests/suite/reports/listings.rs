@@ -48,8 +48,9 @@ fn a_script_of_a_capture_gets_the_verdict_of_the_capture() {
             .collect();
         (transfers, run.alarms())
     };
-    for carrier in ["a", "s1", "sip", "map", "diameter", "gsup"] {
-        let capture = capture(&trace, carrier);
+    let radio = ["a", "s1", "sip"].map(|carrier| (carrier, capture(&trace, carrier)));
+    let core = ["map", "diameter", "gsup"].map(|carrier| (carrier, traffic("3", carrier)));
+    for (carrier, capture) in radio.into_iter().chain(core) {
         let script = smstrace_with(&["list", "--script", "-"], &capture).ok();
         let original = verdict(smstrace_with(&["check", "--json", "-"], &capture));
         assert_eq!(original.0.len(), 3, "{carrier}");

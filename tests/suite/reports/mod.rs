@@ -84,6 +84,21 @@ fn capture(script: &str, carrier: &str) -> Vec<u8> {
     run.octets
 }
 
+/// Synthetic transfers, of which half are refused.
+fn traffic(transfers: &str, carriers: &str) -> Vec<u8> {
+    let flags = [
+        "--transfers",
+        transfers,
+        "--failures",
+        "50%",
+        "--carrier",
+        carriers,
+    ];
+    let run = smstrace(&[&["generate"], &flags[..]].concat());
+    assert_eq!(run.status, 0, "{}", run.stderr);
+    run.octets
+}
+
 struct Folder(tempfile::TempDir);
 
 impl Folder {

@@ -31,14 +31,13 @@ fn secrets() -> Vec<String> {
 }
 
 #[track_caller]
-fn assert_redacted(trace: &[u8], formats: &[&[&str]]) {
+fn assert_redacted(trace: &[u8], secrets: &[String], formats: &[&[&str]]) {
     let folder = Folder::new();
     let path = folder.file(&format!("imsi-{ALICE}"), trace);
-    let secrets = secrets();
     for &format in formats {
         let run = smstrace(&[format, &["--redact", &path]].concat());
         assert!(!run.stdout.is_empty(), "{format:?}: {}", run.stderr);
-        for secret in &secrets {
+        for secret in secrets {
             assert!(
                 !run.stdout.contains(secret),
                 "{secret} in {format:?}:\n{}",
@@ -55,8 +54,8 @@ fn nothing_survives_in_any_format() {
         .into_iter()
         .filter(|secret| plain.contains(secret));
     assert!(shown.count() >= 15, "the test looks for the wrong things");
-    assert_redacted(mixed().as_bytes(), &FORMATS);
-    assert_redacted(&capture(&mixed(), "sip"), &FORMATS);
+    assert_redacted(mixed().as_bytes(), &secrets(), &FORMATS);
+    assert_redacted(&capture(&mixed(), "sip"), &secrets(), &FORMATS);
 }
 
 #[test]
@@ -66,7 +65,25 @@ fn nothing_survives_from_the_core_network() {
             .into_iter()
             .filter(|f| !f.contains(&"--script"))
             .collect();
-        assert_redacted(&capture(&mixed(), carrier), &formats);
+        let trace = traffic("6", carrier);
+        // Every long number that the fields show, and the start of every text.
+        let html = smstrace_with(&["check", "--html", "-", "-"], &trace).stdout;
+        let numbers = html.split(|c: char| !c.is_ascii_alphanumeric());
+        let numbers = numbers.filter(|word| word.len() > 10 && word.parse::<u64>().is_ok());
+        let mut secrets: Vec<_> = numbers.flat_map(forms).collect();
+        let transfers = smstrace_with(&["list", "--json", "-"], &trace).json_lines();
+        let texts = transfers
+            .iter()
+            .filter_map(|transfer| transfer["text"].as_str());
+        secrets.extend(
+            texts
+                .filter(|text| text.len() > 11)
+                .map(|text| text.chars().take(12).collect()),
+        );
+        secrets.sort();
+        secrets.dedup();
+        assert!(secrets.len() > 10, "{secrets:?}");
+        assert_redacted(&trace, &secrets, &formats);
     }
 }
 
@@ -85,8 +102,8 @@ fn nothing_survives_in_a_broken_pdu() {
             }
         }
     }
-    assert_redacted(script.as_bytes(), &FORMATS[..4]);
-    assert_redacted(script.as_bytes(), &[&["list", "--script"]]);
+    assert_redacted(script.as_bytes(), &secrets(), &FORMATS[..4]);
+    assert_redacted(script.as_bytes(), &secrets(), &[&["list", "--script"]]);
 }
 
 #[test]
