@@ -12,6 +12,7 @@ use crate::event::{Carrier, Conversation, ConversationId, Domain, Event, What};
 use crate::time::Span;
 
 const MAX_CONVERSATIONS: usize = 2_000_000;
+const MAX_UNNAMED: u64 = 1000;
 const IDLE: Span = Span::seconds(3600);
 
 /// The carriers that were asked for: one towards the phone, one in the core network.
@@ -92,7 +93,9 @@ impl Recast {
                 .open
                 .remove(&original.id, event.time)
                 .and_then(|open| open.seat);
-            seat.map(|seat| self.taken.remove(&seat));
+            if let Some(seat) = seat {
+                self.taken.remove(&seat);
+            }
         }
         Ok(())
     }
@@ -107,7 +110,7 @@ impl Recast {
             .find(|carrier| !self.used.contains(carrier));
         let used: Vec<&str> = self.used.iter().map(|carrier| carrier.name()).collect();
         match missing {
-            _ if used.is_empty() => Err(Unwritable("it has no message to write".into())),
+            _ if used.is_empty() => Err(Unwritable::nothing()),
             None => Ok(()),
             Some(missing) => Err(Unwritable(format!(
                 "it has no message for {}, only for {}: leave --carrier out",
@@ -148,7 +151,11 @@ impl Recast {
     }
 }
 
-const MAX_UNNAMED: u64 = 1000;
+impl Unwritable {
+    pub fn nothing() -> Self {
+        Self("it has no message to write".into())
+    }
+}
 
 /// In the test network 001-01. The first is the one that examples use; the others lie far from it,
 /// so as not to be one that the script names.

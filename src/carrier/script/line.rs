@@ -152,13 +152,14 @@ pub(super) fn parse(text: &str) -> Result<Option<Line>, Refusal> {
     }))
 }
 
-/// Drops the comment and undoes what word processors and chat windows do to a line.
+/// Drops the comment and undoes what terminals, word processors and chat windows do to a line.
 fn tidy(text: &str) -> String {
     let mut tidy = String::with_capacity(text.len());
-    for c in text.chars().take_while(|&c| c != '#') {
+    let without_colours = anstream::adapter::strip_str(text).flat_map(str::chars);
+    for c in without_colours.take_while(|&c| c != '#') {
         let c = match c {
             '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{ad}' => continue,
-            '\u{feff}' | '\u{1a}' => ' ',
+            '\u{feff}' => ' ',
             '\u{2010}'..='\u{2015}' | '\u{2212}' => '-',
             '\u{2018}' | '\u{2019}' => '\'',
             '\u{201c}' | '\u{201d}' => '"',

@@ -82,6 +82,7 @@ fn a_script_reads_the_same_however_it_was_saved() {
         clean.replace(' ', " \t").into(),
         clean.to_uppercase().trim_end().into(),
         clean.replace('.', ",").into(),
+        clean.replace("up", "\x1b[32mup\x1b[0m").into(),
         clean.replace('=', " = ").into(),
         clean.replace("0904", "09 04").into(),
         clean.replace("0904", "{0x9, 0x04}").into(),
@@ -124,7 +125,7 @@ fn a_bad_line_is_refused_with_its_number_and_the_cure() {
         ("sip-status 200 call-id=a", "no rp line before it"),
         ("sip-status 100 call-id=a", "final status"),
         ("msc>hss map 00", "did you mean hlr?"),
-        ("release \x1b[2J", "`\\u{1b}[2J`"),
+        ("release \u{202e}x", "`\\u{202e}x`"),
         (&"0".repeat(MAX_LINE + 1), "longer than"),
     ] {
         let refusal = play(format!("1 down 8904\n{line}\n"))

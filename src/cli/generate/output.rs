@@ -59,6 +59,7 @@ impl<W: Write> Output<W> {
     /// The trace must go on for as long as the script does, or its deadlines would not pass.
     fn end(self) -> Result<(), WriteError> {
         match self.target {
+            Target::Script(_) if self.now == Time::MIN => Err(Unwritable::nothing().into()),
             Target::Script(mut writer) if self.now > self.last_written => Ok(writer.end(self.now)?),
             Target::Script(_) => Ok(()),
             Target::Capture(mut generator, recast) => {
