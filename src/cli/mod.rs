@@ -8,6 +8,7 @@ mod explain;
 mod extract;
 mod flow;
 mod generate;
+mod interrupt;
 mod list;
 mod output_file;
 mod progress;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-use super::Failure;
+use super::{Failure, interrupt};
 
 /// Dropped without [`finish`](Self::finish), it leaves nothing behind.
 pub(super) struct OutputFile {
@@ -65,6 +65,7 @@ impl OutputFile {
             })
             .map_err(fail)?
             .into_parts();
+        interrupt::clean_up(&temporary);
         if let Some(existing) = existing {
             file.set_permissions(existing.permissions()).map_err(fail)?;
         }

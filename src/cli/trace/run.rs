@@ -1,8 +1,7 @@
 //! Each timeline through the tracker and the selection into the views, and the status of it all.
 
-use std::path::PathBuf;
+use std::path::{MAIN_SEPARATOR, PathBuf};
 use std::rc::Rc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use super::Plan;
@@ -10,7 +9,7 @@ use super::console::Console;
 use crate::Severity;
 use crate::carrier::{self, Options};
 use crate::cli::progress::Progress;
-use crate::cli::{Failure, Status, tell};
+use crate::cli::{Failure, Status, interrupt, tell};
 use crate::render::escape;
 use crate::render::report::{Ending, Verdict, View, words};
 use crate::select::{Redactor, Selector};
@@ -19,14 +18,6 @@ use crate::track::{Record, Report, Summary, Tracker};
 
 /// A pipe may never end, so it is read only this long after the reader of the output has gone.
 const GRACE: Duration = Duration::from_secs(2);
-/// The status that shells give to a command that Ctrl-C killed.
-const KILLED_BY_INTERRUPT: i32 = 130;
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-
-fn is_interrupted() -> bool {
-    INTERRUPTED.load(Ordering::Relaxed)
-}
 
 /// One command's pass over its traces.
 pub(in crate::cli) struct Run<'a> {
@@ -53,17 +44,14 @@ impl<'a> Run<'a> {
     }
 
     pub fn show(&self, views: &mut [&mut dyn View]) -> Result<Status, Failure> {
-        // Without the handler Ctrl-C still ends the run, only with no summary.
-        let _ = ctrlc::set_handler(|| {
-            if INTERRUPTED.swap(true, Ordering::Relaxed) {
-                std::process::exit(KILLED_BY_INTERRUPT);
-            }
-        });
+        interrupt::await_one();
         let mut console = Console::new();
         let mut redactor = self.redact.then(Redactor::default);
         let mut status = Status::Clean;
         for traces in self.plan.timelines() {
-            let mut name = words::join(traces.iter().map(|path| path.display()), " + ");
+            let name = words::join(traces.iter().map(|path| path.display()), " + ");
+            // A backslash would be escaped in every output, and Windows takes either separator.
+            let mut name = name.replace(MAIN_SEPARATOR, "/");
             if let Some(redactor) = &mut redactor {
                 name = redactor.file_name(&name);
             }
@@ -116,6 +104,10 @@ impl Timeline<'_, '_> {
         self.console.flush();
         problems.iter().for_each(tell);
         let judges = self.run.judges;
+        // Only `check` has a summary to say this in.
+        if !judges && self.has_sms() && !is_cut_short {
+            words::caveats(&self.summary).for_each(|caveat| tell(format_args!("{name}: {caveat}")));
+        }
         match verdict {
             Verdict::Damaged => Status::Unusable,
             Verdict::Failed => Status::AtFault,
@@ -157,7 +149,7 @@ impl Timeline<'_, '_> {
 
     /// Returns what kept the traces from being read whole.
     fn read(&mut self, name: &str, traces: &[PathBuf]) -> Vec<String> {
-        if is_interrupted() {
+        if interrupt::is_raised() {
             return vec![format!("{name}: not read, because of the interrupt")];
         }
         let (mut inputs, mut problems) = (Vec::new(), Vec::new());
@@ -177,7 +169,7 @@ impl Timeline<'_, '_> {
         let progress = (self.console.progress.clone()).map(|bar| move |read| bar.set(read));
         let plan = self.run.plan;
         let options = Options {
-            is_interrupted: Some(is_interrupted),
+            is_interrupted: Some(interrupt::is_raised),
             decode_as: &plan.decode_as,
             progress: progress.as_ref().map(|progress| progress as &dyn Fn(u64)),
         };
@@ -186,7 +178,7 @@ impl Timeline<'_, '_> {
         tracker.finish();
         self.console.progress = None;
         // Ctrl-C is how a live trace ends, and it may stop the writer in the middle of a packet.
-        if !is_interrupted() {
+        if !interrupt::is_raised() {
             problems.extend(errors.iter().flatten().map(ToString::to_string));
         } else if !self.is_live {
             let frames = words::count(self.summary.frames, "frame");
@@ -252,6 +244,6 @@ impl Report for Timeline<'_, '_> {
     }
 
     fn done(&self) -> bool {
-        is_interrupted() || self.is_unwanted()
+        interrupt::is_raised() || self.is_unwanted()
     }
 }

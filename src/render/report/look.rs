@@ -75,9 +75,8 @@ impl Look {
     ) {
         let indent = width(lead);
         let text = self.text(text);
-        let options = textwrap::Options::new(PAGE.saturating_sub(indent).max(PAGE / 4))
-            .word_splitter(textwrap::WordSplitter::NoHyphenation);
-        for (index, line) in textwrap::wrap(&text, options).iter().enumerate() {
+        let columns = PAGE.saturating_sub(indent).max(PAGE / 4);
+        for (index, line) in wrap(&text, columns).iter().enumerate() {
             let line = self.paint(style, line);
             let _ = match index {
                 0 => writeln!(out, "{}", format!("{lead}{line}").trim_end()),
@@ -85,6 +84,15 @@ impl Look {
             };
         }
     }
+}
+
+/// Names such as `RP-ACK` stay whole.
+pub(super) fn wrap(text: &str, columns: usize) -> Vec<Cow<'_, str>> {
+    let splitter = textwrap::WordSplitter::NoHyphenation;
+    textwrap::wrap(
+        text,
+        textwrap::Options::new(columns).word_splitter(splitter),
+    )
 }
 
 /// Fills with spaces up to a width on the screen.

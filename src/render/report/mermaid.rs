@@ -4,12 +4,13 @@ use std::fmt::Write;
 
 use super::flow::FlowFormat;
 use super::ladder::Ladder;
+use super::look;
 use super::story::{Story, Told};
 use super::words;
 use crate::render::escape;
 
-/// Mermaid makes a note as wide as its longest line.
-const NOTE_WIDTH: usize = 60;
+/// A note between two neighbours does not grow with its text, so this is what fits there.
+const NOTE_WIDTH: usize = 40;
 
 #[derive(Default)]
 pub(super) struct Mermaid {
@@ -120,7 +121,7 @@ fn note([left, right]: [usize; 2], note: &str, out: &mut String) {
         format!(",n{right}")
     };
     let note = escape::terminal(note);
-    let lines = textwrap::wrap(&note, NOTE_WIDTH);
+    let lines = look::wrap(&note, NOTE_WIDTH * right.abs_diff(left).clamp(1, 2));
     let lines = words::join(lines.iter().map(|line| entities(line)), "<br/>");
     let _ = writeln!(out, "    Note over n{left}{over}: {lines}");
 }

@@ -56,7 +56,7 @@ pub(super) fn write(ending: &Ending<'_>, look: Look, out: &mut String) {
             rows.detail(&format!("{such}transfer {}: {reason}", failures.first));
         }
     }
-    for raised in rules {
+    for raised in &rules {
         let label = match raised.severity {
             Severity::Error => "errors",
             Severity::Warning => "warnings",
@@ -74,6 +74,18 @@ pub(super) fn write(ending: &Ending<'_>, look: Look, out: &mut String) {
     for caveat in words::caveats(summary) {
         let lead = rows.lead("not judged", look::of_severity(Severity::Warning));
         look.paragraph(&lead, &caveat, PLAIN, rows.out);
+    }
+    let alarm = rules
+        .first()
+        .filter(|raised| raised.severity > Severity::Note);
+    let failure = tally.causes().first().map(|(_, failures)| failures.first);
+    let hints = [
+        alarm.map(|raised| format!("`smstrace explain {}` explains the rule", raised.rule)),
+        failure.map(|id| format!("`smstrace flow --transfer {id} TRACE` draws the whole message")),
+    ];
+    for hint in hints.into_iter().flatten() {
+        let lead = rows.lead("more", PLAIN);
+        look.paragraph(&lead, &hint, FAINT, rows.out);
     }
 
     let style = match ending.verdict {

@@ -53,7 +53,7 @@ pub(crate) fn no_sms(summary: &Summary) -> String {
 }
 
 /// What else makes a verdict less than whole.
-pub(super) fn caveats(summary: &Summary) -> impl Iterator<Item = String> {
+pub(crate) fn caveats(summary: &Summary) -> impl Iterator<Item = String> {
     let gaps = (summary.gaps > 0).then(|| {
         let gaps = count(summary.gaps, "gap");
         format!("{gaps} in the capture: nobody is blamed for what may be missing there")

@@ -145,17 +145,36 @@ fn a_live_check_shows_findings_at_once_and_its_summary_on_interrupt() {
         stdout.read_line(&mut output).unwrap();
         assert!(output.contains("[rp-reference-mismatch]"), "{output}");
 
-        let interrupt = format!("kill -INT {}", child.id());
-        assert!(
-            Command::new("sh")
-                .args(["-c", &interrupt])
-                .status()
-                .unwrap()
-                .success()
-        );
+        interrupt(&child);
         stdout.read_to_string(&mut output).unwrap();
         assert!(output.contains("\ncheck failed: "), "{output}");
         assert_eq!(child.wait().unwrap().code(), Some(1));
         drop(stdin);
     }
+}
+
+#[test]
+#[cfg(unix)]
+fn an_interrupted_command_leaves_no_file() {
+    let folder = Folder::new();
+    let mut child = spawn(&["extract", "-o", &folder.path("out"), "-"]);
+    let mut stdin = child.stdin.take().unwrap();
+    // More than a pipe holds, so the command is reading by the time it is written.
+    stdin.write_all(&traffic("400", "a")).unwrap();
+    assert_eq!(folder.entries().len(), 1);
+    interrupt(&child);
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+    assert_eq!(folder.entries().len(), 0);
+}
+
+#[cfg(unix)]
+fn interrupt(child: &Child) {
+    let kill = format!("kill -INT {}", child.id());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &kill])
+            .status()
+            .unwrap()
+            .success()
+    );
 }
