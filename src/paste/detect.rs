@@ -8,7 +8,7 @@ use super::wrapper;
 use crate::pdu::observer::Faults;
 use crate::pdu::stack::{Layer, Reading, Stack};
 use crate::pdu::tp::{self, Body, Container};
-use crate::pdu::{Address, cp, rp};
+use crate::pdu::{Address, cp, map, rp};
 use crate::{Direction, Rule, Severity};
 
 /// A length that agrees with what follows it, or a layer that ends with its octets.
@@ -137,7 +137,7 @@ fn readings(octets: &[u8], hints: Hints) -> impl Iterator<Item = Reading> {
     let layers = layers.filter(move |&layer| match (hints.layer, hints.container) {
         (Some(given), _) => layer == given,
         (None, Some(_)) => layer == Layer::Tpdu,
-        (None, None) => true,
+        (None, None) => layer != Layer::Map || map::looks_like(octets),
     });
     layers.flat_map(move |layer| {
         let container = hints.container.unwrap_or(Container::RpData);
@@ -181,31 +181,33 @@ impl Fit {
                 Severity::Note => 2,
             };
         });
-        let stack = Stack::read(octets, reading, &mut observer);
-        fit.evidence = match reading.layer {
-            Layer::Map => map_evidence(octets),
+        let evidence = match reading.layer {
+            Layer::Map if map::looks_like(octets) => {
+                map::explain(octets, 0, &mut observer);
+                CONVINCING + EXACT
+            }
+            Layer::Map => {
+                return Self {
+                    has_error: true,
+                    penalty: EXACT,
+                    ..Self::default()
+                };
+            }
             _ => {
+                let stack = Stack::read(octets, reading, &mut observer);
                 cp_evidence(&stack, octets)
                     + rp_evidence(&stack, octets)
                     + modem_evidence(&stack)
                     + tp_evidence(&stack)
             }
         };
-        if reading.layer == Layer::Map {
-            fit.has_error = fit.evidence < CONVINCING + EXACT;
-        } else if !fit.has_error && !fit.is_loose {
-            fit.evidence += EXACT;
-        }
+        fit.evidence = evidence + points(!fit.has_error && !fit.is_loose, EXACT);
         fit
     }
 }
 
 fn points(earned: bool, points: i32) -> i32 {
     if earned { points } else { 0 }
-}
-
-fn map_evidence(_octets: &[u8]) -> i32 {
-    0
 }
 
 fn cp_evidence(stack: &Stack<'_>, octets: &[u8]) -> i32 {

@@ -7,9 +7,11 @@ use serde_json::{Deserializer, Value};
 
 use super::super::{Failure, Status};
 use super::input::carry_on;
-use super::output::{Output, Scope};
+use super::output::{Output, Scope, built};
 use crate::carrier::Input;
 use crate::compose::json;
+use crate::compose::map::Assembler;
+use crate::pdu::stack::Layer;
 
 #[derive(clap::Args)]
 pub(super) struct Json {
@@ -23,6 +25,7 @@ impl Json {
         let mut builder = Builder {
             output,
             count: 0,
+            assembler: Assembler::new(output.force),
             status: Status::Clean,
         };
         if self.inputs.is_empty() {
@@ -36,6 +39,7 @@ impl Json {
         self.inputs
             .iter()
             .try_for_each(|input| builder.read(input))?;
+        builder.end_map()?;
         match builder.count {
             0 => Err(Failure::refused("the input has no JSON object in it")),
             _ => Ok(builder.status),
@@ -46,6 +50,7 @@ impl Json {
 struct Builder<'o> {
     output: &'o Output,
     count: u64,
+    assembler: Assembler,
     status: Status,
 }
 
@@ -89,7 +94,36 @@ impl Builder<'_> {
     }
 
     fn build(&mut self, record: &Value) -> Result<(), Failure> {
-        let pdu = json::build(record, json::layer(record)?)?;
-        self.output.write(&[pdu], Scope::Whole)
+        let (layer, members) = (json::layer(record)?, record.as_object());
+        if let (Layer::Map, Some(members)) = (layer, members) {
+            let (tpdu, mut messages) = (json::tpdu(record)?, Vec::new());
+            if let Some(tpdu) = &tpdu {
+                self.output.judge(tpdu)?;
+            }
+            let result = self.assembler.push(
+                members,
+                tpdu.as_ref().map(|tpdu| &tpdu.octets[..]),
+                &mut messages,
+            );
+            self.write_map(messages)?;
+            return Ok(result?);
+        }
+        self.end_map()?;
+        self.output
+            .write(&[json::build(record, layer)?], Scope::Whole)
+    }
+
+    /// Writes the MAP message that still waits for components.
+    fn end_map(&mut self) -> Result<(), Failure> {
+        let message = self.assembler.flush()?;
+        self.write_map(message)
+    }
+
+    fn write_map(&self, messages: impl IntoIterator<Item = Vec<u8>>) -> Result<(), Failure> {
+        let messages: Vec<_> = messages
+            .into_iter()
+            .map(|octets| built(Layer::Map, octets))
+            .collect();
+        self.output.write(&messages, Scope::Whole)
     }
 }

@@ -90,6 +90,18 @@ impl Output {
         Ok(stdout.flush()?)
     }
 
+    /// For a PDU that goes inside one which the parsers here do not look into.
+    pub fn judge(&self, pdu: &Built) -> Result<(), Failure> {
+        if !self.force {
+            let mut list = FieldList::new(&pdu.octets, View::Keys);
+            Stack::read(&pdu.octets, pdu.reading, &mut list);
+            judge(&list.problems, pdu.reading, Scope::Whole)?
+                .into_iter()
+                .for_each(tell);
+        }
+        Ok(())
+    }
+
     fn with_lengths(&self, list: &FieldList<'_>) -> Result<Vec<u8>, Failure> {
         let overrides: [(_, _, &[&Field]); 4] = [
             ("--cp-length", self.cp_length, &[&cp::field::LENGTH]),

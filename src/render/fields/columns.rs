@@ -60,7 +60,7 @@ impl Table {
             pair("cp.ti", "/", "cp.ti_flag"),
             first(&["rp.type"]),
             first(&["rp.ref"]),
-            first(&["map.op_name", "map.component", "tcap.type"]),
+            first(&["map.op_name", "map.type", "tcap.type"]),
             first(&["tp.type"]),
             first(&["tp.oa", "tp.da", "tp.ra"]),
             pair("tp.concat.part", "/", "tp.concat.total"),

@@ -4,6 +4,7 @@ use crate::Direction;
 use crate::digits::Digits;
 use crate::paste::Detected;
 use crate::pdu::field::{Field, Value, View, fields};
+use crate::pdu::map;
 use crate::pdu::observer::FieldList;
 use crate::pdu::stack::{Layer, Reading, Stack};
 use crate::pdu::tp::Container;
@@ -76,12 +77,18 @@ impl<'a> Pdu<'a> {
     }
 
     pub(super) fn record_count(&self) -> usize {
-        1
+        match self.reading.layer {
+            Layer::Map => map::record_count(self.octets),
+            _ => 1,
+        }
     }
 
-    pub(super) fn read(&self, _index: usize, view: View) -> (FieldList<'a>, Option<Direction>) {
+    pub(super) fn read(&self, index: usize, view: View) -> (FieldList<'a>, Option<Direction>) {
         let mut list = FieldList::new(self.octets, view);
-        let direction = Stack::read(self.octets, self.reading, &mut list).direction;
+        let direction = match self.reading.layer {
+            Layer::Map => map::explain(self.octets, index, &mut list),
+            _ => Stack::read(self.octets, self.reading, &mut list).direction,
+        };
         (list, direction)
     }
 

@@ -28,7 +28,7 @@ const LAYERS: [(&[&str], &[(&str, &str)]); 4] = [
         ],
     ),
     (
-        &["tcap.type", "map.component"],
+        &["tcap.type", "map.type"],
         &[("map.op_name", " "), ("map.error_name", " ")],
     ),
     (
