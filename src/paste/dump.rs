@@ -90,6 +90,10 @@ impl Dump {
         true
     }
 
+    pub fn octets(&self) -> &[u8] {
+        &self.octets
+    }
+
     pub fn finish(mut self) -> Vec<u8> {
         if self.swapped {
             self.octets.chunks_exact_mut(2).for_each(<[u8]>::reverse);

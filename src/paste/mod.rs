@@ -82,6 +82,11 @@ fn tidy(line: &str) -> String {
             '\u{2010}'..='\u{2015}' | '\u{2212}' => tidy.push('-'),
             '\u{2018}' | '\u{2019}' => tidy.push('\''),
             '\u{201c}' | '\u{201d}' => tidy.push('"'),
+            '0' if characters.as_str().starts_with('x')
+                && matches!(tidy.as_bytes(), [.., b'0', b'x', _, b'0'..=b'f']) =>
+            {
+                tidy.push_str(" 0")
+            }
             '\u{d7}' => tidy.push('x'),
             '\u{ff01}'..='\u{ff5e}' => tidy.extend(char::from_u32(u32::from(character) - 0xfee0)),
             _ if character.is_whitespace() || character.is_control() => tidy.push(' '),

@@ -48,8 +48,8 @@ fn number(item: &str) -> Option<u8> {
     (value >= -128).then_some(value as u8)
 }
 
-/// The strings of a line that has escapes: those in quotes, or else all from the first backslash.
-pub(super) fn escaped_strings(line: &str) -> Vec<Vec<u8>> {
+/// The strings of a line that has escapes: those in quotes, and other readings of the same text.
+pub(super) fn escaped_strings(line: &str) -> (Vec<Vec<u8>>, Vec<Vec<u8>>) {
     let doubled = line.matches("\\x").count() == line.matches("\\\\x").count();
     let line = if doubled && line.contains("\\x") {
         &line.replace("\\\\", "\\")
@@ -63,6 +63,7 @@ pub(super) fn escaped_strings(line: &str) -> Vec<Vec<u8>> {
         rest = &rest[start + 1..];
         strings.push(unescape(&mut rest, Some(quote)));
     }
+    let quoted = std::mem::take(&mut strings);
     // An apostrophe earlier in the line, or quotes around the whole line, would hide these.
     for (prefix, quote) in [("b'", Some(b'\'')), ("b\"", Some(b'"'))] {
         strings.extend(
@@ -74,7 +75,7 @@ pub(super) fn escaped_strings(line: &str) -> Vec<Vec<u8>> {
         line.find('\\')
             .map(|start| unescape(&mut line[start..].trim_end().as_bytes(), None)),
     );
-    strings
+    (quoted, strings)
 }
 
 fn unescape(rest: &mut &[u8], quote: Option<u8>) -> Vec<u8> {

@@ -64,7 +64,7 @@ impl Wrapped {
             let together = detect(&all, hints);
             let starts_anew = alone.is_convincing() || (is_whole && alone.is_exact());
             let adds_sense = before.len() <= HEADER_DIGITS
-                && together.wrapper != Some("other octets")
+                && together.wrapper != Some(super::wrapper::UNKNOWN)
                 && together.score() > alone.score();
             if digits.len() % 2 == 0
                 && together.is_exact()

@@ -6,6 +6,8 @@ use crate::pdu::observer::offset;
 use crate::pdu::stack::{Layer, Reading};
 use crate::pdu::{cp, rp};
 
+/// What a PDU is said to be inside when it was found by searching.
+pub(super) const UNKNOWN: &str = "other octets";
 /// A record of the file EF_SMS: a status octet, a modem's PDU, and padding (TS 31.102 4.2.25).
 const SIM_RECORD: usize = 176;
 /// A frame with SMS in it is shorter, and the search costs time for every octet.
@@ -40,11 +42,12 @@ pub(super) fn unwrap(octets: &[u8], hints: Hints, search: bool) -> Option<Detect
     if known.is_some() || !search || hints.layer.is_some() || octets.len() > MAX_SEARCHED {
         return known;
     }
-    (1..octets.len()).find_map(|start| {
+    let found = (1..octets.len()).filter_map(|start| {
         let (layer, inner) = data_message(&octets[start..])?;
-        inside("other octets", inner, layer, None)
+        inside(UNKNOWN, inner, layer, None)
             .filter(|found| found.is_exact() && found.is_convincing())
-    })
+    });
+    found.rev().max_by_key(Detected::score)
 }
 
 /// The CP-DATA or RP-DATA that these octets may start with.

@@ -188,7 +188,7 @@ fn trace(session: &mut Session, input: Input, name: &str) {
     let Messages {
         holds, unreadable, ..
     } = sink;
-    for (what, count) in unreadable {
+    for (what, count) in unreadable.into_iter().filter(|&(_, count)| count > 0) {
         session.say(format_args!(
             "{name}: not read: {count} {}; {}",
             what.what, what.cure

@@ -1,0 +1,146 @@
+//! PDUs in source code: arrays, strings with escapes, and base64.
+
+use super::{SHORT, Scanner};
+use crate::paste::wrapped::Piece;
+use crate::paste::{Found, Report, detect, is_binary, source, wrapper};
+use crate::pdu::observer::offset;
+
+const MAX_ARRAY: usize = 65_536;
+
+/// A list of numbers that may go on in the next line.
+#[derive(Debug)]
+pub(super) struct Array {
+    line: u64,
+    octets: Vec<u8>,
+    /// Written with `0x`, so meant as octets whatever they hold.
+    is_hex: bool,
+}
+
+impl Scanner {
+    /// Takes the line, up to any closing bracket, if it goes on with the open array.
+    pub(super) fn continue_array(&mut self, code: &str, report: &mut Report<'_>) -> bool {
+        let Some(array) = &mut self.array else {
+            return false;
+        };
+        let list = code.split([']', '}', ')']).next().unwrap_or_default();
+        let numbers = source::numbers(list)
+            .filter(|_| list.contains("0x") || !array.is_hex || list.trim().is_empty());
+        let is_taken = numbers.is_some();
+        array.is_hex |= is_taken && list.contains("0x");
+        array.octets.extend(numbers.unwrap_or_default());
+        if !is_taken || list.len() < code.len() || array.octets.len() > MAX_ARRAY {
+            self.end_array(report);
+        }
+        is_taken
+    }
+
+    pub(super) fn end_array(&mut self, report: &mut Report<'_>) {
+        let Some(array) = self.array.take().filter(|array| array.octets.len() > 1) else {
+            return;
+        };
+        if array.is_hex || self.is_convincing(&array.octets) || self.exact(&array.octets).is_some()
+        {
+            self.wrapped.flush(self.hints, report);
+            report(array.line, Found::certain(&array.octets, self.hints));
+        }
+    }
+
+    /// Lists of numbers in brackets, or a whole line of decimal ones.
+    pub(super) fn arrays(&mut self, code: &str, report: &mut Report<'_>) -> bool {
+        let mut found = false;
+        let bracketed = code.split(['[', '{', '(']).skip(1);
+        let bare = code
+            .trim_end_matches(['>', '.', ' '])
+            .rsplit([':', '=', '<', '>'])
+            .next()
+            .filter(|list| !list.contains("0x"));
+        for text in bracketed.chain(bare) {
+            let list = text.split([']', '}', ')']).next().unwrap_or_default();
+            let Some(octets) = source::numbers(list) else {
+                continue;
+            };
+            let is_hex = list.contains("0x") && list.contains(',');
+            let start = offset(code.as_bytes(), text.as_bytes());
+            let opened = code[..start].ends_with(['[', '{', '(']);
+            let reaches_end = code[start + list.len()..].trim().is_empty();
+            let stays_open = reaches_end && (opened || list.trim_end().ends_with(','));
+            let is_all = code.trim().len() <= list.len() + 4;
+            let is_pdu = octets.len() > 1
+                && (is_hex
+                    || (self.is_convincing(&octets) && octets.len() >= SHORT)
+                    || (is_all && self.exact(&octets).is_some()));
+            if is_pdu || (stays_open && opened) {
+                found |= is_pdu;
+                self.array = Some(Array {
+                    line: self.line,
+                    octets,
+                    is_hex,
+                });
+                if stays_open {
+                    break;
+                }
+                self.end_array(report);
+            }
+        }
+        found
+    }
+
+    /// Strings with escapes, which may be joined over several lines.
+    pub(super) fn escapes(&mut self, line: &str, report: &mut Report<'_>) -> bool {
+        if !line.contains('\\') {
+            return false;
+        }
+        let (quoted, others) = source::escaped_strings(line);
+        let is_literal = line
+            .trim_start()
+            .trim_start_matches('b')
+            .starts_with(['"', '\'', '\\']);
+        let is_pdu = |octets: &&Vec<u8>| {
+            is_binary(octets) && (self.is_convincing(octets) || self.exact(octets).is_some())
+        };
+        let is_direct =
+            |octets: &&Vec<u8>| detect(octets, self.hints).wrapper != Some(wrapper::UNKNOWN);
+        let mut pdus: Vec<_> = quoted.iter().filter(is_pdu).filter(is_direct).collect();
+        if pdus.is_empty() {
+            let certain = quoted
+                .iter()
+                .chain(&others)
+                .next()
+                .filter(|octets| is_literal && (is_binary(octets) || line.contains("\\x")));
+            pdus.extend(others.iter().chain(&quoted).find(is_pdu).or(certain));
+        }
+        for octets in &pdus {
+            self.push(Piece::new(self.line, octets), report);
+        }
+        !pdus.is_empty()
+    }
+
+    pub(super) fn base64(&mut self, line: &str, report: &mut Report<'_>) -> bool {
+        let mut found = false;
+        for (word, octets) in source::base64_words(line) {
+            let is_alone = word == line.trim().trim_matches(['"', '\'', '`', '=']);
+            let is_padded = line.contains(&format!("{word}="));
+            let counts = match octets.len() {
+                SHORT.. => self.is_convincing(&octets),
+                _ => {
+                    is_alone
+                        && (is_padded || word.contains(|c: char| !c.is_ascii_hexdigit()))
+                        && self.exact(&octets).is_some()
+                }
+            };
+            let may_continue = is_alone && self.follows_base64();
+            if counts || may_continue {
+                self.base64_line = Some(self.line);
+                self.push(
+                    Piece {
+                        is_weak: !counts,
+                        ..Piece::new(self.line, &octets)
+                    },
+                    report,
+                );
+                found = true;
+            }
+        }
+        found
+    }
+}
