@@ -26,6 +26,7 @@ macro_rules! rules {
     };
 }
 
+pub(crate) mod causes;
 mod cp;
 mod joints;
 mod map;

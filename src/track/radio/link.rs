@@ -90,9 +90,13 @@ impl Link {
     pub fn update(&mut self, conversation: &Conversation, now: Time) {
         self.last_heard = now;
         if self.conversation != *conversation {
-            self.conversation = *conversation;
-            self.exchanges()
-                .for_each(|exchange| exchange.transfer.conversation = *conversation);
+            let mut merged = *conversation;
+            // Not every SIP message shows where both ends are.
+            for (end, known) in merged.ends.iter_mut().zip(self.conversation.ends) {
+                end.address = end.address.or(known.address);
+            }
+            self.conversation = merged;
+            self.exchanges().for_each(|exchange| exchange.transfer.conversation = merged);
         }
     }
 

@@ -287,7 +287,9 @@ impl Transaction {
     }
 
     fn released_early(&mut self, interruption: Interruption, cx: &mut Context) {
-        let Some(asked) = self.exchange.asked.filter(|_| self.exchange.sees_all(cx)) else {
+        // Otherwise the answer may have come unseen.
+        let is_unanswered = self.exchange.sees_all(cx) || interruption.kind == StepKind::NotDelivered && !self.has_reply() && !self.has_moved_away;
+        let Some(asked) = self.exchange.asked.filter(|_| is_unanswered) else {
             return self.exchange.stop_waiting(Ending::Other, cx);
         };
         let (waited, kind) = (interruption.when.since(asked), self.exchange.transfer.kind);
