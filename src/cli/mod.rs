@@ -10,6 +10,7 @@ mod flow;
 mod generate;
 mod interrupt;
 mod list;
+mod manual;
 mod output_file;
 mod progress;
 mod status;
@@ -25,6 +26,12 @@ use self::status::{Failure, Status, tell};
 /// Decode, build and judge SMS signalling: CP, RP, TPDUs and MAP
 #[derive(Parser)]
 #[command(name = "smstrace", version, max_term_width = 100)]
+#[command(after_help = "\
+Examples:
+  smstrace check testdata/failed-sms.pcap
+  smstrace decode 09011e00050007915155550501f01201070c91447700091032000005c8329bfd06
+  smstrace encode submit --to +447700900123 --text Hello
+  smstrace explain rp-cause 22")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -50,6 +57,9 @@ enum Command {
     Extract(Box<extract::Args>),
     Generate(Box<generate::Args>),
     Explain(Box<explain::Args>),
+    Man(manual::Man),
+    Completions(manual::Completions),
+    Schema(manual::Schema),
 }
 
 /// Runs the command with the arguments of this process.
@@ -69,6 +79,9 @@ pub fn run() -> ExitCode {
         Command::Extract(args) => extract::run(*args),
         Command::Generate(args) => generate::run(*args),
         Command::Explain(args) => explain::run(*args),
+        Command::Man(args) => manual::write_man(args),
+        Command::Completions(args) => manual::print_completions(args),
+        Command::Schema(args) => manual::print_schema(args),
     };
     let status = match result {
         Ok(status) => status,

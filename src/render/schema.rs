@@ -12,6 +12,9 @@ use crate::Severity;
 
 const DIALECT: &str = "https://json-schema.org/draft/2020-12/schema";
 
+/// The fields of `decode` that are null where nothing tells.
+const NULLABLE: [&str; 4] = ["layer", "dir", "problems.rule", "problems.field"];
+
 /// A key, its schema and its meaning. A `?` after the key says that it may be left out.
 type Member = (&'static str, Value, &'static str);
 
@@ -133,8 +136,7 @@ fn properties(prefix: &str, fields: &[&Field]) -> Map<String, Value> {
         let members = properties(&format!("{}.", field.path), fields);
         let mut schema = match field.json {
             Json::Number => of("integer"),
-            // Only a direction can be unknown.
-            Json::String if field.path == "dir" => or_null("string"),
+            Json::String if NULLABLE.contains(&field.path) => or_null("string"),
             Json::String => of("string"),
             Json::Hex => json!({ "type": "string", "pattern": "^([0-9a-f]{2})*$" }),
             Json::Boolean => of("boolean"),

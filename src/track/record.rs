@@ -66,6 +66,11 @@ pub(crate) enum Blame {
 }
 
 impl Blame {
+    #[rustfmt::skip]
+    pub const ALL: [Self; 6] = [
+        Self::Ms, Self::Network, Self::ServingNode, Self::Gateway, Self::Hlr, Self::ServiceCentre,
+    ];
+
     /// The side that sends in this direction between the phone and the network.
     pub const fn sender(direction: Direction) -> Self {
         match direction {

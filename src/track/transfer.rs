@@ -31,6 +31,11 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
+    #[rustfmt::skip]
+    pub const ALL: [Self; 7] = [
+        Self::Mo, Self::Mt, Self::Smma, Self::Routing, Self::Report, Self::Alert, Self::Ready,
+    ];
+
     pub const fn name(self) -> &'static str {
         match self {
             Self::Mo => "mo",

@@ -4,6 +4,7 @@ mod captures;
 mod carriers;
 mod core_network;
 mod generate;
+mod manual;
 mod pdus;
 mod reports;
 mod rules;

@@ -11,7 +11,7 @@ use crate::pdu::field::{Field, Json};
 pub(crate) fn all_fields() -> Vec<&'static Field> {
     let mut fields: Vec<&Field> = Vec::new();
     for field in crate::render::fields::all() {
-        if fields.iter().all(|known| known.path != field.path) {
+        if field.key != "[]" && fields.iter().all(|known| known.path != field.path) {
             fields.push(field);
         }
     }
