@@ -37,13 +37,21 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Status, Failure> {
-    let topic = args.topic.as_deref().unwrap_or("rules").trim().to_ascii_lowercase();
+    let topic = args
+        .topic
+        .as_deref()
+        .unwrap_or("rules")
+        .trim()
+        .to_ascii_lowercase();
     let text = match (args.markdown, topic.as_str()) {
         (true, "rules") => explain::rules_page(),
         (true, "fields") => explain::fields_page(),
         (true, _) => return Err(Failure::refused("--markdown takes `rules` or `fields`")),
         (false, _) => match find(&topic, args.value.as_deref())?.as_slice() {
-            entries if args.json => entries.iter().map(|entry| format!("{}\n", entry.json)).collect(),
+            entries if args.json => entries
+                .iter()
+                .map(|entry| format!("{}\n", entry.json))
+                .collect(),
             [entry] => entry.text(),
             entries => explain::list(entries),
         },
@@ -54,31 +62,44 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
 
 fn find(topic: &str, value: Option<&str>) -> Result<Vec<Entry>, Failure> {
     let hyphenated = name_of(topic);
-    let table = CodeTable::ALL.into_iter().find(|table| table.name() == hyphenated);
+    let table = CodeTable::ALL
+        .into_iter()
+        .find(|table| table.name() == hyphenated);
     if let Some(value) = value {
         let tables = CodeTable::ALL.map(CodeTable::name).join(", ");
-        let table = table.ok_or_else(|| Failure::refused(format!("only these take a value: {tables}")))?;
+        let table =
+            table.ok_or_else(|| Failure::refused(format!("only these take a value: {tables}")))?;
         return Ok(vec![table.entry(code(table, value)?)]);
     }
     let fields = explain::all_fields();
-    let named = fields.iter().filter(|field| field.path == topic || field.wireshark.eq_ignore_ascii_case(topic) && !topic.is_empty());
+    let named = fields.iter().filter(|field| {
+        field.path == topic || field.wireshark.eq_ignore_ascii_case(topic) && !topic.is_empty()
+    });
     let named: Vec<Entry> = named.map(|&field| field.into()).collect();
-    Ok(match (hyphenated.as_str(), table, Rule::named(&hyphenated)) {
-        _ if !named.is_empty() => named,
-        ("rules", ..) => Rule::all().map(Entry::from).collect(),
-        ("fields", ..) => fields.into_iter().map(Entry::from).collect(),
-        (_, Some(table), _) => table.codes().iter().map(|code| table.entry(code.value)).collect(),
-        (.., Some(rule)) => vec![rule.into()],
-        _ => {
-            let names = Rule::all().map(Rule::name).chain(CodeTable::ALL.map(CodeTable::name));
-            let nearest = nearest(topic, names.chain(fields.iter().map(|field| field.path)));
-            return Err(Failure::refused(format!(
-                "'{}' is no rule, table or field; the nearest is '{}'",
-                escape::terminal(topic),
-                nearest.unwrap_or_default()
-            )));
-        }
-    })
+    Ok(
+        match (hyphenated.as_str(), table, Rule::named(&hyphenated)) {
+            _ if !named.is_empty() => named,
+            ("rules", ..) => Rule::all().map(Entry::from).collect(),
+            ("fields", ..) => fields.into_iter().map(Entry::from).collect(),
+            (_, Some(table), _) => table
+                .codes()
+                .iter()
+                .map(|code| table.entry(code.value))
+                .collect(),
+            (.., Some(rule)) => vec![rule.into()],
+            _ => {
+                let names = Rule::all()
+                    .map(Rule::name)
+                    .chain(CodeTable::ALL.map(CodeTable::name));
+                let nearest = nearest(topic, names.chain(fields.iter().map(|field| field.path)));
+                return Err(Failure::refused(format!(
+                    "'{}' is no rule, table or field; the nearest is '{}'",
+                    escape::terminal(topic),
+                    nearest.unwrap_or_default()
+                )));
+            }
+        },
+    )
 }
 
 fn code(table: CodeTable, text: &str) -> Result<u8, Failure> {
@@ -87,7 +108,13 @@ fn code(table: CodeTable, text: &str) -> Result<u8, Failure> {
         Some(hex) => u8::from_str_radix(hex, 16),
         None => text.parse(),
     };
-    let by_name = || table.codes().iter().find(|code| code.name() == name_of(&text)).map(|code| code.value);
+    let by_name = || {
+        table
+            .codes()
+            .iter()
+            .find(|code| code.name() == name_of(&text))
+            .map(|code| code.value)
+    };
     number.ok().or_else(by_name).filter(|&value| value <= table.largest()).ok_or_else(|| {
         let (name, largest) = (table.name(), table.largest());
         Failure::refused(format!("a value of {name} is 0 to {largest}, in hex with 0x, or a name from `smstrace explain {name}`"))

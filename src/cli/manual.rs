@@ -52,30 +52,50 @@ enum Described {
 }
 
 fn page_name(command: &clap::Command) -> String {
-    format!("{}.1", command.get_display_name().unwrap_or(command.get_name()))
+    format!(
+        "{}.1",
+        command.get_display_name().unwrap_or(command.get_name())
+    )
 }
 
 /// The pages of a command and of all below it.
-fn add_pages(command: &clap::Command, above: Option<&str>, pages: &mut Vec<(String, String)>) -> io::Result<()> {
+fn add_pages(
+    command: &clap::Command,
+    above: Option<&str>,
+    pages: &mut Vec<(String, String)>,
+) -> io::Result<()> {
     let name = page_name(command);
-    let related = above.map(str::to_owned).into_iter().chain(command.get_subcommands().map(page_name));
+    let related = above
+        .map(str::to_owned)
+        .into_iter()
+        .chain(command.get_subcommands().map(page_name));
     let related: Vec<String> = related.chain([SCRIPT_PAGE.to_owned()]).collect();
     pages.push((name.clone(), man::command_page(command, &related)?));
-    command.get_subcommands().try_for_each(|below| add_pages(below, Some(&name), pages))
+    command
+        .get_subcommands()
+        .try_for_each(|below| add_pages(below, Some(&name), pages))
 }
 
 pub(super) fn write_man(args: Man) -> Result<Status, Failure> {
     let mut command = Cli::command().disable_help_subcommand(true);
     command.build();
     let (format, related) = (include_str!("../../docs/scripts.md"), [page_name(&command)]);
-    let script = man::format_page("smstrace-script", "an SMS exchange as text", format, &related);
+    let script = man::format_page(
+        "smstrace-script",
+        "an SMS exchange as text",
+        format,
+        &related,
+    );
     let mut pages = vec![(SCRIPT_PAGE.to_owned(), script)];
     add_pages(&command, None, &mut pages)?;
     let directory = &args.directory;
-    std::fs::create_dir_all(directory).map_err(|error| Failure::refused(format!("cannot make {}: {error}", directory.display())))?;
+    std::fs::create_dir_all(directory).map_err(|error| {
+        Failure::refused(format!("cannot make {}: {error}", directory.display()))
+    })?;
     for (name, page) in pages {
         let mut file = OutputFile::create(&directory.join(name), &[])?;
-        file.write_all(page.as_bytes()).map_err(|error| file.failure(error))?;
+        file.write_all(page.as_bytes())
+            .map_err(|error| file.failure(error))?;
         file.finish()?;
     }
     Ok(Status::Clean)

@@ -7,9 +7,18 @@ const DATE: &str = "2026-12-24";
 
 const EXIT_STATUSES: [(u8, &str); 4] = [
     (0, "Done, and nothing is wrong."),
-    (1, "The input was read and is at fault: a PDU with an error for decode, a finding at the --fail-on level for check."),
-    (2, "Wrong usage, or input or output that failed. With several inputs, 2 outranks 1, and 1 outranks 3."),
-    (3, "The trace holds no SMS. The message says what it holds instead."),
+    (
+        1,
+        "The input was read and is at fault: a PDU with an error for decode, a finding at the --fail-on level for check.",
+    ),
+    (
+        2,
+        "Wrong usage, or input or output that failed. With several inputs, 2 outranks 1, and 1 outranks 3.",
+    ),
+    (
+        3,
+        "The trace holds no SMS. The message says what it holds instead.",
+    ),
 ];
 
 fn escape(text: &str) -> String {
@@ -28,7 +37,11 @@ fn escape(text: &str) -> String {
 
 /// One line of text, which must not start like a request.
 fn line(roff: &str) -> String {
-    format!("{}{}\n", if roff.starts_with('.') { "\\&" } else { "" }, roff.trim_end())
+    format!(
+        "{}{}\n",
+        if roff.starts_with('.') { "\\&" } else { "" },
+        roff.trim_end()
+    )
 }
 
 fn literal<'t>(lines: impl Iterator<Item = &'t str>) -> String {
@@ -38,20 +51,30 @@ fn literal<'t>(lines: impl Iterator<Item = &'t str>) -> String {
 
 /// Breaks the lines that `mandoc -T lint` finds too long.
 fn refill(roff: &str) -> String {
-    let options = textwrap::Options::new(76).break_words(false).word_splitter(textwrap::WordSplitter::NoHyphenation);
+    let options = textwrap::Options::new(76)
+        .break_words(false)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation);
     let mut out = String::new();
     for text in roff.lines().filter(|text| !text.trim().is_empty()) {
         if text.starts_with('.') {
             out.extend([text, "\n"]);
         } else {
-            out.extend(textwrap::wrap(text.trim(), &options).iter().map(|piece| line(piece)));
+            out.extend(
+                textwrap::wrap(text.trim(), &options)
+                    .iter()
+                    .map(|piece| line(piece)),
+            );
         }
     }
     out
 }
 
 fn title(name: &str, section: u8) -> String {
-    format!(".TH {} {section} {DATE} \"smstrace {}\"\n", name.to_uppercase(), env!("CARGO_PKG_VERSION"))
+    format!(
+        ".TH {} {section} {DATE} \"smstrace {}\"\n",
+        name.to_uppercase(),
+        env!("CARGO_PKG_VERSION")
+    )
 }
 
 /// The page of a built command, whose display name is that of the page.
@@ -67,8 +90,13 @@ pub(crate) fn command_page(command: &clap::Command, related: &[String]) -> std::
     }
     let name = command.get_display_name().unwrap_or(command.get_name());
     let mut page = title(name, 1) + &tidy(&String::from_utf8_lossy(&sections));
-    let epilogue = command.get_after_help().map(ToString::to_string).unwrap_or_default();
-    let (notes, examples) = epilogue.split_once("Examples:\n").unwrap_or((&epilogue, ""));
+    let epilogue = command
+        .get_after_help()
+        .map(ToString::to_string)
+        .unwrap_or_default();
+    let (notes, examples) = epilogue
+        .split_once("Examples:\n")
+        .unwrap_or((&epilogue, ""));
     if !notes.trim().is_empty() {
         page += ".SH NOTES\n";
         page += &literal(notes.trim_end().lines());
@@ -78,7 +106,11 @@ pub(crate) fn command_page(command: &clap::Command, related: &[String]) -> std::
         page += &refill(&format!(".TP\n{status}\n{}", escape(meaning)));
     }
     page += ".SH EXAMPLES\n";
-    page += &literal(examples.lines().map(|example| example.strip_prefix("  ").unwrap_or(example)));
+    page += &literal(
+        examples
+            .lines()
+            .map(|example| example.strip_prefix("  ").unwrap_or(example)),
+    );
     Ok(page + &see_also(related))
 }
 
@@ -88,11 +120,19 @@ fn tidy(roff: &str) -> String {
     for text in roff.lines().filter(|text| !text.contains(".ds Aq")) {
         let text = if text.trim().is_empty() { ".sp" } else { text };
         let is_break = |text: &str| matches!(text, ".sp" | ".br" | ".PP");
-        let opens = |text: &str| [".SH", ".TP", ".RS", ".RE", ".IP"].iter().any(|request| text.starts_with(request));
+        let opens = |text: &str| {
+            [".SH", ".TP", ".RS", ".RE", ".IP"]
+                .iter()
+                .any(|request| text.starts_with(request))
+        };
         if opens(text) || text == ".sp" {
             lines.pop_if(|last| is_break(last));
         }
-        if !(is_break(text) && lines.last().is_some_and(|last| is_break(last) || last.starts_with(".SH"))) {
+        if !(is_break(text)
+            && lines
+                .last()
+                .is_some_and(|last| is_break(last) || last.starts_with(".SH")))
+        {
             lines.push(text);
         }
     }
@@ -100,7 +140,16 @@ fn tidy(roff: &str) -> String {
     let mut out = String::new();
     for (index, text) in lines.iter().enumerate() {
         let text = text.replace("\\*(Aq", "\\(aq");
-        let text: String = text.chars().map(|c| if c.is_ascii() { c.into() } else { escape(&c.to_string()) }).collect();
+        let text: String = text
+            .chars()
+            .map(|c| {
+                if c.is_ascii() {
+                    c.into()
+                } else {
+                    escape(&c.to_string())
+                }
+            })
+            .collect();
         // The tag of a list item is one line, however long.
         let is_tag = index > 0 && lines[index - 1] == ".TP";
         out += &if is_tag { line(&text) } else { refill(&text) };
@@ -118,7 +167,12 @@ fn see_also(related: &[String]) -> String {
 
 /// A page of section 5 from Markdown with headings, paragraphs, code blocks and tables.
 pub(crate) fn format_page(name: &str, summary: &str, markdown: &str, related: &[String]) -> String {
-    let mut page = format!("{}.SH NAME\n{} \\- {}\n", title(name, 5), escape(name), escape(summary));
+    let mut page = format!(
+        "{}.SH NAME\n{} \\- {}\n",
+        title(name, 5),
+        escape(name),
+        escape(summary)
+    );
     let mut lines = markdown.lines().peekable();
     let mut follows_heading = false;
     while let Some(text) = lines.next() {
@@ -126,7 +180,12 @@ pub(crate) fn format_page(name: &str, summary: &str, markdown: &str, related: &[
         match text {
             "" => continue,
             _ if text.starts_with("# ") => page += ".SH DESCRIPTION\n",
-            _ if text.starts_with('#') => page += &format!(".SH {}\n", text.trim_start_matches(['#', ' ']).to_uppercase()),
+            _ if text.starts_with('#') => {
+                page += &format!(
+                    ".SH {}\n",
+                    text.trim_start_matches(['#', ' ']).to_uppercase()
+                )
+            }
             _ if text.starts_with("```") => {
                 page += paragraph;
                 page += &literal(lines.by_ref().take_while(|text| !text.starts_with("```")));
@@ -151,19 +210,41 @@ pub(crate) fn format_page(name: &str, summary: &str, markdown: &str, related: &[
 }
 
 fn cells(row: &str) -> Vec<&str> {
-    row.trim().trim_matches('|').split(" | ").map(str::trim).collect()
+    row.trim()
+        .trim_matches('|')
+        .split(" | ")
+        .map(str::trim)
+        .collect()
 }
 
 /// The first cell is the tag and the last the text; those between follow it under their heads.
 fn table_row(heads: &[&str], cells: &[&str]) -> String {
-    let [tag, details @ .., meaning] = cells else { return String::new() };
-    let details = heads.iter().skip(1).zip(details).map(|(head, cell)| format!(" {head}: {cell}."));
+    let [tag, details @ .., meaning] = cells else {
+        return String::new();
+    };
+    let details = heads
+        .iter()
+        .skip(1)
+        .zip(details)
+        .map(|(head, cell)| format!(" {head}: {cell}."));
     let text = format!("{meaning}.{}", details.collect::<String>());
-    format!(".TP\n{}{}", line(&inline(tag)), refill(&line(&inline(&text))))
+    format!(
+        ".TP\n{}{}",
+        line(&inline(tag)),
+        refill(&line(&inline(&text)))
+    )
 }
 
 /// Code spans become bold.
 fn inline(markdown: &str) -> String {
     let spans = markdown.split('`').enumerate();
-    spans.map(|(index, span)| if index % 2 == 1 { format!("\\fB{}\\fR", escape(span)) } else { escape(span) }).collect()
+    spans
+        .map(|(index, span)| {
+            if index % 2 == 1 {
+                format!("\\fB{}\\fR", escape(span))
+            } else {
+                escape(span)
+            }
+        })
+        .collect()
 }

@@ -16,7 +16,12 @@ pub(crate) enum CodeTable {
 }
 
 impl CodeTable {
-    pub const ALL: [Self; 4] = [Self::CpCause, Self::RpCause, Self::FailureCause, Self::Status];
+    pub const ALL: [Self; 4] = [
+        Self::CpCause,
+        Self::RpCause,
+        Self::FailureCause,
+        Self::Status,
+    ];
 
     pub const fn name(self) -> &'static str {
         match self {
@@ -46,14 +51,38 @@ impl CodeTable {
 
     pub fn entry(self, value: u8) -> Entry {
         let (label, clause, words, reasons) = match self {
-            Self::CpCause => ("CP-Cause", "TS 24.011 8.1.4.2", cause::cp_words(value), causes::of_cp(value)),
-            Self::RpCause => ("RP-Cause", "TS 24.011 8.2.5.4, annex E", cause::rp_words(value), causes::of_rp(value)),
-            Self::FailureCause => ("TP-FCS", "TS 23.040 9.2.3.22", codes::failure_words(value), causes::of_failure(value)),
-            Self::Status => ("TP-ST", "TS 23.040 9.2.3.15", codes::status_words(value), causes::of_status(value)),
+            Self::CpCause => (
+                "CP-Cause",
+                "TS 24.011 8.1.4.2",
+                cause::cp_words(value),
+                causes::of_cp(value),
+            ),
+            Self::RpCause => (
+                "RP-Cause",
+                "TS 24.011 8.2.5.4, annex E",
+                cause::rp_words(value),
+                causes::of_rp(value),
+            ),
+            Self::FailureCause => (
+                "TP-FCS",
+                "TS 23.040 9.2.3.22",
+                codes::failure_words(value),
+                causes::of_failure(value),
+            ),
+            Self::Status => (
+                "TP-ST",
+                "TS 23.040 9.2.3.15",
+                codes::status_words(value),
+                causes::of_status(value),
+            ),
         };
         let (allowed, lasting) = (self.allowed(value), self.lasting(value));
         Entry {
-            row: vec![format!("{value:3}"), format!("{value:#04x}"), words.to_owned()],
+            row: vec![
+                format!("{value:3}"),
+                format!("{value:#04x}"),
+                words.to_owned(),
+            ],
             title: format!("{label} {value} ({value:#04x}): {words}"),
             json: json!({
                 "table": self.name(),
@@ -64,14 +93,21 @@ impl CodeTable {
                 "lasting": lasting,
                 "reasons": reasons,
             }),
-            facts: vec![("Clause", clause.to_owned()), ("Allowed", allowed), ("Lasting", lasting), ("Usual reasons", reasons.to_owned())],
+            facts: vec![
+                ("Clause", clause.to_owned()),
+                ("Allowed", allowed),
+                ("Lasting", lasting),
+                ("Usual reasons", reasons.to_owned()),
+            ],
             example: None,
         }
     }
 
     fn allowed(self, value: u8) -> String {
         match self {
-            Self::CpCause if cause::words_in(self.codes(), value).is_some() => "In a CP-ERROR from either side.".to_owned(),
+            Self::CpCause if cause::words_in(self.codes(), value).is_some() => {
+                "In a CP-ERROR from either side.".to_owned()
+            }
             Self::CpCause => format!("Nowhere. It is read as {}.", cause::CP_DEFAULT),
             Self::RpCause => {
                 let answers = [
@@ -81,13 +117,18 @@ impl CodeTable {
                 ];
                 let sentence = |(table, answer): (RpTable, &str)| match table.lists(value) {
                     true => format!("In {answer}."),
-                    false => format!("Not in {answer}, where it is read as {}.", table.read_as(value)),
+                    false => format!(
+                        "Not in {answer}, where it is read as {}.",
+                        table.read_as(value)
+                    ),
                 };
                 answers.map(sentence).join(" ")
             }
             Self::FailureCause => match value {
                 0x00..=0x7f => "Nowhere: values below 0x80 are reserved.",
-                0x80 | 0xa0..=0xaf | 0xc0..=0xcf => "In the service centre's report in an RP-ERROR.",
+                0x80 | 0xa0..=0xaf | 0xc0..=0xcf => {
+                    "In the service centre's report in an RP-ERROR."
+                }
                 0x91 | 0xd0..=0xdf => "In the phone's report in an RP-ERROR.",
                 _ => "In the report in an RP-ERROR from either side.",
             }
@@ -98,17 +139,34 @@ impl CodeTable {
 
     fn lasting(self, value: u8) -> String {
         let text = match (self, value) {
-            (Self::CpCause, _) => "Neither temporary nor permanent: it ends this transaction. The phone may submit again, but does not repeat an RP-SMMA.",
+            (Self::CpCause, _) => {
+                "Neither temporary nor permanent: it ends this transaction. The phone may submit again, but does not repeat an RP-SMMA."
+            }
             (Self::RpCause, 22) => "Temporary: until the phone sends RP-SMMA.",
-            (Self::RpCause, 41) => "Temporary. The phone may try again at once, and repeats an RP-SMMA once.",
-            (Self::RpCause, 38) => "Temporary for RP-SMMA, which is repeated once. For a message it is likely to last a while.",
-            (Self::RpCause, 42 | 47) => "Temporary. The phone may try again later, and repeats an RP-SMMA once.",
-            (Self::RpCause, _) if RpTable::Smma.lists(value) => "Permanent for RP-SMMA, which is not repeated. For a message, a repeat is unlikely to help.",
-            (Self::RpCause, _) if RpTable::Mo.lists(value) => "Permanent in practice; the specification says so only of the causes for RP-SMMA.",
+            (Self::RpCause, 41) => {
+                "Temporary. The phone may try again at once, and repeats an RP-SMMA once."
+            }
+            (Self::RpCause, 38) => {
+                "Temporary for RP-SMMA, which is repeated once. For a message it is likely to last a while."
+            }
+            (Self::RpCause, 42 | 47) => {
+                "Temporary. The phone may try again later, and repeats an RP-SMMA once."
+            }
+            (Self::RpCause, _) if RpTable::Smma.lists(value) => {
+                "Permanent for RP-SMMA, which is not repeated. For a message, a repeat is unlikely to help."
+            }
+            (Self::RpCause, _) if RpTable::Mo.lists(value) => {
+                "Permanent in practice; the specification says so only of the causes for RP-SMMA."
+            }
             (Self::RpCause, _) => "Temporary from the network, since it is read as 41.",
-            (Self::FailureCause, 0xc0 | 0xc2 | 0xd0 | 0xd3 | 0xd4) => "Temporary in practice; the specification does not say.",
+            (Self::FailureCause, 0xc0 | 0xc2 | 0xd0 | 0xd3 | 0xd4) => {
+                "Temporary in practice; the specification does not say."
+            }
             (Self::FailureCause, _) => "Permanent in practice; the specification does not say.",
-            (Self::Status, _) => match codes::status_words(value).split_once(':').map(|(group, _)| group) {
+            (Self::Status, _) => match codes::status_words(value)
+                .split_once(':')
+                .map(|(group, _)| group)
+            {
                 Some("still trying") => "Temporary, and the service centre goes on trying.",
                 Some("failed") => "Permanent, and the service centre has given up.",
                 None | Some("completed") => "Final: the transfer is complete.",

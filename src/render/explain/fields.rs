@@ -38,15 +38,30 @@ fn meaning(field: &Field) -> String {
 
 impl From<&Field> for Entry {
     fn from(field: &Field) -> Self {
-        let bits = if field.mask == 0 { String::new() } else { format!("{:#04x} of its octet", field.mask) };
+        let bits = if field.mask == 0 {
+            String::new()
+        } else {
+            format!("{:#04x} of its octet", field.mask)
+        };
         Self {
-            row: vec![field.path.to_owned(), type_name(field).to_owned(), meaning(field)],
+            row: vec![
+                field.path.to_owned(),
+                type_name(field).to_owned(),
+                meaning(field),
+            ],
             title: format!("{}: {}", field.path, meaning(field)),
             facts: vec![
                 ("Type", type_name(field).to_owned()),
                 ("Clause", field.clause.to_owned()),
                 ("Bits", bits),
-                ("In words", field.explained_by.map(|words| words.path).unwrap_or_default().to_owned()),
+                (
+                    "In words",
+                    field
+                        .explained_by
+                        .map(|words| words.path)
+                        .unwrap_or_default()
+                        .to_owned(),
+                ),
                 ("Wireshark", field.wireshark.to_owned()),
             ],
             example: None,
@@ -70,15 +85,42 @@ The keys of `decode --json`, which are also the names for `decode -e` and the in
 its path. `smstrace explain fields --markdown` writes this page, and `smstrace explain` takes a field by either name.
 ",
     );
-    let sections = [("cp", "CP"), ("rp", "RP"), ("tp", "TPDU"), ("tcap", "TCAP"), ("map", "MAP")];
-    let section_of = |field: &Field| sections.iter().position(|(layer, _)| field.path.split('.').next() == Some(layer));
-    let headings = sections.iter().enumerate().map(|(index, (_, heading))| (Some(index), *heading));
+    let sections = [
+        ("cp", "CP"),
+        ("rp", "RP"),
+        ("tp", "TPDU"),
+        ("tcap", "TCAP"),
+        ("map", "MAP"),
+    ];
+    let section_of = |field: &Field| {
+        sections
+            .iter()
+            .position(|(layer, _)| field.path.split('.').next() == Some(layer))
+    };
+    let headings = sections
+        .iter()
+        .enumerate()
+        .map(|(index, (_, heading))| (Some(index), *heading));
     let fields = all_fields();
     for (section, heading) in std::iter::once((None, "Around the layers")).chain(headings) {
-        let _ = write!(out, "\n## {heading}\n\n| Field | Type | Meaning | Wireshark | Clause |\n|---|---|---|---|---|\n");
+        let _ = write!(
+            out,
+            "\n## {heading}\n\n| Field | Type | Meaning | Wireshark | Clause |\n|---|---|---|---|---|\n"
+        );
         for field in fields.iter().filter(|field| section_of(field) == section) {
-            let filter = if field.wireshark.is_empty() { String::new() } else { format!("`{}`", field.wireshark) };
-            let _ = writeln!(out, "| `{}` | {} | {} | {filter} | {} |", field.path, type_name(field), meaning(field), field.clause);
+            let filter = if field.wireshark.is_empty() {
+                String::new()
+            } else {
+                format!("`{}`", field.wireshark)
+            };
+            let _ = writeln!(
+                out,
+                "| `{}` | {} | {} | {filter} | {} |",
+                field.path,
+                type_name(field),
+                meaning(field),
+                field.clause
+            );
         }
     }
     out

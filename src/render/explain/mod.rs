@@ -30,7 +30,11 @@ impl Entry {
     pub fn text(&self) -> String {
         let mut out = format!("{STRONG}{}{STRONG:#}\n\n", self.title);
         let facts = self.facts.iter().filter(|(_, text)| !text.is_empty());
-        let width = facts.clone().map(|(label, _)| label.len()).max().unwrap_or_default();
+        let width = facts
+            .clone()
+            .map(|(label, _)| label.len())
+            .max()
+            .unwrap_or_default();
         for (label, text) in facts {
             out += &hanging(&format!("{label:width$}  "), text);
         }
@@ -44,7 +48,13 @@ impl Entry {
 
 /// One line or paragraph for each entry, in columns.
 pub(crate) fn list(entries: &[Entry]) -> String {
-    let width = |column: usize| entries.iter().filter_map(|entry| entry.row.get(column)).map(String::len).max();
+    let width = |column: usize| {
+        entries
+            .iter()
+            .filter_map(|entry| entry.row.get(column))
+            .map(String::len)
+            .max()
+    };
     let widths: Vec<usize> = (0..).map_while(width).collect();
     let mut out = String::new();
     for (last, cells) in entries.iter().filter_map(|entry| entry.row.split_last()) {
@@ -59,7 +69,11 @@ pub(crate) fn list(entries: &[Entry]) -> String {
 
 fn hanging(lead: &str, text: &str) -> String {
     let indent = " ".repeat(lead.len());
-    let options = textwrap::Options::new(PAGE).initial_indent(lead).subsequent_indent(&indent);
-    let options = options.word_splitter(textwrap::WordSplitter::NoHyphenation).break_words(false);
+    let options = textwrap::Options::new(PAGE)
+        .initial_indent(lead)
+        .subsequent_indent(&indent);
+    let options = options
+        .word_splitter(textwrap::WordSplitter::NoHyphenation)
+        .break_words(false);
     textwrap::fill(text, options).trim_end().to_owned() + "\n"
 }

@@ -11,7 +11,11 @@ use crate::rules::SECTIONS;
 impl From<Rule> for Entry {
     fn from(rule: Rule) -> Self {
         Self {
-            row: vec![rule.to_string(), rule.severity().to_string(), rule.summary().to_owned()],
+            row: vec![
+                rule.to_string(),
+                rule.severity().to_string(),
+                rule.summary().to_owned(),
+            ],
             title: format!("{rule} ({})", rule.severity()),
             facts: vec![
                 ("Meaning", rule.summary().to_owned()),
@@ -51,10 +55,24 @@ pub(crate) fn rules_page() -> String {
 ",
     );
     for (heading, rules) in SECTIONS {
-        let _ = write!(out, "\n## {heading}\n\n| Rule | Clause | Meaning | At fault | When it can be wrong |\n|---|---|---|---|---|\n");
+        let _ = write!(
+            out,
+            "\n## {heading}\n\n| Rule | Clause | Meaning | At fault | When it can be wrong |\n|---|---|---|---|---|\n"
+        );
         for rule in rules {
-            let cells = [rule.clause(), rule.summary(), rule.at_fault(), rule.caveat()].map(|cell| cell.replace('*', "\\*"));
-            let _ = writeln!(out, "| `{rule}` ({}) | {} |", rule.severity(), cells.join(" | "));
+            let cells = [
+                rule.clause(),
+                rule.summary(),
+                rule.at_fault(),
+                rule.caveat(),
+            ]
+            .map(|cell| cell.replace('*', "\\*"));
+            let _ = writeln!(
+                out,
+                "| `{rule}` ({}) | {} |",
+                rule.severity(),
+                cells.join(" | ")
+            );
         }
     }
     out

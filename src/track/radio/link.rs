@@ -96,7 +96,8 @@ impl Link {
                 end.address = end.address.or(known.address);
             }
             self.conversation = merged;
-            self.exchanges().for_each(|exchange| exchange.transfer.conversation = merged);
+            self.exchanges()
+                .for_each(|exchange| exchange.transfer.conversation = merged);
         }
     }
 

@@ -238,7 +238,7 @@ impl Reactions {
                     let fits = cause.is_some_and(|cause| causes.contains(&cause));
                     (same_ti || (fits && unasked)).then_some(same_ti && fits)
                 }
-                _ if !same_ti => None,
+                _ if !same_ti || message.is_request() => None,
                 (Duty::CpError(&[96]), CpBody::Ack) if unasked => Some(false),
                 (Duty::IgnoreCp, CpBody::Error(Some(81 | 95..=99))) => Some(false),
                 (Duty::IgnoreCp, _) if !owed.stimulus.optional => Some(false),

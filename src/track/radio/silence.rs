@@ -94,7 +94,10 @@ impl Transaction {
             .end(side)
             .sent
             .filter(|sent| sent.count == 1 && sent.acked.is_none())?;
-        (self.awaits_ack(side) && self.interruption.is_none()).then_some((side, sent.last))
+        // A late answer, which the opener must ignore, is a finding already.
+        let is_late = side != self.key.opener && self.exchange.overdue.is_some();
+        (self.awaits_ack(side) && self.interruption.is_none() && !is_late)
+            .then_some((side, sent.last))
     }
 
     fn next_timer(&self, cx: &Context) -> Option<(Time, Timer)> {
@@ -288,7 +291,10 @@ impl Transaction {
 
     fn released_early(&mut self, interruption: Interruption, cx: &mut Context) {
         // Otherwise the answer may have come unseen.
-        let is_unanswered = self.exchange.sees_all(cx) || interruption.kind == StepKind::NotDelivered && !self.has_reply() && !self.has_moved_away;
+        let is_unanswered = self.exchange.sees_all(cx)
+            || interruption.kind == StepKind::NotDelivered
+                && !self.has_reply()
+                && !self.has_moved_away;
         let Some(asked) = self.exchange.asked.filter(|_| is_unanswered) else {
             return self.exchange.stop_waiting(Ending::Other, cx);
         };

@@ -10,7 +10,15 @@ use std::process::Command;
 use super::{files_in, root};
 use crate::support::{BINARY, Run, run, smstrace};
 
-const OTHER_TOOLS: [&str; 7] = ["jq ", "tshark ", "duckdb", "parallel ", "editcap ", "mergecap ", "zstd "];
+const OTHER_TOOLS: [&str; 7] = [
+    "jq ",
+    "tshark ",
+    "duckdb",
+    "parallel ",
+    "editcap ",
+    "mergecap ",
+    "zstd ",
+];
 
 /// `.ci/run` runs the README's `cargo` commands and the benchmark itself.
 fn runs_elsewhere(script: &str) -> bool {
@@ -32,22 +40,38 @@ fn scratch() -> tempfile::TempDir {
 }
 
 fn shell(script: &str, directory: &Path) -> Run {
-    let path = format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
+    let path = format!(
+        "{}:{}",
+        Path::new(BINARY).parent().unwrap().display(),
+        std::env::var("PATH").unwrap()
+    );
     let mut command = Command::new("sh");
-    command.args(["-c", script]).current_dir(directory).env("PATH", path).env("LC_ALL", "C.UTF-8").env_remove("COLUMNS");
+    command
+        .args(["-c", script])
+        .current_dir(directory)
+        .env("PATH", path)
+        .env("LC_ALL", "C.UTF-8")
+        .env_remove("COLUMNS");
     run(&mut command, b"")
 }
 
 fn failure_of(script: &str, directory: &Path) -> Option<String> {
     let ran = shell(script, directory);
-    let is_refused = ran.stderr.contains("Usage:") || ran.stderr.contains("not found") || ran.stderr.contains("No such file");
-    (ran.status > 1 || is_refused).then(|| format!("{script}\nended with status {}: {}", ran.status, ran.stderr))
+    let is_refused = ran.stderr.contains("Usage:")
+        || ran.stderr.contains("not found")
+        || ran.stderr.contains("No such file");
+    (ran.status > 1 || is_refused)
+        .then(|| format!("{script}\nended with status {}: {}", ran.status, ran.stderr))
 }
 
 fn matches(expected: &[&str], actual: &[&str]) -> bool {
     match (expected, actual) {
-        ([skip, rest @ ..], _) if skip.trim() == "..." => (0..=actual.len()).any(|skipped| matches(rest, &actual[skipped..])),
-        ([line, expected @ ..], [found, actual @ ..]) => line.trim_end() == found.trim_end() && matches(expected, actual),
+        ([skip, rest @ ..], _) if skip.trim() == "..." => {
+            (0..=actual.len()).any(|skipped| matches(rest, &actual[skipped..]))
+        }
+        ([line, expected @ ..], [found, actual @ ..]) => {
+            line.trim_end() == found.trim_end() && matches(expected, actual)
+        }
         _ => expected.is_empty() && actual.is_empty(),
     }
 }
@@ -56,9 +80,19 @@ fn transcript_failures(block: &str, directory: &Path) -> Vec<String> {
     let mut failures = Vec::new();
     for entry in format!("\n{block}").split("\n$ ").skip(1) {
         let lines: Vec<&str> = entry.trim_end().lines().collect();
-        let length = lines.iter().position(|line| !line.ends_with(['|', '\\'])).unwrap() + 1;
+        let length = lines
+            .iter()
+            .position(|line| !line.ends_with(['|', '\\']))
+            .unwrap()
+            + 1;
         let (command, expected) = (lines[..length].join("\n"), &lines[length..]);
-        let ran = shell(&format!("exec 2>&1\n{}", command.replace("cargo run -q --", "smstrace")), directory);
+        let ran = shell(
+            &format!(
+                "exec 2>&1\n{}",
+                command.replace("cargo run -q --", "smstrace")
+            ),
+            directory,
+        );
         if !matches(expected, &ran.stdout.trim_end().lines().collect::<Vec<_>>()) {
             failures.push(format!("$ {command}\nprinted\n{}", ran.stdout));
         }
@@ -69,7 +103,9 @@ fn transcript_failures(block: &str, directory: &Path) -> Vec<String> {
 /// The commands under `Examples:` in the help of this command and of all below it.
 fn help_examples(words: &[&str], examples: &mut Vec<String>) {
     let help = smstrace(&[words, &["--help"]].concat()).ok();
-    let (above, text) = help.split_once("\nExamples:\n").unwrap_or_else(|| panic!("{words:?} has no examples"));
+    let (above, text) = help
+        .split_once("\nExamples:\n")
+        .unwrap_or_else(|| panic!("{words:?} has no examples"));
     let mut is_continued = false;
     for line in text.lines().map(str::trim).filter(|line| !line.is_empty()) {
         match examples.last_mut() {
@@ -78,8 +114,14 @@ fn help_examples(words: &[&str], examples: &mut Vec<String>) {
         }
         is_continued = line.ends_with(['|', '\\']);
     }
-    let listed = above.split_once("\nCommands:\n").map_or("", |(_, listed)| listed);
-    for line in listed.lines().take_while(|line| !line.is_empty()).filter(|line| !line.starts_with("   ")) {
+    let listed = above
+        .split_once("\nCommands:\n")
+        .map_or("", |(_, listed)| listed);
+    for line in listed
+        .lines()
+        .take_while(|line| !line.is_empty())
+        .filter(|line| !line.starts_with("   "))
+    {
         let name = line.split_whitespace().next().unwrap();
         if name != "help" {
             help_examples(&[words, &[name]].concat(), examples);
@@ -90,7 +132,10 @@ fn help_examples(words: &[&str], examples: &mut Vec<String>) {
 fn run_all(with_tools: bool) {
     let is_due = |script: &str| !runs_elsewhere(script) && (with_tools || !needs_tools(script));
     let (mut failures, mut count) = (Vec::new(), 0);
-    for page in files_in(&root().join("docs")).into_iter().chain([root().join("README.md")]) {
+    for page in files_in(&root().join("docs"))
+        .into_iter()
+        .chain([root().join("README.md")])
+    {
         let (text, directory) = (std::fs::read_to_string(&page).unwrap(), scratch());
         for block in text.split("\n```").skip(1).step_by(2) {
             let (language, body) = block.split_once('\n').unwrap();
@@ -100,13 +145,19 @@ fn run_all(with_tools: bool) {
                 _ => continue,
             };
             count += 1;
-            failures.extend(found.iter().map(|failure| format!("{}: {failure}", page.display())));
+            failures.extend(
+                found
+                    .iter()
+                    .map(|failure| format!("{}: {failure}", page.display())),
+            );
         }
     }
     let (mut examples, directory) = (Vec::new(), scratch());
     help_examples(&[], &mut examples);
     // Live capture needs an interface and privileges.
-    let examples = examples.iter().filter(|example| is_due(example) && !example.contains("tcpdump"));
+    let examples = examples
+        .iter()
+        .filter(|example| is_due(example) && !example.contains("tcpdump"));
     failures.extend(examples.filter_map(|example| failure_of(example, directory.path())));
     assert!(count > 10, "only {count} blocks were found");
     assert!(failures.is_empty(), "{}", failures.join("\n\n"));
@@ -125,11 +176,21 @@ fn all_commands_run_as_shown() {
 
 #[test]
 fn links_between_pages_lead_somewhere() {
-    for page in files_in(&root().join("docs")).into_iter().chain([root().join("README.md")]) {
+    for page in files_in(&root().join("docs"))
+        .into_iter()
+        .chain([root().join("README.md")])
+    {
         let text = std::fs::read_to_string(&page).unwrap();
-        let targets = text.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap());
+        let targets = text
+            .split("](")
+            .skip(1)
+            .map(|rest| rest.split([')', '#']).next().unwrap());
         for target in targets.filter(|target| !target.is_empty() && !target.contains("://")) {
-            assert!(page.parent().unwrap().join(target).exists(), "{} links to {target}", page.display());
+            assert!(
+                page.parent().unwrap().join(target).exists(),
+                "{} links to {target}",
+                page.display()
+            );
         }
     }
 }

@@ -13,14 +13,27 @@ fn assert_current(path: &str, fresh: &[u8]) {
 
 #[test]
 fn the_pages_of_rules_and_fields_are_current() {
-    assert_current("docs/rules.md", &smstrace(&["explain", "--markdown"]).octets);
-    assert_current("docs/fields.md", &smstrace(&["explain", "fields", "--markdown"]).octets);
+    assert_current(
+        "docs/rules.md",
+        &smstrace(&["explain", "--markdown"]).octets,
+    );
+    assert_current(
+        "docs/fields.md",
+        &smstrace(&["explain", "fields", "--markdown"]).octets,
+    );
 }
 
 #[test]
 fn the_sample_capture_is_what_its_script_generates() {
     let script = root().join("testdata/failed-sms.txt");
-    let generated = smstrace(&["generate", script.to_str().unwrap(), "--carrier", "a", "-o", "-"]);
+    let generated = smstrace(&[
+        "generate",
+        script.to_str().unwrap(),
+        "--carrier",
+        "a",
+        "-o",
+        "-",
+    ]);
     assert_current("testdata/failed-sms.pcap", &generated.octets);
 }
 
@@ -30,7 +43,10 @@ fn the_man_pages_are_current() {
     smstrace(&["man", directory.path().to_str().unwrap()]).ok();
     let fresh = files_in(directory.path());
     for page in &fresh {
-        assert_current(&format!("man/{}", page.file_name().unwrap().display()), &std::fs::read(page).unwrap());
+        assert_current(
+            &format!("man/{}", page.file_name().unwrap().display()),
+            &std::fs::read(page).unwrap(),
+        );
     }
     assert_eq!(files_in(&root().join("man")).len(), fresh.len());
 }
@@ -38,14 +54,25 @@ fn the_man_pages_are_current() {
 #[test]
 #[ignore = "needs mandoc"]
 fn the_man_pages_pass_the_linter() {
-    let lint = run(Command::new("mandoc").args(["-T", "lint"]).args(files_in(&root().join("man"))), b"");
-    assert_eq!((lint.status, lint.stdout + &lint.stderr), (0, String::new()));
+    let lint = run(
+        Command::new("mandoc")
+            .args(["-T", "lint"])
+            .args(files_in(&root().join("man"))),
+        b"",
+    );
+    assert_eq!(
+        (lint.status, lint.stdout + &lint.stderr),
+        (0, String::new())
+    );
 }
 
 #[test]
 fn completions_know_the_subcommands_and_their_flags() {
     for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
         let script = smstrace(&["completions", shell]).ok();
-        assert!(script.contains("extract") && script.contains("fail-on"), "{shell}");
+        assert!(
+            script.contains("extract") && script.contains("fail-on"),
+            "{shell}"
+        );
     }
 }

@@ -12,7 +12,11 @@ fn root() -> &'static Path {
 
 /// The files of a directory, sorted.
 fn files_in(directory: &Path) -> Vec<PathBuf> {
-    let mut files: Vec<_> = directory.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    let mut files: Vec<_> = directory
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     files.sort();
     files
 }

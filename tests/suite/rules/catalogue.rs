@@ -10,9 +10,17 @@ fn every_rule_is_raised_by_its_example_with_its_severity() {
     assert_eq!(catalogue.len(), Rule::all().count());
     let is_raised = |entry: &&serde_json::Value| {
         let findings = check(entry["example"].as_str().unwrap()).records("finding");
-        findings.iter().any(|finding| ["rule", "severity", "clause"].iter().all(|&key| finding[key] == entry[key]))
+        findings.iter().any(|finding| {
+            ["rule", "severity", "clause"]
+                .iter()
+                .all(|&key| finding[key] == entry[key])
+        })
     };
-    let missed: Vec<_> = catalogue.iter().filter(|entry| !is_raised(entry)).map(|entry| &entry["rule"]).collect();
+    let missed: Vec<_> = catalogue
+        .iter()
+        .filter(|entry| !is_raised(entry))
+        .map(|entry| &entry["rule"])
+        .collect();
     assert!(missed.is_empty(), "{missed:?}");
 }
 
@@ -20,7 +28,11 @@ fn every_rule_is_raised_by_its_example_with_its_severity() {
 fn every_rule_is_described() {
     for entry in smstrace(&["explain", "--json"]).json_lines() {
         for key in ["summary", "at_fault", "caveat"] {
-            assert!(entry[key].as_str().unwrap().ends_with('.'), "{} lacks its {key}", entry["rule"]);
+            assert!(
+                entry[key].as_str().unwrap().ends_with('.'),
+                "{} lacks its {key}",
+                entry["rule"]
+            );
         }
     }
 }
@@ -28,18 +40,44 @@ fn every_rule_is_described() {
 #[test]
 fn a_cause_is_found_by_number_hex_or_name() {
     let by_number = smstrace(&["explain", "rp-cause", "22"]).ok();
-    assert!(by_number.contains("memory capacity exceeded") && by_number.contains("read as 41"), "{by_number}");
+    assert!(
+        by_number.contains("memory capacity exceeded") && by_number.contains("read as 41"),
+        "{by_number}"
+    );
     assert_eq!(smstrace(&["explain", "RP.Cause", "0x16"]).ok(), by_number);
-    assert_eq!(smstrace(&["explain", "rp-cause", "memory-capacity-exceeded"]).ok(), by_number);
-    assert!(smstrace(&["explain", "cp-cause", "22"]).ok().contains("congestion"));
-    assert!(smstrace(&["explain", "tp-st", "0x46"]).ok().contains("Permanent"));
-    assert!(smstrace(&["explain", "tp-fcs", "197"]).ok().contains("duplicate"));
+    assert_eq!(
+        smstrace(&["explain", "rp-cause", "memory-capacity-exceeded"]).ok(),
+        by_number
+    );
+    assert!(
+        smstrace(&["explain", "cp-cause", "22"])
+            .ok()
+            .contains("congestion")
+    );
+    assert!(
+        smstrace(&["explain", "tp-st", "0x46"])
+            .ok()
+            .contains("Permanent")
+    );
+    assert!(
+        smstrace(&["explain", "tp-fcs", "197"])
+            .ok()
+            .contains("duplicate")
+    );
 }
 
 #[test]
 fn a_field_is_found_by_either_name() {
-    assert!(smstrace(&["explain", "gsm_a.rp.cause"]).ok().starts_with("rp.cause:"));
-    assert!(smstrace(&["explain", "tp.dcs"]).ok().contains("gsm_sms.tp-dcs"));
+    assert!(
+        smstrace(&["explain", "gsm_a.rp.cause"])
+            .ok()
+            .starts_with("rp.cause:")
+    );
+    assert!(
+        smstrace(&["explain", "tp.dcs"])
+            .ok()
+            .contains("gsm_sms.tp-dcs")
+    );
 }
 
 #[test]
@@ -50,6 +88,10 @@ fn what_is_unknown_is_refused_with_a_way_out() {
         (&["cp-error", "1"], "cp-cause"),
     ] {
         let run = smstrace(&[&["explain"], args].concat());
-        assert!(run.status == 2 && run.stderr.contains(hint), "{}", run.stderr);
+        assert!(
+            run.status == 2 && run.stderr.contains(hint),
+            "{}",
+            run.stderr
+        );
     }
 }

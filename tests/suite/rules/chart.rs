@@ -26,15 +26,29 @@ struct Transfer {
 
 impl Transfer {
     fn direction(&self, from_responder: bool) -> &'static str {
-        if (self.kind == "mt") == from_responder { "up" } else { "down" }
+        if (self.kind == "mt") == from_responder {
+            "up"
+        } else {
+            "down"
+        }
     }
 
     fn request(&self) -> String {
-        let Self { reference, text, .. } = self;
+        let Self {
+            reference, text, ..
+        } = self;
         let letter = 0x41 + text;
         match self.kind {
-            "mo" => format!("00{reference:02x}00{CENTRE}{}", with_length(&format!("01{text:02x}0c91447700094065000001{letter:02x}"))),
-            "mt" => format!("01{reference:02x}{CENTRE}00{}", with_length(&format!("040c9144770009103200006210519003000001{letter:02x}"))),
+            "mo" => format!(
+                "00{reference:02x}00{CENTRE}{}",
+                with_length(&format!("01{text:02x}0c91447700094065000001{letter:02x}"))
+            ),
+            "mt" => format!(
+                "01{reference:02x}{CENTRE}00{}",
+                with_length(&format!(
+                    "040c9144770009103200006210519003000001{letter:02x}"
+                ))
+            ),
             _ => format!("06{reference:02x}"),
         }
     }
@@ -48,7 +62,11 @@ impl Transfer {
     }
 
     fn cp(&self, from_responder: bool, rest: &str) -> String {
-        format!("{} {:x}9{rest}", self.direction(from_responder), u8::from(from_responder) << 3 | self.ti)
+        format!(
+            "{} {:x}9{rest}",
+            self.direction(from_responder),
+            u8::from(from_responder) << 3 | self.ti
+        )
     }
 }
 
@@ -61,16 +79,30 @@ pub fn script(chart: &str) -> String {
         let line = match name {
             "D1" => transfer.cp(false, &format!("01{}", with_length(&transfer.request()))),
             "A1" => transfer.cp(true, "04"),
-            "D2" => transfer.cp(true, &format!("01{}", with_length(&transfer.answer(number)))),
+            "D2" => transfer.cp(
+                true,
+                &format!("01{}", with_length(&transfer.answer(number))),
+            ),
             "A2" => transfer.cp(false, "04"),
             "E1" | "E2" => transfer.cp(name == "E1", &format!("10{:02x}", number.unwrap())),
             "R1" => format!("{} rp {}", transfer.direction(false), transfer.request()),
-            "R2" => format!("{} rp {}", transfer.direction(true), transfer.answer(number)),
+            "R2" => format!(
+                "{} rp {}",
+                transfer.direction(true),
+                transfer.answer(number)
+            ),
             _ => {
                 let kind = ["mo", "mt", "smma"].into_iter().find(|kind| *kind == name);
                 let n = number.unwrap_or_default();
                 match (kind, name) {
-                    (Some(kind), _) => transfer = Transfer { kind, ti: n, reference: n, text: n },
+                    (Some(kind), _) => {
+                        transfer = Transfer {
+                            kind,
+                            ti: n,
+                            reference: n,
+                            text: n,
+                        }
+                    }
                     (_, "ti") => transfer.ti = n,
                     (_, "ref") => transfer.reference = n,
                     (_, "text") => transfer.text = n,
@@ -108,7 +140,13 @@ pub fn outcomes(run: &Run) -> String {
 /// Each error and warning as `rule:severity:blame`.
 pub fn verdicts(run: &Run) -> String {
     let findings = run.records("finding");
-    let alarms = findings.iter().filter(|finding| finding["severity"] != "note");
-    let verdict = |finding: &Value| ["rule", "severity", "blame"].map(|key| finding[key].as_str().unwrap_or("-")).join(":");
+    let alarms = findings
+        .iter()
+        .filter(|finding| finding["severity"] != "note");
+    let verdict = |finding: &Value| {
+        ["rule", "severity", "blame"]
+            .map(|key| finding[key].as_str().unwrap_or("-"))
+            .join(":")
+    };
     alarms.map(verdict).collect::<Vec<_>>().join(" ")
 }

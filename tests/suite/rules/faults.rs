@@ -50,10 +50,22 @@ faults! {
 #[test]
 fn every_failure_says_why() {
     for (chart, reason) in [
-        ("mt D1 A1 D2=22 A2", "the phone's memory is full (cause 22); the network should wait for RP-SMMA"),
-        ("mo D1 E1=22", "the network aborted the transfer with CP-ERROR 22 (congestion)"),
-        ("mo D1 A1 @99 end", "the network gave no answer to the RP-DATA within 45 s"),
-        ("mt +call-id=a R1 sip-status_480_call-id=a", "the MESSAGE with the RP-DATA was refused with SIP status 480 (temporarily unavailable)"),
+        (
+            "mt D1 A1 D2=22 A2",
+            "the phone's memory is full (cause 22); the network should wait for RP-SMMA",
+        ),
+        (
+            "mo D1 E1=22",
+            "the network aborted the transfer with CP-ERROR 22 (congestion)",
+        ),
+        (
+            "mo D1 A1 @99 end",
+            "the network gave no answer to the RP-DATA within 45 s",
+        ),
+        (
+            "mt +call-id=a R1 sip-status_480_call-id=a",
+            "the MESSAGE with the RP-DATA was refused with SIP status 480 (temporarily unavailable)",
+        ),
         ("mo D1 A1", "the trace ends before the answer was due"),
     ] {
         assert_eq!(judge(chart).records("transfer")[0]["reason"], reason);

@@ -59,9 +59,18 @@ legal! {
 
 #[test]
 fn the_trace_ends_before_anything_is_due() {
-    for chart in ["mo D1", "mo D1 A1 @30 end", "mt D1 A1 @10 end", "mo R1 @20 end"] {
+    for chart in [
+        "mo D1",
+        "mo D1 A1 @30 end",
+        "mt D1 A1 @10 end",
+        "mo R1 @20 end",
+    ] {
         let run = judge(chart);
-        assert_eq!((run.status, outcomes(&run).as_str()), (0, "incomplete"), "{chart}");
+        assert_eq!(
+            (run.status, outcomes(&run).as_str()),
+            (0, "incomplete"),
+            "{chart}"
+        );
     }
 }
 
@@ -69,10 +78,11 @@ fn the_trace_ends_before_anything_is_due() {
 fn minutes_of_silence_fit_the_longer_timers() {
     let slow = script("mo D1 @150 A1 @180 D2 A2 @900 end");
     assert_eq!(check(&slow).status, 1);
-    for timers in ["nb-iot"] {
-        let run = smstrace_with(&["check", "--json", "--timers", timers, "-"], &slow);
-        assert_eq!((verdicts(&run).as_str(), outcomes(&run).as_str()), ("", "acked"));
-    }
+    let run = smstrace_with(&["check", "--json", "--timers", "nb-iot", "-"], &slow);
+    assert_eq!(
+        (verdicts(&run).as_str(), outcomes(&run).as_str()),
+        ("", "acked")
+    );
 }
 
 #[test]

@@ -11,7 +11,11 @@ fn conforming(random: &mut fastrand::Rng) -> String {
     for text in 0..random.u8(1..5) {
         let kind = ["mo", "mt", "mo", "mt", "smma"][random.usize(..5)];
         let cause = if kind == "mt" { 22 } else { 30 };
-        let answer = if random.u8(..4) == 0 { format!("D2={cause}") } else { "D2".to_owned() };
+        let answer = if random.u8(..4) == 0 {
+            format!("D2={cause}")
+        } else {
+            "D2".to_owned()
+        };
         let (soon, later) = (time + 8, time + 16);
         let shape = random.u8(..9);
         let body = match shape {
@@ -30,7 +34,13 @@ fn conforming(random: &mut fastrand::Rng) -> String {
             chart += " release";
         }
         ti = if random.bool() { ti } else { (ti + 1) % 7 };
-        time += if kind == "smma" { 200 } else if matches!(shape, 1..=3 | 5) { 20 } else { random.u32(2..40) };
+        time += if kind == "smma" {
+            200
+        } else if matches!(shape, 1..=3 | 5) {
+            20
+        } else {
+            random.u32(2..40)
+        };
     }
     script(&format!("{chart} @{} end", time + 200))
 }
@@ -46,17 +56,26 @@ fn deleting_a_message_or_cutting_anywhere_yields_no_error() {
         let mut paths = Vec::new();
         for index in 0..lines.len() {
             let (before, after) = (&lines[..index], &lines[index + 1..]);
-            for (name, kept) in [("without", &[before, after].concat()[..]), ("before", before), ("after", after)] {
+            for (name, kept) in [
+                ("without", &[before, after].concat()[..]),
+                ("before", before),
+                ("after", after),
+            ] {
                 let path = directory.path().join(format!("{name}-{index}"));
                 std::fs::write(&path, kept.join("\n")).unwrap();
                 paths.push(path.to_str().unwrap().to_owned());
             }
         }
         let paths: Vec<&str> = paths.iter().map(String::as_str).collect();
-        for finding in smstrace(&[&["check", "--json"], paths.as_slice()].concat()).records("finding") {
+        for finding in
+            smstrace(&[&["check", "--json"], paths.as_slice()].concat()).records("finding")
+        {
             assert_ne!(finding["severity"], "error", "{finding}\n{whole}");
             let ends_early = finding["file"].as_str().unwrap().contains("before-");
-            assert!(!ends_early || finding["severity"] == "note", "{finding}\n{whole}");
+            assert!(
+                !ends_early || finding["severity"] == "note",
+                "{finding}\n{whole}"
+            );
         }
     }
 }
