@@ -132,7 +132,7 @@ fn ending(leg: &Sighting) -> String {
         (.., Some(status @ 300..)) => format!("SIP status {status}"),
         (Outcome::Rejected, ..) => "an error".to_owned(),
         _ if leg.core.aborted => "an abort".to_owned(),
-        _ => "no answer".to_owned(),
+        _ => "a failure without an answer".to_owned(),
     };
     match leg.answer {
         Some(answer) => format!("{what} in frame {}", answer.frame),
@@ -141,13 +141,7 @@ fn ending(leg: &Sighting) -> String {
 }
 
 fn relayed(outer: &Sighting, inner: &Sighting) -> String {
-    format!(
-        "the transfer ended with {} {}, but with {} {}",
-        ending(inner),
-        place(inner),
-        ending(outer),
-        place(outer)
-    )
+    format!("{} was passed on as {}", ending(inner), ending(outer))
 }
 
 fn mismatch(outer: &Sighting, inner: &Sighting) -> Option<Claim> {

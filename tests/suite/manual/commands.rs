@@ -22,7 +22,7 @@ const OTHER_TOOLS: [&str; 7] = [
 
 /// `.ci/run` runs the README's `cargo` commands and the benchmark itself.
 fn runs_elsewhere(script: &str) -> bool {
-    script.starts_with("cargo ") || script.starts_with("benches/")
+    script.starts_with("cargo ") || script.starts_with("tests/bench/")
 }
 
 fn needs_tools(script: &str) -> bool {
