@@ -10,6 +10,7 @@ pub(super) const OPTION: u16 = 0xd353;
 const MAGIC: &[u8] = b"smstrace";
 const IS_EARLY: u8 = 1;
 const GAP_FOLLOWS: u8 = 2;
+const IS_TWO_WAY: u8 = 4;
 /// Keeps an option within its length field.
 const MAX_MESSAGES: usize = 16_000;
 
@@ -45,6 +46,8 @@ pub(crate) struct Note {
     pub is_early: bool,
     /// The original lacks something after it, on the path of its messages.
     pub gap_follows: bool,
+    /// Other frames of the original show that an answer would have been seen.
+    pub is_two_way: bool,
     /// Checksums of the chosen SMS messages that end in it. It may hold others, without their
     /// answers.
     pub messages: Vec<u32>,
@@ -56,6 +59,7 @@ impl Note {
         Some(Self {
             is_early: flags & IS_EARLY != 0,
             gap_follows: flags & GAP_FOLLOWS != 0,
+            is_two_way: flags & IS_TWO_WAY != 0,
             messages: checksums
                 .as_chunks()
                 .0
@@ -67,8 +71,9 @@ impl Note {
     }
 
     pub(super) fn emit(&self) -> Vec<u8> {
-        let flags =
-            (u8::from(self.is_early) * IS_EARLY) | (u8::from(self.gap_follows) * GAP_FOLLOWS);
+        let flags = (u8::from(self.is_early) * IS_EARLY)
+            | (u8::from(self.gap_follows) * GAP_FOLLOWS)
+            | (u8::from(self.is_two_way) * IS_TWO_WAY);
         let checksums = self
             .messages
             .iter()

@@ -64,17 +64,13 @@ impl<'s> Context<'s> {
             conversation,
             what,
         };
-        if self
-            .excerpt
-            .as_mut()
-            .is_some_and(|notes| !notes.admit(&event, self.sink))
-        {
-            return;
-        }
         if !origin.earlier_frames.is_empty() {
             self.sink.pieces(origin.earlier_frames);
         }
-        self.sink.event(&event);
+        match &mut self.excerpt {
+            None => self.sink.event(&event),
+            Some(notes) => notes.pass_on(&event, self.sink),
+        }
     }
 
     /// For a payload that gives no event, but without which the conversation would read differently.

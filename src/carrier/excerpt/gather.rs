@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use foldhash::{HashMap, HashSet};
 
-use super::checksum;
+use super::{checksum, checksum_of, personal};
 use crate::bounded::Table;
 use crate::capture::{Note, Period};
 use crate::event::{ConversationId, Event, PathId, Sink, What};
@@ -36,7 +36,7 @@ impl Wanted {
         self.steps
             .entry(frame)
             .or_default()
-            .push(Some(super::checksum_of(octets)));
+            .push(Some(checksum_of(octets)));
     }
 
     /// From a transfer's first step to its last.
@@ -139,7 +139,7 @@ impl Sink for Gather<'_> {
     }
 
     fn pieces(&mut self, earlier_frames: &[u64]) {
-        self.earlier_frames.extend(earlier_frames);
+        self.earlier_frames = earlier_frames.to_vec();
     }
 
     fn event(&mut self, event: &Event<'_>) {
@@ -152,6 +152,8 @@ impl Sink for Gather<'_> {
             _ if wanted.has_step(event.frame, sum) => true,
             What::Updated => wanted.is_during(event.time),
             What::SipResponse(_) => false,
+            // The empty messages that open and close a dialogue belong to all its transfers.
+            What::Core(message) => message.components.is_empty(),
             _ => sum.is_none(),
         };
         if !self.wanted.get(&conversation.id).is_some_and(is_wanted) {
@@ -160,7 +162,10 @@ impl Sink for Gather<'_> {
         self.keep(earlier_frames.into_iter().chain([event.frame]));
         self.latest_on_path.insert(conversation.path, event.frame);
         let note = self.notes.entry(event.frame).or_default();
-        note.messages.extend(sum);
+        // The excerpt may lack the earlier connection that showed the IMSI.
+        note.messages
+            .extend(sum.into_iter().flat_map(|sum| [sum, personal(sum, event)]));
+        note.is_two_way |= conversation.two_way;
     }
 
     fn gap(&mut self, path: PathId) {

@@ -8,7 +8,7 @@ use crc::{CRC_32_ISCSI, Crc};
 
 pub(crate) use self::gather::{Gather, Wanted};
 use crate::capture::Note;
-use crate::event::{Event, PathId, Sink, Unreadable, What};
+use crate::event::{Conversation, Event, PathId, Sink, Unreadable, What};
 use crate::time::Time;
 
 /// An event may come this many frames late, when its TCP segment has waited for another.
@@ -24,8 +24,7 @@ const LEFT_OUT: Unreadable = Unreadable {
 fn checksum(event: &Event<'_>) -> Option<u32> {
     match event.what {
         What::Cp { octets, .. } | What::Rp { octets, .. } => Some(checksum_of(octets)),
-        // The empty messages that open and close a dialogue belong to all its transfers.
-        What::Core(message) if !message.components.is_empty() => Some(checksum_of(message.octets)),
+        What::Core(message) => Some(checksum_of(message.octets)),
         _ => None,
     }
 }
@@ -34,6 +33,12 @@ fn checksum(event: &Event<'_>) -> Option<u32> {
 fn checksum_of(octets: &[u8]) -> u32 {
     static CRC: Crc<u32> = Crc::<u32>::new(&CRC_32_ISCSI);
     CRC.checksum(octets)
+}
+
+/// Two subscribers' CP-ACKs can be equal and share a frame. Eight bits give no IMSI away.
+fn personal(checksum: u32, event: &Event<'_>) -> u32 {
+    let imsi = event.conversation.imsi;
+    checksum ^ imsi.map_or(0, |imsi| checksum_of(imsi.text().as_bytes()) & 0xff)
 }
 
 /// What the latest frames of excerpts have said about themselves.
@@ -59,21 +64,26 @@ impl Notes {
         self.is_current
     }
 
-    /// Half a transfer would be judged wrongly, so its messages are only counted.
-    pub fn admit(&mut self, event: &Event<'_>, sink: &mut dyn Sink) -> bool {
+    /// Passes an event on as the original showed it. Half a transfer would be judged wrongly, so
+    /// the messages of those that were not chosen are only counted.
+    pub fn pass_on(&mut self, event: &Event<'_>, sink: &mut dyn Sink) {
         let Some(note) = self.by_frame.get(&event.frame) else {
-            return true;
+            return sink.event(event);
         };
-        if let Some(sum) = checksum(event)
-            && !note.messages.contains(&sum)
-        {
-            sink.unreadable(LEFT_OUT, 1);
-            return false;
+        if checksum(event).is_some_and(|sum| !note.messages.contains(&personal(sum, event))) {
+            return sink.unreadable(LEFT_OUT, 1);
         }
         if note.gap_follows && !self.gaps.contains(&event.conversation.path) {
             self.gaps.push(event.conversation.path);
         }
-        true
+        let conversation = &Conversation {
+            two_way: event.conversation.two_way || note.is_two_way,
+            ..*event.conversation
+        };
+        sink.event(&Event {
+            conversation,
+            ..*event
+        });
     }
 
     pub fn end_frame(&mut self, time: Time, sink: &mut dyn Sink) {

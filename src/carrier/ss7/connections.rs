@@ -140,6 +140,7 @@ impl Connections {
         };
         if let (Step::Confirm, Some(source)) = (step, source) {
             self.file(passage, source, &shared, sender);
+            passage.cx.needs(origin, shared.borrow().id());
         }
         let state = &mut *shared.borrow_mut();
         let is_copy = state.is_copy(passage, sender, Some(step), data);
@@ -220,6 +221,7 @@ impl Connections {
             return false;
         };
         shared.borrow_mut().is_relayed = true;
+        passage.cx.needs(passage.origin, shared.borrow().id());
         self.file(passage, key, &shared, owner);
         true
     }
@@ -350,7 +352,7 @@ impl Connections {
             octets: data,
         };
         *parts = if is_last { 0 } else { parts.saturating_add(1) };
-        let key = (state.connection.session.conversation.id, sender);
+        let key = (state.id(), sender);
         if let Some(whole) = self.segments.add(key, piece, origin.frames(), origin.time) {
             self.deliver(passage, state, &whole.origin(origin), sender, &whole.octets);
         }
@@ -372,9 +374,7 @@ impl Connections {
                 let end = [Direction::Up, Direction::Down][sender.index()];
                 state.connection.session.saw(passage.cx, origin, end);
             }
-            _ => passage
-                .cx
-                .needs(origin, state.connection.session.conversation.id),
+            _ => passage.cx.needs(origin, state.id()),
         }
         if octets.is_empty() {
             return;
@@ -450,6 +450,10 @@ impl State {
             is_released: false,
             request: None,
         }
+    }
+
+    fn id(&self) -> ConversationId {
+        self.connection.session.conversation.id
     }
 
     #[inline]
