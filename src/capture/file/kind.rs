@@ -88,6 +88,15 @@ impl Kind {
     }
 }
 
+/// Whether more octets are worth waiting for. A live script must not wait for its second line.
+pub(super) fn is_undecided(head: &[u8]) -> bool {
+    head.len() < HEAD
+        && match Kind::of(head) {
+            Kind::Text => head.len() <= 4 || !head.contains(&b'\n'),
+            kind => matches!(kind, Kind::Other(_)),
+        }
+}
+
 fn is_text(head: &[u8]) -> bool {
     let is_printable = |octet: &u8| matches!(octet, 0x09..=0x0d | 0x1a | 0x1b | 0x20..);
     // UTF-16 without a byte order mark starts with ASCII, so every second octet is 0.

@@ -16,7 +16,7 @@ use std::sync::atomic::AtomicU64;
 
 pub(crate) use self::input::Input;
 pub(crate) use self::kind::is_capture;
-use self::kind::{HEAD, Kind};
+use self::kind::{HEAD, Kind, is_undecided};
 pub(crate) use self::merge::{Merge, ReadError};
 use self::pcapng::{Options, Section};
 pub(crate) use self::source::{Source, Wait};
@@ -126,13 +126,11 @@ impl Content {
         let unreadable = |error| format!("at offset 0 it is unreadable: {error}");
         let mut source = Source::new(input, octets_read).map_err(unreadable)?;
         source.fill(4, wait).map_err(unreadable)?;
-        // A live script must not wait for its later lines.
-        if !matches!(
-            Kind::of(source.available()),
-            Kind::Pcap | Kind::Pcapng | Kind::Text
-        ) {
-            source.fill(HEAD, wait).map_err(unreadable)?;
-        }
+        while is_undecided(source.available())
+            && source
+                .fill(source.available().len() + 1, wait)
+                .map_err(unreadable)?
+        {}
         let head = &source.available()[..source.available().len().min(HEAD)];
         let mut interfaces = Vec::new();
         let format = match Kind::of(head) {

@@ -83,7 +83,8 @@ fn every_link_type_and_tunnel_gives_the_same_transfer() {
 #[ignore = "needs tshark"]
 fn wireshark_finds_the_same_text_in_those_frames() {
     let file = tempfile::NamedTempFile::new().unwrap();
-    for (name, link_type, wrap) in WRAPS {
+    // It guesses at a pseudowire by the makers of its Ethernet addresses.
+    for (name, link_type, wrap) in WRAPS.iter().filter(|wrap| wrap.0 != "a pseudowire") {
         std::fs::write(&file, pcap(*link_type, hello().iter().map(|ip| wrap(ip)))).unwrap();
         let options = "-d sctp.port==40002,m3ua -o esp.enable_null_encryption_decode_heuristic:TRUE \
                        -Y gsm_sms -T fields -e gsm_sms.sms_text";

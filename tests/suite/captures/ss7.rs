@@ -1,7 +1,7 @@
 //! MTP, its adaptations, and SCCP.
 
 use super::packets::*;
-use super::{expect_hello, only_hello, outcomes, summary};
+use super::{expect_hello, outcomes, summary};
 use crate::support::{check, tshark};
 
 /// A Begin with mo-ForwardSM of version 1, and the End with its result.
