@@ -185,14 +185,10 @@ impl CarrierReader for Reader {
     }
 
     fn finish(&mut self, cx: &mut Context<'_>) {
-        let tables = [
-            ("sbi-connections", self.halves.evicted()),
-            ("sbi-streams", self.requests.evicted()),
-            ("sbi-subscribers", self.subscribers.evicted()),
-        ];
-        for (table, count) in tables.into_iter().filter(|table| table.1 > 0) {
-            cx.sink.evicted(table, count);
-        }
+        cx.sink.evicted("sbi-connections", self.halves.evicted());
+        cx.sink.evicted("sbi-streams", self.requests.evicted());
+        cx.sink
+            .evicted("sbi-subscribers", self.subscribers.evicted());
     }
 }
 

@@ -1,12 +1,11 @@
 //! The two operations that carry CP messages: Nsmsf_SMService UplinkSMS (TS 29.540 5.2.2.4) and
 //! Namf_Communication N1N2MessageTransfer (TS 29.518 5.2.2.3.1).
 
-use std::hash::BuildHasher;
-
 use memchr::memmem;
 use serde_json::Value;
 
 use crate::Direction;
+use crate::capture::digest;
 use crate::digits::Digits;
 use crate::framing::multipart::{self, MediaType};
 use crate::framing::nas;
@@ -51,7 +50,7 @@ impl Route {
             _ => return Self::Other,
         };
         let imsi = id.strip_prefix(b"imsi-").and_then(Digits::from_ascii);
-        let other = || UeContext::Other(foldhash::quality::FixedState::default().hash_one(id));
+        let other = || UeContext::Other(digest(id));
         Self::MayCarrySms(imsi.map_or_else(other, UeContext::Imsi), direction)
     }
 }

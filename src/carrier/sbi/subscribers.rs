@@ -1,12 +1,11 @@
 //! One conversation for each UE context, whichever connections its messages take.
 
-use std::hash::BuildHasher;
 use std::net::SocketAddr;
 
 use super::service::UeContext;
 use crate::Direction;
 use crate::bounded::Table;
-use crate::capture::Origin;
+use crate::capture::{Origin, digest};
 use crate::carrier::{Context, context};
 use crate::event::{Carrier, Conversation, ConversationId, Domain, PathId, Role, Unreadable, What};
 use crate::time::Span;
@@ -58,8 +57,7 @@ impl Subscribers {
         self.from_start &= origin.from_start;
         let conversation = self.conversation(cx, origin, ue, direction);
         if let Some([_, destination]) = origin.addresses {
-            let message =
-                foldhash::quality::FixedState::default().hash_one((ue, direction, octets));
+            let message = digest((ue, direction, octets));
             if *self
                 .latest
                 .get_or_insert_with(message, origin.time, || destination)

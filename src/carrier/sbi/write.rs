@@ -7,7 +7,7 @@ use loona_hpack::encoder::encode_integer;
 use super::http2::{self, Frame};
 use crate::Direction;
 use crate::capture::write::Network;
-use crate::carrier::{CarrierWriter, Unwritable, endpoint};
+use crate::carrier::{CarrierWriter, Unwritable, endpoint, writable};
 use crate::event::{Conversation, Event, Role, What};
 use crate::framing::multipart::MediaType;
 
@@ -33,17 +33,18 @@ impl CarrierWriter for Writer {
             What::Cp {
                 octets,
                 direction: Some(direction),
-                ..
-            } => (octets, direction),
+                sapi,
+            } => {
+                writable::refuse_wrong_sapi(event.conversation, sapi)?;
+                (octets, direction)
+            }
             What::Cp { .. } | What::Rp { .. } | What::SipResponse(_) | What::Core(_) => {
-                return Err(Unwritable("Nsmsf and Namf carry only CP messages".into()));
+                return Err(writable::only_cp(event.conversation));
             }
             _ => return Ok(()),
         };
         if octets.len() > http2::USUAL_MAX_LENGTH / 4 {
-            return Err(Unwritable(
-                "this CP message is too long for Nsmsf and Namf".into(),
-            ));
+            return Err(writable::too_long(event.conversation, octets));
         }
         let ue = ue_context(event.conversation);
         if self.sent == [0; 2] {
@@ -60,11 +61,12 @@ impl CarrierWriter for Writer {
             }
             Direction::Down => (
                 format!("/namf-comm/v1/ue-contexts/{ue}/n1-n2-messages"),
-                r#"{"n1MessageContainer":{"n1MessageClass":"SMS","n1MessageContent":{"contentId":"sms"}}}"#.into(),
+                r#"{"n1MessageContainer":{"n1MessageClass":"SMS","n1MessageContent":{"contentId":"sms"}},"smsPayload":{"contentId":"sms"}}"#.into(),
                 r#"{"cause":"N1_N2_TRANSFER_INITIATED"}"#.into(),
             ),
         };
-        // TS 29.518 types the downlink part as 5GS NAS, under which Wireshark shows no CP message.
+        // TS 29.518 types the downlink part as 5GS NAS. Wireshark shows a CP message only under
+        // this type, and only where `smsPayload` names the part, so both directions have both.
         let media_type = MediaType::SMS;
         let mut body = format!(
             "--{BOUNDARY}\r\nContent-Type: {JSON}\r\n\r\n{json}\r\n\

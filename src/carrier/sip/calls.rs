@@ -6,14 +6,13 @@ use std::net::{IpAddr, SocketAddr};
 
 use arrayvec::ArrayVec;
 
-use super::digest;
 use super::message::Header;
 use super::party::{Party, end_alike};
 use super::subscribers::{Aliases, Subscriber, Subscribers};
 use super::uri::{Uri, uris};
 use crate::Direction;
 use crate::bounded::Table;
-use crate::capture::Origin;
+use crate::capture::{Origin, digest};
 use crate::carrier::Context;
 use crate::event::{
     Address, CallId, Carrier, Conversation, Node, PathId, Role, SipRequest, SipResponse, What,
@@ -96,13 +95,9 @@ impl Default for Calls {
 
 impl Calls {
     pub fn finish(&self, cx: &mut Context<'_>) {
-        let tables = [
-            ("sip-transactions", self.calls.evicted()),
-            ("sip-identities", self.subscribers.evicted()),
-        ];
-        for (table, count) in tables.into_iter().filter(|table| table.1 > 0) {
-            cx.sink.evicted(table, count);
-        }
+        cx.sink.evicted("sip-transactions", self.calls.evicted());
+        cx.sink
+            .evicted("sip-identities", self.subscribers.evicted());
     }
 
     /// The 200 to a REGISTER lists all identities of a subscriber (RFC 7315 4.1).

@@ -7,7 +7,6 @@ mod subscribers;
 mod uri;
 mod write;
 
-use std::hash::{BuildHasher, Hash};
 use std::net::IpAddr;
 
 use base64::Engine;
@@ -19,7 +18,7 @@ use self::message::{Fault, Header, Start};
 pub(super) use self::write::Writer;
 use super::{CarrierReader, Context, Payload, Progress, Via};
 use crate::bounded::Table;
-use crate::capture::Origin;
+use crate::capture::{Origin, digest};
 use crate::event::{PathId, Unreadable};
 use crate::framing::multipart::{self, MediaType, Part};
 use crate::time::Span;
@@ -251,9 +250,4 @@ fn find_part<'a>(part: Part<'a>, media_type: &str, depth: usize) -> Option<Part<
     }
     let (boundary, depth) = (part.media_type.boundary()?, depth.checked_sub(1)?);
     multipart::parts(part.body, boundary).find_map(|part| find_part(part, media_type, depth))
-}
-
-/// The same in every run.
-fn digest(value: impl Hash) -> u64 {
-    foldhash::quality::FixedState::default().hash_one(value)
 }

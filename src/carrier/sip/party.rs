@@ -6,6 +6,7 @@ use super::message::Header;
 use super::subscribers::Aliases;
 use super::uri::{self, Identity, Uri, uris};
 use crate::Direction;
+use crate::capture::digest;
 use crate::digits::Digits;
 
 pub(super) struct Party {
@@ -64,7 +65,7 @@ impl Party {
             }
         }
         if aliases.is_empty() {
-            aliases.extend([Identity::Name(super::digest(addresses[0]))]);
+            aliases.extend([Identity::Name(digest(addresses[0]))]);
         }
         Self {
             direction,

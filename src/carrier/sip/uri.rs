@@ -1,11 +1,12 @@
 //! Whom a SIP or tel URI names (RFC 3261 19.1, RFC 3966, TS 23.003 13.4).
 
-use std::hash::{BuildHasher, Hasher};
 use std::net::IpAddr;
 
 use arrayvec::ArrayVec;
 use memchr::{memchr, memchr3};
+use smallvec::SmallVec;
 
+use crate::capture::digest;
 use crate::digits::Digits;
 use crate::framing::multipart::strip_prefix_in_any_case;
 
@@ -104,12 +105,11 @@ impl<'a> Uri<'a> {
         {
             return None;
         }
-        let mut digest = foldhash::quality::FixedState::default().build_hasher();
-        digest.write(self.user);
-        for c in host(self.place) {
-            digest.write_u8(c.to_ascii_lowercase());
-        }
-        Some(Identity::Name(digest.finish()))
+        let host: SmallVec<[u8; 64]> = host(self.place)
+            .iter()
+            .map(u8::to_ascii_lowercase)
+            .collect();
+        Some(Identity::Name(digest((self.user, host))))
     }
 
     /// The digits, and whether a `+` leads them.
