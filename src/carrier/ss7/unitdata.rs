@@ -56,7 +56,7 @@ impl Connectionless {
             // One node may well send equal messages to two others.
             let is_for_another = (first_label.zip(label))
                 .is_some_and(|(first, this)| first.origin == this.origin && first != this);
-            first_hop != hop && !is_for_another
+            (first_hop, first_label) != (hop, label) && !is_for_another
         };
         if self
             .copies

@@ -2,6 +2,7 @@
 
 mod codings;
 mod dialogues;
+mod encoding;
 mod messages;
 mod sccp;
 mod subscribers;
