@@ -2,7 +2,7 @@
 
 use std::path::{MAIN_SEPARATOR, PathBuf};
 use std::rc::Rc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::Plan;
 use super::console::Console;
@@ -18,6 +18,9 @@ use crate::track::{Record, Report, Summary, Tracker};
 
 /// A pipe may never end, so it is read only this long after the reader of the output has gone.
 const GRACE: Duration = Duration::from_secs(2);
+/// How long rows and ladders from a pipe are held to be sorted and aligned. Most pipes end sooner,
+/// and then give the same output as a file.
+const HOLD: Duration = Duration::from_secs(1);
 
 /// One command's pass over its traces.
 pub(in crate::cli) struct Run<'a> {
@@ -62,6 +65,7 @@ impl<'a> Run<'a> {
                 selector: Selector::new(&self.plan.selection, redactor.as_mut()),
                 summary: Summary::default(),
                 is_live: false,
+                holds_since: None,
                 has_failed_before: status >= Status::AtFault,
             };
             if !timeline.is_unwanted() {
@@ -80,6 +84,8 @@ struct Timeline<'a, 'v> {
     selector: Selector<'a>,
     summary: Summary,
     is_live: bool,
+    /// When the first record came that the views may still hold back.
+    holds_since: Option<Instant>,
     has_failed_before: bool,
 }
 
@@ -220,6 +226,7 @@ impl Report for Timeline<'_, '_> {
     }
 
     fn record(&mut self, record: Record<'_>) {
+        self.holds_since.get_or_insert_with(Instant::now);
         self.selector.take(record, &mut |item| {
             for view in self.views.iter_mut() {
                 view.item(item, &mut self.console.text);
@@ -235,12 +242,17 @@ impl Report for Timeline<'_, '_> {
     }
 
     fn waiting(&mut self) {
-        if self.is_live {
+        if self.is_live
+            && self
+                .holds_since
+                .take_if(|since| since.elapsed() > HOLD)
+                .is_some()
+        {
             for view in self.views.iter_mut() {
                 view.release(&mut self.console.text);
             }
-            self.console.flush();
         }
+        self.console.flush();
     }
 
     fn done(&self) -> bool {

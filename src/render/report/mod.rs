@@ -66,8 +66,8 @@ pub(crate) trait View {
 
     fn item(&mut self, item: &Item<'_>, out: &mut String);
 
-    /// Gives out what was held back for the sake of order or layout. Called when a live input is
-    /// quiet.
+    /// Gives out what was held back for the sake of order or layout. A live input calls this
+    /// now and then.
     fn release(&mut self, _out: &mut String) {}
 
     fn end(&mut self, _ending: &Ending<'_>, out: &mut String) {
