@@ -17,8 +17,8 @@ use crate::bounded::Table;
 use crate::time::{Span, Time};
 use crate::track::{Content, Finding, Message, Record, Transfer};
 
-/// How many finished transfers are remembered until their message comes.
-const MAX_MATCHES_KEPT: usize = 131_072;
+/// How many finished transfers are remembered for their message and their late findings.
+const MAX_MATCHES_KEPT: usize = 65_536;
 /// How many of them are kept whole, in case a late finding selects them.
 const MAX_TRANSFERS_HELD: usize = 8192;
 
@@ -74,6 +74,8 @@ pub(crate) struct Selector<'a> {
     matches: Table<u64, Match>,
     /// Transfers that lack only a finding of a chosen rule, which their message may still bring.
     held: BTreeMap<u64, Transfer>,
+    /// How many transfers were forgotten before their message came.
+    pub forgotten: u64,
     pub tally: Tally,
 }
 
@@ -86,6 +88,7 @@ impl<'a> Selector<'a> {
             redactor,
             matches: Table::new(MAX_MATCHES_KEPT, Span(i64::MAX)),
             held: BTreeMap::new(),
+            forgotten: 0,
             tally: Tally::default(),
         }
     }
@@ -172,7 +175,9 @@ impl<'a> Selector<'a> {
         let is_selected = self.selects_all || {
             let mut legs = Match::NONE;
             for leg in &message.legs {
-                legs = legs.or(self.matches.remove(&leg.id, Time::default()));
+                let matched = self.matches.get(&leg.id, Time::default()).copied();
+                self.forgotten += u64::from(matched.is_none());
+                legs = legs.or(matched);
                 if let Some(transfer) = self.held.remove(&leg.id) {
                     self.show_transfer(&transfer, false, show);
                 }
@@ -225,10 +230,5 @@ impl<'a> Selector<'a> {
             redacted: redacted.as_ref().map(|(_, content)| content),
             is_selected,
         }));
-    }
-
-    /// How many transfers were forgotten before their message came.
-    pub fn evicted(&self) -> u64 {
-        self.matches.evicted()
     }
 }

@@ -235,7 +235,7 @@ impl Report for Timeline<'_, '_> {
         self.console.flush_if_full();
         if let Record::Summary(summary) = record {
             self.summary = summary.clone();
-            if let evicted @ 1.. = self.selector.evicted() {
+            if let evicted @ 1.. = self.selector.forgotten {
                 self.summary.evicted.insert("selection", evicted);
             }
         }

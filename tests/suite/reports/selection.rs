@@ -74,3 +74,20 @@ fn a_check_of_a_subscriber_who_is_not_there_is_no_pass() {
         run.stderr
     );
 }
+
+#[test]
+fn a_finding_that_comes_after_its_transfer_still_selects_it() {
+    let example = smstrace(&["generate", "--rule", "map-report-missing"]).octets;
+    let check = |flags: &[&str]| smstrace_with(&[&["check", "-"], flags].concat(), &example);
+    let run = check(&["--json", "--rule", "map-report-missing"]);
+    let finding = &run.records("finding")[0];
+    assert_eq!(ids(&run), [finding["transfer"].as_u64().unwrap()]);
+    assert_eq!(run.records("message").len(), 1);
+    assert_eq!(check(&["--outcome", "acked"]).status, 0);
+    let text = check(&["--outcome", "rejected"]);
+    assert!(
+        text.status == 1 && text.stdout.contains("<-- here"),
+        "{}",
+        text.stdout
+    );
+}
