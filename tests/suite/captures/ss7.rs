@@ -306,6 +306,26 @@ fn a_wrong_guess_at_the_other_direction_raises_nothing() {
     );
 }
 
+#[test]
+fn an_answer_that_fits_two_requests_is_given_to_neither() {
+    let (one, other) = (Sccp(1, 2).exchange(), Sccp(7, 8).exchange());
+    let run = check(pcap_with_silence(over_m3ua(
+        [&one[..1], &other[..1], &one[1..3]].concat(),
+    )));
+    assert_eq!(run.status, 0, "{}", run.stdout);
+    assert_eq!(outcomes(&run), ["incomplete", "incomplete", "acked"]);
+}
+
+#[test]
+fn a_missed_confirm_keeps_the_imsi() {
+    let mut messages = Sccp(1, 2).whole();
+    messages.remove(1);
+    assert_eq!(
+        expect_hello(pcap_with_silence(over_m3ua(messages)))["imsi"],
+        IMSI
+    );
+}
+
 fn unitdata(header: &str, called: &str, calling: &str, data: &[u8], optional: &str) -> Octets {
     let parts = [lv(&hex(called)), lv(&hex(calling)), lv(data)];
     let count = if header.starts_with("09") { 3 } else { 4 };

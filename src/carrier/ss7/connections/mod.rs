@@ -1,15 +1,20 @@
 //! SCCP connections (Q.714 3). A message names only its receiver's reference, so each connection
 //! is filed under the references of both its ends.
 
+mod pairing;
+mod state;
+
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::{Connection, Hop, MAX_SEGMENTED, MAX_SEGMENTED_SIZE, Passage, RELAY_TIME};
+use self::pairing::Unanswered;
+use self::state::{Pairing, State};
+use super::{Hop, MAX_SEGMENTED, MAX_SEGMENTED_SIZE, Passage, RELAY_TIME};
 use crate::Direction;
 use crate::bounded::Table;
 use crate::capture::{Copies, Fragments, Origin, Piece, Side, digest};
-use crate::carrier::{Context, Payload, Session, Via};
-use crate::event::{Address, Carrier, ConversationId, Node, Role};
+use crate::carrier::{Context, Payload, Via};
+use crate::event::ConversationId;
 use crate::framing::ss7::sccp::{self, Step};
 use crate::time::{Span, Time};
 
@@ -19,8 +24,6 @@ const MAX_NODES: usize = 4096;
 const IDLE: Span = Span::seconds(20 * 60);
 /// How long the references of a released connection still stand for it.
 const FROZEN: Span = Span::seconds(10);
-/// How long a CP-DATA on half a connection waits for an answer from the other half.
-const ANSWER_TIME: Span = Span::seconds(60);
 
 /// A point code, or without one the hop on which the node sends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,47 +33,12 @@ struct NodeId(u64);
 type Key = (NodeId, u32);
 type Shared = Rc<RefCell<State>>;
 
-/// How it is known that the two references belong together.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Pairing {
-    /// A message named both, or the request was seen.
-    Certain,
-    /// Only one is known.
-    Half,
-    /// CP messages on the two fit each other.
-    Guessed,
-}
-
-/// What one end has sent.
-#[derive(Clone, Copy, Default)]
-struct Sent {
-    hop: Hop,
-    /// Short digests of its last four messages.
-    recent: u64,
-    /// How many parts of some segmented user data.
-    parts: u8,
-}
-
-struct State {
-    connection: Connection,
-    carrier: Option<Carrier>,
-    ssn: Option<u8>,
-    pairing: Pairing,
-    sent: [Sent; 2],
-    latest: Time,
-    is_relayed: bool,
-    is_released: bool,
-    /// Unless the pairing is certain: the TI octet and the RP reference of the last request.
-    request: Option<[u8; 2]>,
-}
-
 pub(super) struct Connections {
     /// With the end that chose the reference.
     references: Table<Key, (Shared, Side)>,
     /// Messages that opened a connection here, to know them again on another hop.
     openers: Copies<(Hop, bool, Key)>,
-    /// The last CP-DATA on half a connection, by its sender, its receiver and its TI octet.
-    unanswered: Table<(NodeId, NodeId, u8), Key>,
+    unanswered: Unanswered,
     /// For a pair of nodes, the direction from the lesser to the greater.
     directions: Table<(NodeId, NodeId), Direction>,
     segments: Fragments<(ConversationId, Side)>,
@@ -81,7 +49,7 @@ impl Connections {
         Self {
             references: Table::new(MAX_REFERENCES, IDLE),
             openers: Copies::new(RELAY_TIME),
-            unanswered: Table::new(MAX_NODES, ANSWER_TIME),
+            unanswered: Unanswered::new(),
             directions: Table::new(MAX_NODES, Span::seconds(86_400)),
             segments: Fragments::new(MAX_SEGMENTED, MAX_SEGMENTED_SIZE),
         }
@@ -99,13 +67,13 @@ impl Connections {
         if self.is_relayed_opener(passage, key, data) {
             return;
         }
-        let mut state = State::new(
-            passage,
-            Pairing::Certain,
-            [calling.point_code, called.point_code],
-        );
+        let mut state = State::new(passage, [calling.point_code, called.point_code]);
         state.connection.session.conversation.from_start = true;
         state.ssn = called.ssn;
+        state
+            .connection
+            .session
+            .saw(passage.cx, passage.origin, heard_as(Side::First));
         state.is_copy(passage, Side::First, None, data);
         let shared = Rc::new(RefCell::new(state));
         self.file(passage, key, &shared, Side::First);
@@ -130,7 +98,9 @@ impl Connections {
         let (origin, (from, to)) = (passage.origin, nodes(passage));
         let (key, source) = ((to, destination), source.map(|source| (from, source)));
         let (shared, sender) = match self.find(key, origin.time) {
-            Some((shared, owner)) if shared.borrow().pairing == Pairing::Certain => {
+            Some((shared, owner))
+                if step == Step::Confirm || shared.borrow().pairing == Pairing::Certain =>
+            {
                 (shared, owner.other())
             }
             found => match self.without_set_up(passage, found, step, key, source, data) {
@@ -140,6 +110,7 @@ impl Connections {
         };
         if let (Step::Confirm, Some(source)) = (step, source) {
             self.file(passage, source, &shared, sender);
+            shared.borrow_mut().pairing = Pairing::Certain;
             passage.cx.needs(origin, shared.borrow().id());
         }
         let state = &mut *shared.borrow_mut();
@@ -159,18 +130,7 @@ impl Connections {
         }
         self.deliver(passage, state, origin, sender, data);
         if matches!(step, Step::Release | Step::ReleaseComplete | Step::Refuse) {
-            state.is_released = true;
-            let by = (state.connection.direction()).map(|direction| {
-                if step == Step::ReleaseComplete {
-                    direction.reverse()
-                } else {
-                    direction
-                }
-            });
-            state
-                .connection
-                .session
-                .release(passage.cx, origin, by, None);
+            state.release(passage, sender, step);
         }
     }
 
@@ -226,114 +186,6 @@ impl Connections {
         true
     }
 
-    /// Finds or makes the connection of a message whose request was not seen, with its sender.
-    #[cold]
-    fn without_set_up(
-        &mut self,
-        passage: &mut Passage<'_, '_>,
-        found: Option<(Shared, Side)>,
-        step: Step,
-        key: Key,
-        source: Option<Key>,
-        data: &[u8],
-    ) -> Option<(Shared, Side)> {
-        let now = passage.origin.time;
-        let by_source = source
-            .filter(|_| step != Step::Confirm)
-            .and_then(|source| self.find(source, now));
-        let (shared, sender) = match (found, by_source) {
-            (Some((shared, owner)), Some((other, other_sender)))
-                if !Rc::ptr_eq(&shared, &other) =>
-            {
-                // Two halves turn out to be one connection: a release ends both.
-                if step != Step::InactivityTest {
-                    let other = &mut other.borrow_mut().connection;
-                    other.sender = other_sender;
-                    other
-                        .session
-                        .release(passage.cx, passage.origin, other.direction(), None);
-                }
-                return Some((shared, owner.other()));
-            }
-            (Some((shared, owner)), _) => (shared, owner.other()),
-            (None, Some(found)) => found,
-            _ if matches!(step, Step::Release | Step::ReleaseComplete | Step::Refuse) => {
-                return None;
-            }
-            _ if source.is_none() && self.is_relayed_opener(passage, key, data) => return None,
-            _ => (self.half(passage, key), Side::First),
-        };
-        let Some(source) = source else {
-            return Some(self.pair_by_content(passage, (shared, sender), key, data));
-        };
-        self.file(passage, key, &shared, sender.other());
-        self.file(passage, source, &shared, sender);
-        shared.borrow_mut().pairing = Pairing::Certain;
-        Some((shared, sender))
-    }
-
-    /// A connection whose first end is the sender of this message.
-    fn half(&mut self, passage: &mut Passage<'_, '_>, key: Key) -> Shared {
-        let shared = Rc::new(RefCell::new(State::new(passage, Pairing::Half, [None; 2])));
-        (self.references).insert(key, passage.origin.time, (shared.clone(), Side::Second));
-        shared
-    }
-
-    /// Joins half a connection to the one whose CP-DATA this message answers, and parts them again
-    /// if the RP reference shows that the guess was wrong.
-    fn pair_by_content(
-        &mut self,
-        passage: &mut Passage<'_, '_>,
-        (mut shared, mut sender): (Shared, Side),
-        key: Key,
-        data: &[u8],
-    ) -> (Shared, Side) {
-        let (now, (from, to)) = (passage.origin.time, nodes(passage));
-        let carrier = shared.borrow_mut().carrier(passage, passage.origin, data);
-        let cp = carrier.and_then(|carrier| passage.readers.get(carrier)?.cp_in(data));
-        let (ti, reference) = match cp {
-            Some(&[ti, 0x01, _, _, reference, ..]) => (ti, Some(reference)),
-            Some(&[ti, ..]) => (ti, None),
-            _ => return (shared, sender),
-        };
-        let contradicts = |state: &State| {
-            (state.request.zip(reference))
-                .is_some_and(|(request, own)| request[0] | 0x80 == ti && request[1] != own)
-        };
-        if shared.borrow().pairing == Pairing::Guessed && contradicts(&shared.borrow()) {
-            shared.borrow_mut().pairing = Pairing::Half;
-            (shared, sender) = (self.half(passage, key), Side::First);
-        }
-        let is_free = |state: &State| state.pairing == Pairing::Half && !state.is_released;
-        if is_free(&shared.borrow())
-            && !shared.borrow().connection.session.has_sms()
-            && let Some(other_key) = self.unanswered.get(&(to, from, ti ^ 0x80), now).copied()
-            && let Some((other, receiver)) = self.find(other_key, now)
-            && is_free(&other.borrow())
-            && !contradicts(&other.borrow())
-        {
-            let imsi = shared.borrow().connection.session.conversation.imsi;
-            let state = &mut *other.borrow_mut();
-            state.pairing = Pairing::Guessed;
-            if let Some(imsi) = imsi {
-                state
-                    .connection
-                    .session
-                    .identify(passage.cx, passage.origin, imsi);
-            }
-            self.references
-                .insert(key, now, (other.clone(), receiver.other()));
-            (shared, sender) = (other.clone(), receiver);
-        }
-        if let Some(reference) = reference {
-            self.unanswered.insert((from, to, ti), now, key);
-            if ti & 0x80 == 0 {
-                shared.borrow_mut().request = Some([ti, reference]);
-            }
-        }
-        (shared, sender)
-    }
-
     #[cold]
     fn part(
         &mut self,
@@ -369,11 +221,10 @@ impl Connections {
     ) {
         state.connection.sender = sender;
         match state.pairing {
-            // Which end is up does not matter for telling whether both have been heard.
-            Pairing::Certain => {
-                let end = [Direction::Up, Direction::Down][sender.index()];
-                state.connection.session.saw(passage.cx, origin, end);
-            }
+            Pairing::Certain => state
+                .connection
+                .session
+                .saw(passage.cx, origin, heard_as(sender)),
             _ => passage.cx.needs(origin, state.id()),
         }
         if octets.is_empty() {
@@ -419,88 +270,6 @@ impl Connections {
     }
 }
 
-impl State {
-    /// Its first end is the sender of this message.
-    fn new(passage: &mut Passage<'_, '_>, pairing: Pairing, point_codes: [Option<u32>; 2]) -> Self {
-        let origin = passage.origin;
-        let ends = [0, 1].map(|end| {
-            let code = passage
-                .label
-                .map(|label| [label.origin, label.destination][end]);
-            let host = origin.addresses.map(|hosts| Address::Ip(hosts[end].ip()));
-            Node {
-                role: Role::Network,
-                address: code.or(point_codes[end]).map(Address::PointCode).or(host),
-            }
-        });
-        // The carrier is set when there is user data to tell it by.
-        let conversation = passage.cx.conversation(origin.path, Carrier::A, ends);
-        Self {
-            connection: Connection {
-                session: Session::new(conversation),
-                sender: Side::First,
-                near_end: None,
-            },
-            carrier: None,
-            ssn: None,
-            pairing,
-            sent: Default::default(),
-            latest: origin.time,
-            is_relayed: false,
-            is_released: false,
-            request: None,
-        }
-    }
-
-    fn id(&self) -> ConversationId {
-        self.connection.session.conversation.id
-    }
-
-    #[inline]
-    fn carrier(
-        &mut self,
-        passage: &mut Passage<'_, '_>,
-        origin: &Origin<'_>,
-        octets: &[u8],
-    ) -> Option<Carrier> {
-        if self.carrier.is_none() {
-            let via = Via::Connection { ssn: self.ssn };
-            let carrier = passage.readers.recognise(&Payload {
-                via,
-                octets,
-                origin,
-            })?;
-            self.carrier = Some(carrier);
-            self.connection.session.conversation.carrier = carrier;
-        }
-        self.carrier
-    }
-
-    /// Whether this message was seen just now on another hop. If not, it is noted.
-    #[inline]
-    fn is_copy(
-        &mut self,
-        passage: &Passage<'_, '_>,
-        sender: Side,
-        step: Option<Step>,
-        data: &[u8],
-    ) -> bool {
-        let (now, hop) = (passage.origin.time, passage.hop());
-        let short = digest((step, data)) as u16 | 1;
-        let sent = &mut self.sent[sender.index()];
-        if sent.hop != hop
-            && now - self.latest <= RELAY_TIME
-            && (0..4).any(|age| (sent.recent >> (16 * age)) as u16 == short)
-        {
-            self.is_relayed = true;
-            return true;
-        }
-        (sent.hop, sent.recent) = (hop, sent.recent << 16 | u64::from(short));
-        self.latest = now;
-        false
-    }
-}
-
 /// The sender and the receiver.
 #[inline]
 fn nodes(passage: &Passage<'_, '_>) -> (NodeId, NodeId) {
@@ -515,6 +284,11 @@ fn nodes(passage: &Passage<'_, '_>) -> (NodeId, NodeId) {
         // A bare link need not tell its ends apart, and then the references have to.
         None => (end(Side::First), end(Side::First)),
     }
+}
+
+/// Which end is up does not matter for telling whether both have been heard.
+fn heard_as(sender: Side) -> Direction {
+    [Direction::Up, Direction::Down][sender.index()]
 }
 
 fn sorted((one, other): (NodeId, NodeId)) -> ((NodeId, NodeId), bool) {

@@ -1,0 +1,141 @@
+//! What is kept of one SCCP connection.
+
+use crate::capture::{Origin, Side, digest};
+use crate::carrier::ss7::{Connection, Hop, Passage, RELAY_TIME};
+use crate::carrier::{Payload, Session, Via};
+use crate::event::{Address, Carrier, ConversationId, Node, Role};
+use crate::framing::ss7::sccp::Step;
+use crate::time::Time;
+
+/// How it is known that the two references belong together.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Pairing {
+    /// A message named both.
+    Certain,
+    /// Only one is known.
+    Half,
+    /// CP messages on the two fit each other.
+    Guessed,
+}
+
+/// What one end has sent.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Sent {
+    hop: Hop,
+    /// Short digests of its last four messages.
+    recent: u64,
+    /// How many parts of some segmented user data.
+    pub parts: u8,
+}
+
+pub(super) struct State {
+    pub connection: Connection,
+    carrier: Option<Carrier>,
+    pub ssn: Option<u8>,
+    pub pairing: Pairing,
+    pub sent: [Sent; 2],
+    pub latest: Time,
+    pub is_relayed: bool,
+    pub is_released: bool,
+    /// Unless the pairing is certain: whether it has had a CP message.
+    pub has_cp: bool,
+    /// Likewise: the TI octet and the RP reference of the last request.
+    pub request: Option<[u8; 2]>,
+}
+
+impl State {
+    /// Its first end is the sender of this message.
+    pub fn new(passage: &mut Passage<'_, '_>, point_codes: [Option<u32>; 2]) -> Self {
+        let origin = passage.origin;
+        let ends = [0, 1].map(|end| {
+            let code = passage
+                .label
+                .map(|label| [label.origin, label.destination][end]);
+            let host = origin.addresses.map(|hosts| Address::Ip(hosts[end].ip()));
+            Node {
+                role: Role::Network,
+                address: code.or(point_codes[end]).map(Address::PointCode).or(host),
+            }
+        });
+        // The carrier is set when there is user data to tell it by.
+        let conversation = passage.cx.conversation(origin.path, Carrier::A, ends);
+        Self {
+            connection: Connection {
+                session: Session::new(conversation),
+                sender: Side::First,
+                near_end: None,
+            },
+            carrier: None,
+            ssn: None,
+            pairing: Pairing::Half,
+            sent: Default::default(),
+            latest: origin.time,
+            is_relayed: false,
+            is_released: false,
+            has_cp: false,
+            request: None,
+        }
+    }
+
+    pub fn id(&self) -> ConversationId {
+        self.connection.session.conversation.id
+    }
+
+    #[inline]
+    pub fn carrier(
+        &mut self,
+        passage: &mut Passage<'_, '_>,
+        origin: &Origin<'_>,
+        octets: &[u8],
+    ) -> Option<Carrier> {
+        if self.carrier.is_none() {
+            let via = Via::Connection { ssn: self.ssn };
+            let carrier = passage.readers.recognise(&Payload {
+                via,
+                octets,
+                origin,
+            })?;
+            self.carrier = Some(carrier);
+            self.connection.session.conversation.carrier = carrier;
+        }
+        self.carrier
+    }
+
+    /// An RLC shows the release only where the RLSD from the other end was missed.
+    pub fn release(&mut self, passage: &mut Passage<'_, '_>, sender: Side, step: Step) {
+        self.is_released = true;
+        self.connection.sender = if step == Step::ReleaseComplete {
+            sender.other()
+        } else {
+            sender
+        };
+        let by = self.connection.direction();
+        self.connection
+            .session
+            .release(passage.cx, passage.origin, by, None);
+    }
+
+    /// Whether this message was seen just now on another hop. If not, it is noted.
+    #[inline]
+    pub fn is_copy(
+        &mut self,
+        passage: &Passage<'_, '_>,
+        sender: Side,
+        step: Option<Step>,
+        data: &[u8],
+    ) -> bool {
+        let (now, hop) = (passage.origin.time, passage.hop());
+        let short = digest((step, data)) as u16 | 1;
+        let sent = &mut self.sent[sender.index()];
+        if sent.hop != hop
+            && now - self.latest <= RELAY_TIME
+            && (0..4).any(|age| (sent.recent >> (16 * age)) as u16 == short)
+        {
+            self.is_relayed = true;
+            return true;
+        }
+        (sent.hop, sent.recent) = (hop, sent.recent << 16 | u64::from(short));
+        self.latest = now;
+        false
+    }
+}
