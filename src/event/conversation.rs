@@ -23,6 +23,8 @@ pub(crate) struct Conversation {
     pub ends: [Node; 2],
     pub imsi: Option<Digits>,
     pub msisdn: Option<Digits>,
+    /// Tells apart the phones of one script that have no identity.
+    pub phone: u32,
     pub domain: Option<Domain>,
     /// The trace would show a message in either direction: any frame counts, not only SMS.
     pub two_way: bool,
@@ -42,6 +44,7 @@ impl Conversation {
             ends,
             imsi: None,
             msisdn: None,
+            phone: 0,
             domain: None,
             two_way: false,
             from_start: false,

@@ -9,7 +9,7 @@ pub(super) enum Identity {
     Imsi(Digits),
     Number(Digits),
     /// A handset's log or a script, which is one phone over all its connections.
-    Handset(PathId),
+    Handset(PathId, u32),
     /// Nothing ties it to any other connection.
     Connection(ConversationId),
 }
@@ -19,7 +19,9 @@ impl Identity {
         match (conversation.imsi, conversation.msisdn, conversation.carrier) {
             (Some(imsi), ..) => Self::Imsi(imsi),
             (_, Some(number), _) => Self::Number(number),
-            (.., Carrier::Script | Carrier::Gsmtap) => Self::Handset(conversation.path),
+            (.., Carrier::Script | Carrier::Gsmtap) => {
+                Self::Handset(conversation.path, conversation.phone)
+            }
             _ => Self::Connection(conversation.id),
         }
     }

@@ -21,6 +21,7 @@ pub(super) type Subscriber = (Option<Digits>, Option<u64>);
 
 struct Open {
     id: ConversationId,
+    phone: u32,
     has_cp: bool,
     domain: Option<Domain>,
     msisdn: Option<Digits>,
@@ -173,6 +174,9 @@ impl Stage {
             self.next_id += 1;
             Open {
                 id: ConversationId(self.next_id),
+                phone: keys
+                    .connection
+                    .map_or(0, |number| (number as u32).wrapping_add(1)),
                 has_cp,
                 domain: None,
                 msisdn: None,
@@ -223,6 +227,7 @@ impl Open {
         Conversation {
             imsi,
             msisdn: self.msisdn,
+            phone: self.phone,
             domain: self.domain,
             two_way: true,
             from_start: true,

@@ -18,7 +18,7 @@ use crate::track::gist::digest;
 use crate::track::ledger::Ledger;
 use crate::track::{Kind, Outcome, Record};
 
-const MAX_WAITING: usize = 4096;
+const MAX_WAITING: usize = 8192;
 /// With more legs of one TPDU than this, only those that name their subscriber are joined.
 const MAX_ALIKE: usize = 24;
 /// For paging, and for a store-and-forward node or two capture clocks between the legs.
@@ -71,10 +71,9 @@ impl Hops {
                 }
             }
         }
-        let limits = &ledger.settings.limits;
-        let longest_leg = limits.mt_answer + limits.tc1_max + LEEWAY + LEEWAY;
+
         self.queue
-            .add(ledger.steady(sighting.leg.start) + longest_leg, id);
+            .add(ledger.steady(sighting.leg.start) + longest_leg(ledger), id);
         self.waiting.insert(id, sighting);
     }
 
@@ -93,13 +92,23 @@ impl Hops {
 
     /// Judges the joints of the earliest leg, and reports the transfers that were held for that.
     pub fn take_earliest(&mut self, carriers: Carriers, ledger: &mut Ledger) -> Option<Attempt> {
-        let first = loop {
-            let (_, id) = self.queue.pop()?;
+        let (first, due) = loop {
+            let (due, id) = self.queue.pop()?;
             if let Some(first) = self.remove(id) {
-                break first;
+                break (first, due);
             }
         };
+        let was_over_cap = self.waiting.len() >= MAX_WAITING;
         let mut legs = self.gather(first);
+        // Where legs come in pairs, or this one is very young, its partner may still be open.
+        let is_young = due - ledger.now > longest_leg(ledger) - LEEWAY;
+        if was_over_cap
+            && legs.len() == 1
+            && legs[0].keys[0].is_some()
+            && (carriers.spans_both() || is_young)
+        {
+            ledger.evicted("waiting-legs", 1);
+        }
         self.queue.drop_while(|id| !self.waiting.contains_key(id));
         if carriers.spans_both() {
             self.judge(&mut legs, ledger);
@@ -205,6 +214,12 @@ impl Hops {
         }
         (chosen[1..].iter().map(|leg| leg.leg.id).collect(), doubtful)
     }
+}
+
+/// From the start of a leg until all that ran beside it have finished.
+pub(super) fn longest_leg(ledger: &Ledger) -> Span {
+    let limits = &ledger.settings.limits;
+    limits.mt_answer + limits.tc1_max + LEEWAY + LEEWAY
 }
 
 /// Two phones with the same TPDU on one interface at one time.

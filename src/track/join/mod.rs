@@ -63,7 +63,6 @@ impl Join {
         }
         self.hops.add(sighting, self.carriers, ledger);
         while self.hops.is_over_cap() {
-            ledger.evicted("waiting-legs", self.carriers.can_overlap().into());
             self.join_earliest(ledger);
         }
     }

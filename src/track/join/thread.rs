@@ -5,9 +5,10 @@ use smallvec::SmallVec;
 use super::attempt::{Attempt, Verdict};
 use crate::digits::Digits;
 use crate::event::Conversation;
-use crate::pdu::tp::codes::status_words;
+use crate::pdu::observer::Silent;
+use crate::pdu::tp::{self, codes::status_words};
 use crate::time::Time;
-use crate::track::gist::{Gist, Purpose};
+use crate::track::gist::{Gist, party_of};
 use crate::track::ledger::{Claim, Ledger};
 use crate::track::{Kind, Leg, Message, Outcome, Record, Stamp};
 use crate::{Direction, Rule};
@@ -88,8 +89,7 @@ impl Thread {
         }
         let (own, other) = if is_mt { (1, 0) } else { (0, 1) };
         self.numbers[own] = self.numbers[own].or(attempt.number());
-        self.parties[own] =
-            self.parties[own].or(attempt.number().map(crate::track::gist::party_of));
+        self.parties[own] = self.parties[own].or(attempt.number().map(party_of));
         self.parties[other] = self.parties[other].or(gist.map(|gist| gist.party));
         if is_mt
             && self.numbers[0].is_none()
@@ -143,7 +143,6 @@ impl Thread {
     }
 
     pub fn add_status_report(&mut self, attempt: Attempt, gist: &Gist) {
-        debug_assert_eq!(gist.purpose, Purpose::StatusReport);
         // Of several parts, the one that failed counts.
         if self
             .status
@@ -157,6 +156,11 @@ impl Thread {
     pub fn add_failed_routing(&mut self, attempt: Attempt) {
         self.unrouted = Some(Box::new(attempt.verdict));
         self.legs.extend(attempt.legs);
+    }
+
+    /// It is closed before its time, so a part that it lacks is no finding.
+    pub fn stop_expecting_parts(&mut self) {
+        self.opening = None;
     }
 
     pub fn is_delivered(&self) -> bool {
@@ -256,7 +260,6 @@ impl Thread {
 
 /// TP-OA of an SMS-DELIVER, if it is a number.
 fn sender_of(tpdu: &[u8]) -> Option<Digits> {
-    use crate::pdu::{observer::Silent, tp};
     let address = tp::parse(tpdu, Direction::Down, tp::Container::RpData, &mut Silent)
         .ok()?
         .address()?;

@@ -8,19 +8,20 @@ use smallvec::SmallVec;
 
 use super::Carriers;
 use super::attempt::Attempt;
+use super::hops::longest_leg;
 use super::thread::Thread;
 use crate::Rule;
 use crate::bounded::Table;
 use crate::digits::Digits;
 use crate::event::Carrier;
-use crate::time::Span;
+use crate::time::{Span, Time};
 use crate::track::deadlines::Deadlines;
 use crate::track::gist::{Gist, Purpose, digest, party_of};
 use crate::track::ledger::{Claim, Ledger};
 use crate::track::subscriber::Identity;
 use crate::track::{Blame, Kind, Leg, Outcome};
 
-const MAX_THREADS: usize = 8192;
+const MAX_THREADS: usize = 16_384;
 /// A message that is retried without end is reported at this size, and goes on as a new one.
 const MAX_LEGS: usize = 2048;
 const ROUTING_VALIDITY: Span = Span::seconds(60);
@@ -51,6 +52,8 @@ pub(super) struct Threads {
     open: HashMap<u64, Box<Thread>>,
     clues: HashMap<u64, Holder>,
     expiries: Deadlines<u64>,
+    /// Of the attempt that is being added.
+    window_ends: Time,
     /// The latest routing result for each IMSI.
     routed: Table<Digits, Leg>,
 }
@@ -61,6 +64,7 @@ impl Default for Threads {
             open: HashMap::default(),
             clues: HashMap::default(),
             expiries: Deadlines::default(),
+            window_ends: Time::MIN,
             routed: Table::new(MAX_THREADS, ROUTING_VALIDITY),
         }
     }
@@ -68,6 +72,8 @@ impl Default for Threads {
 
 impl Threads {
     pub fn add(&mut self, attempt: Attempt, carriers: Carriers, ledger: &mut Ledger) {
+        self.expire(ledger.steady(attempt.start), ledger);
+        self.window_ends = ledger.steady(attempt.verdict.end) + ledger.settings.join_window;
         match (attempt.kind, attempt.gist) {
             (Kind::Mt, Some(gist)) if gist.purpose == Purpose::StatusReport => {
                 let clue = Clue::StatusReport(attempt.identity(), gist.mr, gist.party);
@@ -259,19 +265,21 @@ impl Threads {
             return;
         };
         if thread.legs.is_empty() {
-            self.expiries
-                .add(ledger.now + ledger.settings.join_window, id);
+            self.expiries.add(self.window_ends, id);
         }
         work(thread);
-        thread.expires = ledger.now + ledger.settings.join_window;
+        thread.expires = thread.expires.max(self.window_ends);
         if thread.legs.len() >= MAX_LEGS {
             self.close(id, ledger);
         }
         while self.open.len() > MAX_THREADS
             && let Some((_, oldest)) = self.expiries.pop()
         {
-            ledger.evicted("waiting-messages", self.open.contains_key(&oldest).into());
-            self.close(oldest, ledger);
+            if let Some(thread) = self.open.get_mut(&oldest) {
+                ledger.evicted("waiting-messages", 1);
+                thread.stop_expecting_parts();
+                self.close(oldest, ledger);
+            }
         }
         let open = &self.open;
         self.expiries
@@ -294,11 +302,16 @@ impl Threads {
 
     #[inline]
     pub fn advance(&mut self, ledger: &mut Ledger) {
-        while let Some((_, id)) = self.expiries.pop_due(ledger.now) {
+        // An attempt that started within a window may still be gathering its legs.
+        if self.expiries.has_due(ledger.now) {
+            self.expire(ledger.now - longest_leg(ledger), ledger);
+        }
+    }
+
+    fn expire(&mut self, until: Time, ledger: &mut Ledger) {
+        while let Some((_, id)) = self.expiries.pop_due(until) {
             match self.open.get(&id) {
-                Some(thread) if thread.expires >= ledger.now => {
-                    self.expiries.add(thread.expires, id)
-                }
+                Some(thread) if thread.expires >= until => self.expiries.add(thread.expires, id),
                 _ => self.close(id, ledger),
             }
         }

@@ -283,7 +283,7 @@ impl<'a> Rpdu<'a> {
         let rpdu = Self::read(octets, seen, flaws);
         let is_doubtful = flaws.iter().any(|flaw| flaw.severity > Severity::Note);
         let Some(what) = is_doubtful
-            .then(|| other_than_rpdu(octets, flaws))
+            .then(|| other_than_rpdu(octets, seen, flaws))
             .flatten()
         else {
             return Some(rpdu);
@@ -296,7 +296,7 @@ impl<'a> Rpdu<'a> {
     }
 }
 
-fn other_than_rpdu(octets: &[u8], flaws: &[Flaw]) -> Option<&'static str> {
+fn other_than_rpdu(octets: &[u8], seen: Option<Direction>, flaws: &[Flaw]) -> Option<&'static str> {
     if octets.is_empty() {
         return Some("empty");
     }
@@ -306,7 +306,9 @@ fn other_than_rpdu(octets: &[u8], flaws: &[Flaw]) -> Option<&'static str> {
     let is_tpdu = |direction| {
         let mut flaws = Vec::new();
         let parsed = tp::parse(octets, direction, Container::RpData, &mut Flaws(&mut flaws));
-        parsed.is_ok() && flaws.iter().all(|flaw| flaw.severity == Severity::Note)
+        parsed.is_ok()
+            && seen.is_none_or(|seen| seen == direction)
+            && flaws.iter().all(|flaw| flaw.severity == Severity::Note)
     };
     let is_tp_flaw = |flaw: &Flaw| flaw.rule.name().starts_with("tp-");
     (!flaws.iter().all(is_tp_flaw) && (is_tpdu(Direction::Up) || is_tpdu(Direction::Down)))

@@ -308,7 +308,7 @@ impl Transaction {
         let reason = |exchange: &Exchange| {
             let request = words::request(kind);
             format!(
-                "{} {waited} after the {request}, before {} had answered",
+                "{} {waited} after the {request}, with no answer from {}",
                 interruption.words(),
                 sender(exchange.responder())
             )

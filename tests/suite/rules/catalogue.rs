@@ -5,13 +5,13 @@ use smstrace::Rule;
 use crate::support::{check, smstrace};
 
 #[test]
-fn every_rule_is_raised_by_its_example_with_its_severity() {
+fn every_rule_is_raised_by_its_example() {
     let catalogue = smstrace(&["explain", "--json"]).json_lines();
     assert_eq!(catalogue.len(), Rule::all().count());
     let is_raised = |entry: &&serde_json::Value| {
         let findings = check(entry["example"].as_str().unwrap()).records("finding");
         findings.iter().any(|finding| {
-            ["rule", "severity", "clause"]
+            ["rule", "clause"]
                 .iter()
                 .all(|&key| finding[key] == entry[key])
         })

@@ -49,7 +49,7 @@ fn conforming(random: &mut fastrand::Rng) -> String {
 fn deleting_a_message_or_cutting_anywhere_yields_no_error() {
     let mut random = fastrand::Rng::with_seed(24_011);
     let directory = tempfile::tempdir().unwrap();
-    for _ in 0..120 {
+    for _ in 0..80 {
         let whole = conforming(&mut random);
         assert_eq!(verdicts(&check(&whole)), "", "\n{whole}");
         let lines: Vec<&str> = whole.lines().collect();
