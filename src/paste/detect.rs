@@ -247,10 +247,17 @@ fn rp_evidence(stack: &Stack<'_>, outer: &[u8]) -> i32 {
                     .and_then(|at| octets.get(at));
                 !tpdu.is_empty() && before.is_some_and(|&length| usize::from(length) == tpdu.len())
             });
+            let is_cut_in_centre = matches!(
+                (direction, addresses),
+                (Direction::Up, [0, 2..=11, 0x81 | 0x91, ..])
+                    | (Direction::Down, [2..=11, 0x81 | 0x91, ..])
+            );
             points(addresses.get(empty_at) == Some(&0), 4)
                 + message
                     .service_centre
-                    .map_or(0, |centre| address_evidence(&centre))
+                    .map_or(points(is_cut_in_centre, 6), |centre| {
+                        address_evidence(&centre) + 3
+                    })
                 + points(reaches_end, EXACT)
         }
         (Some((rp::Type::Error, _)), [_, 1 | 2, ..]) => 7,
@@ -258,7 +265,7 @@ fn rp_evidence(stack: &Stack<'_>, outer: &[u8]) -> i32 {
     };
     let has_report =
         message.user_data.is_some() && !matches!(message.message_type(), Some((rp::Type::Data, _)));
-    points(*first < 8, 5 + points((2..=3).contains(&octets.len()), 5))
+    points(*first < 8, 5 + points((2..=4).contains(&octets.len()), 5))
         + body
         + points(has_report, 2 * EXACT)
 }

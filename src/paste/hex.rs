@@ -20,10 +20,7 @@ pub(crate) fn only_hex(text: &str) -> Result<Vec<u8>, String> {
         let is_stray =
             |&(_, c): &(usize, char)| !c.is_ascii_hexdigit() && c != 'x' && !SEPARATORS.contains(c);
         let (at, stray) = text.char_indices().find(is_stray).unwrap_or((0, 'x'));
-        format!(
-            "{stray:?} at column {} is not a hex digit",
-            column(text, at)
-        )
+        not_a_digit(text, at, stray)
     };
     let groups = if text.trim().is_empty() {
         Vec::new()
@@ -171,14 +168,31 @@ pub(super) fn stray_character(line: &str) -> Option<(Range<usize>, String)> {
             text.char_indices().filter(is_stray).count(),
             text.bytes().filter(u8::is_ascii_hexdigit).count(),
         );
-        let message = format!(
-            "{stray:?} at column {} is not a hex digit",
-            column(line, place.start + at)
-        );
+        let message = not_a_digit(line, place.start + at, stray);
         (digits >= LEAST_DIGITS && strays * 8 <= digits).then_some((place, message))
     };
     let is_spaced_octets = words(line).all(|word| word.len() <= 2);
     words(line)
         .find_map(spoilt)
         .or_else(|| spoilt(0..line.len()).filter(|_| is_spaced_octets))
+}
+
+/// Says what spoils a line that would be a short PDU but for one letter.
+pub(super) fn stray_in_short_line(line: &str) -> Option<String> {
+    let mut strays = line
+        .char_indices()
+        .filter(|&(_, c)| !c.is_ascii_hexdigit() && c != ' ');
+    let (at, stray) = strays
+        .next()
+        .filter(|(_, c)| c.is_alphabetic() && strays.next().is_none())?;
+    let digits = line.bytes().filter(u8::is_ascii_digit).count();
+    (digits >= 2 && words(line).all(|word| word.len() % 2 == 0) && line.trim().len() >= 4)
+        .then(|| not_a_digit(line, at, stray))
+}
+
+fn not_a_digit(line: &str, at: usize, stray: char) -> String {
+    format!(
+        "{stray:?} at column {} is not a hex digit",
+        column(line, at)
+    )
 }

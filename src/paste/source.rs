@@ -71,10 +71,10 @@ pub(super) fn escaped_strings(line: &str) -> (Vec<Vec<u8>>, Vec<Vec<u8>>) {
                 .map(|(_, string)| unescape(&mut string.as_bytes(), quote)),
         );
     }
-    strings.extend(
-        line.find('\\')
-            .map(|start| unescape(&mut line[start..].trim_end().as_bytes(), None)),
-    );
+    let bare = line
+        .find('\\')
+        .filter(|&start| !line[..start].contains(['"', '\'']));
+    strings.extend(bare.map(|start| unescape(&mut line[start..].trim_end().as_bytes(), None)));
     (quoted, strings)
 }
 

@@ -16,9 +16,9 @@ const NUMBER_DIGITS: usize = 18;
 pub(super) struct Piece {
     pub line: u64,
     pub digits: String,
-    /// What to say if it stays alone with an odd number of digits.
-    pub if_odd: String,
-    /// It is only of interest as the rest of what came before.
+    /// What to say if it stays alone and is weak, or has an odd number of digits.
+    pub complaint: String,
+    /// It is only of interest as a part of something longer.
     pub is_weak: bool,
 }
 
@@ -27,7 +27,7 @@ impl Piece {
         Self {
             line,
             digits: ::hex::encode(octets),
-            if_odd: String::new(),
+            complaint: String::new(),
             is_weak: false,
         }
     }
@@ -87,7 +87,7 @@ impl Wrapped {
             }
         }
         match (self.is_empty(), piece.is_weak) {
-            (true, true) => {}
+            (true, true) if piece.complaint.is_empty() => {}
             (true, false) if is_whole => report(piece.line, Found::Pdu(&octets, alone)),
             _ => self.pieces.push(piece),
         }
@@ -126,7 +126,13 @@ impl Wrapped {
                 );
             }
         }
-        for piece in pieces.into_iter().filter(|piece| !piece.is_weak) {
+        for piece in pieces {
+            if piece.is_weak {
+                if !piece.complaint.is_empty() {
+                    report(piece.line, Found::Notice(piece.complaint));
+                }
+                continue;
+            }
             let octets = hex::octets(&piece.digits);
             let found = Found::certain(&octets, hints);
             let is_number = piece.digits.len() < NUMBER_DIGITS
@@ -135,11 +141,11 @@ impl Wrapped {
             report(
                 piece.line,
                 match found {
-                    Found::Unknown(_) if is_number && is_odd => Found::Notice(piece.if_odd),
+                    Found::Unknown(_) if is_number && is_odd => Found::Notice(piece.complaint),
                     Found::Unknown(_) if is_number => {
                         Found::Notice(format!("the digits {} are no PDU", piece.digits))
                     }
-                    _ if is_odd => Found::Unreadable(piece.if_odd),
+                    _ if is_odd => Found::Unreadable(piece.complaint),
                     found => found,
                 },
             );

@@ -50,17 +50,19 @@ pub(super) fn argument(session: &mut Session, argument: &OsStr) {
         .for_each(|line| scanner.line(line, &mut report));
     scanner.finish(&mut report);
     if session.results == before {
+        let is_path = text.contains(['/', '.']) && !text.contains('\n') && text.len() < 256;
         let stray = text
             .chars()
             .zip(1..)
             .find(|(c, _)| !c.is_ascii_hexdigit() && !c.is_whitespace());
         let cause = notices.pop().unwrap_or_else(|| match stray {
+            _ if is_path => "no such file, and it is no PDU either".into(),
             Some((stray, column)) => {
                 format!("no such file, and no PDU: {stray:?} at column {column} is not a hex digit")
             }
             None => "no PDU in it".into(),
         });
-        let name = if text.contains(['/', '.']) && text.len() < 256 {
+        let name = if is_path {
             escape::terminal(&text)
         } else {
             name.as_str().into()

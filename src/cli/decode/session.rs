@@ -58,7 +58,7 @@ impl Session {
             }
             Found::Unknown(octets) => {
                 let message = format!(
-                    "no PDU in {}: they make sense at no layer. --layer shows how far one gets, and a bare report needs --in",
+                    "no PDU: no layer makes sense of its {}; --layer shows how far one gets, and a bare report needs --in",
                     Octets(octets.len())
                 );
                 self.printer

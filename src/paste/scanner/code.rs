@@ -101,7 +101,15 @@ impl Scanner {
         let is_direct =
             |octets: &&Vec<u8>| detect(octets, self.hints).wrapper != Some(wrapper::UNKNOWN);
         let mut pdus: Vec<_> = quoted.iter().filter(is_pdu).filter(is_direct).collect();
-        if pdus.is_empty() {
+        let is_exact = |octets: &&Vec<u8>| self.exact(octets).is_some();
+        if let Some(better) = others
+            .iter()
+            .filter(is_pdu)
+            .find(is_exact)
+            .filter(|_| !pdus.iter().any(is_exact))
+        {
+            pdus = vec![better];
+        } else if pdus.is_empty() {
             let certain = quoted
                 .iter()
                 .chain(&others)

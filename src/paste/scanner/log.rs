@@ -71,12 +71,12 @@ impl Scanner {
             None => singles,
         };
         for stretch in &chosen {
-            let if_odd = hex::odd_digit(line, stretch);
+            let complaint = hex::odd_digit(line, stretch);
             self.push(
                 Piece {
                     line: self.line,
                     digits: hex::joined(stretch),
-                    if_odd,
+                    complaint,
                     is_weak: false,
                 },
                 report,
@@ -155,7 +155,18 @@ impl Scanner {
             .first()
             .filter(opens_line)
             .or(runs.last().filter(ends_line));
-        if let Some(run) = rest.filter(|_| !self.wrapped.is_empty()) {
+        let looks_like_pdu = |run: &&Vec<Group<'_>>| {
+            let octets = run.iter().filter(|group| group.digits.len() == 2).count();
+            2 * octets >= LONG_DIGITS || run.iter().any(|group| group.digits.len() >= LONG_DIGITS)
+        };
+        let skipped = runs.iter().find(looks_like_pdu).map(|run| {
+            format!(
+                "the hex at column {} reads as no PDU, and is skipped",
+                hex::column(line, run[0].place.start)
+            )
+        });
+        let skipped = skipped.or_else(|| hex::stray_in_short_line(line));
+        if let Some(run) = rest {
             let width = run.last().map_or(0, |last| last.digits.len());
             let alike = run
                 .iter()
@@ -167,25 +178,15 @@ impl Scanner {
                 Piece {
                     line: self.line,
                     digits,
-                    if_odd: String::new(),
+                    complaint: skipped.unwrap_or_default(),
                     is_weak: true,
                 },
                 report,
             );
         }
         self.wrapped.flush(self.hints, report);
-        let looks_like_pdu = |run: &&Vec<Group<'_>>| {
-            let octets = run.iter().filter(|group| group.digits.len() == 2).count();
-            2 * octets >= LONG_DIGITS || run.iter().any(|group| group.digits.len() >= LONG_DIGITS)
-        };
-        if let Some(run) = runs.iter().find(looks_like_pdu) {
-            let column = hex::column(line, run[0].place.start);
-            report(
-                self.line,
-                Found::Notice(format!(
-                    "the hex at column {column} reads as no PDU, and is skipped"
-                )),
-            );
+        if let Some(skipped) = skipped {
+            report(self.line, Found::Notice(skipped));
         }
     }
 }

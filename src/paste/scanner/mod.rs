@@ -107,7 +107,7 @@ impl Scanner {
         let groups = hex::whole_line(&code);
         let as_hex = groups
             .as_deref()
-            .and_then(|groups| self.exact_score(groups));
+            .and_then(|groups| self.exact_score(&code, groups));
         if self.start_dump(line, as_hex, report) {
             return;
         }
@@ -147,8 +147,12 @@ impl Scanner {
     }
 
     /// The score of these groups as one flawless PDU.
-    fn exact_score(&self, groups: &[Group<'_>]) -> Option<i32> {
-        let digits = hex::padded(groups).unwrap_or_else(|| hex::joined(groups));
+    fn exact_score(&self, line: &str, groups: &[Group<'_>]) -> Option<i32> {
+        // In a list, numbers of one digit are decimal.
+        let is_list = line.contains([',', '[', '{']) && !line.contains("0x");
+        let digits = hex::padded(groups)
+            .filter(|_| !is_list)
+            .unwrap_or_else(|| hex::joined(groups));
         let pdu = self
             .exact(&hex::octets(&digits))
             .filter(|pdu| pdu.wrapper != Some(wrapper::UNKNOWN) && digits.len() % 2 == 0)?;
@@ -204,12 +208,12 @@ impl Scanner {
         if self.exact(&octets).is_none() && groups.len() == 1 && self.base64(line, report) {
             return;
         }
-        let if_odd = hex::odd_digit(line, groups);
+        let complaint = hex::odd_digit(line, groups);
         self.push(
             Piece {
                 line: self.line,
                 digits,
-                if_odd,
+                complaint,
                 is_weak: false,
             },
             report,

@@ -4,18 +4,31 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Language {
+    /// Language code 1.
     Turkish = 1,
+    /// Language code 2.
     Spanish,
+    /// Language code 3.
     Portuguese,
+    /// Language code 4.
     Bengali,
+    /// Language code 5.
     Gujarati,
+    /// Language code 6.
     Hindi,
+    /// Language code 7.
     Kannada,
+    /// Language code 8.
     Malayalam,
+    /// Language code 9.
     Oriya,
+    /// Language code 10.
     Punjabi,
+    /// Language code 11.
     Tamil,
+    /// Language code 12.
     Telugu,
+    /// Language code 13.
     Urdu,
 }
 
