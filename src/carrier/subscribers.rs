@@ -5,7 +5,7 @@ use crate::Direction;
 use crate::bounded::Table;
 use crate::capture::Origin;
 use crate::digits::Digits;
-use crate::event::{Address, Domain, Sapi};
+use crate::event::{Address, ConversationId, Domain, Sapi};
 use crate::framing::nas::{Identity, Message, Tmsi};
 use crate::time::Span;
 
@@ -15,7 +15,8 @@ const IDLE: Span = Span::seconds(2 * 3600);
 /// Carries an IMSI over to later connections, on which the phone gives only a temporary identity.
 pub(super) struct Subscribers {
     /// By the node that allocated the identity, where that is known: two nodes can choose the same.
-    imsis: Table<(Option<Address>, Tmsi), Digits>,
+    /// With the conversation in which it did.
+    imsis: Table<(Option<Address>, Tmsi), (Digits, Option<ConversationId>)>,
     /// Until one is seen, the trace may be one that leaves them out, as a script may.
     has_service_requests: bool,
 }
@@ -57,8 +58,12 @@ impl Subscribers {
             Message::SmsServiceRequest(_) => session.service_request(cx, origin),
             Message::Allocation(tmsi) => {
                 let key = (conversation.ends[1].address, tmsi);
+                cx.needs(origin, conversation.id);
                 match conversation.imsi {
-                    Some(imsi) => self.imsis.insert(key, origin.time, imsi),
+                    Some(imsi) => {
+                        self.imsis
+                            .insert(key, origin.time, (imsi, Some(conversation.id)))
+                    }
                     None => self.imsis.remove(&key, origin.time),
                 };
             }
@@ -80,7 +85,12 @@ impl Subscribers {
             Identity::Temporary(_) if conversation.imsi.is_some() => None,
             Identity::Temporary(tmsi) => {
                 let key = (conversation.ends[1].address, tmsi);
-                self.imsis.get(&key, origin.time).copied()
+                self.imsis
+                    .get(&key, origin.time)
+                    .map(|&mut (imsi, source)| {
+                        source.inspect(|&source| cx.sink.knows_imsi_from(conversation.id, source));
+                        imsi
+                    })
             }
         };
         if let Some(imsi) = imsi {
@@ -90,7 +100,7 @@ impl Subscribers {
 
     /// A paging names both identities.
     pub fn paged(&mut self, by: Option<Address>, tmsi: Tmsi, imsi: Digits, origin: &Origin<'_>) {
-        self.imsis.insert((by, tmsi), origin.time, imsi);
+        self.imsis.insert((by, tmsi), origin.time, (imsi, None));
     }
 
     pub fn finish(&self, cx: &mut Context<'_>) {

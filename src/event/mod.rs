@@ -106,8 +106,11 @@ pub(crate) trait Sink {
     /// set-up, identities and the release.
     fn needs(&mut self, _conversation: ConversationId, _frames: &[u64]) {}
 
-    /// It also needs all the frames that another conversation has needed so far.
+    /// It also needs the frames that another conversation needs.
     fn needs_all_of(&mut self, _conversation: ConversationId, _other: ConversationId) {}
+
+    /// Its IMSI is known only because another conversation tied it to a temporary identity.
+    fn knows_imsi_from(&mut self, _conversation: ConversationId, _other: ConversationId) {}
 
     /// These frames hold a copy of one of its messages.
     fn repeats(&mut self, _conversation: ConversationId, _frames: &[u64]) {}

@@ -186,6 +186,8 @@ impl Reader {
             }
             bssap::COMMON_ID => {
                 if let Some(imsi) = element(bssap::IMSI).and_then(Identity::parse_imsi) {
+                    // An excerpt may lack the connection from which it is known already.
+                    cx.needs(origin, session.conversation.id);
                     session.identify(cx, origin, imsi);
                 }
             }
@@ -228,6 +230,7 @@ impl Reader {
             bssap::HANDOVER_REQUEST_ACKNOWLEDGE => {
                 // Its transactions are older than the connection.
                 session.conversation.from_start = false;
+                cx.needs(origin, id);
                 command().map(|command| self.commands.insert(id, now, command));
             }
             bssap::HANDOVER_COMMAND => {
@@ -248,6 +251,7 @@ impl Reader {
                 if let Some(mut old) =
                     command.and_then(|command| self.leaving.remove(&command, now))
                 {
+                    cx.needs(origin, id);
                     cx.continues(old.conversation.id, id);
                     old.conversation.ends = session.conversation.ends;
                     *session = old;

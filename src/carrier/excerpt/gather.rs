@@ -6,17 +6,12 @@ use std::ops::RangeInclusive;
 use foldhash::{HashMap, HashSet};
 
 use super::{checksum, checksum_of, personal};
-use crate::bounded::Table;
 use crate::capture::{Note, Period};
 use crate::event::{ConversationId, Event, PathId, Sink, What};
 use crate::time::{Span, Time};
 
 /// How long after a transfer's last step copies of its messages may come.
 const STRAGGLING: Span = Span::seconds(2);
-/// The first frames of recent conversations are kept, in case a wanted one goes on over them.
-const MAX_SET_UPS: usize = 65_536;
-const SET_UP_FRAMES: usize = 8;
-const SET_UP_TIME: Span = Span::seconds(60);
 
 /// The chosen part of one conversation.
 #[derive(Default)]
@@ -65,13 +60,15 @@ pub(crate) struct Gather<'a> {
     strays: &'a HashSet<u64>,
     /// The conversations that have a message in one of those, with the frame.
     pub stray_owners: Vec<(ConversationId, u64)>,
+    /// Conversations that are not wanted yet, but that wanted ones go on over or have their IMSI from.
+    pub continued_over: Vec<ConversationId>,
+    pub imsi_sources: Vec<ConversationId>,
     pub notes: BTreeMap<u64, Note>,
     pub period: Option<Period>,
-    now: (u64, Time),
+    now: Time,
     /// Those of the coming event, in the order of their content.
     earlier_frames: Vec<u64>,
     latest_on_path: HashMap<PathId, u64>,
-    set_ups: Table<ConversationId, arrayvec::ArrayVec<u64, SET_UP_FRAMES>>,
 }
 
 impl<'a> Gather<'a> {
@@ -80,12 +77,13 @@ impl<'a> Gather<'a> {
             wanted,
             strays,
             stray_owners: Vec::new(),
+            continued_over: Vec::new(),
+            imsi_sources: Vec::new(),
             notes: BTreeMap::new(),
             period: None,
-            now: (0, Time::MIN),
+            now: Time::MIN,
             earlier_frames: Vec::new(),
             latest_on_path: HashMap::default(),
-            set_ups: Table::new(MAX_SET_UPS, SET_UP_TIME),
         }
     }
 
@@ -100,8 +98,8 @@ impl<'a> Gather<'a> {
 }
 
 impl Sink for Gather<'_> {
-    fn frame(&mut self, number: u64, time: Time) {
-        self.now = (number, time);
+    fn frame(&mut self, _number: u64, time: Time) {
+        self.now = time;
         self.frames_left_out(time);
     }
 
@@ -115,24 +113,27 @@ impl Sink for Gather<'_> {
 
     fn needs(&mut self, conversation: ConversationId, frames: &[u64]) {
         if self.wanted.contains_key(&conversation) {
-            return self.keep(frames.iter().copied());
+            self.keep(frames.iter().copied());
         }
-        let set_up = self
-            .set_ups
-            .get_or_insert_with(conversation, self.now.1, Default::default);
-        set_up.extend(frames.iter().copied().take(set_up.remaining_capacity()));
     }
 
     fn needs_all_of(&mut self, conversation: ConversationId, other: ConversationId) {
-        let set_up = self.set_ups.remove(&other, self.now.1).unwrap_or_default();
-        self.needs(conversation, &set_up);
+        if self.wanted.contains_key(&conversation) && !self.wanted.contains_key(&other) {
+            self.continued_over.push(other);
+        }
+    }
+
+    fn knows_imsi_from(&mut self, conversation: ConversationId, other: ConversationId) {
+        if self.wanted.contains_key(&conversation) && !self.wanted.contains_key(&other) {
+            self.imsi_sources.push(other);
+        }
     }
 
     fn repeats(&mut self, conversation: ConversationId, frames: &[u64]) {
         if self
             .wanted
             .get(&conversation)
-            .is_some_and(|wanted| wanted.is_during(self.now.1))
+            .is_some_and(|wanted| wanted.is_during(self.now))
         {
             self.keep(frames.iter().copied());
         }

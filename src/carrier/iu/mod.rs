@@ -171,6 +171,7 @@ fn read(
         Message::CommonId(imsi) | Message::RelocationRequest(_, imsi) => {
             conversation.from_start &= matches!(message, Message::CommonId(_));
             if let Some(imsi) = imsi {
+                cx.needs(origin, session.conversation.id);
                 session.identify(cx, origin, imsi);
             }
         }

@@ -48,12 +48,18 @@ pub(super) struct Choice {
     pub transfers: HashSet<u64>,
     /// The frames of chosen findings that belong to no transfer.
     pub strays: HashSet<u64>,
+    /// The transfers that chosen findings belong to.
+    named: HashSet<u64>,
     /// The other legs, parts and attempts of their messages.
     legs: HashSet<u64>,
     subscribers: HashSet<Digits>,
 }
 
 impl Choice {
+    pub fn lacks_named_transfers(&self) -> bool {
+        !self.named.is_subset(&self.transfers)
+    }
+
     fn add(&mut self, transfer: &Transfer) {
         let conversation = &transfer.conversation;
         if !self.transfers.insert(transfer.id) {
@@ -111,6 +117,7 @@ impl Report for Choosing<'_> {
         self.selector.take(record, &mut |item| match item {
             Item::Transfer(transfer) if transfer.is_selected => {
                 choice.add(transfer);
+                verdict.imsis.extend(transfer.conversation.imsi);
                 verdict.required.insert(Fact::of_transfer(transfer));
                 verdict.required.extend(
                     transfer
@@ -124,9 +131,10 @@ impl Report for Choosing<'_> {
                 let fact = Some(Fact::of_finding(finding))
                     .filter(|fact| fact.is_alarm() || self.names_rules);
                 verdict.required.extend(fact);
-                if finding.transfer.is_none() {
-                    choice.strays.insert(finding.at.frame);
-                }
+                match finding.transfer {
+                    Some(id) => choice.named.insert(id),
+                    None => choice.strays.insert(finding.at.frame),
+                };
             }
             Item::Message(message)
                 if message
@@ -153,6 +161,7 @@ impl Report for Choosing<'_> {
 /// Which other transfers a verdict may rest on, the nearest first.
 #[derive(Clone, Copy)]
 pub(super) enum Circle {
+    Finding,
     Message,
     Connection,
     Subscriber,
@@ -172,6 +181,7 @@ impl Report for Widening<'_> {
         let (choice, conversation) = (&mut *self.choice, &transfer.conversation);
         let mut identities = conversation.imsi.into_iter().chain(conversation.msisdn);
         if match self.circle {
+            Circle::Finding => choice.named.contains(&transfer.id),
             Circle::Message => choice.legs.contains(&transfer.id),
             Circle::Connection => choice.wanted.contains_key(&conversation.id),
             Circle::Subscriber => identities.any(|identity| choice.subscribers.contains(&identity)),
@@ -187,23 +197,31 @@ pub(super) struct Verdict {
     required: HashSet<Fact>,
     /// All its errors and warnings.
     allowed: HashSet<Fact>,
+    imsis: HashSet<Digits>,
 }
 
 impl Verdict {
+    pub fn has_its_imsis_in(&self, excerpt: &Facts) -> bool {
+        self.imsis.is_subset(&excerpt.1)
+    }
+
     pub fn is_kept_by(&self, excerpt: &Facts) -> bool {
         let mut alarms = excerpt.0.iter().filter(|fact| fact.is_alarm());
         self.required.is_subset(&excerpt.0) && alarms.all(|alarm| self.allowed.contains(alarm))
     }
 }
 
-/// All that an excerpt says.
+/// All that an excerpt says, and the IMSIs of its transfers.
 #[derive(Default)]
-pub(super) struct Facts(HashSet<Fact>);
+pub(super) struct Facts(HashSet<Fact>, HashSet<Digits>);
 
 impl Report for Facts {
     fn record(&mut self, record: Record<'_>) {
         self.0.extend(match record {
-            Record::Transfer(transfer) => Some(Fact::of_transfer(transfer)),
+            Record::Transfer(transfer) => {
+                self.1.extend(transfer.conversation.imsi);
+                Some(Fact::of_transfer(transfer))
+            }
             Record::Finding(finding, _) => Some(Fact::of_finding(finding)),
             _ => None,
         });

@@ -2,6 +2,7 @@
 
 mod choice;
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Seek};
 use std::path::PathBuf;
@@ -12,7 +13,8 @@ use super::progress::Progress;
 use super::trace::{Plan, TraceArgs};
 use super::{Failure, Status, tell};
 use crate::capture::write::{Copy, CopyError, copy};
-use crate::carrier::{self, Gather, Input, Options, ReadError};
+use crate::capture::{Note, Period};
+use crate::carrier::{self, Gather, Input, Options, ReadError, Wanted};
 use crate::event::Sink;
 use crate::render::escape;
 use crate::render::report::words;
@@ -69,6 +71,9 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
     } else {
         Status::Unusable
     };
+    if choosing.choice.lacks_named_transfers() {
+        job.widen(&mut choosing.choice, Circle::Finding)?;
+    }
     if choosing.choice.transfers.is_empty() && choosing.choice.strays.is_empty() {
         match choosing.transfers_in_trace() {
             0 if !damage.is_empty() => {}
@@ -84,6 +89,9 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
     Ok(status)
 }
 
+/// How many connections back a handover or an IMSI is followed.
+const MAX_LINKS: usize = 4;
+
 struct Job<'a> {
     plan: &'a Plan,
     name: &'a str,
@@ -93,6 +101,7 @@ struct Excerpt {
     /// A temporary file, at its start.
     file: File,
     report: String,
+    facts: Facts,
 }
 
 impl Job<'_> {
@@ -128,18 +137,15 @@ impl Job<'_> {
     /// The smallest excerpt that is judged as the original was, or else the smallest of all.
     fn faithful_excerpt(&self, mut choice: Choice, verdict: &Verdict) -> Result<Excerpt, Failure> {
         let chosen = choice.transfers.len();
-        let mut smallest = self.excerpt(&mut choice)?;
-        if self.keeps(verdict, &mut smallest)? {
+        let mut smallest = self.excerpt(&mut choice, verdict)?;
+        if verdict.is_kept_by(&smallest.facts) {
             return Ok(smallest);
         }
         for circle in [Circle::Message, Circle::Connection, Circle::Subscriber] {
-            let (before, choice) = (choice.transfers.len(), &mut choice);
-            self.judge(self.inputs()?, &mut Widening { choice, circle });
-            if choice.transfers.len() == before {
-                continue;
-            }
-            let mut wider = self.excerpt(choice)?;
-            if self.keeps(verdict, &mut wider)? {
+            if self.widen(&mut choice, circle)?
+                && let mut wider = self.excerpt(&mut choice, verdict)?
+                && verdict.is_kept_by(&wider.facts)
+            {
                 wider.report +=
                     &format!(": the {chosen} chosen, and those that the verdict rests on");
                 return Ok(wider);
@@ -149,45 +155,87 @@ impl Job<'_> {
         Ok(smallest)
     }
 
-    fn excerpt(&self, choice: &mut Choice) -> Result<Excerpt, Failure> {
-        // Only a reading shows which conversation a stray finding is about.
-        let strays = std::mem::take(&mut choice.strays);
-        if !strays.is_empty() {
-            let mut gather = Gather::new(&choice.wanted, &strays);
-            self.read(self.inputs()?, &mut gather);
-            for (conversation, frame) in gather.stray_owners {
-                choice.wanted.entry(conversation).or_default().frame(frame);
-            }
+    /// Says whether that added any transfer.
+    fn widen(&self, choice: &mut Choice, circle: Circle) -> Result<bool, Failure> {
+        let before = choice.transfers.len();
+        self.judge(self.inputs()?, &mut Widening { choice, circle });
+        Ok(choice.transfers.len() > before)
+    }
+
+    /// With the earlier connections that showed the IMSIs, if it would lack those otherwise.
+    fn excerpt(&self, choice: &mut Choice, verdict: &Verdict) -> Result<Excerpt, Failure> {
+        let plain = self.write(choice, false)?;
+        if verdict.has_its_imsis_in(&plain.facts) {
+            return Ok(plain);
         }
-        let mut gather = Gather::new(&choice.wanted, &choice.strays);
-        self.read(self.inputs()?, &mut gather);
-        let changed = || Failure::refused(format_args!("{} changed while it was read", self.name));
-        let what = Copy::Excerpt(&gather.notes, gather.period.ok_or_else(changed)?);
-        let mut out = BufWriter::new(tempfile::tempfile().map_err(no_room)?);
-        copy(self.inputs()?, what, &mut out).map_err(|error| match error {
-            CopyError::Output(error) => no_room(error),
-            other => Failure::refused(other),
-        })?;
-        let frames = words::count(gather.notes.len() as u64, "frame");
-        let transfers = words::count(choice.transfers.len() as u64, "transfer");
-        Ok(Excerpt {
-            file: out
-                .into_inner()
-                .map_err(|failed| no_room(failed.into_error()))?,
-            report: format!("wrote {frames} with {transfers}"),
+        let named = self.write(choice, true)?;
+        Ok(if verdict.has_its_imsis_in(&named.facts) {
+            named
+        } else {
+            plain
         })
     }
 
-    fn keeps(&self, verdict: &Verdict, excerpt: &mut Excerpt) -> Result<bool, Failure> {
-        excerpt.file.rewind().map_err(no_room)?;
-        let input = excerpt
-            .file
-            .try_clone()
-            .and_then(|file| Input::from_file(self.name, file));
+    /// Only a reading shows which conversations the wanted ones rest on, and which one a stray
+    /// finding is about. So it reads until there are no more.
+    fn gather(
+        &self,
+        choice: &mut Choice,
+        traces_imsis: bool,
+    ) -> Result<(BTreeMap<u64, Note>, Period), Failure> {
+        let mut links = 0;
+        loop {
+            let strays = std::mem::take(&mut choice.strays);
+            let mut gather = Gather::new(&choice.wanted, &strays);
+            self.read(self.inputs()?, &mut gather);
+            let (owners, mut others) = (gather.stray_owners, gather.continued_over);
+            others.extend(gather.imsi_sources.into_iter().filter(|_| traces_imsis));
+            if owners.is_empty() && others.is_empty() || links == MAX_LINKS {
+                let changed =
+                    || Failure::refused(format_args!("{} changed while it was read", self.name));
+                return Ok((gather.notes, gather.period.ok_or_else(changed)?));
+            }
+            for (conversation, frame) in owners {
+                choice.wanted.entry(conversation).or_default().frame(frame);
+            }
+            choice
+                .wanted
+                .extend(others.into_iter().map(|other| (other, Wanted::default())));
+            links += 1;
+        }
+    }
+
+    fn write(&self, choice: &mut Choice, traces_imsis: bool) -> Result<Excerpt, Failure> {
+        let (notes, period) = self.gather(choice, traces_imsis)?;
+        let mut out = BufWriter::new(tempfile::tempfile().map_err(no_room)?);
+        copy(self.inputs()?, Copy::Excerpt(&notes, period), &mut out).map_err(
+            |error| match error {
+                CopyError::Output(error) => no_room(error),
+                other => Failure::refused(other),
+            },
+        )?;
+        let mut file = out
+            .into_inner()
+            .map_err(|failed| no_room(failed.into_error()))?;
+        let facts = self.facts(&mut file).map_err(no_room)?;
+        let frames = words::count(notes.len() as u64, "frame");
+        let transfers = words::count(choice.transfers.len() as u64, "transfer");
+        Ok(Excerpt {
+            file,
+            report: format!("wrote {frames} with {transfers}"),
+            facts,
+        })
+    }
+
+    fn facts(&self, excerpt: &mut File) -> io::Result<Facts> {
         let mut facts = Facts::default();
-        self.judge(vec![input.map_err(no_room)?], &mut facts);
-        excerpt.file.rewind().map_err(no_room)?;
-        Ok(verdict.is_kept_by(&facts))
+        excerpt.rewind()?;
+        self.judge(
+            vec![Input::from_file(self.name, excerpt.try_clone()?)?],
+            &mut facts,
+        );
+        excerpt.rewind()?;
+        Ok(facts)
     }
 }
 

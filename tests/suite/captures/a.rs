@@ -2,7 +2,7 @@
 
 use super::packets::*;
 use super::{expect_hello, outcomes, summary};
-use crate::support::{Run, check};
+use crate::support::{Run, check, smstrace_with};
 
 const SCCP: Sccp = Sccp(1, 2);
 const REQUEST_BY_TMSI: &str = "0524740353588005f401020304";
@@ -23,20 +23,12 @@ fn the_imsi_comes_from_common_id_or_from_a_paging() {
     let common_id = SCCP.data(false, &bssmap(&format!("2f {IMSI_ELEMENT}")));
     let paging = bssmap(&format!("52 {IMSI_ELEMENT} 090401020304 1a0106"));
     let paging = (false, after("0900 030507 0242fe 0242fe", &lv(&paging)));
+    let (open, exchange) = (SCCP.open(REQUEST_BY_TMSI), SCCP.exchange());
     for messages in [
-        [
-            SCCP.open(REQUEST_BY_TMSI),
-            SCCP.exchange(),
-            vec![common_id.clone()],
-        ],
-        [SCCP.open(REQUEST_BY_TMSI), vec![common_id], SCCP.exchange()],
-        [vec![paging], SCCP.open(REQUEST_BY_TMSI), SCCP.exchange()],
+        [&open[..], &[common_id.clone()], &exchange].concat(),
+        [&open[..], &exchange[..1], &[common_id], &exchange[1..]].concat(),
+        [&[paging][..], &open, &exchange].concat(),
     ] {
-        let mut messages = messages.concat();
-        // A transfer is reported with what is known when it closes.
-        if messages[6].1.len() > 15 {
-            messages.swap(5, 6);
-        }
         assert_eq!(
             expect_hello(pcap(RAW_IP, over_m3ua(messages)))["imsi"],
             IMSI
@@ -81,7 +73,9 @@ fn a_transfer_is_followed_to_another_bsc() {
     ]);
     frames.extend(SCCP.release().into_iter().map(old));
     frames.extend(new.exchange().into_iter().skip(2).map(target));
-    let transfer = expect_hello(pcap_with_silence(frames));
+    let trace = pcap_with_silence(frames);
+    expect_hello(smstrace_with(&["extract", "-"], &trace).octets);
+    let transfer = expect_hello(trace);
     assert_eq!(transfer["frames"], serde_json::json!([3, 4, 13, 14]));
 }
 

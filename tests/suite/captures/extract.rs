@@ -142,6 +142,26 @@ fn fragments_and_swapped_segments_come_along() {
 }
 
 #[test]
+fn the_connection_that_tied_a_tmsi_to_the_imsi_comes_along() {
+    let (earlier, later) = (Sccp(5, 6), Sccp(1, 2));
+    let messages = [
+        earlier.open("05087000f110000133080910100000001032"),
+        vec![earlier.data(false, &dtap(0, "051a00f110000105f401020304"))],
+        earlier.release(),
+        later.open("0524740353588005f401020304"),
+        later.exchange(),
+    ];
+    let small = check(
+        extract(
+            &["--imsi", IMSI],
+            &pcap(RAW_IP, over_m3ua(messages.concat())),
+        )
+        .octets,
+    );
+    assert_eq!(only_hello(&small)["imsi"], IMSI);
+}
+
+#[test]
 fn nothing_is_written_when_nothing_is_chosen() {
     let folder = tempfile::tempdir().unwrap();
     let out = folder.path().join("out.pcapng");
