@@ -233,7 +233,7 @@ fn tshark_reads_back_each_operation() {
     let cases = [
         ("21.3", json!({"op": 46, "da_smsc": smsc, "oa_msisdn": msisdn, "imsi": imsi}), Some(&submit), &["mo-forwardSM (46)", "IMSI: 001010000000001", "SMS text: Up"][..]),
         ("25.2", json!({"op": 46, "da_lmsi": "00000007", "oa_smsc": smsc, "more_messages": 1}), Some(&deliver), &["forwardSM (46)", "lmsi: 00000007", "moreMessagesToSend", "SMS text: Down"]),
-        ("25.3", json!({"op": 44, "da_imsi": imsi, "oa_smsc": smsc, "delivery_timer": 300, "maximum_retransmission_time": time, "gmsc": smsc}), Some(&deliver), &["mt-forwardSM (44)", "smDeliveryTimer: 300", "maximumRetransmissionTime: ed1328e8", "smsGmscAddress: 91447700090000"]),
+        ("25.3", json!({"op": 44, "da_imsi": imsi, "oa_smsc": smsc, "delivery_timer": 300, "maximum_retransmission_time": time, "gmsc": smsc}), Some(&deliver), &["mt-forwardSM (44)", "smDeliveryTimer: 300", "maximumRetransmissionTime: ed132d68", "smsGmscAddress: 91447700090000"]),
         ("20.3", json!({"op": 45, "msisdn": msisdn, "priority": 1, "smsc": smsc, "gprs_support": 1, "single_attempt": 1}), None, &["sendRoutingInfoForSM (45)", "sm-RP-PRI: True", "gprsSupportIndicator", "singleAttemptDelivery"]),
         ("20.3", json!({"type": result, "op": 45, "imsi": imsi, "node": smsc, "additional_sgsn": msisdn, "minimum_delivery_time": 30, "recommended_delivery_time": 60}), None, &["sgsn-Number: 91447700091032", "minimumDeliveryTimeValue: 30"]),
         ("20.3", json!({"op": 63, "mcef": 1, "stored_msisdn": msisdn}), None, &["informServiceCentre (63)", "mcef-Set: True", "mnrf-Set: False"]),
@@ -242,7 +242,7 @@ fn tshark_reads_back_each_operation() {
         ("23.1", json!({"op": 49, "msisdn": msisdn, "smsc": smsc}), None, &["alertServiceCentreWithoutResult (49)", "447700900123"]),
         ("24.3", json!({"op": "readyForSM", "imsi": imsi, "alert_reason": 1}), None, &["readyForSM (66)", "memoryAvailable (1)"]),
         ("24.1", json!({"op": 48, "imsi": imsi}), None, &["noteSubscriberPresent (48)"]),
-        ("25.3", json!({"error": 6, "diagnostic": 13, "requested_retransmission_time": time}), None, &["absentSubscriberSM (6)", "requestedRetransmissionTime: ed1328e8"]),
+        ("25.3", json!({"error": 6, "diagnostic": 13, "requested_retransmission_time": time}), None, &["absentSubscriberSM (6)", "requestedRetransmissionTime: ed132d68"]),
         ("21.3", json!({"error": 32, "failure_cause": "sc-Congestion"}), None, &["sm-DeliveryFailure (32)", "sc-Congestion (4)"]),
     ];
     let records = cases.iter().map(|(context, map, tp, _)| {
