@@ -13,7 +13,6 @@ pub(crate) mod flag {
 
 pub(crate) mod application {
     pub const S6A: u32 = 16_777_251;
-    pub const S6C: u32 = 16_777_312;
     pub const SGD: u32 = 16_777_313;
 }
 
@@ -42,8 +41,6 @@ pub(crate) mod avp {
     pub const MSISDN: u32 = 701;
     pub const ALERT_REASON: u32 = 1434;
     pub const SGSN_NUMBER: u32 = 1489;
-    pub const MME_NUMBER: u32 = 1645;
-    pub const SERVING_NODE: u32 = 2401;
     pub const USER_IDENTIFIER: u32 = 3102;
     pub const SC_ADDRESS: u32 = 3300;
     pub const TPDU: u32 = 3301;
@@ -66,6 +63,7 @@ pub(crate) mod avp {
 }
 
 pub(crate) const SUCCESS: u32 = 2001;
+pub(crate) const DELIVERY_FAILURE: u32 = 5555;
 
 /// The experimental results of TS 29.338 7.3, each with the MAP error of the same name.
 pub(crate) const ERRORS: &[(u32, &str, i32)] = &[
@@ -75,7 +73,7 @@ pub(crate) const ERRORS: &[(u32, &str, i32)] = &[
     (5552, "DIAMETER_ERROR_FACILITY_NOT_SUPPORTED", 21),
     (5553, "DIAMETER_ERROR_ILLEGAL_USER", 9),
     (5554, "DIAMETER_ERROR_ILLEGAL_EQUIPMENT", 12),
-    (5555, "DIAMETER_ERROR_SM_DELIVERY_FAILURE", 32),
+    (DELIVERY_FAILURE, "DIAMETER_ERROR_SM_DELIVERY_FAILURE", 32),
     (5556, "DIAMETER_ERROR_SERVICE_NOT_SUBSCRIBED", 11),
     (5557, "DIAMETER_ERROR_SERVICE_BARRED", 13),
     (5558, "DIAMETER_ERROR_MWD_LIST_FULL", 33),

@@ -1,53 +1,28 @@
-//! Whole, conforming exchanges of the core network, for synthetic traffic.
+//! A conforming short message and its answer in each coding of the core network, for synthetic
+//! traffic.
 
+use super::{with_component_defaults, with_message_defaults};
+use crate::Direction;
 use crate::digits::Digits;
 use crate::event::{Carrier, Role, roles};
 use crate::framing::diameter::{self, Header, application, avp, command, emit_avp, flag};
 use crate::framing::gsup::{address, element, emit_element, message};
 use crate::pdu::map::codes::{error, op};
-use crate::pdu::map::format::waiting_flags_contents;
-use crate::pdu::map::{Context, Key, Operation, Values, tag, waiting_flags};
+use crate::pdu::map::{Context, Key, Operation, Values, tag};
 
 const INTERNATIONAL: u8 = 0x91;
-const NODE_NUMBER: [u8; 6] = [0x44, 0x77, 0x00, 0x09, 0x00, 0x10];
-const IMSI_DETACHED: u8 = 1;
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Procedure<'a> {
-    Mo {
-        tpdu: &'a [u8],
-    },
-    Routing,
-    Mt {
-        tpdu: &'a [u8],
-    },
-    /// Tells the HLR of this failure of an MT message.
-    Report(Failure),
-    Ready {
-        memory_available: bool,
-    },
-    Alert,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Failure {
-    /// Of a routing query.
-    UnknownSubscriber,
-    /// Of a routing query or an MT message.
-    Absent,
-    /// Of an MT message.
-    MemoryFull,
-    /// Of an MO message.
-    Congestion,
-}
+const REALM: &str = "example.org";
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Exchange<'a> {
-    pub procedure: Procedure<'a>,
+    /// The way of the TPDU.
+    pub direction: Direction,
+    pub tpdu: &'a [u8],
     pub imsi: Digits,
     pub msisdn: Digits,
     pub service_centre: Digits,
-    pub failure: Option<Failure>,
+    /// Going up, it meets congestion; going down, a full memory.
+    pub fails: bool,
     /// Differs between exchanges that are open at the same time.
     pub id: u32,
 }
@@ -67,33 +42,27 @@ fn tbcd(prefix: &[u8], digits: Digits) -> Vec<u8> {
     out
 }
 
-impl Failure {
-    /// The MAP error, and the cause inside sm-DeliveryFailure.
-    const fn codes(self) -> (i32, Option<u8>) {
-        match self {
-            Self::UnknownSubscriber => (error::UNKNOWN_SUBSCRIBER, None),
-            Self::Absent => (error::ABSENT_SUBSCRIBER_SM, None),
-            Self::MemoryFull => (error::DELIVERY_FAILURE, Some(0)),
-            Self::Congestion => (error::DELIVERY_FAILURE, Some(4)),
-        }
+fn group(avps: &[(u32, &[u8])]) -> Vec<u8> {
+    let mut out = Vec::new();
+    for (code, data) in avps {
+        emit_avp(&mut out, *code, data);
     }
-
-    /// As sm-DeliveryOutcome.
-    fn outcome(self) -> u8 {
-        (self != Self::MemoryFull).into()
-    }
+    out
 }
 
 impl Exchange<'_> {
-    /// `None` where the carrier has no such procedure: GSUP has no routing, report or alert.
+    /// `None` for a carrier outside the core network.
     pub fn messages(&self, carrier: Carrier) -> Option<Messages> {
         let (serving_node, [request, answer]) = match carrier {
             Carrier::Map => (Role::Msc, self.map()?),
             Carrier::Diameter => (Role::Mme, self.diameter()),
-            Carrier::Gsup => (Role::Msc, self.gsup()?),
+            Carrier::Gsup => (Role::Msc, self.gsup()),
             _ => return None,
         };
-        let [from, to] = roles(self.operation(), serving_node);
+        let [from, to] = roles(
+            self.by_direction(Operation::Mo, Operation::Mt),
+            serving_node,
+        );
         Some(Messages {
             from,
             to,
@@ -102,299 +71,149 @@ impl Exchange<'_> {
         })
     }
 
-    const fn operation(&self) -> Operation {
-        match self.procedure {
-            Procedure::Mo { .. } => Operation::Mo,
-            Procedure::Routing => Operation::Routing,
-            Procedure::Mt { .. } => Operation::Mt,
-            Procedure::Report(_) => Operation::Report,
-            Procedure::Ready { .. } => Operation::Ready,
-            Procedure::Alert => Operation::Alert,
+    fn by_direction<T>(&self, up: T, down: T) -> T {
+        if self.direction == Direction::Up {
+            up
+        } else {
+            down
         }
     }
 
+    /// sc-Congestion or memoryCapacityExceeded.
+    fn failure_cause(&self) -> u8 {
+        self.by_direction(4, 0)
+    }
+
     fn map(&self) -> Option<[Vec<u8>; 2]> {
-        let imsi = tbcd(&[], self.imsi);
-        let [msisdn, centre] =
-            [self.msisdn, self.service_centre].map(|number| tbcd(&[INTERNATIONAL], number));
-        let [mut invoke, mut answer, mut inform] = <[Values; 3]>::default();
-        let (code, request) = match self.procedure {
-            Procedure::Mo { tpdu } => (
-                op::FORWARD,
-                invoke
-                    .offer(Key::DaSmsc, centre)
-                    .offer(Key::OaMsisdn, msisdn)
-                    .offer(Key::Tpdu, tpdu)
-                    .offer(Key::Imsi, &imsi[..]),
-            ),
-            Procedure::Mt { tpdu } => (
-                op::MT_FORWARD,
-                invoke
-                    .offer(Key::DaImsi, &imsi[..])
-                    .offer(Key::OaSmsc, centre)
-                    .offer(Key::Tpdu, tpdu),
-            ),
-            Procedure::Routing => (
-                op::ROUTING,
-                invoke
-                    .offer(Key::Msisdn, msisdn)
-                    .offer(Key::Priority, [0xff])
-                    .offer(Key::Smsc, centre),
-            ),
-            Procedure::Report(failure) => (
-                op::REPORT,
-                invoke
-                    .offer(Key::Msisdn, msisdn)
-                    .offer(Key::Smsc, centre)
-                    .offer(Key::Outcome, [failure.outcome()]),
-            ),
-            Procedure::Ready { memory_available } => (
-                op::READY,
-                invoke
-                    .offer(Key::Imsi, &imsi[..])
-                    .offer(Key::AlertReason, [memory_available.into()]),
-            ),
-            Procedure::Alert => (
-                op::ALERT,
-                invoke.offer(Key::Msisdn, msisdn).offer(Key::Smsc, centre),
-            ),
-        };
-        request.offer_number(Key::Operation, code);
-        if let Some((error, cause)) = self.failure.map(Failure::codes) {
-            answer.offer_number(Key::Error, error);
-            cause.map(|cause| answer.offer(Key::FailureCause, [cause]));
-        } else if code == op::ROUTING {
-            answer
-                .offer_number(Key::Operation, code)
-                .offer(Key::Imsi, imsi);
-            answer.offer(Key::Node, [&[INTERNATIONAL][..], &NODE_NUMBER].concat());
+        let [mut invoke, mut answer] = <[Values; 2]>::default();
+        invoke
+            .offer_number(
+                Key::Operation,
+                self.by_direction(op::FORWARD, op::MT_FORWARD),
+            )
+            .offer(
+                self.by_direction(Key::Imsi, Key::DaImsi),
+                tbcd(&[], self.imsi),
+            )
+            .offer(
+                self.by_direction(Key::DaSmsc, Key::OaSmsc),
+                tbcd(&[INTERNATIONAL], self.service_centre),
+            )
+            .offer(Key::Tpdu, self.tpdu);
+        if self.direction == Direction::Up {
+            invoke.offer(Key::OaMsisdn, tbcd(&[INTERNATIONAL], self.msisdn));
         }
-        answer.offer(
-            Key::ComponentType,
-            [if self.failure.is_some() {
-                tag::ERROR
-            } else {
-                tag::RESULT
-            }],
-        );
-        let version = if code == op::ALERT { 2 } else { 3 };
-        let component = |values: &mut Values| {
-            super::with_component_defaults(values)
-                .component(Some(version))
-                .ok()
+        match self.fails {
+            true => (answer.offer_number(Key::Error, error::DELIVERY_FAILURE))
+                .offer(Key::FailureCause, [self.failure_cause()]),
+            false => answer.offer(Key::ComponentType, [tag::RESULT]),
         };
-        let mut answers = component(&mut answer)?;
-        if (code, self.failure) == (op::ROUTING, Some(Failure::Absent)) {
-            inform
-                .offer_number(Key::Operation, op::INFORM)
-                .offer_number(Key::InvokeId, 2);
-            answers.extend(component(inform.offer(
-                Key::WaitingFlags,
-                waiting_flags_contents(waiting_flags::MNRF),
-            ))?);
-        }
-        let context = Context::of(code, self.operation(), version)?;
-        let message = |message_type, id, components: &[u8]| {
+        let context = Context {
+            family: self.by_direction(Context::MO_RELAY, Context::MT_RELAY),
+            version: 3,
+        };
+        let message = |message_type, id, mut component: Values| {
+            let component = with_component_defaults(&mut component)
+                .component(Some(3))
+                .ok()?;
             let mut values = Values::default();
             values
                 .offer(Key::MessageType, [message_type])
                 .offer(id, self.id.to_be_bytes())
                 .offer(Key::Context, context.oid());
-            super::with_message_defaults(&mut values)
-                .message(components)
-                .ok()
+            with_message_defaults(&mut values).message(&component).ok()
         };
         Some([
-            message(tag::BEGIN, Key::Otid, &component(&mut invoke)?)?,
-            message(tag::END, Key::Dtid, &answers)?,
+            message(tag::BEGIN, Key::Otid, invoke)?,
+            message(tag::END, Key::Dtid, answer)?,
         ])
     }
 
     fn diameter(&self) -> [Vec<u8>; 2] {
-        let group = |avps: &[(u32, &[u8])]| {
-            let mut out = Vec::new();
-            avps.iter()
-                .for_each(|(code, data)| emit_avp(&mut out, *code, data));
-            out
-        };
-        let number = |number: u8| u32::from(number).to_be_bytes();
-        let (imsi, msisdn, centre) = (
-            self.imsi.text(),
-            tbcd(&[], self.msisdn),
-            tbcd(&[], self.service_centre),
-        );
-        let (imsi, msisdn, centre) = (
-            (avp::USER_NAME, imsi.as_bytes()),
-            (avp::MSISDN, &msisdn[..]),
-            (avp::SC_ADDRESS, &centre[..]),
-        );
-        let node = (avp::MME_NUMBER, &NODE_NUMBER[..]);
-        let user = group(&[msisdn]);
-        let (application, command, asked) = match self.procedure {
-            Procedure::Mo { tpdu } => {
-                let user = group(&[imsi, msisdn]);
+        const NO_STATE_MAINTAINED: [u8; 4] = [0, 0, 0, 1];
+        let [asker, answerer] = self
+            .by_direction(["mme", "smsc"], ["smsc", "mme"])
+            .map(|name| format!("{name}.{REALM}"));
+        let imsi = self.imsi.text();
+        let name = (avp::USER_NAME, imsi.as_bytes());
+        let user = group(&[name, (avp::MSISDN, &tbcd(&[], self.msisdn))]);
+        let asked = group(&[
+            (avp::DESTINATION_HOST, answerer.as_bytes()),
+            (avp::DESTINATION_REALM, REALM.as_bytes()),
+            self.by_direction((avp::USER_IDENTIFIER, &user), name),
+            (avp::SC_ADDRESS, &tbcd(&[], self.service_centre)),
+            (avp::TPDU, self.tpdu),
+        ]);
+        let answered = match self.fails {
+            true => group(&[
                 (
-                    application::SGD,
-                    command::MO_FORWARD,
-                    group(&[centre, (avp::USER_IDENTIFIER, &user), (avp::TPDU, tpdu)]),
-                )
-            }
-            Procedure::Mt { tpdu } => (
-                application::SGD,
-                command::MT_FORWARD,
-                group(&[imsi, centre, (avp::TPDU, tpdu), node]),
-            ),
-            Procedure::Routing => (application::S6C, command::ROUTING, group(&[msisdn, centre])),
-            Procedure::Report(failure) => {
-                let outcome = group(&[(
-                    avp::MME_OUTCOME,
-                    &group(&[(avp::DELIVERY_CAUSE, &number(failure.outcome()))]),
-                )]);
+                    avp::EXPERIMENTAL_RESULT,
+                    &diameter::experimental_result(diameter::DELIVERY_FAILURE),
+                ),
                 (
-                    application::S6C,
-                    command::REPORT,
-                    group(&[
-                        (avp::USER_IDENTIFIER, &user),
-                        centre,
-                        (avp::OUTCOME, &outcome),
-                    ]),
-                )
-            }
-            Procedure::Ready { memory_available } => (
-                application::S6A,
-                command::NOTIFY,
-                group(&[imsi, (avp::ALERT_REASON, &number(memory_available.into()))]),
-            ),
-            Procedure::Alert => (
-                application::S6C,
-                command::ALERT,
-                group(&[centre, (avp::USER_IDENTIFIER, &user)]),
-            ),
-        };
-        let mut answered = Vec::new();
-        if let Some((error, cause)) = self.failure.map(Failure::codes) {
-            let result = diameter::ERRORS
-                .iter()
-                .find(|row| row.2 == error)
-                .map_or(0, |row| row.0);
-            emit_avp(
-                &mut answered,
-                avp::EXPERIMENTAL_RESULT,
-                &diameter::experimental_result(result),
-            );
-            match cause {
-                Some(cause) => emit_avp(
-                    &mut answered,
                     avp::FAILURE,
-                    &group(&[(avp::FAILURE_CAUSE, &number(cause))]),
+                    &group(&[(avp::FAILURE_CAUSE, &[0, 0, 0, self.failure_cause()])]),
                 ),
-                None if command == command::MT_FORWARD => emit_avp(
-                    &mut answered,
-                    avp::ABSENT_DIAGNOSTIC,
-                    &number(IMSI_DETACHED),
-                ),
-                None => {}
-            }
-        } else {
-            emit_avp(
-                &mut answered,
-                avp::RESULT_CODE,
-                &diameter::SUCCESS.to_be_bytes(),
-            );
-            if command == command::ROUTING {
-                answered.extend(group(&[imsi, (avp::SERVING_NODE, &group(&[node]))]));
-            }
-        }
-        let realm = b"example.org";
-        let [asker, answerer] = roles(self.operation(), Role::Mme)
-            .map(|role| format!("{}.example.org", role.name().to_ascii_lowercase()));
-        let session = format!("{asker};1;{}", self.id);
-        let message = |flags, host: &str, own: &[u8]| {
+            ]),
+            false => group(&[(avp::RESULT_CODE, &diameter::SUCCESS.to_be_bytes())]),
+        };
+        let message = |flags, host: &str, own: Vec<u8>| {
+            let common = group(&[
+                (avp::SESSION_ID, format!("{asker};1;{}", self.id).as_bytes()),
+                (avp::AUTH_SESSION_STATE, &NO_STATE_MAINTAINED),
+                (avp::ORIGIN_HOST, host.as_bytes()),
+                (avp::ORIGIN_REALM, REALM.as_bytes()),
+            ]);
             let header = Header {
                 length: 0,
                 flags,
-                command,
-                application,
+                command: self.by_direction(command::MO_FORWARD, command::MT_FORWARD),
+                application: application::SGD,
                 hop_by_hop: self.id,
                 end_to_end: self.id,
             };
-            let common = [
-                (avp::SESSION_ID, session.as_bytes()),
-                (avp::AUTH_SESSION_STATE, &number(1)),
-                (avp::ORIGIN_HOST, host.as_bytes()),
-                (avp::ORIGIN_REALM, realm),
-            ];
-            header.emit(&[&group(&common), own].concat())
+            header.emit(&[common, own].concat())
         };
-        let asked = [
-            group(&[
-                (avp::DESTINATION_HOST, answerer.as_bytes()),
-                (avp::DESTINATION_REALM, realm),
-            ]),
-            asked,
-        ]
-        .concat();
         [
-            message(flag::REQUEST | flag::PROXIABLE, &asker, &asked),
-            message(flag::PROXIABLE, &answerer, &answered),
+            message(flag::REQUEST | flag::PROXIABLE, &asker, asked),
+            message(flag::PROXIABLE, &answerer, answered),
         ]
     }
 
-    fn gsup(&self) -> Option<[Vec<u8>; 2]> {
+    fn gsup(&self) -> [Vec<u8>; 2] {
         const SMS_CLASS: u8 = 2;
-        let centre = tbcd(&[address::SMSC, INTERNATIONAL], self.service_centre);
-        let (request, elements) = match self.procedure {
-            Procedure::Mo { tpdu } => {
-                let sender = tbcd(&[address::MSISDN, INTERNATIONAL], self.msisdn);
-                (
-                    message::MO_FORWARD,
-                    vec![
-                        (element::DESTINATION, centre),
-                        (element::ORIGIN, sender),
-                        (element::TPDU, tpdu.to_vec()),
-                    ],
-                )
-            }
-            Procedure::Mt { tpdu } => {
-                let recipient = tbcd(&[address::IMSI], self.imsi);
-                (
-                    message::MT_FORWARD,
-                    vec![
-                        (element::DESTINATION, recipient),
-                        (element::ORIGIN, centre),
-                        (element::TPDU, tpdu.to_vec()),
-                    ],
-                )
-            }
-            Procedure::Ready { memory_available } => (
-                message::READY,
-                vec![(element::ALERT_REASON, vec![1 + u8::from(memory_available)])],
-            ),
-            _ => return None,
-        };
-        let message = |message_type, elements: &[(u8, Vec<u8>)]| {
-            let mut out = vec![message_type];
+        let message = |offset: u8, elements: &[(u8, &[u8])]| {
+            let mut out =
+                vec![self.by_direction(message::MO_FORWARD, message::MT_FORWARD) + offset];
             emit_element(&mut out, element::IMSI, &tbcd(&[], self.imsi));
             emit_element(&mut out, element::MESSAGE_CLASS, &[SMS_CLASS]);
             emit_element(&mut out, element::REFERENCE, &[self.id as u8]);
-            elements
-                .iter()
-                .for_each(|(tag, value)| emit_element(&mut out, *tag, value));
+            for (tag, value) in elements {
+                emit_element(&mut out, *tag, value);
+            }
             out
         };
-        let rp_cause = self.failure.map(|failure| match failure {
-            Failure::UnknownSubscriber => 30,
-            Failure::Absent => 27,
-            Failure::MemoryFull => 22,
-            Failure::Congestion => 42,
-        });
-        let answer = match rp_cause {
-            Some(cause) => message(
-                request + message::ERROR,
-                &[(element::RP_CAUSE, vec![cause])],
-            ),
-            None => message(request + message::RESULT, &[]),
+        let centre = tbcd(&[address::SMSC, INTERNATIONAL], self.service_centre);
+        let [destination, origin] = match self.direction {
+            Direction::Up => [centre, tbcd(&[address::MSISDN, INTERNATIONAL], self.msisdn)],
+            Direction::Down => [tbcd(&[address::IMSI], self.imsi), centre],
         };
-        Some([message(request, &elements), answer])
+        let request = message(
+            0,
+            &[
+                (element::DESTINATION, &destination),
+                (element::ORIGIN, &origin),
+                (element::TPDU, self.tpdu),
+            ],
+        );
+        // Congestion, or memory capacity exceeded.
+        let answer = match self.fails {
+            true => message(
+                message::ERROR,
+                &[(element::RP_CAUSE, &[self.by_direction(42, 22)])],
+            ),
+            false => message(message::RESULT, &[]),
+        };
+        [request, answer]
     }
 }

@@ -4,7 +4,7 @@ mod contents;
 mod exchange;
 mod json;
 
-pub(crate) use self::exchange::{Exchange, Failure, Messages, Procedure};
+pub(crate) use self::exchange::{Exchange, Messages};
 pub(crate) use self::json::Assembler;
 use crate::pdu::map::{Key, Values, tag};
 

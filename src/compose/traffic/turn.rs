@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::{Profile, Step, texts};
 use crate::Direction;
-use crate::compose::map::{Exchange, Failure, Messages, Procedure};
+use crate::compose::map::{Exchange, Messages};
 use crate::compose::reply::{self, Answer};
 use crate::compose::{self, Content, Error, Number};
 use crate::digits::Digits;
@@ -184,16 +184,13 @@ impl Turn {
         serial: u64,
     ) -> Option<(Carrier, Messages)> {
         let (carrier, conversation) = (carrier?, self.conversation?);
-        let (procedure, failure) = match direction {
-            Direction::Up => (Procedure::Mo { tpdu }, Failure::Congestion),
-            Direction::Down => (Procedure::Mt { tpdu }, Failure::MemoryFull),
-        };
         let exchange = Exchange {
-            procedure,
+            direction,
+            tpdu,
             imsi: conversation.imsi?,
             msisdn: conversation.msisdn?,
             service_centre: Digits::from_ascii(SERVICE_CENTRE.as_bytes())?,
-            failure: fails.then_some(failure),
+            fails,
             id: serial as u32,
         };
         Some((carrier, exchange.messages(carrier)?))

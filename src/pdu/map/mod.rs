@@ -104,6 +104,16 @@ impl<'a> Message<'a> {
     pub fn parse(octets: &'a [u8], observer: &mut impl Observer<'a>) -> Self {
         let mut walker = Walker::new(observer, Self::default(), &TCAP, None);
         walker.members("input", slice::from_ref(&schema::MESSAGE), octets);
+        if walker.rest.len() > 2 * MAX_COMPONENTS
+            && let Some(excess) = Elements(walker.rest).nth(MAX_COMPONENTS)
+        {
+            let text = format_args!(
+                "the message has more than {MAX_COMPONENTS} components; the rest is not read"
+            );
+            walker
+                .observer
+                .raise(Rule::MAP_MALFORMED, &TCAP, excess.whole, text);
+        }
         TCAP_ODDITIES.show(&walker.oddities, octets, walker.observer);
         Self {
             components: walker.rest,
@@ -295,12 +305,6 @@ pub(crate) fn explain<'a>(
             observer.field(&COMPONENT_COUNT, &octets[..0], Value::Number(count as i64));
         }
         observer.close(&TCAP);
-        if let Some(excess) = Elements(message.components).nth(MAX_COMPONENTS) {
-            let text = format_args!(
-                "the message has more than {MAX_COMPONENTS} components; the rest is not read"
-            );
-            observer.raise(Rule::MAP_MALFORMED, &TCAP, excess.whole, text);
-        }
         shown = message.components().nth(index)?;
     }
     let context = message.map_context();

@@ -10,8 +10,9 @@ use super::oddity::{Odd, Oddity};
 use super::schema::{self, ANY, Member, Shape};
 use crate::Rule;
 use crate::pdu::field::{Field, Value, View};
-use crate::pdu::observer::Observer;
+use crate::pdu::observer::{Observer, offset};
 
+static DIGITS: Field = Field::row("", "Address value").personal();
 static UNKNOWN: Field = Field::row("", "Unknown element").personal();
 pub(super) static OPERATION_NAME: Field =
     Field::string("map.op_name", "Operation by name").only(View::Keys);
@@ -211,11 +212,9 @@ impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
         if let Some(key) = key {
             let tag = &element.whole[..1];
             self.found.collect(key, tag);
-            self.observer.field(
-                &key.row().field,
-                tag,
-                Value::Named(element.tag.into(), member.name()),
-            );
+            let header = &element.whole[..offset(element.whole, element.contents)];
+            self.observer
+                .field(&key.row().field, header, Value::Word(member.name()));
         }
         let has_value = self.member(member, element);
         let has_two_forms = alternatives[0].name() == "parameter";
@@ -277,6 +276,9 @@ impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
             row.parts
                 .iter()
                 .for_each(|part| _ = self.observer.bits(part, octet));
+        }
+        if let (Format::Address(_), [_, digits @ ..]) = (row.format, contents) {
+            self.observer.field(&DIGITS, digits, value);
         }
         if let Some((_, name)) = operation {
             self.observer

@@ -1,15 +1,16 @@
 //! One MT delivery over its dialogues: routing, the attempts, and the report that must follow a
 //! failure (TS 29.002 23.3.1).
 
+use super::Network;
 use super::dialogue::Dialogue;
 use super::invocation::{Answer, Invocation, Request};
+use super::outcomes::{ABSENT, Attempts, MEMORY_EXCEEDED, SUCCESS, contradiction, outcome_of};
 use super::waiting::WaitingData;
-use super::{Network, reasons};
 use crate::Rule;
 use crate::bounded::Table;
 use crate::digits::Digits;
 use crate::event::{Address, Conversation, Domain, PathId, Role};
-use crate::pdu::map::{Key, Operation, Parameters, codes};
+use crate::pdu::map::{Key, Operation};
 use crate::time::{Span, Time};
 use crate::track::deadlines::Deadlines;
 use crate::track::ledger::{Claim, Ledger};
@@ -23,13 +24,6 @@ const RIGHT_AFTER: Span = Span::seconds(5);
 /// How long the gateway has for its report, after the last attempt.
 const REPORT_WAIT: Span = Span::seconds(60);
 const MEMORY: Span = Span::seconds(120);
-
-/// The values of sm-DeliveryOutcome.
-pub(super) const MEMORY_EXCEEDED: u8 = 0;
-pub(super) const ABSENT: u8 = 1;
-pub(super) const SUCCESS: u8 = 2;
-/// An attempt that failed in a way that is not reported.
-const OTHER_FAILURE: u8 = 3;
 
 /// What is known of the delivery to one MSISDN.
 #[derive(Default)]
@@ -63,13 +57,6 @@ struct Refusal {
     frame: u64,
     at: Time,
     error: &'static str,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Attempts {
-    /// One bit for each outcome seen. All are set once an attempt has ended unseen.
-    outcomes: u8,
-    diagnostic: Option<u8>,
 }
 
 struct OwedReport {
@@ -163,10 +150,6 @@ impl Network {
     }
 }
 
-fn gateway(dialogue: &Dialogue) -> Option<Address> {
-    dialogue.conversation.ends[dialogue.direction.index()].address
-}
-
 impl Route {
     fn domain(&self, dialogue: &Dialogue) -> Option<Domain> {
         if dialogue.party(false).role == Role::Sgsn {
@@ -230,7 +213,7 @@ impl Deliveries {
         let delivery = self
             .by_msisdn
             .get_or_insert_with(msisdn, now, Delivery::default);
-        let (gateway, frame) = (gateway(dialogue), answer.at.frame);
+        let (gateway, frame) = (dialogue.initiator(), answer.at.frame);
         let Some(imsi) = result.imsi.filter(|_| answer.is_success) else {
             let refusal = Refusal {
                 gateway,
@@ -311,8 +294,8 @@ impl Deliveries {
         else {
             return;
         };
-        let is_ours =
-            route.gateway == gateway(dialogue) && route.service_centre == transfer.service_centre;
+        let is_ours = route.gateway == dialogue.initiator()
+            && route.service_centre == transfer.service_centre;
         if !is_ours
             || Some(route.imsi) != transfer.conversation.imsi
             || ledger.gap_after(route.path, route.frame)
@@ -427,7 +410,10 @@ impl Deliveries {
             && delivery.open_attempts == 0
             && ledger.summary.gaps == 0
             && route.service_centre == transfer.service_centre;
-        if is_comparable && let Some(text) = delivery.contradiction(&request.parameters) {
+        let has_two_nodes = route.nodes[0].is_none() || route.nodes[1].is_some();
+        if is_comparable
+            && let Some(text) = contradiction(delivery.attempts, has_two_nodes, &request.parameters)
+        {
             let claim =
                 Claim::new(Rule::MAP_REPORT_MISMATCH, request.at, text).blame(Blame::Gateway);
             ledger.raise(
@@ -469,89 +455,10 @@ impl Deliveries {
     }
 }
 
-fn outcome_of(answer: &Answer) -> u8 {
-    match answer.error {
-        _ if answer.is_success => SUCCESS,
-        Some(error)
-            if codes::error::is_absent(error) || error == codes::error::UNIDENTIFIED_SUBSCRIBER =>
-        {
-            ABSENT
-        }
-        _ if answer.parameters.failure_cause == Some(MEMORY_EXCEEDED) => MEMORY_EXCEEDED,
-        _ => OTHER_FAILURE,
-    }
-}
-
-/// The outcomes of a report for the MSC and the SGSN, each with its diagnostic.
-pub(super) fn reported(
-    report: &Parameters,
-) -> impl Iterator<Item = (Option<Domain>, u8, Option<u8>)> {
-    let is_for_others = [
-        Key::OutcomeForIpSmGw,
-        Key::OutcomeForSmsf,
-        Key::OutcomeForSmsfNon3gpp,
-    ]
-    .iter()
-    .any(|&key| report.has(key));
-    let domain = match report.has(Key::OutcomeForGprs) {
-        true => Some(Domain::Packet),
-        false => report.has(Key::GprsSupport).then_some(Domain::Circuit),
-    };
-    // Version 1 reports nothing but absence.
-    let first =
-        (!is_for_others).then(|| (domain, report.outcome.unwrap_or(ABSENT), report.diagnostic));
-    let second = (report.additional_outcome)
-        .map(|outcome| (Some(Domain::Packet), outcome, report.additional_diagnostic));
-    first
-        .into_iter()
-        .chain(second)
-        .filter(|(_, outcome, _)| *outcome <= SUCCESS)
-}
-
 impl Delivery {
     fn owes_report_at(&self, due: Time) -> bool {
         self.owed_report
             .as_ref()
             .is_some_and(|owed| owed.due == due)
-    }
-
-    fn contradiction(&self, report: &Parameters) -> Option<String> {
-        let [msc, sgsn, unplaced] = self.attempts;
-        let has_two_nodes = self
-            .route
-            .as_ref()
-            .is_none_or(|route| route.nodes[0].is_none() || route.nodes[1].is_some());
-        let is_single = reported(report).count() == 1;
-        let node = |domain| {
-            if domain == Domain::Packet {
-                "the SGSN"
-            } else {
-                "the MSC"
-            }
-        };
-        reported(report).filter(|_| report.is_sound).find_map(|(domain, outcome, diagnostic)| {
-            let name = codes::name_in(codes::OUTCOMES, outcome.into())?;
-            let (own, other) = match domain {
-                Some(Domain::Circuit) => (msc, sgsn),
-                Some(Domain::Packet) => (sgsn, msc),
-                // The attempt through a second node may be on a link that is not captured.
-                None if has_two_nodes && (msc.outcomes == 0 || sgsn.outcomes == 0) => return None,
-                None if msc.outcomes & 1 << outcome != 0 || sgsn.outcomes == 0 => (msc, sgsn),
-                None => (sgsn, msc),
-            };
-            let fits = |attempts: Attempts| attempts.outcomes & 1 << outcome != 0;
-            if fits(unplaced) {
-                None
-            } else if fits(own) {
-                let (seen, told) = own.diagnostic.zip(diagnostic).filter(|(seen, told)| outcome == ABSENT && seen != told)?;
-                Some(format!("the report gives {}, but the serving node gave {}", reasons::absence(told), reasons::absence(seen)))
-            } else if own.outcomes != 0 {
-                let seen = codes::name_in(codes::OUTCOMES, own.outcomes.trailing_zeros() as i32).unwrap_or("another error");
-                Some(format!("the report says {name}, but the attempt ended with {seen}"))
-            } else {
-                let domain = domain.filter(|_| is_single && fits(other))?;
-                Some(format!("the report says {name} for {}, but that attempt went through the other node", node(domain)))
-            }
-        })
     }
 }

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use super::dialogue::Dialogue;
 use super::invocation::Invocation;
 use crate::Rule;
+use crate::digits::Digits;
 use crate::event::{Address, Component};
 use crate::pdu::map::Operation;
 use crate::time::{Span, Time};
@@ -17,7 +18,7 @@ const WAIT: Span = Span::seconds(5);
 struct Refused {
     invocation: Invocation,
     initiator: Option<Address>,
-    called: Option<crate::digits::Digits>,
+    called: Option<Digits>,
     version: Option<u8>,
     due: Time,
     /// What is raised if no second dialogue comes.
@@ -52,17 +53,13 @@ impl Refused {
                 self.called == dialogue.called && family(first.operation) == family(operation)
             }
         };
-        is_same_request && dialogue.version < self.version && self.initiator == initiator(dialogue)
+        is_same_request && dialogue.version < self.version && self.initiator == dialogue.initiator()
     }
 
     fn fail(mut self, ledger: &mut Ledger<'_>) {
         ledger.raise(&mut self.invocation.transfer, self.failure);
         ledger.finish(self.invocation.transfer);
     }
-}
-
-fn initiator(dialogue: &Dialogue) -> Option<Address> {
-    dialogue.conversation.ends[dialogue.direction.index()].address
 }
 
 #[derive(Default)]
@@ -84,7 +81,7 @@ impl Refusals {
         }
         self.0.push_back(Refused {
             invocation,
-            initiator: initiator(dialogue),
+            initiator: dialogue.initiator(),
             called: dialogue.called,
             version: dialogue.version,
             due: ledger.now + WAIT,

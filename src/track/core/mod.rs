@@ -1,7 +1,7 @@
 //! The short message procedures of the core network: one model for MAP, Diameter and GSUP.
 //!
-//! `dialogue` pairs requests with answers, `requests` and `answers` judge each by itself, and
-//! `delivery` and `waiting` follow a subscriber from one dialogue to the next.
+//! `dialogue` and `pairing` match requests with answers, `requests` and `answers` judge each
+//! by itself, and `delivery` and `waiting` follow a subscriber from one dialogue to the next.
 
 mod answers;
 mod delivery;
@@ -10,6 +10,8 @@ mod ending;
 mod fallback;
 mod invocation;
 mod links;
+mod outcomes;
+mod pairing;
 mod reasons;
 mod requests;
 mod tpdu;

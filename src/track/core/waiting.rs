@@ -4,9 +4,9 @@
 use arrayvec::ArrayVec;
 
 use super::answers::retransmission_time;
-use super::delivery::{ABSENT, MEMORY_EXCEEDED, SUCCESS, reported};
 use super::dialogue::Dialogue;
 use super::invocation::{Answer, Invocation, Request};
+use super::outcomes::{ABSENT, MEMORY_EXCEEDED, SUCCESS, reported};
 use crate::Rule;
 use crate::bounded::Table;
 use crate::digits::Digits;

@@ -316,3 +316,44 @@ fn the_tpdu_is_judged_too() {
     let run = judge(&[ask(0.0, "smsc>msc", MT, &request, &[&result(1)])]);
     assert_verdict(&run, &["mt acked"], &["tp-wrong-type"]);
 }
+
+#[test]
+fn shuffled_and_damaged_dialogues_all_come_to_an_end() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/src/rules/examples");
+    let mut pool = Vec::new();
+    for rule in smstrace::Rule::all().filter(|rule| rule.name().starts_with("map-")) {
+        for text in std::fs::read_to_string(format!("{folder}/{rule}.txt"))
+            .unwrap()
+            .lines()
+        {
+            if let [_, nodes, "map", message] = text.split_whitespace().collect::<Vec<_>>()[..] {
+                pool.push((nodes.to_owned(), hex::decode(message).unwrap()));
+            }
+        }
+    }
+    let (mut random, mut time) = (fastrand::Rng::with_seed(1), 0.0);
+    let lines: Vec<String> = (0..3000)
+        .map(|_| {
+            let (nodes, mut message) = pool[random.usize(..pool.len())].clone();
+            if random.u8(..4) == 0 {
+                let at = random.usize(1..message.len());
+                message[at] = random.u8(..);
+            }
+            time += [0.0, 0.5, 0.5, 1.0, 40.0][random.usize(..5)];
+            line(time, &nodes, hex::encode(message))
+        })
+        .collect();
+    let transfers = judge(&lines).records("transfer");
+    let last_id = transfers
+        .iter()
+        .filter_map(|transfer| transfer["id"].as_u64())
+        .max();
+    assert_eq!(last_id, Some(transfers.len() as u64));
+    for transfer in transfers {
+        assert_eq!(
+            transfer["outcome"] == "acked",
+            transfer["reason"].is_null(),
+            "{transfer}"
+        );
+    }
+}

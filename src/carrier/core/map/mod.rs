@@ -2,21 +2,20 @@
 
 mod dialogues;
 mod message;
+mod purpose;
 
 use self::dialogues::{Dialogue, Dialogues, TransactionId};
 use super::exchanges::OPEN_LIFE;
-use super::{Captured, Outlet, Sighting, by_initiator, orient, outgoing};
-use crate::Direction;
+use super::{Captured, Outlet, Sighting, by_initiator, outgoing};
+
 use crate::bounded::Table;
 use crate::capture::digest;
 use crate::capture::write::Network;
 use crate::carrier::ss7::write::{point_code, unitdata};
 use crate::carrier::{CarrierReader, CarrierWriter, Context, Payload, Unwritable, Via};
-use crate::event::{
-    self, Carrier, Component, ComponentKind, CoreMessage, Envelope, Event, Link, Node, Role, roles,
-};
+use crate::event::{self, CoreMessage, Envelope, Event, Link, Role};
 use crate::framing::ss7::sccp::Address;
-use crate::pdu::map::{self, Key, Message, Operation, codes, tag};
+use crate::pdu::map::{self, Message, Operation, tag};
 use crate::pdu::observer::Faults;
 
 const MAX_LINKS: usize = 8192;
@@ -166,7 +165,7 @@ impl Reader {
         let (components, is_surely_sms) = message::components(&message, context, version);
         let is_new = known.is_none();
         let Some((mut dialogue, from_initiator)) =
-            known.or_else(|| open(&message, &components, is_surely_sms, seen, out))
+            known.or_else(|| purpose::open(&message, &components, is_surely_sms, seen, out))
         else {
             return;
         };
@@ -243,159 +242,6 @@ impl Reader {
                 .filter(is_its_start)
         })?;
         Some((dialogue, true))
-    }
-}
-
-/// The dialogue that a message starts or is the first sign of, if that can be about SMS.
-fn open(
-    message: &Message<'_>,
-    components: &[Component<'_>],
-    is_surely_sms: bool,
-    seen: &Seen<'_>,
-    out: &mut impl Outlet,
-) -> Option<(Dialogue, bool)> {
-    let context = message.map_context();
-    let is_begin = message.tag == tag::BEGIN;
-    let is_between_map_nodes = seen
-        .addresses
-        .iter()
-        .all(|address| matches!(address.ssn, None | Some(0 | HLR | VLR | MSC | SGSN)));
-    let is_sms = match (context.map(map::Context::purpose), components.first()) {
-        _ if is_surely_sms => true,
-        (Some(Some(_)), first) => is_begin || first.is_some(),
-        (Some(None), _) => false,
-        (None, None) => is_begin && is_between_map_nodes && !message.has_dialogue,
-        (None, Some(first)) if is_begin => is_between_map_nodes && first.operation.is_some(),
-        (None, Some(first)) => is_between_map_nodes && purpose_of_error(first).is_some(),
-    };
-    if !is_sms {
-        return None;
-    }
-    let asks = |component: &Component<'_>| {
-        component.kind == ComponentKind::Invoke
-            && component
-                .operation
-                .is_some_and(|operation| operation != Operation::Inform)
-    };
-    let from_initiator = is_begin || context.is_none() && components.iter().any(asks);
-    let addresses = by_initiator(seen.addresses, from_initiator);
-    let dialogue = Dialogue {
-        conversation: out.conversation(Carrier::Map, [Node::unnamed(Role::Msc); 2]),
-        direction: Direction::Up,
-        purpose: None,
-        context,
-        version: None,
-        ids: [None; 2],
-        addresses,
-        called: addresses[1],
-        opening: None,
-    };
-    Some((dialogue, from_initiator))
-}
-
-/// The operation behind an error that only the short message service has.
-fn purpose_of_error(component: &Component<'_>) -> Option<Operation> {
-    use codes::error::*;
-    match (component.error?, component.parameters.failure_cause) {
-        (DELIVERY_FAILURE, Some(3..)) => Some(Operation::Mo),
-        (DELIVERY_FAILURE, Some(0 | 2)) | (BUSY_FOR_MT_SMS, _) => Some(Operation::Mt),
-        (WAITING_LIST_FULL, _) => Some(Operation::Report),
-        _ => None,
-    }
-}
-
-fn purpose(context: Option<map::Context>, components: &[Component<'_>]) -> Option<Operation> {
-    let usual = context.and_then(map::Context::purpose);
-    let shown =
-        components
-            .iter()
-            .find_map(|component| match (component.kind, component.operation) {
-                (ComponentKind::Invoke, Some(Operation::Inform)) => Some(Operation::Routing),
-                (ComponentKind::Invoke, operation) => operation,
-                (ComponentKind::Result, Some(operation))
-                    if usual.is_none() || usual == Some(Operation::Routing) =>
-                {
-                    Some(operation)
-                }
-                // A routing result is never empty.
-                (ComponentKind::Result, None) if usual == Some(Operation::Routing) => {
-                    Some(Operation::Report)
-                }
-                _ => purpose_of_error(component)
-                    .filter(|_| usual.is_none() || usual == Some(Operation::Routing)),
-            });
-    shown.or(usual)
-}
-
-impl Dialogue {
-    /// Learns the ids, the addresses and the roles from a message.
-    fn follow(
-        &mut self,
-        message: &Message<'_>,
-        components: &[Component<'_>],
-        from_initiator: bool,
-        seen: &Seen<'_>,
-    ) {
-        let is_begin = message.tag == tag::BEGIN;
-        let ids = by_initiator([message.otid, message.dtid], from_initiator);
-        self.ids = [0, 1].map(|end| self.ids[end].or(ids[end].map(TransactionId::new)));
-        self.opening = is_begin.then(|| digest(seen.octets));
-        self.conversation.from_start |= is_begin;
-        if !from_initiator && seen.returned.is_none() {
-            self.addresses[1] = seen.addresses[0];
-        }
-        let is_undecided = self.purpose.is_none();
-        self.purpose = self.purpose.or_else(|| purpose(self.context, components));
-        let Some(purpose) = self.purpose else { return };
-        let roles = match seen.sighting.roles {
-            _ if !is_undecided => {
-                by_initiator(self.conversation.ends, self.direction == Direction::Up)
-                    .map(|node| node.role)
-            }
-            Some(roles) => by_initiator(roles, from_initiator),
-            None => self.roles(purpose, components),
-        };
-        let named = by_initiator(seen.sighting.addresses, from_initiator);
-        let node = |end: usize| {
-            let Address {
-                point_code,
-                global_title,
-                ..
-            } = self.addresses[end];
-            // An HLR is called by the subscriber's number, which is not its name.
-            let is_alias = roles[end] == Role::Hlr && end == 1 && is_begin;
-            let own = (global_title
-                .filter(|_| !is_alias)
-                .map(event::Address::GlobalTitle))
-            .or(point_code.map(event::Address::PointCode));
-            Node {
-                role: roles[end],
-                address: if seen.sighting.roles.is_some() {
-                    named[end]
-                } else {
-                    own
-                },
-            }
-        };
-        (self.conversation.ends, self.direction) = orient([node(0), node(1)]);
-    }
-
-    fn roles(&self, purpose: Operation, components: &[Component<'_>]) -> [Role; 2] {
-        let has = |key| {
-            components
-                .iter()
-                .any(|component| component.parameters.has(key))
-        };
-        let is_sgsn = self
-            .addresses
-            .iter()
-            .any(|address| address.ssn == Some(SGSN))
-            || has(Key::ReadyForGprs);
-        let serving_node = if is_sgsn { Role::Sgsn } else { Role::Msc };
-        match purpose {
-            Operation::Alert if is_sgsn || has(Key::AlertEvent) => [serving_node, Role::Smsc],
-            _ => roles(purpose, serving_node),
-        }
     }
 }
 
