@@ -259,6 +259,7 @@ fn label(transfer: &Transfer, step: &Step) -> String {
     ];
     match words::join(details.into_iter().flatten(), ", ") {
         none if none.is_empty() => step.label.to_owned(),
+        status if step.kind == StepKind::SipResponse => format!("{} {status}", step.label),
         details => format!("{} ({details})", step.label),
     }
 }
