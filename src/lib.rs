@@ -11,6 +11,8 @@ mod digits;
 mod direction;
 mod event;
 mod framing;
+#[cfg(any(fuzzing, test))]
+pub mod fuzzing;
 mod lines;
 mod paste;
 pub mod pdu;

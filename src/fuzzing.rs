@@ -1,0 +1,232 @@
+//! The entry points of the fuzz targets in `tests/fuzz`. No release build contains them.
+
+use crate::Direction;
+use crate::carrier::{self, Input, Options};
+use crate::compose;
+use crate::paste::{self, Found, Hints, Scanner};
+use crate::pdu::stack::Layer;
+use crate::pdu::tp::Container;
+use crate::render::fields::{Format, Pdu, Printer};
+use crate::render::report::{
+    Ending, Findings, Flow, FlowFormat, Html, JsonLines, Junit, Look, Names, Script, Verdict, View,
+};
+use crate::select::{Redactor, Selection, Selector};
+use crate::track::{Record, Report, Settings, Tracker};
+
+fn print(format: Format, hints: Hints, pdu: &Pdu<'_>) -> (bool, Vec<u8>) {
+    let (mut printer, mut out) = (Printer::new(format, hints), Vec::new());
+    let has_error = printer.print(pdu, &mut out);
+    printer.finish(&mut out);
+    (has_error, out)
+}
+
+/// Shows the octets in every view. Without an error, their JSON must build the same octets again.
+fn show_and_rebuild(octets: &[u8], hints: Hints) {
+    let detected = paste::detect(octets, hints);
+    let pdu = Pdu::pasted(octets, &detected);
+    let (with_octets, look) = (true, Look::default());
+    let (_, tree) = print(Format::Tree { with_octets, look }, hints, &pdu);
+    assert!(!tree.contains(&0x1b), "an escape reached the terminal");
+    let (has_error, json) = print(Format::Json, hints, &pdu);
+    let records = serde_json::Deserializer::from_slice(&json).into_iter();
+    let records: Vec<serde_json::Value> =
+        records.map(|record| record.expect("valid JSON")).collect();
+    if let ([record], false) = (records.as_slice(), has_error) {
+        let built =
+            compose::json::layer(record).and_then(|layer| compose::json::build(record, layer));
+        assert_eq!(built.expect("its own JSON").octets, pdu.octets, "{record}");
+    }
+}
+
+/// The first octet chooses the layer and the direction, or their detection.
+pub fn pdu(input: &[u8]) {
+    let Some((&choice, octets)) = input.split_first() else {
+        return;
+    };
+    let choice = usize::from(choice);
+    let layer = [
+        None,
+        Some(Layer::Cp),
+        Some(Layer::Rp),
+        Some(Layer::Tpdu),
+        Some(Layer::At),
+    ][choice % 5];
+    let container = [None, Some(Container::RpAck), Some(Container::RpError)][choice / 15 % 3];
+    let hints = Hints {
+        layer,
+        direction: [None, Some(Direction::Up), Some(Direction::Down)][choice / 5 % 3],
+        container: container.filter(|_| layer == Some(Layer::Tpdu)),
+    };
+    show_and_rebuild(octets, hints);
+}
+
+/// BER, TCAP and MAP.
+pub fn map(input: &[u8]) {
+    show_and_rebuild(
+        input,
+        Hints {
+            layer: Some(Layer::Map),
+            ..Hints::default()
+        },
+    );
+}
+
+pub fn paste(input: &[u8]) {
+    let hints = Hints::default();
+    let mut scanner = Scanner::new(hints);
+    let mut report = |_, found: Found<'_>| {
+        if let Found::Pdu(octets, detected) = found {
+            print(Format::Json, hints, &Pdu::pasted(octets, &detected));
+        }
+    };
+    for line in String::from_utf8_lossy(input).lines() {
+        scanner.line(line, &mut report);
+    }
+    scanner.finish(&mut report);
+}
+
+pub fn json(input: &[u8]) {
+    if let Ok(record) = serde_json::from_slice(input) {
+        let _ =
+            compose::json::layer(&record).and_then(|layer| compose::json::build(&record, layer));
+    }
+}
+
+struct Views<'a> {
+    selector: Selector<'a>,
+    view: &'a mut dyn View,
+    out: String,
+}
+
+impl Report for Views<'_> {
+    fn record(&mut self, record: Record<'_>) {
+        self.selector
+            .take(record, &mut |item| self.view.item(item, &mut self.out));
+        if let Record::Summary(summary) = record {
+            let (name, tally) = ("-", &self.selector.tally);
+            self.view.end(
+                &Ending {
+                    name,
+                    summary,
+                    tally,
+                    verdict: Verdict::Failed,
+                    trouble: None,
+                },
+                &mut self.out,
+            );
+        }
+    }
+}
+
+/// A capture or a script, judged and shown. Its length chooses the view.
+pub fn trace(input: &[u8]) {
+    let (look, names) = (Look::default(), Names::default);
+    let flow = |mermaid| {
+        Flow::new(FlowFormat {
+            look,
+            mermaid,
+            states: true,
+            names: names(),
+            names_files: false,
+        })
+    };
+    let mut view: Box<dyn View> = match input.len() % 7 {
+        0 => Box::new(Findings::new(look, names(), Some(crate::Severity::Note))),
+        1 => Box::new(flow(false)),
+        2 => Box::new(flow(true)),
+        3 => Box::new(Html::new(names(), false)),
+        4 => Box::new(Junit::new(None, Vec::new())),
+        5 => Box::new(Script::new(Settings::default())),
+        _ => Box::new(JsonLines::default()),
+    };
+    let (selection, mut redactor) = (
+        Selection::default(),
+        input.len().is_multiple_of(3).then(Redactor::default),
+    );
+    let mut views = Views {
+        selector: Selector::new(&selection, redactor.as_mut()),
+        view: &mut *view,
+        out: String::new(),
+    };
+    let mut tracker = Tracker::new(Settings::default(), &mut views);
+    let _ = carrier::read(
+        vec![Input::from_octets("-", input)],
+        Options::default(),
+        &mut tracker,
+    );
+    tracker.finish();
+    assert!(!views.out.contains('\x1b'), "an escape reached the output");
+}
+
+/// Every two octets choose a step of a script, which reaches states that mutated text rarely does.
+pub fn exchange(input: &[u8]) {
+    const RPDUS: [&str; 12] = [
+        "00010007914477000900000e01010c9144770009406500000141",
+        "00020007914477000900000e05010c9144770009406500000141",
+        "010107914477000900000014040c914477000910320000621051900300000141",
+        "010207914477000900000014040c914477000910320000621051900300000142",
+        "0601",
+        "0201",
+        "0301",
+        "0302",
+        "04010116",
+        "05010129",
+        "04020151",
+        "0701",
+    ];
+    const OTHERS: [&str; 8] = [
+        "release",
+        "not-delivered",
+        "handover followed=no",
+        "gap",
+        "service-request domain=cs",
+        "sip-status 200 call-id=0",
+        "sip-status 480 call-id=1",
+        "sip-status 488 call-id=0",
+    ];
+    let mut script = String::new();
+    for &[what, how] in input.as_chunks().0 {
+        let pause = [0.0, 0.1, 0.1, 1.0, 8.0, 30.0, 50.0, 200.0][usize::from(how & 7)];
+        let direction = if how & 8 == 0 { "up" } else { "down" };
+        let header = how & 0x90 | 9;
+        let rpdu = RPDUS[usize::from(what >> 3) % RPDUS.len()];
+        let step = match what & 7 {
+            0..=2 => format!("{direction} {header:02x}01{:02x}{rpdu}", rpdu.len() / 2),
+            3 | 4 => format!("{direction} {header:02x}04"),
+            5 => format!(
+                "{direction} {header:02x}{}",
+                ["1051", "106f", "1062", "05"][usize::from(what >> 6)]
+            ),
+            6 => format!(
+                "{direction} rp {rpdu} call-id={} in-reply-to={}",
+                how >> 7,
+                how >> 6 & 1
+            ),
+            _ => OTHERS[usize::from(what >> 5)].to_owned(),
+        };
+        script += &format!("+{pause} {step}\n");
+    }
+    trace(script.as_bytes());
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_target_takes_seeded_noise() {
+        let mut random = fastrand::Rng::with_seed(9);
+        for _ in 0..300 {
+            let input: Vec<u8> = (0..random.usize(..80)).map(|_| random.u8(..)).collect();
+            for target in [
+                super::pdu,
+                super::map,
+                super::paste,
+                super::json,
+                super::trace,
+                super::exchange,
+            ] {
+                let survived = std::panic::catch_unwind(|| target(&input)).is_ok();
+                assert!(survived, "{}", hex::encode(&input));
+            }
+        }
+    }
+}
