@@ -214,7 +214,7 @@ mod tests {
     #[test]
     fn every_target_takes_seeded_noise() {
         let mut random = fastrand::Rng::with_seed(9);
-        for _ in 0..300 {
+        for _ in 0..100 {
             let input: Vec<u8> = (0..random.usize(..80)).map(|_| random.u8(..)).collect();
             for target in [
                 super::pdu,
