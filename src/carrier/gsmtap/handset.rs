@@ -1,12 +1,9 @@
 //! The log of one phone, which may show each message at several layers and mark no direction.
 
-use std::hash::BuildHasher;
-
 use arrayvec::ArrayVec;
-use foldhash::fast::FixedState;
 
 use crate::Direction;
-use crate::capture::Origin;
+use crate::capture::{Origin, digest};
 use crate::carrier::{Context, Session, Subscribers};
 use crate::digits::Digits;
 use crate::event::{Carrier, Domain, Node, Role, Sapi, What};
@@ -21,9 +18,10 @@ const RECENT_MESSAGES: usize = 12;
 /// Where in the phone a message was logged. No layer logs one message twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Layer {
-    Layer3,
+    /// Layer 3 by itself.
+    Bare,
     /// Layer 3 as radio resource control saw it, with the kind of its channel.
-    Layer3OnChannel,
+    BareOnChannel,
     /// The same, wrapped in a made-up LAPDm UI frame.
     Lapdm,
     Llc,
@@ -73,7 +71,8 @@ struct Connection {
 #[derive(Default)]
 pub(super) struct Handset {
     connections: [Option<Connection>; 4],
-    imsi: Option<Digits>,
+    /// With the frame that gave it.
+    imsi: Option<(Digits, u64)>,
     layers_with_uplink: u8,
     recent: ArrayVec<Recent, RECENT_MESSAGES>,
 }
@@ -97,12 +96,16 @@ impl Handset {
             return;
         }
         let system = self.system(logged);
-        self.imsi = message.identity().and_then(Identity::imsi).or(self.imsi);
+        let given = message.identity().and_then(Identity::imsi);
+        self.imsi = given.map(|imsi| (imsi, origin.frame)).or(self.imsi);
         let imsi = self.imsi;
         let Some(session) = self.session(cx, origin, system, logged) else {
             return;
         };
-        if let Some(imsi) = imsi {
+        if let Some((imsi, frame)) = imsi
+            && session.conversation.imsi != Some(imsi)
+        {
+            cx.sink.needs(session.conversation.id, &[frame]);
             session.identify(cx, origin, imsi);
         }
         if let Some(direction) = direction.or_else(|| evident_direction(message)) {
@@ -159,7 +162,7 @@ impl Handset {
         layer: Layer,
         time: Time,
     ) -> bool {
-        let digest = FixedState::default().hash_one(octets) as u32;
+        let digest = digest(octets) as u32;
         let original = self.recent.iter_mut().find(|recent| {
             recent.digest == digest
                 && recent.layers & layer.bit() == 0

@@ -113,7 +113,7 @@ impl CarrierReader for Reader {
             }
             Content::Layer3 if header.sub_type != 0 => {
                 cx.holds(LAYER_3);
-                self.layer_3(cx, origin, Layer::Layer3OnChannel, marked, octets);
+                self.layer_3(cx, origin, Layer::BareOnChannel, marked, octets);
             }
             content => self.content(cx, origin, content, marked, octets),
         }
@@ -142,7 +142,7 @@ impl Reader {
         match content {
             Content::Layer3 => {
                 cx.holds(LAYER_3);
-                self.layer_3(cx, origin, Layer::Layer3, marked, octets);
+                self.layer_3(cx, origin, Layer::Bare, marked, octets);
             }
             Content::Llc => {
                 cx.holds("GPRS LLC");

@@ -4,10 +4,7 @@ mod phones;
 mod protocol;
 mod write;
 
-use std::hash::BuildHasher;
 use std::marker::PhantomData;
-
-use foldhash::fast::FixedState;
 
 use self::phones::{Clue, CoreKey, Phone, Phones, RadioKey};
 pub(super) use self::protocol::{ElementIds, Procedures, Protocol, RadioCauses};
@@ -16,7 +13,7 @@ pub(super) use self::write::Writer;
 use super::context::ends;
 use super::{CarrierReader, Context, Payload, Session, Subscribers, Via};
 use crate::Direction::{self, Down, Up};
-use crate::capture::Origin;
+use crate::capture::{Origin, digest};
 use crate::event::{Domain, What};
 use crate::framing::nas::{self, Identity, Message};
 use crate::framing::per::{self, Kind};
@@ -304,5 +301,5 @@ fn new_phone<P: Protocol>(
 
 fn container<P: Protocol>(seen: &Seen<'_>) -> Option<Clue> {
     let container = seen.message.element(P::IDS.container)?;
-    Some(Clue::Container(FixedState::default().hash_one(container)))
+    Some(Clue::Container(digest(container)))
 }

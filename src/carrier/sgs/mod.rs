@@ -96,11 +96,11 @@ impl CarrierReader for Reader {
                 cx.needs(origin, session.conversation.id);
             }
             // The MSC's gateway learns of this even when no CP message was ever sent.
-            PAGING_REJECT | UE_UNREACHABLE => {
-                if subscriber.was_paged_for_sms.unwrap_or(session.has_sms()) {
-                    let cause = paging_failure(&message);
-                    cx.emit(origin, &session.conversation, What::NotDelivered { cause });
-                }
+            PAGING_REJECT | UE_UNREACHABLE
+                if subscriber.was_paged_for_sms.unwrap_or(session.has_sms()) =>
+            {
+                let cause = paging_failure(&message);
+                cx.emit(origin, &session.conversation, What::NotDelivered { cause });
             }
             RELEASE_REQUEST | EPS_DETACH_INDICATION | IMSI_DETACH_INDICATION => {
                 subscriber.is_released = true;

@@ -40,7 +40,7 @@ struct Link {
 pub(super) struct Channel {
     pub session: Session,
     /// The digest and time of the layer 3 message in the SABM, which the UA repeats.
-    pub opening: Option<(u32, Time)>,
+    pub opening: Option<(u64, Time)>,
     pub is_released: bool,
     /// Where the phone was told to go, until it is seen there or back here.
     pub target: Option<Target>,

@@ -1,10 +1,7 @@
 //! LAPDm (TS 44.006): its frames, and the messages that their sequence makes.
 
-use std::hash::BuildHasher;
-
-use foldhash::fast::FixedState;
-
 use crate::Direction;
+use crate::capture::digest;
 
 /// Twice the longest message that LAPDm may carry, so that one that is too long is still judged.
 pub(super) const MAX_MESSAGE_LEN: usize = 502;
@@ -122,11 +119,6 @@ pub(super) fn successor(number: u8) -> u8 {
     (number + 1) % MODULUS
 }
 
-/// Tells contents apart without keeping them.
-pub(super) fn digest(octets: &[u8]) -> u32 {
-    FixedState::default().hash_one(octets) as u32
-}
-
 /// How an I frame fits those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Fit {
@@ -170,7 +162,7 @@ impl Sequence {
     }
 
     pub fn add(&mut self, number: u8, frame: &Frame<'_>) -> Fit {
-        let digest = Some(digest(frame.information));
+        let digest = Some(digest(frame.information) as u32);
         let last = &mut self.digests[usize::from(number % MODULUS)];
         let fit = match self.expected {
             Some(expected) if expected != number && *last == digest => return Fit::Copy,

@@ -12,7 +12,7 @@ pub(super) use self::write::Writer;
 use super::{Context, Session};
 use crate::Direction;
 use crate::bounded::Table;
-use crate::capture::Origin;
+use crate::capture::{Origin, digest};
 use crate::event::{Carrier, Domain, Node, PathId, Role, Unreadable, What};
 use crate::framing::gsmtap::Header;
 use crate::framing::nas;
@@ -134,7 +134,7 @@ impl Reader {
     /// A phone takes a channel with its first layer 3 message in the SABM (TS 44.006 5.4.1.4).
     fn open(&mut self, cx: &mut Context<'_>, heard: &Heard<'_>, key: Key) {
         let (origin, information) = (heard.origin, heard.frame.information);
-        let digest = lapdm::digest(information);
+        let digest = digest(information);
         if let Some(old) = self.channels.get(&key, origin.time) {
             let repeats = |(old, at)| old == digest && origin.time - at < ESTABLISHMENT;
             if old.opening.is_some_and(repeats) && !old.is_released {

@@ -42,7 +42,7 @@ pub(crate) fn parse(octets: &[u8]) -> Message<'_> {
             match (inner, plain(inner)) {
                 (_, message) if !claims_ciphering => message,
                 (_, Message::Cut) => Message::Ciphered,
-                ([MOBILITY, 0, 0x41..=0x6a, ..], message) => message,
+                ([MOBILITY, 0, 0x41..=0x6f, ..], message) => message,
                 _ => Message::Ciphered,
             }
         }

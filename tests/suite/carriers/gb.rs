@@ -119,17 +119,24 @@ fn the_same_number_again_is_a_copy() {
 
 #[test]
 fn a_skipped_number_excuses_the_missing_message() {
-    let mut gb = Gb::default();
-    gb.play(TLLI, "", &EXCHANGE[..3]);
-    gb.numbers[0] += 1;
-    gb.llc(Up, TLLI, "", 7, 0xc009, "1901020608");
-    assert_eq!(
-        gb.verdict().summary["severities"]["error"]
-            .as_u64()
-            .unwrap_or(0),
-        0
-    );
-    assert_eq!(gb.verdict().summary["gaps"], 1);
+    let alarms = |skipped| {
+        let mut gb = Gb::default();
+        gb.play(TLLI, "", &EXCHANGE[..3]);
+        gb.numbers[0] += skipped;
+        gb.play(
+            TLLI,
+            "",
+            &[
+                (Up, "0901020608"),
+                (Down, A1),
+                (Down, "8901020308"),
+                (Up, A2),
+            ],
+        );
+        gb.verdict().alarms
+    };
+    assert_eq!(alarms(0), ["cp-ti-reused"]);
+    assert_eq!(alarms(1), [""; 0]);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use super::ip::Trace;
 use super::radio::*;
+use crate::support::{check, smstrace_with};
 
 const MME: &str = "192.0.2.9:36412";
 const NULL_CIPHERED: &str = "27 01020304 05";
@@ -104,6 +105,12 @@ fn a_control_plane_service_request_is_known_by_the_guti_of_the_attach() {
     let verdict = Verdict::of(&mut trace);
     verdict.assert_clean("s1");
     assert_eq!(verdict.all("imsi"), [IMSI]);
+
+    let excerpt = smstrace_with(
+        &["extract", "-", "--transfer", "1", "-o", "-"],
+        trace.pcap(),
+    );
+    assert_eq!(check(excerpt.octets).records("transfer")[0]["imsi"], IMSI);
 }
 
 #[test]
