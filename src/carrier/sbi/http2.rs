@@ -79,12 +79,15 @@ impl Frame {
 
 /// Whether a connection's first SETTINGS frame starts here.
 pub(super) fn starts_with_settings(octets: &[u8]) -> bool {
-    let is_first = |frame: Frame| {
-        (frame.kind, frame.flags) == (SETTINGS, 0)
-            && frame.is_plausible()
-            && (6..=60).contains(&frame.length)
-    };
-    Frame::parse(octets).is_some_and(is_first) && matches!(octets[HEADER_LENGTH..], [0, 1..=9, ..])
+    let is_first =
+        |frame: &Frame| (frame.kind, frame.flags) == (SETTINGS, 0) && frame.is_plausible();
+    Frame::parse(octets).filter(is_first).is_some_and(|frame| {
+        match (frame.length, &octets[HEADER_LENGTH..]) {
+            (0, rest) => rest.is_empty() || Frame::parse(rest).is_some_and(Frame::is_plausible),
+            // The first identifier is a known one.
+            (length, rest) => length <= 60 && matches!(rest, [0, 1..=9, ..]),
+        }
+    })
 }
 
 /// Whether HEADERS start here that the next frame confirms, by having their stream or the next.

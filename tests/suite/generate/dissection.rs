@@ -40,7 +40,12 @@ fn tshark_finds_the_same_texts_and_nothing_wrong() {
             "_ws.malformed || _ws.expert.severity >= warning",
             "_ws.expert.message",
         );
-        assert_eq!(wrong, "", "{carrier}");
+        // tshark says this of any SIP message whose binary body has a zero octet.
+        assert_eq!(
+            wrong.replace("Trailing stray characters\n", ""),
+            "",
+            "{carrier}"
+        );
         let texts = show("gsm_sms.sms_text", "gsm_sms.sms_text");
         let mut texts: Vec<&str> = texts.lines().collect();
         texts.sort_unstable();

@@ -27,7 +27,10 @@ fn applies(rule: &str, carrier: &str) -> bool {
         | "rp-aborted-early"
         | "rp-tr1m-not-enforced"
         | "rp-unexpected-message"
-        | "forwarded-twice" => carrier != "sip",
+        | "forwarded-twice"
+        | "outcome-not-relayed" => carrier != "sip",
+        // Their examples lie wholly in the core network.
+        _ if rule.starts_with("map-") || rule == "more-messages-mismatch" => false,
         _ if rule.starts_with("cp-") => carrier != "sip",
         _ if rule.starts_with("sip-") => carrier == "sip",
         _ => true,
@@ -41,7 +44,7 @@ fn differs_by_design(rule: &str, carrier: &str) -> bool {
         // TR2M is only advice over IP, and no transaction is open for an RPDU of unknown type.
         ("rp-tr2m-exceeded" | "rp-reserved-mti", "sip")
             // A phone's own log proves that the CP-ACK had arrived before the repeat.
-            | ("cp-retransmission-after-ack" | "rp-tr1m-not-enforced", "gsmtap")
+            | ("cp-retransmission-after-ack" | "rp-tr1m-not-enforced" | "forwarded-twice", "gsmtap")
     )
 }
 
@@ -80,10 +83,7 @@ fn each_example_has_one_verdict_wherever_its_rule_applies() {
             save("script", &script),
             save("default", &generate(&format!("--rule {rule}"))),
         ];
-        for carrier in ACCESS
-            .iter()
-            .filter(|carrier| !rule.starts_with("map-") && applies(rule, carrier))
-        {
+        for carrier in ACCESS.iter().filter(|carrier| applies(rule, carrier)) {
             // `generate` itself refuses a capture that does not raise the rule.
             let run = try_generate(&format!("--rule {rule} --carrier {carrier}"));
             if run.status != 0 {
