@@ -4,12 +4,14 @@ mod line;
 mod stage;
 #[cfg(test)]
 mod tests;
+mod when;
 mod write;
 
 use std::io::{self, BufRead};
 
-use self::line::{Line, When};
+use self::line::Line;
 use self::stage::Stage;
+use self::when::When;
 pub(crate) use self::write::ScriptWriter;
 use crate::event::Sink;
 use crate::lines::{Lines, MAX_LINE, TextError};

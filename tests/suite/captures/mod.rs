@@ -7,7 +7,7 @@ mod files;
 mod limits;
 mod links;
 mod mutation;
-mod packets;
+pub mod packets;
 mod ss7;
 mod transport;
 
