@@ -9,11 +9,6 @@ use super::{Failure, Status, annotate, tell};
 use crate::Severity;
 use crate::render::report::{Comments, Findings, Html, JsonLines, Junit, View};
 
-/// Judge a trace against the specifications
-///
-/// Prints each error and warning with its frames, its clause and the side at fault, then a summary.
-/// The status is 0 if the trace passes, 1 for a finding at the --fail-on level, 2 if it cannot be
-/// read to its end, and 3 if it holds no SMS.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -9,7 +9,6 @@ use crate::render::escape;
 use crate::render::explain::{self, CodeTable, Entry};
 use crate::spelling::nearest;
 
-/// Explain a rule, a cause or a field, with its clause
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

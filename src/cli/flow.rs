@@ -4,7 +4,6 @@ use super::trace::{NameArgs, Run, TraceArgs, look};
 use super::{Failure, Status};
 use crate::render::report::{Flow, FlowFormat};
 
-/// Draw a ladder for each message, across all its interfaces
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -6,7 +6,6 @@ use super::trace::{Plan, Run, TraceArgs, look};
 use super::{Failure, Status, tell};
 use crate::render::report::{Csv, JsonLines, Script, Subject, Table, View};
 
-/// Show one row per transfer, or per short message
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -47,15 +47,42 @@ struct Cli {
     color: ColorChoice,
 }
 
+// Only the chosen command's flags are set up, which keeps the start quick.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
+    /// Show PDUs field by field, from hex, a paste, a text file or a capture
+    ///
+    /// Hex may come with any separators, or inside an AT dialogue, a log, a hex dump or source code.
+    /// Layer and direction are detected, and the output says what was assumed.
     Decode(Box<decode::Args>),
+    /// Build PDUs
+    ///
+    /// Each form prints one PDU a line. A form that wraps something takes it as an argument or from
+    /// standard input, so layers stack in a pipe. Numbers are decimal, or hex after 0x.
     Encode(Box<encode::Args>),
+    /// Judge a trace against the specifications
+    ///
+    /// Prints each error and warning with its frames, its clause and the side at fault, then a summary.
+    /// The status is 0 if the trace passes, 1 for a finding at the --fail-on level, 2 if it cannot be
+    /// read to its end, and 3 if it holds no SMS.
     Check(Box<check::Args>),
+    /// Show one row per transfer, or per short message
     List(Box<list::Args>),
+    /// Draw a ladder for each message, across all its interfaces
     Flow(Box<flow::Args>),
+    /// Write the frames of chosen transfers to a new capture
+    ///
+    /// The file is pcapng. It has the connection set-ups, identities and fragments that the transfers
+    /// need, so that Wireshark and smstrace read it as they read the original. If a finding rests on
+    /// other transfers, such as the other leg of a message, those are written too.
     Extract(Box<extract::Args>),
+    /// Write a capture from an exchange script, a rule's example or synthetic traffic
+    ///
+    /// The same arguments always give the same file. Hosts, numbers and IMSIs that it makes up are
+    /// fictional.
     Generate(Box<generate::Args>),
+    /// Explain a rule, a cause or a field, with its clause
     Explain(Box<explain::Args>),
     Man(manual::Man),
     Completions(manual::Completions),

@@ -28,10 +28,6 @@ const EXAMPLES: &str = "Examples:
   smstrace decode --table testdata/failed-sms.pcap
   smstrace decode testdata/exchange.txt -e frame -e rp.type -e tp.text";
 
-/// Show PDUs field by field, from hex, a paste, a text file or a capture
-///
-/// Hex may come with any separators, or inside an AT dialogue, a log, a hex dump or source code.
-/// Layer and direction are detected, and the output says what was assumed.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {

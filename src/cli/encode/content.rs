@@ -28,7 +28,7 @@ pub(super) struct ContentFlags {
     /// 8-bit data from a file or `-`
     #[arg(long, group = "payload", value_name = "FILE")]
     data_file: Option<PathBuf>,
-    /// [default: gsm7 if the text fits it, otherwise ucs2]
+    /// The alphabet [default: gsm7 if the text fits it, otherwise ucs2]
     #[arg(long, ignore_case = true, value_parser = super::super::trace::values::named(&[Alphabet::Gsm7, Alphabet::EightBit, Alphabet::Ucs2], Alphabet::name))]
     alphabet: Option<Alphabet>,
     /// The message class: 0 shown at once, 1 for the phone, 2 for the SIM, 3 for attached equipment

@@ -20,10 +20,6 @@ const EXAMPLES: &str = "Examples:
   smstrace encode rp-error --dir up --ref 42 --cause memory | smstrace encode cp-data --ti-flag 1
   smstrace encode reply 0901020608";
 
-/// Build PDUs
-///
-/// Each form prints one PDU a line. A form that wraps something takes it as an argument or from
-/// standard input, so layers stack in a pipe. Numbers are decimal, or hex after 0x.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, subcommand_value_name = "FORM", subcommand_help_heading = "Forms")]
 pub(super) struct Args {

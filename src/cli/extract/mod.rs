@@ -20,11 +20,6 @@ use crate::render::escape;
 use crate::render::report::words;
 use crate::track::{Report, Tracker};
 
-/// Write the frames of chosen transfers to a new capture
-///
-/// The file is pcapng. It has the connection set-ups, identities and fragments that the transfers
-/// need, so that Wireshark and smstrace read it as they read the original. If a finding rests on
-/// other transfers, such as the other leg of a message, those are written too.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -17,10 +17,6 @@ const USUALLY_CONCURRENT: u32 = 50;
 const MAX_OTHER_TRAFFIC: f64 = 0.9999;
 const TRAFFIC: &str = "Synthetic traffic";
 
-/// Write a capture from an exchange script, a rule's example or synthetic traffic
-///
-/// The same arguments always give the same file. Hosts, numbers and IMSIs that it makes up are
-/// fictional.
 #[derive(clap::Args)]
 #[command(
     group(ArgGroup::new("source").required(true).args(["script", "rule", "transfers"])),

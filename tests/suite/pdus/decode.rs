@@ -338,14 +338,21 @@ fn layers_and_directions_are_told_apart() {
 
 #[test]
 fn a_reading_that_is_as_good_is_named() {
-    // An SMS-COMMAND, or after a service centre address of two octets an SMS-SUBMIT.
-    let record = decode("", "02 00 00 01 07 02 81 21 04 04 02 41 42");
-    let run = smstrace(&["decode", "-e", "layer", record["hex"].as_str().unwrap()]);
-    assert_eq!(
-        record["also"].is_string(),
-        run.stderr.contains("reads as well with --layer")
+    // An SMS-COMMAND, or an SMS-SUBMIT after a service centre's address of two octets.
+    let hex = "028800 01 00 028121 03 00 01 41";
+    assert_includes(
+        &decode("", hex),
+        &json!({"layer": "at", "also": "--layer tpdu --dir up"}),
     );
-    assert_eq!(record["tp"]["da"], "12");
+    assert_eq!(
+        decode("--layer tpdu --dir up", hex)["tp"]["type"],
+        "SMS-COMMAND"
+    );
+    assert!(
+        smstrace(&["decode", "-e", "layer", hex])
+            .stderr
+            .contains("reads as well with --layer tpdu --dir up")
+    );
 }
 
 #[test]

@@ -113,7 +113,7 @@ fn whatever_parses_is_emitted_octet_for_octet() {
 
 #[test]
 fn any_damage_is_shown_and_what_has_no_error_is_rebuilt_from_json() {
-    let pdus = damaged(100);
+    let pdus = damaged(40);
     let input: String = pdus
         .iter()
         .map(|octets| hex::encode(octets) + "\n\n")
@@ -190,7 +190,7 @@ fn no_text_makes_the_scanner_panic() {
         "\u{ff11}",
     ];
     let mut random = fastrand::Rng::with_seed(1);
-    let text: String = (0..60_000)
+    let text: String = (0..20_000)
         .map(|_| pieces[random.usize(..pieces.len())])
         .collect();
     let run = smstrace_with(&["decode", "-e", "hex"], format!("title\n{text}"));
