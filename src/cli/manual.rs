@@ -11,7 +11,6 @@ use crate::render::{man, schema};
 
 const SCRIPT_PAGE: &str = "smstrace-script.5";
 
-/// Write the manual pages
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -21,7 +20,6 @@ pub(super) struct Man {
     directory: PathBuf,
 }
 
-/// Print a script that completes the command line in a shell
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -32,7 +30,6 @@ pub(super) struct Completions {
     shell: clap_complete::Shell,
 }
 
-/// Print the JSON Schema of a command's output
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

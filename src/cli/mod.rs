@@ -84,8 +84,11 @@ enum Command {
     Generate(Box<generate::Args>),
     /// Explain a rule, a cause or a field, with its clause
     Explain(Box<explain::Args>),
+    /// Write the manual pages
     Man(manual::Man),
+    /// Print a script that completes the command line in a shell
     Completions(manual::Completions),
+    /// Print the JSON Schema of a command's output
     Schema(manual::Schema),
 }
 

@@ -121,7 +121,9 @@ fn row(text: &str) -> Option<(Vec<u8>, usize)> {
         .next()
         .filter(|run| run[0].place.start == 0)?;
     let width = run[0].digits.len();
-    let fits = |group: &&hex::Group<'_>| group.digits.len() <= width && group.digits.len() % 2 == 0;
+    let fits = |group: &&hex::Group<'_>| {
+        group.digits.len() <= width && group.digits.len().is_multiple_of(2)
+    };
     let groups = &run[..run.iter().take(64).take_while(fits).count()];
     // The column of characters can itself look like hex. It shows where the octets end.
     let shown_by_the_rest = |&count: &usize| {

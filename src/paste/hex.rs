@@ -29,7 +29,10 @@ pub(crate) fn only_hex(text: &str) -> Result<Vec<u8>, String> {
     };
     match padded(&groups).filter(|_| text.contains("0x")) {
         Some(digits) => Ok(octets(&digits)),
-        None if groups.iter().all(|group| group.digits.len() % 2 == 0) => {
+        None if groups
+            .iter()
+            .all(|group| group.digits.len().is_multiple_of(2)) =>
+        {
             Ok(octets(&joined(&groups)))
         }
         None => Err(odd_digit(text, &groups)),
@@ -186,7 +189,7 @@ pub(super) fn stray_in_short_line(line: &str) -> Option<String> {
         .next()
         .filter(|(_, c)| c.is_alphabetic() && strays.next().is_none())?;
     let digits = line.bytes().filter(u8::is_ascii_digit).count();
-    (digits >= 2 && words(line).all(|word| word.len() % 2 == 0) && line.trim().len() >= 4)
+    (digits >= 2 && words(line).all(|word| word.len().is_multiple_of(2)) && line.trim().len() >= 4)
         .then(|| not_a_digit(line, at, stray))
 }
 

@@ -54,7 +54,7 @@ impl Wrapped {
     pub fn push(&mut self, piece: Piece, hints: Hints, report: &mut Report<'_>) {
         let octets = hex::octets(&piece.digits);
         let alone = detect(&octets, hints);
-        let is_whole = piece.digits.len() % 2 == 0
+        let is_whole = piece.digits.len().is_multiple_of(2)
             && alone.is_whole()
             && (hints.layer.is_some() || alone.is_recognised());
         if let Some(first) = self.pieces.first() {
@@ -66,7 +66,7 @@ impl Wrapped {
             let adds_sense = before.len() <= HEADER_DIGITS
                 && together.wrapper != Some(super::wrapper::UNKNOWN)
                 && together.score() > alone.score();
-            if digits.len() % 2 == 0
+            if digits.len().is_multiple_of(2)
                 && together.is_exact()
                 && together.is_recognised()
                 && (!starts_anew || adds_sense)
@@ -118,7 +118,7 @@ impl Wrapped {
                 };
                 return report(
                     first.line,
-                    if digits.len() % 2 == 0 {
+                    if digits.len().is_multiple_of(2) {
                         Found::Pdu(&all, together)
                     } else {
                         Found::Unreadable(odd())

@@ -25,7 +25,6 @@ pub(crate) enum Json {
     String,
     /// A string of hex digits.
     Hex,
-    Boolean,
     /// Holds the fields that are reported between its `open` and `close`.
     Object,
     /// Holds repeated values or objects, which are written without their keys.
@@ -186,7 +185,6 @@ pub(crate) enum Value<'a> {
     /// A heading.
     None,
     Number(i64),
-    Boolean(bool),
     /// A code that is known by its name, such as a message type.
     Named(i64, &'static str),
     Word(&'static str),
@@ -214,7 +212,6 @@ impl fmt::Display for Value<'_> {
         match *self {
             Self::None => Ok(()),
             Self::Number(number) => number.fmt(f),
-            Self::Boolean(truth) => truth.fmt(f),
             Self::Named(_, word) | Self::Word(word) => f.write_str(word),
             Self::Octets(octets) => octets.iter().try_for_each(|octet| write!(f, "{octet:02x}")),
             Self::Tbcd(octets) => address::digits(octets, usize::MAX).try_for_each(|c| c.fmt(f)),

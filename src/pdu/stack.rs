@@ -82,10 +82,6 @@ impl<'a> Stack<'a> {
         stack
     }
 
-    pub fn tpdu(&self) -> Option<&tp::Tpdu<'a>> {
-        self.tp.as_ref()?.as_ref().ok()
-    }
-
     fn read_cp(&mut self, octets: &'a [u8], observer: &mut impl Observer<'a>) {
         let message = cp::parse(octets, observer).inspect_err(|_| observer.cut_short());
         let partial = self

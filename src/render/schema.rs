@@ -207,7 +207,6 @@ fn properties(prefix: &str, fields: &[&Field]) -> Map<String, Value> {
             Json::String if NULLABLE.contains(&field.path) => or_null("string"),
             Json::String => of("string"),
             Json::Hex => json!({ "type": "string", "pattern": "^([0-9a-f]{2})*$" }),
-            Json::Boolean => of("boolean"),
             Json::Object => json!({ "type": "object", "properties": members }),
             Json::List if members.is_empty() => of("array"),
             Json::List => {

@@ -30,7 +30,10 @@ pub(crate) fn layer(record: &Value) -> Result<Layer, Error> {
         name => Some(
             Layer::ALL
                 .into_iter()
-                .find(|layer| name == layer.name())
+                .find(|layer| {
+                    name.as_str()
+                        .is_some_and(|name| name.eq_ignore_ascii_case(layer.name()))
+                })
                 .ok_or_else(|| {
                     Error::new(format!("layer is {name}; it takes cp, rp, tpdu, at or map"))
                 })?,

@@ -95,7 +95,7 @@ impl Scanner {
             return None;
         }
         let detected = detect(&hex::octets(&digits), self.hints);
-        let is_exact = detected.is_exact() && digits.len() % 2 == 0;
+        let is_exact = detected.is_exact() && digits.len().is_multiple_of(2);
         let counts = if digits.len() >= 2 * SHORT {
             detected.is_convincing()
                 && (detected.wrapper != Some(wrapper::UNKNOWN)

@@ -153,9 +153,9 @@ impl Scanner {
         let digits = hex::padded(groups)
             .filter(|_| !is_list)
             .unwrap_or_else(|| hex::joined(groups));
-        let pdu = self
-            .exact(&hex::octets(&digits))
-            .filter(|pdu| pdu.wrapper != Some(wrapper::UNKNOWN) && digits.len() % 2 == 0)?;
+        let pdu = self.exact(&hex::octets(&digits)).filter(|pdu| {
+            pdu.wrapper != Some(wrapper::UNKNOWN) && digits.len().is_multiple_of(2)
+        })?;
         Some(pdu.score())
     }
 

@@ -45,27 +45,18 @@ pub(crate) struct Tables {
 }
 
 impl Tables {
-    /// The one or two septets of a character.
-    pub fn septets(self, character: char) -> Option<impl ExactSizeIterator<Item = u8> + use<>> {
-        let plain = tables::locking(self.locking)
-            .iter()
-            .position(|&c| c == Some(character));
-        let shifted = || {
-            tables::single(self.single)
-                .iter()
-                .position(|&c| c == Some(character))
-        };
-        match plain {
-            Some(code) => Some([ESCAPE, code as u8].into_iter().skip(1)),
-            None => shifted().map(|code| [ESCAPE, code as u8].into_iter().skip(0)),
-        }
-    }
-
     /// The error is the first character that the tables lack.
     pub fn encode(self, text: &str) -> Result<Vec<u8>, char> {
         let mut septets = Vec::with_capacity(text.len());
         for character in text.chars() {
-            septets.extend(self.septets(character).ok_or(character)?);
+            let code = |table: &[Option<char>]| table.iter().position(|&c| c == Some(character));
+            match code(tables::locking(self.locking)) {
+                Some(plain) => septets.push(plain as u8),
+                None => septets.extend([
+                    ESCAPE,
+                    code(tables::single(self.single)).ok_or(character)? as u8,
+                ]),
+            }
         }
         Ok(septets)
     }

@@ -216,5 +216,5 @@ fn continues_code_unit(payload: &[u8], next: &[u8]) -> bool {
             .filter(|&&high| !std::mem::replace(&mut seen[usize::from(high)], true))
             .count()
     };
-    payload.len() % 2 == 1 && (distinct(1), next.len() % 2 == 0) < (distinct(0), true)
+    payload.len() % 2 == 1 && (distinct(1), next.len().is_multiple_of(2)) < (distinct(0), true)
 }

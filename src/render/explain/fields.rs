@@ -23,7 +23,6 @@ const fn type_name(field: &Field) -> &'static str {
         Json::Number => "number",
         Json::String => "string",
         Json::Hex => "hex",
-        Json::Boolean => "boolean",
         Json::Object => "object",
         Json::List => "list",
     }

@@ -65,7 +65,6 @@ impl Writer<'_> {
         match value {
             Value::None => self.raw("null"),
             Value::Number(number) => self.number(number),
-            Value::Boolean(truth) => self.raw(if truth { "true" } else { "false" }),
             Value::Named(_, word) | Value::Word(word) => self.string(word),
             Value::Octets(octets) => self.hex(octets),
             Value::Address(address) if !address.is_alphanumeric() => {

@@ -18,9 +18,6 @@ pub(crate) struct Row<'a> {
     pub label: &'static str,
     /// With its meaning, and safe for a terminal. Empty for a heading.
     pub value: String,
-    /// `value` and `octets` can identify a person or hold what they wrote. The octets of a row that
-    /// has parts can too.
-    pub personal: bool,
 }
 
 /// The rows of a list that was filled for the tree view.
@@ -37,7 +34,6 @@ pub(crate) fn rows<'a>(list: &FieldList<'a>) -> Vec<Row<'a>> {
         bits: bits(item),
         label: item.field.label,
         value: value(item),
-        personal: item.field.personal,
     });
     rows.collect()
 }

@@ -8,8 +8,11 @@ use crate::render::report::look::shorten;
 /// Columns of text that a summary shows.
 const TEXT_WIDTH: usize = 48;
 
-/// For each layer: the keys that name it, and the keys worth a mention with the words before them.
-const LAYERS: [(&[&str], &[(&str, &str)]); 4] = [
+/// A key, and the words before its value.
+type Mention = (&'static str, &'static str);
+
+/// For each layer: the keys that name it, and the keys worth a mention.
+const LAYERS: [(&[&str], &[Mention]); 4] = [
     (
         &["cp.type"],
         &[
