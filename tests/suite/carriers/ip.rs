@@ -5,9 +5,11 @@ use std::net::SocketAddrV4;
 
 use etherparse::{IpNumber, PacketBuilder};
 
+use crate::captures::packets::timed_pcap;
+
 #[derive(Default)]
 pub struct Trace {
-    records: Vec<u8>,
+    frames: Vec<(u32, Vec<u8>)>,
     millis: u32,
     sent: HashMap<(SocketAddrV4, SocketAddrV4), u32>,
 }
@@ -58,8 +60,7 @@ impl Trace {
 
     pub fn pcap(&self) -> Vec<u8> {
         const RAW_IP: u32 = 101;
-        let header = [0xa1b2_c3d4, 0x0004_0002, 0, 0, 65_535, RAW_IP].map(u32::to_le_bytes);
-        [header.as_flattened(), &self.records].concat()
+        timed_pcap(RAW_IP, self.frames.clone())
     }
 
     fn segment(&mut self, from: &str, to: &str, is_syn: bool, payload: &[u8]) {
@@ -82,15 +83,6 @@ impl Trace {
 
     fn record(&mut self, packet: &[u8]) {
         self.millis += 2;
-        let length = packet.len() as u32;
-        let header = [
-            self.millis / 1000,
-            self.millis % 1000 * 1000,
-            length,
-            length,
-        ];
-        self.records
-            .extend(header.map(u32::to_le_bytes).as_flattened());
-        self.records.extend(packet);
+        self.frames.push((self.millis, packet.to_vec()));
     }
 }
