@@ -91,9 +91,11 @@ impl<C: Default> Stack<C> {
         for headers_left in (0..headers).rev() {
             layer = match layer {
                 Layer::Datagram(datagram) if datagram.protocol == SCTP => {
+                    count_cut(&datagram, upper);
                     return self.sctp.packet(&datagram, arrival, &mut self.paths, upper);
                 }
                 Layer::Datagram(datagram) if datagram.protocol == TCP => {
+                    count_cut(&datagram, upper);
                     return self.tcp.segment(&datagram, arrival, &mut self.paths, upper);
                 }
                 Layer::Datagram(datagram) if datagram.protocol == UDP => {
@@ -102,6 +104,7 @@ impl<C: Default> Stack<C> {
                         Some((udp, ports)) => match packet::in_udp(udp, ports) {
                             Some(inner) => inner,
                             None => {
+                                count_cut(&udp, upper);
                                 return self.udp.datagram(
                                     &udp,
                                     ports,
@@ -213,6 +216,13 @@ impl<C: Default> Stack<C> {
             upper.sink().unreadable(unreadable::LINK_TYPE, 1);
         }
         Some(())
+    }
+}
+
+#[inline]
+fn count_cut(datagram: &Datagram<'_>, upper: &mut impl Upper) {
+    if datagram.missing > 0 {
+        upper.sink().unreadable(unreadable::CUT, 1);
     }
 }
 

@@ -34,7 +34,7 @@ mod write;
 use self::context::Context;
 use self::core::{diameter, gsup, map};
 pub(crate) use self::decode_as::DecodeAs;
-pub(crate) use self::excerpt::{Gather, Wanted};
+pub(crate) use self::excerpt::{Gather, Step, Wanted};
 use self::payload::{CarrierReader, Payload, Via};
 pub(crate) use self::recast::{Carriers, Recast};
 pub(crate) use self::script::is_script;

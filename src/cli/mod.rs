@@ -75,7 +75,8 @@ enum Command {
     ///
     /// The file is pcapng. It has the connection set-ups, identities and fragments that the transfers
     /// need, so that Wireshark and smstrace read it as they read the original. If a finding rests on
-    /// other transfers, such as the other leg of a message, those are written too.
+    /// other transfers, such as the other leg of a message, those are written too. An exchange script
+    /// is first made a capture, as by `generate`.
     Extract(Box<extract::Args>),
     /// Write a capture from an exchange script, a rule's example or synthetic traffic
     ///

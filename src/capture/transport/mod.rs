@@ -2,7 +2,6 @@
 
 mod names;
 mod sctp;
-mod stream;
 mod tcp;
 mod tsn;
 mod udp;

@@ -7,7 +7,7 @@ use super::tsn::{Numbering, Verdict};
 use super::{Arrival, FlowKey, IDLE, Paths};
 use crate::bounded::Table;
 use crate::capture::packet::{Datagram, be16, be32};
-use crate::capture::{Fragments, Origin, Piece, Side, Transport, Upper, unreadable};
+use crate::capture::{Fragments, Origin, Piece, Side, Transport, Upper};
 use crate::event::{PathId, Sink};
 
 const DATA: u8 = 0;
@@ -83,9 +83,6 @@ impl<C: Default> Sctp<C> {
         paths: &mut Paths,
         upper: &mut impl Upper<Claim = C>,
     ) {
-        if datagram.missing > 0 {
-            upper.sink().unreadable(unreadable::CUT, 1);
-        }
         let Some((&[a, b, c, d, e, f, g, h, ..], chunks)) =
             datagram.payload.split_first_chunk::<12>()
         else {

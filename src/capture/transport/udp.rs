@@ -3,7 +3,7 @@
 use super::{Arrival, FlowKey, IDLE, Paths, names};
 use crate::bounded::Table;
 use crate::capture::packet::Datagram;
-use crate::capture::{Copies, Origin, Transport, Upper, digest, unreadable};
+use crate::capture::{Copies, Origin, Transport, Upper, digest};
 use crate::event::{PathId, Sink};
 use crate::time::Span;
 
@@ -57,9 +57,6 @@ impl<C: Default> Udp<C> {
             addresses: key.addresses(sender),
             ..arrival.origin(PathId(0), sender)
         };
-        if udp.missing > 0 {
-            upper.sink().unreadable(unreadable::CUT, 1);
-        }
         let flow = match self.flows.get(&key, origin.time) {
             Some(flow) => flow,
             None => {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 use super::{checksum, checksum_of, personal};
 use crate::capture::{Note, Period};
@@ -12,6 +12,17 @@ use crate::time::{Span, Time};
 
 /// How long after a transfer's last step copies of its messages may come.
 const STRAGGLING: Span = Span::seconds(2);
+
+/// A frame, and the checksum of one message in it.
+#[derive(Clone, Copy)]
+pub(crate) struct Step(u64, Option<u32>);
+
+impl Step {
+    /// Without octets it stands for all that ends in the frame.
+    pub fn new(frame: u64, octets: &[u8]) -> Self {
+        Self(frame, (!octets.is_empty()).then(|| checksum_of(octets)))
+    }
+}
 
 /// The chosen part of one conversation.
 #[derive(Default)]
@@ -22,16 +33,12 @@ pub(crate) struct Wanted {
 }
 
 impl Wanted {
-    /// Any message that ends in this frame.
-    pub fn frame(&mut self, frame: u64) {
-        self.steps.entry(frame).or_default().push(None);
+    pub fn add(&mut self, Step(frame, checksum): Step) {
+        self.steps.entry(frame).or_default().push(checksum);
     }
 
-    pub fn message(&mut self, frame: u64, octets: &[u8]) {
-        self.steps
-            .entry(frame)
-            .or_default()
-            .push(Some(checksum_of(octets)));
+    pub fn is_empty(&self) -> bool {
+        self.steps.is_empty()
     }
 
     /// From a transfer's first step to its last.
@@ -56,10 +63,10 @@ impl Wanted {
 
 pub(crate) struct Gather<'a> {
     wanted: &'a HashMap<ConversationId, Wanted>,
-    /// Frames with a finding that belongs to no transfer.
-    strays: &'a HashSet<u64>,
-    /// The conversations that have a message in one of those, with the frame.
-    pub stray_owners: Vec<(ConversationId, u64)>,
+    /// Chosen messages that may be in any conversation.
+    strays: &'a Wanted,
+    /// Those that are in one where they are not wanted yet.
+    pub found_strays: Vec<(ConversationId, Step)>,
     /// Conversations that are not wanted yet, but that wanted ones go on over or have their IMSI from.
     pub continued_over: Vec<ConversationId>,
     pub imsi_sources: Vec<ConversationId>,
@@ -72,11 +79,11 @@ pub(crate) struct Gather<'a> {
 }
 
 impl<'a> Gather<'a> {
-    pub fn new(wanted: &'a HashMap<ConversationId, Wanted>, strays: &'a HashSet<u64>) -> Self {
+    pub fn new(wanted: &'a HashMap<ConversationId, Wanted>, strays: &'a Wanted) -> Self {
         Self {
             wanted,
             strays,
-            stray_owners: Vec::new(),
+            found_strays: Vec::new(),
             continued_over: Vec::new(),
             imsi_sources: Vec::new(),
             notes: BTreeMap::new(),
@@ -146,11 +153,16 @@ impl Sink for Gather<'_> {
     fn event(&mut self, event: &Event<'_>) {
         let earlier_frames = std::mem::take(&mut self.earlier_frames);
         let (conversation, sum) = (event.conversation, checksum(event));
-        if self.strays.contains(&event.frame) {
-            self.stray_owners.push((conversation.id, event.frame));
+        let has_step = |wanted: &Wanted| wanted.has_step(event.frame, sum);
+        if sum.is_some()
+            && has_step(self.strays)
+            && !self.wanted.get(&conversation.id).is_some_and(has_step)
+        {
+            self.found_strays
+                .push((conversation.id, Step(event.frame, sum)));
         }
         let is_wanted = |wanted: &Wanted| match event.what {
-            _ if wanted.has_step(event.frame, sum) => true,
+            _ if has_step(wanted) => true,
             What::Updated => wanted.is_during(event.time),
             What::SipResponse(_) => false,
             // The empty messages that open and close a dialogue belong to all its transfers.

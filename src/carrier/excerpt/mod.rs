@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use crc::{CRC_32_ISCSI, Crc};
 
-pub(crate) use self::gather::{Gather, Wanted};
+pub(crate) use self::gather::{Gather, Step, Wanted};
 use crate::capture::Note;
 use crate::event::{Conversation, Event, PathId, Sink, Unreadable, What};
 use crate::time::Time;

@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use crate::carrier::Wanted;
+use crate::carrier::{Step, Wanted};
 use crate::digits::Digits;
 use crate::event::{Carrier, ConversationId};
 use crate::select::{Item, Selection, Selector};
@@ -46,8 +46,8 @@ impl Fact {
 pub(super) struct Choice {
     pub wanted: HashMap<ConversationId, Wanted>,
     pub transfers: HashSet<u64>,
-    /// The frames of chosen findings that belong to no transfer.
-    pub strays: HashSet<u64>,
+    /// Messages whose conversation is not known, such as that of a finding without a transfer.
+    pub strays: Wanted,
     /// The transfers that chosen findings belong to.
     named: HashSet<u64>,
     /// The other legs, parts and attempts of their messages.
@@ -69,9 +69,11 @@ impl Choice {
             .extend(conversation.imsi.into_iter().chain(conversation.msisdn));
         let wanted = self.wanted.entry(conversation.id).or_default();
         for step in &transfer.steps {
-            match transfer.octets(step.octets) {
-                [] => wanted.frame(step.at.frame),
-                octets => wanted.message(step.at.frame, octets),
+            let step = Step::new(step.at.frame, transfer.octets(step.octets));
+            wanted.add(step);
+            // One that falls back to an older MAP version goes on in a second dialogue.
+            if conversation.carrier.is_core() {
+                self.strays.add(step);
             }
         }
         let times = transfer.steps.iter().map(|step| step.at.time);
@@ -131,10 +133,10 @@ impl Report for Choosing<'_> {
                 let fact = Some(Fact::of_finding(finding))
                     .filter(|fact| fact.is_alarm() || self.names_rules);
                 verdict.required.extend(fact);
-                match finding.transfer {
-                    Some(id) => choice.named.insert(id),
-                    None => choice.strays.insert(finding.at.frame),
-                };
+                choice.named.extend(finding.transfer);
+                if finding.transfer.is_none() {
+                    choice.strays.add(Step::new(finding.at.frame, &[]));
+                }
             }
             Item::Message(message)
                 if message

@@ -2,19 +2,20 @@
 
 mod choice;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Seek};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use self::choice::{Choice, Choosing, Circle, Facts, Verdict, Widening};
 use super::output_file::{OutputFile, is_standard_stream};
 use super::progress::Progress;
 use super::trace::{Plan, TraceArgs};
-use super::{Failure, Status, tell};
+use super::{Failure, Status, generate, tell};
 use crate::capture::write::{Copy, CopyError, copy};
-use crate::capture::{Note, Period};
-use crate::carrier::{self, Gather, Input, Options, ReadError, Wanted};
+use crate::capture::{Content, Note, Period};
+use crate::carrier::{self, Gather, Input, Options, ReadError};
 use crate::event::Sink;
 use crate::render::escape;
 use crate::render::report::words;
@@ -53,9 +54,10 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
     plan.read_twice("extract")?;
     let mut file = OutputFile::create(&args.output, &plan.traces)?;
     let name = words::join(plan.traces.iter().map(|path| path.display()), " + ");
-    let job = Job {
+    let mut job = Job {
         plan: &plan,
         name: &name,
+        generated: HashMap::new(),
     };
 
     let mut choosing = Choosing::new(&plan.selection);
@@ -66,6 +68,10 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
     } else {
         Status::Unusable
     };
+    if choosing.summary.sms_messages > 0 && job.generate_scripts()? {
+        choosing = Choosing::new(&plan.selection);
+        job.judge(job.inputs()?, &mut choosing);
+    }
     if choosing.choice.lacks_named_transfers() {
         job.widen(&mut choosing.choice, Circle::Finding)?;
     }
@@ -90,6 +96,8 @@ const MAX_LINKS: usize = 4;
 struct Job<'a> {
     plan: &'a Plan,
     name: &'a str,
+    /// The captures that stand for scripts.
+    generated: HashMap<&'a PathBuf, Vec<u8>>,
 }
 
 struct Excerpt {
@@ -100,13 +108,34 @@ struct Excerpt {
 }
 
 impl Job<'_> {
-    fn inputs(&self) -> Result<Vec<Input>, Failure> {
-        let open = |path: &PathBuf| {
-            (self.plan.open(path)).map_err(|error| {
+    fn open(&self, path: &PathBuf) -> Result<Input, Failure> {
+        match self.generated.get(path) {
+            Some(capture) => Ok(Input::from_octets(path.display().to_string(), &capture[..])),
+            None => (self.plan.open(path)).map_err(|error| {
                 Failure::refused(format_args!("cannot read {}: {error}", path.display()))
-            })
-        };
-        self.plan.traces.iter().map(open).collect()
+            }),
+        }
+    }
+
+    fn inputs(&self) -> Result<Vec<Input>, Failure> {
+        self.plan
+            .traces
+            .iter()
+            .map(|path| self.open(path))
+            .collect()
+    }
+
+    /// Says whether there are any scripts. A pipe must have been read to its end before.
+    fn generate_scripts(&mut self) -> Result<bool, Failure> {
+        for path in &self.plan.traces {
+            if let Ok(Content::Text(_)) =
+                Content::of(self.open(path)?, Arc::default(), &mut || true)
+            {
+                let capture = generate::capture_of(self.open(path)?)?;
+                self.generated.insert(path, capture);
+            }
+        }
+        Ok(!self.generated.is_empty())
     }
 
     fn read(&self, inputs: Vec<Input>, sink: &mut dyn Sink) -> Vec<ReadError> {
@@ -180,22 +209,21 @@ impl Job<'_> {
     ) -> Result<(BTreeMap<u64, Note>, Period), Failure> {
         let mut links = 0;
         loop {
-            let strays = std::mem::take(&mut choice.strays);
-            let mut gather = Gather::new(&choice.wanted, &strays);
+            let mut gather = Gather::new(&choice.wanted, &choice.strays);
             self.read(self.inputs()?, &mut gather);
-            let (owners, mut others) = (gather.stray_owners, gather.continued_over);
+            let (strays, mut others) = (gather.found_strays, gather.continued_over);
             others.extend(gather.imsi_sources.into_iter().filter(|_| traces_imsis));
-            if owners.is_empty() && others.is_empty() || links == MAX_LINKS {
+            if strays.is_empty() && others.is_empty() || links == MAX_LINKS {
                 let changed =
                     || Failure::refused(format_args!("{} changed while it was read", self.name));
                 return Ok((gather.notes, gather.period.ok_or_else(changed)?));
             }
-            for (conversation, frame) in owners {
-                choice.wanted.entry(conversation).or_default().frame(frame);
+            for (conversation, step) in strays {
+                choice.wanted.entry(conversation).or_default().add(step);
             }
-            choice
-                .wanted
-                .extend(others.into_iter().map(|other| (other, Wanted::default())));
+            for other in others {
+                choice.wanted.entry(other).or_default();
+            }
             links += 1;
         }
     }

@@ -45,6 +45,20 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
     }
 }
 
+/// A script on its usual carriers, up to any line that cannot be read.
+pub(super) fn capture_of(script: Input) -> Result<Vec<u8>, Failure> {
+    let (name, mut capture) = (script.name.clone(), Vec::new());
+    let written = Output::new(&mut capture, Carriers::default(), Format::Pcapng, 0.0).and_then(
+        |mut output| {
+            // Whoever judged the script has reported such a line.
+            carrier::read(vec![script], Options::default(), &mut output).ok();
+            output.finish()
+        },
+    );
+    written.map_err(|(_, cause)| Failure::refused(format_args!("{name}: {cause}")))?;
+    Ok(capture)
+}
+
 enum Halt {
     Write(io::Error),
     Refused(String),

@@ -162,6 +162,15 @@ fn the_connection_that_tied_a_tmsi_to_the_imsi_comes_along() {
 }
 
 #[test]
+fn a_script_gives_a_capture_of_its_chosen_transfers() {
+    let line = |(up, cp)| format!("{} {cp} imsi={IMSI}\n", if up { "up" } else { "down" });
+    let script = EXCHANGE.map(line).concat() + &format!("up {SUBMIT} imsi=001010000000124\n");
+    only_hello(&check(
+        extract(&["--transfer", "1"], script.as_bytes()).octets,
+    ));
+}
+
+#[test]
 fn nothing_is_written_when_nothing_is_chosen() {
     let folder = tempfile::tempdir().unwrap();
     let out = folder.path().join("out.pcapng");

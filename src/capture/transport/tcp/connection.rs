@@ -1,25 +1,15 @@
-//! TCP: segments into order, whether they were repeated, swapped or missed.
+//! One TCP connection: segments into order, whether they were repeated, swapped or missed.
 
 use std::collections::VecDeque;
 
-use etherparse::TcpHeaderSlice;
-
 use super::stream::Stream;
-use super::{Arrival, FlowKey, IDLE, Paths, distance, names};
-use crate::bounded::Table;
-use crate::capture::packet::Datagram;
+use crate::capture::transport::{Arrival, FlowKey, Paths, distance, names};
 use crate::capture::{Origin, Side, Upper, unreadable};
-use crate::event::{PathId, Sink};
-use crate::time::{Span, Time};
+use crate::event::PathId;
+use crate::time::Time;
 
-const MAX_CONNECTIONS: usize = 65_536;
-const MAX_STRANGERS: usize = 4096;
-/// How long, and how many, segments wait for one before them.
-const PATIENCE: Span = Span::seconds(3);
+/// How many segments wait for one before them.
 const MAX_EARLY: usize = 256;
-/// The most that all connections together keep, checked whenever `AUDIT` more octets have come.
-const MAX_KEPT: usize = 32 << 20;
-const AUDIT: usize = 16 << 20;
 /// A sequence number farther off than this belongs to another connection on the same ports.
 const REACH: i32 = 64 << 20;
 /// How much of a stranger is searched for a known protocol, from its handshake or without one.
@@ -29,13 +19,13 @@ const SEARCH: usize = 16 << 10;
 const SEARCH_AGAIN: u32 = 64;
 
 /// A segment that has come before its turn.
-struct Early {
+pub(super) struct Early {
     sequence: u32,
     octets: Box<[u8]>,
     missing: usize,
     frame: u64,
     earlier_frames: Box<[u64]>,
-    time: Time,
+    pub time: Time,
 }
 
 #[derive(Default)]
@@ -51,166 +41,19 @@ struct End {
     stream: Stream,
 }
 
-struct Connection<C> {
+pub(super) struct Connection<C> {
     key: FlowKey,
-    path: PathId,
+    pub path: PathId,
     ends: [End; 2],
     from_start: bool,
-    is_claimed: bool,
-    is_closed: bool,
+    pub is_claimed: bool,
+    pub is_closed: bool,
     /// For a stranger: the octets still to search, its protocol, and a count of its segments.
     to_search: usize,
-    name: Option<&'static str>,
+    pub name: Option<&'static str>,
     segments: u32,
-    too_long: u64,
+    pub too_long: u64,
     claim: C,
-}
-
-pub(in crate::capture) struct Tcp<C> {
-    connections: Table<FlowKey, Box<Connection<C>>>,
-    /// Those that nobody has claimed, and those that have closed. Losing one is no loss, so any
-    /// amount of other traffic leaves the first table alone.
-    strangers: Table<FlowKey, Box<Connection<C>>>,
-    /// When each connection that has early segments stops waiting.
-    waiting: VecDeque<(Time, FlowKey)>,
-    since_audit: usize,
-    dropped: u64,
-}
-
-impl<C: Default> Tcp<C> {
-    pub fn new() -> Self {
-        Self {
-            connections: Table::new(MAX_CONNECTIONS, IDLE),
-            strangers: Table::new(MAX_STRANGERS, IDLE),
-            waiting: VecDeque::new(),
-            since_audit: 0,
-            dropped: 0,
-        }
-    }
-
-    #[inline]
-    pub fn advance(&mut self, now: Time, upper: &mut impl Upper<Claim = C>) {
-        while let Some(&(since, key)) = self.waiting.front()
-            && (since + PATIENCE <= now || self.waiting.len() > MAX_CONNECTIONS)
-        {
-            self.waiting.pop_front();
-            let is_known = self.connections.get(&key, since).is_some();
-            let table = if is_known {
-                &mut self.connections
-            } else {
-                &mut self.strangers
-            };
-            if let Some(connection) = table.get(&key, since) {
-                for side in [Side::First, Side::Second] {
-                    connection.give_up(side, upper, |early| early.time <= since);
-                }
-            }
-        }
-    }
-
-    pub fn segment(
-        &mut self,
-        datagram: &Datagram<'_>,
-        arrival: &Arrival<'_>,
-        paths: &mut Paths,
-        upper: &mut impl Upper<Claim = C>,
-    ) {
-        if datagram.missing > 0 {
-            upper.sink().unreadable(unreadable::CUT, 1);
-        }
-        let Ok(header) = TcpHeaderSlice::from_slice(datagram.payload) else {
-            return;
-        };
-        let (key, sender) = FlowKey::of(
-            datagram.hosts,
-            [header.source_port(), header.destination_port()],
-        );
-        let now = arrival.frame.time;
-        let (connection, was_stranger) = match self.connections.get(&key, now) {
-            Some(connection) => (connection, false),
-            None => {
-                let new = || Box::new(Connection::new(key, paths.next()));
-                (self.strangers.get_or_insert_with(key, now, new), true)
-            }
-        };
-        let mut sequence = header.sequence_number();
-        if header.syn() {
-            connection.synchronise(sender, sequence, header.ack(), paths);
-            sequence = sequence.wrapping_add(1);
-        }
-        if header.ack() {
-            connection.acknowledged(sender.other(), header.acknowledgment_number(), upper);
-        }
-        let payload = &datagram.payload[header.slice().len()..];
-        if !header.rst()
-            && connection.data(sender, sequence, payload, datagram.missing, arrival, upper)
-        {
-            self.waiting.push_back((now, key));
-        }
-        if header.fin() {
-            connection.finished(sender, sequence.wrapping_add(payload.len() as u32));
-        }
-        connection.is_closed |= header.fin() || header.rst();
-        self.dropped += std::mem::take(&mut connection.too_long);
-        if !connection.is_claimed {
-            upper.holds(connection.name.unwrap_or(names::OTHER_TCP));
-        }
-        let is_stranger = !connection.is_claimed || connection.is_closed;
-        let is_kept = connection.ends[sender.index()].keeps_something();
-        self.file(key, was_stranger, is_stranger, now);
-        if is_kept {
-            self.audit(payload.len() + size_of::<Early>(), upper);
-        }
-    }
-
-    pub fn finish(&self, sink: &mut dyn Sink) {
-        sink.evicted("tcp-connections", self.connections.evicted());
-        sink.evicted("tcp-reassembly", self.dropped);
-    }
-
-    fn file(&mut self, key: FlowKey, was_stranger: bool, is_stranger: bool, now: Time) {
-        let (from, to) = match (was_stranger, is_stranger) {
-            (true, false) => (&mut self.strangers, &mut self.connections),
-            (false, true) => (&mut self.connections, &mut self.strangers),
-            _ => return,
-        };
-        if let Some(connection) = from.remove(&key, now) {
-            to.insert(key, now, connection);
-        }
-    }
-
-    /// Drops all that is kept once it has grown past the limit.
-    fn audit(&mut self, added: usize, upper: &mut impl Upper<Claim = C>) {
-        self.since_audit += added;
-        if self.since_audit < AUDIT {
-            return;
-        }
-        self.since_audit = 0;
-        let mut all: Vec<_> = self
-            .connections
-            .values_mut()
-            .chain(self.strangers.values_mut())
-            .collect();
-        if all
-            .iter()
-            .flat_map(|connection| &connection.ends)
-            .map(End::size)
-            .sum::<usize>()
-            <= MAX_KEPT
-        {
-            return;
-        }
-        all.sort_by_key(|connection| connection.path);
-        for connection in all {
-            for side in [Side::First, Side::Second] {
-                if connection.ends[side.index()].keeps_something() {
-                    connection.ends[side.index()].early = VecDeque::new();
-                    connection.lose(side, upper);
-                    self.dropped += u64::from(connection.is_claimed);
-                }
-            }
-        }
-    }
 }
 
 impl End {
@@ -227,7 +70,7 @@ impl End {
 }
 
 impl<C: Default> Connection<C> {
-    fn new(key: FlowKey, path: PathId) -> Self {
+    pub fn new(key: FlowKey, path: PathId) -> Self {
         Self {
             key,
             path,
@@ -243,7 +86,25 @@ impl<C: Default> Connection<C> {
         }
     }
 
-    fn synchronise(&mut self, sender: Side, sequence: u32, is_answer: bool, paths: &mut Paths) {
+    pub fn keeps_something(&self, sender: Side) -> bool {
+        self.ends[sender.index()].keeps_something()
+    }
+
+    /// Of what it keeps.
+    pub fn size(&self) -> usize {
+        self.ends.iter().map(End::size).sum()
+    }
+
+    pub fn drop_what_is_kept(&mut self, upper: &mut impl Upper) {
+        for side in [Side::First, Side::Second] {
+            if self.keeps_something(side) {
+                self.ends[side.index()].early = VecDeque::new();
+                self.lose(side, upper);
+            }
+        }
+    }
+
+    pub fn synchronise(&mut self, sender: Side, sequence: u32, is_answer: bool, paths: &mut Paths) {
         let end = &self.ends[sender.index()];
         if end.initial == Some(sequence) && !self.is_closed {
             return;
@@ -261,7 +122,7 @@ impl<C: Default> Connection<C> {
     }
 
     /// A FIN takes up a sequence number.
-    fn finished(&mut self, sender: Side, sequence: u32) {
+    pub fn finished(&mut self, sender: Side, sequence: u32) {
         let next = &mut self.ends[sender.index()].next;
         if *next == Some(sequence) {
             *next = Some(sequence.wrapping_add(1));
@@ -269,7 +130,7 @@ impl<C: Default> Connection<C> {
     }
 
     /// What the peer has acknowledged will not be sent again, so a hole before it stays.
-    fn acknowledged(&mut self, sender: Side, up_to: u32, upper: &mut impl Upper<Claim = C>) {
+    pub fn acknowledged(&mut self, sender: Side, up_to: u32, upper: &mut impl Upper<Claim = C>) {
         self.give_up(sender, upper, |early| distance(early.sequence, up_to) >= 0);
         // One number may be that of a FIN. The segment itself may yet follow in a merged file.
         let next = self.ends[sender.index()].next;
@@ -281,7 +142,7 @@ impl<C: Default> Connection<C> {
     }
 
     /// Says whether the segment has to wait.
-    fn data(
+    pub fn data(
         &mut self,
         sender: Side,
         sequence: u32,
@@ -345,7 +206,7 @@ impl<C: Default> Connection<C> {
 
     /// Delivers the early segments whose turn has come, and those that are `overdue` across the
     /// holes before them.
-    fn give_up(
+    pub fn give_up(
         &mut self,
         sender: Side,
         upper: &mut impl Upper<Claim = C>,
