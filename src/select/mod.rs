@@ -6,7 +6,7 @@ mod redact;
 mod tally;
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::ops::Deref;
 
 use self::filter::Match;
@@ -21,6 +21,8 @@ use crate::track::{Content, Finding, Message, Record, Transfer};
 const MAX_MATCHES_KEPT: usize = 65_536;
 /// How many of them are kept whole, in case a late finding selects them.
 const MAX_TRANSFERS_HELD: usize = 8192;
+/// How many findings that came without their transfer are kept, in case it is still to come.
+pub(crate) const MAX_EARLY_FINDINGS: usize = 64;
 
 /// A transfer or a message as it may be shown.
 pub(crate) struct Shown<'a, T> {
@@ -74,6 +76,7 @@ pub(crate) struct Selector<'a> {
     matches: Table<u64, Match>,
     /// Transfers that lack only a finding of a chosen rule, which their message may still bring.
     held: BTreeMap<u64, Transfer>,
+    early: VecDeque<Finding>,
     /// How many transfers were forgotten before their message came.
     pub forgotten: u64,
     pub tally: Tally,
@@ -88,6 +91,7 @@ impl<'a> Selector<'a> {
             redactor,
             matches: Table::new(MAX_MATCHES_KEPT, Span(i64::MAX)),
             held: BTreeMap::new(),
+            early: VecDeque::new(),
             forgotten: 0,
             tally: Tally::default(),
         }
@@ -128,6 +132,10 @@ impl<'a> Selector<'a> {
             }
             return;
         }
+        if finding.transfer.is_some() {
+            self.early.truncate(MAX_EARLY_FINDINGS - 1);
+            self.early.push_front(finding.clone());
+        }
         let id = finding.transfer.filter(|_| verdict != Some(false));
         let known = id.and_then(|id| self.matches.get(&id, Time::default()));
         let matched = known.map(|matched| {
@@ -145,6 +153,13 @@ impl<'a> Selector<'a> {
     }
 
     fn transfer(&mut self, transfer: &Transfer, show: &mut dyn FnMut(&Item<'_>)) {
+        let mut transfer = Cow::Borrowed(transfer);
+        for finding in self.early.iter().rev() {
+            if finding.transfer == Some(transfer.id) && !transfer.findings.contains(finding) {
+                transfer.to_mut().findings.push(finding.clone());
+            }
+        }
+        let transfer = &*transfer;
         self.tally.transfers_in_trace += 1;
         if self.selects_all {
             self.tally.transfers_in_scope += 1;

@@ -1,11 +1,11 @@
 //! Gathers the transfers of each message, for the formats that draw whole messages.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use super::ladder::{Ladder, Names};
 use super::words;
 use crate::Severity;
-use crate::select::Item;
+use crate::select::{Item, MAX_EARLY_FINDINGS};
 use crate::time::Time;
 use crate::track::{Content, Finding, Kind, Outcome, Transfer};
 
@@ -96,6 +96,8 @@ struct Waiting {
 #[derive(Default)]
 pub(super) struct Stories {
     waiting: BTreeMap<u64, Waiting>,
+    /// Findings whose transfer has been told already, or is still to come and will bring them.
+    unplaced: VecDeque<Finding>,
 }
 
 impl Stories {
@@ -106,11 +108,19 @@ impl Stories {
                 match finding.transfer.and_then(|id| self.waiting.get_mut(&id)) {
                     Some(waiting) => waiting.transfer.findings.push((*finding).clone()),
                     None if finding.severity == Severity::Note => {}
-                    None => return Some(Told::Stray((*finding).clone())),
+                    None if finding.transfer.is_none() => {
+                        return Some(Told::Stray((*finding).clone()));
+                    }
+                    None => self.unplaced.push_back((*finding).clone()),
                 }
-                None
+                let overflows = self.unplaced.len() > MAX_EARLY_FINDINGS;
+                overflows
+                    .then(|| self.unplaced.pop_front())?
+                    .map(Told::Stray)
             }
             Item::Transfer(transfer) => {
+                self.unplaced
+                    .retain(|finding| !transfer.findings.contains(finding));
                 let waiting = Waiting {
                     transfer: Transfer::clone(transfer),
                     content: transfer.content().into_owned(),
@@ -146,7 +156,10 @@ impl Stories {
     /// The transfers that no message has claimed.
     pub fn finish(&mut self) -> impl Iterator<Item = Told> + use<> {
         let waiting = std::mem::take(&mut self.waiting);
-        waiting.into_values().filter_map(alone)
+        let strays = std::mem::take(&mut self.unplaced)
+            .into_iter()
+            .map(Told::Stray);
+        waiting.into_values().filter_map(alone).chain(strays)
     }
 }
 

@@ -91,3 +91,17 @@ fn a_finding_that_comes_after_its_transfer_still_selects_it() {
         text.stdout
     );
 }
+
+#[test]
+fn a_finding_that_comes_before_its_transfer_selects_it_and_is_drawn_once() {
+    let example = smstrace(&["generate", "--rule", "smma-no-retry"]).octets;
+    let denied = ["--deny", "smma-no-retry", "-"];
+    let run = |args: &[&str]| smstrace_with(&[args, &denied].concat(), &example);
+    assert_eq!(
+        ids(&run(&["list", "--json", "--rule", "smma-no-retry"])),
+        [1]
+    );
+    let rejected = run(&["check", "--json", "--outcome", "rejected"]);
+    assert_eq!(rejected.alarms(), ["smma-no-retry"]);
+    assert_eq!(run(&["flow"]).ok().matches("[smma-no-retry]").count(), 1);
+}
