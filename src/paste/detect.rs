@@ -195,6 +195,8 @@ impl Fit {
             }
             _ => {
                 let stack = Stack::read(octets, reading, &mut observer);
+                // A reserved bit of TP-PI makes any tail legal, which is no sign of a right reading.
+                fit.is_loose |= matches!(stack.tp, Some(Ok(tpdu)) if !tpdu.trailing.is_empty());
                 cp_evidence(&stack, octets)
                     + rp_evidence(&stack, octets)
                     + modem_evidence(&stack)
