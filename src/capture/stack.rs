@@ -15,6 +15,9 @@ const MAX_DATAGRAMS: usize = 1024;
 const MAX_DATAGRAM: usize = 72 << 10;
 const MAX_LINKS: usize = 16_384;
 
+/// The interface, the number of the link on it, and its ends where they are known.
+type LinkKey = (u64, u16, Option<[SocketAddr; 2]>);
+
 /// A link without IP, or the two ends of some exported PDUs.
 struct Link<C> {
     path: PathId,
@@ -29,7 +32,7 @@ pub(crate) struct Stack<C> {
     udp: Udp<C>,
     tcp: Tcp<C>,
     sctp: Sctp<C>,
-    links: Table<(u64, u16, Option<[SocketAddr; 2]>), Link<C>>,
+    links: Table<LinkKey, Link<C>>,
 }
 
 impl<C: Default> Stack<C> {

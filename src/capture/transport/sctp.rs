@@ -39,9 +39,11 @@ struct Association<C> {
     claim: C,
 }
 
+type Shared<C> = Rc<RefCell<Association<C>>>;
+
 /// One pair of addresses of an association, which may have several.
 struct Route<C> {
-    association: Rc<RefCell<Association<C>>>,
+    association: Shared<C>,
     /// The first end of this pair is the association's second.
     is_reversed: bool,
 }
@@ -62,7 +64,7 @@ type Pending = Fragments<(PathId, Side, (u16, u32))>;
 pub(in crate::capture) struct Sctp<C> {
     routes: Table<FlowKey, Route<C>>,
     /// By the ports and the verification tag, which stay the same on every route.
-    senders: Table<([u16; 2], u32), (Rc<RefCell<Association<C>>>, Side)>,
+    senders: Table<([u16; 2], u32), (Shared<C>, Side)>,
     fragments: Pending,
 }
 
@@ -103,7 +105,8 @@ impl<C: Default> Sctp<C> {
             }
         };
         let is_known = route.association.borrow().ends[sender(route).index()].has_tag(tag);
-        if !is_known && let Some(first) = Chunks(chunks).find_map(|chunk| Chunk::parse(chunk?)) {
+        if !is_known && let Some(first) = Chunks(chunks).find_map(|chunk| Chunk::parse(chunk.ok()?))
+        {
             match self.senders.get(&(ports, tag), now) {
                 // Made-up headers share their tags, but then hardly their numbers too.
                 Some((known, end))
@@ -131,8 +134,9 @@ impl<C: Default> Sctp<C> {
         };
         let mut has_data = false;
         for octets in Chunks(chunks) {
-            let Some(octets) = octets else {
-                return association.lose(upper);
+            let octets = match octets {
+                Ok(octets) => octets,
+                Err(start) => return association.broken(sender, start, upper),
             };
             if let Some(chunk) = Chunk::parse(octets) {
                 has_data = true;
@@ -173,7 +177,7 @@ impl<C: Default> Route<C> {
     }
 
     /// Whether it has carried data already, or is a route of `other` anyway.
-    fn has_data(&self, other: &Rc<RefCell<Association<C>>>) -> bool {
+    fn has_data(&self, other: &Shared<C>) -> bool {
         let ends = &self.association.borrow().ends;
         Rc::ptr_eq(&self.association, other) || ends.iter().any(|end| end.numbering.is_some())
     }
@@ -218,11 +222,21 @@ impl<C> Association<C> {
     #[inline]
     fn control(&mut self, sender: Side, chunk: &[u8]) -> bool {
         match (chunk[0], &mut self.ends[sender.other().index()].numbering) {
-            (SACK, Some(peer)) => return be32(chunk, 4).is_some_and(|tsn| peer.acknowledged(tsn)),
+            (SACK, Some(peer)) => return be32(chunk, 4).is_some_and(|tsn| peer.was_sent(tsn)),
             (INIT | INIT_ACK, _) => self.from_start = true,
             _ => {}
         }
         false
+    }
+
+    /// The hole that a cut chunk leaves is the same gap, and not one more.
+    #[cold]
+    fn broken(&mut self, sender: Side, start: &[u8], upper: &mut impl Upper) {
+        let numbering = self.ends[sender.index()].numbering.as_mut();
+        let tsn = be32(start, 4).filter(|_| start[0] == DATA);
+        if (numbering.zip(tsn)).is_none_or(|(numbering, tsn)| numbering.was_sent(tsn)) {
+            self.lose(upper);
+        }
     }
 
     fn lose(&mut self, upper: &mut impl Upper) {
@@ -284,17 +298,19 @@ impl<'a> Chunk<'a> {
     }
 }
 
-/// Each chunk with its header of four octets, or `None` for one that is cut or broken.
+/// Each chunk with its header of four octets, or the start of one that is cut or broken.
 struct Chunks<'a>(&'a [u8]);
 
 impl<'a> Iterator for Chunks<'a> {
-    type Item = Option<&'a [u8]>;
+    type Item = Result<&'a [u8], &'a [u8]>;
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         let len = usize::from(be16(self.0, 2)?);
-        let chunk = self.0.get(..len).filter(|_| len >= 4);
-        let rest = chunk.and_then(|_| self.0.get(len.next_multiple_of(4)..));
+        let chunk = self.0.get(..len).filter(|_| len >= 4).ok_or(self.0);
+        let rest = chunk
+            .ok()
+            .and_then(|_| self.0.get(len.next_multiple_of(4)..));
         self.0 = rest.unwrap_or_default();
         Some(chunk)
     }

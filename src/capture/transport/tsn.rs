@@ -58,9 +58,9 @@ impl Numbering {
         Verdict::New
     }
 
-    /// Says whether the peer acknowledges chunks that have not been seen.
+    /// Notes that all chunks up to this one were sent, and says whether that leaves a new hole.
     #[inline]
-    pub fn acknowledged(&mut self, tsn: u32) -> bool {
+    pub fn was_sent(&mut self, tsn: u32) -> bool {
         let is_ahead = (0..REACH).contains(&distance(self.next, tsn));
         if is_ahead {
             self.skip_to(tsn.wrapping_add(1));

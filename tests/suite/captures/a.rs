@@ -25,7 +25,7 @@ fn the_imsi_comes_from_common_id_or_from_a_paging() {
     let paging = (false, after("0900 030507 0242fe 0242fe", &lv(&paging)));
     let (open, exchange) = (SCCP.open(REQUEST_BY_TMSI), SCCP.exchange());
     for messages in [
-        [&open[..], &[common_id.clone()], &exchange].concat(),
+        [&open[..], std::slice::from_ref(&common_id), &exchange].concat(),
         [&open[..], &exchange[..1], &[common_id], &exchange[1..]].concat(),
         [&[paging][..], &open, &exchange].concat(),
     ] {

@@ -87,6 +87,21 @@ fn a_missed_chunk_or_segment_is_a_gap_and_no_fault() {
 }
 
 #[test]
+fn a_cut_packet_is_one_gap_and_no_malformed_message() {
+    let mut frames = hello();
+    frames[3].truncate(76);
+    let run = check(pcap_with_silence(frames));
+    only_hello(&run);
+    assert_eq!(
+        (
+            &summary(&run)["gaps"],
+            &summary(&run)["unreadable"]["cut-packets"]
+        ),
+        (&1.into(), &1.into())
+    );
+}
+
+#[test]
 fn tcp_segments_may_be_of_any_size_repeated_and_swapped() {
     for size in [1, 2, 7, 1000] {
         expect_hello(timed_pcap(RAW_IP, (0..).zip(twice(hello_over_tcp(size)))));

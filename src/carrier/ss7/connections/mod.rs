@@ -171,7 +171,7 @@ impl Connections {
             first_hop != hop
                 && (first_key == key
                     || data.len() > 8
-                    || !(had_label && has_label) && !data.is_empty())
+                    || !(data.is_empty() || had_label && has_label))
         };
         let original =
             (self.openers).original(digest((key.1, data)), now, (hop, has_label, key), is_copy);
