@@ -4,6 +4,7 @@
 
 mod a;
 mod abis;
+mod ahead;
 mod context;
 pub(crate) mod core;
 mod decode_as;
@@ -31,6 +32,7 @@ mod um;
 mod writable;
 mod write;
 
+pub(crate) use self::ahead::read_ahead;
 use self::context::Context;
 use self::core::{diameter, gsup, map};
 pub(crate) use self::decode_as::DecodeAs;

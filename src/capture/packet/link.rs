@@ -36,7 +36,7 @@ pub(super) const MPLS: u16 = 0x8847;
 #[inline]
 pub(in crate::capture) fn first_layer(link_type: u16, frame: &[u8]) -> Layer<'_> {
     match link_type {
-        ETHERNET => Some(Layer::Ethernet(frame)),
+        ETHERNET => ethernet(frame),
         PPI | APPLE_PKTAP => wrapped(link_type, frame),
         _ => plain(link_type, frame),
     }

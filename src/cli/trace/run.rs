@@ -180,7 +180,7 @@ impl Timeline<'_, '_> {
             progress: progress.as_ref().map(|progress| progress as &dyn Fn(u64)),
         };
         let mut tracker = Tracker::new(plan.settings.clone(), self);
-        let errors = carrier::read(inputs, options, &mut tracker).err();
+        let errors = carrier::read_ahead(inputs, options, &mut tracker).err();
         tracker.finish();
         self.console.progress = None;
         // Ctrl-C is how a live trace ends, and it may stop the writer in the middle of a packet.

@@ -44,44 +44,42 @@ pub(crate) fn find(octets: &[u8]) -> Option<usize> {
 
 #[inline]
 pub(crate) fn parse(message: &[u8]) -> Content<'_> {
-    content(message).unwrap_or(Content::Broken)
-}
-
-#[inline]
-fn content(message: &[u8]) -> Option<Content<'_>> {
-    let (&[1, _, class, kind, ..], body) = message.split_first_chunk::<HEADER>()? else {
-        return None;
+    let [1, _, class, kind, _, _, _, _, ref body @ ..] = *message else {
+        return Content::Broken;
     };
-    Some(match (class, kind) {
+    match (class, kind) {
         (M3UA_TRANSFER | M2UA_TRANSFER, 1) => {
-            Parameters(body).find_map(|(tag, value)| match tag {
-                M3UA_DATA => m3ua_data(value),
-                M3UA_DRAFT_DATA if class == M3UA_TRANSFER => Some(mtp::message(value)),
-                M2UA_DATA => Some(mtp::message(value)),
-                M2UA_PRIORITY_DATA => Some(mtp::message(value.get(1..)?)),
-                _ => None,
-            })?
+            let is_data = |&(tag, _): &(u16, &[u8])| {
+                matches!(tag, M3UA_DATA | M2UA_DATA | M2UA_PRIORITY_DATA)
+                    || (class, tag) == (M3UA_TRANSFER, M3UA_DRAFT_DATA)
+            };
+            match Parameters(body).find(is_data) {
+                Some((M3UA_DATA, value)) => m3ua_data(value),
+                Some((M2UA_PRIORITY_DATA, [_, value @ ..]) | (_, value)) => mtp::message(value),
+                None => Content::Broken,
+            }
         }
         // Two sequence numbers and an octet of priority, or the numbers alone to acknowledge.
         (M2PA, 1) if body.len() > 9 => mtp::message(&body[9..]),
-        (SUA_CONNECTIONLESS | SUA_CONNECTION, _) => {
-            Content::Sccp(None, sua::parse(class, kind, body)?)
-        }
+        (SUA_CONNECTIONLESS | SUA_CONNECTION, _) => sua::parse(class, kind, body)
+            .map_or(Content::Broken, |message| Content::Sccp(None, message)),
         _ => Content::Other("SS7 management"),
-    })
+    }
 }
 
 #[inline]
-fn m3ua_data(value: &[u8]) -> Option<Content<'_>> {
-    let (&[a, b, c, d, e, f, g, h, service, ..], user_data) = value.split_first_chunk::<12>()?;
+fn m3ua_data(value: &[u8]) -> Content<'_> {
+    let [a, b, c, d, e, f, g, h, service, _, _, _, ref user_data @ ..] = *value else {
+        return Content::Broken;
+    };
     let label = Label {
         origin: u32::from_be_bytes([a, b, c, d]),
         destination: u32::from_be_bytes([e, f, g, h]),
     };
-    Some(match service {
+    match service {
         mtp::SCCP => Content::of_sccp(Some(label), user_data),
         _ => Content::of_other_user(service),
-    })
+    }
 }
 
 /// Tags and values, up to the first that is broken.

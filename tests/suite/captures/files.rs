@@ -231,6 +231,34 @@ fn what_is_no_capture_is_named() {
 }
 
 #[test]
+fn a_file_that_is_read_ahead_gives_the_same_as_a_pipe() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let path = file.path().to_str().unwrap();
+    for carrier in ["a", "sip", "map", "diameter"] {
+        let mut trace = smstrace(&[
+            "generate",
+            "--transfers",
+            "700",
+            "--carrier",
+            carrier,
+            "-o",
+            "-",
+        ])
+        .octets;
+        // Some damage to packets, and a cut.
+        let marks = (0..trace.len() - 4).filter(|&at| trace[at..at + 3] == [0x91, 0x44, 0x77]);
+        for at in marks.step_by(50).collect::<Vec<_>>() {
+            trace[at - 1] = 0x7f;
+        }
+        trace.pop();
+        std::fs::write(path, &trace).unwrap();
+        let (ahead, piped) = (smstrace(&["check", "--json", path]), check(&trace));
+        assert!(ahead.status == 2 && ahead.records("transfer").len() > 600);
+        assert!(ahead.stdout.replace(path, "-") == piped.stdout, "{carrier}");
+    }
+}
+
+#[test]
 fn merged_files_make_one_timeline_without_doubling_what_both_saw() {
     let folder = tempfile::tempdir().unwrap();
     let write = |name: &str, keep: fn(&Octets) -> bool| {
