@@ -17,7 +17,7 @@ use crate::time::Time;
 /// Less input than this is read before a thread has started.
 const WORTHWHILE: u64 = 64 << 10;
 /// A batch is handed over with this many calls, or this many octets of messages.
-const BATCH_CALLS: usize = 2048;
+const BATCH_CALLS: usize = 1024;
 const BATCH_OCTETS: usize = 256 << 10;
 const BATCHES_AHEAD: usize = 3;
 

@@ -21,7 +21,7 @@ use crate::time::{Span, Time};
 const MAX_REFERENCES: usize = 2 * 200_000;
 const MAX_NODES: usize = 4096;
 /// A live connection has an inactivity test at least every 10 minutes.
-const IDLE: Span = Span::seconds(20 * 60);
+const IDLE: Span = Span::seconds(11 * 60);
 /// How long the references of a released connection still stand for it.
 const FROZEN: Span = Span::seconds(10);
 
