@@ -46,8 +46,27 @@ pub(crate) fn json(text: &str, out: &mut Vec<u8>) {
     {
         out.extend_from_slice(text.as_bytes());
     } else {
-        text.chars()
-            .for_each(|character| json_character(character, out));
+        // Every unsafe character beyond ASCII starts with one of these octets.
+        let may_need_escape = |octet: u8| {
+            matches!(
+                octet,
+                ..0x20 | b'"' | b'\\' | 0x7f | 0xc2 | 0xd8 | 0xe2 | 0xef
+            )
+        };
+        let mut rest = text;
+        while let Some((plain, from)) = rest
+            .bytes()
+            .position(may_need_escape)
+            .and_then(|at| rest.split_at_checked(at))
+        {
+            out.extend_from_slice(plain.as_bytes());
+            let mut characters = from.chars();
+            characters
+                .next()
+                .inspect(|&character| json_character(character, out));
+            rest = characters.as_str();
+        }
+        out.extend_from_slice(rest.as_bytes());
     }
     out.push(b'"');
 }

@@ -3,6 +3,7 @@
 use super::{Content, Kind, Message, Transfer};
 use crate::Direction;
 use crate::digits::Digits;
+use crate::pdu::Address;
 use crate::pdu::observer::Silent;
 use crate::pdu::tp::{self, Container, UserData};
 
@@ -12,7 +13,16 @@ fn read(tpdu: &[u8], direction: Direction) -> (Option<String>, Option<UserData<'
         Ok(tpdu) => (tpdu.address(), tpdu.user_data()),
         Err(partial) => (partial.address, None),
     };
-    (address.map(|address| address.to_string()), user_data)
+    (address.map(party), user_data)
+}
+
+fn party(address: Address) -> String {
+    if address.is_alphanumeric() {
+        return address.to_string();
+    }
+    let mut digits = String::with_capacity(address.half_octets);
+    digits.extend(address.digits());
+    digits
 }
 
 fn number(digits: Option<Digits>) -> Option<String> {

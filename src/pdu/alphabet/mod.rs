@@ -13,7 +13,9 @@ pub(crate) const ESCAPE: u8 = 0x1b;
 pub(crate) fn unpack(packed: &[u8], indexes: Range<usize>) -> impl Iterator<Item = u8> {
     (indexes.start..indexes.end.min(packed.len() * 8 / 7)).map(|index| {
         let (at, shift) = (index * 7 / 8, index * 7 % 8);
-        let pair = [packed[at], packed.get(at + 1).copied().unwrap_or(0)];
+        let pair = packed
+            .get(at..at + 2)
+            .map_or_else(|| [packed[at], 0], |pair| [pair[0], pair[1]]);
         (u16::from_le_bytes(pair) >> shift) as u8 & 0x7f
     })
 }
@@ -79,27 +81,42 @@ impl Decoder {
             tables::single(tables.single),
         );
         self.text.reserve(septets.size_hint().0);
+        // Locals stay in registers, which fields behind `self` do not.
+        let (mut text, mut escaped) = (std::mem::take(&mut self.text), self.escaped);
         for septet in septets {
             let code = usize::from(septet & 0x7f);
             // TS 23.038 6.2.1.1: an unknown shifted code shows the plain one; a gap shows a space.
-            if std::mem::take(&mut self.escaped) {
-                self.text.push(shifted[code].or(plain[code]).unwrap_or(' '));
-            } else if septet == ESCAPE {
-                self.escaped = true;
-            } else {
-                self.text.push(plain[code].unwrap_or(' '));
+            match plain[code] {
+                _ if escaped => {
+                    escaped = false;
+                    text.push(shifted[code].or(plain[code]).unwrap_or(' '));
+                }
+                _ if septet == ESCAPE => escaped = true,
+                Some(character) if character.is_ascii() => text.push(character),
+                other => text.push(other.unwrap_or(' ')),
             }
         }
+        (self.text, self.escaped) = (text, escaped);
     }
 
     pub fn ucs2(&mut self, octets: &[u8]) {
         self.end_septets();
-        for &octet in octets {
-            match self.odd_octet.take() {
-                Some(high) => self.code_unit(u16::from_be_bytes([high, octet])),
-                None => self.odd_octet = Some(octet),
+        self.text.reserve(octets.len() * 3 / 2);
+        let mut rest = octets;
+        if let Some((&low, tail)) = octets.split_first()
+            && let Some(high) = self.odd_octet.take()
+        {
+            self.code_unit(u16::from_be_bytes([high, low]));
+            rest = tail;
+        }
+        let (pairs, odd) = rest.as_chunks();
+        for unit in pairs.iter().map(|&pair| u16::from_be_bytes(pair)) {
+            match char::from_u32(unit.into()) {
+                Some(character) if self.high_surrogate.is_none() => self.text.push(character),
+                _ => self.code_unit(unit),
             }
         }
+        self.odd_octet = odd.first().copied().or(self.odd_octet);
     }
 
     /// Forgets half a code unit, which was padding.

@@ -49,9 +49,15 @@ pub(super) fn sender(direction: Direction) -> &'static str {
 }
 
 /// The earliest of the timers that are running.
-pub(super) fn earliest<T, const N: usize>(timers: [(Option<Time>, T); N]) -> Option<(Time, T)> {
-    let running = timers
-        .into_iter()
-        .filter_map(|(due, timer)| Some((due?, timer)));
-    running.min_by_key(|&(due, _)| due)
+#[inline]
+pub(super) fn earliest<T: Copy, const N: usize>(
+    timers: [(Option<Time>, T); N],
+) -> Option<(Time, T)> {
+    let mut first: Option<(Time, T)> = None;
+    for (due, timer) in timers {
+        if let Some(due) = due.filter(|&due| first.is_none_or(|(first, _)| due < first)) {
+            first = Some((due, timer));
+        }
+    }
+    first
 }

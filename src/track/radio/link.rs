@@ -307,18 +307,27 @@ impl Link {
 
     /// `None` once it holds nothing.
     pub fn due(&self, cx: &Context) -> Option<Time> {
-        let transactions = self
-            .transactions
+        let mut due: Option<Time> = None;
+        let mut consider = |time: Time| due = Some(due.map_or(time, |due| due.min(time)));
+        self.transactions
             .iter()
-            .map(|transaction| transaction.due(cx));
-        let mut due = transactions
-            .chain(self.relays.iter().map(|relay| relay.due(cx)))
-            .min();
-        let mut consider = |time: Option<Time>| due = due.into_iter().chain(time).min();
-        consider(self.strays.iter().map(|stray| stray.due(cx)).min());
-        consider(self.reactions.due(cx.limits));
-        consider(self.released.map(|released| released + cx.limits.crossing));
-        consider((self.service_requests > 0).then(|| self.last_heard + SERVICE_REQUEST_MEMORY));
+            .for_each(|transaction| consider(transaction.due(cx)));
+        self.relays.iter().for_each(|relay| consider(relay.due(cx)));
+        self.strays.iter().for_each(|stray| consider(stray.due(cx)));
+        self.reactions
+            .due(cx.limits)
+            .into_iter()
+            .for_each(&mut consider);
+        if let Some(released) = self.released {
+            consider(released + cx.limits.crossing);
+        }
+        if self.service_requests > 0 {
+            // No later than the deadlines of the request that it announces, which then need no entry of their own.
+            consider(
+                (self.last_heard + SERVICE_REQUEST_MEMORY)
+                    .min(cx.ledger.now + cx.limits.tr1m_min + Span::seconds(1)),
+            );
+        }
         due
     }
 

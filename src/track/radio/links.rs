@@ -215,10 +215,10 @@ impl Links {
         work: impl FnOnce(&mut Link, &mut Context),
     ) {
         let now = cx.ledger.now;
-        if let Entry::Vacant(entry) = self.by_id.entry(conversation.id) {
-            self.held += entry
-                .insert(Box::new(Link::new(conversation, now)))
-                .weight();
+        if !self.by_id.contains_key(&conversation.id) {
+            let link = Box::new(Link::new(conversation, now));
+            self.held += link.weight();
+            self.by_id.insert(conversation.id, link);
         }
         self.visit(conversation.id, cx, |link, cx| {
             link.update(conversation, now);
