@@ -31,11 +31,25 @@ fn show_and_rebuild(octets: &[u8], hints: Hints) {
     let records = serde_json::Deserializer::from_slice(&json).into_iter();
     let records: Vec<serde_json::Value> =
         records.map(|record| record.expect("valid JSON")).collect();
-    if let ([record], false) = (records.as_slice(), has_error) {
-        let built =
-            compose::json::layer(record).and_then(|layer| compose::json::build(record, layer));
-        assert_eq!(built.expect("its own JSON").octets, pdu.octets, "{record}");
+    if !has_error {
+        let built = build(&records).unwrap_or_else(|error| panic!("{error}: {records:?}"));
+        assert_eq!(built, [pdu.octets], "{records:?}");
     }
+}
+
+fn build(records: &[serde_json::Value]) -> Result<Vec<Vec<u8>>, compose::Error> {
+    let (mut assembler, mut built) = (compose::map::Assembler::new(true), Vec::new());
+    for record in records {
+        match (compose::json::layer(record)?, record.as_object()) {
+            (Layer::Map, Some(members)) => {
+                let tpdu = compose::json::tpdu(record)?.map(|tpdu| tpdu.octets);
+                assembler.push(members, tpdu.as_deref(), &mut built)?;
+            }
+            (layer, _) => built.push(compose::json::build(record, layer)?.octets),
+        }
+    }
+    built.extend(assembler.flush()?);
+    Ok(built)
 }
 
 /// The first octet chooses the layer and the direction, or their detection.
@@ -87,8 +101,7 @@ pub fn paste(input: &[u8]) {
 
 pub fn json(input: &[u8]) {
     if let Ok(record) = serde_json::from_slice(input) {
-        let _ =
-            compose::json::layer(&record).and_then(|layer| compose::json::build(&record, layer));
+        let _ = build(&[record]);
     }
 }
 

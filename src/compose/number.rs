@@ -46,7 +46,8 @@ impl Number {
             );
             digits.len()
         };
-        if half_octets > usize::from(u8::MAX) {
+        // An RP address counts octets, its type included, so it can be twice as long as a TP one.
+        if half_octets > 2 * usize::from(u8::MAX - 1) {
             return Err(Error::new(
                 "an address holds at most 20 digits or 11 letters",
             ));

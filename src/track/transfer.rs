@@ -1,7 +1,5 @@
 //! One request with its answer on one interface, and the steps between them.
 
-use smallvec::SmallVec;
-
 use super::Finding;
 use super::gist::Gist;
 use super::state::EndState;
@@ -12,6 +10,10 @@ use crate::time::{Span, Time};
 
 /// Steps past this many are counted, not kept.
 const MAX_STEPS: usize = 64;
+/// A service request and the four messages.
+const USUAL_STEPS: usize = 5;
+/// What the messages after a request usually add to its octets.
+const USUAL_REPLIES: usize = 24;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Stamp {
@@ -194,7 +196,7 @@ pub(crate) struct Transfer {
     pub steps: Vec<Step>,
     pub steps_left_out: u32,
     pub findings: Vec<Finding>,
-    octets: SmallVec<[u8; 256]>,
+    octets: Vec<u8>,
 }
 
 impl Transfer {
@@ -222,10 +224,10 @@ impl Transfer {
             tpdu: Kept::default(),
             gist: None,
             report: Kept::default(),
-            steps: Vec::with_capacity(6),
+            steps: Vec::with_capacity(USUAL_STEPS),
             steps_left_out: 0,
             findings: Vec::new(),
-            octets: SmallVec::new(),
+            octets: Vec::new(),
         }
     }
 
@@ -246,6 +248,9 @@ impl Transfer {
 
     pub fn keep(&mut self, octets: &[u8]) -> Kept {
         let start = self.octets.len() as u32;
+        if start == 0 && !octets.is_empty() {
+            self.octets.reserve_exact(octets.len() + USUAL_REPLIES);
+        }
         self.octets.extend_from_slice(octets);
         Kept {
             start,

@@ -129,7 +129,7 @@ fn indefinite_length(octets: &[u8]) -> Result<usize, Fault> {
 impl<'a> Iterator for Elements<'a> {
     type Item = Element<'a>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Element<'a>> {
         let all = self.0;
         let tag = *all.first()?;

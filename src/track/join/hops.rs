@@ -3,6 +3,7 @@
 //! A leg waits until all that ran beside it have finished. Only then is it clear whether a second
 //! phone makes the match doubtful.
 
+use std::collections::BTreeMap;
 use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
@@ -13,7 +14,7 @@ use super::sighting::Sighting;
 use super::{Carriers, joints};
 use crate::bounded::Table;
 use crate::time::{Span, Time};
-use crate::track::deadlines::Deadlines;
+
 use crate::track::gist::digest;
 use crate::track::ledger::Ledger;
 use crate::track::{Kind, Outcome, Record};
@@ -36,8 +37,12 @@ struct Alike {
 }
 
 pub(super) struct Hops {
-    waiting: HashMap<u64, Box<Sighting>>,
-    queue: Deadlines<u64>,
+    /// By id, which is the order in which they started.
+    waiting: BTreeMap<u64, Box<Sighting>>,
+    /// When the first of them has waited long enough.
+    due: Time,
+    /// The highest id that has been first.
+    reached: u64,
     /// By payload, and by payload and IMSI.
     alike: HashMap<u64, Alike>,
     /// Answered legs whose request in the core may still be open.
@@ -47,8 +52,9 @@ pub(super) struct Hops {
 impl Default for Hops {
     fn default() -> Self {
         Self {
-            waiting: HashMap::default(),
-            queue: Deadlines::default(),
+            waiting: BTreeMap::new(),
+            due: Time::MAX,
+            reached: 0,
             alike: HashMap::default(),
             unmatched: Table::new(MAX_WAITING, LONGEST_CORE_WAIT),
         }
@@ -56,7 +62,7 @@ impl Default for Hops {
 }
 
 impl Hops {
-    pub fn add(&mut self, mut sighting: Box<Sighting>, carriers: Carriers, ledger: &Ledger) {
+    pub fn add(&mut self, mut sighting: Box<Sighting>, carriers: Carriers) {
         let id = sighting.leg.id;
         if let Some(payload) = carriers.can_overlap().then(|| sighting.payload()).flatten() {
             sighting.keys = [
@@ -72,14 +78,22 @@ impl Hops {
             }
         }
 
-        self.queue
-            .add(ledger.steady(sighting.leg.start) + longest_leg(ledger), id);
         self.waiting.insert(id, sighting);
+        self.set_due(carriers);
+    }
+
+    fn set_due(&mut self, carriers: Carriers) {
+        self.due = match self.waiting.first_key_value() {
+            None => Time::MAX,
+            // On one interface it waits only for the transfers that started before it.
+            Some((&id, _)) if id <= self.reached + 1 && !carriers.can_overlap() => Time::MIN,
+            Some((_, first)) => first.due,
+        };
     }
 
     #[inline]
     pub fn has_due(&self, now: Time) -> bool {
-        self.queue.has_due(now)
+        self.due < now
     }
 
     pub fn is_over_cap(&self) -> bool {
@@ -92,12 +106,10 @@ impl Hops {
 
     /// Judges the joints of the earliest leg, and reports the transfers that were held for that.
     pub fn take_earliest(&mut self, carriers: Carriers, ledger: &mut Ledger) -> Option<Attempt> {
-        let (first, due) = loop {
-            let (due, id) = self.queue.pop()?;
-            if let Some(first) = self.remove(id) {
-                break (first, due);
-            }
-        };
+        let (id, first) = self.waiting.pop_first()?;
+        self.unlist(&first);
+        self.reached = self.reached.max(id);
+        let due = first.due;
         let was_over_cap = self.waiting.len() >= MAX_WAITING;
         let mut legs = self.gather(first);
         // Where legs come in pairs, or this one is very young, its partner may still be open.
@@ -109,7 +121,7 @@ impl Hops {
         {
             ledger.evicted("waiting-legs", 1);
         }
-        self.queue.drop_while(|id| !self.waiting.contains_key(id));
+        self.set_due(carriers);
         if carriers.spans_both() {
             self.judge(&mut legs, ledger);
         }
@@ -142,19 +154,17 @@ impl Hops {
         joints::judge(legs, ledger);
     }
 
-    fn remove(&mut self, id: u64) -> Option<Box<Sighting>> {
-        let sighting = self.waiting.remove(&id)?;
+    fn unlist(&mut self, sighting: &Sighting) {
         for key in sighting.keys.into_iter().flatten() {
             if let Entry::Occupied(mut entry) = self.alike.entry(key) {
                 let alike = entry.get_mut();
-                alike.ids.retain(|other| *other != id);
+                alike.ids.retain(|other| *other != sighting.leg.id);
                 alike.count -= 1;
                 if alike.count == 0 {
                     entry.remove();
                 }
             }
         }
-        Some(sighting)
     }
 
     /// The waiting legs with the same payload, earliest first.
@@ -171,6 +181,9 @@ impl Hops {
     }
 
     fn gather(&mut self, first: Box<Sighting>) -> Legs {
+        if first.keys[0].is_none() {
+            return smallvec::smallvec![first];
+        }
         let (partners, twins) = self.choose(&first);
         for id in twins {
             self.waiting
@@ -178,7 +191,8 @@ impl Hops {
                 .and_modify(|leg| leg.is_ambiguous = true);
         }
         let mut legs: Legs = smallvec::smallvec![first];
-        legs.extend(partners.into_iter().filter_map(|id| self.remove(id)));
+        legs.extend(partners.iter().filter_map(|id| self.waiting.remove(id)));
+        legs[1..].iter().for_each(|leg| self.unlist(leg));
         legs
     }
 

@@ -61,7 +61,7 @@ impl Join {
         } else {
             ledger.report.record(Record::Transfer(&transfer));
         }
-        self.hops.add(sighting, self.carriers, ledger);
+        self.hops.add(sighting, self.carriers);
         while self.hops.is_over_cap() {
             self.join_earliest(ledger);
         }

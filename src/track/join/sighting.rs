@@ -1,5 +1,6 @@
 //! What is kept of a finished transfer while it waits for its other legs.
 
+use super::hops::longest_leg;
 use crate::Direction;
 use crate::digits::Digits;
 use crate::event::{Carrier, Conversation};
@@ -12,6 +13,8 @@ use crate::track::{CoreFacts, Kind, Leg, Outcome, Stamp, StepKind, Transfer};
 
 pub(super) struct Sighting {
     pub leg: Leg,
+    /// When all that ran beside it have finished.
+    pub due: Time,
     pub conversation: Conversation,
     pub tpdu: Box<[u8]>,
     pub gist: Option<Gist>,
@@ -74,6 +77,7 @@ impl Sighting {
                 start: transfer.start,
                 end: transfer.end,
             },
+            due: ledger.steady(transfer.start) + longest_leg(ledger),
             conversation,
             tpdu: if has_tpdu {
                 tpdu.into()

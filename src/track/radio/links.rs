@@ -17,7 +17,7 @@ use foldhash::HashMap;
 use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
 
-const MAX_HELD: usize = 110_000;
+const MAX_HELD: usize = 102_400;
 /// Finished transfers that are kept to explain stragglers.
 const MAX_LINGERING: usize = 4096;
 const MAX_DETACHED: usize = 16_384;
@@ -40,6 +40,28 @@ pub(super) struct Links {
     detached: Option<Table<Trait, ConversationId>>,
 }
 
+/// How some work has left a link.
+struct Left {
+    weight: usize,
+    has_newly_closed: bool,
+    earlier_deadline: Option<Time>,
+}
+
+impl Left {
+    /// `None` if the link holds nothing any more.
+    fn of(link: &mut Link, cx: &Context) -> Option<Self> {
+        // `Time::MAX` stands for "not armed", even where absurd times have saturated.
+        let due = link.due(cx)?.min(Time::MAX - Span(1));
+        let earlier_deadline = (due < link.armed).then_some(due);
+        link.armed = link.armed.min(due);
+        Some(Self {
+            weight: link.weight(),
+            has_newly_closed: std::mem::take(&mut link.has_newly_closed),
+            earlier_deadline,
+        })
+    }
+}
+
 impl Links {
     pub fn event(&mut self, event: &Event<'_>, cx: &mut Context) {
         let conversation = event.conversation;
@@ -60,7 +82,9 @@ impl Links {
                 let adopted =
                     direction.and_then(|from| self.adopt(conversation, &message, from, cx));
                 self.enter(conversation, cx, |link, cx| {
-                    link.transactions.extend(adopted);
+                    if let Some(transaction) = adopted {
+                        link.transactions.push(transaction);
+                    }
                     match direction.or_else(|| link.infer_direction(&message)) {
                         Some(from) => link.hear_cp(&message, from, when, cx),
                         None => message
@@ -215,18 +239,18 @@ impl Links {
         work: impl FnOnce(&mut Link, &mut Context),
     ) {
         let now = cx.ledger.now;
-        if !self.by_id.contains_key(&conversation.id) {
-            let link = Box::new(Link::new(conversation, now));
-            self.held += link.weight();
-            self.by_id.insert(conversation.id, link);
-        }
-        self.visit(conversation.id, cx, |link, cx| {
-            link.update(conversation, now);
-            work(link, cx);
+        let link = self.by_id.entry(conversation.id).or_insert_with(|| {
+            self.held += 1;
+            Box::new(Link::new(conversation, now))
         });
+        self.held -= link.weight();
+        link.update(conversation, now);
+        work(link, cx);
+        let left = Left::of(link, cx);
+        self.leave(conversation.id, left, cx);
     }
 
-    /// Works on a link, then sets its timer or drops it if it holds nothing.
+    /// Works on a link, if it is there.
     pub fn visit(
         &mut self,
         id: ConversationId,
@@ -238,22 +262,31 @@ impl Links {
         };
         self.held -= link.weight();
         work(link, cx);
-        if std::mem::take(&mut link.has_newly_closed) {
-            self.lingering.push_back((cx.ledger.now, id));
-        }
-        let Some(due) = link.due(cx) else {
-            let subscriber = Subscriber::of(&link.conversation);
-            if !subscriber.is_named() {
+        let left = Left::of(link, cx);
+        self.leave(id, left, cx);
+    }
+
+    fn leave(&mut self, id: ConversationId, left: Option<Left>, cx: &mut Context) {
+        let Some(Left {
+            weight,
+            has_newly_closed,
+            earlier_deadline,
+        }) = left
+        else {
+            let subscriber = self
+                .by_id
+                .remove(&id)
+                .map(|link| Subscriber::of(&link.conversation));
+            if let Some(subscriber) = subscriber.filter(|subscriber| !subscriber.is_named()) {
                 cx.histories.forget(subscriber, cx.ledger.now);
             }
-            self.by_id.remove(&id);
             return;
         };
-        self.held += link.weight();
-        // A link is armed once before `Time::MAX`, even where absurd times have saturated.
-        let due = due.min(Time::MAX - Span(1));
-        if due < link.armed {
-            link.armed = due;
+        self.held += weight;
+        if has_newly_closed {
+            self.lingering.push_back((cx.ledger.now, id));
+        }
+        if let Some(due) = earlier_deadline {
             self.deadlines.add(due, id);
         }
     }

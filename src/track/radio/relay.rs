@@ -22,6 +22,7 @@ pub(super) struct Relay {
     pub calls: SmallVec<[Call; 2]>,
     /// Held back for a moment, since merged files can show an answer just before its request.
     pub suspicion: Option<Box<Claim>>,
+    pub has_refusal: bool,
     interruption: Option<Interruption>,
     pub last_heard: Time,
 }
@@ -52,6 +53,7 @@ impl Relay {
             exchange,
             calls: SmallVec::new(),
             suspicion: None,
+            has_refusal: false,
             interruption: None,
             last_heard,
         })
@@ -200,6 +202,10 @@ impl Relay {
 
     fn next_timer(&self, cx: &Context) -> Option<(Time, Timer)> {
         let (exchange, limits) = (&self.exchange, cx.limits);
+        // Most relays of a link only linger, and are asked after each of its messages.
+        if exchange.answered.is_some() && self.suspicion.is_none() && !self.has_refusal {
+            return None;
+        }
         let response_due = |sent: Moment| sent.clock + limits.sip_response + limits.slack;
         earliest([
             (

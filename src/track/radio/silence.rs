@@ -9,7 +9,7 @@ use super::words;
 use crate::event::Domain;
 use crate::time::{Span, Time};
 use crate::track::ledger::Claim;
-use crate::track::{Blame, Kind, Step, StepKind};
+use crate::track::{Blame, CpState, Kind, Step, StepKind};
 use crate::{Direction, Rule, Severity};
 
 /// The rules that are raised at most once in a transaction, and whether they have been looked at.
@@ -102,6 +102,12 @@ impl Transaction {
 
     fn next_timer(&self, cx: &Context) -> Option<(Time, Timer)> {
         let (exchange, limits) = (&self.exchange, cx.limits);
+        if exchange.answered.is_some()
+            && self.suspicion.is_none()
+            && self.ends.iter().all(|end| end.smc == CpState::Idle)
+        {
+            return None;
+        }
         let must_abort = exchange.transfer.conversation.domain == Some(Domain::Circuit)
             && exchange.is_waiting()
             && !self.judged.abort_missing;

@@ -74,6 +74,7 @@ impl Relay {
         call.is_accepted |= is_success;
         if !is_success {
             call.refusal.get_or_insert((status, when));
+            self.has_refusal = true;
         }
         self.last_heard = when.clock;
         if from != self.exchange.opener || was_accepted {

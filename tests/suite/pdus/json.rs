@@ -123,3 +123,11 @@ fn map_is_detected_and_rebuilt() {
     );
     assert_eq!(build(&record).ok().trim(), hex);
 }
+
+#[test]
+fn an_rp_address_of_more_than_255_digits_survives() {
+    for digits in ["21".repeat(200), format!("f1{}", "21".repeat(199))] {
+        let hex = format!("0101c991{digits}0014040c914477000910320000621051900300000141");
+        assert_eq!(build(&decode("--layer rp", &hex)).ok().trim(), hex);
+    }
+}
