@@ -4,8 +4,8 @@ use super::detect::{Hints, detect};
 use super::{Found, Report, hex};
 
 /// More than any PDU has, at one octet a line.
-const MAX_PIECES: usize = 300;
-const MAX_DIGITS: usize = 4096;
+pub(super) const MAX_PIECES: usize = 300;
+pub(super) const MAX_DIGITS: usize = 4096;
 /// The octets in front of a TPDU: when they come on lines of their own, the rest is a PDU by itself.
 const HEADER_DIGITS: usize = 2 * 20;
 /// A shorter line of decimal digits is more likely a date or a count than a broken PDU.

@@ -154,6 +154,7 @@ fn text(session: &mut Session, reader: impl BufRead, name: &str) -> io::Result<(
             }
         }
         if lines.may_wait() {
+            scanner.pause(&mut |line, found| report(session, line, found));
             session.flush();
         }
     };

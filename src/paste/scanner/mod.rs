@@ -1,8 +1,10 @@
 //! Finds the PDUs in lines of text.
 
+mod block;
 mod code;
 mod log;
 
+use self::block::Block;
 use self::code::Array;
 use super::at::{self, Header};
 use super::detect::{Detected, Hints, detect};
@@ -22,6 +24,7 @@ pub(crate) struct Scanner {
     line: u64,
     /// Reused for lines of plain hex.
     octets: Vec<u8>,
+    block: Block,
     wrapped: Wrapped,
     dump: Option<Dump>,
     array: Option<Array>,
@@ -37,6 +40,7 @@ impl Scanner {
             hints,
             line: 0,
             octets: Vec::new(),
+            block: Block::default(),
             wrapped: Wrapped::default(),
             dump: None,
             array: None,
@@ -46,17 +50,42 @@ impl Scanner {
     }
 
     pub fn line(&mut self, line: &str, report: &mut Report<'_>) {
-        self.line += 1;
-        let is_idle = self.wrapped.is_empty()
-            && self.dump.is_none()
-            && self.array.is_none()
-            && self.header.is_none();
-        if is_idle && hex::plain(line, &mut self.octets) {
-            let detected = detect(&self.octets, self.hints);
-            if detected.is_exact() && detected.is_recognised() {
-                return report(self.line, Found::Pdu(&self.octets, detected));
-            }
+        let is_read = self.block.is_empty() && self.plain(line, Detected::is_convincing, report);
+        if !is_read && !self.hold(line, report) {
+            self.read(line, report);
         }
+    }
+
+    /// The quick way for a line that is one flawless PDU and continues nothing.
+    fn plain(
+        &mut self,
+        line: &str,
+        counts: fn(&Detected) -> bool,
+        report: &mut Report<'_>,
+    ) -> bool {
+        let is_plain =
+            self.is_between_pdus() && self.header.is_none() && hex::plain(line, &mut self.octets);
+        let Some(detected) = is_plain
+            .then(|| self.exact(&self.octets))
+            .flatten()
+            .filter(counts)
+        else {
+            return false;
+        };
+        self.line += 1;
+        report(self.line, Found::Pdu(&self.octets, detected));
+        true
+    }
+
+    fn is_between_pdus(&self) -> bool {
+        self.wrapped.is_empty() && self.dump.is_none() && self.array.is_none()
+    }
+
+    fn read(&mut self, line: &str, report: &mut Report<'_>) {
+        if self.plain(line, |_| true, report) {
+            return;
+        }
+        self.line += 1;
         let line = tidy(line);
         if self.dump.as_mut().is_some_and(|dump| dump.take(&line)) {
             return;
@@ -87,6 +116,7 @@ impl Scanner {
     }
 
     pub fn finish(mut self, report: &mut Report<'_>) {
+        self.end_block(report);
         self.end_dump(report);
         self.end_array(report);
         self.wrapped.flush(self.hints, report);

@@ -246,3 +246,25 @@ fn a_wrong_length_in_at_cmgs_is_pointed_out() {
     );
     assert_eq!(run.ok(), format!("00{SUBMIT}\n"));
 }
+
+#[test]
+fn a_pdu_is_joined_at_any_width_though_its_first_lines_are_pdus_too() {
+    let modem = format!("06914477000900{SUBMIT}");
+    let report = encode("rp-ack --dir up --ref 66 000604024869");
+    for hex in [CP_DATA, RP_DATA, &modem, report.trim()] {
+        let with_spaces = spaced(&hex::decode(hex).unwrap(), " ");
+        let wraps = [2, 3, 4, 7, 8, 25].map(|width| (hex, width));
+        for (text, width) in wraps.into_iter().chain([(&with_spaces[..], 13)]) {
+            let wrapped = rows(text.as_bytes(), width, |_, row| {
+                String::from_utf8_lossy(row).into()
+            });
+            assert_eq!(paste(&wrapped).ok(), format!("{hex}\n"), "{wrapped}");
+        }
+    }
+}
+
+#[test]
+fn short_pdus_of_one_width_stay_apart() {
+    let list = "0205\n0305\n8904\n";
+    assert_eq!(paste(list).ok(), list);
+}
