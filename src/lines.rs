@@ -1,6 +1,7 @@
 //! Lines of text as editors save them: UTF-8, UTF-16 or Latin-1, with any line ending.
 
-use std::io::{self, BufRead};
+use std::collections::VecDeque;
+use std::io::{self, BufRead, Read};
 
 /// Characters in one line. The longest message, as hex with `0x` and commas, is far shorter.
 pub(crate) const MAX_LINE: usize = 65_536;
@@ -10,6 +11,16 @@ enum Encoding {
     /// UTF-8, or Latin-1 in a line that is not UTF-8.
     Octets,
     Utf16(fn([u8; 2]) -> u16),
+}
+
+impl Encoding {
+    fn of(start: [Option<u8>; 2]) -> Self {
+        match start {
+            [Some(0xff), Some(0xfe)] | [Some(1..), Some(0)] => Self::Utf16(u16::from_le_bytes),
+            [Some(0xfe), Some(0xff)] | [Some(0), Some(1..)] => Self::Utf16(u16::from_be_bytes),
+            _ => Self::Octets,
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -107,11 +118,7 @@ impl<R: BufRead> Lines<R> {
     fn detect(&mut self) -> Result<Encoding, TextError> {
         let start = [self.octet()?, self.octet()?];
         self.ahead.extend(start.into_iter().rev().flatten());
-        let encoding = match start {
-            [Some(0xff), Some(0xfe)] | [Some(1..), Some(0)] => Encoding::Utf16(u16::from_le_bytes),
-            [Some(0xfe), Some(0xff)] | [Some(0), Some(1..)] => Encoding::Utf16(u16::from_be_bytes),
-            _ => Encoding::Octets,
-        };
+        let encoding = Encoding::of(start);
         self.encoding = Some(encoding);
         Ok(encoding)
     }
@@ -144,5 +151,46 @@ impl<R: BufRead> Lines<R> {
         self.drained = rest.len() <= 2;
         self.input.consume(1);
         Ok(Some(octet))
+    }
+}
+
+/// Whether a text that starts so is UTF-16, with a byte order mark or without.
+pub(crate) fn is_utf16(head: &[u8]) -> bool {
+    matches!(
+        Encoding::of([head.first().copied(), head.get(1).copied()]),
+        Encoding::Utf16(_)
+    )
+}
+
+/// The same lines in UTF-8, for a parser that takes a stream.
+pub(crate) struct Utf8<R> {
+    lines: Lines<R>,
+    pending: VecDeque<u8>,
+}
+
+impl<R: BufRead> Utf8<R> {
+    pub fn new(input: R) -> Self {
+        Self {
+            lines: Lines::new(input),
+            pending: VecDeque::new(),
+        }
+    }
+}
+
+impl<R: BufRead> Read for Utf8<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.pending.is_empty() {
+            match self.lines.next() {
+                Ok(Some(line)) => self.pending.extend(line.bytes().chain(*b"\n")),
+                Ok(None) => {}
+                Err(TextError::Io(error)) => return Err(error),
+                Err(TextError::TooLong) => {
+                    return Err(io::Error::other(format!(
+                        "a line is longer than {MAX_LINE} characters: save the text as UTF-8"
+                    )));
+                }
+            }
+        }
+        self.pending.read(buffer)
     }
 }

@@ -11,6 +11,7 @@ use super::output::{Output, Scope, built};
 use crate::carrier::Input;
 use crate::compose::json;
 use crate::compose::map::Assembler;
+use crate::lines::{Utf8, is_utf16};
 use crate::pdu::stack::Layer;
 
 #[derive(clap::Args)]
@@ -36,12 +37,15 @@ impl Json {
             }
             builder.read(Path::new("-"))?;
         }
-        self.inputs
-            .iter()
-            .try_for_each(|input| builder.read(input))?;
+        for input in &self.inputs {
+            let result = builder.read(input);
+            carry_on("", result, &mut builder.status)?;
+        }
         builder.end_map()?;
         match builder.count {
-            0 => Err(Failure::refused("the input has no JSON object in it")),
+            0 if builder.status == Status::Clean => {
+                Err(Failure::refused("the input has no JSON object in it"))
+            }
             _ => Ok(builder.status),
         }
     }
@@ -56,26 +60,33 @@ struct Builder<'o> {
 
 impl Builder<'_> {
     fn read(&mut self, input: &Path) -> Result<(), Failure> {
-        let unreadable =
-            |error: io::Error| Failure::refused(format_args!("{}: {error}", input.display()));
-        let reader: Box<dyn Read> = match input
+        let literal = input
             .to_str()
-            .filter(|text| text.trim_start().starts_with(['{', '[']))
-        {
+            .filter(|text| text.trim_start().starts_with(['{', '[']));
+        let name = match input.to_str() {
+            _ if literal.is_some() => "the argument".into(),
+            Some("-") => "standard input".into(),
+            _ => input.to_string_lossy(),
+        };
+        let unreadable = |error: io::Error| Failure::refused(format_args!("{name}: {error}"));
+        let malformed = |error: serde_json::Error| match error.is_io() {
+            true => unreadable(error.into()),
+            false => Failure::refused(format_args!("{name}: not JSON: {error}")),
+        };
+        let reader: Box<dyn Read> = match literal {
             Some(text) => Box::new(text.as_bytes()),
             None => Input::open(input).map_err(unreadable)?.reader,
         };
         let mut reader = BufReader::new(reader);
+        if is_utf16(reader.fill_buf().map_err(unreadable)?) {
+            reader = BufReader::new(Box::new(Utf8::new(reader)));
+        }
         let mark = "\u{feff}".as_bytes();
-        match reader.fill_buf().map_err(unreadable)? {
-            [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => {
-                return Err(Failure::refused("the JSON is in UTF-16: save it as UTF-8"));
-            }
-            head if head.starts_with(mark) => reader.consume(mark.len()),
-            _ => {}
+        if reader.fill_buf().map_err(unreadable)?.starts_with(mark) {
+            reader.consume(mark.len());
         }
         for value in Deserializer::from_reader(reader).into_iter() {
-            match value.map_err(|error| Failure::refused(format_args!("not JSON: {error}")))? {
+            match value.map_err(malformed)? {
                 Value::Array(records) => records.iter().try_for_each(|record| self.take(record))?,
                 record => self.take(&record)?,
             }

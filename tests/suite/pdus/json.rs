@@ -131,3 +131,24 @@ fn an_rp_address_of_more_than_255_digits_survives() {
         assert_eq!(build(&decode("--layer rp", &hex)).ok().trim(), hex);
     }
 }
+
+#[test]
+fn utf_16_as_powershell_writes_it_is_read() {
+    let record = edited(CP_DATA, |record| record["tp"]["text"] = json!("Tschüß"));
+    let expected = build(&record).ok();
+    for mark in ["\u{feff}", ""] {
+        let text = format!("{mark}{record:#}\n").replace('\n', "\r\n");
+        for order in [u16::to_le_bytes, u16::to_be_bytes] {
+            let file: Vec<u8> = text.encode_utf16().flat_map(order).collect();
+            assert_eq!(smstrace_with(&["encode", "json"], file).ok(), expected);
+        }
+    }
+}
+
+#[test]
+fn a_missing_file_does_not_hide_the_other_inputs() {
+    let record = decode("", CP_DATA).to_string();
+    let run = smstrace_with(&["encode", "json", "missing.json", "-"], record);
+    assert_eq!((run.status, run.stdout.trim()), (2, CP_DATA));
+    assert!(run.stderr.contains("missing.json"), "{}", run.stderr);
+}
