@@ -346,15 +346,9 @@ fn known(kind: &str, word: &str, choices: &[&'static str]) -> Result<&'static st
         "tcap" => "map",
         other => other,
     };
-    let nearest = choices
-        .iter()
-        .filter(|_| meant.len() < 32)
-        .map(|choice| (strsim::damerau_levenshtein(meant, choice), choice))
-        .filter(|(distance, choice)| *distance <= choice.len().div_ceil(3))
-        .min();
     let mut refusal = format!("unknown {kind} {}: ", quoted(word));
-    let _ = match nearest {
-        Some((_, choice)) => write!(refusal, "did you mean {choice}?"),
+    let _ = match crate::spelling::mistyped(meant, choices.iter().copied()) {
+        Some(choice) => write!(refusal, "did you mean {choice}?"),
         None => write!(refusal, "expected one of {}", choices.join(", ")),
     };
     Err(refusal)

@@ -11,6 +11,7 @@ use crate::pdu::map::{
     self, COMPONENT_COUNT, COMPONENT_NUMBER, Key, LengthForm, MAX_COMPONENTS, Misplaced, Values,
 };
 use crate::pdu::observer::Faults;
+use crate::spelling::nearest;
 
 pub(super) type Object = Map<String, Value>;
 
@@ -167,9 +168,7 @@ fn values(object: &Object, layer: &str, oddities: &OddityFields) -> Result<Value
             .map(|field| field.key)
     };
     if let Some(unknown) = object.keys().find(|name| !known().any(|key| key == *name)) {
-        let nearest = known().min_by_key(|key| {
-            strsim::damerau_levenshtein(key, &unknown.chars().take(64).collect::<String>())
-        });
+        let nearest = nearest(unknown, known());
         return Err(Error::new(format!(
             "{layer}.{} is no field; the nearest is {layer}.{}",
             unknown.escape_debug(),
