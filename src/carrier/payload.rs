@@ -81,6 +81,11 @@ pub(super) trait CarrierReader {
         None
     }
 
+    /// If this connectionless user data ends all connections between its two nodes: its name.
+    fn reset_in(&self, _user_data: &[u8]) -> Option<&'static str> {
+        None
+    }
+
     /// The timeline has ended: report what tables have evicted.
     fn finish(&mut self, _cx: &mut Context<'_>) {}
 }

@@ -17,6 +17,7 @@ pub(super) const CLEAR_COMPLETE: u8 = 0x21;
 pub(super) const CLEAR_REQUEST: u8 = 0x22;
 pub(super) const SAPI_REJECT: u8 = 0x25;
 pub(super) const COMMON_ID: u8 = 0x2f;
+pub(super) const RESET: u8 = 0x30;
 pub(super) const PAGING: u8 = 0x52;
 const CIPHER_MODE_COMMAND: u8 = 0x53;
 const CIPHER_MODE_COMPLETE: u8 = 0x55;

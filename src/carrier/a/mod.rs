@@ -115,6 +115,18 @@ impl CarrierReader for Reader {
         }
     }
 
+    fn reset_in(&self, user_data: &[u8]) -> Option<&'static str> {
+        let (pdu, _) = Pdu::parse(user_data)?;
+        matches!(
+            pdu,
+            Pdu::Bssmap {
+                kind: bssap::RESET,
+                ..
+            }
+        )
+        .then_some("BSSMAP RESET")
+    }
+
     fn finish(&mut self, cx: &mut Context<'_>) {
         self.subscribers.finish(cx);
         cx.sink.evicted("handovers", self.commands.evicted());

@@ -86,6 +86,10 @@ impl CarrierReader for Reader {
         );
     }
 
+    fn reset_in(&self, user_data: &[u8]) -> Option<&'static str> {
+        ranap::is_reset(user_data).then_some("RANAP RESET")
+    }
+
     fn cp_in<'a>(&self, user_data: &'a [u8]) -> Option<&'a [u8]> {
         match Message::parse(user_data)? {
             (Message::DirectTransfer(cp), _) => {

@@ -13,6 +13,7 @@ const RELEASE: u8 = 1;
 const RELOCATION_PREPARATION: u8 = 2;
 const RELOCATION_ALLOCATION: u8 = 3;
 const SECURITY_MODE: u8 = 6;
+const RESET: u8 = 9;
 const RELEASE_REQUEST: u8 = 11;
 const COMMON_ID: u8 = 15;
 const INITIAL_MESSAGE: u8 = 19;
@@ -81,6 +82,11 @@ impl<'a> Message<'a> {
         };
         Some((read, Some(direction)))
     }
+}
+
+pub(super) fn is_reset(octets: &[u8]) -> bool {
+    per::Message::parse(octets)
+        .is_some_and(|it| (it.kind, it.procedure) == (Kind::Initiating, RESET))
 }
 
 /// CN-DomainIndicator, which RUA has too.

@@ -12,7 +12,7 @@ pub(super) use self::unitdata::Unitdata;
 use super::Context;
 use super::readers::Readers;
 use crate::capture::{Origin, Side};
-use crate::event::Unreadable;
+use crate::event::{Carrier, Unreadable};
 use crate::framing::ss7::sccp::Message;
 use crate::framing::ss7::{Content, Label};
 use crate::time::Span;
@@ -51,6 +51,13 @@ impl Passage<'_, '_> {
     fn hop(&self) -> Hop {
         Hop::of(self.origin, self.origin.sender)
     }
+}
+
+/// A node has dropped all its connections with another, and releases none of them.
+#[derive(Clone, Copy)]
+struct Reset {
+    carrier: Carrier,
+    name: &'static str,
 }
 
 pub(super) struct Ss7 {
@@ -105,7 +112,11 @@ impl Ss7 {
             } => self
                 .connections
                 .request(passage, source, called, calling, data),
-            Message::Unitdata(ref message) => self.connectionless.take(passage, message),
+            Message::Unitdata(ref message) => {
+                if let Some(reset) = self.connectionless.take(passage, message) {
+                    self.connections.reset(passage, reset);
+                }
+            }
             Message::Other => passage.cx.holds("SCCP"),
         }
     }

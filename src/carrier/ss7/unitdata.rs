@@ -1,6 +1,6 @@
 //! Connectionless SCCP: copies dropped and segments joined.
 
-use super::{Hop, MAX_SEGMENTED, MAX_SEGMENTED_SIZE, Passage, RELAY_TIME};
+use super::{Hop, MAX_SEGMENTED, MAX_SEGMENTED_SIZE, Passage, RELAY_TIME, Reset};
 use crate::capture::{Copies, Fragments, Origin, Piece, digest};
 use crate::carrier::{Context, Payload, Via};
 use crate::event::Unreadable;
@@ -38,7 +38,11 @@ impl Connectionless {
         }
     }
 
-    pub fn take(&mut self, passage: &mut Passage<'_, '_>, message: &sccp::Unitdata<'_>) {
+    pub fn take(
+        &mut self,
+        passage: &mut Passage<'_, '_>,
+        message: &sccp::Unitdata<'_>,
+    ) -> Option<Reset> {
         let (origin, label) = (passage.origin, passage.label);
         let unitdata = Unitdata {
             called: completed(message.called, label.map(|label| label.destination)),
@@ -63,7 +67,7 @@ impl Connectionless {
             .original(content, origin.time, (hop, label), is_relayed)
             .is_some()
         {
-            return;
+            return None;
         }
         // Only the first segment is ever returned.
         let Some(segment) = message.segment.filter(|_| message.returned.is_none()) else {
@@ -77,9 +81,10 @@ impl Connectionless {
             octets: message.data,
         };
         let key = digest((sender, unitdata.calling.ssn, segment.reference));
-        if let Some(whole) = self.segments.add(key, piece, origin.frames(), origin.time) {
-            deliver(passage, &whole.origin(origin), &unitdata, &whole.octets);
-        }
+        let whole = self
+            .segments
+            .add(key, piece, origin.frames(), origin.time)?;
+        deliver(passage, &whole.origin(origin), &unitdata, &whole.octets)
     }
 
     pub fn finish(&self, cx: &mut Context<'_>) {
@@ -96,20 +101,30 @@ fn completed(mut address: Address, point_code: Option<u32>) -> Address {
     address
 }
 
-fn deliver(passage: &mut Passage<'_, '_>, origin: &Origin<'_>, unitdata: &Unitdata, octets: &[u8]) {
+fn deliver(
+    passage: &mut Passage<'_, '_>,
+    origin: &Origin<'_>,
+    unitdata: &Unitdata,
+    octets: &[u8],
+) -> Option<Reset> {
     let via = Via::Unitdata(unitdata);
-    if !passage.readers.offer(
-        passage.cx,
-        &Payload {
-            via,
-            octets,
-            origin,
-        },
-    ) {
+    let payload = &Payload {
+        via,
+        octets,
+        origin,
+    };
+    let Some(carrier) = passage.readers.recognise(payload) else {
         passage.cx.holds(match unitdata.called.ssn {
             Some(1) => "SS7 management",
             Some(98) => "BSSAP+",
             _ => "SCCP",
         });
-    }
+        return None;
+    };
+    let reader = passage.readers.get(carrier)?;
+    reader.read(passage.cx, payload);
+    let name = reader
+        .reset_in(octets)
+        .filter(|_| unitdata.returned.is_none())?;
+    Some(Reset { carrier, name })
 }

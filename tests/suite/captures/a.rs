@@ -97,3 +97,33 @@ fn a_broken_envelope_is_unreadable_and_no_fault_of_sms() {
     assert_eq!(run.status, 0, "{}", run.stdout);
     assert_eq!(summary(&run)["unreadable"]["malformed-bssap"], 1);
 }
+
+#[test]
+fn a_reset_ends_the_connections_of_its_two_nodes_alone() {
+    let reset = after("0900 030507 0242fe 0242fe", &lv(&bssmap("30 040120")));
+    let run = |up, bsc| {
+        let mut link = Association::new(1, 2);
+        let opening = SCCP.whole().into_iter().take(4);
+        let mut frames: Vec<_> = opening
+            .map(|(up, sccp)| link.send(up, &m3ua(ends(up, 1, 2), &sccp)))
+            .collect();
+        frames.push(link.send(up, &m3ua(ends(up, bsc, 2), &reset)));
+        let trace = pcap_with_silence(frames);
+        [
+            check(smstrace_with(&["extract", "-"], &trace).octets),
+            check(trace),
+        ]
+    };
+    let is_reset = |run: &Run| {
+        run.records("transfer")[0]["reason"]
+            .to_string()
+            .contains("BSSMAP RESET")
+    };
+    for run in [run(true, 1), run(false, 1)].iter().flatten() {
+        assert!(is_reset(run), "{}", run.stdout);
+        assert_eq!(outcomes(run), ["failed"]);
+        assert_eq!(run.alarms(), ["cp-released-early"]);
+        assert_ne!(run.records("finding")[0]["blame"], "ms");
+    }
+    assert!(!run(true, 3).iter().any(is_reset));
+}

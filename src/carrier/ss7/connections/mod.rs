@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use self::pairing::Unanswered;
 use self::state::{Pairing, State};
-use super::{Hop, MAX_SEGMENTED, MAX_SEGMENTED_SIZE, Passage, RELAY_TIME};
+use super::{Hop, MAX_SEGMENTED, MAX_SEGMENTED_SIZE, Passage, RELAY_TIME, Reset};
 use crate::Direction;
 use crate::bounded::Table;
 use crate::capture::{Copies, Fragments, Origin, Piece, Side, digest};
@@ -19,6 +19,8 @@ use crate::framing::ss7::sccp::{self, Step};
 use crate::time::{Span, Time};
 
 const MAX_REFERENCES: usize = 2 * 200_000;
+/// A reset looks at every reference. Past this many in all, it counts as a gap instead.
+const MAX_SEARCHED: usize = 50_000_000;
 const MAX_NODES: usize = 4096;
 /// A live connection has an inactivity test at least every 10 minutes.
 const IDLE: Span = Span::seconds(11 * 60);
@@ -42,6 +44,7 @@ pub(super) struct Connections {
     /// For a pair of nodes, the direction from the lesser to the greater.
     directions: Table<(NodeId, NodeId), Direction>,
     segments: Fragments<(ConversationId, Side)>,
+    searched: usize,
 }
 
 impl Connections {
@@ -52,6 +55,7 @@ impl Connections {
             unanswered: Unanswered::new(),
             directions: Table::new(MAX_NODES, Span::seconds(86_400)),
             segments: Fragments::new(MAX_SEGMENTED, MAX_SEGMENTED_SIZE),
+            searched: 0,
         }
     }
 
@@ -131,6 +135,23 @@ impl Connections {
         self.deliver(passage, state, origin, sender, data);
         if matches!(step, Step::Release | Step::ReleaseComplete | Step::Refuse) {
             state.release(passage, sender, step);
+        }
+    }
+
+    #[cold]
+    pub fn reset(&mut self, passage: &mut Passage<'_, '_>, reset: Reset) {
+        if self.searched > MAX_SEARCHED {
+            return passage.cx.gap(passage.origin.path);
+        }
+        self.searched += self.references.len();
+        let mut ended: Vec<Shared> = (self.references.values_mut())
+            .filter(|(shared, _)| shared.borrow().is_ended_by(passage, reset))
+            .map(|(shared, _)| shared.clone())
+            .collect();
+        // The order of the table differs from run to run.
+        ended.sort_by_key(|shared| shared.borrow().id().0);
+        for shared in ended {
+            shared.borrow_mut().reset(passage, reset);
         }
     }
 

@@ -1,7 +1,8 @@
 //! What is kept of one SCCP connection.
 
+use crate::Direction;
 use crate::capture::{Origin, Side, digest};
-use crate::carrier::ss7::{Connection, Hop, Passage, RELAY_TIME};
+use crate::carrier::ss7::{Connection, Hop, Passage, RELAY_TIME, Reset};
 use crate::carrier::{Payload, Session, Via};
 use crate::event::{Address, Carrier, ConversationId, Node, Role};
 use crate::framing::ss7::sccp::Step;
@@ -113,6 +114,40 @@ impl State {
         self.connection
             .session
             .release(passage.cx, passage.origin, by, None);
+    }
+
+    /// Whether it is open, has had SMS, and lies between the two nodes of the reset.
+    pub fn is_ended_by(&self, passage: &Passage<'_, '_>, reset: Reset) -> bool {
+        let session = &self.connection.session;
+        let is_between = match passage.label {
+            Some(_) => self.direction_of(passage).is_some(),
+            None => session.conversation.path == passage.origin.path,
+        };
+        is_between && session.has_sms() && self.carrier == Some(reset.carrier)
+    }
+
+    pub fn reset(&mut self, passage: &mut Passage<'_, '_>, reset: Reset) {
+        self.is_released = true;
+        let by = self.connection.near_end.and(self.direction_of(passage));
+        (self.connection.session).release(passage.cx, passage.origin, by, Some(reset.name));
+    }
+
+    /// For a message whose point codes are those of the two ends.
+    fn direction_of(&self, passage: &Passage<'_, '_>) -> Option<Direction> {
+        let label = passage.label?;
+        let [from, to] =
+            [label.origin, label.destination].map(|code| Some(Address::PointCode(code)));
+        match self
+            .connection
+            .session
+            .conversation
+            .ends
+            .map(|end| end.address)
+        {
+            ends if ends == [from, to] => Some(Direction::Up),
+            ends if ends == [to, from] => Some(Direction::Down),
+            _ => None,
+        }
     }
 
     /// Whether this message was seen just now on another hop. If not, it is noted.
