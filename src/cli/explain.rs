@@ -86,6 +86,20 @@ fn find(topic: &str, value: Option<&str>) -> Result<Vec<Entry>, Failure> {
                 .map(|code| table.entry(code.value))
                 .collect(),
             (.., Some(rule)) => vec![rule.into()],
+            _ if CodeTable::ALL
+                .iter()
+                .any(|&table| code(table, topic).is_ok()) =>
+            {
+                let tables = CodeTable::ALL
+                    .into_iter()
+                    .filter(|&table| code(table, topic).is_ok());
+                let tables: Vec<_> = tables.map(CodeTable::name).collect();
+                return Err(Failure::refused(format!(
+                    "'{}' is a value: put its table in front ({})",
+                    escape::terminal(topic),
+                    tables.join(", ")
+                )));
+            }
             _ => {
                 let names = Rule::all()
                     .map(Rule::name)

@@ -95,24 +95,10 @@ enum Command {
 
 /// Runs the command with the arguments of this process.
 pub fn run() -> ExitCode {
-    let cli = Cli::parse();
-    match cli.color {
-        ColorChoice::Auto => {}
-        ColorChoice::Always => anstream::ColorChoice::Always.write_global(),
-        ColorChoice::Never => anstream::ColorChoice::Never.write_global(),
-    }
-    let result = match cli.command {
-        Command::Decode(args) => decode::run(*args),
-        Command::Encode(args) => encode::run(*args),
-        Command::Check(args) => check::run(*args),
-        Command::List(args) => list::run(*args),
-        Command::Flow(args) => flow::run(*args),
-        Command::Extract(args) => extract::run(*args),
-        Command::Generate(args) => generate::run(*args),
-        Command::Explain(args) => explain::run(*args),
-        Command::Man(args) => manual::write_man(args),
-        Command::Completions(args) => manual::print_completions(args),
-        Command::Schema(args) => manual::print_schema(args),
+    let result = match Cli::try_parse() {
+        Ok(cli) => dispatch(cli),
+        Err(usage) if usage.use_stderr() => usage.exit(),
+        Err(help) => help.print().map(|()| Status::Clean).map_err(Failure::from),
     };
     let status = match result {
         Ok(status) => status,
@@ -124,4 +110,25 @@ pub fn run() -> ExitCode {
         }
     };
     status.into()
+}
+
+fn dispatch(cli: Cli) -> Result<Status, Failure> {
+    match cli.color {
+        ColorChoice::Auto => {}
+        ColorChoice::Always => anstream::ColorChoice::Always.write_global(),
+        ColorChoice::Never => anstream::ColorChoice::Never.write_global(),
+    }
+    match cli.command {
+        Command::Decode(args) => decode::run(*args),
+        Command::Encode(args) => encode::run(*args),
+        Command::Check(args) => check::run(*args),
+        Command::List(args) => list::run(*args),
+        Command::Flow(args) => flow::run(*args),
+        Command::Extract(args) => extract::run(*args),
+        Command::Generate(args) => generate::run(*args),
+        Command::Explain(args) => explain::run(*args),
+        Command::Man(args) => manual::write_man(args),
+        Command::Completions(args) => manual::print_completions(args),
+        Command::Schema(args) => manual::print_schema(args),
+    }
 }

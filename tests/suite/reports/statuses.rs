@@ -119,7 +119,7 @@ fn a_closed_pipe_is_quiet_and_keeps_the_verdict() {
 fn a_full_disk_gives_status_2() {
     let folder = Folder::new();
     let trace = folder.file("clean", clean());
-    for format in FORMATS {
+    for format in FORMATS.into_iter().chain([&["check", "--help"][..]]) {
         let full = fs::File::create("/dev/full").unwrap();
         let mut command = Command::new(BINARY);
         let output = command

@@ -39,6 +39,11 @@ fn every_rule_is_described() {
 
 #[test]
 fn a_cause_is_found_by_number_hex_or_name() {
+    let bare = smstrace(&["explain", "22"]).stderr;
+    assert!(
+        bare.contains("put its table in front (cp-cause, rp-cause"),
+        "{bare}"
+    );
     let by_number = smstrace(&["explain", "rp-cause", "22"]).ok();
     assert!(
         by_number.contains("memory capacity exceeded") && by_number.contains("read as 41"),
