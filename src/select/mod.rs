@@ -6,7 +6,7 @@ mod redact;
 mod tally;
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 use std::ops::Deref;
 
 use self::filter::Match;
@@ -21,7 +21,7 @@ use crate::track::{Content, Finding, Message, Record, Transfer};
 const MAX_MATCHES_KEPT: usize = 65_536;
 /// How many of them are kept whole, in case a late finding selects them.
 const MAX_TRANSFERS_HELD: usize = 8192;
-/// How many findings that came without their transfer are kept, in case it is still to come.
+/// How many findings that came without their transfer are kept together, in case it is still to come.
 pub(crate) const MAX_EARLY_FINDINGS: usize = 64;
 
 /// A transfer or a message as it may be shown.
@@ -76,8 +76,9 @@ pub(crate) struct Selector<'a> {
     matches: Table<u64, Match>,
     /// Transfers that lack only a finding of a chosen rule, which their message may still bring.
     held: BTreeMap<u64, Transfer>,
-    early: VecDeque<Finding>,
-    /// How many transfers were forgotten before their message came.
+    /// Findings that came apart from their transfer, by its id.
+    early: Table<u64, Vec<Finding>>,
+    /// How many transfers were forgotten before their message came, or lost their early findings.
     pub forgotten: u64,
     pub tally: Tally,
 }
@@ -91,7 +92,7 @@ impl<'a> Selector<'a> {
             redactor,
             matches: Table::new(MAX_MATCHES_KEPT, Span(i64::MAX)),
             held: BTreeMap::new(),
-            early: VecDeque::new(),
+            early: Table::new(MAX_TRANSFERS_HELD, Span(i64::MAX)),
             forgotten: 0,
             tally: Tally::default(),
         }
@@ -114,6 +115,9 @@ impl<'a> Selector<'a> {
                 for transfer in std::mem::take(&mut self.held).values() {
                     self.show_transfer(transfer, false, show);
                 }
+                if !self.selects_all {
+                    self.forgotten += self.early.evicted();
+                }
             }
         }
     }
@@ -132,9 +136,16 @@ impl<'a> Selector<'a> {
             }
             return;
         }
-        if finding.transfer.is_some() {
-            self.early.truncate(MAX_EARLY_FINDINGS - 1);
-            self.early.push_front(finding.clone());
+        if let Some(id) = finding
+            .transfer
+            .filter(|id| self.matches.peek(id).is_none())
+        {
+            let early = self
+                .early
+                .get_or_insert_with(id, Time::default(), || Vec::with_capacity(1));
+            if early.len() < MAX_EARLY_FINDINGS {
+                early.push(finding.clone());
+            }
         }
         let id = finding.transfer.filter(|_| verdict != Some(false));
         let known = id.and_then(|id| self.matches.get(&id, Time::default()));
@@ -154,9 +165,13 @@ impl<'a> Selector<'a> {
 
     fn transfer(&mut self, transfer: &Transfer, show: &mut dyn FnMut(&Item<'_>)) {
         let mut transfer = Cow::Borrowed(transfer);
-        for finding in self.early.iter().rev() {
-            if finding.transfer == Some(transfer.id) && !transfer.findings.contains(finding) {
-                transfer.to_mut().findings.push(finding.clone());
+        for finding in self
+            .early
+            .remove(&transfer.id, Time::default())
+            .unwrap_or_default()
+        {
+            if !transfer.findings.contains(&finding) {
+                transfer.to_mut().findings.push(finding);
             }
         }
         let transfer = &*transfer;

@@ -105,3 +105,19 @@ fn a_finding_that_comes_before_its_transfer_selects_it_and_is_drawn_once() {
     assert_eq!(rejected.alarms(), ["smma-no-retry"]);
     assert_eq!(run(&["flow"]).ok().matches("[smma-no-retry]").count(), 1);
 }
+
+#[test]
+fn early_findings_select_their_transfers_also_when_many_wait() {
+    let steps = [
+        "0.0 up 0901020601",
+        "0.2 down 8904",
+        "0.8 down 8901040501012a",
+        "1.0 up 0904",
+    ];
+    let for_all = |step| (0..300).map(move |phone| format!("{step} imsi=00101{phone:010}\n"));
+    let script = steps.into_iter().flat_map(for_all).collect::<String>() + "90 end\n";
+    let run = smstrace_with(&["list", "-", "--json", "--rule", "smma-no-retry"], &script);
+    assert_eq!(ids(&run).len(), 300);
+    let ladders = smstrace_with(&["flow", "-"], script).ok();
+    assert_eq!(ladders.matches("[smma-no-retry]").count(), 300);
+}
