@@ -12,6 +12,15 @@ const GAP_MEMORY: Span = Span::seconds(3600);
 /// One broken peer can repeat a fault without end; its transfer keeps this many findings.
 const MAX_FINDINGS_KEPT: usize = 32;
 
+/// Transfers and dialogues that are followed at once. It keeps the process below 256 MiB.
+const MAX_OPEN: usize = 102_400;
+
+#[derive(Clone, Copy)]
+pub(super) enum Side {
+    Radio,
+    Core,
+}
+
 /// A finding before it has a place.
 pub(super) struct Claim {
     rule: Rule,
@@ -82,8 +91,11 @@ pub(super) struct Ledger<'r> {
     pub began: Time,
     pub frame: u64,
     clock: Clock,
-    /// The frame and the time at which the capture's clock last changed.
-    clock_change: Option<(u64, Time)>,
+    /// How much the radio side and the core hold.
+    held: [usize; 2],
+    /// The frame and the time of the last gap on all paths: a change of the capture's clock, or an
+    /// eviction.
+    common_gap: Option<(u64, Time)>,
     pub summary: Summary,
     pub report: &'r mut dyn Report,
     /// Transfers that wait to be joined and reported.
@@ -101,7 +113,8 @@ impl<'r> Ledger<'r> {
             began: Time::MIN,
             frame: 0,
             clock: Clock::default(),
-            clock_change: None,
+            held: [0; 2],
+            common_gap: None,
             summary: Summary::default(),
             report,
             finished: Vec::new(),
@@ -116,7 +129,7 @@ impl<'r> Ledger<'r> {
         (self.frame, self.now) = (number, now);
         self.summary.frames += 1;
         if has_changed {
-            self.clock_change = Some((number, now));
+            self.common_gap = Some((number, now));
         }
         match &mut self.summary.period {
             Some((_, latest)) => *latest = time.max(*latest),
@@ -191,7 +204,7 @@ impl<'r> Ledger<'r> {
 
     fn last_gap(&mut self, path: PathId) -> Option<(u64, Time)> {
         let gap = (self.summary.gaps > 0).then(|| self.gaps.get(&path, self.now).copied());
-        gap.flatten().max(self.clock_change)
+        gap.flatten().max(self.common_gap)
     }
 
     /// Whether a message on this path may have been missed, or mistimed, after that frame.
@@ -203,6 +216,21 @@ impl<'r> Ledger<'r> {
     pub fn gap_within(&mut self, path: PathId, span: Span) -> bool {
         self.last_gap(path)
             .is_some_and(|(_, at)| self.now - at <= span)
+    }
+
+    /// Whether this side must give something up. A flood on the other side leaves it a quarter.
+    pub fn is_over_cap(&mut self, side: Side, held: usize) -> bool {
+        self.held[side as usize] = held;
+        held > MAX_OPEN / 4 && self.held[0] + self.held[1] > MAX_OPEN
+    }
+
+    /// Open transfers were given up. Their later messages will fit nothing, and in such a flood the
+    /// carriers lose track too, so it counts as a gap.
+    pub fn evict_open(&mut self, table: &'static str, count: u64) {
+        if count > 0 {
+            self.common_gap = Some((self.frame, self.now));
+        }
+        self.evicted(table, count);
     }
 
     pub fn evicted(&mut self, table: &'static str, count: u64) {

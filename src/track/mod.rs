@@ -45,35 +45,26 @@ impl<'r> Tracker<'r> {
 
     /// The trace has ended: reports what is still open, then the summary.
     pub fn finish(mut self) {
-        self.core.finish(&mut self.ledger);
-        self.join_finished();
+        self.core
+            .finish(&mut self.ledger, |ledger| self.join.take_finished(ledger));
+        self.join.take_finished(&mut self.ledger);
         while self.radio.finish_next(&mut self.ledger) {
-            self.join_finished();
+            self.join.take_finished(&mut self.ledger);
         }
         let ledger = &mut self.ledger;
         self.join.finish(ledger);
         ledger.evicted("subscriber-histories", self.radio.evicted_histories());
         ledger.report.record(Record::Summary(&ledger.summary));
     }
-
-    #[inline]
-    fn join_finished(&mut self) {
-        if !self.ledger.finished.is_empty() {
-            let mut finished = std::mem::take(&mut self.ledger.finished);
-            for transfer in finished.drain(..) {
-                self.join.take(transfer, &mut self.ledger);
-            }
-            self.ledger.finished = finished;
-        }
-    }
 }
 
 impl Sink for Tracker<'_> {
     fn frame(&mut self, number: u64, time: Time) {
         self.ledger.count_frame(number, time);
-        self.radio.advance(&mut self.ledger);
+        self.radio
+            .advance(&mut self.ledger, |ledger| self.join.take_finished(ledger));
         self.core.advance(&mut self.ledger);
-        self.join_finished();
+        self.join.take_finished(&mut self.ledger);
         self.join.advance(&mut self.ledger);
     }
 
@@ -98,7 +89,7 @@ impl Sink for Tracker<'_> {
                 self.radio.event(event, &mut self.ledger);
             }
         }
-        self.join_finished();
+        self.join.take_finished(&mut self.ledger);
     }
 
     fn gap(&mut self, path: PathId) {

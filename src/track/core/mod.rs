@@ -25,11 +25,9 @@ use self::fallback::Refusals;
 use self::links::Links;
 use self::waiting::WaitingData;
 use super::deadlines::Deadlines;
-use super::ledger::Ledger;
+use super::ledger::{Ledger, Side};
 use crate::event::{ConversationId, CoreMessage, Envelope, Event};
 use crate::time::Time;
-
-const MAX_DIALOGUES: usize = 131_072;
 
 /// What outlives a dialogue.
 #[derive(Default)]
@@ -66,13 +64,13 @@ impl Core {
             (self.dialogues.remove(&id)).unwrap_or_else(|| Box::new(Dialogue::new(event, message)));
         dialogue.message(event, message, &mut self.network, ledger);
         self.keep(dialogue, ledger.now);
-        while self.dialogues.len() > MAX_DIALOGUES {
+        while ledger.is_over_cap(Side::Core, self.dialogues.len()) {
             let Some((_, id)) = self.deadlines.pop() else {
                 break;
             };
             if let Some(mut dialogue) = self.dialogues.remove(&id) {
                 dialogue.abandon(&mut self.network, ledger);
-                ledger.evicted("core-dialogues", 1);
+                ledger.evict_open("core-dialogues", 1);
             }
         }
     }
@@ -119,12 +117,13 @@ impl Core {
         self.network.waiting.advance(ledger);
     }
 
-    /// The trace has ended.
-    pub fn finish(&mut self, ledger: &mut Ledger<'_>) {
+    /// The trace has ended. `drain` takes the transfers of each dialogue as it is finished.
+    pub fn finish(&mut self, ledger: &mut Ledger<'_>, mut drain: impl FnMut(&mut Ledger<'_>)) {
         let mut open: Vec<_> = self.dialogues.drain().collect();
         open.sort_unstable_by_key(|(id, _)| *id);
         for (_, mut dialogue) in open {
             dialogue.abandon(&mut self.network, ledger);
+            drain(ledger);
         }
         self.network.refusals.finish(ledger);
         ledger.evicted("core-subscribers", self.network.deliveries.evicted());

@@ -52,7 +52,18 @@ impl Join {
         *side |= 1 << carrier as u16;
     }
 
-    pub fn take(&mut self, mut transfer: Transfer, ledger: &mut Ledger) {
+    #[inline]
+    pub fn take_finished(&mut self, ledger: &mut Ledger) {
+        if !ledger.finished.is_empty() {
+            let mut finished = std::mem::take(&mut ledger.finished);
+            finished
+                .drain(..)
+                .for_each(|transfer| self.take(transfer, ledger));
+            ledger.finished = finished;
+        }
+    }
+
+    fn take(&mut self, mut transfer: Transfer, ledger: &mut Ledger) {
         let mut sighting = Box::new(Sighting::of(&transfer, ledger));
         joints::judge_more_messages(&sighting, &mut transfer, ledger);
         // A finding on a joint should reach the transfer before that is reported.

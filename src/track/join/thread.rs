@@ -229,6 +229,7 @@ impl Thread {
     pub fn report(mut self, ledger: &mut Ledger) {
         if let Some(opening) = self.opening.take()
             && let Some(missing) = self.missing_parts()
+            && !ledger.gap_after(opening.conversation.path, opening.at.frame)
         {
             let claim = Claim::new(
                 Rule::TP_PARTS_MISSING,

@@ -27,6 +27,10 @@ impl Transaction {
             self.suspicion = None;
         }
         self.raise_suspicion(cx);
+        if heard.is_provoked && matches!(cause, Some(81 | 98)) && !self.has_moved_away {
+            // The phone confirms that it had nothing for that CP-ACK, so the capture missed nothing.
+            self.exchange.missed_something = false;
+        }
         let other = *self.end(peer);
         let skipped_ack = other.data_count > 0 && other.ack_count == 0 && peer != self.key.opener;
         let is_provoked = heard.is_provoked

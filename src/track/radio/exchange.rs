@@ -437,6 +437,11 @@ impl Exchange {
         }
     }
 
+    /// When a transfer with no timer running can be forgotten.
+    pub fn forgotten_at(&self, last_heard: Time, cx: &Context) -> Time {
+        last_heard.max(self.overdue.unwrap_or(Time::MIN)) + cx.linger()
+    }
+
     pub fn absence_report_due(&self) -> Option<Time> {
         self.overdue
             .filter(|_| self.absence_unreported)

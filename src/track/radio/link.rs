@@ -290,14 +290,19 @@ impl Link {
         }
     }
 
-    fn finish_strays(&mut self, cx: &mut Context) {
-        for alarm in self
-            .strays
-            .drain(..)
-            .filter_map(|mut stray| stray.take_alarm())
-        {
+    /// Raises what was held back, so that a cause is reported before its effect.
+    pub fn raise_suspicions(&mut self, cx: &mut Context) {
+        for alarm in self.strays.iter_mut().filter_map(Stray::take_alarm) {
             cx.ledger.raise_apart(&self.conversation, None, alarm);
         }
+        self.transactions
+            .iter_mut()
+            .for_each(|transaction| transaction.raise_suspicion(cx));
+    }
+
+    fn finish_strays(&mut self, cx: &mut Context) {
+        self.raise_suspicions(cx);
+        self.strays.clear();
     }
 
     pub fn finish(mut self, cut_short: &str, cx: &mut Context) {

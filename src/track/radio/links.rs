@@ -12,12 +12,12 @@ use crate::event::{Carrier, Conversation, ConversationId, Event, What};
 use crate::time::{Span, Time};
 use crate::track::Stamp;
 use crate::track::deadlines::Deadlines;
+use crate::track::ledger::Side;
 use crate::track::subscriber::Subscriber;
 use foldhash::HashMap;
 use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
 
-const MAX_HELD: usize = 102_400;
 /// Finished transfers that are kept to explain stragglers.
 const MAX_LINGERING: usize = 4096;
 const MAX_DETACHED: usize = 16_384;
@@ -304,12 +304,12 @@ impl Links {
                 }
             });
         }
-        while self.held > MAX_HELD
+        while cx.ledger.is_over_cap(Side::Radio, self.held)
             && let Some(link) = self.take_earliest()
         {
             cx.ledger
-                .evicted(OPEN_TRANSFERS, link.open_transfers() as u64);
-            cx.forgetful_until = cx.ledger.now + cx.linger() + cx.limits.mt_answer;
+                .evict_open(OPEN_TRANSFERS, link.open_transfers() as u64);
+            cx.forgetful_until = cx.ledger.now + cx.linger();
             link.finish(EVICTED, cx);
         }
         let by_id = &self.by_id;

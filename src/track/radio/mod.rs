@@ -68,9 +68,10 @@ impl Radio {
         });
     }
 
-    /// Fires the deadlines up to `ledger.now`. Called for every frame.
+    /// Fires the deadlines up to `ledger.now`. Called for every frame. `drain` takes the transfers
+    /// as they finish, since one frame can pass the deadlines of all.
     #[inline]
-    pub fn advance(&mut self, ledger: &mut Ledger) {
+    pub fn advance(&mut self, ledger: &mut Ledger, mut drain: impl FnMut(&mut Ledger)) {
         while let Some((due, id)) = self.links.deadlines.pop_due(ledger.now) {
             self.with_context(ledger, |links, cx| {
                 links.visit(id, cx, |link, cx| {
@@ -80,6 +81,7 @@ impl Radio {
                     }
                 });
             });
+            drain(ledger);
         }
         self.histories.advance(&self.limits, ledger);
     }

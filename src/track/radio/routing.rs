@@ -86,6 +86,7 @@ impl Link {
             Place::LoneAnswer | Place::Nowhere => (None, self.hear_stray(key, &heard, cx)),
         };
         if let Some(claim) = reaction.wrong {
+            self.raise_suspicions(cx);
             self.raise_on(reaction.transfer, claim, cx);
         }
         if from == Direction::Down {

@@ -143,11 +143,7 @@ impl Transaction {
 
     /// When a timer expires next or, with none running, when the transaction can be forgotten.
     pub fn due(&self, cx: &Context) -> Time {
-        let forgotten = || {
-            self.last_heard
-                .max(self.exchange.overdue.unwrap_or(Time::MIN))
-                + cx.linger()
-        };
+        let forgotten = || self.exchange.forgotten_at(self.last_heard, cx);
         self.next_timer(cx).map_or_else(forgotten, |(due, _)| due)
     }
 

@@ -35,11 +35,12 @@ faults! {
     goes_on_after_receiving_an_error: "mo D1 A1 E2=111 @10 D2" => "acked", "cp-after-error:warning:network";
     request_missed_by_the_capture: "mo A1 D2 A2" => "acked", "cp-unknown-ti:warning:network";
     answer_missed_by_the_capture: "mo D1 A1 A2 @5 release" => "incomplete", "cp-unexpected-ack:warning:ms";
+        phone_refuses_an_extra_ack: "mo D1 A1 @3 A1 E2=98" => "failed", "cp-unexpected-ack:warning:network";
     busy_phone_refuses_a_second_request: "mt D1 A1 ref=1 text=1 D1 A1 D2=98 A2 ref=0 D2 A2" => "acked rejected", "cp-ti-reused-mt:warning:network";
     phone_answers_on_ti_7: "mt ti=7 D1 A1" => "", "cp-reserved-ti:error:network reaction-wrong:error:ms";
     ti_7_repeated: "mt ti=7 D1 @10 D1" => "", "cp-reserved-ti:error:network";
     phone_ignores_a_stray_ack: "mo A1" => "", "cp-unknown-ti:warning:network reaction-missing:warning:ms";
-    phone_answers_a_stray_error: "mo E1=17 E2=81" => "", "reaction-wrong:warning:ms cp-unknown-ti:warning:network";
+    phone_answers_a_stray_error: "mo E1=17 E2=81" => "", "cp-unknown-ti:warning:network reaction-wrong:warning:ms";
     phone_accepts_a_cut_rp_data: "down_0901030100ff mt A1 D2 A2" => "acked", "rp-bad-mandatory-ie:error:network reaction-wrong:error:ms";
     phone_acknowledges_a_cut_cp_data: "down_0901090100 mt A1 release" => "failed", "cp-bad-mandatory-ie:error:network reaction-wrong:error:ms";
     network_need_not_react: "up_0901030000ff mo A1 release" => "failed", "rp-bad-mandatory-ie:error:ms";
