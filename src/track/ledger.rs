@@ -12,7 +12,7 @@ const GAP_MEMORY: Span = Span::seconds(3600);
 /// One broken peer can repeat a fault without end; its transfer keeps this many findings.
 const MAX_FINDINGS_KEPT: usize = 32;
 
-/// Transfers and dialogues that are followed at once. It keeps the process below 256 MiB.
+/// Transfers and dialogues that are followed at once.
 const MAX_OPEN: usize = 102_400;
 
 #[derive(Clone, Copy)]
@@ -93,9 +93,10 @@ pub(super) struct Ledger<'r> {
     clock: Clock,
     /// How much the radio side and the core hold.
     held: [usize; 2],
-    /// The frame and the time of the last gap on all paths: a change of the capture's clock, or an
-    /// eviction.
-    common_gap: Option<(u64, Time)>,
+    /// Until then, transfers may lack messages because of an eviction.
+    overloaded_until: Time,
+    /// The frame and the time at which the capture's clock last changed.
+    clock_change: Option<(u64, Time)>,
     pub summary: Summary,
     pub report: &'r mut dyn Report,
     /// Transfers that wait to be joined and reported.
@@ -114,7 +115,8 @@ impl<'r> Ledger<'r> {
             frame: 0,
             clock: Clock::default(),
             held: [0; 2],
-            common_gap: None,
+            overloaded_until: Time::MIN,
+            clock_change: None,
             summary: Summary::default(),
             report,
             finished: Vec::new(),
@@ -129,7 +131,7 @@ impl<'r> Ledger<'r> {
         (self.frame, self.now) = (number, now);
         self.summary.frames += 1;
         if has_changed {
-            self.common_gap = Some((number, now));
+            self.clock_change = Some((number, now));
         }
         match &mut self.summary.period {
             Some((_, latest)) => *latest = time.max(*latest),
@@ -203,8 +205,11 @@ impl<'r> Ledger<'r> {
     }
 
     fn last_gap(&mut self, path: PathId) -> Option<(u64, Time)> {
+        if self.now < self.overloaded_until {
+            return Some((u64::MAX, self.now));
+        }
         let gap = (self.summary.gaps > 0).then(|| self.gaps.get(&path, self.now).copied());
-        gap.flatten().max(self.common_gap)
+        gap.flatten().max(self.clock_change)
     }
 
     /// Whether a message on this path may have been missed, or mistimed, after that frame.
@@ -225,10 +230,11 @@ impl<'r> Ledger<'r> {
     }
 
     /// Open transfers were given up. Their later messages will fit nothing, and in such a flood the
-    /// carriers lose track too, so it counts as a gap.
+    /// carriers lose track too, so the next moments count as a gap.
     pub fn evict_open(&mut self, table: &'static str, count: u64) {
         if count > 0 {
-            self.common_gap = Some((self.frame, self.now));
+            let limits = &self.settings.limits;
+            self.overloaded_until = self.now + limits.mt_answer + limits.tc1_max + limits.tc1_max;
         }
         self.evicted(table, count);
     }

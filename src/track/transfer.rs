@@ -10,6 +10,8 @@ use crate::time::{Span, Time};
 
 /// Steps past this many are counted, not kept.
 const MAX_STEPS: usize = 64;
+/// What a flood of unanswered requests needs.
+const FIRST_STEPS: usize = 2;
 /// A service request and the four messages.
 const USUAL_STEPS: usize = 5;
 /// What the messages after a request usually add to its octets.
@@ -224,7 +226,7 @@ impl Transfer {
             tpdu: Kept::default(),
             gist: None,
             report: Kept::default(),
-            steps: Vec::with_capacity(USUAL_STEPS),
+            steps: Vec::with_capacity(FIRST_STEPS),
             steps_left_out: 0,
             findings: Vec::new(),
             octets: Vec::new(),
@@ -242,6 +244,9 @@ impl Transfer {
             return Kept::default();
         }
         step.octets = self.keep(octets);
+        if self.steps.len() == FIRST_STEPS {
+            self.steps.reserve_exact(USUAL_STEPS - FIRST_STEPS);
+        }
         self.steps.push(step);
         step.octets
     }

@@ -12,7 +12,7 @@ use crate::event::{
 };
 use crate::time::{Span, Time};
 
-const MAX_SUBSCRIBERS: usize = 200_000;
+const MAX_SUBSCRIBERS: usize = 114_688;
 const MAX_CALLS: usize = 50_000;
 pub(super) const IDLE: Span = Span::seconds(3600);
 
