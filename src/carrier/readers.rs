@@ -41,14 +41,6 @@ impl Readers {
         }
     }
 
-    /// Says whether any reader wanted the payload.
-    pub fn offer(&mut self, cx: &mut Context<'_>, payload: &Payload<'_>) -> bool {
-        let carrier = self.recognise(payload);
-        carrier
-            .inspect(|&carrier| self.read(carrier, cx, payload))
-            .is_some()
-    }
-
     /// Each carrier that finds a message in these octets of a TCP stream, with its offset.
     pub fn find_in_stream(&self, octets: &[u8]) -> impl Iterator<Item = (usize, Carrier)> {
         (self.all.iter().zip(Carrier::ALL)).filter_map(|(reader, carrier)| {
