@@ -74,8 +74,10 @@ impl Values {
             rest: &parameter,
             ..writer
         };
-        let mut octets = Vec::new();
-        writer.member(&schema::COMPONENT, &mut octets);
+        let octets = writer.members(
+            "component portion",
+            std::slice::from_ref(&schema::COMPONENT),
+        );
         writer.finish(octets)
     }
 }

@@ -72,6 +72,8 @@ impl Radio {
     /// as they finish, since one frame can pass the deadlines of all.
     #[inline]
     pub fn advance(&mut self, ledger: &mut Ledger, mut drain: impl FnMut(&mut Ledger)) {
+        // First, so that a finding comes before its transfer where one frame passes both deadlines.
+        self.histories.advance(&self.limits, ledger);
         while let Some((due, id)) = self.links.deadlines.pop_due(ledger.now) {
             self.with_context(ledger, |links, cx| {
                 links.visit(id, cx, |link, cx| {
@@ -83,7 +85,6 @@ impl Radio {
             });
             drain(ledger);
         }
-        self.histories.advance(&self.limits, ledger);
     }
 
     /// The trace has ended. Finishes one conversation, and returns whether there was one left.

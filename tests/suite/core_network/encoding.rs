@@ -266,3 +266,10 @@ fn tshark_reads_back_each_operation() {
         );
     }
 }
+
+#[test]
+fn octets_after_a_bare_component_are_rebuilt() {
+    let component = "a3060201010201220000".to_owned();
+    let records = decode(std::slice::from_ref(&component)).json_lines();
+    assert_eq!(encode(&records).ok().trim(), component);
+}
