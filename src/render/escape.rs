@@ -47,12 +47,18 @@ pub(crate) fn json(text: &str, out: &mut Vec<u8>) {
         out.extend_from_slice(text.as_bytes());
     } else {
         // Every unsafe character beyond ASCII starts with one of these octets.
-        let may_need_escape = |octet: u8| {
-            matches!(
-                octet,
-                ..0x20 | b'"' | b'\\' | 0x7f | 0xc2 | 0xd8 | 0xe2 | 0xef
-            )
+        const SUSPECT: [bool; 256] = {
+            let (mut table, mut octet) = ([false; 256], 0);
+            while octet < table.len() {
+                table[octet] = matches!(
+                    octet as u8,
+                    ..0x20 | b'"' | b'\\' | 0x7f | 0xc2 | 0xd8 | 0xe2 | 0xef
+                );
+                octet += 1;
+            }
+            table
         };
+        let may_need_escape = |octet: u8| SUSPECT[usize::from(octet)];
         let mut rest = text;
         while let Some((plain, from)) = rest
             .bytes()

@@ -36,6 +36,31 @@ pub(crate) struct JsonLines {
     /// The `file` member of the current timeline.
     file: Vec<u8>,
     line: Vec<u8>,
+    recent: RecentContents,
+}
+
+/// Sender, recipient and text of the latest transfers, as written. A message with one leg has the
+/// same, and usually follows soon.
+#[derive(Default)]
+struct RecentContents(Vec<(u64, Vec<u8>)>);
+
+impl RecentContents {
+    const SIZE: usize = 512;
+
+    fn keep(&mut self, id: u64, members: &[u8]) {
+        self.0.resize_with(Self::SIZE, Default::default);
+        let slot = &mut self.0[id as usize % Self::SIZE];
+        slot.0 = id;
+        members.clone_into(&mut slot.1);
+    }
+
+    fn of(&self, message: &Message) -> Option<&[u8]> {
+        let [leg] = message.legs.as_slice() else {
+            return None;
+        };
+        let (id, members) = self.0.get(leg.id as usize % Self::SIZE)?;
+        (*id == leg.id).then_some(members)
+    }
 }
 
 impl JsonLines {
@@ -46,14 +71,19 @@ impl JsonLines {
         }
     }
 
-    fn record(&mut self, record: &str, out: &mut String, members: impl FnOnce(&mut Vec<u8>)) {
+    fn record(
+        &mut self,
+        record: &str,
+        out: &mut String,
+        members: impl FnOnce(&mut Vec<u8>, &mut RecentContents),
+    ) {
         if self.only.is_none_or(|only| only == record) {
             let line = &mut self.line;
             line.clear();
             put(line, "{\"record\":");
             Name(record).write(line);
             line.extend_from_slice(&self.file);
-            members(line);
+            members(line, &mut self.recent);
             put(line, "}\n");
             out.extend(str::from_utf8(line));
         }
@@ -62,6 +92,7 @@ impl JsonLines {
 
 impl View for JsonLines {
     fn start(&mut self, name: &str, _out: &mut String) {
+        self.recent = RecentContents::default();
         let file = &mut self.file;
         file.clear();
         members!(file; "file": name,);
@@ -69,18 +100,20 @@ impl View for JsonLines {
 
     fn item(&mut self, item: &Item<'_>, out: &mut String) {
         match item {
-            Item::Finding(f, _) => self.record("finding", out, |out| finding(f, out)),
+            Item::Finding(f, _) => self.record("finding", out, |out, _| finding(f, out)),
             Item::Transfer(t) if t.is_selected => {
-                self.record("transfer", out, |out| transfer(t, out));
+                self.record("transfer", out, |out, recent| transfer(t, recent, out));
             }
-            Item::Message(m) if m.is_selected => self.record("message", out, |out| message(m, out)),
+            Item::Message(m) if m.is_selected => {
+                self.record("message", out, |out, recent| message(m, recent, out))
+            }
             _ => {}
         }
     }
 
     fn end(&mut self, ending: &Ending<'_>, out: &mut String) {
         if !ending.is_unread() {
-            self.record("summary", out, |out| summary(ending, out));
+            self.record("summary", out, |out, _| summary(ending, out));
         }
     }
 }
@@ -101,7 +134,7 @@ fn finding(finding: &Finding, out: &mut Vec<u8>) {
     }
 }
 
-fn transfer(transfer: &Shown<'_, Transfer>, out: &mut Vec<u8>) {
+fn transfer(transfer: &Shown<'_, Transfer>, recent: &mut RecentContents, out: &mut Vec<u8>) {
     members! { out;
         "id": transfer.id,
         "kind": Name(transfer.kind.name()),
@@ -118,7 +151,9 @@ fn transfer(transfer: &Shown<'_, Transfer>, out: &mut Vec<u8>) {
         "sip_status"?: transfer.sip_status,
         "reason"?: transfer.reason.as_deref(),
     }
+    let start = out.len();
     content(&transfer.content(), out);
+    recent.keep(transfer.id, &out[start..]);
     members! { out;
         "retransmissions": transfer.retransmissions,
         "start": transfer.start,
@@ -127,11 +162,14 @@ fn transfer(transfer: &Shown<'_, Transfer>, out: &mut Vec<u8>) {
     }
 }
 
-fn message(message: &Shown<'_, Message>, out: &mut Vec<u8>) {
+fn message(message: &Shown<'_, Message>, recent: &RecentContents, out: &mut Vec<u8>) {
     members! { out;
         "transfers": List(|| message.legs.iter().map(|leg| leg.id)),
     }
-    content(&message.content(), out);
+    match recent.of(message) {
+        Some(members) => out.extend_from_slice(members),
+        None => content(&message.content(), out),
+    }
     members! { out;
         "outcome": Name(message.outcome.name()),
         "stopped_at"?: message.stopped_at,
