@@ -1,5 +1,6 @@
 //! Which RP cause goes with which error in the core (TS 23.040 11.1 to 11.3).
 
+use crate::pdu::map::codes::{self, ERRORS, FAILURE_CAUSES};
 use crate::track::{CoreFacts, Kind};
 
 const UNKNOWN_SUBSCRIBER: u8 = 1;
@@ -14,16 +15,7 @@ const SYSTEM_FAILURE: u8 = 34;
 const DATA_MISSING: u8 = 35;
 const UNEXPECTED_DATA_VALUE: u8 = 36;
 
-/// The causes inside sm-DeliveryFailure.
-const FAILURES: [&str; 7] = [
-    "memoryCapacityExceeded",
-    "equipmentProtocolError",
-    "equipmentNotSM-Equipped",
-    "unknownServiceCentre",
-    "sc-Congestion",
-    "invalidSME-Address",
-    "subscriberNotSC-Subscriber",
-];
+// Causes inside sm-DeliveryFailure.
 const MEMORY_EXCEEDED: u8 = 0;
 const PROTOCOL_ERROR: u8 = 1;
 
@@ -74,21 +66,11 @@ pub(super) fn core_errors(
 }
 
 pub(super) fn name((error, cause): CoreError) -> String {
-    let name = match error {
-        UNKNOWN_SUBSCRIBER => "unknownSubscriber",
-        UNIDENTIFIED_SUBSCRIBER => "unidentifiedSubscriber",
-        ABSENT_SUBSCRIBER_SM => "absentSubscriberSM",
-        ILLEGAL_SUBSCRIBER => "illegalSubscriber",
-        FACILITY_NOT_SUPPORTED => "facilityNotSupported",
-        ABSENT_SUBSCRIBER => "absentSubscriber",
-        BUSY_FOR_MT_SMS => "subscriberBusyForMT-SMS",
-        DELIVERY_FAILURE => "sm-DeliveryFailure",
-        SYSTEM_FAILURE => "systemFailure",
-        DATA_MISSING => "dataMissing",
-        UNEXPECTED_DATA_VALUE => "unexpectedDataValue",
-        _ => return format!("error {error}"),
+    let name_in = |table, code: u8| codes::find(table, code.into()).map(|&(_, name, _)| name);
+    let Some(name) = name_in(ERRORS, error) else {
+        return format!("error {error}");
     };
-    match cause.and_then(|cause| FAILURES.get(usize::from(cause))) {
+    match cause.and_then(|cause| name_in(FAILURE_CAUSES, cause)) {
         Some(cause) => format!("{name} ({cause})"),
         None => name.to_owned(),
     }
