@@ -31,8 +31,19 @@ impl Digits {
 
     /// TBCD (TS 29.002 17.7.8): the low half octet first, up to the first filler.
     pub fn from_tbcd(octets: &[u8]) -> Option<Self> {
-        let halves = octets.iter().flat_map(|octet| [octet & 0x0f, octet >> 4]);
-        Self::from_values(halves.take_while(|&half| half != 0x0f))
+        // All sixteen half octets at once, the first one highest, with fillers behind them.
+        const ONES: u64 = 0x1111_1111_1111_1111;
+        let first = octets.iter().take(8).rev();
+        let halves = first.fold(u64::MAX, |halves, octet| {
+            halves >> 8 | u64::from(octet.rotate_left(4)) << 56
+        });
+        let above_nine = halves >> 3 & (halves >> 2 | halves >> 1) & ONES;
+        let count = above_nine.leading_zeros() / 4;
+        let with_filler = halves.checked_shr(60_u32.checked_sub(4 * count)?)?;
+        if count == 0 || with_filler & 0x0f != 0x0f {
+            return None;
+        }
+        NonZeroU64::new(1 << (4 * count) | with_filler >> 4).map(Self)
     }
 
     pub fn values(self) -> impl ExactSizeIterator<Item = u8> + Clone {
@@ -45,6 +56,12 @@ impl Digits {
     /// Whether the last eight digits are the same, as in two forms of one global title.
     pub fn ends_like(self, other: Self) -> bool {
         self.0.get() as u32 == other.0.get() as u32
+    }
+
+    /// The last `count` digits, one in each half octet, with 0xF where there is none.
+    pub fn last(self, count: u32) -> u64 {
+        let packed = self.0.get();
+        (packed | u64::MAX << packed.ilog2()) & ((1 << (4 * count)) - 1)
     }
 
     /// Appends the digits as TBCD, with a filler after an odd count.
@@ -87,6 +104,28 @@ mod tests {
         let mut emitted = Vec::new();
         imsi.emit_tbcd(&mut emitted);
         assert_eq!(emitted, tbcd);
+    }
+
+    #[test]
+    fn tbcd_is_read_up_to_its_first_filler() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..20_000 {
+            let mut half = || {
+                if random.u8(..12) == 0 {
+                    random.u8(10..16) | random.u8(..2) * 15
+                } else {
+                    random.u8(..10)
+                }
+            };
+            let halves: [u8; 20] = std::array::from_fn(|_| half());
+            let halves = &halves[..2 * random.usize(..=10)];
+            let octets: Vec<u8> = halves
+                .chunks(2)
+                .map(|pair| pair[1] << 4 | pair[0])
+                .collect();
+            let digits = halves.iter().copied().take_while(|&half| half != 0x0f);
+            assert_eq!(Digits::from_tbcd(&octets), Digits::from_values(digits));
+        }
     }
 
     #[test]

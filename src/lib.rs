@@ -18,6 +18,7 @@ mod paste;
 pub mod pdu;
 mod render;
 mod rules;
+mod scan;
 mod select;
 mod spelling;
 mod time;

@@ -21,6 +21,17 @@ impl Time {
     pub fn is_dated(self) -> bool {
         self - Self(0) > Span::seconds(365 * 86_400)
     }
+
+    /// As it displays, without the cost of `fmt`.
+    pub fn append_to(self, out: &mut String) {
+        let _ = jiff::fmt::temporal::DateTimePrinter::new().print_timestamp(&self.timestamp(), out);
+    }
+
+    fn timestamp(self) -> jiff::Timestamp {
+        // Every count of nanoseconds that fits 64 bits lies within the years that jiff accepts.
+        let (seconds, nanos) = (self.0 / NANOS_PER_SECOND, self.0 % NANOS_PER_SECOND);
+        jiff::Timestamp::new(seconds, nanos as i32).unwrap_or_default()
+    }
 }
 
 impl Span {
@@ -90,10 +101,7 @@ impl Sub for Span {
 /// RFC 3339 in UTC.
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // Every count of nanoseconds that fits 64 bits lies within the years that jiff accepts.
-        jiff::Timestamp::from_nanosecond(self.0.into())
-            .unwrap_or_default()
-            .fmt(f)
+        self.timestamp().fmt(f)
     }
 }
 

@@ -6,8 +6,6 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread;
 
-use smallvec::SmallVec;
-
 use super::{Input, Options, ReadError, read};
 use crate::event::{
     CallId, Component, Conversation, CoreMessage, Event, PathId, Sink, SipRequest, Unreadable, What,
@@ -110,8 +108,7 @@ struct Batch {
     events: Vec<Kept>,
     octets: Vec<u8>,
     call_ids: Vec<CallId>,
-    /// Each with its TPDU.
-    components: Vec<(Component<'static>, Option<Range<usize>>)>,
+    components: Vec<Component>,
 }
 
 fn append<T>(all: &mut Vec<T>, more: impl IntoIterator<Item = T>) -> Range<usize> {
@@ -164,19 +161,7 @@ impl Batch {
                 )
             }
             What::Core(message) => {
-                let keep = |component: &Component<'_>| {
-                    let tpdu = component
-                        .tpdu
-                        .map(|tpdu| append_octets(&mut self.octets, tpdu));
-                    (
-                        Component {
-                            tpdu: None,
-                            ..component.clone()
-                        },
-                        tpdu,
-                    )
-                };
-                parts = append(&mut self.components, message.components.iter().map(keep));
+                parts = append(&mut self.components, message.components.iter().cloned());
                 damage =
                     (message.damage).map(|text| append_octets(&mut self.octets, text.as_bytes()));
                 let bare = CoreMessage {
@@ -237,7 +222,7 @@ impl Batch {
     #[inline]
     fn show(&self, kept: &Kept, sink: &mut dyn Sink) {
         let slice = |range: &Range<usize>| &self.octets[range.clone()];
-        let components: SmallVec<[Component<'_>; 2]>;
+
         let mut what = kept.what;
         match &mut what {
             What::Cp { octets, .. } => *octets = slice(&kept.octets),
@@ -248,15 +233,7 @@ impl Batch {
                 }
             }
             What::Core(message) => {
-                let whole = |(bare, tpdu): &(Component<'static>, Option<_>)| Component {
-                    tpdu: tpdu.as_ref().map(slice),
-                    ..bare.clone()
-                };
-                components = self.components[kept.parts.clone()]
-                    .iter()
-                    .map(whole)
-                    .collect();
-                message.components = &components;
+                message.components = &self.components[kept.parts.clone()];
                 message.octets = slice(&kept.octets);
                 message.damage = kept
                     .damage

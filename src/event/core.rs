@@ -4,6 +4,7 @@
 use super::{PathId, Role};
 use crate::digits::Digits;
 use crate::pdu::map::{Context, Operation, Parameters};
+use crate::pdu::observer::offset;
 use crate::{Direction, Rule};
 
 /// One MAP, Diameter or GSUP message. Copies from other hops are already dropped.
@@ -26,9 +27,33 @@ pub(crate) struct CoreMessage<'a> {
     pub called: Option<Digits>,
     /// What MAP-OPEN holds, with the IMSI if that can be read.
     pub destination_reference: Option<Option<Digits>>,
-    pub components: &'a [Component<'a>],
+    pub components: &'a [Component],
     /// A fault outside the components, after which some may be missing.
     pub damage: Option<&'a str>,
+}
+
+impl<'a> CoreMessage<'a> {
+    pub fn tpdu(&self, component: &Component) -> Option<&'a [u8]> {
+        let Place { start, len } = component.tpdu?;
+        self.octets.get(start as usize..)?.get(..len as usize)
+    }
+}
+
+/// Some of the octets of a message.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Place {
+    start: u32,
+    len: u32,
+}
+
+impl Place {
+    /// `part` is a slice of `message`.
+    pub fn of(part: &[u8], message: &[u8]) -> Self {
+        Self {
+            start: offset(message, part) as u32,
+            len: part.len() as u32,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,7 +89,7 @@ impl Link {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Component<'a> {
+pub(crate) struct Component {
     pub kind: ComponentKind,
     pub invoke_id: Option<i8>,
     /// `None` for an operation of another service, and in an answer that does not name it.
@@ -77,7 +102,7 @@ pub(crate) struct Component<'a> {
     pub name: &'static str,
     pub parameters: Parameters,
     /// The TPDU of a request, or the report TPDU of an answer.
-    pub tpdu: Option<&'a [u8]>,
+    pub tpdu: Option<Place>,
     pub problems: Vec<(Rule, String)>,
 }
 
@@ -93,7 +118,7 @@ pub(crate) enum ComponentKind {
     Unreadable,
 }
 
-impl Component<'_> {
+impl Component {
     pub fn new(kind: ComponentKind, operation: Option<Operation>, name: &'static str) -> Self {
         Self {
             kind,

@@ -1,11 +1,14 @@
 //! MIME header fields and multipart bodies (RFC 2045, RFC 2046), as SIP and HTTP/2 use them.
 
-use memchr::{memchr, memmem};
+use memchr::memmem;
+
+use crate::scan::{is_in_any_case, position};
 
 /// RFC 2046 5.1.1 allows 70.
 const MAX_BOUNDARY: usize = 200;
 
-/// The fields of a header as names and values, trimmed. A folded value keeps its line breaks.
+/// The fields of a header as names and values. A value has all the white space and line breaks
+/// around and within it.
 pub(crate) struct Fields<'a> {
     rest: &'a [u8],
     ended: bool,
@@ -28,21 +31,24 @@ impl<'a> Fields<'a> {
 impl<'a> Iterator for Fields<'a> {
     type Item = (&'a [u8], &'a [u8]);
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         while !self.ended {
             if let [b'\r', b'\n', body @ ..] | [b'\n', body @ ..] = self.rest {
                 (self.rest, self.ended) = (body, true);
                 break;
             }
-            let mut end = memchr(b'\n', self.rest)? + 1;
-            while let Some(b' ' | b'\t') = self.rest.get(end) {
-                end += memchr(b'\n', &self.rest[end..])? + 1;
+            let all = self.rest;
+            let line_end = |from: usize| Some(from + position(&all[from..], |c| c == b'\n')? + 1);
+            let mut end = line_end(0)?;
+            while let Some(b' ' | b'\t') = all.get(end) {
+                end = line_end(end)?;
             }
-            let line;
-            (line, self.rest) = self.rest.split_at(end);
-            if let Some(colon) = line.iter().position(|&c| c == b':') {
-                return Some((line[..colon].trim_ascii(), line[colon + 1..].trim_ascii()));
+            self.rest = &all[end..];
+            // Searching on past a short line is quicker than searching only that.
+            let within = &all[..all.len().min(end + 16)];
+            if let Some(colon) = position(within, |c| c == b':').filter(|&colon| colon < end) {
+                return Some((all[..colon].trim_ascii(), &all[colon + 1..end]));
             }
         }
         None
@@ -57,9 +63,11 @@ impl<'a> MediaType<'a> {
     /// An RPDU over SIP, a CP message over HTTP/2.
     pub const SMS: &'static str = "application/vnd.3gpp.sms";
 
+    /// `name` is in lower case.
+    #[inline]
     pub fn is(self, name: &str) -> bool {
-        let own = self.0.split(|&c| c == b';').next().unwrap_or_default();
-        own.trim_ascii().eq_ignore_ascii_case(name.as_bytes())
+        let end = position(self.0, |c| c == b';').unwrap_or(self.0.len());
+        is_in_any_case(self.0[..end].trim_ascii(), name)
     }
 
     /// The boundary, if this is a multipart type.
@@ -73,11 +81,11 @@ impl<'a> MediaType<'a> {
     }
 }
 
+/// `prefix` is in lower case.
+#[inline]
 pub(crate) fn strip_prefix_in_any_case<'a>(text: &'a [u8], prefix: &str) -> Option<&'a [u8]> {
     let (start, rest) = text.split_at_checked(prefix.len())?;
-    start
-        .eq_ignore_ascii_case(prefix.as_bytes())
-        .then_some(rest)
+    is_in_any_case(start, prefix).then_some(rest)
 }
 
 /// Without the quotes or brackets around it, if it has them.
@@ -145,6 +153,7 @@ fn parse_part(octets: &[u8]) -> Part<'_> {
     let mut part = Part::default();
     let mut fields = Fields::new(octets);
     for (name, value) in &mut fields {
+        let value = value.trim_ascii();
         if name.eq_ignore_ascii_case(b"content-type") {
             part.media_type = MediaType(value);
         } else if name.eq_ignore_ascii_case(b"content-id") {
@@ -186,7 +195,7 @@ mod tests {
     fn the_boundary_may_be_quoted_folded_and_in_any_case() {
         let header = b"c: Multipart/Mixed;type=x;\r\n\tBoundary = \"a b\"\r\n\r\n";
         let (_, value) = Fields::new(header).next().unwrap();
-        assert_eq!(MediaType(value).boundary(), Some(&b"a b"[..]));
+        assert_eq!(MediaType(value.trim_ascii()).boundary(), Some(&b"a b"[..]));
         assert_eq!(MediaType(b"text/plain;boundary=a").boundary(), None);
     }
 }

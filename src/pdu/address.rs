@@ -1,6 +1,7 @@
 //! Addresses of the RP layer (TS 24.011 8.2.5.1) and of TPDUs (TS 23.040 9.1.2.5).
 
 use std::fmt::{self, Write};
+use std::ops::Range;
 use std::slice;
 
 use super::alphabet::{self, Decoder, Tables};
@@ -72,12 +73,22 @@ impl<'a> Address<'a> {
     }
 
     fn septets(&self) -> impl Iterator<Item = u8> + use<'a> {
-        alphabet::unpack(self.value, 0..self.half_octets * 4 / 7)
+        alphabet::unpack(self.value, self.septet_indexes())
+    }
+
+    fn septet_indexes(&self) -> Range<usize> {
+        0..self.half_octets * 4 / 7
     }
 
     fn has_inner_filler(&self) -> bool {
-        let mut inner = halves(self.value).take((self.value.len() * 2).saturating_sub(1));
-        !self.is_alphanumeric() && inner.any(|half| half == FILLER)
+        let Some((last, inner)) = self.value.split_last().filter(|_| !self.is_alphanumeric())
+        else {
+            return false;
+        };
+        last & 0x0f == FILLER
+            || inner
+                .iter()
+                .any(|octet| octet & 0x0f == FILLER || octet >> 4 == FILLER)
     }
 
     /// Whether building it again from its text gives other octets.
@@ -111,7 +122,7 @@ impl fmt::Display for Address<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.is_alphanumeric() {
             let mut decoder = Decoder::default();
-            decoder.septets(self.septets(), Tables::default());
+            decoder.septets(self.value, self.septet_indexes(), Tables::default());
             return f.write_str(&decoder.finish());
         }
         if f.alternate() && self.ton() == TON_INTERNATIONAL && self.half_octets > 0 {
@@ -122,17 +133,13 @@ impl fmt::Display for Address<'_> {
 }
 
 fn halves(octets: &[u8]) -> impl Iterator<Item = u8> {
-    octets.iter().flat_map(|octet| [octet & 0x0f, octet >> 4])
+    (0..2 * octets.len()).map(|at| octets[at / 2] >> (at % 2 * 4) & 0x0f)
 }
 
 /// The digits among the first `count` half octets, fillers left out.
 pub(crate) fn digits(octets: &[u8], count: usize) -> impl Iterator<Item = char> {
     let halves = halves(octets).take(count);
-    halves.filter_map(|half| {
-        DIGITS
-            .get(usize::from(half))
-            .map(|&digit| char::from(digit))
-    })
+    halves.filter_map(|half| Some(char::from(DIGITS.get(usize::from(half))? & 0x7f)))
 }
 
 /// What the length octet of an address counts.

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
+use crate::scan;
+
 /// Whether the character can steer a terminal, break a line, or reorder or hide the text around it.
 /// The joiners that emoji and many scripts need are harmless.
 pub(crate) fn is_unsafe(character: char) -> bool {
@@ -34,58 +36,36 @@ pub(crate) fn terminal(text: &str) -> Cow<'_, str> {
     Cow::Owned(safe)
 }
 
-/// Appends `text` as a JSON string, quotes included. What is unsafe is escaped too, because JSON
-/// is often read in a terminal.
-pub(crate) fn json(text: &str, out: &mut Vec<u8>) {
-    out.push(b'"');
-    // Without a branch per octet, this test runs many octets at a time.
-    let is_plain = |octet: u8| (0x20..0x7f).contains(&octet) & (octet != b'"') & (octet != b'\\');
-    if text
-        .bytes()
-        .fold(true, |plain, octet| plain & is_plain(octet))
+/// Gives `put` the pieces of `text` as a JSON string, quotes included. What is unsafe is escaped
+/// too, because JSON is often read in a terminal.
+#[inline]
+pub(crate) fn json(text: &str, mut put: impl FnMut(&str)) {
+    // Every unsafe character beyond ASCII starts with one of the last four.
+    let is_suspect = |octet: u8| {
+        let suspects = [b'"', b'\\', 0x7f, 0xc2, 0xd8, 0xe2, 0xef];
+        (suspects.iter()).fold(octet < 0x20, |is, &suspect| is | (octet == suspect))
+    };
+    put("\"");
+    let mut rest = text;
+    while let Some(at) = scan::position(rest.as_bytes(), is_suspect)
+        && let Some((plain, from)) = rest.split_at_checked(at)
+        && let Some(character) = from.chars().next()
     {
-        out.extend_from_slice(text.as_bytes());
-    } else {
-        // Every unsafe character beyond ASCII starts with one of these octets.
-        const SUSPECT: [bool; 256] = {
-            let (mut table, mut octet) = ([false; 256], 0);
-            while octet < table.len() {
-                table[octet] = matches!(
-                    octet as u8,
-                    ..0x20 | b'"' | b'\\' | 0x7f | 0xc2 | 0xd8 | 0xe2 | 0xef
-                );
-                octet += 1;
-            }
-            table
-        };
-        let may_need_escape = |octet: u8| SUSPECT[usize::from(octet)];
-        let mut rest = text;
-        while let Some((plain, from)) = rest
-            .bytes()
-            .position(may_need_escape)
-            .and_then(|at| rest.split_at_checked(at))
-        {
-            out.extend_from_slice(plain.as_bytes());
-            let mut characters = from.chars();
-            characters
-                .next()
-                .inspect(|&character| json_character(character, out));
-            rest = characters.as_str();
+        put(plain);
+        let own;
+        (own, rest) = from.split_at(character.len_utf8());
+        match character {
+            '"' => put("\\\""),
+            '\\' => put("\\\\"),
+            '\n' => put("\\n"),
+            '\r' => put("\\r"),
+            '\t' => put("\\t"),
+            _ if is_unsafe(character) => put(&format!("\\u{:04x}", u32::from(character))),
+            _ => put(own),
         }
-        out.extend_from_slice(rest.as_bytes());
     }
-    out.push(b'"');
-}
-
-fn json_character(character: char, out: &mut Vec<u8>) {
-    match character {
-        '"' | '\\' => out.extend([b'\\', character as u8]),
-        '\n' => out.extend(b"\\n"),
-        '\r' => out.extend(b"\\r"),
-        '\t' => out.extend(b"\\t"),
-        _ if is_unsafe(character) => out.extend(format!("\\u{:04x}", u32::from(character)).bytes()),
-        _ => out.extend(character.encode_utf8(&mut [0; 4]).bytes()),
-    }
+    put(rest);
+    put("\"");
 }
 
 #[cfg(test)]
@@ -104,9 +84,9 @@ mod tests {
 
     #[test]
     fn json_is_safe_and_reads_back() {
-        let mut out = Vec::new();
-        json(HOSTILE, &mut out);
-        assert!(!str::from_utf8(&out).unwrap().chars().any(is_unsafe));
-        assert_eq!(serde_json::from_slice::<String>(&out).unwrap(), HOSTILE);
+        let mut out = String::new();
+        json(HOSTILE, |piece| out.push_str(piece));
+        assert!(!out.chars().any(is_unsafe));
+        assert_eq!(serde_json::from_str::<String>(&out).unwrap(), HOSTILE);
     }
 }

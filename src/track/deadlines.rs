@@ -1,9 +1,11 @@
 //! Timers as a queue of deadlines in capture time.
 
 use std::cmp::Ordering;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 
 use crate::time::Time;
+
+const RUNS: usize = 4;
 
 struct Entry<K> {
     due: Time,
@@ -42,14 +44,22 @@ impl<K> Eq for Entry<K> {}
 
 /// A timer is never cancelled: whoever gets its key checks whether it still matters.
 pub(super) struct Deadlines<K> {
-    queue: BinaryHeap<Entry<K>>,
+    /// Timers have few different lengths, so most deadlines continue one of a few rising runs, and
+    /// need no sorting.
+    runs: [VecDeque<Entry<K>>; RUNS],
+    others: BinaryHeap<Entry<K>>,
+    earliest: Time,
+    len: usize,
     added: u64,
 }
 
 impl<K> Default for Deadlines<K> {
     fn default() -> Self {
         Self {
-            queue: BinaryHeap::new(),
+            runs: Default::default(),
+            others: BinaryHeap::new(),
+            earliest: Time::MAX,
+            len: 0,
             added: 0,
         }
     }
@@ -58,11 +68,18 @@ impl<K> Default for Deadlines<K> {
 impl<K> Deadlines<K> {
     pub fn add(&mut self, due: Time, key: K) {
         self.added += 1;
-        self.queue.push(Entry {
+        self.len += 1;
+        self.earliest = self.earliest.min(due);
+        let entry = Entry {
             due,
             number: self.added,
             key,
-        });
+        };
+        let is_continued = |run: &VecDeque<Entry<K>>| run.back().is_none_or(|last| last.due <= due);
+        match self.runs.iter_mut().find(|run| is_continued(run)) {
+            Some(run) => run.push_back(entry),
+            None => self.others.push(entry),
+        }
     }
 
     /// The earliest deadline that the trace has gone past.
@@ -73,18 +90,78 @@ impl<K> Deadlines<K> {
 
     #[inline]
     pub fn has_due(&self, now: Time) -> bool {
-        self.queue.peek().is_some_and(|entry| entry.due < now)
+        self.earliest < now
     }
 
     pub fn pop(&mut self) -> Option<(Time, K)> {
-        self.queue.pop().map(|entry| (entry.due, entry.key))
+        let (_, run) = self.first();
+        let entry = match self.runs.get_mut(run) {
+            Some(run) => run.pop_front(),
+            None => self.others.pop(),
+        }?;
+        self.len -= 1;
+        self.earliest = self.first().0;
+        Some((entry.due, entry.key))
+    }
+
+    /// The earliest deadline and its run, which is past the last for one of the others.
+    #[inline]
+    fn first(&self) -> (Time, usize) {
+        let rank = |entry: Option<&Entry<K>>| entry.map_or(i128::MAX, Entry::rank);
+        let mut first = (rank(self.others.peek()), RUNS);
+        for (index, run) in self.runs.iter().enumerate() {
+            if rank(run.front()) < first.0 {
+                first = (rank(run.front()), index);
+            }
+        }
+        (Time((first.0 >> 64) as i64), first.1)
     }
 
     /// Drops stale entries once they far outnumber the `live` ones, which bounds the queue in a
     /// trace whose time stands still.
-    pub fn prune(&mut self, live: usize, mut matters: impl FnMut(Time, &K) -> bool) {
-        if self.queue.len() > 4 * live + 4096 {
-            self.queue.retain(|entry| matters(entry.due, &entry.key));
+    #[inline]
+    pub fn prune(&mut self, live: usize, matters: impl FnMut(Time, &K) -> bool) {
+        if self.len > 4 * live + 4096 {
+            self.retain(matters);
         }
+    }
+
+    #[cold]
+    fn retain(&mut self, mut matters: impl FnMut(Time, &K) -> bool) {
+        let mut matters = |entry: &Entry<K>| matters(entry.due, &entry.key);
+        self.others.retain(&mut matters);
+        self.len = self.others.len();
+        for run in &mut self.runs {
+            run.retain(&mut matters);
+            run.shrink_to(2 * run.len());
+            self.len += run.len();
+        }
+        self.earliest = self.first().0;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn deadlines_fire_in_the_order_of_a_sorted_list() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let (mut deadlines, mut sorted) = (Deadlines::default(), Vec::new());
+        for key in 0..5000 {
+            let now = Time(key / 2);
+            let due = Time(now.0 + random.i64(0..12) * 10);
+            deadlines.add(due, key);
+            sorted.insert(sorted.partition_point(|&(time, _)| time <= due), (due, key));
+            if key % 1000 == 0 {
+                deadlines.retain(|_, key| key % 3 != 0);
+                sorted.retain(|(_, key)| key % 3 != 0);
+            }
+            while sorted.first().is_some_and(|&(due, _)| due < now) {
+                assert_eq!(deadlines.pop_due(now), Some(sorted.remove(0)));
+            }
+            assert_eq!(deadlines.pop_due(now), None);
+        }
+        assert!(std::iter::from_fn(|| deadlines.pop()).eq(sorted));
     }
 }

@@ -110,19 +110,12 @@ fn party(address: &Address) -> u64 {
     if address.is_alphanumeric() {
         return digest(address.value);
     }
-    let halves = address
-        .value
-        .iter()
-        .flat_map(|octet| [octet & 0x0f, octet >> 4]);
-    last_digits(halves.take(address.half_octets))
+    let halves = (0..address.half_octets.min(2 * address.value.len()))
+        .map(|at| address.value[at / 2] >> (at % 2 * 4) & 0x0f);
+    let packed = halves.fold(u64::MAX, |packed, half| packed << 4 | u64::from(half));
+    packed & ((1 << (4 * SIGNIFICANT_DIGITS)) - 1)
 }
 
 pub(super) fn party_of(number: Digits) -> u64 {
-    last_digits(number.values())
-}
-
-/// One half octet each, with 0xF where a short number has none.
-fn last_digits(values: impl Iterator<Item = u8>) -> u64 {
-    let packed = values.fold(u64::MAX, |packed, value| packed << 4 | u64::from(value));
-    packed & ((1 << (4 * SIGNIFICANT_DIGITS)) - 1)
+    number.last(SIGNIFICANT_DIGITS)
 }

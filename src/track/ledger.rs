@@ -1,7 +1,7 @@
 //! What the trackers of all carriers share: ids, gaps, and the way out for records.
 
 use super::clock::Clock;
-use super::{Blame, Finding, Record, Report, Settings, Stamp, Summary, Transfer};
+use super::{Blame, Finding, Kind, Record, Report, Settings, Stamp, Summary, Transfer};
 use crate::bounded::Table;
 use crate::event::{Conversation, PathId};
 use crate::time::{Span, Time};
@@ -14,6 +14,10 @@ const MAX_FINDINGS_KEPT: usize = 32;
 
 /// Transfers and dialogues that are followed at once.
 const MAX_OPEN: usize = 102_400;
+const MAX_SPARE: usize = 64;
+
+/// A transfer is large and changes hands often, so it stays in one box for life.
+type Transfers = Vec<Box<Transfer>>;
 
 #[derive(Clone, Copy)]
 pub(super) enum Side {
@@ -100,7 +104,9 @@ pub(super) struct Ledger<'r> {
     pub summary: Summary,
     pub report: &'r mut dyn Report,
     /// Transfers that wait to be joined and reported.
-    pub finished: Vec<Transfer>,
+    pub finished: Transfers,
+    /// Reported transfers, whose memory the next ones take over.
+    spare: Transfers,
     last_id: u64,
     /// The frame and the time at which each path last showed a gap.
     gaps: Table<PathId, (u64, Time)>,
@@ -120,6 +126,7 @@ impl<'r> Ledger<'r> {
             summary: Summary::default(),
             report,
             finished: Vec::new(),
+            spare: Vec::new(),
             last_id: 0,
             gaps: Table::new(MAX_PATHS_WITH_GAPS, GAP_MEMORY),
         }
@@ -147,9 +154,21 @@ impl<'r> Ledger<'r> {
         self.clock.place(stamp)
     }
 
-    pub fn next_id(&mut self) -> u64 {
+    pub fn start(&mut self, kind: Kind, conversation: &Conversation, at: Time) -> Box<Transfer> {
         self.last_id += 1;
-        self.last_id
+        let fresh = || Transfer::new(self.last_id, kind, conversation, at);
+        let Some(mut transfer) = self.spare.pop() else {
+            return Box::new(fresh());
+        };
+        transfer.renew(fresh());
+        transfer
+    }
+
+    pub fn report_transfer(&mut self, transfer: Box<Transfer>) {
+        self.report.record(Record::Transfer(&transfer));
+        if self.spare.len() < MAX_SPARE && transfer.is_of_usual_size() {
+            self.spare.push(transfer);
+        }
     }
 
     /// Reports a finding on a transfer that is still open.
@@ -195,7 +214,7 @@ impl<'r> Ledger<'r> {
     }
 
     /// Nothing more can belong to this transfer.
-    pub fn finish(&mut self, transfer: Transfer) {
+    pub fn finish(&mut self, transfer: Box<Transfer>) {
         self.finished.push(transfer);
     }
 

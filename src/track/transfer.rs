@@ -16,6 +16,8 @@ const FIRST_STEPS: usize = 2;
 const USUAL_STEPS: usize = 5;
 /// What the messages after a request usually add to its octets.
 const USUAL_REPLIES: usize = 24;
+/// A full TPDU in MAP, with its answer.
+const MOST_USUAL_OCTETS: usize = 640;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Stamp {
@@ -226,11 +228,26 @@ impl Transfer {
             tpdu: Kept::default(),
             gist: None,
             report: Kept::default(),
-            steps: Vec::with_capacity(FIRST_STEPS),
+            steps: Vec::new(),
             steps_left_out: 0,
             findings: Vec::new(),
             octets: Vec::new(),
         }
+    }
+
+    /// Becomes `fresh`, but keeps the room that it has for steps and octets.
+    #[inline]
+    pub(super) fn renew(&mut self, mut fresh: Self) {
+        self.steps.clear();
+        self.octets.clear();
+        fresh.steps = std::mem::take(&mut self.steps);
+        fresh.octets = std::mem::take(&mut self.octets);
+        *self = fresh;
+    }
+
+    /// Whether its room is no more than most transfers need.
+    pub(super) fn is_of_usual_size(&self) -> bool {
+        self.steps.capacity() <= USUAL_STEPS && self.octets.capacity() <= MOST_USUAL_OCTETS
     }
 
     /// Adds a step with its octets, and returns where they are kept.
@@ -244,8 +261,10 @@ impl Transfer {
             return Kept::default();
         }
         step.octets = self.keep(octets);
-        if self.steps.len() == FIRST_STEPS {
-            self.steps.reserve_exact(USUAL_STEPS - FIRST_STEPS);
+        match self.steps.len() {
+            0 => self.steps.reserve_exact(FIRST_STEPS),
+            FIRST_STEPS => self.steps.reserve_exact(USUAL_STEPS - FIRST_STEPS),
+            _ => {}
         }
         self.steps.push(step);
         step.octets

@@ -44,15 +44,13 @@ impl Merge {
     /// Moves to the next frame, and says whether there is one.
     #[inline]
     pub fn advance(&mut self, wait: Wait<'_>) -> bool {
-        let spent = self
-            .current
-            .map_or(0..self.members.len(), |index| index..index + 1);
-        for member in &mut self.members[spent] {
-            member.has_frame = member.file.advance(wait).unwrap_or_else(|cause| {
-                let input = member.name.clone();
-                self.errors.push(ReadError { input, cause });
-                false
-            });
+        match self.current {
+            Some(index) => {
+                if self.read_next(index, wait) && self.members.len() == 1 {
+                    return true;
+                }
+            }
+            None => (0..self.members.len()).for_each(|index| _ = self.read_next(index, wait)),
         }
         let waiting = self
             .members
@@ -62,6 +60,17 @@ impl Merge {
         self.current =
             (waiting.min_by_key(|(_, member)| member.file.record.time)).map(|(index, _)| index);
         self.current.is_some()
+    }
+
+    #[inline(always)]
+    fn read_next(&mut self, index: usize, wait: Wait<'_>) -> bool {
+        let member = &mut self.members[index];
+        member.has_frame = member.file.advance(wait).unwrap_or_else(|cause| {
+            let input = member.name.clone();
+            self.errors.push(ReadError { input, cause });
+            false
+        });
+        member.has_frame
     }
 
     /// The frame that `advance` has moved to.

@@ -10,7 +10,7 @@ use crate::carrier::{
     CarrierReader, CarrierWriter, Context, Payload, Progress, Unwritable, Via, endpoint,
 };
 use crate::digits::Digits;
-use crate::event::{Carrier, Component, ComponentKind, Event, Role, Unreadable, roles};
+use crate::event::{Carrier, Component, ComponentKind, Event, Place, Role, Unreadable, roles};
 use crate::framing::diameter::{
     self, HEADER_SIZE, Header, application, avp, command, flag, next_avp,
 };
@@ -126,8 +126,9 @@ fn operation_of(header: &Header) -> Option<(Operation, &'static str, &'static st
 
 /// What the AVPs of one message hold.
 struct Avps<'a> {
-    component: Component<'a>,
+    component: Component,
     session: &'a [u8],
+    tpdu: Option<&'a [u8]>,
     is_experimental: bool,
     is_sgsn: bool,
     is_cut: bool,
@@ -152,6 +153,7 @@ impl Reader {
         let mut avps = Avps {
             component,
             session: &[],
+            tpdu: None,
             is_experimental: false,
             is_sgsn: false,
             is_cut: false,
@@ -165,11 +167,13 @@ impl Reader {
         }
         avps.judge(operation);
         let Avps {
-            component,
+            mut component,
             session,
+            tpdu,
             is_sgsn,
             ..
         } = avps;
+        component.tpdu = tpdu.map(|tpdu| Place::of(tpdu, octets));
         let serving_node = if is_sgsn { Role::Sgsn } else { Role::Mme };
         let fields = &component.parameters;
         let half = Half {
@@ -186,7 +190,7 @@ impl Reader {
                 session,
                 fields.imsi,
                 fields.msisdn,
-                component.tpdu,
+                tpdu,
             )),
             is_repeat: Some(header.flags & flag::RETRANSMITTED != 0),
             octets,
@@ -217,7 +221,7 @@ impl<'a> Avps<'a> {
                 }
                 avp::MSISDN => fields.msisdn = e164(data),
                 avp::SC_ADDRESS => fields.service_centre = e164(data),
-                avp::TPDU | avp::FAILURE_TPDU => self.component.tpdu = Some(data),
+                avp::TPDU | avp::FAILURE_TPDU => self.tpdu = Some(data),
                 avp::RESULT_CODE if !self.is_experimental => fields.diameter_result = number,
                 avp::EXPERIMENTAL_RESULT_CODE => {
                     (fields.diameter_result, self.is_experimental) = (number, true)
@@ -273,7 +277,7 @@ impl<'a> Avps<'a> {
             Some("has an AVP whose length does not fit")
         } else if is_request
             && matches!(operation, Operation::Mo | Operation::Mt)
-            && component.tpdu.is_none()
+            && self.tpdu.is_none()
         {
             Some("lacks SM-RP-UI, which is mandatory")
         } else {

@@ -34,7 +34,7 @@ pub(super) struct Half<'a> {
     /// Whether it says that it was sent before; `None` if the protocol never sends anything twice.
     pub is_repeat: Option<bool>,
     pub octets: &'a [u8],
-    pub component: Component<'a>,
+    pub component: Component,
 }
 
 #[derive(Clone, Copy)]

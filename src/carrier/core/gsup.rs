@@ -7,10 +7,10 @@ use crate::capture::digest;
 use crate::capture::write::Network;
 use crate::carrier::{CarrierReader, CarrierWriter, Context, Payload, Unwritable, Via, endpoint};
 use crate::digits::Digits;
-use crate::event::{Carrier, Component, ComponentKind, Event, Role, roles};
+use crate::event::{Carrier, Component, ComponentKind, Event, Place, Role, roles};
 use crate::framing::gsup::{self, address, element, message};
 use crate::framing::ipa;
-use crate::pdu::map::{Key, Operation};
+use crate::pdu::map::{Key, Operation, Parameters};
 
 const PORT: u16 = 4222;
 const CLIENT_PORT: u16 = 42_000;
@@ -80,7 +80,8 @@ impl Reader {
             _ => return,
         };
         let mut component = Component::new(kind, Some(operation), name);
-        let is_whole = read_elements(elements, &mut component);
+        let (tpdu, is_whole) = read_elements(elements, &mut component.parameters);
+        component.tpdu = tpdu.map(|tpdu| Place::of(tpdu, octets));
         let fields = &component.parameters;
         let lacks_tpdu = kind == ComponentKind::Invoke
             && operation != Operation::Ready
@@ -93,12 +94,7 @@ impl Reader {
         .into_iter()
         .find(|fault| fault.0);
         let key = digest((operation, fields.imsi));
-        let identity = digest((
-            message_type,
-            fields.imsi,
-            fields.rp_reference,
-            component.tpdu,
-        ));
+        let identity = digest((message_type, fields.imsi, fields.rp_reference, tpdu));
         component
             .problems
             .extend(fault.map(|fault| (Rule::MAP_MALFORMED, format!("{name} {}", fault.1))));
@@ -121,9 +117,9 @@ impl Reader {
     }
 }
 
-/// Returns whether the elements fill the message exactly.
-fn read_elements<'a>(mut rest: &'a [u8], component: &mut Component<'a>) -> bool {
-    let fields = &mut component.parameters;
+/// Returns the TPDU, and whether the elements fill the message exactly.
+fn read_elements<'a>(mut rest: &'a [u8], fields: &mut Parameters) -> (Option<&'a [u8]>, bool) {
+    let mut tpdu = None;
     while let Some((tag, value)) = gsup::next_element(&mut rest) {
         match (tag, value) {
             (element::IMSI, _) => fields.imsi = Digits::from_tbcd(value),
@@ -135,7 +131,7 @@ fn read_elements<'a>(mut rest: &'a [u8], component: &mut Component<'a>) -> bool 
             (element::DESTINATION | element::ORIGIN, [address::SMSC, _, digits @ ..]) => {
                 fields.service_centre = Digits::from_tbcd(digits)
             }
-            (element::TPDU, _) => component.tpdu = Some(value),
+            (element::TPDU, _) => tpdu = Some(value),
             (element::RP_CAUSE, &[cause, ..]) => fields.rp_cause = Some(cause),
             (element::MORE_MESSAGES, [1..=0xff]) => fields.mark(Key::MoreMessages),
             // GSUP counts from 1, MAP from 0.
@@ -143,7 +139,7 @@ fn read_elements<'a>(mut rest: &'a [u8], component: &mut Component<'a>) -> bool 
             _ => {}
         }
     }
-    rest.is_empty()
+    (tpdu, rest.is_empty())
 }
 
 #[derive(Default)]

@@ -177,7 +177,9 @@ impl Calls {
             };
         }
 
-        if let Some(first) = self.calls.get(&call_id, now).filter(|_| key != call_id) {
+        if key != call_id
+            && let Some(first) = self.calls.get(&call_id, now)
+        {
             first.is_reused = true;
         }
         let call = Call {
@@ -304,8 +306,8 @@ impl Calls {
         let (now, [source, _]) = (seen.origin.time, seen.origin.addresses?);
         let latest = self.recent.iter().rev().take(MAX_OVERTAKEN);
         latest
-            .take_while(|recent| now - recent.time <= TRANSIT)
             .filter(|recent| recent.body == body && recent.source != Some(source))
+            .take_while(|recent| now - recent.time <= TRANSIT)
             .filter_map(|recent| self.calls.get(&recent.key, now).copied())
             .find(|call| call.subscriber.id == subscriber.id && call.failures[0] == 0)
     }

@@ -1,9 +1,9 @@
 //! The syntax of a SIP message (RFC 3261 clause 7), as far as SMS needs it.
 
 use arrayvec::ArrayVec;
-use memchr::memchr;
 
 use crate::framing::multipart::{Fields, MediaType, Part};
+use crate::scan::{is_in_any_case, position};
 
 pub(super) const VERSION: &[u8] = b"SIP/2.0";
 #[rustfmt::skip]
@@ -47,11 +47,12 @@ pub(super) enum Fault {
 }
 
 /// The first line, and what follows it.
+#[inline]
 pub(super) fn start(octets: &[u8]) -> Result<(Start<'_>, &[u8]), Fault> {
     if !octets.first().is_some_and(u8::is_ascii_uppercase) {
         return Err(Fault::NotSip);
     }
-    let Some(end) = memchr(b'\n', &octets[..octets.len().min(MAX_START_LINE)]) else {
+    let Some(end) = position(&octets[..octets.len().min(MAX_START_LINE)], |c| c == b'\n') else {
         let may_end = octets.len() < MAX_START_LINE && octets.is_ascii();
         return Err(if may_end {
             Fault::Incomplete
@@ -64,7 +65,7 @@ pub(super) fn start(octets: &[u8]) -> Result<(Start<'_>, &[u8]), Fault> {
         status(rest).map(|status| Start::Response { status })
     } else {
         line.strip_suffix(VERSION).and_then(|rest| {
-            let (method, uri) = rest.split_at(memchr(b' ', rest)?);
+            let (method, uri) = rest.split_at(position(rest, |c| c == b' ')?);
             let uri = uri.trim_ascii();
             (method.iter().all(u8::is_ascii_uppercase) && !uri.is_empty())
                 .then_some(Start::Request { method, uri })
@@ -95,46 +96,43 @@ pub(super) fn start_around(octets: &[u8], at: usize) -> Option<usize> {
     Some(method_end - method.len())
 }
 
-/// `None` if the blank line is missing.
-pub(super) fn header(octets: &[u8]) -> Option<Header<'_>> {
-    let mut header = Header::default();
-    let mut fields = Fields::new(octets);
-    for (name, value) in &mut fields {
-        let is = |expected: &[u8]| name.eq_ignore_ascii_case(expected);
-        // The length and the first letter leave one name at most to compare. A single letter is
-        // a compact form (7.3.3).
-        match (name.len(), name.first().map_or(0, u8::to_ascii_lowercase)) {
-            (1 | 3, b'v') if is(b"v") || is(b"via") => header.last_via = value,
-            (1 | 4, b'f') if is(b"f") || is(b"from") => header.from = value,
-            (1 | 2, b't') if is(b"t") || is(b"to") => header.to = value,
-            (1, b'i') => header.call_id = value,
-            (7, b'c') if is(b"call-id") => header.call_id = value,
-            (4, b'c') if is(b"cseq") => {
-                let digits = value.iter().take_while(|c| c.is_ascii_digit()).count();
-                header.sequence = number(&value[..digits]);
-                header.method = value[digits..].trim_ascii();
+impl<'a> Header<'a> {
+    /// Takes the fields at the start of these octets. `None` if the blank line is missing.
+    pub fn read(&mut self, octets: &'a [u8]) -> Option<()> {
+        let mut fields = Fields::new(octets);
+        for (name, untrimmed) in &mut fields {
+            let is = |expected: &str| is_in_any_case(name, expected);
+            let value = || untrimmed.trim_ascii();
+            // The length leaves few names to compare. A single letter is a compact form (7.3.3).
+            match name.len() {
+                1 | 3 if is("via") || is("v") => self.last_via = value(),
+                1 | 4 if is("from") || is("f") => self.from = value(),
+                1 | 2 if is("to") || is("t") => self.to = value(),
+                1 | 7 if is("call-id") || is("i") => self.call_id = value(),
+                4 if is("cseq") => {
+                    let value = value();
+                    let digits = value.iter().take_while(|c| c.is_ascii_digit()).count();
+                    self.sequence = number(&value[..digits]);
+                    self.method = value[digits..].trim_ascii();
+                }
+                1 | 12 if is("content-type") || is("c") => {
+                    self.content.media_type = MediaType(value())
+                }
+                1 | 14 if is("content-length") || is("l") => self.content_length = number(value()),
+                1 | 16 if is("content-encoding") || is("e") => self.set_encoding(value()),
+                25 if is("content-transfer-encoding") => self.set_encoding(value()),
+                11 if is("in-reply-to") => _ = self.in_reply_to.try_push(value()),
+                19 if is("p-asserted-identity") => _ = self.asserted.try_push(value()),
+                20 if is("p-preferred-identity") => self.preferred = value(),
+                17 if is("p-called-party-id") => self.called_party = value(),
+                16 if is("p-associated-uri") => _ = self.associated.try_push(value()),
+                _ => {}
             }
-            (1 | 12, b'c') if is(b"c") || is(b"content-type") => {
-                header.content.media_type = MediaType(value);
-            }
-            (1, b'l') => header.content_length = number(value),
-            (14, b'c') if is(b"content-length") => header.content_length = number(value),
-            (1, b'e') => header.set_encoding(value),
-            (16, b'c') if is(b"content-encoding") => header.set_encoding(value),
-            (25, b'c') if is(b"content-transfer-encoding") => header.set_encoding(value),
-            (11, b'i') if is(b"in-reply-to") => _ = header.in_reply_to.try_push(value),
-            (19, b'p') if is(b"p-asserted-identity") => _ = header.asserted.try_push(value),
-            (20, b'p') if is(b"p-preferred-identity") => header.preferred = value,
-            (17, b'p') if is(b"p-called-party-id") => header.called_party = value,
-            (16, b'p') if is(b"p-associated-uri") => _ = header.associated.try_push(value),
-            _ => {}
         }
+        self.content.body = fields.body()?;
+        Some(())
     }
-    header.content.body = fields.body()?;
-    Some(header)
-}
 
-impl Header<'_> {
     fn set_encoding(&mut self, name: &[u8]) {
         let is = |expected: &str| name.eq_ignore_ascii_case(expected.as_bytes());
         self.content.is_base64 |= is("base64");
@@ -142,20 +140,30 @@ impl Header<'_> {
     }
 
     pub fn tag_of_sender(&self) -> &[u8] {
-        let parameters = self.from.rsplit(|&c| c == b'>').next().unwrap_or_default();
-        let mut parameters = parameters.split(|&c| c == b';').map(<[u8]>::trim_ascii);
-        parameters
-            .find_map(|parameter| parameter.strip_prefix(b"tag="))
-            .unwrap_or_default()
+        let mut rest = self.from;
+        while let Some(at) = position(rest, |c| c == b'>') {
+            rest = &rest[at + 1..];
+        }
+        loop {
+            let end = position(rest, |c| c == b';').unwrap_or(rest.len());
+            match (
+                rest[..end].trim_ascii().strip_prefix(b"tag="),
+                rest.get(end + 1..),
+            ) {
+                (None, Some(further)) => rest = further,
+                (tag, _) => return tag.unwrap_or_default(),
+            }
+        }
     }
 }
 
+#[inline]
 fn number(digits: &[u8]) -> Option<usize> {
     if digits.is_empty() {
         return None;
     }
     digits.iter().try_fold(0_usize, |value, digit| {
-        let digit = char::from(*digit).to_digit(10)?;
-        value.checked_mul(10)?.checked_add(digit as usize)
+        let digit = digit.checked_sub(b'0').filter(|&digit| digit < 10)?;
+        value.checked_mul(10)?.checked_add(digit.into())
     })
 }

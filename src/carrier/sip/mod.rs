@@ -86,13 +86,16 @@ impl CarrierReader for Reader {
             return;
         };
         // Octets past Content-Length are dropped, and without it the body is the rest (18.3).
-        let header = message::header(rest).and_then(|mut header| {
+        let mut header = Header::default();
+        let body = header.read(rest).and_then(|()| {
             let body = header.content.body;
-            header.content.body = body.get(..header.content_length.unwrap_or(body.len()))?;
-            Some(header)
+            body.get(..header.content_length.unwrap_or(body.len()))
         });
-        match header {
-            Some(header) => self.message(cx, payload.origin, start, &header),
+        match body {
+            Some(body) => {
+                header.content.body = body;
+                self.message(cx, payload.origin, start, &header);
+            }
             None if is_message(start) => self.unreadable(cx, DAMAGED),
             None => cx.holds("SIP"),
         }
@@ -120,7 +123,8 @@ impl CarrierReader for Reader {
             Err(Fault::Incomplete) => return Progress::NeedMore,
             Err(Fault::NotSip) => return Progress::Lost,
         };
-        let Some(mut header) = message::header(rest) else {
+        let mut header = Header::default();
+        if header.read(rest).is_none() {
             if rest.len() < MAX_HEADER {
                 return Progress::NeedMore;
             }
@@ -128,7 +132,7 @@ impl CarrierReader for Reader {
                 self.unreadable(cx, DAMAGED);
             }
             return Progress::Took(octets.len() - rest.len());
-        };
+        }
         let header_length = octets.len() - header.content.body.len();
         let length = header.content_length.unwrap_or(0);
         if !is_message(start) {
@@ -182,8 +186,8 @@ impl Reader {
     fn request(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>, uri: &[u8]) {
         let (content, is_compressed) = (seen.header.content, seen.header.is_compressed);
         let may_be_sms =
-            content.media_type.is(MediaType::SMS) || content.media_type.boundary().is_some();
-        if is_compressed && may_be_sms {
+            || content.media_type.is(MediaType::SMS) || content.media_type.boundary().is_some();
+        if is_compressed && may_be_sms() {
             return self.unreadable(cx, COMPRESSED);
         }
         let Some(part) = find_part(content, MediaType::SMS, MAX_NESTING) else {

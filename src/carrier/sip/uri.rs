@@ -3,12 +3,13 @@
 use std::net::IpAddr;
 
 use arrayvec::ArrayVec;
-use memchr::{memchr, memchr3};
+
 use smallvec::SmallVec;
 
 use crate::capture::digest;
 use crate::digits::Digits;
 use crate::framing::multipart::strip_prefix_in_any_case;
+use crate::scan;
 
 /// Equal for every spelling of one identity: `tel:+44-7700-900123` and `sip:447700900123@a.example`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,7 +31,7 @@ pub(super) struct Uri<'a> {
 pub(super) fn uris(mut value: &[u8]) -> impl Iterator<Item = Uri<'_>> {
     std::iter::from_fn(move || {
         while !value.is_empty() {
-            let at = memchr3(b'"', b'<', b',', value).unwrap_or(value.len());
+            let at = first_of(value, b"\"<,").unwrap_or(value.len());
             let (before, rest) = value.split_at(at);
             let text = match rest {
                 [b'"', rest @ ..] => {
@@ -39,7 +40,7 @@ pub(super) fn uris(mut value: &[u8]) -> impl Iterator<Item = Uri<'_>> {
                 }
                 [b'<', rest @ ..] => {
                     let text;
-                    (text, value) = rest.split_at(memchr(b'>', rest).unwrap_or(rest.len()));
+                    (text, value) = rest.split_at(first_of(rest, b">").unwrap_or(rest.len()));
                     text
                 }
                 _ => {
@@ -69,7 +70,7 @@ impl<'a> Uri<'a> {
     pub fn parse(text: &'a [u8]) -> Option<Self> {
         let scheme = |name| strip_prefix_in_any_case(text, name);
         let (user, place) = match scheme("sip:").or_else(|| scheme("sips:")) {
-            Some(rest) => match memchr(b'@', rest) {
+            Some(rest) => match first_of(rest, b"@") {
                 Some(at) => (&rest[..at], &rest[at + 1..]),
                 None => (&[][..], rest),
             },
@@ -144,7 +145,10 @@ impl<'a> Uri<'a> {
 
 /// The address of the first sender in the last Via field, unless it goes by a name.
 pub(super) fn first_sender(via: &[u8]) -> Option<IpAddr> {
-    let hop = memchr::memrchr(b',', via).map_or(via, |comma| &via[comma + 1..]);
+    let mut hop = via;
+    while let Some(comma) = first_of(hop, b",") {
+        hop = &hop[comma + 1..];
+    }
     let sent_by = up_to(hop, b";")
         .trim_ascii()
         .rsplit(u8::is_ascii_whitespace)
@@ -156,7 +160,34 @@ fn address(place: &[u8]) -> Option<IpAddr> {
     if !matches!(place.first(), Some(b'0'..=b'9' | b'[')) {
         return None;
     }
-    str::from_utf8(host(place)).ok()?.parse().ok()
+    let host = host(place);
+    let other = || str::from_utf8(host).ok()?.parse().ok();
+    dotted_quad(host).map(IpAddr::from).or_else(other)
+}
+
+/// Every request names one or two, and the general parser takes five times as long.
+fn dotted_quad(text: &[u8]) -> Option<[u8; 4]> {
+    let (mut octets, mut rest) = ([0; 4], text);
+    for (index, octet) in octets.iter_mut().enumerate() {
+        if index > 0 {
+            rest = rest.strip_prefix(b".")?;
+        }
+        let digit = |c: u8| u16::from(c - b'0');
+        let value;
+        (value, rest) = match *rest {
+            [
+                a @ b'1'..=b'9',
+                b @ b'0'..=b'9',
+                c @ b'0'..=b'9',
+                ref rest @ ..,
+            ] => (digit(a) * 100 + digit(b) * 10 + digit(c), rest),
+            [a @ b'1'..=b'9', b @ b'0'..=b'9', ref rest @ ..] => (digit(a) * 10 + digit(b), rest),
+            [a @ b'0'..=b'9', ref rest @ ..] => (digit(a), rest),
+            _ => return None,
+        };
+        *octet = value.try_into().ok()?;
+    }
+    rest.is_empty().then_some(octets)
 }
 
 fn host(place: &[u8]) -> &[u8] {
@@ -166,8 +197,16 @@ fn host(place: &[u8]) -> &[u8] {
     }
 }
 
+#[inline(always)]
+fn first_of<const N: usize>(text: &[u8], wanted: &[u8; N]) -> Option<usize> {
+    scan::position(text, |c| {
+        wanted.iter().fold(false, |is, &one| is | (c == one))
+    })
+}
+
+#[inline(always)]
 fn up_to<'a, const N: usize>(text: &'a [u8], ends: &[u8; N]) -> &'a [u8] {
-    let end = text.iter().position(|c| ends.iter().any(|end| end == c));
+    let end = first_of(text, ends);
     &text[..end.unwrap_or(text.len())]
 }
 
@@ -222,6 +261,21 @@ mod tests {
             identities("sip:ann@b.example")
         );
         assert_eq!(identities("<sip:Anonymous@anonymous.invalid>"), []);
+    }
+
+    #[test]
+    fn a_dotted_quad_is_what_the_standard_library_takes_for_one() {
+        let parts = ["", "0", "00", "01", "7", "19", "255", "256", "1000", "a"];
+        for text in parts
+            .iter()
+            .flat_map(|first| parts.map(|last| format!("{first}.0.2.{last}")))
+        {
+            let expected = text
+                .parse()
+                .ok()
+                .map(|address: std::net::Ipv4Addr| address.octets());
+            assert_eq!(dotted_quad(text.as_bytes()), expected, "{text}");
+        }
     }
 
     #[test]

@@ -20,6 +20,20 @@ pub(crate) fn unpack(packed: &[u8], indexes: Range<usize>) -> impl Iterator<Item
     })
 }
 
+/// The septets from this index on, and zeros past the end.
+#[inline]
+fn eight_septets(packed: &[u8], index: usize) -> [u8; 8] {
+    let rest = packed.get(index * 7 / 8..).unwrap_or_default();
+    let bits = match rest.first_chunk() {
+        Some(&octets) => u64::from_le_bytes(octets),
+        None => rest
+            .iter()
+            .rev()
+            .fold(0, |bits, &octet| bits << 8 | u64::from(octet)),
+    } >> (index * 7 % 8);
+    std::array::from_fn(|place| (bits >> (7 * place)) as u8 & 0x7f)
+}
+
 /// Appends the septets to `out`, from the first septet boundary after what it holds.
 pub(crate) fn pack(septets: &[u8], out: &mut Vec<u8>) {
     let first = septets_in(out.len());
@@ -67,41 +81,68 @@ impl Tables {
 /// Gathers text from pieces, any of which may end in the middle of a character.
 #[derive(Default)]
 pub(crate) struct Decoder {
-    text: String,
+    /// UTF-8.
+    text: Vec<u8>,
     escaped: bool,
     odd_octet: Option<u8>,
     high_surrogate: Option<u16>,
 }
 
 impl Decoder {
-    pub fn septets(&mut self, septets: impl Iterator<Item = u8>, tables: Tables) {
+    /// Those with these indexes, as far as `packed` holds them whole.
+    pub fn septets(&mut self, packed: &[u8], indexes: Range<usize>, tables: Tables) {
         self.end_ucs2();
-        let (plain, shifted) = (
-            tables::locking(tables.locking),
-            tables::single(tables.single),
-        );
-        self.text.reserve(septets.size_hint().0);
-        // Locals stay in registers, which fields behind `self` do not.
-        let (mut text, mut escaped) = (std::mem::take(&mut self.text), self.escaped);
-        for septet in septets {
-            let code = usize::from(septet & 0x7f);
-            // TS 23.038 6.2.1.1: an unknown shifted code shows the plain one; a gap shows a space.
-            match plain[code] {
-                _ if escaped => {
-                    escaped = false;
-                    text.push(shifted[code].or(plain[code]).unwrap_or(' '));
-                }
-                _ if septet == ESCAPE => escaped = true,
-                Some(character) if character.is_ascii() => text.push(character),
-                other => text.push(other.unwrap_or(' ')),
+        let (mut next, end) = (indexes.start, indexes.end.min(packed.len() * 8 / 7));
+        self.text.reserve(end.saturating_sub(next) + 16);
+        let ascii = tables::ascii(tables.locking);
+        while next < end {
+            // Most text is ASCII, which needs one look-up for each septet and no decision.
+            let septets = eight_septets(packed, next);
+            let run = u64::from_le_bytes(septets.map(|septet| ascii[usize::from(septet)]));
+            let plain = (run & 0x8080_8080_8080_8080).trailing_zeros() as usize / 8;
+            let count = if self.escaped {
+                0
+            } else {
+                plain.min(end - next)
+            };
+            let len = self.text.len();
+            self.text.extend_from_slice(&run.to_le_bytes());
+            self.text.truncate(len + count);
+            next += count;
+            if next < end
+                && let Some(&septet) = septets.get(count)
+            {
+                self.septet(septet, tables);
+                next += 1;
             }
         }
-        (self.text, self.escaped) = (text, escaped);
+    }
+
+    /// TS 23.038 6.2.1.1: an unknown shifted code shows the plain one; a gap shows a space.
+    fn septet(&mut self, septet: u8, tables: Tables) {
+        let code = usize::from(septet);
+        let plain = tables::locking(tables.locking)[code];
+        if std::mem::take(&mut self.escaped) {
+            self.push(tables::single(tables.single)[code].or(plain).unwrap_or(' '));
+        } else if septet == ESCAPE {
+            self.escaped = true;
+        } else {
+            self.push(plain.unwrap_or(' '));
+        }
+    }
+
+    #[inline]
+    fn push(&mut self, character: char) {
+        let (mut utf8, len) = ([0; 4], self.text.len());
+        let count = character.encode_utf8(&mut utf8).len();
+        // A copy of fixed size is no call.
+        self.text.extend_from_slice(&utf8);
+        self.text.truncate(len + count);
     }
 
     pub fn ucs2(&mut self, octets: &[u8]) {
         self.end_septets();
-        self.text.reserve(octets.len() * 3 / 2);
+        self.text.reserve(octets.len() * 3 / 2 + 4);
         let mut rest = octets;
         if let Some((&low, tail)) = octets.split_first()
             && let Some(high) = self.odd_octet.take()
@@ -112,7 +153,7 @@ impl Decoder {
         let (pairs, odd) = rest.as_chunks();
         for unit in pairs.iter().map(|&pair| u16::from_be_bytes(pair)) {
             match char::from_u32(unit.into()) {
-                Some(character) if self.high_surrogate.is_none() => self.text.push(character),
+                Some(character) if self.high_surrogate.is_none() => self.push(character),
                 _ => self.code_unit(unit),
             }
         }
@@ -128,27 +169,27 @@ impl Decoder {
         let is_high = (0xd800..0xdc00).contains(&unit);
         let waiting = std::mem::replace(&mut self.high_surrogate, is_high.then_some(unit));
         let units = waiting.into_iter().chain((!is_high).then_some(unit));
-        let characters = char::decode_utf16(units);
-        self.text
-            .extend(characters.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)));
+        for character in char::decode_utf16(units) {
+            self.push(character.unwrap_or(char::REPLACEMENT_CHARACTER));
+        }
     }
 
     fn end_septets(&mut self) {
         if std::mem::take(&mut self.escaped) {
-            self.text.push(' ');
+            self.push(' ');
         }
     }
 
     fn end_ucs2(&mut self) {
         self.odd_octet = None;
         if self.high_surrogate.take().is_some() {
-            self.text.push(char::REPLACEMENT_CHARACTER);
+            self.push(char::REPLACEMENT_CHARACTER);
         }
     }
 
     pub fn finish(mut self) -> String {
         self.end_septets();
         self.end_ucs2();
-        self.text
+        String::from_utf8(self.text).unwrap_or_default()
     }
 }

@@ -32,7 +32,7 @@ pub(super) struct Element<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Fault {
     CutHeader,
-    Overrun { length: usize, left: usize },
+    Overrun { length: u32, left: u32 },
     HugeLength,
     IndefinitePrimitive,
     NoEndOfContents,
@@ -131,13 +131,37 @@ impl<'a> Iterator for Elements<'a> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Element<'a>> {
-        let all = self.0;
-        let tag = *all.first()?;
+        // Nearly every element has a tag and a length of one octet each.
+        if let [tag, length @ ..0x80, ..] = *self.0
+            && tag & 0x1f != 0x1f
+            && let Some((whole, rest)) = self.0.split_at_checked(2 + usize::from(length))
+        {
+            self.0 = rest;
+            return Some(Element {
+                tag,
+                form: LengthForm::Shortest,
+                whole,
+                contents: &whole[2..],
+                fault: None,
+            });
+        }
+        let element = Element::first_in(self.0, *self.0.first()?);
+        self.0 = &self.0[element.whole.len()..];
+        Some(element)
+    }
+}
+
+impl<'a> Element<'a> {
+    #[inline(never)]
+    fn first_in(all: &'a [u8], tag: u8) -> Self {
         let (size, form, length) = match header(all) {
             Ok(Header { size, length, form }) => {
                 let left = all.len() - size;
                 let length = match length {
-                    Some(length) if length > left => Err(Fault::Overrun { length, left }),
+                    Some(length) if length > left => Err(Fault::Overrun {
+                        length: length as u32,
+                        left: left as u32,
+                    }),
                     Some(length) => Ok(length),
                     None => indefinite_length(&all[size..]),
                 };
@@ -151,15 +175,13 @@ impl<'a> Iterator for Elements<'a> {
         } else {
             0
         };
-        let (whole, rest) = all.split_at(end + trailer);
-        self.0 = rest;
-        Some(Element {
+        Self {
             tag,
             form,
-            whole,
+            whole: &all[..end + trailer],
             contents: &all[size..end],
             fault: length.err(),
-        })
+        }
     }
 }
 

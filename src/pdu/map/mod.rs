@@ -11,6 +11,7 @@ pub(crate) mod oddity;
 mod operations;
 mod parameters;
 mod schema;
+mod usual;
 mod walk;
 
 use std::slice;
@@ -24,6 +25,7 @@ pub(crate) use self::key::Key;
 use self::oddity::{MAP_ODDITIES, TCAP_ODDITIES};
 pub(crate) use self::parameters::{Parameters, waiting_flags};
 pub(crate) use self::schema::{alternatives, tag};
+use self::usual::UsualDialogue;
 use self::walk::{Collect, Walker};
 use super::field::{Field, Value, fields};
 use super::observer::{Observer, Silent};
@@ -97,6 +99,21 @@ impl<'a> Collect<'a> for Message<'a> {
             | Key::ProviderAbortReason => self.reason = Some((key, number())),
             _ => {}
         }
+    }
+
+    #[inline]
+    fn collect_usual(&mut self, tag: u8, contents: &'a [u8]) -> bool {
+        let Some(usual) = (tag == tag::DIALOGUE_PORTION)
+            .then(|| UsualDialogue::parse(contents))
+            .flatten()
+        else {
+            return false;
+        };
+        (self.has_dialogue, self.context) = (true, Some(usual.context));
+        if usual.is_acceptance {
+            (self.is_refusal, self.reason) = (false, Some((Key::UserDiagnostic, 0)));
+        }
+        true
     }
 }
 

@@ -116,6 +116,7 @@ pub(crate) mod tag {
     pub const CONTINUE: u8 = 0x65;
     pub const ABORT: u8 = 0x67;
 
+    pub const DIALOGUE_PORTION: u8 = 0x6b;
     pub const DIALOGUE_REQUEST: u8 = 0x60;
     pub const DIALOGUE_RESPONSE: u8 = 0x61;
     pub const DIALOGUE_ABORT: u8 = 0x64;
@@ -185,7 +186,7 @@ const DIALOGUES: &[Member] = &[
 ];
 
 #[rustfmt::skip]
-const DIALOGUE: Member = sequence(0x6b, "dialoguePortion", &[
+const DIALOGUE: Member = sequence(tag::DIALOGUE_PORTION, "dialoguePortion", &[
     sequence(0x28, "dialogue-external", &[
         leaf(0x06, DialogueSyntax),
         sequence(0xa0, "dialogue-value", &[named_choice("dialogue", DialogueType, DIALOGUES)]),

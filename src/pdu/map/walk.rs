@@ -22,6 +22,11 @@ pub(super) static CONTEXT_NAME: Field =
 /// Takes the contents of each element that has a key.
 pub(super) trait Collect<'a> {
     fn collect(&mut self, key: Key, contents: &'a [u8]);
+
+    /// May take a whole sequence that it knows to be sound, where nobody wants to see its fields.
+    fn collect_usual(&mut self, _tag: u8, _contents: &'a [u8]) -> bool {
+        false
+    }
 }
 
 pub(super) struct Walker<'a, 'o, O, C> {
@@ -161,10 +166,40 @@ impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
     }
 
     /// Returns whether the element held a value, from which it would be built again.
+    #[inline(always)]
     fn member(&mut self, member: &'static Member, element: Element<'a>) -> bool {
-        if let Some(version) = self
-            .version
-            .filter(|&version| !member.versions.contains(version) && !self.is_cut)
+        self.judge_version(member, element.whole);
+        let Shape::Choice(_, key, alternatives) = member.shape else {
+            return self.contents(member, element);
+        };
+        let Some(member) = alternatives.iter().find(|member| member.tag == element.tag) else {
+            return false;
+        };
+        if let Some(key) = key {
+            self.found.collect(key, &element.whole[..1]);
+            let header = &element.whole[..offset(element.whole, element.contents)];
+            self.observer
+                .field(&key.row().field, header, Value::Word(member.name()));
+        }
+        self.judge_version(member, element.whole);
+        let has_value = self.contents(member, element);
+        let has_two_forms = || alternatives[0].name() == "parameter";
+        if self.wants_oddities()
+            && key.is_none()
+            && (!has_value
+                || has_two_forms() && !member.versions.contains(self.version.unwrap_or(3)))
+        {
+            self.odd(member.name(), Odd::Present);
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn judge_version(&mut self, member: &'static Member, whole: &'a [u8]) {
+        if member.versions != ANY
+            && let Some(version) = self.version
+            && !member.versions.contains(version)
+            && !self.is_cut
         {
             let form = match member.name() {
                 "parameter" => "a SEQUENCE as this parameter",
@@ -174,21 +209,29 @@ impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
             self.observer.raise(
                 rule,
                 field,
-                element.whole,
+                whole,
                 format_args!("MAP version {version} does not have {form} in this place"),
             );
         }
-        if let Shape::Choice(_, key, alternatives) = member.shape {
-            return self.choice(key, alternatives, element);
-        }
+    }
+
+    /// Of any member but a choice.
+    #[inline(always)]
+    fn contents(&mut self, member: &'static Member, element: Element<'a>) -> bool {
         if let Some(fault) = element.fault {
             self.bad_ber(self.field_of(member), member.label(), element.whole, fault);
         }
-        if element.form != LengthForm::Shortest {
+        if self.wants_oddities() && element.form != LengthForm::Shortest {
             self.odd(member.name(), Odd::Length(element.form));
         }
         match member.shape {
             Shape::Leaf(key) => self.leaf(key, element),
+            Shape::Sequence(..)
+                if self.observer.view().is_none()
+                    && self.found.collect_usual(element.tag, element.contents) =>
+            {
+                true
+            }
             Shape::Sequence(name, members) => {
                 let has_value = self.members(name, members, element.contents);
                 if !has_value && member.is_optional {
@@ -200,63 +243,36 @@ impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
         }
     }
 
-    fn choice(
-        &mut self,
-        key: Option<Key>,
-        alternatives: &'static [Member],
-        element: Element<'a>,
-    ) -> bool {
-        let Some(member) = alternatives.iter().find(|member| member.tag == element.tag) else {
-            return false;
-        };
-        if let Some(key) = key {
-            let tag = &element.whole[..1];
-            self.found.collect(key, tag);
-            let header = &element.whole[..offset(element.whole, element.contents)];
-            self.observer
-                .field(&key.row().field, header, Value::Word(member.name()));
-        }
-        let has_value = self.member(member, element);
-        let has_two_forms = alternatives[0].name() == "parameter";
-        if self.wants_oddities()
-            && key.is_none()
-            && (!has_value || has_two_forms && !member.versions.contains(self.version.unwrap_or(3)))
-        {
-            self.odd(member.name(), Odd::Present);
-        }
-        true
-    }
-
+    #[inline(always)]
     fn leaf(&mut self, key: Key, element: Element<'a>) -> bool {
         let (row, contents) = (key.row(), element.contents);
-        let (field, sizes) = (&row.field, row.format.sizes());
-        if !sizes.contains(&contents.len()) {
-            let (label, size, least, most) =
-                (field.label, contents.len(), sizes.start(), sizes.end());
-            let allowed = if least == most {
-                least.to_string()
-            } else {
-                format!("{least} to {most}")
-            };
-            self.malformed(
-                field,
-                element.whole,
-                format_args!("{label} has {size} octets, not {allowed}"),
-            );
-        } else if let Format::Integer(least, most) = row.format
-            && let Some(number) =
-                ber::integer(contents).filter(|number| !(least..=most).contains(number))
-        {
-            self.malformed(
-                field,
-                element.whole,
-                format_args!("{} is {number}, not {least} to {most}", field.label),
-            );
+        let is_in_range = match row.format {
+            Format::Integer(least, most) => {
+                ber::integer(contents).is_some_and(|number| (least..=most).contains(&number))
+            }
+            format => format.sizes().contains(&contents.len()),
+        };
+        if !is_in_range {
+            self.out_of_range(key, element.whole, contents);
         }
         self.found.collect(key, contents);
         self.observer
             .view()
             .is_none_or(|view| self.show(key, element, view))
+    }
+
+    #[cold]
+    fn out_of_range(&mut self, key: Key, whole: &'a [u8], contents: &[u8]) {
+        let (field, format) = (&key.row().field, key.row().format);
+        let (label, size) = (field.label, contents.len());
+        let text = match (format, ber::integer(contents), format.sizes().into_inner()) {
+            (Format::Integer(least, most), Some(number), _) => {
+                format!("is {number}, not {least} to {most}")
+            }
+            (.., (least, most)) if least == most => format!("has {size} octets, not {least}"),
+            (.., (least, most)) => format!("has {size} octets, not {least} to {most}"),
+        };
+        self.malformed(field, whole, format_args!("{label} {text}"));
     }
 
     fn show(&mut self, key: Key, element: Element<'a>, view: View) -> bool {

@@ -189,10 +189,7 @@ pub fn join_text<'a>(parts: impl IntoIterator<Item = UserData<'a>>) -> Option<St
             let header = part.header();
             let first = alphabet::septets_in(header.map_or(0, |header| header.size()));
             let tables = header.map(|header| header.tables()).unwrap_or_default();
-            decoder.septets(
-                alphabet::unpack(part.octets, first..part.length.into()),
-                tables,
-            );
+            decoder.septets(part.octets, first..part.length.into(), tables);
         } else {
             decoder.ucs2(part.payload());
             if !parts

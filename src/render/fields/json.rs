@@ -26,7 +26,7 @@ impl Writer<'_> {
     }
 
     fn string(&mut self, text: &str) {
-        escape::json(text, self.0);
+        escape::json(text, |piece| self.0.extend_from_slice(piece.as_bytes()));
         self.0.push(b',');
     }
 

@@ -1,7 +1,6 @@
 //! JSON Lines. Records are written straight into the output, since a large trace has millions.
 
 use std::collections::BTreeMap;
-use std::io::Write;
 
 use super::{Ending, Verdict, View};
 use crate::Severity;
@@ -17,7 +16,7 @@ const FORMAT: u64 = 1;
 macro_rules! members {
     ($out:ident;) => {};
     ($out:ident; $key:literal: $value:expr, $($rest:tt)*) => {
-        put($out, concat!(",\"", $key, "\":"));
+        $out.push_str(concat!(",\"", $key, "\":"));
         Value::write(&$value, $out);
         members!($out; $($rest)*);
     };
@@ -34,27 +33,27 @@ pub(crate) struct JsonLines {
     /// The only kind of record to write, if not all.
     only: Option<&'static str>,
     /// The `file` member of the current timeline.
-    file: Vec<u8>,
-    line: Vec<u8>,
+    file: String,
+
     recent: RecentContents,
 }
 
 /// Sender, recipient and text of the latest transfers, as written. A message with one leg has the
 /// same, and usually follows soon.
 #[derive(Default)]
-struct RecentContents(Vec<(u64, Vec<u8>)>);
+struct RecentContents(Vec<(u64, String)>);
 
 impl RecentContents {
     const SIZE: usize = 512;
 
-    fn keep(&mut self, id: u64, members: &[u8]) {
+    fn keep(&mut self, id: u64, members: &str) {
         self.0.resize_with(Self::SIZE, Default::default);
         let slot = &mut self.0[id as usize % Self::SIZE];
         slot.0 = id;
         members.clone_into(&mut slot.1);
     }
 
-    fn of(&self, message: &Message) -> Option<&[u8]> {
+    fn of(&self, message: &Message) -> Option<&str> {
         let [leg] = message.legs.as_slice() else {
             return None;
         };
@@ -71,21 +70,19 @@ impl JsonLines {
         }
     }
 
+    #[inline]
     fn record(
         &mut self,
         record: &str,
         out: &mut String,
-        members: impl FnOnce(&mut Vec<u8>, &mut RecentContents),
+        members: impl FnOnce(&mut String, &mut RecentContents),
     ) {
         if self.only.is_none_or(|only| only == record) {
-            let line = &mut self.line;
-            line.clear();
-            put(line, "{\"record\":");
-            Name(record).write(line);
-            line.extend_from_slice(&self.file);
-            members(line, &mut self.recent);
-            put(line, "}\n");
-            out.extend(str::from_utf8(line));
+            out.push_str("{\"record\":");
+            Name(record).write(out);
+            out.push_str(&self.file);
+            members(out, &mut self.recent);
+            out.push_str("}\n");
         }
     }
 }
@@ -118,7 +115,7 @@ impl View for JsonLines {
     }
 }
 
-fn finding(finding: &Finding, out: &mut Vec<u8>) {
+fn finding(finding: &Finding, out: &mut String) {
     members! { out;
         "rule": Name(finding.rule.name()),
         "severity": Name(finding.severity.name()),
@@ -134,7 +131,7 @@ fn finding(finding: &Finding, out: &mut Vec<u8>) {
     }
 }
 
-fn transfer(transfer: &Shown<'_, Transfer>, recent: &mut RecentContents, out: &mut Vec<u8>) {
+fn transfer(transfer: &Shown<'_, Transfer>, recent: &mut RecentContents, out: &mut String) {
     members! { out;
         "id": transfer.id,
         "kind": Name(transfer.kind.name()),
@@ -162,12 +159,12 @@ fn transfer(transfer: &Shown<'_, Transfer>, recent: &mut RecentContents, out: &m
     }
 }
 
-fn message(message: &Shown<'_, Message>, recent: &RecentContents, out: &mut Vec<u8>) {
+fn message(message: &Shown<'_, Message>, recent: &RecentContents, out: &mut String) {
     members! { out;
         "transfers": List(|| message.legs.iter().map(|leg| leg.id)),
     }
     match recent.of(message) {
-        Some(members) => out.extend_from_slice(members),
+        Some(members) => out.push_str(members),
         None => content(&message.content(), out),
     }
     members! { out;
@@ -178,7 +175,7 @@ fn message(message: &Shown<'_, Message>, recent: &RecentContents, out: &mut Vec<
     }
 }
 
-fn content(content: &Content, out: &mut Vec<u8>) {
+fn content(content: &Content, out: &mut String) {
     members! { out;
         "from": content.from.as_deref(),
         "to": content.to.as_deref(),
@@ -186,7 +183,7 @@ fn content(content: &Content, out: &mut Vec<u8>) {
     }
 }
 
-fn summary(ending: &Ending<'_>, out: &mut Vec<u8>) {
+fn summary(ending: &Ending<'_>, out: &mut String) {
     let Ending { summary, tally, .. } = ending;
     let severities = [Severity::Error, Severity::Warning, Severity::Note];
     members! { out;
@@ -216,19 +213,15 @@ fn counts(pairs: impl IntoIterator<Item = (&'static str, u64)>) -> BTreeMap<&'st
     counts
 }
 
-fn put(out: &mut Vec<u8>, text: &str) {
-    out.extend_from_slice(text.as_bytes());
-}
-
 trait Value {
-    fn write(&self, out: &mut Vec<u8>);
+    fn write(&self, out: &mut String);
 }
 
 macro_rules! integers {
     ($($type:ty),*) => {$(
         impl Value for $type {
-            fn write(&self, out: &mut Vec<u8>) {
-                put(out, itoa::Buffer::new().format(*self));
+            fn write(&self, out: &mut String) {
+                out.push_str(itoa::Buffer::new().format(*self));
             }
         }
     )*};
@@ -236,16 +229,16 @@ macro_rules! integers {
 integers!(u8, u16, u32, u64);
 
 impl<T: Value + ?Sized> Value for &T {
-    fn write(&self, out: &mut Vec<u8>) {
+    fn write(&self, out: &mut String) {
         T::write(self, out);
     }
 }
 
 impl<T: Value> Value for Option<T> {
-    fn write(&self, out: &mut Vec<u8>) {
+    fn write(&self, out: &mut String) {
         match self {
             Some(value) => value.write(out),
-            None => put(out, "null"),
+            None => out.push_str("null"),
         }
     }
 }
@@ -254,66 +247,68 @@ impl<T: Value> Value for Option<T> {
 struct Name<T>(T);
 
 impl<T: AsRef<str>> Value for Name<T> {
-    fn write(&self, out: &mut Vec<u8>) {
-        out.push(b'"');
-        put(out, self.0.as_ref());
-        out.push(b'"');
+    fn write(&self, out: &mut String) {
+        out.push('"');
+        out.push_str(self.0.as_ref());
+        out.push('"');
     }
 }
 
 impl Value for str {
-    fn write(&self, out: &mut Vec<u8>) {
-        escape::json(self, out);
+    fn write(&self, out: &mut String) {
+        escape::json(self, |piece| out.push_str(piece));
     }
 }
 
 impl Value for Time {
-    fn write(&self, out: &mut Vec<u8>) {
-        let _ = write!(out, "\"{self}\"");
+    fn write(&self, out: &mut String) {
+        out.push('"');
+        self.append_to(out);
+        out.push('"');
     }
 }
 
 /// Seconds, exact to the nanosecond.
 impl Value for Span {
-    fn write(&self, out: &mut Vec<u8>) {
+    fn write(&self, out: &mut String) {
         const NANOS: u64 = 1_000_000_000;
         let nanos = self.0.max(0).unsigned_abs();
         (nanos / NANOS).write(out);
-        out.push(b'.');
+        out.push('.');
         // The added second gives the fraction its leading zeros.
         let mut digits = itoa::Buffer::new();
         let fraction = digits.format(NANOS + nanos % NANOS)[1..].trim_end_matches('0');
-        put(out, if fraction.is_empty() { "0" } else { fraction });
+        out.push_str(if fraction.is_empty() { "0" } else { fraction });
     }
 }
 
 struct List<F>(F);
 
 impl<F: Fn() -> I, I: Iterator<Item = u64>> Value for List<F> {
-    fn write(&self, out: &mut Vec<u8>) {
-        out.push(b'[');
+    fn write(&self, out: &mut String) {
+        out.push('[');
         for (index, value) in self.0().enumerate() {
             if index > 0 {
-                out.push(b',');
+                out.push(',');
             }
             value.write(out);
         }
-        out.push(b']');
+        out.push(']');
     }
 }
 
 impl Value for BTreeMap<&'static str, u64> {
-    fn write(&self, out: &mut Vec<u8>) {
-        out.push(b'{');
+    fn write(&self, out: &mut String) {
+        out.push('{');
         for (index, (name, count)) in self.iter().enumerate() {
             if index > 0 {
-                out.push(b',');
+                out.push(',');
             }
             name.write(out);
-            out.push(b':');
+            out.push(':');
             count.write(out);
         }
-        out.push(b'}');
+        out.push('}');
     }
 }
 
@@ -322,9 +317,9 @@ mod tests {
     use super::*;
 
     fn json(value: &(impl Value + ?Sized)) -> String {
-        let mut out = Vec::new();
+        let mut out = String::new();
         value.write(&mut out);
-        String::from_utf8(out).unwrap()
+        out
     }
 
     #[test]

@@ -36,7 +36,7 @@ impl Dialogue {
     pub fn judge_answer(
         &mut self,
         invocation: &mut Invocation,
-        component: &Component<'_>,
+        component: &Component,
         turn: &mut Turn<'_, '_>,
     ) {
         let Some(answer) = invocation.answer else {
@@ -72,7 +72,7 @@ impl Dialogue {
     fn unwanted(
         &self,
         invocation: &Invocation,
-        component: &Component<'_>,
+        component: &Component,
         turn: &Turn<'_, '_>,
     ) -> Option<Claim> {
         let (asked, name) = (invocation.request?.code?, invocation.name());
@@ -183,7 +183,7 @@ impl Dialogue {
     pub fn judge_stray_answer(
         &mut self,
         past: Option<Past>,
-        component: &Component<'_>,
+        component: &Component,
         turn: &mut Turn<'_, '_>,
     ) {
         let sender = self.party(turn.message.from_initiator);

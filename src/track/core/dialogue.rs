@@ -1,6 +1,7 @@
 //! One dialogue and its requests. Its answers are in `pairing`, and how it ends in `ending`.
 
 use arrayvec::ArrayVec;
+use smallvec::SmallVec;
 
 use super::invocation::{Invocation, Party, stamp, step};
 use super::{Network, reasons};
@@ -37,7 +38,7 @@ pub(super) struct Dialogue {
     pub has_heard_responder: bool,
     /// One of its messages is known to be missed or damaged.
     pub has_hole: bool,
-    pub open: Vec<Invocation>,
+    pub open: SmallVec<[Box<Invocation>; 2]>,
     pub past: ArrayVec<Past, MAX_PAST>,
     pub mt: Option<MtSeries>,
     /// The last answer, while nothing is open and the dialogue has not ended.
@@ -111,7 +112,7 @@ impl Turn<'_, '_> {
         step(label, self.event, self.message)
     }
 
-    pub fn start(&mut self, operation: Operation) -> Invocation {
+    pub fn start(&mut self, operation: Operation) -> Box<Invocation> {
         Invocation::start(operation, self.event, self.ledger)
     }
 }
@@ -137,7 +138,7 @@ impl Dialogue {
             has_heard_initiator: false,
             has_heard_responder: false,
             has_hole: false,
-            open: Vec::with_capacity(1),
+            open: SmallVec::new(),
             past: ArrayVec::new(),
             mt: None,
             pause: None,
@@ -256,9 +257,11 @@ impl Dialogue {
     fn resume_or_start(
         &mut self,
         operation: Operation,
-        request: Option<&Component<'_>>,
+        request: Option<&Component>,
         turn: &mut Turn<'_, '_>,
-    ) -> Invocation {
+    ) -> Box<Invocation> {
+        let request =
+            request.map(|request| (request, turn.message.tpdu(request).unwrap_or_default()));
         match turn
             .network
             .refusals
@@ -269,8 +272,8 @@ impl Dialogue {
         }
     }
 
-    pub fn take(&mut self, matches: impl Fn(&Invocation) -> bool) -> Option<Invocation> {
-        let place = self.open.iter().position(matches)?;
+    pub fn take(&mut self, matches: impl Fn(&Invocation) -> bool) -> Option<Box<Invocation>> {
+        let place = self.open.iter().position(|open| matches(open))?;
         Some(self.open.remove(place))
     }
 
@@ -283,7 +286,7 @@ impl Dialogue {
         self.past.push(past);
     }
 
-    fn remember_invoke(&mut self, component: &Component<'_>, fate: Fate, turn: &Turn<'_, '_>) {
+    fn remember_invoke(&mut self, component: &Component, fate: Fate, turn: &Turn<'_, '_>) {
         let (invoke_id, name) = (component.invoke_id, component.name);
         self.remember(Past {
             invoke_id,
@@ -293,7 +296,7 @@ impl Dialogue {
         });
     }
 
-    fn unreadable(&mut self, component: &Component<'_>, turn: &mut Turn<'_, '_>) {
+    fn unreadable(&mut self, component: &Component, turn: &mut Turn<'_, '_>) {
         self.has_hole = true;
         let mut invocation = (self.open.pop()).unwrap_or_else(|| turn.start(self.purpose));
         invocation.add_step(turn.step(component.name), turn.event, turn.message);
@@ -301,7 +304,7 @@ impl Dialogue {
         self.open.push(invocation);
     }
 
-    fn invoke(&mut self, operation: Operation, component: &Component<'_>, turn: &mut Turn<'_, '_>) {
+    fn invoke(&mut self, operation: Operation, component: &Component, turn: &mut Turn<'_, '_>) {
         let (event, message) = (turn.event, turn.message);
         if matches!(message.envelope, Envelope::Returned { .. }) && !self.open.is_empty() {
             return;
@@ -346,7 +349,7 @@ impl Dialogue {
 
     fn duplicate_invoke_id(
         &mut self,
-        first: Invocation,
+        first: Box<Invocation>,
         second: &mut Invocation,
         turn: &mut Turn<'_, '_>,
     ) {
@@ -371,7 +374,7 @@ impl Dialogue {
         self.leave_incomplete(first, reasons::ID_REUSED, turn.network, turn.ledger);
     }
 
-    fn inform(&mut self, component: &Component<'_>, turn: &mut Turn<'_, '_>) {
+    fn inform(&mut self, component: &Component, turn: &mut Turn<'_, '_>) {
         self.remember_invoke(component, Fate::NeverAnswered, turn);
         let mut routing = (self.take(|open| open.operation == Operation::Routing))
             .or_else(|| self.open.pop())
@@ -387,7 +390,7 @@ impl Dialogue {
 }
 
 impl Invocation {
-    fn is_repeated_by(&self, component: &Component<'_>, message: &CoreMessage<'_>) -> bool {
+    fn is_repeated_by(&self, component: &Component, message: &CoreMessage<'_>) -> bool {
         self.request.is_some_and(|request| {
             let transfer = &self.transfer;
             let is_same_message = transfer.octets(request.octets) == message.octets;

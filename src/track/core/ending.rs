@@ -22,7 +22,7 @@ const PAUSE: Span = Span::seconds(60);
 impl Invocation {
     fn deadline(&self) -> Time {
         self.since
-            + match (self.request, self.answer) {
+            + match (&self.request, &self.answer) {
                 (None, Some(_)) => DISORDER,
                 (Some(_), Some(_)) => PAUSE,
                 _ if self.is_never_answered() => self.timer().lower,
@@ -34,7 +34,7 @@ impl Invocation {
 impl Dialogue {
     /// `None` once there is nothing left to wait for.
     pub fn next_deadline(&self, now: Time) -> Option<Time> {
-        let open = self.open.iter().map(Invocation::deadline).min();
+        let open = self.open.iter().map(|open| open.deadline()).min();
         if open.is_some() || self.is_closed {
             return open;
         }
@@ -101,7 +101,7 @@ impl Dialogue {
     /// An abort or a returned message has ended an operation.
     fn break_off(
         &mut self,
-        mut invocation: Invocation,
+        mut invocation: Box<Invocation>,
         step: Step,
         failure: &str,
         turn: &mut Turn<'_, '_>,
@@ -133,7 +133,7 @@ impl Dialogue {
         }
     }
 
-    fn close_unanswered(&mut self, mut invocation: Invocation, turn: &mut Turn<'_, '_>) {
+    fn close_unanswered(&mut self, mut invocation: Box<Invocation>, turn: &mut Turn<'_, '_>) {
         if invocation.is_never_answered() {
             return self.leave_incomplete(
                 invocation,
@@ -240,7 +240,7 @@ impl Dialogue {
     /// Stops waiting for whatever an operation still lacks.
     fn give_up(
         &mut self,
-        mut invocation: Invocation,
+        mut invocation: Box<Invocation>,
         reason: &str,
         network: &mut Network,
         ledger: &mut Ledger<'_>,
@@ -325,7 +325,7 @@ impl Dialogue {
 
     pub fn leave_incomplete(
         &mut self,
-        mut invocation: Invocation,
+        mut invocation: Box<Invocation>,
         reason: &str,
         network: &mut Network,
         ledger: &mut Ledger<'_>,
@@ -337,7 +337,7 @@ impl Dialogue {
     /// Every transfer but a refused one leaves through here.
     pub fn conclude(
         &mut self,
-        invocation: Invocation,
+        invocation: Box<Invocation>,
         network: &mut Network,
         ledger: &mut Ledger<'_>,
     ) {

@@ -15,8 +15,11 @@ use crate::track::{Outcome, Stamp, Transfer};
 const MAX_HELD: usize = 256;
 const WAIT: Span = Span::seconds(5);
 
+/// A request with its TPDU, if it has one.
+type Sent<'a> = (&'a Component, &'a [u8]);
+
 struct Refused {
-    invocation: Invocation,
+    invocation: Box<Invocation>,
     initiator: Option<Address>,
     called: Option<Digits>,
     version: Option<u8>,
@@ -26,20 +29,15 @@ struct Refused {
 }
 
 impl Refused {
-    fn fits(
-        &self,
-        dialogue: &Dialogue,
-        operation: Operation,
-        request: Option<&Component<'_>>,
-    ) -> bool {
+    fn fits(&self, dialogue: &Dialogue, operation: Operation, request: Option<Sent<'_>>) -> bool {
         let (first, transfer) = (&self.invocation, &self.invocation.transfer);
         let is_same_request = match (first.request, request) {
-            (Some(old), Some(new)) => {
+            (Some(old), Some((new, tpdu))) => {
                 first.operation == operation
                     && old.parameters.msisdn == new.parameters.msisdn
                     && (old.parameters.imsi.zip(new.parameters.imsi))
                         .is_none_or(|(old, new)| old == new)
-                    && transfer.octets(transfer.tpdu) == new.tpdu.unwrap_or_default()
+                    && transfer.octets(transfer.tpdu) == tpdu
             }
             // An empty TC-BEGIN shows only whom it calls, and its context.
             _ => {
@@ -69,7 +67,7 @@ impl Refusals {
     pub fn hold(
         &mut self,
         dialogue: &Dialogue,
-        invocation: Invocation,
+        invocation: Box<Invocation>,
         failure: Claim,
         ledger: &mut Ledger<'_>,
     ) {
@@ -94,10 +92,10 @@ impl Refusals {
         &mut self,
         dialogue: &Dialogue,
         operation: Operation,
-        request: Option<&Component<'_>>,
+        request: Option<Sent<'_>>,
         at: Stamp,
         ledger: &mut Ledger<'_>,
-    ) -> Option<Transfer> {
+    ) -> Option<Box<Transfer>> {
         let version = dialogue.version?;
         let place = self
             .0

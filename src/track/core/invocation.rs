@@ -7,7 +7,7 @@ use crate::track::ledger::Ledger;
 use crate::track::{Blame, Kept, Kind, Stamp, Step, StepKind, Transfer};
 
 pub(super) struct Invocation {
-    pub transfer: Transfer,
+    pub transfer: Box<Transfer>,
     pub operation: Operation,
     pub invoke_id: Option<i8>,
     pub by_initiator: bool,
@@ -50,8 +50,8 @@ pub(super) struct Timer {
 }
 
 impl Invocation {
-    pub fn new(transfer: Transfer, operation: Operation, now: Time) -> Self {
-        Self {
+    pub fn new(transfer: Box<Transfer>, operation: Operation, now: Time) -> Box<Self> {
+        Box::new(Self {
             transfer,
             operation,
             invoke_id: None,
@@ -61,16 +61,11 @@ impl Invocation {
             answer: None,
             is_informed: false,
             overtaken_by: None,
-        }
+        })
     }
 
-    pub fn start(operation: Operation, event: &Event<'_>, ledger: &mut Ledger<'_>) -> Self {
-        let transfer = Transfer::new(
-            ledger.next_id(),
-            kind(operation),
-            event.conversation,
-            event.time,
-        );
+    pub fn start(operation: Operation, event: &Event<'_>, ledger: &mut Ledger<'_>) -> Box<Self> {
+        let transfer = ledger.start(kind(operation), event.conversation, event.time);
         Self::new(transfer, operation, ledger.now)
     }
 
@@ -160,7 +155,7 @@ impl Invocation {
 
     pub fn set_request(
         &mut self,
-        component: &Component<'_>,
+        component: &Component,
         event: &Event<'_>,
         message: &CoreMessage<'_>,
     ) {
@@ -179,8 +174,9 @@ impl Invocation {
         transfer.request.get_or_insert(at);
         transfer.core.more_messages = parameters.has(Key::MoreMessages);
         transfer.core.memory_available = parameters.says_memory_available();
-        if let Some(tpdu) = component.tpdu {
+        if let Some(tpdu) = message.tpdu(component) {
             transfer.tpdu = transfer.keep_part(octets, message.octets, tpdu);
+            transfer.gist = None;
         }
     }
 }

@@ -7,7 +7,7 @@ use crate::pdu::map::{Key, Operation, codes};
 use crate::track::{Outcome, Step};
 
 impl Dialogue {
-    pub fn answer(&mut self, component: &Component<'_>, turn: &mut Turn<'_, '_>) {
+    pub fn answer(&mut self, component: &Component, turn: &mut Turn<'_, '_>) {
         if matches!(turn.message.envelope, Envelope::Returned { .. }) {
             return;
         }
@@ -69,7 +69,7 @@ impl Dialogue {
         transfer.map_error = transfer.core.error.filter(|_| is_map);
         transfer.rp_cause = parameters.rp_cause;
         transfer.diameter_result = parameters.diameter_result;
-        if let Some(report) = component.tpdu {
+        if let Some(report) = turn.message.tpdu(component) {
             transfer.report = transfer.keep_part(octets, turn.message.octets, report);
         }
         self.judge_answer(&mut invocation, component, turn);
@@ -125,9 +125,9 @@ impl Dialogue {
     /// An answer that fits no open request. Returns the transfer that it makes, if any.
     fn without_request(
         &mut self,
-        component: &Component<'_>,
+        component: &Component,
         turn: &mut Turn<'_, '_>,
-    ) -> Option<Invocation> {
+    ) -> Option<Box<Invocation>> {
         let by_initiator = !turn.message.from_initiator;
         let named = |past: &&Past| {
             past.invoke_id == component.invoke_id && past.by_initiator == by_initiator

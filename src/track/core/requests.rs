@@ -59,7 +59,7 @@ impl Dialogue {
     pub fn judge_format(
         &mut self,
         invocation: &mut Invocation,
-        component: &Component<'_>,
+        component: &Component,
         turn: &mut Turn<'_, '_>,
     ) {
         if let Some(claim) = self.pending.take() {
@@ -73,8 +73,9 @@ impl Dialogue {
                 self.fault(invocation, turn.claim(*rule, text), turn);
             }
         }
-        if let Some(tpdu) = component
-            .tpdu
+        if let Some(tpdu) = turn
+            .message
+            .tpdu(component)
             .filter(|tpdu| component.parameters.is_sound && !tpdu.is_empty())
         {
             super::tpdu::judge(invocation, component.kind, tpdu, turn);
@@ -84,7 +85,7 @@ impl Dialogue {
     pub fn judge_request(
         &mut self,
         invocation: &mut Invocation,
-        component: &Component<'_>,
+        component: &Component,
         turn: &mut Turn<'_, '_>,
     ) {
         let fields = &component.parameters;
@@ -135,7 +136,7 @@ impl Dialogue {
         }
     }
 
-    fn misplaced(&self, component: &Component<'_>, turn: &Turn<'_, '_>) -> Option<Claim> {
+    fn misplaced(&self, component: &Component, turn: &Turn<'_, '_>) -> Option<Claim> {
         let (code, operation, name) = (component.code?, component.operation?, component.name);
         let sender = self.party(turn.message.from_initiator);
         let text = if self.is_begun
@@ -164,7 +165,7 @@ impl Dialogue {
         Some(turn.claim(Rule::MAP_OPERATION_NOT_IN_CONTEXT, text))
     }
 
-    fn mo_addresses(&self, component: &Component<'_>, turn: &Turn<'_, '_>) -> Option<Claim> {
+    fn mo_addresses(&self, component: &Component, turn: &Turn<'_, '_>) -> Option<Claim> {
         let (fields, name) = (&component.parameters, component.name);
         if !fields.has(Key::DaSmsc) || !fields.has(Key::OaMsisdn) {
             let text = format!("{name} has {}", addresses(fields));

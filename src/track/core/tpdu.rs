@@ -8,6 +8,7 @@ use crate::pdu::map::Operation;
 use crate::pdu::observer::Faults;
 use crate::pdu::tp::{self, Container};
 use crate::track::Blame;
+use crate::track::gist::Gist;
 use crate::track::ledger::Claim;
 
 pub(super) fn judge(
@@ -38,5 +39,11 @@ pub(super) fn judge(
         turn.ledger
             .raise(&mut invocation.transfer, claim.blame(author));
     });
-    _ = tp::parse(tpdu, direction, container, &mut observer);
+    let parsed = tp::parse(tpdu, direction, container, &mut observer);
+    if let Ok(tpdu) = &parsed
+        && kind == ComponentKind::Invoke
+        && matches!(invocation.operation, Operation::Mo | Operation::Mt)
+    {
+        invocation.transfer.gist = Gist::of(tpdu);
+    }
 }

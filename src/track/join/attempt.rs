@@ -13,13 +13,22 @@ use crate::track::subscriber::Identity;
 use crate::track::{Kind, Leg, Outcome, Stamp};
 
 /// How far an attempt got.
-#[derive(Clone)]
 pub(super) struct Verdict {
     pub outcome: Outcome,
     /// The transfer that shows it.
     pub id: u64,
     pub reason: Option<String>,
     pub end: Time,
+}
+
+impl Verdict {
+    /// Leaves it without its reason.
+    pub fn take(&mut self) -> Self {
+        Self {
+            reason: self.reason.take(),
+            ..*self
+        }
+    }
 }
 
 pub(super) struct Attempt {

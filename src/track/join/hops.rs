@@ -15,9 +15,8 @@ use super::{Carriers, joints};
 use crate::bounded::Table;
 use crate::time::{Span, Time};
 
-use crate::track::gist::digest;
 use crate::track::ledger::Ledger;
-use crate::track::{Kind, Outcome, Record};
+use crate::track::{Kind, Outcome};
 
 const MAX_WAITING: usize = 8192;
 /// With more legs of one TPDU than this, only those that name their subscriber are joined.
@@ -31,9 +30,20 @@ pub(super) type Legs = SmallVec<[Box<Sighting>; 4]>;
 
 #[derive(Default)]
 struct Alike {
-    ids: SmallVec<[u64; 4]>,
+    ids: SmallVec<[u64; 2]>,
     /// With those that found no room.
-    count: usize,
+    count: u32,
+    /// One has found no room, so all are listed by name too.
+    is_crowded: bool,
+}
+
+impl Alike {
+    fn add(&mut self, id: u64) {
+        self.count += 1;
+        if self.ids.len() < MAX_ALIKE {
+            self.ids.push(id);
+        }
+    }
 }
 
 pub(super) struct Hops {
@@ -43,7 +53,7 @@ pub(super) struct Hops {
     due: Time,
     /// The highest id that has been first.
     reached: u64,
-    /// By payload, and by payload and IMSI.
+    /// By payload and, where that is crowded, by payload and IMSI.
     alike: HashMap<u64, Alike>,
     /// Answered legs whose request in the core may still be open.
     unmatched: Table<u64, Box<Sighting>>,
@@ -64,20 +74,22 @@ impl Default for Hops {
 impl Hops {
     pub fn add(&mut self, mut sighting: Box<Sighting>, carriers: Carriers) {
         let id = sighting.leg.id;
-        if let Some(payload) = carriers.can_overlap().then(|| sighting.payload()).flatten() {
-            sighting.keys = [
-                Some(payload),
-                sighting.leg.imsi.map(|imsi| digest((payload, imsi))),
-            ];
-            for key in sighting.keys.into_iter().flatten() {
-                let alike = self.alike.entry(key).or_default();
-                alike.count += 1;
-                if alike.ids.len() < MAX_ALIKE {
-                    alike.ids.push(id);
+        sighting.key = carriers.can_overlap().then(|| sighting.payload()).flatten();
+        if let Some(key) = sighting.key {
+            let alike = self.alike.entry(key).or_default();
+            let is_crowded = alike.is_crowded || alike.ids.len() == MAX_ALIKE;
+            let earlier = (is_crowded && !alike.is_crowded).then(|| alike.ids.clone());
+            alike.is_crowded = is_crowded;
+            alike.add(id);
+            for id in earlier.iter().flatten() {
+                if let Some(leg) = self.waiting.get_mut(id) {
+                    list_by_name(leg, &mut self.alike);
                 }
             }
+            if is_crowded {
+                list_by_name(&mut sighting, &mut self.alike);
+            }
         }
-
         self.waiting.insert(id, sighting);
         self.set_due(carriers);
     }
@@ -107,16 +119,20 @@ impl Hops {
     /// Judges the joints of the earliest leg, and reports the transfers that were held for that.
     pub fn take_earliest(&mut self, carriers: Carriers, ledger: &mut Ledger) -> Option<Attempt> {
         let (id, first) = self.waiting.pop_first()?;
-        self.unlist(&first);
+        let has_company = self.unlist(&first);
         self.reached = self.reached.max(id);
         let due = first.due;
         let was_over_cap = self.waiting.len() >= MAX_WAITING;
-        let mut legs = self.gather(first);
+        let mut legs = if has_company {
+            self.gather(first)
+        } else {
+            smallvec::smallvec![first]
+        };
         // Where legs come in pairs, or this one is very young, its partner may still be open.
         let is_young = due - ledger.now > longest_leg(ledger) - LEEWAY;
         if was_over_cap
             && legs.len() == 1
-            && legs[0].keys[0].is_some()
+            && legs[0].key.is_some()
             && (carriers.spans_both() || is_young)
         {
             ledger.evicted("waiting-legs", 1);
@@ -126,7 +142,7 @@ impl Hops {
             self.judge(&mut legs, ledger);
         }
         for transfer in legs.iter_mut().filter_map(|leg| leg.held.take()) {
-            ledger.report.record(Record::Transfer(&transfer));
+            ledger.report_transfer(transfer);
         }
         let awaits_core = carriers.spans_both() && legs.iter().all(|leg| !leg.is_core());
         let attempt = Attempt::of(&mut legs, awaits_core);
@@ -134,7 +150,7 @@ impl Hops {
             .into_iter()
             .filter(|leg| awaits_core && leg.answer.is_some())
             .max_by_key(|leg| leg.depth())
-            && let Some(key) = leg.keys[1]
+            && let Some(key) = leg.named_key()
         {
             self.unmatched.insert(key, ledger.now, leg);
         }
@@ -145,8 +161,9 @@ impl Hops {
         if let [core] = legs.as_mut_slice()
             && core.is_core()
             && core.answer.is_none()
-            && let Some(mut radio) =
-                core.keys[1].and_then(|key| self.unmatched.remove(&key, ledger.now))
+            && let Some(mut radio) = core
+                .named_key()
+                .and_then(|key| self.unmatched.remove(&key, ledger.now))
             && (radio.leg.start - core.leg.start).abs() <= LEEWAY + LEEWAY
         {
             return joints::judge_pair(&mut radio, core, ledger);
@@ -154,23 +171,34 @@ impl Hops {
         joints::judge(legs, ledger);
     }
 
-    fn unlist(&mut self, sighting: &Sighting) {
-        for key in sighting.keys.into_iter().flatten() {
-            if let Entry::Occupied(mut entry) = self.alike.entry(key) {
-                let alike = entry.get_mut();
-                alike.ids.retain(|other| *other != sighting.leg.id);
-                alike.count -= 1;
-                if alike.count == 0 {
-                    entry.remove();
-                }
+    /// Returns whether other legs have its payload.
+    fn unlist(&mut self, sighting: &Sighting) -> bool {
+        let mut unlist = |key| {
+            let Entry::Occupied(mut entry) = self.alike.entry(key) else {
+                return false;
+            };
+            let alike = entry.get_mut();
+            alike.count -= 1;
+            if alike.count == 0 {
+                entry.remove();
+                return false;
             }
+            alike.ids.retain(|other| *other != sighting.leg.id);
+            true
+        };
+        if sighting.is_listed_by_name {
+            sighting.named_key().map(&mut unlist);
         }
+        sighting.key.is_some_and(unlist)
     }
 
     /// The waiting legs with the same payload, earliest first.
     fn candidates(&self, first: &Sighting) -> SmallVec<[&Sighting; 8]> {
-        let [all, named] = first.keys.map(|key| self.alike.get(&key?));
-        let alike = all.filter(|all| all.count == all.ids.len()).or(named);
+        let listed = |key: Option<u64>| self.alike.get(&key?);
+        let alike = match listed(first.key) {
+            Some(all) if all.count as usize > all.ids.len() => listed(first.named_key()),
+            all => all,
+        };
         let ids = alike.into_iter().flat_map(|alike| &alike.ids);
         let mut found: SmallVec<[&Sighting; 8]> = ids
             .filter_map(|id| self.waiting.get(id))
@@ -181,9 +209,6 @@ impl Hops {
     }
 
     fn gather(&mut self, first: Box<Sighting>) -> Legs {
-        if first.keys[0].is_none() {
-            return smallvec::smallvec![first];
-        }
         let (partners, twins) = self.choose(&first);
         for id in twins {
             self.waiting
@@ -192,7 +217,7 @@ impl Hops {
         }
         let mut legs: Legs = smallvec::smallvec![first];
         legs.extend(partners.iter().filter_map(|id| self.waiting.remove(id)));
-        legs[1..].iter().for_each(|leg| self.unlist(leg));
+        legs[1..].iter().for_each(|leg| _ = self.unlist(leg));
         legs
     }
 
@@ -227,6 +252,13 @@ impl Hops {
             }
         }
         (chosen[1..].iter().map(|leg| leg.leg.id).collect(), doubtful)
+    }
+}
+
+fn list_by_name(leg: &mut Sighting, alike: &mut HashMap<u64, Alike>) {
+    if let Some(key) = leg.named_key() {
+        leg.is_listed_by_name = true;
+        alike.entry(key).or_default().add(leg.leg.id);
     }
 }
 

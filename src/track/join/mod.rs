@@ -12,8 +12,8 @@ mod threads;
 use self::hops::Hops;
 use self::sighting::Sighting;
 use self::threads::Threads;
+use super::Transfer;
 use super::ledger::Ledger;
-use super::{Record, Transfer};
 use crate::event::Carrier;
 
 /// The carriers that have shown SMS so far.
@@ -63,14 +63,14 @@ impl Join {
         }
     }
 
-    fn take(&mut self, mut transfer: Transfer, ledger: &mut Ledger) {
-        let mut sighting = Box::new(Sighting::of(&transfer, ledger));
+    fn take(&mut self, mut transfer: Box<Transfer>, ledger: &mut Ledger) {
+        let mut sighting = Sighting::of(&transfer, ledger);
         joints::judge_more_messages(&sighting, &mut transfer, ledger);
         // A finding on a joint should reach the transfer before that is reported.
         if self.carriers.spans_both() {
-            sighting.held = Some(Box::new(transfer));
+            sighting.held = Some(transfer);
         } else {
-            ledger.report.record(Record::Transfer(&transfer));
+            ledger.report_transfer(transfer);
         }
         self.hops.add(sighting, self.carriers);
         while self.hops.is_over_cap() {
@@ -96,7 +96,7 @@ impl Join {
     }
 
     fn join_earliest(&mut self, ledger: &mut Ledger) {
-        if let Some(attempt) = self.hops.take_earliest(self.carriers, ledger) {
+        if let Some(attempt) = &mut self.hops.take_earliest(self.carriers, ledger) {
             self.threads.add(attempt, self.carriers, ledger);
         }
     }

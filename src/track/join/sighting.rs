@@ -39,14 +39,16 @@ pub(super) struct Sighting {
     pub accepted_at: Option<Timestamp>,
     /// Two phones sent or received this TPDU at once, and nothing tells their legs apart.
     pub is_ambiguous: bool,
-    /// Its keys in the index of waiting legs.
-    pub keys: [Option<u64>; 2],
+    /// Its payload, if it is in the index of waiting legs.
+    pub key: Option<u64>,
+    /// It is there under [`Self::named_key`] too.
+    pub is_listed_by_name: bool,
     /// The transfer, if it has not been reported yet.
     pub held: Option<Box<Transfer>>,
 }
 
 impl Sighting {
-    pub fn of(transfer: &Transfer, ledger: &mut Ledger) -> Self {
+    pub fn of(transfer: &Transfer, ledger: &mut Ledger) -> Box<Self> {
         let conversation = transfer.conversation;
         let (tpdu, report) = (
             transfer.octets(transfer.tpdu),
@@ -67,7 +69,7 @@ impl Sighting {
         let first_frame = transfer.steps.first().map_or(0, |step| step.at.frame);
         let is_submit_report =
             transfer.kind == Kind::Mo && transfer.outcome == Outcome::Acked && !report.is_empty();
-        Self {
+        Box::new(Self {
             leg: Leg {
                 id: transfer.id,
                 kind: transfer.kind,
@@ -104,9 +106,10 @@ impl Sighting {
             report: (!report.is_empty()).then(|| digest(report)),
             accepted_at: is_submit_report.then(|| accepted_at(report)).flatten(),
             is_ambiguous: false,
-            keys: [None; 2],
+            key: None,
+            is_listed_by_name: false,
             held: None,
-        }
+        })
     }
 
     pub fn is_core(&self) -> bool {
@@ -123,6 +126,11 @@ impl Sighting {
             Kind::Ready if self.core.memory_available => Some(digest(Kind::Smma)),
             _ => None,
         }
+    }
+
+    /// Its payload together with its IMSI.
+    pub fn named_key(&self) -> Option<u64> {
+        Some(digest((self.key?, self.leg.imsi?)))
     }
 
     pub fn overlaps(&self, other: &Self) -> bool {

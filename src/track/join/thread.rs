@@ -1,5 +1,7 @@
 //! One short message while more can still join it: its parts, and how far each got.
 
+use std::mem::take;
+
 use smallvec::SmallVec;
 
 use super::attempt::{Attempt, Verdict};
@@ -15,6 +17,9 @@ use crate::{Direction, Rule};
 
 /// TP-ST from here on means that the service centre has given up (TS 23.040 9.2.3.15).
 const FIRST_FINAL_FAILURE: u8 = 0x40;
+
+/// A submit in the core leaves five clues.
+pub(super) type Keys = SmallVec<[u64; 5]>;
 
 pub(super) struct Part {
     pub number: u8,
@@ -56,7 +61,7 @@ pub(super) struct Thread {
     /// The sender and the recipient, as [`Gist::party`] gives them.
     pub parties: [Option<u64>; 2],
     /// What it is found by.
-    pub keys: SmallVec<[u64; 2]>,
+    pub keys: Keys,
     pub expires: Time,
     numbers: [Option<Digits>; 2],
     opening: Option<Box<Opening>>,
@@ -72,7 +77,7 @@ impl Thread {
     }
 
     /// A submit or a delivery of one of its parts.
-    pub fn add(&mut self, attempt: Attempt) {
+    pub fn add(&mut self, attempt: &mut Attempt) {
         let (gist, is_mt) = (attempt.gist, attempt.kind == Kind::Mt);
         let concatenation = gist.and_then(|gist| gist.concatenation);
         let number = concatenation.map_or(1, |parts| parts.part);
@@ -100,7 +105,7 @@ impl Thread {
         {
             self.numbers[0] = sender_of(&attempt.tpdu);
         }
-        self.legs.extend(attempt.legs);
+        self.add_legs(attempt);
         let index = self.parts.partition_point(|part| part.number < number);
         if self
             .parts
@@ -117,7 +122,7 @@ impl Thread {
                 number,
                 data,
                 direction,
-                tpdu: attempt.tpdu,
+                tpdu: take(&mut attempt.tpdu),
                 submit: None,
                 deliver: None,
                 awaits_report: false,
@@ -135,14 +140,18 @@ impl Thread {
             .as_ref()
             .is_none_or(|earlier| earlier.outcome != Outcome::Acked)
         {
-            *stage = Some(attempt.verdict);
+            *stage = Some(attempt.verdict.take());
         }
         if is_mt {
             self.unrouted = None;
         }
     }
 
-    pub fn add_status_report(&mut self, attempt: Attempt, gist: &Gist) {
+    pub fn add_legs(&mut self, attempt: &Attempt) {
+        self.legs.extend_from_slice(&attempt.legs);
+    }
+
+    pub fn add_status_report(&mut self, attempt: &mut Attempt, gist: &Gist) {
         // Of several parts, the one that failed counts.
         if self
             .status
@@ -150,12 +159,12 @@ impl Thread {
         {
             self.status = Some((gist.status, attempt.verdict.id));
         }
-        self.legs.extend(attempt.legs);
+        self.add_legs(attempt);
     }
 
-    pub fn add_failed_routing(&mut self, attempt: Attempt) {
-        self.unrouted = Some(Box::new(attempt.verdict));
-        self.legs.extend(attempt.legs);
+    pub fn add_failed_routing(&mut self, attempt: &mut Attempt) {
+        self.unrouted = Some(Box::new(attempt.verdict.take()));
+        self.add_legs(attempt);
     }
 
     /// It is closed before its time, so a part that it lacks is no finding.
@@ -226,7 +235,8 @@ impl Thread {
         })
     }
 
-    pub fn report(mut self, ledger: &mut Ledger) {
+    /// Leaves it empty.
+    pub fn report(&mut self, ledger: &mut Ledger) {
         if let Some(opening) = self.opening.take()
             && let Some(missing) = self.missing_parts()
             && !ledger.gap_after(opening.conversation.path, opening.at.frame)
@@ -244,7 +254,7 @@ impl Thread {
             None => (Outcome::Acked, None, None),
         };
         ledger.report.record(Record::Message(&Message {
-            legs: self.legs,
+            legs: take(&mut self.legs),
             outcome,
             stopped_at,
             reason,
@@ -252,8 +262,8 @@ impl Thread {
             numbers: self.numbers,
             parts: self
                 .parts
-                .into_iter()
-                .map(|part| (part.direction, part.tpdu))
+                .iter_mut()
+                .map(|part| (part.direction, take(&mut part.tpdu)))
                 .collect(),
         }));
     }

@@ -3,13 +3,13 @@
 
 use std::collections::hash_map::Entry;
 
+use arrayvec::ArrayVec;
 use foldhash::HashMap;
-use smallvec::SmallVec;
 
 use super::Carriers;
 use super::attempt::Attempt;
 use super::hops::longest_leg;
-use super::thread::Thread;
+use super::thread::{Keys, Thread};
 use crate::Rule;
 use crate::bounded::Table;
 use crate::digits::Digits;
@@ -71,7 +71,7 @@ impl Default for Threads {
 }
 
 impl Threads {
-    pub fn add(&mut self, attempt: Attempt, carriers: Carriers, ledger: &mut Ledger) {
+    pub fn add(&mut self, attempt: &mut Attempt, carriers: Carriers, ledger: &mut Ledger) {
         self.expire(ledger.steady(attempt.start), ledger);
         self.window_ends = ledger.steady(attempt.verdict.end) + ledger.settings.join_window;
         match (attempt.kind, attempt.gist) {
@@ -99,7 +99,7 @@ impl Threads {
                 {
                     self.extend(id, ledger, |thread| match attempt.kind {
                         Kind::Routing => thread.add_failed_routing(attempt),
-                        _ => thread.legs.extend(attempt.legs),
+                        _ => thread.add_legs(attempt),
                     });
                 }
             }
@@ -107,13 +107,13 @@ impl Threads {
         }
     }
 
-    fn add_transmission(&mut self, mut attempt: Attempt, carriers: Carriers, ledger: &mut Ledger) {
+    fn add_transmission(&mut self, attempt: &mut Attempt, carriers: Carriers, ledger: &mut Ledger) {
         let found = attempt
             .gist
-            .and_then(|gist| self.thread_of(&attempt, &gist, ledger));
+            .and_then(|gist| self.thread_of(attempt, &gist, ledger));
         let clues = attempt
             .gist
-            .map(|gist| clues_left_by(&attempt, &gist, carriers))
+            .map(|gist| clues_left_by(attempt, &gist, carriers))
             .unwrap_or_default();
         let (id, awaits_core) = (found.unwrap_or(attempt.legs[0].id), attempt.awaits_core);
         if attempt.kind == Kind::Mt && carriers.core != 0 {
@@ -128,10 +128,11 @@ impl Threads {
             thread.add(attempt);
             return thread.report(ledger);
         }
-        self.open.entry(id).or_default();
-        for clue in &clues {
-            self.register(clue, id);
-        }
+        let keys: Keys = clues
+            .iter()
+            .filter_map(|clue| self.register(clue, id))
+            .collect();
+        self.open.entry(id).or_default().keys.extend(keys);
         self.extend(id, ledger, |thread| thread.add(attempt));
         if !awaits_core
             && self
@@ -229,11 +230,22 @@ impl Threads {
             .map(|_| holder.thread)
     }
 
-    fn register(&mut self, clue: &Clue, id: u64) {
+    /// Returns its key, unless the thread has this clue already.
+    fn register(&mut self, clue: &Clue, id: u64) -> Option<u64> {
         let key = digest(clue);
-        let before = self.clues.get(&key).copied();
-        if before.is_some_and(|before| before.thread == id) {
-            return;
+        let mut holder = Holder {
+            thread: id,
+            has_rival: false,
+        };
+        let before = match self.clues.entry(key) {
+            Entry::Occupied(before) => before.into_mut(),
+            Entry::Vacant(place) => {
+                place.insert(holder);
+                return Some(key);
+            }
+        };
+        if before.thread == id {
+            return None;
         }
         let is_rival = |rival: &Thread| match clue {
             // One phone takes a reference again only for its next message.
@@ -245,19 +257,12 @@ impl Threads {
                     .is_none_or(|verdict| verdict.outcome != Outcome::Acked)
             }),
         };
-        let has_rival = before
-            .and_then(|before| self.open.get(&before.thread))
+        holder.has_rival = self
+            .open
+            .get(&before.thread)
             .is_some_and(|rival| is_rival(rival));
-        self.clues.insert(
-            key,
-            Holder {
-                thread: id,
-                has_rival,
-            },
-        );
-        if let Some(thread) = self.open.get_mut(&id) {
-            thread.keys.push(key);
-        }
+        *before = holder;
+        Some(key)
     }
 
     fn extend(&mut self, id: u64, ledger: &mut Ledger, work: impl FnOnce(&mut Thread)) {
@@ -287,7 +292,7 @@ impl Threads {
     }
 
     fn close(&mut self, id: u64, ledger: &mut Ledger) {
-        let Some(thread) = self.open.remove(&id) else {
+        let Some(mut thread) = self.open.remove(&id) else {
             return;
         };
         for &key in &thread.keys {
@@ -341,8 +346,8 @@ fn parts_clue(attempt: &Attempt, gist: &Gist) -> Option<Clue> {
 }
 
 /// What a later attempt could find this one's message by.
-fn clues_left_by(attempt: &Attempt, gist: &Gist, carriers: Carriers) -> SmallVec<[Clue; 4]> {
-    let mut clues = SmallVec::new();
+fn clues_left_by(attempt: &Attempt, gist: &Gist, carriers: Carriers) -> ArrayVec<Clue, 8> {
+    let mut clues = ArrayVec::new();
     let outcome = attempt.verdict.outcome;
     if outcome != Outcome::Acked || attempt.awaits_core {
         clues.push(retry_clue(attempt, gist));

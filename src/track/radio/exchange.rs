@@ -35,7 +35,7 @@ pub(super) enum Answered {
 }
 
 pub(super) struct Exchange {
-    pub transfer: Transfer,
+    pub transfer: Box<Transfer>,
     /// The direction of the request.
     pub opener: Direction,
     /// The first message that was seen.
@@ -76,7 +76,7 @@ impl Exchange {
         let mut smr = [RpState::WaitToSendRpAck; 2];
         smr[opener.index()] = RpState::WaitForRpAck;
         Self {
-            transfer: Transfer::new(cx.ledger.next_id(), kind, conversation, when.at.time),
+            transfer: cx.ledger.start(kind, conversation, when.at.time),
             opener,
             began: when,
             asked: None,

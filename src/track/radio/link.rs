@@ -95,9 +95,10 @@ impl Link {
             for (end, known) in merged.ends.iter_mut().zip(self.conversation.ends) {
                 end.address = end.address.or(known.address);
             }
-            self.conversation = merged;
-            self.exchanges()
-                .for_each(|exchange| exchange.transfer.conversation = merged);
+            if std::mem::replace(&mut self.conversation, merged) != merged {
+                self.exchanges()
+                    .for_each(|exchange| exchange.transfer.conversation = merged);
+            }
         }
     }
 

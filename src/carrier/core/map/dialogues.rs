@@ -1,6 +1,8 @@
 //! Finds the dialogue of a TCAP message. A transaction id is unique only within the node that
 //! chose it, and that node's address can look different on the way back.
 
+use smallvec::SmallVec;
+
 use crate::Direction;
 use crate::bounded::Table;
 use crate::carrier::core::exchanges::{DISORDER, OPEN_LIFE};
@@ -67,12 +69,14 @@ fn likeness(a: &Address, b: &Address) -> u8 {
 
 const IDENTICAL: u8 = 5;
 
+type OneOrMore<T> = SmallVec<[T; 1]>;
+
 pub(super) struct Dialogues {
-    by_initiator: Table<TransactionId, Vec<Dialogue>>,
+    by_initiator: Table<TransactionId, OneOrMore<Box<Dialogue>>>,
     /// From the responder's id to the initiator's.
-    by_responder: Table<TransactionId, Vec<(TransactionId, ConversationId)>>,
+    by_responder: Table<TransactionId, OneOrMore<(TransactionId, ConversationId)>>,
     /// Dialogues that ended before their TC-BEGIN was seen.
-    early: Table<TransactionId, Dialogue>,
+    early: Table<TransactionId, Box<Dialogue>>,
     crowded_out: u64,
 }
 
@@ -94,7 +98,7 @@ impl Dialogues {
         id: TransactionId,
         now: Time,
         score: impl Fn(&Dialogue) -> u8,
-    ) -> Option<Dialogue> {
+    ) -> Option<Box<Dialogue>> {
         let all = self.by_initiator.get(&id, now)?;
         let best = (0..all.len())
             .max_by_key(|&index| score(&all[index]))
@@ -120,7 +124,7 @@ impl Dialogues {
         id: TransactionId,
         sender: &Address,
         now: Time,
-    ) -> Option<Dialogue> {
+    ) -> Option<Box<Dialogue>> {
         self.take(id, now, |open| {
             u8::from(likeness(&open.addresses[0], sender) == IDENTICAL)
         })
@@ -131,7 +135,7 @@ impl Dialogues {
         id: TransactionId,
         sender: &Address,
         now: Time,
-    ) -> Option<Dialogue> {
+    ) -> Option<Box<Dialogue>> {
         self.early
             .get(&id, now)
             .filter(|early| likeness(&early.addresses[0], sender) > 0)?;
@@ -145,7 +149,7 @@ impl Dialogues {
         dtid: TransactionId,
         [sender, receiver]: &[Address; 2],
         now: Time,
-    ) -> Option<(Dialogue, bool)> {
+    ) -> Option<(Box<Dialogue>, bool)> {
         let agrees = |known: Option<TransactionId>, named: Option<TransactionId>| {
             known.zip(named).is_none_or(|(a, b)| a == b)
         };
@@ -163,7 +167,7 @@ impl Dialogues {
         let mut best_of = |id, score: &dyn Fn(&Dialogue) -> u8| {
             table
                 .get(&id, now)
-                .and_then(|all| all.iter().map(score).max())
+                .and_then(|all| all.iter().map(|open| score(open)).max())
                 .unwrap_or(0)
         };
         let as_reply = best_of(dtid, &to_initiator);
@@ -184,19 +188,19 @@ impl Dialogues {
         }
     }
 
-    pub fn keep(&mut self, dialogue: Dialogue, now: Time) {
+    pub fn keep(&mut self, dialogue: Box<Dialogue>, now: Time) {
         let Some(id) = dialogue.ids[0] else { return };
         if let Some(theirs) = dialogue.ids[1] {
-            let links = self.by_responder.get_or_insert_with(theirs, now, Vec::new);
+            let links = self
+                .by_responder
+                .get_or_insert_with(theirs, now, SmallVec::new);
             push_bounded(links, (id, dialogue.conversation.id));
         }
-        let all = self
-            .by_initiator
-            .get_or_insert_with(id, now, || Vec::with_capacity(1));
+        let all = self.by_initiator.get_or_insert_with(id, now, SmallVec::new);
         self.crowded_out += u64::from(push_bounded(all, dialogue));
     }
 
-    pub fn keep_early(&mut self, dialogue: Dialogue, now: Time) {
+    pub fn keep_early(&mut self, dialogue: Box<Dialogue>, now: Time) {
         if let Some(id) = dialogue.ids[0] {
             self.early.insert(id, now, dialogue);
         }
@@ -208,7 +212,7 @@ impl Dialogues {
 }
 
 /// Returns whether the oldest had to go.
-fn push_bounded<T>(all: &mut Vec<T>, new: T) -> bool {
+fn push_bounded<T>(all: &mut OneOrMore<T>, new: T) -> bool {
     let is_full = all.len() == MAX_NODES_WITH_ONE_ID;
     if is_full {
         all.remove(0);

@@ -1,21 +1,20 @@
 //! From a parsed TCAP message to the parts of an event.
 
-use smallvec::SmallVec;
-
 use crate::digits::Digits;
-use crate::event::{Component, ComponentKind, Envelope};
+use crate::event::{Component, ComponentKind, Envelope, Place};
 use crate::pdu::map::{self, Context, Key, Message, codes, tag};
 use crate::pdu::observer::Faults;
 
-/// A component, and whether it is a short message operation beyond doubt.
-pub(super) type Components<'a> = (SmallVec<[Component<'a>; 2]>, bool);
-
-pub(super) fn components<'a>(
-    message: &Message<'a>,
+/// Fills `all`, and says whether any is a short message operation beyond doubt.
+pub(super) fn read_components(
+    message: &Message<'_>,
+    whole: &[u8],
     context: Option<Context>,
     version: Option<u8>,
-) -> Components<'a> {
-    let (mut all, mut is_surely_sms) = (SmallVec::new(), false);
+    all: &mut Vec<Component>,
+) -> bool {
+    all.clear();
+    let mut is_surely_sms = false;
     for octets in message.components() {
         let mut problems = Vec::new();
         let mut observer = Faults::new(|fault, text| {
@@ -24,7 +23,7 @@ pub(super) fn components<'a>(
                 problems.push((fault.rule, text.to_string()));
             }
         });
-        let parsed = map::Component::parse(octets, version, true, &mut observer);
+        let mut parsed = map::Component::parse(octets, version, true, &mut observer);
         let names = parsed
             .code
             .and_then(|code| codes::operation_names(code, version));
@@ -53,26 +52,22 @@ pub(super) fn components<'a>(
             ),
             _ => (ComponentKind::Unreadable, "an unreadable component"),
         };
-        let mut parameters = parsed.parameters;
-        parameters.is_sound &= !message.is_cut;
+        parsed.parameters.is_sound &= !message.is_cut;
         is_surely_sms |=
-            parsed.fits_exactly && !parameters.is_empty() && kind != ComponentKind::Error;
-        let (invoke_id, code, error, tpdu) =
-            (parsed.invoke_id, parsed.code, parsed.error, parsed.tpdu);
-        let operation = parsed.operation(context);
+            parsed.fits_exactly && !parsed.parameters.is_empty() && kind != ComponentKind::Error;
         all.push(Component {
             kind,
-            invoke_id,
-            operation,
-            code,
-            error,
+            invoke_id: parsed.invoke_id,
+            operation: parsed.operation(context),
+            code: parsed.code,
+            error: parsed.error,
             name,
-            parameters,
-            tpdu,
+            parameters: parsed.parameters,
+            tpdu: parsed.tpdu.map(|tpdu| Place::of(tpdu, whole)),
             problems,
         });
     }
-    (all, is_surely_sms)
+    is_surely_sms
 }
 
 pub(super) fn envelope(message: &Message<'_>) -> Envelope {

@@ -13,7 +13,7 @@ use crate::capture::digest;
 use crate::capture::write::Network;
 use crate::carrier::ss7::write::{point_code, unitdata};
 use crate::carrier::{CarrierReader, CarrierWriter, Context, Payload, Unwritable, Via};
-use crate::event::{self, CoreMessage, Envelope, Event, Link, Role};
+use crate::event::{self, Component, CoreMessage, Envelope, Event, Link, Role};
 use crate::framing::ss7::sccp::Address;
 use crate::pdu::map::{self, Message, Operation, tag};
 use crate::pdu::observer::Faults;
@@ -30,6 +30,8 @@ pub(in crate::carrier) struct Reader {
     dialogues: Dialogues,
     /// The links on which any TCAP message was seen.
     heard: Table<Link, ()>,
+    /// Of the message that is being read.
+    components: Vec<Component>,
 }
 
 impl Default for Reader {
@@ -37,6 +39,7 @@ impl Default for Reader {
         Self {
             dialogues: Dialogues::default(),
             heard: Table::new(MAX_LINKS, OPEN_LIFE),
+            components: Vec::new(),
         }
     }
 }
@@ -162,15 +165,17 @@ impl Reader {
             ),
             None => (named, message.version()),
         };
-        let (components, is_surely_sms) = message::components(&message, context, version);
+        let components = &mut self.components;
+        let is_surely_sms =
+            message::read_components(&message, seen.octets, context, version, components);
         let is_new = known.is_none();
         let Some((mut dialogue, from_initiator)) =
-            known.or_else(|| purpose::open(&message, &components, is_surely_sms, seen, out))
+            known.or_else(|| purpose::open(&message, components, is_surely_sms, seen, out))
         else {
             return;
         };
         (dialogue.context, dialogue.version) = (context, version);
-        dialogue.follow(&message, &components, from_initiator, seen);
+        dialogue.follow(&message, components, from_initiator, seen);
         let conversation = &mut dialogue.conversation;
         conversation.two_way = conversation.two_way
             || seen.sighting.two_way
@@ -198,7 +203,7 @@ impl Reader {
                     purpose,
                     called: seen.addresses[1].global_title,
                     destination_reference: message.destination_reference.map(message::imsi_in),
-                    components: &components,
+                    components,
                     damage: damage.as_deref(),
                 },
             ),
@@ -213,7 +218,7 @@ impl Reader {
     }
 
     /// Takes the dialogue of a message out of the table, and says whether its initiator sent it.
-    fn find(&mut self, message: &Message<'_>, seen: &Seen<'_>) -> Option<(Dialogue, bool)> {
+    fn find(&mut self, message: &Message<'_>, seen: &Seen<'_>) -> Option<(Box<Dialogue>, bool)> {
         let (now, sender) = (seen.sighting.time, &seen.addresses[0]);
         let otid = message.otid.map(TransactionId::new);
         if message.tag != tag::BEGIN {
@@ -235,11 +240,11 @@ impl Reader {
         let dialogue = (self
             .dialogues
             .take_opened(otid?, sender, now)
-            .filter(is_same))
+            .filter(|old| is_same(old)))
         .or_else(|| {
             self.dialogues
                 .take_early(otid?, sender, now)
-                .filter(is_its_start)
+                .filter(|early| is_its_start(early))
         })?;
         Some((dialogue, true))
     }

@@ -12,11 +12,11 @@ use crate::pdu::map::{self, Key, Message, Operation, codes, tag};
 /// The dialogue that a message starts or is the first sign of, if that can be about SMS.
 pub(super) fn open(
     message: &Message<'_>,
-    components: &[Component<'_>],
+    components: &[Component],
     is_surely_sms: bool,
     seen: &Seen<'_>,
     out: &mut impl Outlet,
-) -> Option<(Dialogue, bool)> {
+) -> Option<(Box<Dialogue>, bool)> {
     let context = message.map_context();
     let is_begin = message.tag == tag::BEGIN;
     let is_between_map_nodes = seen
@@ -34,7 +34,7 @@ pub(super) fn open(
     if !is_sms {
         return None;
     }
-    let asks = |component: &Component<'_>| {
+    let asks = |component: &Component| {
         component.kind == ComponentKind::Invoke
             && component
                 .operation
@@ -42,7 +42,7 @@ pub(super) fn open(
     };
     let from_initiator = is_begin || context.is_none() && components.iter().any(asks);
     let addresses = by_initiator(seen.addresses, from_initiator);
-    let dialogue = Dialogue {
+    let dialogue = Box::new(Dialogue {
         conversation: out.conversation(Carrier::Map, [Node::unnamed(Role::Msc); 2]),
         direction: Direction::Up,
         purpose: None,
@@ -52,12 +52,12 @@ pub(super) fn open(
         addresses,
         called: addresses[1],
         opening: None,
-    };
+    });
     Some((dialogue, from_initiator))
 }
 
 /// The operation behind an error that only the short message service has.
-fn purpose_of_error(component: &Component<'_>) -> Option<Operation> {
+fn purpose_of_error(component: &Component) -> Option<Operation> {
     use codes::error::*;
     match (component.error?, component.parameters.failure_cause) {
         (DELIVERY_FAILURE, Some(3..)) => Some(Operation::Mo),
@@ -67,7 +67,7 @@ fn purpose_of_error(component: &Component<'_>) -> Option<Operation> {
     }
 }
 
-fn purpose(context: Option<map::Context>, components: &[Component<'_>]) -> Option<Operation> {
+fn purpose(context: Option<map::Context>, components: &[Component]) -> Option<Operation> {
     let usual = context.and_then(map::Context::purpose);
     let shown =
         components
@@ -95,7 +95,7 @@ impl Dialogue {
     pub fn follow(
         &mut self,
         message: &Message<'_>,
-        components: &[Component<'_>],
+        components: &[Component],
         from_initiator: bool,
         seen: &Seen<'_>,
     ) {
@@ -143,7 +143,7 @@ impl Dialogue {
         (self.conversation.ends, self.direction) = orient([node(0), node(1)]);
     }
 
-    fn roles(&self, purpose: Operation, components: &[Component<'_>]) -> [Role; 2] {
+    fn roles(&self, purpose: Operation, components: &[Component]) -> [Role; 2] {
         let has = |key| {
             components
                 .iter()
