@@ -41,6 +41,7 @@ impl<K: Hash + Eq, V> Table<K, V> {
     }
 
     /// Looks an entry up, which counts as a use.
+    #[inline]
     pub fn get(&mut self, key: &K, now: Time) -> Option<&mut V> {
         let slot = self.slots.get_mut(key)?;
         if now - slot.used_at > self.idle {

@@ -31,12 +31,17 @@ impl Digits {
 
     /// TBCD (TS 29.002 17.7.8): the low half octet first, up to the first filler.
     pub fn from_tbcd(octets: &[u8]) -> Option<Self> {
-        // All sixteen half octets at once, the first one highest, with fillers behind them.
+        Self::from_halves(halves(octets))
+    }
+
+    /// The same after a digit that stands apart, as in a mobile identity (TS 24.008 10.5.1.4).
+    pub fn from_tbcd_after(first: u8, octets: &[u8]) -> Option<Self> {
+        Self::from_halves(u64::from(first) << 60 | halves(octets) >> 4)
+    }
+
+    /// Reads all sixteen at once.
+    fn from_halves(halves: u64) -> Option<Self> {
         const ONES: u64 = 0x1111_1111_1111_1111;
-        let first = octets.iter().take(8).rev();
-        let halves = first.fold(u64::MAX, |halves, octet| {
-            halves >> 8 | u64::from(octet.rotate_left(4)) << 56
-        });
         let above_nine = halves >> 3 & (halves >> 2 | halves >> 1) & ONES;
         let count = above_nine.leading_zeros() / 4;
         let with_filler = halves.checked_shr(60_u32.checked_sub(4 * count)?)?;
@@ -80,6 +85,25 @@ impl Digits {
     }
 }
 
+/// The first sixteen half octets of TBCD from the highest bits down, with fillers behind them.
+#[inline]
+fn halves(octets: &[u8]) -> u64 {
+    const LOW: u64 = 0x0f0f_0f0f_0f0f_0f0f;
+    let start = match (
+        octets.first_chunk(),
+        octets.first_chunk(),
+        octets.last_chunk(),
+    ) {
+        (Some(&eight), ..) => u64::from_le_bytes(eight),
+        (_, Some(&first), Some(&last)) => {
+            let [first, last] = [first, last].map(|four| u64::from(u32::from_le_bytes(four)));
+            first | (last | u64::MAX << 32) << (8 * (octets.len() - 4))
+        }
+        _ => (octets.iter().rev()).fold(u64::MAX, |start, &octet| start << 8 | u64::from(octet)),
+    };
+    ((start & LOW) << 4 | start >> 4 & LOW).swap_bytes()
+}
+
 impl fmt::Display for Digits {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(&self.text())
@@ -112,7 +136,7 @@ mod tests {
         for _ in 0..20_000 {
             let mut half = || {
                 if random.u8(..12) == 0 {
-                    random.u8(10..16) | random.u8(..2) * 15
+                    random.u8(10..16) | (random.u8(..2) * 15)
                 } else {
                     random.u8(..10)
                 }
@@ -124,7 +148,14 @@ mod tests {
                 .map(|pair| pair[1] << 4 | pair[0])
                 .collect();
             let digits = halves.iter().copied().take_while(|&half| half != 0x0f);
-            assert_eq!(Digits::from_tbcd(&octets), Digits::from_values(digits));
+            assert_eq!(
+                Digits::from_tbcd(&octets),
+                Digits::from_values(digits.clone())
+            );
+            assert_eq!(
+                Digits::from_tbcd_after(2, &octets),
+                Digits::from_values([2].into_iter().chain(digits))
+            );
         }
     }
 

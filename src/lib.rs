@@ -13,6 +13,7 @@ mod event;
 mod framing;
 #[cfg(any(fuzzing, test))]
 pub mod fuzzing;
+mod handover;
 mod lines;
 mod paste;
 pub mod pdu;

@@ -2,6 +2,7 @@
 
 use std::net::SocketAddr;
 
+use super::packet::Hosts;
 use crate::event::PathId;
 use crate::time::Time;
 
@@ -36,8 +37,8 @@ pub(crate) struct Origin<'a> {
     pub path: PathId,
     /// The end of the flow that sent it.
     pub sender: Side,
-    /// The source, then the destination. `None` where there is no IP.
-    pub addresses: Option<[SocketAddr; 2]>,
+    /// The hosts and the ports of the source and the destination. `None` where there is no IP.
+    pub ends: Option<(&'a Hosts, [u16; 2])>,
     /// The flow has been seen in both directions, if only in acknowledgements.
     pub two_way: bool,
     /// The flow's handshake was seen, and nothing has been lost since.
@@ -45,6 +46,14 @@ pub(crate) struct Origin<'a> {
 }
 
 impl<'a> Origin<'a> {
+    /// The source, then the destination.
+    #[inline]
+    pub fn addresses(&self) -> Option<[SocketAddr; 2]> {
+        let (hosts, ports) = self.ends?;
+        let [source, destination] = hosts.addresses();
+        Some([(source, ports[0]).into(), (destination, ports[1]).into()])
+    }
+
     /// The last frame, and those before it.
     pub fn frames(&self) -> (u64, &'a [u64]) {
         (self.frame, self.earlier_frames)

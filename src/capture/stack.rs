@@ -65,12 +65,46 @@ impl<C: Default> Stack<C> {
             frame,
             earlier_frames: &[],
         };
-        self.descend(
-            packet::first_layer(link_type, frame.octets),
-            MAX_HEADERS,
-            &arrival,
-            upper,
-        );
+        let layer = match packet::usual_datagram(link_type, frame.octets) {
+            Some(datagram) => self.datagram(&datagram, &arrival, upper),
+            None => Some(packet::first_layer(link_type, frame.octets)),
+        };
+        if let Some(layer) = layer {
+            self.descend(layer, MAX_HEADERS, &arrival, upper);
+        }
+    }
+
+    /// Returns what it holds, unless that has gone to a transport.
+    #[inline(always)]
+    fn datagram<'a>(
+        &mut self,
+        datagram: &Datagram<'a>,
+        arrival: &Arrival<'_>,
+        upper: &mut impl Upper<Claim = C>,
+    ) -> Option<Layer<'a>> {
+        match datagram.protocol {
+            SCTP => {
+                count_cut(datagram, upper);
+                self.sctp.packet(datagram, arrival, &mut self.paths, upper);
+            }
+            TCP => {
+                count_cut(datagram, upper);
+                self.tcp.segment(datagram, arrival, &mut self.paths, upper);
+            }
+            UDP => {
+                let Some((udp, ports)) = udp_payload(*datagram) else {
+                    return Some(Layer::Broken);
+                };
+                if let Some(inner) = packet::in_udp(udp, ports) {
+                    return Some(inner);
+                }
+                count_cut(&udp, upper);
+                self.udp
+                    .datagram(&udp, ports, arrival, &mut self.paths, upper);
+            }
+            _ => return Some(Layer::Datagram(*datagram).inner()),
+        }
+        None
     }
 
     pub fn finish(mut self, upper: &mut impl Upper<Claim = C>) {
@@ -93,32 +127,10 @@ impl<C: Default> Stack<C> {
     ) {
         for headers_left in (0..headers).rev() {
             layer = match layer {
-                Layer::Datagram(datagram) if datagram.protocol == SCTP => {
-                    count_cut(&datagram, upper);
-                    return self.sctp.packet(&datagram, arrival, &mut self.paths, upper);
-                }
-                Layer::Datagram(datagram) if datagram.protocol == TCP => {
-                    count_cut(&datagram, upper);
-                    return self.tcp.segment(&datagram, arrival, &mut self.paths, upper);
-                }
-                Layer::Datagram(datagram) if datagram.protocol == UDP => {
-                    match udp_payload(datagram) {
-                        None => Layer::Broken,
-                        Some((udp, ports)) => match packet::in_udp(udp, ports) {
-                            Some(inner) => inner,
-                            None => {
-                                count_cut(&udp, upper);
-                                return self.udp.datagram(
-                                    &udp,
-                                    ports,
-                                    arrival,
-                                    &mut self.paths,
-                                    upper,
-                                );
-                            }
-                        },
-                    }
-                }
+                Layer::Datagram(datagram) => match self.datagram(&datagram, arrival, upper) {
+                    Some(inner) => inner,
+                    None => return,
+                },
                 Layer::Fragment(datagram, fragment) => {
                     return self.fragment(datagram, fragment, headers_left, arrival, upper);
                 }
@@ -210,8 +222,14 @@ impl<C: Default> Stack<C> {
             upper.gap(link.path);
             return None;
         }
+        let hosts = pdu.addresses.map(|ends| {
+            (
+                Hosts::of(ends.map(|end| end.ip())),
+                ends.map(|end| end.port()),
+            )
+        });
         let origin = Origin {
-            addresses: pdu.addresses,
+            ends: hosts.as_ref().map(|(hosts, ports)| (hosts, *ports)),
             two_way: link.seen == [true; 2],
             ..arrival.origin(link.path, sender)
         };

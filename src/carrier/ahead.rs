@@ -1,76 +1,38 @@
 //! Reading on a second thread, ahead of the sink. The sink hears the same as it would without.
 
-use std::num::NonZeroUsize;
-use std::ops::Range;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::mpsc::{self, Receiver, SyncSender};
-use std::thread;
-
 use super::{Input, Options, ReadError, read};
 use crate::event::{
     CallId, Component, Conversation, CoreMessage, Event, PathId, Sink, SipRequest, Unreadable, What,
 };
+use crate::handover::{self, Take};
 use crate::time::Time;
 
-/// Less input than this is read before a thread has started.
-const WORTHWHILE: u64 = 64 << 10;
 /// A batch is handed over with this many calls, or this many octets of messages.
-const BATCH_CALLS: usize = 1024;
-const BATCH_OCTETS: usize = 256 << 10;
-const BATCHES_AHEAD: usize = 3;
+const BATCH_CALLS: usize = 512;
+const BATCH_OCTETS: usize = 64 << 10;
 
-/// Like [`read`], for a sink that does not ask which frames a conversation needs.
+/// Like [`read`], for a sink that does not ask which frames a conversation needs, and need not hear
+/// of each at once.
 pub(crate) fn read_ahead(
     inputs: Vec<Input>,
     options: Options<'_>,
     sink: &mut dyn Sink,
 ) -> Result<(), Vec<ReadError>> {
-    // A pipe must show each result at once, so it cannot wait for a batch to fill.
-    let size: Option<u64> = inputs.iter().map(|input| input.size).sum();
-    let cores = || thread::available_parallelism().map_or(1, NonZeroUsize::get);
-    if size < Some(WORTHWHILE) || cores() == 1 {
-        return read(inputs, options, sink);
-    }
-    let (is_done, octets_read) = (&AtomicBool::new(false), &AtomicU64::new(0));
-    let (full, full_batches) = mpsc::sync_channel(BATCHES_AHEAD);
-    let (spent_batches, spent) = mpsc::channel();
-    // The inputs follow once it is known that there is a thread.
-    let (start, started) = mpsc::sync_channel(1);
-    let decode_as = options.decode_as;
-    let reading = move || {
+    let record = |take: Take<'_, Batch>| {
         let mut recorder = Recorder {
             batch: Batch::default(),
-            full,
-            spent,
-            is_done,
+            take,
+            is_wanted: true,
         };
-        let options = Options {
-            decode_as,
-            progress: Some(&|count| octets_read.store(count, Ordering::Relaxed)),
-            is_interrupted: None,
-        };
-        let result = read(started.recv().unwrap_or_default(), options, &mut recorder);
+        let result = read(inputs, options, &mut recorder);
         recorder.hand_over();
         result
     };
-    thread::scope(|scope| {
-        let Ok(reader) = thread::Builder::new().spawn_scoped(scope, reading) else {
-            return read(inputs, options, sink);
-        };
-        start.send(inputs).ok();
-        for mut batch in full_batches {
-            batch.replay(sink);
-            // The reader may have finished.
-            spent_batches.send(batch).ok();
-            is_done.store(sink.done(), Ordering::Relaxed);
-            options
-                .progress
-                .inspect(|progress| progress(octets_read.load(Ordering::Relaxed)));
-        }
-        reader
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+    let mut replay = |batch: &mut Batch| {
+        batch.replay(sink);
+        !sink.done()
+    };
+    handover::beside(record, &mut replay).unwrap_or(Ok(()))
 }
 
 enum Call {
@@ -89,16 +51,18 @@ enum Counted {
     Evicted(&'static str),
 }
 
-/// An event whose borrowed parts are in its batch.
+/// An event whose borrowed parts are in its batch. It is small, since it must pass from one
+/// processor's cache to another's.
 struct Kept {
     frame: u64,
     time: Time,
     conversation: Conversation,
-    what: What<'static>,
-    octets: Range<usize>,
-    /// Its Call-IDs or its components.
-    parts: Range<usize>,
-    damage: Option<Range<usize>>,
+    /// `None` for the next of the batch's messages of the core.
+    what: Option<What<'static>>,
+    /// How many of the batch's octets are its own.
+    octets: u32,
+    /// The same for its Call-IDs or its components.
+    parts: u32,
 }
 
 #[derive(Default)]
@@ -108,99 +72,99 @@ struct Batch {
     events: Vec<Kept>,
     octets: Vec<u8>,
     call_ids: Vec<CallId>,
+    /// Each with its damage.
+    messages: Vec<(CoreMessage<'static>, Option<String>)>,
     components: Vec<Component>,
 }
 
-fn append<T>(all: &mut Vec<T>, more: impl IntoIterator<Item = T>) -> Range<usize> {
-    let start = all.len();
-    all.extend(more);
-    start..all.len()
-}
-
-fn append_octets(all: &mut Vec<u8>, more: &[u8]) -> Range<usize> {
-    all.extend_from_slice(more);
-    all.len() - more.len()..all.len()
+/// What a replay has not used yet.
+struct Unused<'b> {
+    events: &'b [Kept],
+    octets: &'b [u8],
+    call_ids: &'b [CallId],
+    messages: &'b [(CoreMessage<'static>, Option<String>)],
+    components: &'b [Component],
 }
 
 impl Batch {
     #[inline]
     fn keep(&mut self, event: &Event<'_>) {
-        let (mut parts, mut damage) = (0..0, None);
-        let (what, octets): (What<'static>, &[u8]) = match event.what {
+        let (mut own, mut parts): (&[u8], _) = (&[], 0);
+        let what = match event.what {
             What::Cp {
                 octets,
                 direction,
                 sapi,
-            } => (
-                What::Cp {
+            } => {
+                own = octets;
+                Some(What::Cp {
                     octets: &[],
                     direction,
                     sapi,
-                },
-                octets,
-            ),
+                })
+            }
             What::Rp {
                 octets,
                 direction,
                 sip,
             } => {
-                let sip = sip.map(|sip| {
-                    parts = append(&mut self.call_ids, sip.in_reply_to.iter().copied());
-                    SipRequest {
-                        in_reply_to: &[],
-                        ..sip
-                    }
+                let named = sip.map_or(&[][..], |sip| sip.in_reply_to);
+                self.call_ids.extend(named);
+                (own, parts) = (octets, named.len());
+                let sip = sip.map(|sip| SipRequest {
+                    in_reply_to: &[],
+                    ..sip
                 });
-                (
-                    What::Rp {
-                        octets: &[],
-                        direction,
-                        sip,
-                    },
-                    octets,
-                )
+                Some(What::Rp {
+                    octets: &[],
+                    direction,
+                    sip,
+                })
             }
             What::Core(message) => {
-                parts = append(&mut self.components, message.components.iter().cloned());
-                damage =
-                    (message.damage).map(|text| append_octets(&mut self.octets, text.as_bytes()));
+                self.components.extend_from_slice(message.components);
+                (own, parts) = (message.octets, message.components.len());
                 let bare = CoreMessage {
                     octets: &[],
                     components: &[],
                     damage: None,
-                    ..message
+                    ..*message
                 };
-                (What::Core(bare), message.octets)
+                self.messages.push((bare, message.damage.map(String::from)));
+                None
             }
-            What::SipResponse(response) => (What::SipResponse(response), &[]),
-            What::ServiceRequest => (What::ServiceRequest, &[]),
-            What::Released { by, cause } => (What::Released { by, cause }, &[]),
-            What::NotDelivered { cause } => (What::NotDelivered { cause }, &[]),
-            What::Moved { followed } => (What::Moved { followed }, &[]),
-            What::Updated => (What::Updated, &[]),
+            What::SipResponse(response) => Some(What::SipResponse(response)),
+            What::ServiceRequest => Some(What::ServiceRequest),
+            What::Released { by, cause } => Some(What::Released { by, cause }),
+            What::NotDelivered { cause } => Some(What::NotDelivered { cause }),
+            What::Moved { followed } => Some(What::Moved { followed }),
+            What::Updated => Some(What::Updated),
         };
+        self.octets.extend_from_slice(own);
         self.calls.push(Call::Event);
         self.events.push(Kept {
             frame: event.frame,
             time: event.time,
             conversation: *event.conversation,
             what,
-            octets: append_octets(&mut self.octets, octets),
-            parts,
-            damage,
+            octets: own.len() as u32,
+            parts: parts as u32,
         });
     }
 
     /// Leaves it empty.
     fn replay(&mut self, sink: &mut dyn Sink) {
-        let mut events = self.events.iter();
+        let mut unused = Unused {
+            events: &self.events,
+            octets: &self.octets,
+            call_ids: &self.call_ids,
+            messages: &self.messages,
+            components: &self.components,
+        };
         for call in &self.calls {
             match call {
                 Call::Frame(number, time) => sink.frame(*number, *time),
-                Call::Event => events
-                    .next()
-                    .into_iter()
-                    .for_each(|kept| self.show(kept, sink)),
+                Call::Event => _ = unused.show_event(sink),
                 Call::Gap(path) => sink.gap(*path),
                 Call::FramesLeftOut(time) => sink.frames_left_out(*time),
             }
@@ -216,59 +180,70 @@ impl Batch {
         self.events.clear();
         self.octets.clear();
         self.call_ids.clear();
+        self.messages.clear();
         self.components.clear();
     }
+}
 
+impl Unused<'_> {
     #[inline]
-    fn show(&self, kept: &Kept, sink: &mut dyn Sink) {
-        let slice = |range: &Range<usize>| &self.octets[range.clone()];
-
-        let mut what = kept.what;
-        match &mut what {
-            What::Cp { octets, .. } => *octets = slice(&kept.octets),
-            What::Rp { octets, sip, .. } => {
-                *octets = slice(&kept.octets);
-                if let Some(sip) = sip {
-                    sip.in_reply_to = &self.call_ids[kept.parts.clone()];
+    fn show_event(&mut self, sink: &mut dyn Sink) -> Option<()> {
+        let kept = self.events.split_off_first()?;
+        let (octets, parts) = (
+            self.octets.split_off(..kept.octets as usize)?,
+            ..kept.parts as usize,
+        );
+        let whole;
+        let what = match kept.what {
+            Some(What::Cp {
+                direction, sapi, ..
+            }) => What::Cp {
+                octets,
+                direction,
+                sapi,
+            },
+            Some(What::Rp { direction, sip, .. }) => {
+                let in_reply_to = self.call_ids.split_off(parts)?;
+                let sip = sip.map(|sip| SipRequest { in_reply_to, ..sip });
+                What::Rp {
+                    octets,
+                    direction,
+                    sip,
                 }
             }
-            What::Core(message) => {
-                message.components = &self.components[kept.parts.clone()];
-                message.octets = slice(&kept.octets);
-                message.damage = kept
-                    .damage
-                    .as_ref()
-                    .and_then(|text| str::from_utf8(slice(text)).ok());
+            Some(what) => what,
+            None => {
+                let (bare, damage) = self.messages.split_off_first()?;
+                let components = self.components.split_off(parts)?;
+                whole = CoreMessage {
+                    octets,
+                    components,
+                    damage: damage.as_deref(),
+                    ..*bare
+                };
+                What::Core(&whole)
             }
-            _ => {}
-        }
+        };
         sink.event(&Event {
             frame: kept.frame,
             time: kept.time,
             conversation: &kept.conversation,
             what,
         });
+        Some(())
     }
 }
 
 struct Recorder<'a> {
     batch: Batch,
-    full: SyncSender<Batch>,
-    spent: Receiver<Batch>,
-    is_done: &'a AtomicBool,
+    take: Take<'a, Batch>,
+    is_wanted: bool,
 }
 
 impl Recorder<'_> {
     #[cold]
     fn hand_over(&mut self) {
-        let next = self.spent.try_recv().unwrap_or_default();
-        if self
-            .full
-            .send(std::mem::replace(&mut self.batch, next))
-            .is_err()
-        {
-            self.is_done.store(true, Ordering::Relaxed);
-        }
+        self.is_wanted = (self.take)(&mut self.batch);
     }
 }
 
@@ -309,6 +284,6 @@ impl Sink for Recorder<'_> {
     }
 
     fn done(&self) -> bool {
-        self.is_done.load(Ordering::Relaxed)
+        !self.is_wanted
     }
 }

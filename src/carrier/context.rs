@@ -55,8 +55,12 @@ impl<'s> Context<'s> {
 
     #[inline]
     pub fn emit(&mut self, origin: &Origin<'_>, conversation: &Conversation, what: What<'_>) {
-        if origin.path != conversation.path && self.linked_paths.len() < MAX_LINKED_PATHS {
-            self.linked_paths.insert((origin.path, conversation.path));
+        let pair = (origin.path, conversation.path);
+        if pair.0 != pair.1
+            && self.linked_paths.len() < MAX_LINKED_PATHS
+            && !self.linked_paths.contains(&pair)
+        {
+            self.linked_paths.insert(pair);
         }
         let event = Event {
             frame: origin.frame,
@@ -131,6 +135,8 @@ fn with_frames(origin: &Origin<'_>, take: impl FnOnce(&[u64])) {
 pub(super) fn ends(origin: &Origin<'_>, direction: Direction, roles: [Role; 2]) -> [Node; 2] {
     [0, 1].map(|end| Node {
         role: roles[end],
-        address: (origin.addresses).map(|pair| Address::Ip(pair[end ^ direction.index()].ip())),
+        address: origin
+            .addresses()
+            .map(|pair| Address::Ip(pair[end ^ direction.index()].ip())),
     })
 }

@@ -47,7 +47,7 @@ impl DecodeAs {
 
     /// What the last of these rules that names a port of this flow says.
     pub(super) fn choose(rules: &[Self], origin: &Origin<'_>) -> Option<Protocol> {
-        let ends = origin.addresses?;
+        let ends = origin.addresses()?;
         let applies = |rule: &&Self| ends.iter().any(|end| end.port() == rule.port);
         rules.iter().rfind(applies).map(|rule| rule.protocol)
     }

@@ -66,6 +66,7 @@ impl<'a> Dispatch<'a> {
         self.cx.finish();
     }
 
+    #[inline(never)]
     fn recognise(&mut self, payload: &Payload<'_>) -> Option<Protocol> {
         DecodeAs::choose(self.decode_as, payload.origin).or_else(|| match payload.via {
             Via::Sctp { .. } if sigtran::is_message(payload.octets) => Some(Protocol::Sigtran),
@@ -73,7 +74,7 @@ impl<'a> Dispatch<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn deliver(&mut self, claim: &mut Claim, protocol: Protocol, payload: &Payload<'_>) {
         match protocol {
             Protocol::Sigtran => self.ss7(payload.origin, &sigtran::parse(payload.octets)),
@@ -83,7 +84,7 @@ impl<'a> Dispatch<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn ss7(&mut self, origin: &Origin<'_>, content: &Content<'_>) {
         self.ss7
             .take(&mut self.cx, &mut self.readers, origin, content);
@@ -264,22 +265,22 @@ impl Upper for Dispatch<'_> {
         claim.protocol.is_some()
     }
 
-    #[inline]
+    #[inline(always)]
     fn message(&mut self, claim: &mut Claim, origin: &Origin<'_>, via: Transport, octets: &[u8]) {
-        let payload = |via| Payload {
-            via,
+        let payload = &Payload {
+            via: match via {
+                Transport::Udp => Via::Udp,
+                Transport::Sctp { ppid } => Via::Sctp { ppid },
+            },
             octets,
             origin,
         };
-        let (payload, protocol) = match via {
-            Transport::Udp => (payload(Via::Udp), claim.protocol),
-            Transport::Sctp { ppid } => {
-                let payload = payload(Via::Sctp { ppid });
-                (payload, claim.inner(ppid, || self.recognise(&payload)))
-            }
+        let protocol = match via {
+            Transport::Udp => claim.protocol,
+            Transport::Sctp { ppid } => claim.inner(ppid, || self.recognise(payload)),
         };
         match protocol {
-            Some(protocol) => self.deliver(claim, protocol, &payload),
+            Some(protocol) => self.deliver(claim, protocol, payload),
             None => self.cx.holds("other SCTP"),
         }
     }

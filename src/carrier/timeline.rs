@@ -20,7 +20,7 @@ const SCRIPT_IDS: u64 = 1 << 40;
 pub(crate) struct Options<'a> {
     pub decode_as: &'a [DecodeAs],
     /// Called now and then with the octets read so far from all inputs, before any inflating.
-    pub progress: Option<&'a dyn Fn(u64)>,
+    pub progress: Option<&'a (dyn Fn(u64) + Sync)>,
     /// Asked while a script's pipe is quiet. For a capture, `Sink::done` is.
     pub is_interrupted: Option<fn() -> bool>,
 }

@@ -39,7 +39,7 @@ pub(crate) enum What<'a> {
     },
     SipResponse(SipResponse),
     /// A MAP, Diameter or GSUP message.
-    Core(CoreMessage<'a>),
+    Core(&'a CoreMessage<'a>),
     /// CM SERVICE REQUEST with the service type "short message".
     ServiceRequest,
     /// The connection ended.

@@ -7,8 +7,7 @@ use crate::scan::{is_in_any_case, position};
 /// RFC 2046 5.1.1 allows 70.
 const MAX_BOUNDARY: usize = 200;
 
-/// The fields of a header as names and values. A value has all the white space and line breaks
-/// around and within it.
+/// The fields of a header as they stand, each with its line breaks.
 pub(crate) struct Fields<'a> {
     rest: &'a [u8],
     ended: bool,
@@ -29,30 +28,56 @@ impl<'a> Fields<'a> {
 }
 
 impl<'a> Iterator for Fields<'a> {
-    type Item = (&'a [u8], &'a [u8]);
+    type Item = Field<'a>;
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        while !self.ended {
-            if let [b'\r', b'\n', body @ ..] | [b'\n', body @ ..] = self.rest {
-                (self.rest, self.ended) = (body, true);
-                break;
-            }
-            let all = self.rest;
-            let line_end = |from: usize| Some(from + position(&all[from..], |c| c == b'\n')? + 1);
-            let mut end = line_end(0)?;
-            while let Some(b' ' | b'\t') = all.get(end) {
-                end = line_end(end)?;
-            }
-            self.rest = &all[end..];
-            // Searching on past a short line is quicker than searching only that.
-            let within = &all[..all.len().min(end + 16)];
-            if let Some(colon) = position(within, |c| c == b':').filter(|&colon| colon < end) {
-                return Some((all[..colon].trim_ascii(), &all[colon + 1..end]));
+        let all = self.rest;
+        if self.ended {
+            return None;
+        } else if let [b'\r', b'\n', body @ ..] | [b'\n', body @ ..] = all {
+            (self.rest, self.ended) = (body, true);
+            return None;
+        }
+        let mut rest = all;
+        loop {
+            rest = &rest[position(rest, |c| c == b'\n')? + 1..];
+            if !matches!(rest, [b' ' | b'\t', ..]) {
+                self.rest = rest;
+                return Some(Field(&all[..all.len() - rest.len()]));
             }
         }
-        None
     }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Field<'a>(&'a [u8]);
+
+impl<'a> Field<'a> {
+    /// The first octet of its name, in lower case if that is a letter.
+    #[inline]
+    pub fn initial(self) -> u8 {
+        self.0.first().map_or(0, |first| first | 0x20)
+    }
+
+    /// Its trimmed value, if it has this name, which is in lower case.
+    #[inline(always)]
+    pub fn value_of(self, name: &str) -> Option<&'a [u8]> {
+        match strip_prefix_in_any_case(self.0, name)? {
+            [b':', b' ', value @ .., b'\r', b'\n']
+                if matches!(value, [(b'!'..), .., (b'!'..)] | [(b'!'..)]) =>
+            {
+                Some(value)
+            }
+            rest @ [..=b' ' | b':', ..] => loosely_written_value(rest),
+            _ => None,
+        }
+    }
+}
+
+#[inline(never)]
+fn loosely_written_value(after_name: &[u8]) -> Option<&[u8]> {
+    Some(after_name.trim_ascii().strip_prefix(b":")?.trim_ascii())
 }
 
 /// The value of a Content-Type field.
@@ -64,7 +89,7 @@ impl<'a> MediaType<'a> {
     pub const SMS: &'static str = "application/vnd.3gpp.sms";
 
     /// `name` is in lower case.
-    #[inline]
+    #[inline(always)]
     pub fn is(self, name: &str) -> bool {
         let end = position(self.0, |c| c == b';').unwrap_or(self.0.len());
         is_in_any_case(self.0[..end].trim_ascii(), name)
@@ -82,7 +107,7 @@ impl<'a> MediaType<'a> {
 }
 
 /// `prefix` is in lower case.
-#[inline]
+#[inline(always)]
 pub(crate) fn strip_prefix_in_any_case<'a>(text: &'a [u8], prefix: &str) -> Option<&'a [u8]> {
     let (start, rest) = text.split_at_checked(prefix.len())?;
     is_in_any_case(start, prefix).then_some(rest)
@@ -152,13 +177,12 @@ pub(crate) fn parts<'a>(body: &'a [u8], boundary: &'a [u8]) -> impl Iterator<Ite
 fn parse_part(octets: &[u8]) -> Part<'_> {
     let mut part = Part::default();
     let mut fields = Fields::new(octets);
-    for (name, value) in &mut fields {
-        let value = value.trim_ascii();
-        if name.eq_ignore_ascii_case(b"content-type") {
+    for field in &mut fields {
+        if let Some(value) = field.value_of("content-type") {
             part.media_type = MediaType(value);
-        } else if name.eq_ignore_ascii_case(b"content-id") {
+        } else if let Some(value) = field.value_of("content-id") {
             part.id = unwrapped(value, b'<', b'>');
-        } else if name.eq_ignore_ascii_case(b"content-transfer-encoding") {
+        } else if let Some(value) = field.value_of("content-transfer-encoding") {
             part.is_base64 = value.eq_ignore_ascii_case(b"base64");
         }
     }
@@ -194,8 +218,8 @@ mod tests {
     #[test]
     fn the_boundary_may_be_quoted_folded_and_in_any_case() {
         let header = b"c: Multipart/Mixed;type=x;\r\n\tBoundary = \"a b\"\r\n\r\n";
-        let (_, value) = Fields::new(header).next().unwrap();
-        assert_eq!(MediaType(value.trim_ascii()).boundary(), Some(&b"a b"[..]));
+        let value = Fields::new(header).next().unwrap().value_of("c").unwrap();
+        assert_eq!(MediaType(value).boundary(), Some(&b"a b"[..]));
         assert_eq!(MediaType(b"text/plain;boundary=a").boundary(), None);
     }
 }

@@ -97,6 +97,7 @@ impl<F> Faults<F> {
 }
 
 impl<'a, F: FnMut(Fault<'a>, fmt::Arguments<'_>)> Observer<'a> for Faults<F> {
+    #[cold]
     fn fault(&mut self, fault: Fault<'a>, message: fmt::Arguments<'_>) {
         (self.0)(fault, message);
     }

@@ -34,6 +34,7 @@ impl<'a, 'o, O: Observer<'a>> Reader<'a, 'o, O> {
     }
 
     /// Takes nothing, and raises the fault, if fewer octets are left.
+    #[inline]
     pub fn take(&mut self, count: usize, field: &'static Field) -> Option<&'a [u8]> {
         let Ok((rest, taken)) = take::<_, _, ()>(count)(self.rest) else {
             self.cut(count, field);
@@ -54,6 +55,7 @@ impl<'a, 'o, O: Observer<'a>> Reader<'a, 'o, O> {
         );
     }
 
+    #[inline]
     pub fn octet(&mut self, field: &'static Field) -> Option<&'a u8> {
         self.take(1, field)?.first()
     }

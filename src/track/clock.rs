@@ -8,7 +8,7 @@ const LONGEST_DISORDER: Span = Span::seconds(60);
 const LONGEST_PAUSE: Span = Span::seconds(7 * 24 * 3600);
 
 /// Follows capture time, never steps back, and stands still across a change of the capture's clock.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Clock {
     /// The latest time stamp of the clock that is in use.
     latest: Option<Time>,
@@ -35,6 +35,10 @@ impl Clock {
             (self.latest, self.now) = (Some(stamp), self.now + step);
         }
         (self.now, false)
+    }
+
+    pub fn now(&self) -> Time {
+        self.now
     }
 
     /// Where a stamp of the clock in use lies on the steady one, and never in the future.

@@ -21,7 +21,7 @@ fn party(address: Address) -> String {
         return address.to_string();
     }
     let mut digits = String::with_capacity(address.half_octets);
-    digits.extend(address.digits());
+    address.digits().for_each(|digit| digits.push(digit));
     digits
 }
 

@@ -48,6 +48,8 @@ pub(super) struct Deadlines<K> {
     /// need no sorting.
     runs: [VecDeque<Entry<K>>; RUNS],
     others: BinaryHeap<Entry<K>>,
+    /// The rank of the first in each run, then among the others.
+    firsts: [i128; RUNS + 1],
     earliest: Time,
     len: usize,
     added: u64,
@@ -58,6 +60,7 @@ impl<K> Default for Deadlines<K> {
         Self {
             runs: Default::default(),
             others: BinaryHeap::new(),
+            firsts: [i128::MAX; RUNS + 1],
             earliest: Time::MAX,
             len: 0,
             added: 0,
@@ -76,7 +79,9 @@ impl<K> Deadlines<K> {
             key,
         };
         let is_continued = |run: &VecDeque<Entry<K>>| run.back().is_none_or(|last| last.due <= due);
-        match self.runs.iter_mut().find(|run| is_continued(run)) {
+        let place = self.runs.iter().position(is_continued).unwrap_or(RUNS);
+        self.firsts[place] = self.firsts[place].min(entry.rank());
+        match self.runs.get_mut(place) {
             Some(run) => run.push_back(entry),
             None => self.others.push(entry),
         }
@@ -94,27 +99,25 @@ impl<K> Deadlines<K> {
     }
 
     pub fn pop(&mut self) -> Option<(Time, K)> {
-        let (_, run) = self.first();
-        let entry = match self.runs.get_mut(run) {
+        let place = (0..=RUNS).min_by_key(|&place| self.firsts[place])?;
+        let entry = match self.runs.get_mut(place) {
             Some(run) => run.pop_front(),
             None => self.others.pop(),
         }?;
         self.len -= 1;
-        self.earliest = self.first().0;
+        self.note_first(place);
         Some((entry.due, entry.key))
     }
 
-    /// The earliest deadline and its run, which is past the last for one of the others.
     #[inline]
-    fn first(&self) -> (Time, usize) {
-        let rank = |entry: Option<&Entry<K>>| entry.map_or(i128::MAX, Entry::rank);
-        let mut first = (rank(self.others.peek()), RUNS);
-        for (index, run) in self.runs.iter().enumerate() {
-            if rank(run.front()) < first.0 {
-                first = (rank(run.front()), index);
-            }
-        }
-        (Time((first.0 >> 64) as i64), first.1)
+    fn note_first(&mut self, place: usize) {
+        let first = self
+            .runs
+            .get(place)
+            .map_or(self.others.peek(), VecDeque::front);
+        self.firsts[place] = first.map_or(i128::MAX, Entry::rank);
+        let times = self.firsts.map(|rank| (rank >> 64) as i64);
+        self.earliest = Time(times.into_iter().fold(i64::MAX, i64::min));
     }
 
     /// Drops stale entries once they far outnumber the `live` ones, which bounds the queue in a
@@ -136,7 +139,7 @@ impl<K> Deadlines<K> {
             run.shrink_to(2 * run.len());
             self.len += run.len();
         }
-        self.earliest = self.first().0;
+        (0..=RUNS).for_each(|place| self.note_first(place));
     }
 }
 

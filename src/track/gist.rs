@@ -110,7 +110,8 @@ fn party(address: &Address) -> u64 {
     if address.is_alphanumeric() {
         return digest(address.value);
     }
-    let halves = (0..address.half_octets.min(2 * address.value.len()))
+    let count = address.half_octets.min(2 * address.value.len());
+    let halves = (count.saturating_sub(SIGNIFICANT_DIGITS as usize)..count)
         .map(|at| address.value[at / 2] >> (at % 2 * 4) & 0x0f);
     let packed = halves.fold(u64::MAX, |packed, half| packed << 4 | u64::from(half));
     packed & ((1 << (4 * SIGNIFICANT_DIGITS)) - 1)

@@ -1,7 +1,8 @@
 //! What the trackers of all carriers share: ids, gaps, and the way out for records.
 
+use super::batch::{Batch, Entry, Transfers};
 use super::clock::Clock;
-use super::{Blame, Finding, Kind, Record, Report, Settings, Stamp, Summary, Transfer};
+use super::{Blame, Finding, Kind, Settings, Stamp, Summary, Transfer};
 use crate::bounded::Table;
 use crate::event::{Conversation, PathId};
 use crate::time::{Span, Time};
@@ -12,12 +13,11 @@ const GAP_MEMORY: Span = Span::seconds(3600);
 /// One broken peer can repeat a fault without end; its transfer keeps this many findings.
 const MAX_FINDINGS_KEPT: usize = 32;
 
+/// The joining of legs waits for minutes, so it need not hear of every frame.
+const JOINING_CLOCK_STEP: Span = Span::millis(250);
+
 /// Transfers and dialogues that are followed at once.
 const MAX_OPEN: usize = 102_400;
-const MAX_SPARE: usize = 64;
-
-/// A transfer is large and changes hands often, so it stays in one box for life.
-type Transfers = Vec<Box<Transfer>>;
 
 #[derive(Clone, Copy)]
 pub(super) enum Side {
@@ -36,6 +36,7 @@ pub(super) struct Claim {
 }
 
 impl Claim {
+    #[cold]
     pub fn new(rule: Rule, at: Stamp, message: impl Into<String>) -> Self {
         Self {
             rule,
@@ -87,7 +88,13 @@ impl Claim {
     }
 }
 
-pub(super) struct Ledger<'r> {
+/// Where findings go.
+pub(super) trait Outlet {
+    fn finding(&mut self, finding: &Finding, open: Option<&Transfer>);
+}
+
+/// The machines have one, and the joining of legs another, which follows its clock and its gaps.
+pub(super) struct Ledger<O = Batch> {
     pub settings: Settings,
     /// The steady clock, which never steps back.
     pub now: Time,
@@ -98,22 +105,22 @@ pub(super) struct Ledger<'r> {
     /// How much the radio side and the core hold.
     held: [usize; 2],
     /// Until then, transfers may lack messages because of an eviction.
-    overloaded_until: Time,
+    pub overloaded_until: Time,
     /// The frame and the time at which the capture's clock last changed.
     clock_change: Option<(u64, Time)>,
     pub summary: Summary,
-    pub report: &'r mut dyn Report,
-    /// Transfers that wait to be joined and reported.
+    pub out: O,
+    /// Transfers that the current message or deadline has finished.
     pub finished: Transfers,
-    /// Reported transfers, whose memory the next ones take over.
-    spare: Transfers,
+    /// When the joining of legs is next told the time.
+    tells_time_at: Time,
     last_id: u64,
     /// The frame and the time at which each path last showed a gap.
     gaps: Table<PathId, (u64, Time)>,
 }
 
-impl<'r> Ledger<'r> {
-    pub fn new(settings: Settings, report: &'r mut dyn Report) -> Self {
+impl<O: Outlet> Ledger<O> {
+    pub fn new(settings: Settings, out: O) -> Self {
         Self {
             settings,
             now: Time::MIN,
@@ -124,29 +131,21 @@ impl<'r> Ledger<'r> {
             overloaded_until: Time::MIN,
             clock_change: None,
             summary: Summary::default(),
-            report,
+            out,
             finished: Vec::new(),
-            spare: Vec::new(),
+            tells_time_at: Time::MIN,
             last_id: 0,
             gaps: Table::new(MAX_PATHS_WITH_GAPS, GAP_MEMORY),
         }
     }
 
-    #[inline]
-    pub fn count_frame(&mut self, number: u64, time: Time) {
-        let (now, has_changed) = self.clock.advance(time);
-        (self.frame, self.now) = (number, now);
-        self.summary.frames += 1;
-        if has_changed {
-            self.clock_change = Some((number, now));
-        }
-        match &mut self.summary.period {
-            Some((_, latest)) => *latest = time.max(*latest),
-            None => {
-                (self.began, self.summary.period) = (now, Some((time, time)));
-                self.report.begins(time);
-            }
-        }
+    /// Follows the clock of another ledger.
+    pub fn set_clock(&mut self, clock: Clock) {
+        (self.clock, self.now) = (clock, clock.now());
+    }
+
+    pub fn note_clock_change(&mut self, frame: u64) {
+        self.clock_change = Some((frame, self.now));
     }
 
     /// A recent time stamp on the steady clock.
@@ -154,36 +153,20 @@ impl<'r> Ledger<'r> {
         self.clock.place(stamp)
     }
 
-    pub fn start(&mut self, kind: Kind, conversation: &Conversation, at: Time) -> Box<Transfer> {
-        self.last_id += 1;
-        let fresh = || Transfer::new(self.last_id, kind, conversation, at);
-        let Some(mut transfer) = self.spare.pop() else {
-            return Box::new(fresh());
-        };
-        transfer.renew(fresh());
-        transfer
-    }
-
-    pub fn report_transfer(&mut self, transfer: Box<Transfer>) {
-        self.report.record(Record::Transfer(&transfer));
-        if self.spare.len() < MAX_SPARE && transfer.is_of_usual_size() {
-            self.spare.push(transfer);
-        }
-    }
-
     /// Reports a finding on a transfer that is still open.
+    #[cold]
     pub fn raise(&mut self, transfer: &mut Transfer, claim: Claim) {
         let finding = self.place(claim, &transfer.conversation, Some(transfer.id));
         if transfer.findings.len() < MAX_FINDINGS_KEPT {
-            self.report
-                .record(Record::Finding(&finding, Some(transfer)));
+            self.out.finding(&finding, Some(transfer));
             transfer.findings.push(finding);
         } else {
-            self.report.record(Record::Finding(&finding, None));
+            self.out.finding(&finding, None);
         }
     }
 
     /// Reports a finding that belongs to no transfer, or to one that is already finished.
+    #[cold]
     pub fn raise_apart(
         &mut self,
         conversation: &Conversation,
@@ -191,7 +174,7 @@ impl<'r> Ledger<'r> {
         claim: Claim,
     ) {
         let finding = self.place(claim, conversation, transfer);
-        self.report.record(Record::Finding(&finding, None));
+        self.out.finding(&finding, None);
     }
 
     fn place(&self, claim: Claim, conversation: &Conversation, transfer: Option<u64>) -> Finding {
@@ -213,14 +196,9 @@ impl<'r> Ledger<'r> {
         }
     }
 
-    /// Nothing more can belong to this transfer.
-    pub fn finish(&mut self, transfer: Box<Transfer>) {
-        self.finished.push(transfer);
-    }
-
-    pub fn note_gap(&mut self, path: PathId) {
+    pub fn note_gap(&mut self, path: PathId, frame: u64) {
         self.summary.gaps += 1;
-        self.gaps.insert(path, self.now, (self.frame, self.now));
+        self.gaps.insert(path, self.now, (frame, self.now));
     }
 
     fn last_gap(&mut self, path: PathId) -> Option<(u64, Time)> {
@@ -242,6 +220,55 @@ impl<'r> Ledger<'r> {
             .is_some_and(|(_, at)| self.now - at <= span)
     }
 
+    pub fn evicted(&mut self, table: &'static str, count: u64) {
+        if count > 0 {
+            *self.summary.evicted.entry(table).or_default() += count;
+        }
+    }
+}
+
+impl Ledger {
+    /// Returns whether it has told the joining of legs the time.
+    #[inline]
+    pub fn count_frame(&mut self, number: u64, time: Time) -> bool {
+        let (now, has_changed) = self.clock.advance(time);
+        (self.frame, self.now) = (number, now);
+        self.summary.frames += 1;
+        match &mut self.summary.period {
+            Some((_, latest)) => *latest = time.max(*latest),
+            None => {
+                (self.began, self.summary.period) = (now, Some((time, time)));
+                self.out.entries.push(Entry::Begins(time));
+            }
+        }
+        if now < self.tells_time_at && !has_changed {
+            return false;
+        }
+        self.tells_time_at = now + JOINING_CLOCK_STEP;
+        self.out.entries.push(Entry::Now(self.clock));
+        if has_changed {
+            self.note_clock_change(number);
+            self.out.entries.push(Entry::ClockChange(number));
+        }
+        true
+    }
+
+    pub fn start(&mut self, kind: Kind, conversation: &Conversation, at: Time) -> Box<Transfer> {
+        self.last_id += 1;
+        let fresh = || Transfer::new(self.last_id, kind, conversation, at);
+        let Some(mut transfer) = self.out.spare.pop() else {
+            return Box::new(fresh());
+        };
+        transfer.renew(fresh());
+        transfer
+    }
+
+    /// Nothing more can belong to this transfer.
+    pub fn finish(&mut self, transfer: Box<Transfer>) {
+        self.finished.push(transfer);
+        self.tells_time_at = Time::MIN;
+    }
+
     /// Whether this side must give something up. A flood on the other side leaves it a quarter.
     pub fn is_over_cap(&mut self, side: Side, held: usize) -> bool {
         self.held[side as usize] = held;
@@ -254,13 +281,10 @@ impl<'r> Ledger<'r> {
         if count > 0 {
             let limits = &self.settings.limits;
             self.overloaded_until = self.now + limits.mt_answer + limits.tc1_max + limits.tc1_max;
+            self.out
+                .entries
+                .push(Entry::OverloadedUntil(self.overloaded_until));
         }
         self.evicted(table, count);
-    }
-
-    pub fn evicted(&mut self, table: &'static str, count: u64) {
-        if count > 0 {
-            *self.summary.evicted.entry(table).or_default() += count;
-        }
     }
 }

@@ -245,6 +245,10 @@ impl Transfer {
         *self = fresh;
     }
 
+    pub(super) fn octets_kept(&self) -> usize {
+        self.octets.len()
+    }
+
     /// Whether its room is no more than most transfers need.
     pub(super) fn is_of_usual_size(&self) -> bool {
         self.steps.capacity() <= USUAL_STEPS && self.octets.capacity() <= MOST_USUAL_OCTETS

@@ -42,7 +42,7 @@ impl Merge {
     }
 
     /// Moves to the next frame, and says whether there is one.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self, wait: Wait<'_>) -> bool {
         match self.current {
             Some(index) => {
@@ -50,7 +50,7 @@ impl Merge {
                     return true;
                 }
             }
-            None => (0..self.members.len()).for_each(|index| _ = self.read_next(index, wait)),
+            None => self.start(wait),
         }
         let waiting = self
             .members
@@ -60,6 +60,11 @@ impl Merge {
         self.current =
             (waiting.min_by_key(|(_, member)| member.file.record.time)).map(|(index, _)| index);
         self.current.is_some()
+    }
+
+    #[cold]
+    fn start(&mut self, wait: Wait<'_>) {
+        (0..self.members.len()).for_each(|index| _ = self.read_next(index, wait));
     }
 
     #[inline(always)]
@@ -74,7 +79,7 @@ impl Merge {
     }
 
     /// The frame that `advance` has moved to.
-    #[inline]
+    #[inline(always)]
     pub fn frame(&self) -> Option<Frame<'_>> {
         self.current
             .map(|index| self.members[index].file.frame(index))

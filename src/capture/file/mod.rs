@@ -41,10 +41,12 @@ pub(crate) struct Frame<'a> {
 }
 
 impl Frame<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn note(&self) -> Option<Note> {
-        let mut options = self.is_excerpt.then(|| self.options.all(excerpt::OPTION))?;
-        Note::parse(options.next()?)
+        if !self.is_excerpt {
+            return None;
+        }
+        Note::parse(self.options.all(excerpt::OPTION).next()?)
     }
 }
 
@@ -162,7 +164,7 @@ impl Content {
 
 impl CaptureFile {
     /// Moves to the next frame, and says whether there is one.
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, wait: Wait<'_>) -> Result<bool, String> {
         self.source.consume(std::mem::take(&mut self.record.len));
         let next = match &mut self.format {
@@ -188,7 +190,7 @@ impl CaptureFile {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn frame(&self, input: usize) -> Frame<'_> {
         let (record, octets) = (&self.record, self.source.available());
         let section = self.section();

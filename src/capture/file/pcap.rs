@@ -52,7 +52,7 @@ impl Layout {
         Ok((layout, interface))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn next(&self, source: &mut Source, wait: Wait<'_>) -> Result<Option<Record>, Damage> {
         if !source.fill(self.record_header, wait)? {
             return match source.available() {

@@ -13,9 +13,16 @@ const FRAGMENT_HEADER: u8 = 44;
 
 /// The source, then the destination, with IPv4 mapped into IPv6 so that one key fits both.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(in crate::capture) struct Hosts(pub [u128; 2]);
+pub(crate) struct Hosts(pub(in crate::capture) [u128; 2]);
 
 impl Hosts {
+    pub fn of(addresses: [IpAddr; 2]) -> Self {
+        Self(addresses.map(|address| match address {
+            IpAddr::V4(address) => address.to_ipv6_mapped().to_bits(),
+            IpAddr::V6(address) => address.to_bits(),
+        }))
+    }
+
     #[inline]
     pub fn addresses(self) -> [IpAddr; 2] {
         self.0.map(|bits| match bits >> 32 {
@@ -69,7 +76,10 @@ pub(in crate::capture) struct Fragment {
 #[inline]
 pub(super) fn parse(packet: &[u8]) -> Option<Layer<'_>> {
     match packet.first()? >> 4 {
-        4 => version_4(packet),
+        4 => Some(match version_4(packet)? {
+            (datagram, None) => Layer::Datagram(datagram),
+            (datagram, Some(fragment)) => Layer::Fragment(datagram, fragment),
+        }),
         6 => version_6(packet),
         _ => None,
     }
@@ -93,8 +103,8 @@ fn bounded(rest: &[u8], stated: Option<usize>) -> (&[u8], usize) {
     (&rest[..len.min(rest.len())], len.saturating_sub(rest.len()))
 }
 
-#[inline]
-fn version_4(packet: &[u8]) -> Option<Layer<'_>> {
+#[inline(always)]
+pub(super) fn version_4(packet: &[u8]) -> Option<(Datagram<'_>, Option<Fragment>)> {
     let header = Ipv4HeaderSlice::from_slice(packet).ok()?;
     let header_len = header.slice().len();
     let stated = usize::from(header.total_len()).checked_sub(header_len);
@@ -108,15 +118,12 @@ fn version_4(packet: &[u8]) -> Option<Layer<'_>> {
         payload,
         missing,
     };
-    if !header.is_fragmenting_payload() {
-        return Some(Layer::Datagram(datagram));
-    }
-    let fragment = Fragment {
+    let fragment = header.is_fragmenting_payload().then(|| Fragment {
         id: datagram.id.into(),
         offset: u32::from(header.fragments_offset().value()) * 8,
         is_last: !header.more_fragments(),
-    };
-    Some(Layer::Fragment(datagram, fragment))
+    });
+    Some((datagram, fragment))
 }
 
 fn version_6(packet: &[u8]) -> Option<Layer<'_>> {

@@ -33,7 +33,19 @@ const IPV6: u16 = 0x86dd;
 const PPPOE_SESSION: u16 = 0x8864;
 pub(super) const MPLS: u16 = 0x8847;
 
-#[inline]
+/// The whole IPv4 datagram in a frame of Ethernet or Linux, which most frames are. It saves the
+/// time that it takes to pass a `Layer` from header to header.
+#[inline(always)]
+pub(in crate::capture) fn usual_datagram(link_type: u16, frame: &[u8]) -> Option<ip::Datagram<'_>> {
+    let typed = match link_type {
+        ETHERNET => frame.get(12..)?,
+        LINUX_SLL => frame.get(14..)?,
+        _ => return None,
+    };
+    let (datagram, fragment) = ip::version_4(typed.strip_prefix(&IPV4.to_be_bytes())?)?;
+    fragment.is_none().then_some(datagram)
+}
+
 pub(in crate::capture) fn first_layer(link_type: u16, frame: &[u8]) -> Layer<'_> {
     match link_type {
         ETHERNET => ethernet(frame),

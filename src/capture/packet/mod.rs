@@ -59,7 +59,7 @@ pub(super) enum Layer<'a> {
     Broken,
 }
 
-pub(super) use self::link::{first_layer, link_frame};
+pub(super) use self::link::{first_layer, link_frame, usual_datagram};
 
 impl<'a> Layer<'a> {
     /// Takes off one header, if that needs no state.

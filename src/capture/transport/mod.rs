@@ -7,7 +7,6 @@ mod tsn;
 mod udp;
 
 use std::hash::{Hash, Hasher};
-use std::net::SocketAddr;
 
 pub(super) use self::sctp::Sctp;
 pub(super) use self::tcp::Tcp;
@@ -42,7 +41,7 @@ impl<'a> Arrival<'a> {
             earlier_frames: self.earlier_frames,
             path,
             sender,
-            addresses: None,
+            ends: None,
             two_way: false,
             from_start: false,
         }
@@ -85,19 +84,14 @@ impl FlowKey {
         }
     }
 
-    /// The source and destination of what this end sends.
+    /// With this end first.
     #[inline]
-    fn addresses(self, sender: Side) -> Option<[SocketAddr; 2]> {
-        let key = if sender == Side::First {
+    fn seen_from(self, sender: Side) -> Self {
+        if sender == Side::First {
             self
         } else {
             self.reversed()
-        };
-        let [source, destination] = key.hosts.addresses();
-        Some([
-            (source, key.ports[0]).into(),
-            (destination, key.ports[1]).into(),
-        ])
+        }
     }
 }
 

@@ -94,9 +94,12 @@ impl<C: Default> Sctp<C> {
         let tag = u32::from_be_bytes([e, f, g, h]);
         let (key, side) = FlowKey::of(datagram.hosts, ports);
         let now = arrival.frame.time;
-        let route = self
-            .routes
-            .get_or_insert_with(key, now, || Route::new(paths.next()));
+        let route = match self.routes.get(&key, now) {
+            Some(route) => route,
+            None => self
+                .routes
+                .get_or_insert_with(key, now, || Route::new(paths.next())),
+        };
         let sender = |route: &Route<C>| {
             if route.is_reversed {
                 side.other()
@@ -128,7 +131,7 @@ impl<C: Default> Sctp<C> {
         let association = &mut *route.association.borrow_mut();
         association.ends[sender.index()].is_seen = true;
         let mut origin = Origin {
-            addresses: key.addresses(side),
+            ends: Some((&datagram.hosts, ports)),
             two_way: association.ends[sender.other().index()].is_seen,
             ..arrival.origin(association.path, sender)
         };

@@ -54,7 +54,7 @@ impl<C: Default> Udp<C> {
     ) {
         let (key, sender) = FlowKey::of(udp.hosts, ports);
         let mut origin = Origin {
-            addresses: key.addresses(sender),
+            ends: Some((&udp.hosts, ports)),
             ..arrival.origin(PathId(0), sender)
         };
         let flow = match self.flows.get(&key, origin.time) {

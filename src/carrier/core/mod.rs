@@ -42,7 +42,7 @@ impl Sighting {
             connection: origin.path.0,
             two_way: origin.two_way,
             from_start: origin.from_start,
-            addresses: [0, 1].map(|end| origin.addresses.map(|pair| Address::Ip(pair[end].ip()))),
+            addresses: [0, 1].map(|end| origin.addresses().map(|pair| Address::Ip(pair[end].ip()))),
             roles: None,
         }
     }
@@ -89,7 +89,8 @@ impl Outlet for Captured<'_, '_> {
     }
 
     fn emit(&mut self, conversation: &Conversation, message: CoreMessage<'_>) {
-        self.cx.emit(self.origin, conversation, What::Core(message));
+        self.cx
+            .emit(self.origin, conversation, What::Core(&message));
     }
 
     fn needs(&mut self, conversation: ConversationId) {
@@ -105,7 +106,7 @@ impl Outlet for Captured<'_, '_> {
 fn outgoing<'a>(event: &Event<'a>) -> Result<Option<(CoreMessage<'a>, [Node; 2])>, Unwritable> {
     match event.what {
         What::Core(message) => Ok(Some((
-            message,
+            *message,
             by_initiator(event.conversation.ends, message.direction == Direction::Up),
         ))),
         What::Cp { .. } | What::Rp { .. } | What::SipResponse(_) => {

@@ -95,7 +95,7 @@ impl Outlet for CoreLine<'_> {
             frame: self.frame,
             time: self.time,
             conversation,
-            what: What::Core(message),
+            what: What::Core(&message),
         });
     }
 

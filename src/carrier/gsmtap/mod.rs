@@ -77,7 +77,7 @@ impl CarrierReader for Reader {
     fn recognises(&self, payload: &Payload<'_>) -> bool {
         let is_to_its_port = |[_, to]: [std::net::SocketAddr; 2]| to.port() == gsmtap::PORT;
         match payload.via {
-            Via::Udp if payload.origin.addresses.is_some_and(is_to_its_port) => {
+            Via::Udp if payload.origin.addresses().is_some_and(is_to_its_port) => {
                 Header::parse(payload.octets).is_some()
             }
             Via::Udp => Header::is_unmistakable(payload.octets),
@@ -275,7 +275,9 @@ fn handset<'a>(
     handsets: &'a mut Table<HandsetKey, Box<Handset>>,
     origin: &Origin<'_>,
 ) -> &'a mut Handset {
-    let key = (origin.addresses).map(|[from, to]| [from.ip().min(to.ip()), from.ip().max(to.ip())]);
+    let key = origin
+        .addresses()
+        .map(|[from, to]| [from.ip().min(to.ip()), from.ip().max(to.ip())]);
     handsets.get_or_insert_with(key, origin.time, Box::default)
 }
 

@@ -56,7 +56,7 @@ impl Subscribers {
     ) {
         self.from_start &= origin.from_start;
         let conversation = self.conversation(cx, origin, ue, direction);
-        if let Some([_, destination]) = origin.addresses {
+        if let Some([_, destination]) = origin.addresses() {
             let message = digest((ue, direction, octets));
             if *self
                 .latest

@@ -78,6 +78,9 @@ pub(super) struct Calls {
     /// The first transaction of a Call-ID is found by the Call-ID alone, as In-Reply-To needs.
     calls: Table<CallId, Call>,
     recent: VecDeque<Recent>,
+    /// The digests of the bodies of the very latest, in no order, to rule out a copy at a glance.
+    latest_bodies: [u32; MAX_OVERTAKEN],
+    requests: usize,
     early_responses: Table<(CallId, u32), u16>,
     subscribers: Subscribers,
 }
@@ -87,6 +90,8 @@ impl Default for Calls {
         Self {
             calls: Table::new(MAX_CALLS, CALL_IDLE),
             recent: VecDeque::new(),
+            latest_bodies: [0; MAX_OVERTAKEN],
+            requests: 0,
             early_responses: Table::new(MAX_RECENT, TRANSIT),
             subscribers: Subscribers::default(),
         }
@@ -198,11 +203,13 @@ impl Calls {
         if self.recent.len() == MAX_RECENT {
             self.recent.pop_front();
         }
+        self.requests = self.requests.wrapping_add(1);
+        self.latest_bodies[self.requests % MAX_OVERTAKEN] = body;
         self.recent.push_back(Recent {
             time: now,
             key,
             body,
-            source: seen.origin.addresses.map(|[source, _]| source),
+            source: seen.origin.addresses().map(|[source, _]| source),
             phone: party.addresses[0],
             awaits: reference
                 .filter(|_| is_request)
@@ -303,7 +310,10 @@ impl Calls {
 
     /// The transaction that a back-to-back agent passes on here under a new Call-ID.
     fn relayed(&mut self, seen: &Seen<'_>, body: u32, subscriber: Subscriber) -> Option<Call> {
-        let (now, [source, _]) = (seen.origin.time, seen.origin.addresses?);
+        if !self.latest_bodies.contains(&body) {
+            return None;
+        }
+        let (now, [source, _]) = (seen.origin.time, seen.origin.addresses()?);
         let latest = self.recent.iter().rev().take(MAX_OVERTAKEN);
         latest
             .filter(|recent| recent.body == body && recent.source != Some(source))
@@ -345,14 +355,10 @@ impl Calls {
         now: Time,
         fits: impl Fn(&Recent, &Call) -> bool,
     ) -> Option<Call> {
-        let latest = self.recent.iter().rev();
+        let (reference, latest) = (reference?, self.recent.iter().rev());
         latest
+            .filter(|recent| recent.awaits.is_some_and(|awaits| awaits.1 == reference))
             .take_while(|recent| now - recent.time <= CALL_IDLE)
-            .filter(|recent| {
-                recent
-                    .awaits
-                    .is_some_and(|awaits| Some(awaits.1) == reference)
-            })
             .find_map(|recent| {
                 self.calls
                     .get(&recent.key, now)

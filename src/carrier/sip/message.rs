@@ -2,8 +2,8 @@
 
 use arrayvec::ArrayVec;
 
-use crate::framing::multipart::{Fields, MediaType, Part};
-use crate::scan::{is_in_any_case, position};
+use crate::framing::multipart::{Field, Fields, MediaType, Part};
+use crate::scan::position;
 
 pub(super) const VERSION: &[u8] = b"SIP/2.0";
 #[rustfmt::skip]
@@ -100,36 +100,65 @@ impl<'a> Header<'a> {
     /// Takes the fields at the start of these octets. `None` if the blank line is missing.
     pub fn read(&mut self, octets: &'a [u8]) -> Option<()> {
         let mut fields = Fields::new(octets);
-        for (name, untrimmed) in &mut fields {
-            let is = |expected: &str| is_in_any_case(name, expected);
-            let value = || untrimmed.trim_ascii();
-            // The length leaves few names to compare. A single letter is a compact form (7.3.3).
-            match name.len() {
-                1 | 3 if is("via") || is("v") => self.last_via = value(),
-                1 | 4 if is("from") || is("f") => self.from = value(),
-                1 | 2 if is("to") || is("t") => self.to = value(),
-                1 | 7 if is("call-id") || is("i") => self.call_id = value(),
-                4 if is("cseq") => {
-                    let value = value();
-                    let digits = value.iter().take_while(|c| c.is_ascii_digit()).count();
-                    self.sequence = number(&value[..digits]);
-                    self.method = value[digits..].trim_ascii();
-                }
-                1 | 12 if is("content-type") || is("c") => {
-                    self.content.media_type = MediaType(value())
-                }
-                1 | 14 if is("content-length") || is("l") => self.content_length = number(value()),
-                1 | 16 if is("content-encoding") || is("e") => self.set_encoding(value()),
-                25 if is("content-transfer-encoding") => self.set_encoding(value()),
-                11 if is("in-reply-to") => _ = self.in_reply_to.try_push(value()),
-                19 if is("p-asserted-identity") => _ = self.asserted.try_push(value()),
-                20 if is("p-preferred-identity") => self.preferred = value(),
-                17 if is("p-called-party-id") => self.called_party = value(),
-                16 if is("p-associated-uri") => _ = self.associated.try_push(value()),
-                _ => {}
-            }
+        for field in &mut fields {
+            self.take(field);
         }
         self.content.body = fields.body()?;
+        Some(())
+    }
+
+    /// A name of one letter is a compact form (7.3.3).
+    #[inline(always)]
+    fn take(&mut self, field: Field<'a>) -> Option<()> {
+        macro_rules! value {
+            ($name:literal) => {
+                field.value_of($name)
+            };
+            ($name:literal, $other:literal) => {
+                match value!($name) {
+                    None => value!($other),
+                    value => value,
+                }
+            };
+        }
+        match field.initial() {
+            b'v' => self.last_via = value!("via", "v")?,
+            b'f' => self.from = value!("from", "f")?,
+            b't' => self.to = value!("to", "t")?,
+            b'l' => self.content_length = number(value!("l")?),
+            b'e' => self.set_encoding(value!("e")?),
+            b'i' => match value!("in-reply-to") {
+                Some(value) => _ = self.in_reply_to.try_push(value),
+                None => self.call_id = value!("i")?,
+            },
+            b'c' => {
+                if let Some(value) = value!("call-id") {
+                    self.call_id = value;
+                } else if let Some(value) = value!("cseq") {
+                    let digits = value.iter().take_while(|c| c.is_ascii_digit()).count();
+                    self.sequence = number(&value[..digits]);
+                    self.method = value[digits..].trim_ascii_start();
+                } else if let Some(value) = value!("content-length") {
+                    self.content_length = number(value);
+                } else if let Some(value) = value!("content-type", "c") {
+                    self.content.media_type = MediaType(value);
+                } else {
+                    self.set_encoding(value!("content-encoding", "content-transfer-encoding")?);
+                }
+            }
+            b'p' => {
+                if let Some(value) = value!("p-asserted-identity") {
+                    _ = self.asserted.try_push(value);
+                } else if let Some(value) = value!("p-preferred-identity") {
+                    self.preferred = value;
+                } else if let Some(value) = value!("p-called-party-id") {
+                    self.called_party = value;
+                } else {
+                    _ = self.associated.try_push(value!("p-associated-uri")?);
+                }
+            }
+            _ => {}
+        }
         Some(())
     }
 
@@ -140,18 +169,14 @@ impl<'a> Header<'a> {
     }
 
     pub fn tag_of_sender(&self) -> &[u8] {
-        let mut rest = self.from;
-        while let Some(at) = position(rest, |c| c == b'>') {
-            rest = &rest[at + 1..];
-        }
+        let (mut rest, mut tag) = (self.from, &[][..]);
         loop {
-            let end = position(rest, |c| c == b';').unwrap_or(rest.len());
-            match (
-                rest[..end].trim_ascii().strip_prefix(b"tag="),
-                rest.get(end + 1..),
-            ) {
-                (None, Some(further)) => rest = further,
-                (tag, _) => return tag.unwrap_or_default(),
+            let at = rest.iter().rposition(|&c| c == b';' || c == b'>');
+            let parameter = rest[at.map_or(0, |at| at + 1)..].trim_ascii();
+            tag = parameter.strip_prefix(b"tag=").unwrap_or(tag);
+            match at {
+                Some(at) if rest[at] == b';' => rest = &rest[..at],
+                _ => return tag,
             }
         }
     }

@@ -210,7 +210,7 @@ impl Reader {
     }
 
     fn has_way_back(&mut self, origin: &Origin<'_>) -> bool {
-        let Some([source, destination]) = origin.addresses else {
+        let Some([source, destination]) = origin.addresses() else {
             return false;
         };
         let pair = |from: IpAddr, to: IpAddr| digest((from, to));

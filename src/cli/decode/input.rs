@@ -271,7 +271,7 @@ impl Sink for Messages<'_> {
             What::Core(message) => {
                 for component in message.components {
                     if let Some(tpdu) = message.tpdu(component).filter(|tpdu| !tpdu.is_empty()) {
-                        show(tpdu, tpdu_reading(&message, component.kind));
+                        show(tpdu, tpdu_reading(message, component.kind));
                     }
                 }
             }

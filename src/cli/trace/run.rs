@@ -1,7 +1,7 @@
 //! Each timeline through the tracker and the selection into the views, and the status of it all.
 
 use std::path::{MAIN_SEPARATOR, PathBuf};
-use std::rc::Rc;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::Plan;
@@ -10,17 +10,21 @@ use crate::Severity;
 use crate::carrier::{self, Options};
 use crate::cli::progress::Progress;
 use crate::cli::{Failure, Status, interrupt, tell};
+use crate::event::Sink;
 use crate::render::escape;
 use crate::render::report::{Ending, Verdict, View, words};
 use crate::select::{Redactor, Selector};
 use crate::time::Time;
-use crate::track::{Record, Report, Summary, Tracker};
+use crate::track::{self, Record, Report, Summary, Tracker};
 
 /// A pipe may never end, so it is read only this long after the reader of the output has gone.
 const GRACE: Duration = Duration::from_secs(2);
 /// How long rows and ladders from a pipe are held to be sorted and aligned. Most pipes end sooner,
 /// and then give the same output as a file.
 const HOLD: Duration = Duration::from_secs(1);
+
+/// Less input than this is judged before a thread has started.
+const WORTH_THREADS: u64 = 64 << 10;
 
 /// One command's pass over its traces.
 pub(in crate::cli) struct Run<'a> {
@@ -171,17 +175,25 @@ impl Timeline<'_, '_> {
         let size: Option<u64> = inputs.iter().map(|input| input.size).sum();
         self.is_live = size.is_none();
         self.console.progress =
-            size.map(|size| Rc::new(Progress::new(&escape::terminal(name), size)));
+            size.map(|size| Arc::new(Progress::new(&escape::terminal(name), size)));
         let progress = (self.console.progress.clone()).map(|bar| move |read| bar.set(read));
         let plan = self.run.plan;
         let options = Options {
             is_interrupted: Some(interrupt::is_raised),
             decode_as: &plan.decode_as,
-            progress: progress.as_ref().map(|progress| progress as &dyn Fn(u64)),
+            progress: progress.as_ref().map(|progress| progress as _),
         };
-        let mut tracker = Tracker::new(plan.settings.clone(), self);
-        let errors = carrier::read_ahead(inputs, options, &mut tracker).err();
-        tracker.finish();
+        // A pipe must show each result at once, so it cannot wait for batches to fill.
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let errors = if size >= Some(WORTH_THREADS) && cores() > 1 {
+            let read = |sink: &mut dyn Sink| carrier::read_ahead(inputs, options, sink).err();
+            track::judge_beside(&plan.settings, self, read).flatten()
+        } else {
+            let mut tracker = Tracker::new(plan.settings.clone(), self);
+            let errors = carrier::read(inputs, options, &mut tracker).err();
+            tracker.finish();
+            errors
+        };
         self.console.progress = None;
         // Ctrl-C is how a live trace ends, and it may stop the writer in the middle of a packet.
         if !interrupt::is_raised() {

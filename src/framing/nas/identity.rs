@@ -51,7 +51,7 @@ impl Identity {
         if first & 7 != IMSI || rest.len() < 2 {
             return None;
         }
-        Digits::from_values([first >> 4].into_iter().chain(digits(rest)))
+        Digits::from_tbcd_after(first >> 4, rest)
     }
 
     /// The value of an EPS mobile identity (TS 24.301 9.9.3.12).

@@ -23,9 +23,12 @@ pub(crate) enum Content<'a> {
 }
 
 impl<'a> Content<'a> {
-    #[inline]
+    #[inline(never)]
     pub fn of_sccp(label: Option<Label>, octets: &'a [u8]) -> Self {
-        sccp::parse(octets, label).map_or(Self::Broken, |message| Self::Sccp(label, message))
+        match sccp::parse(octets, label) {
+            Some(message) => Self::Sccp(label, message),
+            None => Self::Broken,
+        }
     }
 
     /// TCAP as Wireshark exports it, without the SCCP around it.

@@ -221,7 +221,7 @@ macro_rules! integers {
     ($($type:ty),*) => {$(
         impl Value for $type {
             fn write(&self, out: &mut String) {
-                out.push_str(itoa::Buffer::new().format(*self));
+                match *self { digit @ ..10 => out.push(char::from(b'0' + digit as u8)), number => out.push_str(itoa::Buffer::new().format(number)), }
             }
         }
     )*};
@@ -277,8 +277,9 @@ impl Value for Span {
         out.push('.');
         // The added second gives the fraction its leading zeros.
         let mut digits = itoa::Buffer::new();
-        let fraction = digits.format(NANOS + nanos % NANOS)[1..].trim_end_matches('0');
-        out.push_str(if fraction.is_empty() { "0" } else { fraction });
+        let digits = digits.format(NANOS + nanos % NANOS);
+        let last = digits.bytes().rposition(|digit| digit != b'0').unwrap_or(0);
+        out.push_str(&digits[1..=last.max(1)]);
     }
 }
 

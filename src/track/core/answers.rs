@@ -37,7 +37,7 @@ impl Dialogue {
         &mut self,
         invocation: &mut Invocation,
         component: &Component,
-        turn: &mut Turn<'_, '_>,
+        turn: &mut Turn<'_>,
     ) {
         let Some(answer) = invocation.answer else {
             return;
@@ -73,7 +73,7 @@ impl Dialogue {
         &self,
         invocation: &Invocation,
         component: &Component,
-        turn: &Turn<'_, '_>,
+        turn: &Turn<'_>,
     ) -> Option<Claim> {
         let (asked, name) = (invocation.request?.code?, invocation.name());
         let sender = self.party(turn.message.from_initiator);
@@ -95,7 +95,7 @@ impl Dialogue {
         invocation: &mut Invocation,
         request: &Request,
         answer: &Answer,
-        turn: &mut Turn<'_, '_>,
+        turn: &mut Turn<'_>,
     ) {
         let claims = [
             self.error_not_allowed(invocation, request, answer),
@@ -153,7 +153,7 @@ impl Dialogue {
         invocation: &Invocation,
         request: &Request,
         answer: &Answer,
-        ledger: &mut Ledger<'_>,
+        ledger: &mut Ledger,
     ) -> Option<Claim> {
         let (took, timer) = (ledger.now - invocation.since, invocation.timer());
         let slack = ledger.settings.limits.slack;
@@ -184,7 +184,7 @@ impl Dialogue {
         &mut self,
         past: Option<Past>,
         component: &Component,
-        turn: &mut Turn<'_, '_>,
+        turn: &mut Turn<'_>,
     ) {
         let sender = self.party(turn.message.from_initiator);
         let (name, id) = (component.name, component.invoke_id.unwrap_or_default());
@@ -249,7 +249,7 @@ impl Dialogue {
         &self,
         invocation: &mut Invocation,
         network: &mut Network,
-        ledger: &mut Ledger<'_>,
+        ledger: &mut Ledger,
     ) {
         let Some(answer) = invocation.answer else {
             return;

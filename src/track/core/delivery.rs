@@ -88,7 +88,7 @@ impl Network {
         &mut self,
         dialogue: &Dialogue,
         invocation: &mut Invocation,
-        ledger: &mut Ledger<'_>,
+        ledger: &mut Ledger,
     ) {
         let (Some(request), now) = (invocation.request, ledger.now) else {
             return;
@@ -111,12 +111,7 @@ impl Network {
             .requested(dialogue, invocation, &request, ledger);
     }
 
-    pub fn answered(
-        &mut self,
-        dialogue: &Dialogue,
-        invocation: &Invocation,
-        ledger: &mut Ledger<'_>,
-    ) {
+    pub fn answered(&mut self, dialogue: &Dialogue, invocation: &Invocation, ledger: &mut Ledger) {
         let (Some(request), Some(answer)) = (&invocation.request, &invocation.answer) else {
             return;
         };
@@ -138,7 +133,7 @@ impl Network {
     }
 
     /// An operation has ended without an answer.
-    pub fn released(&mut self, invocation: &Invocation, ledger: &mut Ledger<'_>) {
+    pub fn released(&mut self, invocation: &Invocation, ledger: &mut Ledger) {
         let transfer = &invocation.transfer;
         if invocation.operation == Operation::Mt
             && invocation.request.is_some()
@@ -279,7 +274,7 @@ impl Deliveries {
         dialogue: &Dialogue,
         invocation: &mut Invocation,
         request: &Request,
-        ledger: &mut Ledger<'_>,
+        ledger: &mut Ledger,
     ) {
         let (transfer, now) = (&mut invocation.transfer, ledger.now);
         let Some(delivery) = self.of(&transfer.conversation, now) else {
@@ -397,7 +392,7 @@ impl Deliveries {
         dialogue: &Dialogue,
         invocation: &mut Invocation,
         request: &Request,
-        ledger: &mut Ledger<'_>,
+        ledger: &mut Ledger,
     ) {
         let transfer = &mut invocation.transfer;
         let Some(delivery) = self.of(&transfer.conversation, ledger.now) else {
@@ -423,7 +418,7 @@ impl Deliveries {
         }
     }
 
-    pub fn advance(&mut self, ledger: &mut Ledger<'_>) {
+    pub fn advance(&mut self, ledger: &mut Ledger) {
         while let Some((due, msisdn)) = self.deadlines.pop_due(ledger.now) {
             // An attempt that is still open sets a new deadline when it is answered.
             let is_due = |delivery: &&mut Delivery| {

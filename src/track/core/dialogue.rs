@@ -96,14 +96,14 @@ pub(super) struct Pause {
 }
 
 /// A message, with all that judging it needs.
-pub(super) struct Turn<'t, 'r> {
+pub(super) struct Turn<'t> {
     pub event: &'t Event<'t>,
     pub message: &'t CoreMessage<'t>,
     pub network: &'t mut Network,
-    pub ledger: &'t mut Ledger<'r>,
+    pub ledger: &'t mut Ledger,
 }
 
-impl Turn<'_, '_> {
+impl Turn<'_> {
     pub fn claim(&self, rule: Rule, message: impl Into<String>) -> Claim {
         Claim::new(rule, stamp(self.event), message)
     }
@@ -165,12 +165,12 @@ impl Dialogue {
     }
 
     /// Whether none of its messages is known to be missed since that frame.
-    pub fn is_whole_since(&self, frame: u64, ledger: &mut Ledger<'_>) -> bool {
+    pub fn is_whole_since(&self, frame: u64, ledger: &mut Ledger) -> bool {
         !self.has_hole && !ledger.gap_after(self.conversation.path, frame)
     }
 
     /// Whether it was seen from its start, in both directions and without a gap.
-    pub fn is_whole(&self, ledger: &mut Ledger<'_>) -> bool {
+    pub fn is_whole(&self, ledger: &mut Ledger) -> bool {
         self.is_begun && self.is_whole_since(self.first_frame, ledger)
     }
 
@@ -179,7 +179,7 @@ impl Dialogue {
         event: &Event<'_>,
         message: &CoreMessage<'_>,
         network: &mut Network,
-        ledger: &mut Ledger<'_>,
+        ledger: &mut Ledger,
     ) {
         let turn = &mut Turn {
             event,
@@ -218,7 +218,7 @@ impl Dialogue {
         self.end_of_message(turn);
     }
 
-    fn hear(&mut self, turn: &Turn<'_, '_>) {
+    fn hear(&mut self, turn: &Turn<'_>) {
         let message = turn.message;
         let is_begin = message.envelope == Envelope::Begin;
         if is_begin {
@@ -236,7 +236,7 @@ impl Dialogue {
     }
 
     /// A handshake belongs to the transfer that it prepares.
-    fn empty_message(&mut self, turn: &mut Turn<'_, '_>) {
+    fn empty_message(&mut self, turn: &mut Turn<'_>) {
         let label = match turn.message.envelope {
             Envelope::Begin => "TC-BEGIN",
             Envelope::Continue => "TC-CONTINUE",
@@ -258,7 +258,7 @@ impl Dialogue {
         &mut self,
         operation: Operation,
         request: Option<&Component>,
-        turn: &mut Turn<'_, '_>,
+        turn: &mut Turn<'_>,
     ) -> Box<Invocation> {
         let request =
             request.map(|request| (request, turn.message.tpdu(request).unwrap_or_default()));
@@ -286,7 +286,7 @@ impl Dialogue {
         self.past.push(past);
     }
 
-    fn remember_invoke(&mut self, component: &Component, fate: Fate, turn: &Turn<'_, '_>) {
+    fn remember_invoke(&mut self, component: &Component, fate: Fate, turn: &Turn<'_>) {
         let (invoke_id, name) = (component.invoke_id, component.name);
         self.remember(Past {
             invoke_id,
@@ -296,7 +296,7 @@ impl Dialogue {
         });
     }
 
-    fn unreadable(&mut self, component: &Component, turn: &mut Turn<'_, '_>) {
+    fn unreadable(&mut self, component: &Component, turn: &mut Turn<'_>) {
         self.has_hole = true;
         let mut invocation = (self.open.pop()).unwrap_or_else(|| turn.start(self.purpose));
         invocation.add_step(turn.step(component.name), turn.event, turn.message);
@@ -304,7 +304,7 @@ impl Dialogue {
         self.open.push(invocation);
     }
 
-    fn invoke(&mut self, operation: Operation, component: &Component, turn: &mut Turn<'_, '_>) {
+    fn invoke(&mut self, operation: Operation, component: &Component, turn: &mut Turn<'_>) {
         let (event, message) = (turn.event, turn.message);
         if matches!(message.envelope, Envelope::Returned { .. }) && !self.open.is_empty() {
             return;
@@ -351,7 +351,7 @@ impl Dialogue {
         &mut self,
         first: Box<Invocation>,
         second: &mut Invocation,
-        turn: &mut Turn<'_, '_>,
+        turn: &mut Turn<'_>,
     ) {
         let frame = first.stamp().map_or(self.first_frame, |at| at.frame);
         if self.has_heard_responder || frame == turn.event.frame {
@@ -374,7 +374,7 @@ impl Dialogue {
         self.leave_incomplete(first, reasons::ID_REUSED, turn.network, turn.ledger);
     }
 
-    fn inform(&mut self, component: &Component, turn: &mut Turn<'_, '_>) {
+    fn inform(&mut self, component: &Component, turn: &mut Turn<'_>) {
         self.remember_invoke(component, Fate::NeverAnswered, turn);
         let mut routing = (self.take(|open| open.operation == Operation::Routing))
             .or_else(|| self.open.pop())

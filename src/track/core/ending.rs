@@ -45,7 +45,7 @@ impl Dialogue {
         (self.pause.map(|pause| pause.since + PAUSE)).or(given_up.max().filter(|&due| due >= now))
     }
 
-    pub fn end_of_message(&mut self, turn: &mut Turn<'_, '_>) {
+    pub fn end_of_message(&mut self, turn: &mut Turn<'_>) {
         let sender = self.party(turn.message.from_initiator);
         let (label, failure) = match turn.message.envelope {
             Envelope::Begin | Envelope::Continue => return,
@@ -78,7 +78,7 @@ impl Dialogue {
         }
     }
 
-    fn end_with_nothing_open(&mut self, failure: Option<&str>, turn: &mut Turn<'_, '_>) {
+    fn end_with_nothing_open(&mut self, failure: Option<&str>, turn: &mut Turn<'_>) {
         let pause = self.pause.take();
         if let Some(failure) = failure {
             let claim = turn.claim(Rule::MAP_FAILED, failure);
@@ -104,7 +104,7 @@ impl Dialogue {
         mut invocation: Box<Invocation>,
         step: Step,
         failure: &str,
-        turn: &mut Turn<'_, '_>,
+        turn: &mut Turn<'_>,
     ) {
         invocation.add_step(step, turn.event, turn.message);
         if self.is_overdue(&invocation, turn.network, turn.ledger) {
@@ -133,7 +133,7 @@ impl Dialogue {
         }
     }
 
-    fn close_unanswered(&mut self, mut invocation: Box<Invocation>, turn: &mut Turn<'_, '_>) {
+    fn close_unanswered(&mut self, mut invocation: Box<Invocation>, turn: &mut Turn<'_>) {
         if invocation.is_never_answered() {
             return self.leave_incomplete(
                 invocation,
@@ -172,7 +172,7 @@ impl Dialogue {
         self.conclude(invocation, turn.network, turn.ledger);
     }
 
-    fn judge_inform(&self, routing: &mut Invocation, ends_well: bool, turn: &mut Turn<'_, '_>) {
+    fn judge_inform(&self, routing: &mut Invocation, ends_well: bool, turn: &mut Turn<'_>) {
         let (Some(request), Some(answer)) = (routing.request, routing.answer) else {
             return;
         };
@@ -203,7 +203,7 @@ impl Dialogue {
         &self,
         invocation: &Invocation,
         network: &mut Network,
-        ledger: &mut Ledger<'_>,
+        ledger: &mut Ledger,
     ) -> bool {
         let (now, back) = (ledger.now, self.link.reverse());
         let awaits_responder =
@@ -219,7 +219,7 @@ impl Dialogue {
                 .is_some_and(|at| self.is_whole_since(at.frame, ledger))
     }
 
-    fn raise_no_answer(&self, invocation: &mut Invocation, ledger: &mut Ledger<'_>) {
+    fn raise_no_answer(&self, invocation: &mut Invocation, ledger: &mut Ledger) {
         let (Some(at), timer) = (invocation.stamp(), invocation.timer()) else {
             return;
         };
@@ -243,7 +243,7 @@ impl Dialogue {
         mut invocation: Box<Invocation>,
         reason: &str,
         network: &mut Network,
-        ledger: &mut Ledger<'_>,
+        ledger: &mut Ledger,
     ) {
         if invocation.answer.is_some() {
             if invocation.request.is_none() {
@@ -282,7 +282,7 @@ impl Dialogue {
         }
     }
 
-    pub fn expire(&mut self, network: &mut Network, ledger: &mut Ledger<'_>) {
+    pub fn expire(&mut self, network: &mut Network, ledger: &mut Ledger) {
         let now = ledger.now;
         while let Some(place) = self.open.iter().position(|open| open.deadline() < now) {
             let invocation = self.open.remove(place);
@@ -297,7 +297,7 @@ impl Dialogue {
         }
     }
 
-    fn left_open(&self, pause: Pause, ledger: &mut Ledger<'_>) {
+    fn left_open(&self, pause: Pause, ledger: &mut Ledger) {
         let claim = if pause.expects_more {
             let text = format!(
                 "{} announced more messages, but none followed within {PAUSE}",
@@ -317,7 +317,7 @@ impl Dialogue {
     }
 
     /// The trace has ended, or there is no room for this dialogue.
-    pub fn abandon(&mut self, network: &mut Network, ledger: &mut Ledger<'_>) {
+    pub fn abandon(&mut self, network: &mut Network, ledger: &mut Ledger) {
         for invocation in std::mem::take(&mut self.open) {
             self.give_up(invocation, reasons::TRACE_ENDS, network, ledger);
         }
@@ -328,7 +328,7 @@ impl Dialogue {
         mut invocation: Box<Invocation>,
         reason: &str,
         network: &mut Network,
-        ledger: &mut Ledger<'_>,
+        ledger: &mut Ledger,
     ) {
         invocation.transfer.reason = Some(reason.to_owned());
         self.conclude(invocation, network, ledger);
@@ -339,7 +339,7 @@ impl Dialogue {
         &mut self,
         invocation: Box<Invocation>,
         network: &mut Network,
-        ledger: &mut Ledger<'_>,
+        ledger: &mut Ledger,
     ) {
         if invocation.operation == Operation::Mt {
             self.judge_overlap(&invocation, ledger);
@@ -350,7 +350,7 @@ impl Dialogue {
         ledger.finish(invocation.transfer);
     }
 
-    fn judge_overlap(&mut self, first: &Invocation, ledger: &mut Ledger<'_>) {
+    fn judge_overlap(&mut self, first: &Invocation, ledger: &mut Ledger) {
         let (Some((at, second)), Some(request)) = (first.overtaken_by, first.request) else {
             return;
         };

@@ -54,7 +54,7 @@ impl Refused {
         is_same_request && dialogue.version < self.version && self.initiator == dialogue.initiator()
     }
 
-    fn fail(mut self, ledger: &mut Ledger<'_>) {
+    fn fail(mut self, ledger: &mut Ledger) {
         ledger.raise(&mut self.invocation.transfer, self.failure);
         ledger.finish(self.invocation.transfer);
     }
@@ -69,7 +69,7 @@ impl Refusals {
         dialogue: &Dialogue,
         invocation: Box<Invocation>,
         failure: Claim,
-        ledger: &mut Ledger<'_>,
+        ledger: &mut Ledger,
     ) {
         if self.0.len() == MAX_HELD
             && let Some(oldest) = self.0.pop_front()
@@ -94,7 +94,7 @@ impl Refusals {
         operation: Operation,
         request: Option<Sent<'_>>,
         at: Stamp,
-        ledger: &mut Ledger<'_>,
+        ledger: &mut Ledger,
     ) -> Option<Box<Transfer>> {
         let version = dialogue.version?;
         let place = self
@@ -120,7 +120,7 @@ impl Refusals {
         Some(transfer)
     }
 
-    pub fn advance(&mut self, ledger: &mut Ledger<'_>) {
+    pub fn advance(&mut self, ledger: &mut Ledger) {
         while self
             .0
             .front()
@@ -133,7 +133,7 @@ impl Refusals {
         }
     }
 
-    pub fn finish(&mut self, ledger: &mut Ledger<'_>) {
+    pub fn finish(&mut self, ledger: &mut Ledger) {
         self.0.drain(..).for_each(|refused| refused.fail(ledger));
     }
 }

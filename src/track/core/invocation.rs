@@ -64,7 +64,7 @@ impl Invocation {
         })
     }
 
-    pub fn start(operation: Operation, event: &Event<'_>, ledger: &mut Ledger<'_>) -> Box<Self> {
+    pub fn start(operation: Operation, event: &Event<'_>, ledger: &mut Ledger) -> Box<Self> {
         let transfer = ledger.start(kind(operation), event.conversation, event.time);
         Self::new(transfer, operation, ledger.now)
     }

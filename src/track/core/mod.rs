@@ -48,12 +48,7 @@ pub(super) struct Core {
 }
 
 impl Core {
-    pub fn message(
-        &mut self,
-        event: &Event<'_>,
-        message: &CoreMessage<'_>,
-        ledger: &mut Ledger<'_>,
-    ) {
+    pub fn message(&mut self, event: &Event<'_>, message: &CoreMessage<'_>, ledger: &mut Ledger) {
         ledger.summary.sms_messages += 1;
         self.is_in_use = true;
         if !matches!(message.envelope, Envelope::Returned { .. }) {
@@ -92,15 +87,16 @@ impl Core {
         });
     }
 
-    /// Fires the deadlines up to `ledger.now`. Called for every frame.
+    /// Fires the deadlines up to `ledger.now`. Called for every frame. `drain` takes the transfers
+    /// as they finish, since one frame can pass the deadlines of all.
     #[inline]
-    pub fn advance(&mut self, ledger: &mut Ledger<'_>) {
+    pub fn advance(&mut self, ledger: &mut Ledger, drain: impl FnMut(&mut Ledger)) {
         if self.is_in_use {
-            self.fire(ledger);
+            self.fire(ledger, drain);
         }
     }
 
-    fn fire(&mut self, ledger: &mut Ledger<'_>) {
+    fn fire(&mut self, ledger: &mut Ledger, mut drain: impl FnMut(&mut Ledger)) {
         while let Some((due, id)) = self.deadlines.pop_due(ledger.now) {
             let is_due = self
                 .dialogues
@@ -110,6 +106,7 @@ impl Core {
                 dialogue.expire(&mut self.network, ledger);
                 dialogue.due = None;
                 self.keep(dialogue, ledger.now);
+                drain(ledger);
             }
         }
         self.network.refusals.advance(ledger);
@@ -118,7 +115,7 @@ impl Core {
     }
 
     /// The trace has ended. `drain` takes the transfers of each dialogue as it is finished.
-    pub fn finish(&mut self, ledger: &mut Ledger<'_>, mut drain: impl FnMut(&mut Ledger<'_>)) {
+    pub fn finish(&mut self, ledger: &mut Ledger, mut drain: impl FnMut(&mut Ledger)) {
         let mut open: Vec<_> = self.dialogues.drain().collect();
         open.sort_unstable_by_key(|(id, _)| *id);
         for (_, mut dialogue) in open {

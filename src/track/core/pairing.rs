@@ -7,7 +7,7 @@ use crate::pdu::map::{Key, Operation, codes};
 use crate::track::{Outcome, Step};
 
 impl Dialogue {
-    pub fn answer(&mut self, component: &Component, turn: &mut Turn<'_, '_>) {
+    pub fn answer(&mut self, component: &Component, turn: &mut Turn<'_>) {
         if matches!(turn.message.envelope, Envelope::Returned { .. }) {
             return;
         }
@@ -86,7 +86,7 @@ impl Dialogue {
     }
 
     /// Both halves of an operation are known.
-    pub fn answered(&mut self, invocation: &mut Invocation, turn: &mut Turn<'_, '_>) {
+    pub fn answered(&mut self, invocation: &mut Invocation, turn: &mut Turn<'_>) {
         let (Some(request), Some(answer)) = (invocation.request, invocation.answer) else {
             return;
         };
@@ -126,7 +126,7 @@ impl Dialogue {
     fn without_request(
         &mut self,
         component: &Component,
-        turn: &mut Turn<'_, '_>,
+        turn: &mut Turn<'_>,
     ) -> Option<Box<Invocation>> {
         let by_initiator = !turn.message.from_initiator;
         let named = |past: &&Past| {

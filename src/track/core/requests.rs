@@ -9,13 +9,13 @@ use crate::{Rule, Severity};
 
 impl Dialogue {
     /// Raises a finding against the sender of this message.
-    pub fn fault(&self, invocation: &mut Invocation, claim: Claim, turn: &mut Turn<'_, '_>) {
+    pub fn fault(&self, invocation: &mut Invocation, claim: Claim, turn: &mut Turn<'_>) {
         let sender = self.party(turn.message.from_initiator);
         turn.ledger
             .raise(&mut invocation.transfer, claim.blame(sender.blame));
     }
 
-    pub fn judge_envelope(&mut self, turn: &mut Turn<'_, '_>) {
+    pub fn judge_envelope(&mut self, turn: &mut Turn<'_>) {
         let message = turn.message;
         let sender = self.party(message.from_initiator);
         let claim = match (message.envelope, message.context, self.context) {
@@ -60,7 +60,7 @@ impl Dialogue {
         &mut self,
         invocation: &mut Invocation,
         component: &Component,
-        turn: &mut Turn<'_, '_>,
+        turn: &mut Turn<'_>,
     ) {
         if let Some(claim) = self.pending.take() {
             turn.ledger.raise(&mut invocation.transfer, claim);
@@ -86,7 +86,7 @@ impl Dialogue {
         &mut self,
         invocation: &mut Invocation,
         component: &Component,
-        turn: &mut Turn<'_, '_>,
+        turn: &mut Turn<'_>,
     ) {
         let fields = &component.parameters;
         if let Some(claim) = self.misplaced(component, turn) {
@@ -136,7 +136,7 @@ impl Dialogue {
         }
     }
 
-    fn misplaced(&self, component: &Component, turn: &Turn<'_, '_>) -> Option<Claim> {
+    fn misplaced(&self, component: &Component, turn: &Turn<'_>) -> Option<Claim> {
         let (code, operation, name) = (component.code?, component.operation?, component.name);
         let sender = self.party(turn.message.from_initiator);
         let text = if self.is_begun
@@ -165,7 +165,7 @@ impl Dialogue {
         Some(turn.claim(Rule::MAP_OPERATION_NOT_IN_CONTEXT, text))
     }
 
-    fn mo_addresses(&self, component: &Component, turn: &Turn<'_, '_>) -> Option<Claim> {
+    fn mo_addresses(&self, component: &Component, turn: &Turn<'_>) -> Option<Claim> {
         let (fields, name) = (&component.parameters, component.name);
         if !fields.has(Key::DaSmsc) || !fields.has(Key::OaMsisdn) {
             let text = format!("{name} has {}", addresses(fields));
@@ -183,7 +183,7 @@ impl Dialogue {
         &mut self,
         invocation: &mut Invocation,
         fields: &Parameters,
-        turn: &mut Turn<'_, '_>,
+        turn: &mut Turn<'_>,
     ) {
         let claims = match self.mt {
             None => [
@@ -222,7 +222,7 @@ impl Dialogue {
         }
     }
 
-    fn first_addresses(&self, fields: &Parameters, turn: &mut Turn<'_, '_>) -> Option<Claim> {
+    fn first_addresses(&self, fields: &Parameters, turn: &mut Turn<'_>) -> Option<Claim> {
         let is_first = turn.message.envelope == Envelope::Begin || self.is_whole(turn.ledger);
         let names_phone = [Key::DaImsi, Key::DaLmsi, Key::DaRoamingNumber]
             .iter()
@@ -264,7 +264,7 @@ impl Dialogue {
         Some(turn.claim(rule, text).expected(expected))
     }
 
-    fn lmsi_to_sgsn(&self, fields: &Parameters, turn: &Turn<'_, '_>) -> Option<Claim> {
+    fn lmsi_to_sgsn(&self, fields: &Parameters, turn: &Turn<'_>) -> Option<Claim> {
         let lmsi = fields
             .lmsi
             .filter(|_| self.party(false).role == Role::Sgsn)?;
@@ -300,11 +300,7 @@ fn addresses(fields: &Parameters) -> String {
     format!("{destination} as sm-RP-DA and {origin} as sm-RP-OA")
 }
 
-fn repeated_addresses(
-    series: &MtSeries,
-    fields: &Parameters,
-    turn: &Turn<'_, '_>,
-) -> Option<Claim> {
+fn repeated_addresses(series: &MtSeries, fields: &Parameters, turn: &Turn<'_>) -> Option<Claim> {
     if fields.has(Key::DaNone) && fields.has(Key::OaNone) || turn.message.version == Some(1) {
         return None;
     }
@@ -343,7 +339,7 @@ fn repeated_addresses(
     Some(claim.expected("noSM-RP-DA and noSM-RP-OA after the first message"))
 }
 
-fn unannounced(series: &MtSeries, turn: &Turn<'_, '_>) -> Option<Claim> {
+fn unannounced(series: &MtSeries, turn: &Turn<'_>) -> Option<Claim> {
     let why = match series.error {
         Some(error) => format!("failed with {error}"),
         None if !series.announces_more => "had no moreMessagesToSend".into(),
@@ -359,7 +355,7 @@ fn unannounced(series: &MtSeries, turn: &Turn<'_, '_>) -> Option<Claim> {
     )
 }
 
-fn conflicting_outcomes(fields: &Parameters, turn: &Turn<'_, '_>) -> Option<Claim> {
+fn conflicting_outcomes(fields: &Parameters, turn: &Turn<'_>) -> Option<Claim> {
     let (indicator, outcome) = [
         (Key::OutcomeForGprs, Key::AdditionalOutcome),
         (Key::OutcomeForIpSmGw, Key::IpSmGwOutcome),

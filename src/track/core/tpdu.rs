@@ -15,7 +15,7 @@ pub(super) fn judge(
     invocation: &mut Invocation,
     kind: ComponentKind,
     tpdu: &[u8],
-    turn: &mut Turn<'_, '_>,
+    turn: &mut Turn<'_>,
 ) {
     let forward = if invocation.operation == Operation::Mo {
         Direction::Up

@@ -200,7 +200,7 @@ impl WaitingData {
         dialogue: &Dialogue,
         invocation: &mut Invocation,
         request: &Request,
-        ledger: &mut Ledger<'_>,
+        ledger: &mut Ledger,
     ) {
         let (transfer, now) = (&mut invocation.transfer, ledger.now);
         let is_from_serving_node = dialogue.party(true).role != Role::Hlr;
@@ -412,7 +412,7 @@ impl WaitingData {
             });
     }
 
-    pub fn advance(&mut self, ledger: &mut Ledger<'_>) {
+    pub fn advance(&mut self, ledger: &mut Ledger) {
         while let Some((due, awaited)) = self.deadlines.pop_due(ledger.now) {
             let missed = match awaited {
                 Awaited::Alert { msisdn } => self.missed_alert(msisdn, due),

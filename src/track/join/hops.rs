@@ -3,19 +3,19 @@
 //! A leg waits until all that ran beside it have finished. Only then is it clear whether a second
 //! phone makes the match doubtful.
 
-use std::collections::BTreeMap;
 use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::attempt::Attempt;
+use super::queue::Queue;
 use super::sighting::Sighting;
 use super::{Carriers, joints};
 use crate::bounded::Table;
 use crate::time::{Span, Time};
 
-use crate::track::ledger::Ledger;
+use super::Ledger;
 use crate::track::{Kind, Outcome};
 
 const MAX_WAITING: usize = 8192;
@@ -47,8 +47,7 @@ impl Alike {
 }
 
 pub(super) struct Hops {
-    /// By id, which is the order in which they started.
-    waiting: BTreeMap<u64, Box<Sighting>>,
+    waiting: Queue,
     /// When the first of them has waited long enough.
     due: Time,
     /// The highest id that has been first.
@@ -62,7 +61,7 @@ pub(super) struct Hops {
 impl Default for Hops {
     fn default() -> Self {
         Self {
-            waiting: BTreeMap::new(),
+            waiting: Queue::default(),
             due: Time::MAX,
             reached: 0,
             alike: HashMap::default(),
@@ -82,7 +81,7 @@ impl Hops {
             alike.is_crowded = is_crowded;
             alike.add(id);
             for id in earlier.iter().flatten() {
-                if let Some(leg) = self.waiting.get_mut(id) {
+                if let Some(leg) = self.waiting.get_mut(*id) {
                     list_by_name(leg, &mut self.alike);
                 }
             }
@@ -90,15 +89,15 @@ impl Hops {
                 list_by_name(&mut sighting, &mut self.alike);
             }
         }
-        self.waiting.insert(id, sighting);
+        self.waiting.insert(sighting);
         self.set_due(carriers);
     }
 
     fn set_due(&mut self, carriers: Carriers) {
-        self.due = match self.waiting.first_key_value() {
+        self.due = match self.waiting.first() {
             None => Time::MAX,
             // On one interface it waits only for the transfers that started before it.
-            Some((&id, _)) if id <= self.reached + 1 && !carriers.can_overlap() => Time::MIN,
+            Some((id, _)) if id <= self.reached + 1 && !carriers.can_overlap() => Time::MIN,
             Some((_, first)) => first.due,
         };
     }
@@ -113,7 +112,7 @@ impl Hops {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.waiting.is_empty()
+        self.waiting.first().is_none()
     }
 
     /// Judges the joints of the earliest leg, and reports the transfers that were held for that.
@@ -142,7 +141,7 @@ impl Hops {
             self.judge(&mut legs, ledger);
         }
         for transfer in legs.iter_mut().filter_map(|leg| leg.held.take()) {
-            ledger.report_transfer(transfer);
+            ledger.out.transfer(transfer);
         }
         let awaits_core = carriers.spans_both() && legs.iter().all(|leg| !leg.is_core());
         let attempt = Attempt::of(&mut legs, awaits_core);
@@ -200,10 +199,8 @@ impl Hops {
             all => all,
         };
         let ids = alike.into_iter().flat_map(|alike| &alike.ids);
-        let mut found: SmallVec<[&Sighting; 8]> = ids
-            .filter_map(|id| self.waiting.get(id))
-            .map(|leg| &**leg)
-            .collect();
+        let mut found: SmallVec<[&Sighting; 8]> =
+            ids.filter_map(|&id| self.waiting.get(id)).collect();
         found.sort_by_key(|leg| (leg.leg.start, leg.leg.id));
         found
     }
@@ -211,12 +208,12 @@ impl Hops {
     fn gather(&mut self, first: Box<Sighting>) -> Legs {
         let (partners, twins) = self.choose(&first);
         for id in twins {
-            self.waiting
-                .entry(id)
-                .and_modify(|leg| leg.is_ambiguous = true);
+            if let Some(twin) = self.waiting.get_mut(id) {
+                twin.is_ambiguous = true;
+            }
         }
         let mut legs: Legs = smallvec::smallvec![first];
-        legs.extend(partners.iter().filter_map(|id| self.waiting.remove(id)));
+        legs.extend(partners.iter().filter_map(|&id| self.waiting.remove(id)));
         legs[1..].iter().for_each(|leg| _ = self.unlist(leg));
         legs
     }

@@ -1,12 +1,13 @@
 //! Judges the serving node, which joins a leg on the radio side to one in the core.
 
+use super::Ledger;
 use super::mapping;
 use super::sighting::Sighting;
 use crate::Rule;
 use crate::event::Carrier;
 use crate::pdu::cause::rp_words;
 use crate::time::Span;
-use crate::track::ledger::{Claim, Ledger};
+use crate::track::ledger::Claim;
 use crate::track::{Blame, Kind, Outcome, Transfer};
 
 /// Probes on two links do not order frames more exactly than this.

@@ -5,6 +5,7 @@ mod attempt;
 mod hops;
 mod joints;
 mod mapping;
+mod queue;
 mod sighting;
 mod thread;
 mod threads;
@@ -12,8 +13,9 @@ mod threads;
 use self::hops::Hops;
 use self::sighting::Sighting;
 use self::threads::Threads;
-use super::Transfer;
-use super::ledger::Ledger;
+use super::batch::{BATCH_ENTRIES, Batch, Entry, Transfers};
+use super::ledger::{self, Outlet};
+use super::{Finding, Record, Report, Settings, Summary, Transfer};
 use crate::event::Carrier;
 
 /// The carriers that have shown SMS so far.
@@ -24,6 +26,15 @@ struct Carriers {
 }
 
 impl Carriers {
+    fn add(&mut self, carrier: Carrier) {
+        let side = if carrier.is_core() {
+            &mut self.core
+        } else {
+            &mut self.radio
+        };
+        *side |= 1 << carrier as u16;
+    }
+
     /// Whether a message can have a leg on the radio side and one in the core.
     fn spans_both(self) -> bool {
         self.radio != 0 && self.core != 0
@@ -34,70 +45,119 @@ impl Carriers {
     }
 }
 
-#[derive(Default)]
-pub(super) struct Join {
+type Ledger<'r> = ledger::Ledger<Reporter<'r>>;
+
+struct Reporter<'r> {
+    report: &'r mut dyn Report,
+    spare: Transfers,
+}
+
+impl Reporter<'_> {
+    fn transfer(&mut self, transfer: Box<Transfer>) {
+        self.report.record(Record::Transfer(&transfer));
+        if self.spare.len() < BATCH_ENTRIES && transfer.is_of_usual_size() {
+            self.spare.push(transfer);
+        }
+    }
+}
+
+impl Outlet for Reporter<'_> {
+    fn finding(&mut self, finding: &Finding, open: Option<&Transfer>) {
+        self.report.record(Record::Finding(finding, open));
+    }
+}
+
+/// Takes what the machines have decided, and gives all records to the report.
+pub(super) struct Join<'r> {
+    ledger: Ledger<'r>,
     carriers: Carriers,
     hops: Hops,
     threads: Threads,
 }
 
-impl Join {
-    #[inline]
-    pub fn saw(&mut self, carrier: Carrier) {
-        let side = if carrier.is_core() {
-            &mut self.carriers.core
-        } else {
-            &mut self.carriers.radio
-        };
-        *side |= 1 << carrier as u16;
-    }
-
-    #[inline]
-    pub fn take_finished(&mut self, ledger: &mut Ledger) {
-        if !ledger.finished.is_empty() {
-            let mut finished = std::mem::take(&mut ledger.finished);
-            finished
-                .drain(..)
-                .for_each(|transfer| self.take(transfer, ledger));
-            ledger.finished = finished;
+impl<'r> Join<'r> {
+    pub fn new(settings: Settings, report: &'r mut dyn Report) -> Self {
+        Self {
+            ledger: Ledger::new(
+                settings,
+                Reporter {
+                    report,
+                    spare: Vec::new(),
+                },
+            ),
+            carriers: Carriers::default(),
+            hops: Hops::default(),
+            threads: Threads::default(),
         }
     }
 
-    fn take(&mut self, mut transfer: Box<Transfer>, ledger: &mut Ledger) {
+    /// Leaves the batch without entries.
+    pub fn take(&mut self, batch: &mut Batch) {
+        self.ledger.out.spare = std::mem::take(&mut batch.spare);
+        for entry in batch.drain() {
+            let ledger = &mut self.ledger;
+            match entry {
+                Entry::Begins(time) => ledger.out.report.begins(time),
+                Entry::Now(clock) => ledger.set_clock(clock),
+                Entry::ClockChange(frame) => ledger.note_clock_change(frame),
+                Entry::Settled => self.advance(),
+                Entry::FirstOn(carrier) => self.carriers.add(carrier),
+                Entry::Gap(path, frame) => ledger.note_gap(path, frame),
+                Entry::OverloadedUntil(time) => ledger.overloaded_until = time,
+                Entry::Finding(finding, open) => ledger.out.finding(&finding, open.as_deref()),
+                Entry::Finished(transfer) => self.add(transfer),
+                Entry::End(summary) => self.finish(*summary),
+            }
+        }
+        batch.spare = std::mem::take(&mut self.ledger.out.spare);
+    }
+
+    pub fn report(&mut self) -> &mut dyn Report {
+        self.ledger.out.report
+    }
+
+    pub fn done(&self) -> bool {
+        self.ledger.out.report.done()
+    }
+
+    fn add(&mut self, mut transfer: Box<Transfer>) {
+        let ledger = &mut self.ledger;
         let mut sighting = Sighting::of(&transfer, ledger);
         joints::judge_more_messages(&sighting, &mut transfer, ledger);
         // A finding on a joint should reach the transfer before that is reported.
         if self.carriers.spans_both() {
             sighting.held = Some(transfer);
         } else {
-            ledger.report_transfer(transfer);
+            ledger.out.transfer(transfer);
         }
         self.hops.add(sighting, self.carriers);
         while self.hops.is_over_cap() {
-            self.join_earliest(ledger);
+            self.join_earliest();
         }
     }
 
-    /// Closes what has waited long enough. Called for every frame.
+    /// Closes what has waited long enough.
     #[inline]
-    pub fn advance(&mut self, ledger: &mut Ledger) {
-        while self.hops.has_due(ledger.now) {
-            self.join_earliest(ledger);
+    fn advance(&mut self) {
+        while self.hops.has_due(self.ledger.now) {
+            self.join_earliest();
         }
-        self.threads.advance(ledger);
+        self.threads.advance(&mut self.ledger);
     }
 
-    /// The trace has ended.
-    pub fn finish(&mut self, ledger: &mut Ledger) {
+    #[cold]
+    fn finish(&mut self, mut summary: Summary) {
         while !self.hops.is_empty() {
-            self.join_earliest(ledger);
+            self.join_earliest();
         }
-        self.threads.finish(ledger);
+        self.threads.finish(&mut self.ledger);
+        summary.evicted.append(&mut self.ledger.summary.evicted);
+        self.report().record(Record::Summary(&summary));
     }
 
-    fn join_earliest(&mut self, ledger: &mut Ledger) {
-        if let Some(attempt) = &mut self.hops.take_earliest(self.carriers, ledger) {
-            self.threads.add(attempt, self.carriers, ledger);
+    fn join_earliest(&mut self) {
+        if let Some(attempt) = &mut self.hops.take_earliest(self.carriers, &mut self.ledger) {
+            self.threads.add(attempt, self.carriers, &mut self.ledger);
         }
     }
 }

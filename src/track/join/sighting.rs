@@ -1,5 +1,6 @@
 //! What is kept of a finished transfer while it waits for its other legs.
 
+use super::Ledger;
 use super::hops::longest_leg;
 use crate::Direction;
 use crate::digits::Digits;
@@ -8,7 +9,7 @@ use crate::pdu::observer::Silent;
 use crate::pdu::tp::{self, Body, Container, Timestamp};
 use crate::time::Time;
 use crate::track::gist::{Gist, digest};
-use crate::track::ledger::{Claim, Ledger};
+use crate::track::ledger::Claim;
 use crate::track::{CoreFacts, Kind, Leg, Outcome, Stamp, StepKind, Transfer};
 
 pub(super) struct Sighting {

@@ -4,6 +4,7 @@ use std::mem::take;
 
 use smallvec::SmallVec;
 
+use super::Ledger;
 use super::attempt::{Attempt, Verdict};
 use crate::digits::Digits;
 use crate::event::Conversation;
@@ -11,7 +12,7 @@ use crate::pdu::observer::Silent;
 use crate::pdu::tp::{self, codes::status_words};
 use crate::time::Time;
 use crate::track::gist::{Gist, party_of};
-use crate::track::ledger::{Claim, Ledger};
+use crate::track::ledger::Claim;
 use crate::track::{Kind, Leg, Message, Outcome, Record, Stamp};
 use crate::{Direction, Rule};
 
@@ -253,7 +254,7 @@ impl Thread {
             Some((outcome, id, reason)) => (outcome, Some(id), reason),
             None => (Outcome::Acked, None, None),
         };
-        ledger.report.record(Record::Message(&Message {
+        ledger.out.report.record(Record::Message(&Message {
             legs: take(&mut self.legs),
             outcome,
             stopped_at,

@@ -7,6 +7,7 @@ use arrayvec::ArrayVec;
 use foldhash::HashMap;
 
 use super::Carriers;
+use super::Ledger;
 use super::attempt::Attempt;
 use super::hops::longest_leg;
 use super::thread::{Keys, Thread};
@@ -17,7 +18,7 @@ use crate::event::Carrier;
 use crate::time::{Span, Time};
 use crate::track::deadlines::Deadlines;
 use crate::track::gist::{Gist, Purpose, digest, party_of};
-use crate::track::ledger::{Claim, Ledger};
+use crate::track::ledger::Claim;
 use crate::track::subscriber::Identity;
 use crate::track::{Blame, Kind, Leg, Outcome};
 
@@ -111,10 +112,10 @@ impl Threads {
         let found = attempt
             .gist
             .and_then(|gist| self.thread_of(attempt, &gist, ledger));
-        let clues = attempt
-            .gist
-            .map(|gist| clues_left_by(attempt, &gist, carriers))
-            .unwrap_or_default();
+        let mut clues = ArrayVec::new();
+        if let Some(gist) = &attempt.gist {
+            leave_clues(attempt, gist, carriers, &mut clues);
+        }
         let (id, awaits_core) = (found.unwrap_or(attempt.legs[0].id), attempt.awaits_core);
         if attempt.kind == Kind::Mt && carriers.core != 0 {
             let routing = attempt
@@ -346,8 +347,7 @@ fn parts_clue(attempt: &Attempt, gist: &Gist) -> Option<Clue> {
 }
 
 /// What a later attempt could find this one's message by.
-fn clues_left_by(attempt: &Attempt, gist: &Gist, carriers: Carriers) -> ArrayVec<Clue, 8> {
-    let mut clues = ArrayVec::new();
+fn leave_clues(attempt: &Attempt, gist: &Gist, carriers: Carriers, clues: &mut ArrayVec<Clue, 8>) {
     let outcome = attempt.verdict.outcome;
     if outcome != Outcome::Acked || attempt.awaits_core {
         clues.push(retry_clue(attempt, gist));
@@ -378,5 +378,4 @@ fn clues_left_by(attempt: &Attempt, gist: &Gist, carriers: Carriers) -> ArrayVec
     } else if attempt.kind == Kind::Mt && outcome != Outcome::Acked && carriers.core != 0 {
         clues.extend(own.map(Clue::Waiting));
     }
-    clues
 }

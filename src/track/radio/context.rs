@@ -10,15 +10,15 @@ use crate::track::{Blame, Limits, Stamp};
 /// Shorter intervals come from copies or made-up time stamps, not from a timer.
 pub(super) const SHORTEST_REAL_INTERVAL: Span = Span::millis(20);
 
-pub(super) struct Context<'a, 'r> {
-    pub ledger: &'a mut Ledger<'r>,
+pub(super) struct Context<'a> {
+    pub ledger: &'a mut Ledger,
     pub limits: &'a Limits,
     pub histories: &'a mut Histories,
     /// Until then a straggler may belong to a transaction that a cap made the tracker forget.
     pub forgetful_until: Time,
 }
 
-impl Context<'_, '_> {
+impl Context<'_> {
     /// Whether every message of the conversation after that frame would be in the trace.
     pub fn sees_all(&mut self, conversation: &Conversation, frame: u64) -> bool {
         conversation.two_way && !self.ledger.gap_after(conversation.path, frame)

@@ -81,9 +81,9 @@ impl Link {
             .iter()
             .map(|relay| &relay.exchange)
             .rfind(|exchange| {
-                exchange.opener == from
+                exchange.is_waiting()
+                    && exchange.opener == from
                     && exchange.transfer.rp_ref == rpdu.reference
-                    && exchange.is_waiting()
             });
         let holder = holder.filter(|holder| {
             when.since(holder.began) < cx.limits.tr1m_min && holder.can_blame_silence(cx)

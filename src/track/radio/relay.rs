@@ -200,12 +200,22 @@ impl Relay {
         }
     }
 
+    #[inline]
     fn next_timer(&self, cx: &Context) -> Option<(Time, Timer)> {
-        let (exchange, limits) = (&self.exchange, cx.limits);
         // Most relays of a link only linger, and are asked after each of its messages.
-        if exchange.answered.is_some() && self.suspicion.is_none() && !self.has_refusal {
-            return None;
+        let is_settled =
+            self.exchange.answered.is_some() && self.suspicion.is_none() && !self.has_refusal;
+        if is_settled {
+            None
+        } else {
+            self.next_running_timer(cx)
         }
+    }
+
+    #[inline(never)]
+    fn next_running_timer(&self, cx: &Context) -> Option<(Time, Timer)> {
+        let (exchange, limits) = (&self.exchange, cx.limits);
+
         let response_due = |sent: Moment| sent.clock + limits.sip_response + limits.slack;
         earliest([
             (
@@ -224,6 +234,7 @@ impl Relay {
         ])
     }
 
+    #[inline]
     pub fn due(&self, cx: &Context) -> Time {
         let forgotten = || self.exchange.forgotten_at(self.last_heard, cx);
         self.next_timer(cx).map_or_else(forgotten, |(due, _)| due)

@@ -240,7 +240,7 @@ impl<C: Default> Connection<C> {
                 earlier_frames: &early.earlier_frames,
                 path: self.path,
                 sender,
-                addresses: None,
+                ends: None,
                 two_way: false,
                 from_start: false,
             };
@@ -268,8 +268,9 @@ impl<C: Default> Connection<C> {
         end.next = Some(sequence.wrapping_add((octets.len() + missing) as u32));
         let octets = octets.get(repeated..).unwrap_or_default();
         if self.is_claimed || self.is_worth_searching(octets, upper) {
+            let key = self.key.seen_from(sender);
             let origin = Origin {
-                addresses: self.key.addresses(sender),
+                ends: Some((&key.hosts, key.ports)),
                 two_way: self.ends[sender.other().index()].next.is_some(),
                 from_start: self.from_start,
                 ..origin

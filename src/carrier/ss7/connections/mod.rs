@@ -301,7 +301,7 @@ fn nodes(passage: &Passage<'_, '_>) -> (NodeId, NodeId) {
             NodeId(label.origin.into()),
             NodeId(label.destination.into()),
         ),
-        None if origin.addresses.is_some() => (end(origin.sender), end(origin.sender.other())),
+        None if origin.addresses().is_some() => (end(origin.sender), end(origin.sender.other())),
         // A bare link need not tell its ends apart, and then the references have to.
         None => (end(Side::First), end(Side::First)),
     }

@@ -52,7 +52,7 @@ impl State {
             let code = passage
                 .label
                 .map(|label| [label.origin, label.destination][end]);
-            let host = origin.addresses.map(|hosts| Address::Ip(hosts[end].ip()));
+            let host = origin.addresses().map(|hosts| Address::Ip(hosts[end].ip()));
             Node {
                 role: Role::Network,
                 address: code.or(point_codes[end]).map(Address::PointCode).or(host),

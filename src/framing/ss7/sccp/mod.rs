@@ -88,7 +88,7 @@ impl Message<'_> {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn parse(message: &[u8], label: Option<Label>) -> Option<Message<'_>> {
     let reference = |at: usize| message.get(at..at + 3).map(little_endian);
     let is_wide = label.is_some_and(|label| label.origin.max(label.destination) > 0xffff);
@@ -182,17 +182,20 @@ pub(crate) fn return_cause(cause: u8) -> &'static str {
     }
 }
 
-#[inline]
+/// Of at most three octets.
+#[inline(always)]
 fn little_endian(octets: &[u8]) -> u32 {
-    octets
-        .iter()
-        .rev()
-        .fold(0, |value, &octet| value << 8 | u32::from(octet))
+    match *octets {
+        [low] => low.into(),
+        [low, high] => u32::from_le_bytes([low, high, 0, 0]),
+        [low, middle, high, ..] => u32::from_le_bytes([low, middle, high, 0]),
+        [] => 0,
+    }
 }
 
 /// What the pointer at `at` points to, to the end of the message. It counts from its own last
 /// octet, and is 0 for nothing.
-#[inline]
+#[inline(always)]
 fn optional_part(message: &[u8], at: usize, width: usize) -> Option<&[u8]> {
     match little_endian(message.get(at..at + width)?) as usize {
         0 => Some(&[]),
@@ -201,7 +204,7 @@ fn optional_part(message: &[u8], at: usize, width: usize) -> Option<&[u8]> {
 }
 
 /// A mandatory parameter, which has a pointer and a length.
-#[inline]
+#[inline(always)]
 fn variable(message: &[u8], at: usize, pointer_width: usize, length_width: usize) -> Option<&[u8]> {
     let (len, rest) = optional_part(message, at, pointer_width)?.split_at_checked(length_width)?;
     rest.get(..little_endian(len) as usize)
