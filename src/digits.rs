@@ -6,6 +6,8 @@ use std::num::NonZeroU64;
 /// An IMSI, an E.164 number or a global title: 1 to 15 decimal digits, leading zeros kept.
 // One digit per half octet, below a leading 1 that marks where they start.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+// Its lesser alignment saves a quarter of each node of a conversation.
+#[repr(Rust, packed(4))]
 pub(crate) struct Digits(NonZeroU64);
 
 impl Digits {

@@ -1,13 +1,23 @@
 //! What SIP adds to an RPDU (TS 24.341).
 
+use std::fmt;
+
 /// A digest of a Call-ID. The same text gives the same value in every run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+// Without alignment, an optional one fits the padding of a step.
+#[repr(Rust, packed)]
 pub(crate) struct CallId(pub u64);
 
 impl CallId {
     pub fn of(text: &[u8]) -> Self {
         use std::hash::BuildHasher;
         Self(foldhash::quality::FixedState::default().hash_one(text))
+    }
+}
+
+impl fmt::LowerHex for CallId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        { self.0 }.fmt(f)
     }
 }
 

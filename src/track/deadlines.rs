@@ -124,7 +124,7 @@ impl<K> Deadlines<K> {
     /// trace whose time stands still.
     #[inline]
     pub fn prune(&mut self, live: usize, matters: impl FnMut(Time, &K) -> bool) {
-        if self.len > 4 * live + 4096 {
+        if self.len > 2 * live + 4096 {
             self.retain(matters);
         }
     }

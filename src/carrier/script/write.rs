@@ -96,10 +96,10 @@ impl<W: Write> ScriptWriter<W> {
                 });
                 self.message(direction.or(by_type).or(Some(Direction::Up)), "rp ", octets)?;
                 if let Some(sip) = sip {
-                    write!(self.out, " call-id={:x}", sip.call_id.0)?;
+                    write!(self.out, " call-id={:x}", sip.call_id)?;
                     for (index, id) in sip.in_reply_to.iter().enumerate() {
                         let lead = if index == 0 { " in-reply-to=" } else { "," };
-                        write!(self.out, "{lead}{:x}", id.0)?;
+                        write!(self.out, "{lead}{id:x}")?;
                     }
                 }
             }

@@ -152,7 +152,7 @@ impl CarrierWriter for Writer {
                     transaction.to
                 ));
                 for id in sip.in_reply_to {
-                    self.put(format_args!("In-Reply-To: {:x}@{DOMAIN}\r\n", id.0));
+                    self.put(format_args!("In-Reply-To: {id:x}@{DOMAIN}\r\n"));
                 }
                 self.put(format_args!("Content-Type: {}\r\n", MediaType::SMS));
                 self.send(out, direction, octets);

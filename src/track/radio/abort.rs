@@ -73,11 +73,11 @@ impl Transaction {
             self.judge_early_abort(when, cx);
         }
 
-        self.abort = Some(Abort {
+        self.abort = Some(Box::new(Abort {
             from,
             when,
             messages_since: 0,
-        });
+        }));
         self.exchange.transfer.cp_cause = cause;
         let waited = self
             .exchange
@@ -132,11 +132,13 @@ impl Transaction {
             when,
             ..
         } = *heard;
-        let Some(abort) = self.abort else { return };
-        self.abort = Some(Abort {
+        let Some(&abort) = self.abort.as_deref() else {
+            return;
+        };
+        self.abort = Some(Box::new(Abort {
             messages_since: abort.messages_since.saturating_add(1),
             ..abort
-        });
+        }));
         let had_time = when.since(abort.when) > cx.limits.crossing;
         if self.judged.after_abort || heard.is_provoked || !(from == abort.from || had_time) {
             return;

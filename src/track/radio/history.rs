@@ -44,7 +44,7 @@ struct History {
 }
 
 pub(super) struct Histories {
-    table: Table<Subscriber, History>,
+    table: Table<Subscriber, Box<History>>,
     /// By the id of the transfer that failed.
     smma_repeats: Deadlines<u64>,
     smma_owners: Table<u64, Subscriber>,
@@ -73,9 +73,7 @@ impl Histories {
             return false;
         };
         let now = ledger.now;
-        let history = self
-            .table
-            .get_or_insert_with(subscriber, now, History::default);
+        let history = self.table.get_or_insert_with(subscriber, now, Box::default);
         let opener = if transfer.kind == Kind::Mt {
             Direction::Down
         } else {

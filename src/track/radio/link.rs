@@ -249,6 +249,7 @@ impl Link {
             !transaction.is_closed()
                 && transaction
                     .interruption
+                    .as_ref()
                     .is_some_and(|interruption| interruption.can_be_outlived)
         };
         self.finish_unless(

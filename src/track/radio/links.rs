@@ -202,6 +202,7 @@ impl Links {
             let fits = |transaction: &Transaction| {
                 let is_cut_off = transaction
                     .interruption
+                    .as_ref()
                     .is_some_and(|interruption| !interruption.can_be_outlived);
                 transaction.key == key
                     && !transaction.is_closed()
@@ -335,6 +336,7 @@ impl Links {
 fn is_detached(transaction: &Transaction) -> bool {
     let is_loose = transaction
         .interruption
+        .as_ref()
         .map_or(transaction.has_moved_away, |interruption| {
             interruption.can_be_outlived
         });

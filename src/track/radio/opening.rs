@@ -26,7 +26,7 @@ impl Transaction {
         if request.digest != exchange.request_digest {
             return false;
         }
-        match self.abort {
+        match &self.abort {
             Some(abort) => {
                 abort.from != self.key.opener && when.since(abort.when) <= cx.limits.crossing
             }

@@ -78,7 +78,9 @@ impl Transaction {
             self.add_step(interruption.step());
             self.judged.disturbed = true;
             // A release says little after the lower layer has said why.
-            let first = self.interruption.get_or_insert(interruption);
+            let first = self
+                .interruption
+                .get_or_insert_with(|| Box::new(interruption));
             first.can_be_outlived &= interruption.can_be_outlived;
         }
     }
@@ -256,7 +258,7 @@ impl Transaction {
             sender(opener)
         );
         let mut severity = Severity::Warning;
-        if let Some(interruption) = self.interruption {
+        if let Some(&interruption) = self.interruption.as_deref() {
             let after = interruption.when.since(answer.last);
             let crossed = after < Span::ZERO;
             let when = if crossed {
@@ -277,7 +279,7 @@ impl Transaction {
     }
 
     fn judge_interruption(&mut self, cx: &mut Context) {
-        let Some(interruption) = self.interruption else {
+        let Some(&interruption) = self.interruption.as_deref() else {
             return;
         };
         let gave_up_on_tc1 =

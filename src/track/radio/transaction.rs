@@ -62,8 +62,8 @@ pub(super) struct Transaction {
     pub exchange: Exchange,
     /// The phone, then the network.
     pub ends: [End; 2],
-    pub abort: Option<Abort>,
-    pub interruption: Option<Interruption>,
+    pub abort: Option<Box<Abort>>,
+    pub interruption: Option<Box<Interruption>>,
     pub suspicion: Option<Box<Suspicion>>,
     pub judged: Judged,
     pub last_heard: Time,
