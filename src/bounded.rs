@@ -1,9 +1,10 @@
 //! A table with a cap and an expiry, for any state whose keys the trace chooses.
 
-use std::collections::hash_map::Entry;
 use std::hash::Hash;
 
-use foldhash::HashMap;
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
+use indexmap::map::Entry;
 
 use crate::time::{Span, Time};
 
@@ -20,7 +21,8 @@ struct Slot<V> {
 /// Entries that were idle for longer than `idle` count as absent. At the cap, the quarter that was
 /// used longest ago is evicted and counted. The hash is keyed, since the trace picks the keys.
 pub(crate) struct Table<K, V> {
-    slots: HashMap<K, Slot<V>>,
+    /// Packed closely, where a `HashMap` that sees keys come and go is at most half full.
+    slots: IndexMap<K, Slot<V>, RandomState>,
     cap: usize,
     idle: Span,
     uses: u64,
@@ -31,7 +33,7 @@ pub(crate) struct Table<K, V> {
 impl<K: Hash + Eq, V> Table<K, V> {
     pub fn new(cap: usize, idle: Span) -> Self {
         Self {
-            slots: HashMap::default(),
+            slots: IndexMap::default(),
             cap,
             idle,
             uses: 0,
@@ -93,7 +95,7 @@ impl<K: Hash + Eq, V> Table<K, V> {
     }
 
     pub fn remove(&mut self, key: &K, now: Time) -> Option<V> {
-        let old = self.slots.remove(key)?;
+        let old = self.slots.swap_remove(key)?;
         (now - old.used_at <= self.idle).then_some(old.value)
     }
 

@@ -1,33 +1,45 @@
 //! Telling what was seen a moment ago from what is new.
 
+use std::collections::hash_map::Entry;
 use std::hash::{BuildHasher, Hash};
 
-use crate::bounded::Table;
+use foldhash::HashMap;
+
 use crate::time::{Span, Time};
 
-const MAX_REMEMBERED: usize = 65_536;
+/// In each of the two generations.
+const MAX_REMEMBERED: usize = 57_344;
+/// A quiet trace, whose frames may be far out of order, forgets later.
+const MIN_GENERATION: usize = 512;
 
 #[inline]
 pub(crate) fn digest(value: impl Hash) -> u64 {
     foldhash::fast::FixedState::default().hash_one(value)
 }
 
-/// Remembers for a while where each digest was first seen.
+/// Remembers for a while where each digest was first seen. Nearly every packet passes through one,
+/// so it forgets a whole generation at once and never searches for what has expired.
 pub(crate) struct Copies<T> {
-    seen: Table<u64, (Time, T)>,
+    newer: HashMap<u64, (Time, T)>,
+    older: HashMap<u64, (Time, T)>,
+    /// When the newer generation began.
+    since: Time,
     window: Span,
 }
 
 impl<T: Copy> Copies<T> {
     pub fn new(window: Span) -> Self {
         Self {
-            seen: Table::new(MAX_REMEMBERED, window),
+            newer: HashMap::default(),
+            older: HashMap::default(),
+            since: Time::MIN,
             window,
         }
     }
 
     /// What was noted with an equal digest within the window, if `is_copy` agrees, given that and
     /// its age. If not, this one is the original from now on.
+    #[inline]
     pub fn original(
         &mut self,
         digest: u64,
@@ -35,16 +47,25 @@ impl<T: Copy> Copies<T> {
         note: T,
         is_copy: impl FnOnce(T, Span) -> bool,
     ) -> Option<T> {
-        let mut is_new = false;
-        let entry = self.seen.get_or_insert_with(digest, now, || {
-            is_new = true;
-            (now, note)
-        });
-        let age = (now - entry.0).max(entry.0 - now);
-        if !is_new && age <= self.window && is_copy(entry.1, age) {
-            return Some(entry.1);
+        let has_aged = self.newer.len() >= MIN_GENERATION && (now - self.since).abs() > self.window;
+        if has_aged || self.newer.len() >= MAX_REMEMBERED {
+            std::mem::swap(&mut self.newer, &mut self.older);
+            self.newer.clear();
+            self.since = now;
         }
-        *entry = (now, note);
+        let entry = self.newer.entry(digest);
+        let first = match &entry {
+            Entry::Occupied(entry) => Some(entry.get()),
+            Entry::Vacant(_) => self.older.get(&digest),
+        };
+        if let Some(&(time, first)) = first
+            && let age = (now - time).abs()
+            && age <= self.window
+            && is_copy(first, age)
+        {
+            return Some(first);
+        }
+        entry.insert_entry((now, note));
         None
     }
 }
@@ -52,5 +73,23 @@ impl<T: Copy> Copies<T> {
 impl Copies<()> {
     pub fn is_copy(&mut self, digest: u64, now: Time) -> bool {
         self.original(digest, now, (), |(), _| true).is_some()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_copy_is_known_for_the_whole_window_and_no_longer() {
+        let mut copies = Copies::new(Span::seconds(1));
+        for number in 0..10_000 {
+            let now = Time(0) + Span::millis(number as i64);
+            assert!(!copies.is_copy(number, now));
+            if number >= 1001 {
+                assert!(copies.is_copy(number - 1000, now));
+                assert_eq!(copies.original(number - 1001, now, (), |(), _| true), None);
+            }
+        }
     }
 }

@@ -153,7 +153,7 @@ pub(crate) struct CoreFacts {
     /// The MAP version, where it is known.
     pub version: Option<u8>,
     /// The MAP error, or for Diameter the MAP error of the same name.
-    pub error: Option<u8>,
+    pub error: Option<i32>,
     /// The cause inside sm-DeliveryFailure.
     pub failure_cause: Option<u8>,
     pub more_messages: bool,

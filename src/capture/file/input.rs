@@ -43,6 +43,16 @@ impl Input {
         }
     }
 
+    /// With gzip or zstd taken off. Its size is then unknown, as that of a pipe is.
+    pub fn inflated(self) -> io::Result<Self> {
+        let (reader, was_compressed) = super::inflate::open(self.reader)?;
+        Ok(Self {
+            name: self.name,
+            size: self.size.filter(|_| !was_compressed),
+            reader,
+        })
+    }
+
     pub fn from_octets(name: impl Into<String>, octets: impl Into<Vec<u8>>) -> Self {
         let octets = octets.into();
         Self {

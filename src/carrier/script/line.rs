@@ -96,10 +96,20 @@ pub(super) struct Line {
 
 /// `None` for a line that is blank or only a comment.
 pub(super) fn parse(text: &str) -> Result<Option<Line>, Refusal> {
+    if text.trim_start().trim_start_matches('[').starts_with('{') {
+        return Err("this looks like JSON, but a trace is a capture or an exchange script".into());
+    }
     let text = tidy(text);
     let mut words = text.split_whitespace().peekable();
     if words.peek().is_none() {
         return Ok(None);
+    }
+    let is_hex = |word: &str| word.len() >= 4 && word.bytes().all(|c| c.is_ascii_hexdigit());
+    if words.clone().all(is_hex) {
+        return Err(
+            "a message needs up or down before it; to read hex by itself, use `smstrace decode`"
+                .into(),
+        );
     }
     let when =
         words.next_if(|word| word.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c)));

@@ -79,7 +79,10 @@ pub(super) fn file(session: &mut Session, path: &Path) {
         name if name == "-" => "standard input".into(),
         name => escape::terminal(&name).into_owned(),
     };
-    if let Err(error) = Input::open(path).and_then(|input| read(session, input, &name)) {
+    if let Err(error) = Input::open(path)
+        .and_then(Input::inflated)
+        .and_then(|input| read(session, input, &name))
+    {
         session.fail(Status::Unusable, format_args!("{name}: {error}"));
     }
 }

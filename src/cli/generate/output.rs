@@ -10,7 +10,7 @@ use crate::time::Time;
 
 enum Target<W> {
     Capture(Box<Generator<W>>, Box<Recast>),
-    Script(ScriptWriter<W>),
+    Script(Box<ScriptWriter<W>>),
 }
 
 /// Why writing stopped, and at which line of the script if one is to blame.
@@ -34,7 +34,7 @@ impl<W: Write> Output<W> {
         other_traffic: f64,
     ) -> Result<Self, Stop> {
         let target = if carriers.access == Some(Carrier::Script) {
-            Target::Script(ScriptWriter::new(out))
+            Target::Script(Box::new(ScriptWriter::new(out)))
         } else {
             let generator = Generator::new(out, format).map_err(|error| (None, error.into()))?;
             Target::Capture(Box::new(generator), Box::new(Recast::new(carriers)))

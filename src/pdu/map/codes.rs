@@ -19,7 +19,9 @@ pub(crate) mod error {
     pub const UNKNOWN_SUBSCRIBER: i32 = 1;
     pub const UNIDENTIFIED_SUBSCRIBER: i32 = 5;
     pub const ABSENT_SUBSCRIBER_SM: i32 = 6;
+    pub const ILLEGAL_SUBSCRIBER: i32 = 9;
     pub const CALL_BARRED: i32 = 13;
+    pub const FACILITY_NOT_SUPPORTED: i32 = 21;
     pub const ABSENT_SUBSCRIBER: i32 = 27;
     pub const BUSY_FOR_MT_SMS: i32 = 31;
     pub const DELIVERY_FAILURE: i32 = 32;

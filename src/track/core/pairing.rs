@@ -64,9 +64,12 @@ impl Dialogue {
             _ => Outcome::Failed,
         };
         transfer.core.aborted = component.kind == ComponentKind::Reject;
-        transfer.core.error = component.error.and_then(|error| u8::try_from(error).ok());
+        transfer.core.error = component.error;
         transfer.core.failure_cause = parameters.failure_cause;
-        transfer.map_error = transfer.core.error.filter(|_| is_map);
+        transfer.map_error = component
+            .error
+            .filter(|_| is_map)
+            .and_then(|error| u8::try_from(error).ok());
         transfer.rp_cause = parameters.rp_cause;
         transfer.diameter_result = parameters.diameter_result;
         if let Some(report) = turn.message.tpdu(component) {

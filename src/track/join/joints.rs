@@ -6,6 +6,7 @@ use super::sighting::Sighting;
 use crate::Rule;
 use crate::event::Carrier;
 use crate::pdu::cause::rp_words;
+use crate::pdu::map::codes::error;
 use crate::time::Span;
 use crate::track::ledger::Claim;
 use crate::track::{Blame, Kind, Outcome, Transfer};
@@ -210,7 +211,7 @@ fn lost_report(outer: &Sighting, inner: &Sighting) -> Option<Claim> {
     let core = if outer.is_core() { outer } else { inner };
     // Only sm-DeliveryFailure has a place for it, from version 2 on.
     let has_place =
-        core.core.error == Some(mapping::DELIVERY_FAILURE) && core.core.version != Some(1);
+        core.core.error == Some(error::DELIVERY_FAILURE) && core.core.version != Some(1);
     (has_place && outer.report != Some(report) && received.time <= at.time).then(|| {
         let fate = if outer.report.is_some() {
             "differs"

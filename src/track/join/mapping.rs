@@ -1,26 +1,15 @@
 //! Which RP cause goes with which error in the core (TS 23.040 11.1 to 11.3).
 
+use crate::pdu::map::codes::error::*;
 use crate::pdu::map::codes::{self, ERRORS, FAILURE_CAUSES};
 use crate::track::{CoreFacts, Kind};
-
-const UNKNOWN_SUBSCRIBER: u8 = 1;
-const UNIDENTIFIED_SUBSCRIBER: u8 = 5;
-const ABSENT_SUBSCRIBER_SM: u8 = 6;
-const ILLEGAL_SUBSCRIBER: u8 = 9;
-const FACILITY_NOT_SUPPORTED: u8 = 21;
-const ABSENT_SUBSCRIBER: u8 = 27;
-const BUSY_FOR_MT_SMS: u8 = 31;
-pub(super) const DELIVERY_FAILURE: u8 = 32;
-const SYSTEM_FAILURE: u8 = 34;
-const DATA_MISSING: u8 = 35;
-const UNEXPECTED_DATA_VALUE: u8 = 36;
 
 // Causes inside sm-DeliveryFailure.
 const MEMORY_EXCEEDED: u8 = 0;
 const PROTOCOL_ERROR: u8 = 1;
 
 /// An error with, for sm-DeliveryFailure, its cause.
-pub(super) type CoreError = (u8, Option<u8>);
+pub(super) type CoreError = (i32, Option<u8>);
 
 /// The RP causes for the core's refusal of an MO request. Empty where the tables have no row.
 pub(super) fn rp_causes(kind: Kind, core: &CoreFacts) -> &'static [u8] {
@@ -66,11 +55,11 @@ pub(super) fn core_errors(
 }
 
 pub(super) fn name((error, cause): CoreError) -> String {
-    let name_in = |table, code: u8| codes::find(table, code.into()).map(|&(_, name, _)| name);
+    let name_in = |table, code| codes::find(table, code).map(|&(_, name, _)| name);
     let Some(name) = name_in(ERRORS, error) else {
         return format!("error {error}");
     };
-    match cause.and_then(|cause| name_in(FAILURE_CAUSES, cause)) {
+    match cause.and_then(|cause| name_in(FAILURE_CAUSES, cause.into())) {
         Some(cause) => format!("{name} ({cause})"),
         None => name.to_owned(),
     }

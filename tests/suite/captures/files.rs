@@ -6,7 +6,7 @@ use ruzstd::encoding::{CompressionLevel, compress_to_vec};
 
 use super::packets::*;
 use super::{expect_hello, only_hello, outcomes, summary};
-use crate::support::{check, smstrace};
+use crate::support::{check, smstrace, smstrace_with};
 
 /// Writes pcapng in either byte order.
 pub struct Pcapng {
@@ -223,6 +223,8 @@ fn what_is_no_capture_is_named() {
         (vec![0; 4096], "zeros"),
         (vec![1, 2, 3, 4, 5], "neither pcap nor pcapng"),
         (Vec::new(), "empty"),
+        (br#"{"record":"summary"}"#.to_vec(), "JSON"),
+        (b"8904\n".to_vec(), "smstrace decode"),
     ] {
         let run = check(file);
         assert_eq!(run.status, 2);
@@ -231,10 +233,18 @@ fn what_is_no_capture_is_named() {
 }
 
 #[test]
+fn decode_reads_a_compressed_paste() {
+    for packed in [gzip(b"8904\n"), zstd(b"8904\n")] {
+        let run = smstrace_with(&["decode", "-e", "cp.type", "-f", "-"], packed);
+        assert_eq!(run.ok(), "CP-ACK\n");
+    }
+}
+
+#[test]
 fn a_file_that_is_read_ahead_gives_the_same_as_a_pipe() {
     let file = tempfile::NamedTempFile::new().unwrap();
     let path = file.path().to_str().unwrap();
-    for carrier in ["a", "sip", "map", "diameter"] {
+    for carrier in ["a", "sip", "a,map", "diameter"] {
         let mut trace = smstrace(&[
             "generate",
             "--transfers",

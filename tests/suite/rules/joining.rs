@@ -172,3 +172,46 @@ fn the_window_bounds_the_wait_for_a_retry() {
     let patient = smstrace_with(&["check", "--json", "--join-window", "2000", "-"], &trace);
     assert_eq!(shapes(&patient.records("message")), ["[1,2] acked"]);
 }
+
+#[test]
+fn one_text_to_a_crowd_is_joined_by_subscriber() {
+    const PHONES: usize = 40;
+    let request = &deliver("+447700900123", "Warning")[0];
+    let steps = [
+        format!("down cp 0901{:02x}{request}", request.len() / 2),
+        "up cp 8904".into(),
+        "up cp 8901020201".into(),
+        "down cp 0904".into(),
+    ];
+    let mut lines = String::new();
+    for step in steps {
+        for phone in 0..PHONES {
+            lines += &format!("+0.01 {step} imsi=0010100000001{phone:02}\n");
+        }
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let [a, sgs] = ["a", "sgs"].map(|carrier| {
+        let path = folder.path().join(carrier).display().to_string();
+        smstrace_with(
+            &["generate", "-", "--carrier", carrier, "-o", &path],
+            &lines,
+        )
+        .ok();
+        path
+    });
+    let run = smstrace(&["check", "--json", "--merge", &a, &sgs]);
+    let (transfers, messages) = (run.records("transfer"), run.records("message"));
+    assert_eq!(messages.len(), PHONES);
+    for message in messages {
+        let is_leg = |transfer: &&Value| {
+            message["transfers"]
+                .as_array()
+                .unwrap()
+                .contains(&transfer["id"])
+        };
+        let [one, other] = transfers.iter().filter(is_leg).collect::<Vec<_>>()[..] else {
+            panic!("{message}");
+        };
+        assert!(one["imsi"].is_string() && one["imsi"] == other["imsi"]);
+    }
+}
