@@ -6,7 +6,7 @@ use std::sync::mpsc;
 use std::thread;
 
 /// With fewer, three threads leave two cores idle more often.
-const BATCHES_AHEAD: usize = 8;
+const BATCHES_AHEAD: usize = 16;
 
 /// Takes what a batch holds and leaves it ready for more. Says whether more is wanted.
 pub(crate) type Take<'a, B> = &'a mut dyn FnMut(&mut B) -> bool;

@@ -2,28 +2,33 @@
 
 use memchr::memmem;
 
-use crate::scan::{is_in_any_case, position};
+use crate::scan::{LineFeeds, first_of, is_in_any_case};
 
 /// RFC 2046 5.1.1 allows 70.
 const MAX_BOUNDARY: usize = 200;
 
 /// The fields of a header as they stand, each with its line breaks.
 pub(crate) struct Fields<'a> {
-    rest: &'a [u8],
-    ended: bool,
+    octets: &'a [u8],
+    line_feeds: LineFeeds<'a>,
+    /// Of the next field.
+    start: usize,
+    body: Option<&'a [u8]>,
 }
 
 impl<'a> Fields<'a> {
     pub fn new(octets: &'a [u8]) -> Self {
         Self {
-            rest: octets,
-            ended: false,
+            octets,
+            line_feeds: LineFeeds::new(octets),
+            start: 0,
+            body: None,
         }
     }
 
     /// What follows the blank line, once the iterator has reached one.
     pub fn body(&self) -> Option<&'a [u8]> {
-        self.ended.then_some(self.rest)
+        self.body
     }
 }
 
@@ -32,19 +37,19 @@ impl<'a> Iterator for Fields<'a> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        let all = self.rest;
-        if self.ended {
-            return None;
-        } else if let [b'\r', b'\n', body @ ..] | [b'\n', body @ ..] = all {
-            (self.rest, self.ended) = (body, true);
-            return None;
-        }
-        let mut rest = all;
         loop {
-            rest = &rest[position(rest, |c| c == b'\n')? + 1..];
-            if !matches!(rest, [b' ' | b'\t', ..]) {
-                self.rest = rest;
-                return Some(Field(&all[..all.len() - rest.len()]));
+            let end = self.line_feeds.next()? + 1;
+            let (read, rest) = self.octets.split_at_checked(end)?;
+            match (read.get(self.start..)?, rest) {
+                ([b'\r', _] | [_], _) => {
+                    (self.body, self.line_feeds) = (Some(rest), LineFeeds::new(&[]));
+                    return None;
+                }
+                (_, [b' ' | b'\t', ..]) => {}
+                (field, _) => {
+                    self.start = end;
+                    return Some(Field(field));
+                }
             }
         }
     }
@@ -91,7 +96,7 @@ impl<'a> MediaType<'a> {
     /// `name` is in lower case.
     #[inline(always)]
     pub fn is(self, name: &str) -> bool {
-        let end = position(self.0, |c| c == b';').unwrap_or(self.0.len());
+        let end = first_of(self.0, b";").unwrap_or(self.0.len());
         is_in_any_case(self.0[..end].trim_ascii(), name)
     }
 

@@ -41,13 +41,10 @@ pub(crate) fn terminal(text: &str) -> Cow<'_, str> {
 #[inline]
 pub(crate) fn json(text: &str, mut put: impl FnMut(&str)) {
     // Every unsafe character beyond ASCII starts with one of the last four.
-    let is_suspect = |octet: u8| {
-        let suspects = [b'"', b'\\', 0x7f, 0xc2, 0xd8, 0xe2, 0xef];
-        (suspects.iter()).fold(octet < 0x20, |is, &suspect| is | (octet == suspect))
-    };
+    const SUSPECTS: [u8; 7] = [b'"', b'\\', 0x7f, 0xc2, 0xd8, 0xe2, 0xef];
     put("\"");
     let mut rest = text;
-    while let Some(at) = scan::position(rest.as_bytes(), is_suspect)
+    while let Some(at) = scan::first_of_or_below(rest.as_bytes(), &SUSPECTS, b' ')
         && let Some((plain, from)) = rest.split_at_checked(at)
         && let Some(character) = from.chars().next()
     {

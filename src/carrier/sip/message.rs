@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use crate::framing::multipart::{Field, Fields, MediaType, Part};
-use crate::scan::position;
+use crate::scan::first_of;
 
 pub(super) const VERSION: &[u8] = b"SIP/2.0";
 #[rustfmt::skip]
@@ -52,7 +52,7 @@ pub(super) fn start(octets: &[u8]) -> Result<(Start<'_>, &[u8]), Fault> {
     if !octets.first().is_some_and(u8::is_ascii_uppercase) {
         return Err(Fault::NotSip);
     }
-    let Some(end) = position(&octets[..octets.len().min(MAX_START_LINE)], |c| c == b'\n') else {
+    let Some(end) = first_of(&octets[..octets.len().min(MAX_START_LINE)], b"\n") else {
         let may_end = octets.len() < MAX_START_LINE && octets.is_ascii();
         return Err(if may_end {
             Fault::Incomplete
@@ -65,7 +65,7 @@ pub(super) fn start(octets: &[u8]) -> Result<(Start<'_>, &[u8]), Fault> {
         status(rest).map(|status| Start::Response { status })
     } else {
         line.strip_suffix(VERSION).and_then(|rest| {
-            let (method, uri) = rest.split_at(position(rest, |c| c == b' ')?);
+            let (method, uri) = rest.split_at(first_of(rest, b" ")?);
             let uri = uri.trim_ascii();
             (method.iter().all(u8::is_ascii_uppercase) && !uri.is_empty())
                 .then_some(Start::Request { method, uri })

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use crate::capture::digest;
 use crate::digits::Digits;
 use crate::framing::multipart::strip_prefix_in_any_case;
-use crate::scan;
+use crate::scan::first_of;
 
 /// Equal for every spelling of one identity: `tel:+44-7700-900123` and `sip:447700900123@a.example`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -149,10 +149,10 @@ pub(super) fn first_sender(via: &[u8]) -> Option<IpAddr> {
     while let Some(comma) = first_of(hop, b",") {
         hop = &hop[comma + 1..];
     }
-    let sent_by = up_to(hop, b";")
-        .trim_ascii()
-        .rsplit(u8::is_ascii_whitespace)
-        .next()?;
+    let mut sent_by = up_to(hop, b";").trim_ascii();
+    while let Some(space) = first_of(sent_by, b" \t\r\n") {
+        sent_by = &sent_by[space + 1..];
+    }
     address(sent_by)
 }
 
@@ -195,13 +195,6 @@ fn host(place: &[u8]) -> &[u8] {
         [b'[', rest @ ..] => up_to(rest, b"]"),
         _ => up_to(place, b":;?"),
     }
-}
-
-#[inline(always)]
-fn first_of<const N: usize>(text: &[u8], wanted: &[u8; N]) -> Option<usize> {
-    scan::position(text, |c| {
-        wanted.iter().fold(false, |is, &one| is | (c == one))
-    })
 }
 
 #[inline(always)]
