@@ -7,6 +7,7 @@ mod carrier;
 #[doc(hidden)]
 pub mod cli;
 pub mod compose;
+mod digest;
 mod digits;
 mod direction;
 mod event;

@@ -1,7 +1,6 @@
 //! Telling what was seen a moment ago from what is new.
 
 use std::collections::hash_map::Entry;
-use std::hash::{BuildHasher, Hash};
 
 use foldhash::HashMap;
 
@@ -11,11 +10,6 @@ use crate::time::{Span, Time};
 const MAX_REMEMBERED: usize = 57_344;
 /// A quiet trace, whose frames may be far out of order, forgets later.
 const MIN_GENERATION: usize = 512;
-
-#[inline]
-pub(crate) fn digest(value: impl Hash) -> u64 {
-    foldhash::fast::FixedState::default().hash_one(value)
-}
 
 /// Remembers for a while where each digest was first seen. Nearly every packet passes through one,
 /// so it forgets a whole generation at once and never searches for what has expired.

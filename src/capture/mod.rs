@@ -12,7 +12,7 @@ mod unreadable;
 mod upper;
 pub(crate) mod write;
 
-pub(crate) use self::copies::{Copies, digest};
+pub(crate) use self::copies::Copies;
 pub(crate) use self::excerpt::{Note, Period};
 pub(crate) use self::file::{Content, Frame, Input, Merge, ReadError, Source, Spool, is_capture};
 pub(crate) use self::fragments::{Fragments, Piece};

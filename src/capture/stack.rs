@@ -4,8 +4,9 @@ use std::net::{Ipv4Addr, SocketAddr};
 
 use super::packet::{self, Datagram, Fragment, Hosts, Layer, SCTP, TCP, UDP, be16};
 use super::transport::{Arrival, Paths, Sctp, Tcp, Udp};
-use super::{Copies, Fragments, Frame, Origin, Piece, Side, Upper, digest, unreadable};
+use super::{Copies, Fragments, Frame, Origin, Piece, Side, Upper, unreadable};
 use crate::bounded::Table;
+use crate::digest::digest;
 use crate::event::PathId;
 use crate::time::{Span, Time};
 

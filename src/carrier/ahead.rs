@@ -23,6 +23,7 @@ pub(crate) fn read_ahead(
             batch: Batch::default(),
             take,
             is_wanted: true,
+            is_interrupted: options.is_interrupted,
         };
         let result = read(inputs, options, &mut recorder);
         recorder.hand_over();
@@ -238,6 +239,8 @@ struct Recorder<'a> {
     batch: Batch,
     take: Take<'a, Batch>,
     is_wanted: bool,
+    /// The sink may hear nothing for long where a trace has no SMS.
+    is_interrupted: Option<fn() -> bool>,
 }
 
 impl Recorder<'_> {
@@ -285,5 +288,8 @@ impl Sink for Recorder<'_> {
 
     fn done(&self) -> bool {
         !self.is_wanted
+            || self
+                .is_interrupted
+                .is_some_and(|is_interrupted| is_interrupted())
     }
 }

@@ -21,7 +21,7 @@ pub(crate) struct Options<'a> {
     pub decode_as: &'a [DecodeAs],
     /// Called now and then with the octets read so far from all inputs, before any inflating.
     pub progress: Option<&'a (dyn Fn(u64) + Sync)>,
-    /// Asked while a script's pipe is quiet. For a capture, `Sink::done` is.
+    /// Asked where `Sink::done` cannot be: while a script's pipe is quiet, and on another thread.
     pub is_interrupted: Option<fn() -> bool>,
 }
 

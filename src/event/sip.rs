@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-/// A digest of a Call-ID. The same text gives the same value in every run.
+use crate::digest::digest;
+
+/// A digest of a Call-ID.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 // Without alignment, an optional one fits the padding of a step.
 #[repr(Rust, packed)]
@@ -10,8 +12,7 @@ pub(crate) struct CallId(pub u64);
 
 impl CallId {
     pub fn of(text: &[u8]) -> Self {
-        use std::hash::BuildHasher;
-        Self(foldhash::quality::FixedState::default().hash_one(text))
+        Self(digest(text))
     }
 }
 

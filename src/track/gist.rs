@@ -1,8 +1,7 @@
 //! What the rules across transfers need of a TPDU, small enough to keep.
 
-use std::hash::{BuildHasher, Hash};
-
 use crate::Direction;
+use crate::digest::digest;
 use crate::digits::Digits;
 use crate::pdu::Address;
 use crate::pdu::observer::Silent;
@@ -10,11 +9,6 @@ use crate::pdu::tp::{self, Body, Concatenation, Container, Timestamp, Tpdu};
 
 /// A number keeps this many final digits between its national and its international form.
 const SIGNIFICANT_DIGITS: u32 = 8;
-
-/// The same in every run, so that the output is too.
-pub(super) fn digest(value: impl Hash) -> u64 {
-    foldhash::quality::FixedState::default().hash_one(value)
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Purpose {

@@ -3,7 +3,8 @@
 use super::{Arrival, FlowKey, IDLE, Paths, names};
 use crate::bounded::Table;
 use crate::capture::packet::Datagram;
-use crate::capture::{Copies, Origin, Transport, Upper, digest};
+use crate::capture::{Copies, Origin, Transport, Upper};
+use crate::digest::digest;
 use crate::event::{PathId, Sink};
 use crate::time::Span;
 

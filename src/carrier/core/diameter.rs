@@ -4,11 +4,11 @@ use super::exchanges::{Exchanges, Half};
 use super::{Captured, Outlet, Sighting, outgoing, script};
 use crate::Rule;
 use crate::capture::Origin;
-use crate::capture::digest;
 use crate::capture::write::Network;
 use crate::carrier::{
     CarrierReader, CarrierWriter, Context, Payload, Progress, Unwritable, Via, endpoint,
 };
+use crate::digest::digest;
 use crate::digits::Digits;
 use crate::event::{Carrier, Component, ComponentKind, Event, Place, Role, Unreadable, roles};
 use crate::framing::diameter::{

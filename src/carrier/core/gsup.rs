@@ -3,9 +3,9 @@
 use super::exchanges::{Exchanges, Half};
 use super::{Captured, Outlet, Sighting, outgoing, script};
 use crate::Rule;
-use crate::capture::digest;
 use crate::capture::write::Network;
 use crate::carrier::{CarrierReader, CarrierWriter, Context, Payload, Unwritable, Via, endpoint};
+use crate::digest::digest;
 use crate::digits::Digits;
 use crate::event::{Carrier, Component, ComponentKind, Event, Place, Role, roles};
 use crate::framing::gsup::{self, address, element, message};

@@ -3,8 +3,9 @@
 use arrayvec::ArrayVec;
 
 use crate::Direction;
-use crate::capture::{Origin, digest};
+use crate::capture::Origin;
 use crate::carrier::{Context, Session, Subscribers};
+use crate::digest::digest;
 use crate::digits::Digits;
 use crate::event::{Carrier, Domain, Node, Role, Sapi, What};
 use crate::framing::nas::rr::Change;

@@ -5,7 +5,7 @@ use memchr::memmem;
 use serde_json::Value;
 
 use crate::Direction;
-use crate::capture::digest;
+use crate::digest::digest;
 use crate::digits::Digits;
 use crate::framing::multipart::{self, MediaType};
 use crate::framing::nas;

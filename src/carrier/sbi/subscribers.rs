@@ -5,8 +5,9 @@ use std::net::SocketAddr;
 use super::service::UeContext;
 use crate::Direction;
 use crate::bounded::Table;
-use crate::capture::{Origin, digest};
+use crate::capture::Origin;
 use crate::carrier::{Context, context};
+use crate::digest::digest;
 use crate::event::{Carrier, Conversation, ConversationId, Domain, PathId, Role, Unreadable, What};
 use crate::time::Span;
 

@@ -12,8 +12,9 @@ use super::subscribers::{Aliases, Subscriber, Subscribers};
 use super::uri::{Uri, uris};
 use crate::Direction;
 use crate::bounded::Table;
-use crate::capture::{Origin, digest};
+use crate::capture::Origin;
 use crate::carrier::Context;
+use crate::digest::digest;
 use crate::event::{
     Address, CallId, Carrier, Conversation, Node, PathId, Role, SipRequest, SipResponse, What,
 };

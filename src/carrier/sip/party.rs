@@ -6,7 +6,7 @@ use super::message::Header;
 use super::subscribers::Aliases;
 use super::uri::{self, Identity, Uri, uris};
 use crate::Direction;
-use crate::capture::digest;
+use crate::digest::digest;
 use crate::digits::Digits;
 
 pub(super) struct Party {

@@ -6,7 +6,7 @@ use arrayvec::ArrayVec;
 
 use smallvec::SmallVec;
 
-use crate::capture::digest;
+use crate::digest::digest;
 use crate::digits::Digits;
 use crate::framing::multipart::strip_prefix_in_any_case;
 use crate::scan::first_of;

@@ -3,12 +3,13 @@
 use super::Ledger;
 use super::hops::longest_leg;
 use crate::Direction;
+use crate::digest::digest;
 use crate::digits::Digits;
 use crate::event::{Carrier, Conversation};
 use crate::pdu::observer::Silent;
 use crate::pdu::tp::{self, Body, Container, Timestamp};
 use crate::time::Time;
-use crate::track::gist::{Gist, digest};
+use crate::track::gist::Gist;
 use crate::track::ledger::Claim;
 use crate::track::{CoreFacts, Kind, Leg, Outcome, Stamp, StepKind, Transfer};
 

@@ -3,13 +3,14 @@
 use std::fmt;
 
 use super::context::{Moment, sender};
+use crate::digest::digest;
 use crate::digits::Digits;
 use crate::event::Sapi;
 use crate::pdu::observer::{Fault, Observer, Silent};
 use crate::pdu::tp::{self, Container};
 use crate::pdu::{cp, rp};
 use crate::track::Blame;
-use crate::track::gist::{Gist, digest};
+use crate::track::gist::Gist;
 use crate::track::ledger::Claim;
 use crate::{Direction, Rule, Severity};
 

@@ -9,10 +9,10 @@ use super::exchanges::OPEN_LIFE;
 use super::{Captured, Outlet, Sighting, by_initiator, outgoing};
 
 use crate::bounded::Table;
-use crate::capture::digest;
 use crate::capture::write::Network;
 use crate::carrier::ss7::write::{point_code, unitdata};
 use crate::carrier::{CarrierReader, CarrierWriter, Context, Payload, Unwritable, Via};
+use crate::digest::digest;
 use crate::event::{self, Component, CoreMessage, Envelope, Event, Link, Role};
 use crate::framing::ss7::sccp::Address;
 use crate::pdu::map::{self, Message, Operation, tag};

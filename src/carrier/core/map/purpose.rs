@@ -3,8 +3,8 @@
 use super::dialogues::{Dialogue, TransactionId};
 use super::{HLR, MSC, SGSN, Seen, VLR};
 use crate::Direction;
-use crate::capture::digest;
 use crate::carrier::core::{Outlet, by_initiator, orient};
+use crate::digest::digest;
 use crate::event::{self, Carrier, Component, ComponentKind, Node, Role, roles};
 use crate::framing::ss7::sccp::Address;
 use crate::pdu::map::{self, Key, Message, Operation, codes, tag};

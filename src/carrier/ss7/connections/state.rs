@@ -1,9 +1,10 @@
 //! What is kept of one SCCP connection.
 
 use crate::Direction;
-use crate::capture::{Origin, Side, digest};
+use crate::capture::{Origin, Side};
 use crate::carrier::ss7::{Connection, Hop, Passage, RELAY_TIME, Reset};
 use crate::carrier::{Payload, Session, Via};
+use crate::digest::digest;
 use crate::event::{Address, Carrier, ConversationId, Node, Role};
 use crate::framing::ss7::sccp::Step;
 use crate::time::Time;
