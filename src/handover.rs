@@ -11,6 +11,25 @@ const BATCHES_AHEAD: usize = 16;
 /// Takes what a batch holds and leaves it ready for more. Says whether more is wanted.
 pub(crate) type Take<'a, B> = &'a mut dyn FnMut(&mut B) -> bool;
 
+/// Whether threads can run side by side, and there is room for them.
+pub(crate) fn is_worthwhile() -> bool {
+    thread::available_parallelism().is_ok_and(|cores| cores.get() > 1) && !is_short_of_addresses()
+}
+
+/// glibc sets 64 MiB aside for each thread's heap, which counts under `ulimit -v`.
+#[cfg(target_os = "linux")]
+fn is_short_of_addresses() -> bool {
+    use rustix::process::{Resource, getrlimit};
+    getrlimit(Resource::As)
+        .current
+        .is_some_and(|octets| octets < 1 << 30)
+}
+
+#[cfg(not(target_os = "linux"))]
+fn is_short_of_addresses() -> bool {
+    false
+}
+
 /// Runs `make` on a new thread, while this one gives each of its batches to `take`. Where no thread
 /// can be started, the two take turns.
 pub(crate) fn beside<B: Default + Send, T: Send>(

@@ -11,6 +11,7 @@ use crate::carrier::{self, Options};
 use crate::cli::progress::Progress;
 use crate::cli::{Failure, Status, interrupt, tell};
 use crate::event::Sink;
+use crate::handover;
 use crate::render::escape;
 use crate::render::report::{Ending, Verdict, View, words};
 use crate::select::{Redactor, Selector};
@@ -184,8 +185,8 @@ impl Timeline<'_, '_> {
             progress: progress.as_ref().map(|progress| progress as _),
         };
         // A pipe must show each result at once, so it cannot wait for batches to fill.
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let errors = if size >= Some(WORTH_THREADS) && cores() > 1 {
+
+        let errors = if size >= Some(WORTH_THREADS) && handover::is_worthwhile() {
             let read = |sink: &mut dyn Sink| carrier::read_ahead(inputs, options, sink).err();
             track::judge_beside(&plan.settings, self, read).flatten()
         } else {
