@@ -5,9 +5,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc;
 use std::thread;
 
-/// With fewer, three threads leave two cores idle more often.
-const BATCHES_AHEAD: usize = 16;
-
 /// Takes what a batch holds and leaves it ready for more. Says whether more is wanted.
 pub(crate) type Take<'a, B> = &'a mut dyn FnMut(&mut B) -> bool;
 
@@ -30,15 +27,16 @@ fn is_short_of_addresses() -> bool {
     false
 }
 
-/// Runs `make` on a new thread, while this one gives each of its batches to `take`. Where no thread
-/// can be started, the two take turns.
+/// Runs `make` on a new thread, while this one gives each of its batches to `take`. It gets at most
+/// so many batches ahead. Where no thread can be started, the two take turns.
 pub(crate) fn beside<B: Default + Send, T: Send>(
+    most_ahead: usize,
     make: impl FnOnce(Take<'_, B>) -> T + Send,
     take: Take<'_, B>,
 ) -> Option<T> {
     let (make, is_wanted) = (Mutex::new(Some(make)), &AtomicBool::new(true));
     let run = &|take: Take<'_, B>| Some(make.lock().ok()?.take()?(take));
-    let (full, full_batches) = mpsc::sync_channel(BATCHES_AHEAD);
+    let (full, full_batches) = mpsc::sync_channel(most_ahead);
     let (spent_batches, spent) = mpsc::channel();
     let making = move || {
         run(&mut |batch| {

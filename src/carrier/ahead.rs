@@ -8,8 +8,10 @@ use crate::handover::{self, Take};
 use crate::time::Time;
 
 /// A batch is handed over with this many calls, or this many octets of messages.
-const BATCH_CALLS: usize = 512;
-const BATCH_OCTETS: usize = 64 << 10;
+const BATCH_CALLS: usize = 1024;
+const BATCH_OCTETS: usize = 20 << 10;
+/// With fewer, three threads leave two cores idle more often.
+const BATCHES_AHEAD: usize = 12;
 
 /// Like [`read`], for a sink that does not ask which frames a conversation needs, and need not hear
 /// of each at once.
@@ -33,7 +35,7 @@ pub(crate) fn read_ahead(
         batch.replay(sink);
         !sink.done()
     };
-    handover::beside(record, &mut replay).unwrap_or(Ok(()))
+    handover::beside(BATCHES_AHEAD, record, &mut replay).unwrap_or(Ok(()))
 }
 
 enum Call {

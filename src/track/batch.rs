@@ -7,8 +7,11 @@ use crate::event::{Carrier, PathId};
 use crate::time::Time;
 
 /// A batch is full with this many entries, or with transfers of this many octets.
-pub(super) const BATCH_ENTRIES: usize = 128;
-const BATCH_OCTETS: usize = 64 << 10;
+const BATCH_ENTRIES: usize = 640;
+const BATCH_OCTETS: usize = 32 << 10;
+pub(super) const BATCHES_AHEAD: usize = 2;
+/// Reported transfers that go back with one batch.
+pub(super) const MAX_SPARE: usize = 224;
 
 /// A transfer is large and changes hands often, so it stays in one box for life.
 pub(super) type Transfers = Vec<Box<Transfer>>;

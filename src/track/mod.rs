@@ -15,7 +15,7 @@ mod state;
 mod subscriber;
 mod transfer;
 
-use self::batch::{Batch, Entry};
+use self::batch::{BATCHES_AHEAD, Batch, Entry};
 use self::core::Core;
 use self::join::Join;
 use self::ledger::Ledger;
@@ -92,7 +92,7 @@ pub(crate) fn judge_beside<T: Send>(
         result
     };
     let mut join = Join::new(settings.clone(), report);
-    handover::beside(judge, &mut |batch| {
+    handover::beside(BATCHES_AHEAD, judge, &mut |batch| {
         join.take(batch);
         !join.done()
     })

@@ -13,7 +13,7 @@ mod threads;
 use self::hops::Hops;
 use self::sighting::Sighting;
 use self::threads::Threads;
-use super::batch::{BATCH_ENTRIES, Batch, Entry, Transfers};
+use super::batch::{Batch, Entry, MAX_SPARE, Transfers};
 use super::ledger::{self, Outlet};
 use super::{Finding, Record, Report, Settings, Summary, Transfer};
 use crate::event::Carrier;
@@ -55,7 +55,7 @@ struct Reporter<'r> {
 impl Reporter<'_> {
     fn transfer(&mut self, transfer: Box<Transfer>) {
         self.report.record(Record::Transfer(&transfer));
-        if self.spare.len() < BATCH_ENTRIES && transfer.is_of_usual_size() {
+        if self.spare.len() < MAX_SPARE && transfer.is_of_usual_size() {
             self.spare.push(transfer);
         }
     }
