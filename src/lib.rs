@@ -18,6 +18,7 @@ mod handover;
 mod lines;
 mod paste;
 pub mod pdu;
+mod prefetch;
 mod render;
 mod rules;
 mod scan;

@@ -1,9 +1,12 @@
 //! What the machines hand to the joining of legs, which may run on another thread.
 
+use std::collections::VecDeque;
+
 use super::clock::Clock;
 use super::ledger::Outlet;
 use super::{Finding, Summary, Transfer};
 use crate::event::{Carrier, PathId};
+use crate::prefetch::prefetch;
 use crate::time::Time;
 
 /// A batch is full with this many entries, or with transfers of this many octets.
@@ -13,8 +16,29 @@ pub(super) const BATCHES_AHEAD: usize = 2;
 /// Reported transfers that go back with one batch.
 pub(super) const MAX_SPARE: usize = 224;
 
-/// A transfer is large and changes hands often, so it stays in one box for life.
-pub(super) type Transfers = Vec<Box<Transfer>>;
+/// Transfers that are taken in turn. One is large and changes hands often, so it stays in one box
+/// for life.
+#[derive(Default)]
+pub(super) struct Transfers(VecDeque<Box<Transfer>>);
+
+impl Transfers {
+    #[inline]
+    pub fn add(&mut self, transfer: Box<Transfer>) {
+        self.0.push_back(transfer);
+    }
+
+    #[inline]
+    pub fn take(&mut self) -> Option<Box<Transfer>> {
+        let first = self.0.pop_front();
+        self.0.front().inspect(|next| next.prefetch_contents());
+        self.0.get(1).inspect(|later| prefetch::<Transfer>(later));
+        first
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+}
 
 pub(super) enum Entry {
     /// The time of the first frame.
@@ -32,13 +56,15 @@ pub(super) enum Entry {
     OverloadedUntil(Time),
     /// With the transfer as it stood, if that was open.
     Finding(Box<Finding>, Option<Box<Transfer>>),
-    Finished(Box<Transfer>),
+    /// The next of the batch's finished transfers.
+    Finished,
     End(Box<Summary>),
 }
 
 #[derive(Default)]
 pub(super) struct Batch {
     pub entries: Vec<Entry>,
+    finished: Transfers,
     octets: usize,
     /// Reported transfers on their way back, whose memory the next ones take over.
     pub spare: Transfers,
@@ -52,12 +78,13 @@ impl Batch {
 
     pub fn add_finished(&mut self, transfer: Box<Transfer>) {
         self.octets += transfer.octets_kept();
-        self.entries.push(Entry::Finished(transfer));
+        self.finished.add(transfer);
+        self.entries.push(Entry::Finished);
     }
 
-    pub fn drain(&mut self) -> impl Iterator<Item = Entry> {
+    pub fn drain(&mut self) -> (impl Iterator<Item = Entry>, &mut Transfers) {
         self.octets = 0;
-        self.entries.drain(..)
+        (self.entries.drain(..), &mut self.finished)
     }
 }
 

@@ -50,6 +50,8 @@ pub(super) struct Deadlines<K> {
     others: BinaryHeap<Entry<K>>,
     /// The rank of the first in each run, then among the others.
     firsts: [i128; RUNS + 1],
+    /// Which of them is the least, and its time.
+    next: usize,
     earliest: Time,
     len: usize,
     added: u64,
@@ -61,6 +63,7 @@ impl<K> Default for Deadlines<K> {
             runs: Default::default(),
             others: BinaryHeap::new(),
             firsts: [i128::MAX; RUNS + 1],
+            next: RUNS,
             earliest: Time::MAX,
             len: 0,
             added: 0,
@@ -72,7 +75,6 @@ impl<K> Deadlines<K> {
     pub fn add(&mut self, due: Time, key: K) {
         self.added += 1;
         self.len += 1;
-        self.earliest = self.earliest.min(due);
         let entry = Entry {
             due,
             number: self.added,
@@ -80,6 +82,9 @@ impl<K> Deadlines<K> {
         };
         let is_continued = |run: &VecDeque<Entry<K>>| run.back().is_none_or(|last| last.due <= due);
         let place = self.runs.iter().position(is_continued).unwrap_or(RUNS);
+        if entry.rank() < self.firsts[self.next] {
+            (self.next, self.earliest) = (place, due);
+        }
         self.firsts[place] = self.firsts[place].min(entry.rank());
         match self.runs.get_mut(place) {
             Some(run) => run.push_back(entry),
@@ -99,25 +104,35 @@ impl<K> Deadlines<K> {
     }
 
     pub fn pop(&mut self) -> Option<(Time, K)> {
-        let place = (0..=RUNS).min_by_key(|&place| self.firsts[place])?;
-        let entry = match self.runs.get_mut(place) {
+        let entry = match self.runs.get_mut(self.next) {
             Some(run) => run.pop_front(),
             None => self.others.pop(),
         }?;
         self.len -= 1;
-        self.note_first(place);
+        self.note_first(self.next);
         Some((entry.due, entry.key))
+    }
+
+    /// The key that `pop` would give.
+    #[inline]
+    pub fn peek(&self) -> Option<&K> {
+        self.first_in(self.next).map(|entry| &entry.key)
+    }
+
+    #[inline]
+    fn first_in(&self, place: usize) -> Option<&Entry<K>> {
+        match self.runs.get(place) {
+            Some(run) => run.front(),
+            None => self.others.peek(),
+        }
     }
 
     #[inline]
     fn note_first(&mut self, place: usize) {
-        let first = self
-            .runs
-            .get(place)
-            .map_or(self.others.peek(), VecDeque::front);
-        self.firsts[place] = first.map_or(i128::MAX, Entry::rank);
-        let times = self.firsts.map(|rank| (rank >> 64) as i64);
-        self.earliest = Time(times.into_iter().fold(i64::MAX, i64::min));
+        self.firsts[place] = self.first_in(place).map_or(i128::MAX, Entry::rank);
+        let least = (0..=RUNS).min_by_key(|&place| self.firsts[place]);
+        self.next = least.unwrap_or(RUNS);
+        self.earliest = Time((self.firsts[self.next] >> 64) as i64);
     }
 
     /// Drops stale entries once they far outnumber the `live` ones, which bounds the queue in a
@@ -164,6 +179,7 @@ mod tests {
                 assert_eq!(deadlines.pop_due(now), Some(sorted.remove(0)));
             }
             assert_eq!(deadlines.pop_due(now), None);
+            assert_eq!(deadlines.peek(), sorted.first().map(|(_, key)| key));
         }
         assert!(std::iter::from_fn(|| deadlines.pop()).eq(sorted));
     }

@@ -11,6 +11,7 @@ mod ledger;
 mod radio;
 mod record;
 mod settings;
+mod spare;
 mod state;
 mod subscriber;
 mod transfer;

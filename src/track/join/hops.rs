@@ -16,11 +16,14 @@ use crate::bounded::Table;
 use crate::time::{Span, Time};
 
 use super::Ledger;
+use crate::track::spare::Spare;
 use crate::track::{Kind, Outcome, Record};
 
 const MAX_WAITING: usize = 8192;
 /// With more legs of one TPDU than this, only those that name their subscriber are joined.
 const MAX_ALIKE: usize = 24;
+/// Fewer lone legs than this are not searched for those that wait no longer.
+const FIRST_SWEEP: usize = 256;
 /// For paging, and for a store-and-forward node or two capture clocks between the legs.
 const LEEWAY: Span = Span::seconds(10);
 /// A leg in the core can stay open for 10 minutes (TS 29.002 17.1.2).
@@ -52,10 +55,14 @@ pub(super) struct Hops {
     due: Time,
     /// The highest id that has been first.
     reached: u64,
+    /// The latest leg with each payload that had no other beside it. Those that wait no longer
+    /// stay until the next sweep.
+    lone: HashMap<u64, u64>,
     /// By payload and, where that is crowded, by payload and IMSI.
     alike: HashMap<u64, Alike>,
     /// Answered legs whose request in the core may still be open.
     unmatched: Table<u64, Box<Sighting>>,
+    pub spare: Spare<Sighting>,
 }
 
 impl Default for Hops {
@@ -64,7 +71,9 @@ impl Default for Hops {
             waiting: Queue::default(),
             due: Time::MAX,
             reached: 0,
+            lone: HashMap::default(),
             alike: HashMap::default(),
+            spare: Spare::default(),
             unmatched: Table::new(MAX_WAITING, LONGEST_CORE_WAIT),
         }
     }
@@ -72,25 +81,59 @@ impl Default for Hops {
 
 impl Hops {
     pub fn add(&mut self, mut sighting: Box<Sighting>, carriers: Carriers) {
-        let id = sighting.leg.id;
         sighting.key = carriers.can_overlap().then(|| sighting.payload()).flatten();
-        if let Some(key) = sighting.key {
-            let alike = self.alike.entry(key).or_default();
-            let is_crowded = alike.is_crowded || alike.ids.len() == MAX_ALIKE;
-            let earlier = (is_crowded && !alike.is_crowded).then(|| alike.ids.clone());
-            alike.is_crowded = is_crowded;
-            alike.add(id);
-            for id in earlier.iter().flatten() {
-                if let Some(leg) = self.waiting.get_mut(*id) {
-                    list_by_name(leg, &mut self.alike);
-                }
-            }
-            if is_crowded {
-                list_by_name(&mut sighting, &mut self.alike);
-            }
+        if let Some(key) = sighting.key
+            && self.has_company(key, sighting.leg.id)
+        {
+            self.list(&mut sighting, key);
         }
         self.waiting.insert(sighting);
         self.set_due(carriers);
+    }
+
+    /// Whether a waiting leg has this payload. It is then in the index.
+    fn has_company(&mut self, key: u64, id: u64) -> bool {
+        if self.alike.contains_key(&key) {
+            return true;
+        }
+        let Some(lone) = self.lone.insert(key, id) else {
+            if self.lone.len() > self.waiting.len() * 3 / 2 + FIRST_SWEEP {
+                self.sweep_lone(id);
+            }
+            return false;
+        };
+        let Some(leg) = self.waiting.get_mut(lone) else {
+            return false;
+        };
+        leg.is_listed = true;
+        self.alike.entry(key).or_default().add(lone);
+        true
+    }
+
+    #[cold]
+    fn sweep_lone(&mut self, new: u64) {
+        let first = self
+            .waiting
+            .first()
+            .map_or(new, |(first, _)| first.min(new));
+        self.lone.retain(|_, id| *id >= first);
+    }
+
+    fn list(&mut self, sighting: &mut Sighting, key: u64) {
+        let alike = self.alike.entry(key).or_default();
+        let is_crowded = alike.is_crowded || alike.ids.len() == MAX_ALIKE;
+        let earlier = (is_crowded && !alike.is_crowded).then(|| alike.ids.clone());
+        alike.is_crowded = is_crowded;
+        alike.add(sighting.leg.id);
+        sighting.is_listed = true;
+        for id in earlier.iter().flatten() {
+            if let Some(leg) = self.waiting.get_mut(*id) {
+                list_by_name(leg, &mut self.alike);
+            }
+        }
+        if is_crowded {
+            list_by_name(sighting, &mut self.alike);
+        }
     }
 
     fn set_due(&mut self, carriers: Carriers) {
@@ -145,13 +188,14 @@ impl Hops {
         }
         let awaits_core = carriers.spans_both() && legs.iter().all(|leg| !leg.is_core());
         let attempt = Attempt::of(&mut legs, awaits_core);
-        if let Some(leg) = legs
-            .into_iter()
-            .filter(|leg| awaits_core && leg.answer.is_some())
-            .max_by_key(|leg| leg.depth())
-            && let Some(key) = leg.named_key()
+        let answered = (0..legs.len()).filter(|&leg| awaits_core && legs[leg].answer.is_some());
+        if let Some(deepest) = answered.max_by_key(|&leg| legs[leg].depth())
+            && let Some(key) = legs[deepest].named_key()
         {
-            self.unmatched.insert(key, ledger.now, leg);
+            self.unmatched.insert(key, ledger.now, legs.remove(deepest));
+        }
+        while let Some(leg) = legs.pop() {
+            self.spare.keep(leg);
         }
         Some(attempt)
     }
@@ -188,7 +232,7 @@ impl Hops {
         if sighting.is_listed_by_name {
             sighting.named_key().map(&mut unlist);
         }
-        sighting.key.is_some_and(unlist)
+        sighting.is_listed && sighting.key.is_some_and(unlist)
     }
 
     /// The waiting legs with the same payload, earliest first.

@@ -5,6 +5,7 @@ mod attempt;
 mod hops;
 mod joints;
 mod mapping;
+mod open;
 mod queue;
 mod sighting;
 mod thread;
@@ -56,7 +57,7 @@ impl Reporter<'_> {
     fn transfer(&mut self, transfer: Box<Transfer>) {
         self.report.record(Record::Transfer(&transfer));
         if self.spare.len() < MAX_SPARE && transfer.is_of_usual_size() {
-            self.spare.push(transfer);
+            self.spare.add(transfer);
         }
     }
 }
@@ -82,7 +83,7 @@ impl<'r> Join<'r> {
                 settings,
                 Reporter {
                     report,
-                    spare: Vec::new(),
+                    spare: Transfers::default(),
                 },
             ),
             carriers: Carriers::default(),
@@ -94,7 +95,8 @@ impl<'r> Join<'r> {
     /// Leaves the batch without entries.
     pub fn take(&mut self, batch: &mut Batch) {
         self.ledger.out.spare = std::mem::take(&mut batch.spare);
-        for entry in batch.drain() {
+        let (entries, finished) = batch.drain();
+        for entry in entries {
             let ledger = &mut self.ledger;
             match entry {
                 Entry::Begins(time) => ledger.out.report.begins(time),
@@ -105,7 +107,10 @@ impl<'r> Join<'r> {
                 Entry::Gap(path, frame) => ledger.note_gap(path, frame),
                 Entry::OverloadedUntil(time) => ledger.overloaded_until = time,
                 Entry::Finding(finding, open) => ledger.out.finding(&finding, open.as_deref()),
-                Entry::Finished(transfer) => self.add(transfer),
+                Entry::Finished => finished
+                    .take()
+                    .into_iter()
+                    .for_each(|transfer| self.add(transfer)),
                 Entry::End(summary) => self.finish(*summary),
             }
         }
@@ -122,7 +127,7 @@ impl<'r> Join<'r> {
 
     fn add(&mut self, mut transfer: Box<Transfer>) {
         let ledger = &mut self.ledger;
-        let mut sighting = Sighting::of(&transfer, ledger);
+        let mut sighting = self.hops.spare.boxed(Sighting::of(&transfer, ledger));
         joints::judge_more_messages(&sighting, &mut transfer, ledger);
         // A finding on a joint should reach the transfer before that is reported.
         if self.carriers.spans_both() {

@@ -3,6 +3,10 @@
 use std::collections::VecDeque;
 
 use super::sighting::Sighting;
+use crate::prefetch::prefetch;
+
+/// A leg seldom finishes after more than this many that started later.
+const USUALLY_OVERTAKEN: usize = 32;
 
 /// Legs finish nearly in the order of their ids, so a sorted list beats a tree.
 #[derive(Default)]
@@ -11,13 +15,12 @@ pub(super) struct Queue(VecDeque<(u64, Box<Sighting>)>);
 impl Queue {
     pub fn insert(&mut self, sighting: Box<Sighting>) {
         let id = sighting.leg.id;
-        match self.0.back() {
-            Some(&(last, _)) if last > id => {
-                let (Ok(place) | Err(place)) = self.search(id);
-                self.0.insert(place, (id, sighting));
-            }
-            _ => self.0.push_back((id, sighting)),
-        }
+        let mut latest = self.0.iter().rev().take(USUALLY_OVERTAKEN);
+        let place = match latest.position(|&(other, _)| other < id) {
+            Some(later) => self.0.len() - later,
+            None => self.0.partition_point(|&(other, _)| other < id),
+        };
+        self.0.insert(place, (id, sighting));
     }
 
     pub fn first(&self) -> Option<(u64, &Sighting)> {
@@ -25,7 +28,10 @@ impl Queue {
     }
 
     pub fn pop_first(&mut self) -> Option<(u64, Box<Sighting>)> {
-        self.0.pop_front()
+        let first = self.0.pop_front();
+        self.0.front().inspect(|(_, next)| prefetch(&*next.tpdu));
+        self.0.get(1).inspect(|(_, later)| prefetch(&**later));
+        first
     }
 
     pub fn get(&self, id: u64) -> Option<&Sighting> {

@@ -41,8 +41,10 @@ pub(super) struct Sighting {
     pub accepted_at: Option<Timestamp>,
     /// Two phones sent or received this TPDU at once, and nothing tells their legs apart.
     pub is_ambiguous: bool,
-    /// Its payload, if it is in the index of waiting legs.
+    /// Its payload, if another leg could have the same.
     pub key: Option<u64>,
+    /// Another has, so it is in the index of waiting legs.
+    pub is_listed: bool,
     /// It is there under [`Self::named_key`] too.
     pub is_listed_by_name: bool,
     /// The transfer, if it has not been reported yet.
@@ -50,7 +52,7 @@ pub(super) struct Sighting {
 }
 
 impl Sighting {
-    pub fn of(transfer: &Transfer, ledger: &mut Ledger) -> Box<Self> {
+    pub fn of(transfer: &Transfer, ledger: &mut Ledger) -> Self {
         let conversation = transfer.conversation;
         let (tpdu, report) = (
             transfer.octets(transfer.tpdu),
@@ -71,7 +73,7 @@ impl Sighting {
         let first_frame = transfer.steps.first().map_or(0, |step| step.at.frame);
         let is_submit_report =
             transfer.kind == Kind::Mo && transfer.outcome == Outcome::Acked && !report.is_empty();
-        Box::new(Self {
+        Self {
             leg: Leg {
                 id: transfer.id,
                 kind: transfer.kind,
@@ -109,9 +111,10 @@ impl Sighting {
             accepted_at: is_submit_report.then(|| accepted_at(report)).flatten(),
             is_ambiguous: false,
             key: None,
+            is_listed: false,
             is_listed_by_name: false,
             held: None,
-        })
+        }
     }
 
     pub fn is_core(&self) -> bool {

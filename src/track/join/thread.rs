@@ -10,6 +10,7 @@ use crate::digits::Digits;
 use crate::event::Conversation;
 use crate::pdu::observer::Silent;
 use crate::pdu::tp::{self, codes::status_words};
+use crate::prefetch::prefetch;
 use crate::time::Time;
 use crate::track::gist::{Gist, party_of};
 use crate::track::ledger::Claim;
@@ -18,9 +19,6 @@ use crate::{Direction, Rule};
 
 /// TP-ST from here on means that the service centre has given up (TS 23.040 9.2.3.15).
 const FIRST_FINAL_FAILURE: u8 = 0x40;
-
-/// A submit in the core leaves five clues.
-pub(super) type Keys = SmallVec<[u64; 5]>;
 
 pub(super) struct Part {
     pub number: u8,
@@ -61,8 +59,6 @@ pub(super) struct Thread {
     pub total: u8,
     /// The sender and the recipient, as [`Gist::party`] gives them.
     pub parties: [Option<u64>; 2],
-    /// What it is found by.
-    pub keys: Keys,
     pub expires: Time,
     numbers: [Option<Digits>; 2],
     opening: Option<Box<Opening>>,
@@ -75,6 +71,10 @@ pub(super) struct Thread {
 impl Thread {
     pub fn part(&self, number: u8) -> Option<&Part> {
         self.parts.iter().find(|part| part.number == number)
+    }
+
+    pub fn prefetch_tpdu(&self) {
+        self.parts.first().inspect(|part| prefetch(&*part.tpdu));
     }
 
     /// A submit or a delivery of one of its parts.

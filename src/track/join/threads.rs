@@ -1,8 +1,6 @@
 //! Finds the message that an attempt belongs to: as a repeat, a further part, the delivery of a
 //! submit, or its status report.
 
-use std::collections::hash_map::Entry;
-
 use arrayvec::ArrayVec;
 use foldhash::HashMap;
 
@@ -10,7 +8,8 @@ use super::Carriers;
 use super::Ledger;
 use super::attempt::Attempt;
 use super::hops::longest_leg;
-use super::thread::{Keys, Thread};
+use super::open::{Open, ThreadId};
+use super::thread::Thread;
 use crate::Rule;
 use crate::bounded::Table;
 use crate::digest::digest;
@@ -26,6 +25,8 @@ use crate::track::{Blame, Kind, Leg, Outcome};
 const MAX_THREADS: usize = 16_384;
 /// A message that is retried without end is reported at this size, and goes on as a new one.
 const MAX_LEGS: usize = 2048;
+/// Fewer clues than this are not searched for those of closed messages.
+const FIRST_SWEEP: usize = 1024;
 const ROUTING_VALIDITY: Span = Span::seconds(60);
 
 /// The evidence that finds a message. Numbers are as [`Gist::party`] gives them.
@@ -45,15 +46,17 @@ enum Clue {
 
 #[derive(Clone, Copy)]
 struct Holder {
-    thread: u64,
+    thread: ThreadId,
     /// Another open message has the same clue, so it proves nothing.
     has_rival: bool,
 }
 
 pub(super) struct Threads {
-    open: HashMap<u64, Box<Thread>>,
+    open: Open,
+    /// Those of closed messages stay until the next sweep, and count as absent.
     clues: HashMap<u64, Holder>,
-    expiries: Deadlines<u64>,
+    sweep_at: usize,
+    expiries: Deadlines<ThreadId>,
     /// Of the attempt that is being added.
     window_ends: Time,
     /// The latest routing result for each IMSI.
@@ -63,7 +66,8 @@ pub(super) struct Threads {
 impl Default for Threads {
     fn default() -> Self {
         Self {
-            open: HashMap::default(),
+            open: Open::default(),
+            sweep_at: FIRST_SWEEP,
             clues: HashMap::default(),
             expiries: Deadlines::default(),
             window_ends: Time::MIN,
@@ -117,7 +121,6 @@ impl Threads {
         if let Some(gist) = &attempt.gist {
             leave_clues(attempt, gist, carriers, &mut clues);
         }
-        let (id, awaits_core) = (found.unwrap_or(attempt.legs[0].id), attempt.awaits_core);
         if attempt.kind == Kind::Mt && carriers.core != 0 {
             let routing = attempt
                 .conversation
@@ -130,23 +133,23 @@ impl Threads {
             thread.add(attempt);
             return thread.report(ledger);
         }
-        let keys: Keys = clues
-            .iter()
-            .filter_map(|clue| self.register(clue, id))
-            .collect();
-        self.open.entry(id).or_default().keys.extend(keys);
+        let id = found.unwrap_or_else(|| self.open.add());
+        clues.iter().for_each(|clue| self.register(clue, id));
+        if self.clues.len() >= self.sweep_at {
+            self.sweep_clues();
+        }
         self.extend(id, ledger, |thread| thread.add(attempt));
-        if !awaits_core
+        if !attempt.awaits_core
             && self
                 .open
-                .get(&id)
+                .get(id)
                 .is_some_and(|thread| thread.is_delivered())
         {
             self.close(id, ledger);
         }
     }
 
-    fn thread_of(&self, attempt: &Attempt, gist: &Gist, ledger: &mut Ledger) -> Option<u64> {
+    fn thread_of(&self, attempt: &Attempt, gist: &Gist, ledger: &mut Ledger) -> Option<ThreadId> {
         let number = gist.concatenation.map_or(1, |parts| parts.part);
         let is_open = |thread: &Thread| {
             let earlier = thread
@@ -161,7 +164,7 @@ impl Threads {
             .or_else(|| self.earlier_parts(attempt, gist, ledger))
     }
 
-    fn submit_of(&self, attempt: &Attempt, gist: &Gist, number: u8) -> Option<u64> {
+    fn submit_of(&self, attempt: &Attempt, gist: &Gist, number: u8) -> Option<ThreadId> {
         let timestamp = gist
             .timestamp
             .filter(|_| gist.purpose == Purpose::Deliver)?;
@@ -188,7 +191,12 @@ impl Threads {
             .find_map(|clue| self.find(clue, fits))
     }
 
-    fn earlier_parts(&self, attempt: &Attempt, gist: &Gist, ledger: &mut Ledger) -> Option<u64> {
+    fn earlier_parts(
+        &self,
+        attempt: &Attempt,
+        gist: &Gist,
+        ledger: &mut Ledger,
+    ) -> Option<ThreadId> {
         let parts = gist.concatenation?;
         let lacks_it = |thread: &Thread| {
             thread
@@ -196,7 +204,7 @@ impl Threads {
                 .is_none_or(|part| part.data == gist.data && part.stage(attempt.kind).is_none())
         };
         let id = self.find(&parts_clue(attempt, gist)?, lacks_it)?;
-        let thread = self.open.get(&id)?;
+        let thread = self.open.get(id)?;
         if thread.total == parts.total {
             return Some(id);
         }
@@ -221,33 +229,25 @@ impl Threads {
         None
     }
 
-    fn find(&self, clue: &Clue, fits: impl Fn(&Thread) -> bool) -> Option<u64> {
+    fn find(&self, clue: &Clue, fits: impl Fn(&Thread) -> bool) -> Option<ThreadId> {
         let holder = self
             .clues
             .get(&digest(clue))
             .filter(|holder| !holder.has_rival)?;
         self.open
-            .get(&holder.thread)
+            .get(holder.thread)
             .filter(|thread| fits(thread))
             .map(|_| holder.thread)
     }
 
-    /// Returns its key, unless the thread has this clue already.
-    fn register(&mut self, clue: &Clue, id: u64) -> Option<u64> {
-        let key = digest(clue);
+    fn register(&mut self, clue: &Clue, id: ThreadId) {
         let mut holder = Holder {
             thread: id,
             has_rival: false,
         };
-        let before = match self.clues.entry(key) {
-            Entry::Occupied(before) => before.into_mut(),
-            Entry::Vacant(place) => {
-                place.insert(holder);
-                return Some(key);
-            }
-        };
+        let before = self.clues.entry(digest(clue)).or_insert(holder);
         if before.thread == id {
-            return None;
+            return;
         }
         let is_rival = |rival: &Thread| match clue {
             // One phone takes a reference again only for its next message.
@@ -261,14 +261,20 @@ impl Threads {
         };
         holder.has_rival = self
             .open
-            .get(&before.thread)
+            .get(before.thread)
             .is_some_and(|rival| is_rival(rival));
         *before = holder;
-        Some(key)
     }
 
-    fn extend(&mut self, id: u64, ledger: &mut Ledger, work: impl FnOnce(&mut Thread)) {
-        let Some(thread) = self.open.get_mut(&id) else {
+    #[cold]
+    fn sweep_clues(&mut self) {
+        self.clues
+            .retain(|_, holder| self.open.contains(holder.thread));
+        self.sweep_at = (self.clues.len() * 4 / 3).max(FIRST_SWEEP);
+    }
+
+    fn extend(&mut self, id: ThreadId, ledger: &mut Ledger, work: impl FnOnce(&mut Thread)) {
+        let Some(thread) = self.open.get_mut(id) else {
             return;
         };
         if thread.legs.is_empty() {
@@ -282,29 +288,18 @@ impl Threads {
         while self.open.len() > MAX_THREADS
             && let Some((_, oldest)) = self.expiries.pop()
         {
-            if let Some(thread) = self.open.get_mut(&oldest) {
+            if let Some(thread) = self.open.get_mut(oldest) {
                 ledger.evicted("waiting-messages", 1);
                 thread.stop_expecting_parts();
                 self.close(oldest, ledger);
             }
         }
         let open = &self.open;
-        self.expiries
-            .prune(open.len(), |_, id| open.contains_key(id));
+        self.expiries.prune(open.len(), |_, &id| open.contains(id));
     }
 
-    fn close(&mut self, id: u64, ledger: &mut Ledger) {
-        let Some(mut thread) = self.open.remove(&id) else {
-            return;
-        };
-        for &key in &thread.keys {
-            if let Entry::Occupied(entry) = self.clues.entry(key)
-                && entry.get().thread == id
-            {
-                entry.remove();
-            }
-        }
-        thread.report(ledger);
+    fn close(&mut self, id: ThreadId, ledger: &mut Ledger) {
+        self.open.remove(id, |thread| thread.report(ledger));
     }
 
     #[inline]
@@ -317,7 +312,11 @@ impl Threads {
 
     fn expire(&mut self, until: Time, ledger: &mut Ledger) {
         while let Some((_, id)) = self.expiries.pop_due(until) {
-            match self.open.get(&id) {
+            self.open.get(id).inspect(|thread| thread.prefetch_tpdu());
+            self.expiries
+                .peek()
+                .inspect(|&&next| self.open.prefetch(next));
+            match self.open.get(id) {
                 Some(thread) if thread.expires >= until => self.expiries.add(thread.expires, id),
                 _ => self.close(id, ledger),
             }

@@ -1,0 +1,18 @@
+//! Asking for memory ahead of its use. What has waited for a timer, or comes from another thread,
+//! is not in this processor's cache, and fetching it takes as long as judging a message.
+
+const CACHE_LINE: usize = 64;
+/// The processor follows longer values by itself.
+const MOST_OCTETS: usize = 8 * CACHE_LINE;
+
+#[inline(always)]
+pub(crate) fn prefetch<T: ?Sized>(value: &T) {
+    let start = std::ptr::from_ref(value).cast::<u8>();
+    // A value seldom starts where a line does, so it reaches into one more.
+    let end = size_of_val(value).min(MOST_OCTETS) + CACHE_LINE / 2;
+    let mut offset = 0;
+    while offset < end {
+        branches::prefetch_write_data::<u8, 0>(start.wrapping_add(offset));
+        offset += CACHE_LINE;
+    }
+}
