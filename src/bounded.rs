@@ -23,6 +23,8 @@ struct Slot<V> {
 pub(crate) struct Table<K, V> {
     /// Packed closely, where a `HashMap` that sees keys come and go is at most half full.
     slots: IndexMap<K, Slot<V>, RandomState>,
+    /// The places of the last two entries found. Most tables are asked for the same few again.
+    latest: [usize; 2],
     cap: usize,
     idle: Span,
     uses: u64,
@@ -34,6 +36,7 @@ impl<K: Hash + Eq, V> Table<K, V> {
     pub fn new(cap: usize, idle: Span) -> Self {
         Self {
             slots: IndexMap::default(),
+            latest: [0; 2],
             cap,
             idle,
             uses: 0,
@@ -42,10 +45,30 @@ impl<K: Hash + Eq, V> Table<K, V> {
         }
     }
 
+    #[inline(always)]
+    fn among_latest(&self, key: &K) -> Option<usize> {
+        let has_key = |&place: &usize| {
+            self.slots
+                .get_index(place)
+                .is_some_and(|slot| slot.0 == key)
+        };
+        self.latest.into_iter().find(has_key)
+    }
+
+    #[inline(always)]
+    fn place_of(&mut self, key: &K) -> Option<usize> {
+        self.among_latest(key).or_else(|| {
+            let place = self.slots.get_index_of(key)?;
+            self.latest = [place, self.latest[0]];
+            Some(place)
+        })
+    }
+
     /// Looks an entry up, which counts as a use.
     #[inline]
     pub fn get(&mut self, key: &K, now: Time) -> Option<&mut V> {
-        let slot = self.slots.get_mut(key)?;
+        let place = self.place_of(key)?;
+        let slot = &mut self.slots[place];
         if now - slot.used_at > self.idle {
             return None;
         }
@@ -59,29 +82,38 @@ impl<K: Hash + Eq, V> Table<K, V> {
         self.slots.get(key).map(|slot| &slot.value)
     }
 
+    #[inline]
     pub fn get_or_insert_with(&mut self, key: K, now: Time, make: impl FnOnce() -> V) -> &mut V {
         self.make_room(now);
         self.uses += 1;
         let (used_at, use_number) = (now, self.uses);
-        let slot = match self.slots.entry(key) {
-            Entry::Occupied(entry) => {
-                let slot = entry.into_mut();
-                if now - slot.used_at > self.idle {
-                    slot.value = make();
+        let slot = match self.among_latest(&key) {
+            Some(place) => &mut self.slots[place],
+            None => {
+                let entry = self.slots.entry(key);
+                self.latest = [entry.index(), self.latest[0]];
+                match entry {
+                    Entry::Occupied(entry) => entry.into_mut(),
+                    Entry::Vacant(entry) => {
+                        let slot = Slot {
+                            value: make(),
+                            used_at,
+                            use_number,
+                        };
+                        return &mut entry.insert(slot).value;
+                    }
                 }
-                (slot.used_at, slot.use_number) = (used_at, use_number);
-                slot
             }
-            Entry::Vacant(entry) => entry.insert(Slot {
-                value: make(),
-                used_at,
-                use_number,
-            }),
         };
+        if now - slot.used_at > self.idle {
+            slot.value = make();
+        }
+        (slot.used_at, slot.use_number) = (used_at, use_number);
         &mut slot.value
     }
 
     /// Returns the live value that the key had before.
+    #[inline]
     pub fn insert(&mut self, key: K, now: Time, value: V) -> Option<V> {
         self.make_room(now);
         self.uses += 1;
@@ -90,10 +122,18 @@ impl<K: Hash + Eq, V> Table<K, V> {
             used_at: now,
             use_number: self.uses,
         };
-        let old = self.slots.insert(key, slot)?;
+        let old = match self.among_latest(&key) {
+            Some(place) => std::mem::replace(&mut self.slots[place], slot),
+            None => {
+                let (place, old) = self.slots.insert_full(key, slot);
+                self.latest = [place, self.latest[0]];
+                old?
+            }
+        };
         (now - old.used_at <= self.idle).then_some(old.value)
     }
 
+    #[inline]
     pub fn remove(&mut self, key: &K, now: Time) -> Option<V> {
         let old = self.slots.swap_remove(key)?;
         (now - old.used_at <= self.idle).then_some(old.value)

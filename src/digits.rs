@@ -27,8 +27,20 @@ impl Digits {
 
     /// Digits as text, with or without a leading `+`.
     pub fn from_ascii(text: &[u8]) -> Option<Self> {
-        let text = text.strip_prefix(b"+").unwrap_or(text);
-        Self::from_values(text.iter().map(|c| c.wrapping_sub(b'0')))
+        Self::from_plain_ascii(text.strip_prefix(b"+").unwrap_or(text))
+    }
+
+    /// Digits as text, and nothing else.
+    #[inline]
+    pub fn from_plain_ascii(text: &[u8]) -> Option<Self> {
+        let (Some(&head), Some(&tail), ..=Self::MAX_LEN) =
+            (text.first_chunk(), text.last_chunk(), text.len())
+        else {
+            return Self::from_values(text.iter().map(|c| c.wrapping_sub(b'0')));
+        };
+        // Where the two overlap, they have the same digits.
+        let head = 1 << 32 | eight_digits(head)?;
+        NonZeroU64::new(head << (4 * (text.len() - 8)) | eight_digits(tail)?).map(Self)
     }
 
     /// TBCD (TS 29.002 17.7.8): the low half octet first, up to the first filler.
@@ -85,6 +97,17 @@ impl Digits {
             .for_each(|value| text.push(char::from(b'0' + value)));
         text
     }
+}
+
+/// One in each half octet.
+#[inline]
+fn eight_digits(text: [u8; 8]) -> Option<u64> {
+    const ONES: u64 = 0x0101_0101_0101_0101;
+    let values = u64::from_be_bytes(text) ^ (ONES * u64::from(b'0'));
+    let pairs = (values >> 4 | values) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs >> 8 | pairs) & 0x0000_ffff_0000_ffff;
+    let is_decimal = (values | values.wrapping_add(ONES * 6)) & (ONES * 0xf0) == 0;
+    is_decimal.then_some((fours >> 16 | fours) & 0xffff_ffff)
 }
 
 /// The first sixteen half octets of TBCD from the highest bits down, with fillers behind them.
@@ -158,6 +181,18 @@ mod tests {
                 Digits::from_tbcd_after(2, &octets),
                 Digits::from_values([2].into_iter().chain(digits))
             );
+        }
+    }
+
+    #[test]
+    fn text_reads_the_same_as_its_values_whichever_octet_changes() {
+        for len in 1..=17 {
+            for (at, octet) in (0..len).flat_map(|at| (0..=255).map(move |octet| (at, octet))) {
+                let mut text = b"09876543210123456"[..len].to_vec();
+                text[at] = octet;
+                let values = text.iter().map(|c| c.wrapping_sub(b'0'));
+                assert_eq!(Digits::from_plain_ascii(&text), Digits::from_values(values));
+            }
         }
     }
 

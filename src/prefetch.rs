@@ -16,3 +16,12 @@ pub(crate) fn prefetch<T: ?Sized>(value: &T) {
         offset += CACHE_LINE;
     }
 }
+
+/// For a list that is worked through in order: what comes soon after the start of `rest`.
+#[inline(always)]
+pub(crate) fn prefetch_following<T>(rest: &[T]) {
+    let start = rest.as_ptr().cast::<u8>().wrapping_add(2 * CACHE_LINE);
+    for line in 0..size_of::<T>().div_ceil(CACHE_LINE).max(2) {
+        branches::prefetch_write_data::<u8, 0>(start.wrapping_add(line * CACHE_LINE));
+    }
+}

@@ -58,9 +58,23 @@ pub(crate) fn first_of_or_below<const N: usize>(
     })
 }
 
+/// Where the last of the `wanted` octets is.
+#[inline(always)]
+pub(crate) fn last_of<const N: usize>(octets: &[u8], wanted: &[u8; N]) -> Option<usize> {
+    let mut rest = octets;
+    while let Some((before, block)) = rest.split_last_chunk() {
+        if let Some(at) = marks(block, wanted, 0).checked_ilog2() {
+            return Some(before.len() + at as usize);
+        }
+        rest = before;
+    }
+    rest.iter()
+        .rposition(|octet| wanted.iter().any(|one| one == octet))
+}
+
 /// Where each line feed is. Every octet is looked at once, however short the lines are.
 pub(crate) struct LineFeeds<'a> {
-    unsearched: &'a [u8],
+    octets: &'a [u8],
     /// Where the stretch ends that `marks` is about.
     end: usize,
     marks: u64,
@@ -71,10 +85,18 @@ impl<'a> LineFeeds<'a> {
 
     pub fn new(octets: &'a [u8]) -> Self {
         Self {
-            unsearched: octets,
+            octets,
             end: 0,
             marks: 0,
         }
+    }
+
+    #[inline(always)]
+    fn marks_in(stretch: &[u8; 4 * BLOCK]) -> u64 {
+        let blocks = stretch.as_chunks().0.iter().rev();
+        blocks.fold(0, |all, block| {
+            all << BLOCK | u64::from(marks(block, b"\n", 0))
+        })
     }
 }
 
@@ -84,19 +106,16 @@ impl Iterator for LineFeeds<'_> {
     #[inline(always)]
     fn next(&mut self) -> Option<usize> {
         while self.marks == 0 {
-            let mut padded = [0; Self::STRETCH];
-            let stretch = match self.unsearched.first_chunk() {
-                Some(whole) => whole,
-                None if self.unsearched.is_empty() => return None,
-                None => {
-                    padded[..self.unsearched.len()].copy_from_slice(self.unsearched);
-                    &padded
-                }
+            let rest = self
+                .octets
+                .get(self.end..)
+                .filter(|rest| !rest.is_empty())?;
+            self.marks = match (rest.first_chunk(), self.octets.last_chunk()) {
+                (Some(whole), _) => Self::marks_in(whole),
+                (_, Some(last)) => Self::marks_in(last) >> (Self::STRETCH - rest.len()),
+                _ => (rest.iter().rev())
+                    .fold(0, |marks, &octet| marks << 1 | u64::from(octet == b'\n')),
             };
-            for (index, block) in stretch.as_chunks().0.iter().enumerate() {
-                self.marks |= u64::from(marks(block, b"\n", 0)) << (index * BLOCK);
-            }
-            self.unsearched = self.unsearched.get(Self::STRETCH..).unwrap_or_default();
             self.end += Self::STRETCH;
         }
         let at = self.end - Self::STRETCH + self.marks.trailing_zeros() as usize;
@@ -105,13 +124,37 @@ impl Iterator for LineFeeds<'_> {
     }
 }
 
-/// Whether `text` is `lower_case` in any case.
+/// Whether `text` is `lower_case` in any case. That holds letters, digits and signs below `@`.
 #[inline(always)]
 pub(crate) fn is_in_any_case(text: &[u8], lower_case: &str) -> bool {
-    let differences = text.iter().zip(lower_case.bytes()).map(|(&seen, wanted)| {
-        (seen | if wanted.is_ascii_lowercase() { 0x20 } else { 0 }) ^ wanted
-    });
-    text.len() == lower_case.len() && differences.fold(0, |all, one| all | one) == 0
+    let wanted = lower_case.as_bytes();
+    text.len() == wanted.len()
+        && match wanted.len() {
+            8.. => differences::<8>(text, wanted) == 0,
+            4.. => differences::<4>(text, wanted) == 0,
+            1.. => differences::<1>(text, wanted) == 0,
+            0 => true,
+        }
+}
+
+/// Compares `N` octets at a time. `wanted` is a constant, so only `text` is read.
+#[inline(always)]
+fn differences<const N: usize>(text: &[u8], wanted: &[u8]) -> u64 {
+    #[inline(always)]
+    fn word<const N: usize>(octets: &[u8]) -> u64 {
+        let mut word = [0; 8];
+        word[..N].copy_from_slice(&octets[..N]);
+        u64::from_le_bytes(word)
+    }
+    let mut all = 0;
+    for index in 0..wanted.len().div_ceil(N) {
+        let at = (index * N).min(wanted.len() - N);
+        let wanted = word::<N>(&wanted[at..]);
+        // Among the octets of a name, only letters have the bit 0x40.
+        let case_bits = wanted >> 1 & 0x2020_2020_2020_2020;
+        all |= (word::<N>(&text[at..]) | case_bits) ^ wanted;
+    }
+    all
 }
 
 #[cfg(test)]
@@ -119,7 +162,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_first_is_found_at_every_place_and_length() {
+    fn the_first_and_the_last_are_found_at_every_place_and_length() {
         for len in 0..3 * BLOCK {
             assert_eq!(first_of(&vec![0; len], &[1]), None);
             for first in 0..len {
@@ -127,6 +170,7 @@ mod tests {
                 assert_eq!(first_of(&text, &[2, 1]), Some(first));
                 let text: Vec<u8> = text.iter().map(|octet| 10 - octet).collect();
                 assert_eq!(first_of_or_below(&text, &[], 10), Some(first));
+                assert_eq!(last_of(&text, &[10]), first.checked_sub(1));
             }
         }
     }
@@ -142,9 +186,18 @@ mod tests {
 
     #[test]
     fn only_letters_have_a_case() {
-        assert!(is_in_any_case(b"Call-ID", "call-id"));
-        for other in ["call\rid", "call-i", "call-ids"] {
-            assert!(!is_in_any_case(other.as_bytes(), "call-id"));
+        for name in ["v", "%2b", "sip:", "call-id", "application/vnd.3gpp.sms"] {
+            assert!(!is_in_any_case(&name.as_bytes()[1..], name));
+            for (at, octet) in
+                (0..name.len()).flat_map(|at| (0..=255).map(move |octet| (at, octet)))
+            {
+                let mut text = name.as_bytes().to_vec();
+                text[at] = octet;
+                assert_eq!(
+                    is_in_any_case(&text, name),
+                    text.eq_ignore_ascii_case(name.as_bytes())
+                );
+            }
         }
     }
 }

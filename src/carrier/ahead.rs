@@ -1,10 +1,15 @@
 //! Reading on a second thread, ahead of the sink. The sink hears the same as it would without.
 
+use std::slice;
+
 use super::{Input, Options, ReadError, read};
+use crate::Direction;
 use crate::event::{
-    CallId, Component, Conversation, CoreMessage, Event, PathId, Sink, SipRequest, Unreadable, What,
+    CallId, Component, Conversation, CoreMessage, Event, PathId, Sapi, Sink, SipRequest,
+    SipResponse, Unreadable, What,
 };
 use crate::handover::{self, Take};
+use crate::prefetch::prefetch_following;
 use crate::time::Time;
 
 /// A batch is handed over with this many calls, or this many octets of messages.
@@ -38,10 +43,39 @@ pub(crate) fn read_ahead(
     handover::beside(BATCHES_AHEAD, record, &mut replay).unwrap_or(Ok(()))
 }
 
+/// Small, since it must pass from one processor's cache to another's. An event takes the next of
+/// the batch's conversations, and so many of its octets, Call-IDs and components.
 enum Call {
     Frame(u64, Time),
-    /// The next of the batch's events.
-    Event,
+    /// The frame and the time of the events that follow, if not those of the call before.
+    At(u64, Time),
+    Cp {
+        octets: u32,
+        direction: Option<Direction>,
+        sapi: Option<Sapi>,
+    },
+    Rp {
+        octets: u32,
+        direction: Option<Direction>,
+        call_id: Option<CallId>,
+        in_reply_to: u32,
+    },
+    SipResponse(SipResponse),
+    /// With the next of the batch's messages of the core.
+    Core {
+        octets: u32,
+        components: u32,
+    },
+    ServiceRequest,
+    Released {
+        by: Option<Direction>,
+        cause: Option<&'static str>,
+    },
+    NotDelivered(&'static str),
+    Moved {
+        followed: bool,
+    },
+    Updated,
     Gap(PathId),
     FramesLeftOut(Time),
 }
@@ -54,124 +88,77 @@ enum Counted {
     Evicted(&'static str),
 }
 
-/// An event whose borrowed parts are in its batch. It is small, since it must pass from one
-/// processor's cache to another's.
-struct Kept {
-    frame: u64,
-    time: Time,
-    conversation: Conversation,
-    /// `None` for the next of the batch's messages of the core.
-    what: Option<What<'static>>,
-    /// How many of the batch's octets are its own.
-    octets: u32,
-    /// The same for its Call-IDs or its components.
-    parts: u32,
-}
-
 #[derive(Default)]
 struct Batch {
     calls: Vec<Call>,
+    /// What the last `Frame` or `At` says.
+    at: (u64, Time),
     counts: Vec<(Counted, u64)>,
-    events: Vec<Kept>,
+    conversations: Vec<Conversation>,
     octets: Vec<u8>,
     call_ids: Vec<CallId>,
     /// Each with its damage.
-    messages: Vec<(CoreMessage<'static>, Option<String>)>,
+    messages: Vec<(CoreMessage<'static>, Option<Box<str>>)>,
     components: Vec<Component>,
-}
-
-/// What a replay has not used yet.
-struct Unused<'b> {
-    events: &'b [Kept],
-    octets: &'b [u8],
-    call_ids: &'b [CallId],
-    messages: &'b [(CoreMessage<'static>, Option<String>)],
-    components: &'b [Component],
 }
 
 impl Batch {
     #[inline]
     fn keep(&mut self, event: &Event<'_>) {
-        let (mut own, mut parts): (&[u8], _) = (&[], 0);
-        let what = match event.what {
+        if self.at != (event.frame, event.time) {
+            self.at = (event.frame, event.time);
+            self.calls.push(Call::At(event.frame, event.time));
+        }
+        prefetch_room(&mut self.conversations);
+        self.conversations
+            .extend_from_slice(slice::from_ref(event.conversation));
+        let call = match event.what {
             What::Cp {
                 octets,
                 direction,
                 sapi,
-            } => {
-                own = octets;
-                Some(What::Cp {
-                    octets: &[],
-                    direction,
-                    sapi,
-                })
-            }
+            } => Call::Cp {
+                octets: append(&mut self.octets, octets),
+                direction,
+                sapi,
+            },
             What::Rp {
                 octets,
                 direction,
                 sip,
-            } => {
-                let named = sip.map_or(&[][..], |sip| sip.in_reply_to);
-                self.call_ids.extend(named);
-                (own, parts) = (octets, named.len());
-                let sip = sip.map(|sip| SipRequest {
-                    in_reply_to: &[],
-                    ..sip
-                });
-                Some(What::Rp {
-                    octets: &[],
-                    direction,
-                    sip,
-                })
-            }
+            } => Call::Rp {
+                octets: append(&mut self.octets, octets),
+                direction,
+                call_id: sip.map(|sip| sip.call_id),
+                in_reply_to: sip.map_or(0, |sip| append(&mut self.call_ids, sip.in_reply_to)),
+            },
             What::Core(message) => {
-                self.components.extend_from_slice(message.components);
-                (own, parts) = (message.octets, message.components.len());
                 let bare = CoreMessage {
                     octets: &[],
                     components: &[],
                     damage: None,
                     ..*message
                 };
-                self.messages.push((bare, message.damage.map(String::from)));
-                None
+                prefetch_room(&mut self.messages);
+                self.messages.push((bare, message.damage.map(Box::from)));
+                Call::Core {
+                    octets: append(&mut self.octets, message.octets),
+                    components: append(&mut self.components, message.components),
+                }
             }
-            What::SipResponse(response) => Some(What::SipResponse(response)),
-            What::ServiceRequest => Some(What::ServiceRequest),
-            What::Released { by, cause } => Some(What::Released { by, cause }),
-            What::NotDelivered { cause } => Some(What::NotDelivered { cause }),
-            What::Moved { followed } => Some(What::Moved { followed }),
-            What::Updated => Some(What::Updated),
+            What::SipResponse(response) => Call::SipResponse(response),
+            What::ServiceRequest => Call::ServiceRequest,
+            What::Released { by, cause } => Call::Released { by, cause },
+            What::NotDelivered { cause } => Call::NotDelivered(cause),
+            What::Moved { followed } => Call::Moved { followed },
+            What::Updated => Call::Updated,
         };
-        self.octets.extend_from_slice(own);
-        self.calls.push(Call::Event);
-        self.events.push(Kept {
-            frame: event.frame,
-            time: event.time,
-            conversation: *event.conversation,
-            what,
-            octets: own.len() as u32,
-            parts: parts as u32,
-        });
+        self.calls.push(call);
     }
 
     /// Leaves it empty.
     fn replay(&mut self, sink: &mut dyn Sink) {
-        let mut unused = Unused {
-            events: &self.events,
-            octets: &self.octets,
-            call_ids: &self.call_ids,
-            messages: &self.messages,
-            components: &self.components,
-        };
-        for call in &self.calls {
-            match call {
-                Call::Frame(number, time) => sink.frame(*number, *time),
-                Call::Event => _ = unused.show_event(sink),
-                Call::Gap(path) => sink.gap(*path),
-                Call::FramesLeftOut(time) => sink.frames_left_out(*time),
-            }
-        }
+        self.make_calls(sink);
         for (counted, count) in self.counts.drain(..) {
             match counted {
                 Counted::Unreadable(what) => sink.unreadable(what, count),
@@ -179,62 +166,111 @@ impl Batch {
                 Counted::Evicted(table) => sink.evicted(table, count),
             }
         }
+        self.at = Default::default();
         self.calls.clear();
-        self.events.clear();
+        self.conversations.clear();
         self.octets.clear();
         self.call_ids.clear();
         self.messages.clear();
         self.components.clear();
     }
-}
 
-impl Unused<'_> {
-    #[inline]
-    fn show_event(&mut self, sink: &mut dyn Sink) -> Option<()> {
-        let kept = self.events.split_off_first()?;
-        let (octets, parts) = (
-            self.octets.split_off(..kept.octets as usize)?,
-            ..kept.parts as usize,
-        );
-        let whole;
-        let what = match kept.what {
-            Some(What::Cp {
-                direction, sapi, ..
-            }) => What::Cp {
-                octets,
-                direction,
-                sapi,
-            },
-            Some(What::Rp { direction, sip, .. }) => {
-                let in_reply_to = self.call_ids.split_off(parts)?;
-                let sip = sip.map(|sip| SipRequest { in_reply_to, ..sip });
-                What::Rp {
+    fn make_calls(&self, sink: &mut dyn Sink) -> Option<()> {
+        let (mut conversations, mut messages) = (&self.conversations[..], &self.messages[..]);
+        let (mut all_octets, mut call_ids) = (&self.octets[..], &self.call_ids[..]);
+        let mut all_components = &self.components[..];
+        let (mut frame, mut time) = Default::default();
+        for call in &self.calls {
+            let whole;
+            let what = match *call {
+                Call::Frame(number, at) => {
+                    (frame, time) = (number, at);
+                    sink.frame(number, at);
+                    continue;
+                }
+                Call::At(number, at) => {
+                    (frame, time) = (number, at);
+                    continue;
+                }
+                Call::Gap(path) => {
+                    sink.gap(path);
+                    continue;
+                }
+                Call::FramesLeftOut(time) => {
+                    sink.frames_left_out(time);
+                    continue;
+                }
+                Call::Cp {
                     octets,
                     direction,
-                    sip,
-                }
-            }
-            Some(what) => what,
-            None => {
-                let (bare, damage) = self.messages.split_off_first()?;
-                let components = self.components.split_off(parts)?;
-                whole = CoreMessage {
+                    sapi,
+                } => What::Cp {
+                    octets: take(&mut all_octets, octets)?,
+                    direction,
+                    sapi,
+                },
+                Call::Rp {
                     octets,
-                    components,
-                    damage: damage.as_deref(),
-                    ..*bare
-                };
-                What::Core(&whole)
-            }
-        };
-        sink.event(&Event {
-            frame: kept.frame,
-            time: kept.time,
-            conversation: &kept.conversation,
-            what,
-        });
+                    direction,
+                    call_id,
+                    in_reply_to,
+                } => {
+                    let in_reply_to = take(&mut call_ids, in_reply_to)?;
+                    What::Rp {
+                        octets: take(&mut all_octets, octets)?,
+                        direction,
+                        sip: call_id.map(|call_id| SipRequest {
+                            call_id,
+                            in_reply_to,
+                        }),
+                    }
+                }
+                Call::Core { octets, components } => {
+                    let (bare, damage) = take(&mut messages, 1)?.first()?;
+                    whole = CoreMessage {
+                        octets: take(&mut all_octets, octets)?,
+                        components: take(&mut all_components, components)?,
+                        damage: damage.as_deref(),
+                        ..*bare
+                    };
+                    What::Core(&whole)
+                }
+                Call::SipResponse(response) => What::SipResponse(response),
+                Call::ServiceRequest => What::ServiceRequest,
+                Call::Released { by, cause } => What::Released { by, cause },
+                Call::NotDelivered(cause) => What::NotDelivered { cause },
+                Call::Moved { followed } => What::Moved { followed },
+                Call::Updated => What::Updated,
+            };
+            sink.event(&Event {
+                frame,
+                time,
+                conversation: take(&mut conversations, 1)?.first()?,
+                what,
+            });
+        }
         Some(())
     }
+}
+
+/// Returns how many there are.
+#[inline(always)]
+fn append<T: Clone>(all: &mut Vec<T>, more: &[T]) -> u32 {
+    all.extend_from_slice(more);
+    prefetch_room(all);
+    more.len() as u32
+}
+
+#[inline(always)]
+fn prefetch_room<T>(all: &mut Vec<T>) {
+    prefetch_following(all.spare_capacity_mut());
+}
+
+#[inline(always)]
+fn take<'b, T>(unused: &mut &'b [T], count: u32) -> Option<&'b [T]> {
+    let taken = unused.split_off(..count as usize);
+    prefetch_following(unused);
+    taken
 }
 
 struct Recorder<'a> {
@@ -257,12 +293,13 @@ impl Sink for Recorder<'_> {
         if self.batch.calls.len() >= BATCH_CALLS || self.batch.octets.len() >= BATCH_OCTETS {
             self.hand_over();
         }
+        self.batch.at = (number, time);
         self.batch.calls.push(Call::Frame(number, time));
     }
 
     fn event(&mut self, event: &Event<'_>) {
         // One frame can hold thousands of messages.
-        if self.batch.events.len() >= BATCH_CALLS {
+        if self.batch.conversations.len() >= BATCH_CALLS {
             self.hand_over();
         }
         self.batch.keep(event);

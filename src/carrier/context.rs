@@ -53,14 +53,11 @@ impl<'s> Context<'s> {
         PathId(LAST_PATH - self.paths)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn emit(&mut self, origin: &Origin<'_>, conversation: &Conversation, what: What<'_>) {
         let pair = (origin.path, conversation.path);
-        if pair.0 != pair.1
-            && self.linked_paths.len() < MAX_LINKED_PATHS
-            && !self.linked_paths.contains(&pair)
-        {
-            self.linked_paths.insert(pair);
+        if pair.0 != pair.1 && self.linked_paths.len() < MAX_LINKED_PATHS {
+            self.link(pair);
         }
         let event = Event {
             frame: origin.frame,
@@ -75,6 +72,11 @@ impl<'s> Context<'s> {
             None => self.sink.event(&event),
             Some(notes) => notes.pass_on(&event, self.sink),
         }
+    }
+
+    #[inline(never)]
+    fn link(&mut self, pair: (PathId, PathId)) {
+        self.linked_paths.insert(pair);
     }
 
     /// For a payload that gives no event, but without which the conversation would read differently.

@@ -51,6 +51,39 @@ impl Conversation {
             shows_service_requests: false,
         }
     }
+
+    /// Whether it differs from `known` by more than lacking an address.
+    #[inline]
+    pub fn adds_to(&self, known: &Self) -> bool {
+        let Self {
+            id,
+            path,
+            carrier,
+            ends,
+            imsi,
+            msisdn,
+            phone,
+            domain,
+            two_way,
+            from_start,
+            shows_service_requests,
+        } = self;
+        let is_new = |end: &Node, known: &Node| {
+            end.role != known.role || end.address.is_some() && end.address != known.address
+        };
+        (*id != known.id)
+            | (*path != known.path)
+            | (*carrier != known.carrier)
+            | (*imsi != known.imsi)
+            | (*msisdn != known.msisdn)
+            | (*phone != known.phone)
+            | (*domain != known.domain)
+            | (*two_way != known.two_way)
+            | (*from_start != known.from_start)
+            | (*shows_service_requests != known.shows_service_requests)
+            || is_new(&ends[0], &known.ends[0])
+            || is_new(&ends[1], &known.ends[1])
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

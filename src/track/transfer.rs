@@ -262,6 +262,7 @@ impl Transfer {
     }
 
     /// Adds a step with its octets, and returns where they are kept.
+    #[inline(always)]
     pub fn add_step(&mut self, mut step: Step, octets: &[u8]) -> Kept {
         if step.kind.is_sms_message() {
             self.start = self.start.min(step.at.time);
@@ -272,15 +273,23 @@ impl Transfer {
             return Kept::default();
         }
         step.octets = self.keep(octets);
-        match self.steps.len() {
-            0 => self.steps.reserve_exact(FIRST_STEPS),
-            FIRST_STEPS => self.steps.reserve_exact(USUAL_STEPS - FIRST_STEPS),
-            _ => {}
+        if self.steps.len() == self.steps.capacity() {
+            self.make_room_for_steps();
         }
         self.steps.push(step);
         step.octets
     }
 
+    #[cold]
+    fn make_room_for_steps(&mut self) {
+        match self.steps.len() {
+            0 => self.steps.reserve_exact(FIRST_STEPS),
+            FIRST_STEPS => self.steps.reserve_exact(USUAL_STEPS - FIRST_STEPS),
+            _ => {}
+        }
+    }
+
+    #[inline]
     pub fn keep(&mut self, octets: &[u8]) -> Kept {
         let start = self.octets.len() as u32;
         if start == 0 && !octets.is_empty() {

@@ -168,12 +168,13 @@ impl CaptureFile {
     fn advance(&mut self, wait: Wait<'_>) -> Result<bool, String> {
         self.source.consume(std::mem::take(&mut self.record.len));
         let next = match &mut self.format {
-            Format::Pcap(layout) => layout.next(&mut self.source, wait),
-            Format::Pcapng(section) => section.next(&mut self.source, &mut self.interfaces, wait),
+            Format::Pcap(layout) => layout.next(&mut self.source, &mut self.record, wait),
+            Format::Pcapng(section) => (section.next(&mut self.source, &mut self.interfaces, wait))
+                .map(|record| record.map(|record| self.record = record).is_some()),
         };
         match next {
-            Ok(Some(record)) => self.record = record,
-            Ok(None) => return Ok(false),
+            Ok(true) => {}
+            Ok(false) => return Ok(false),
             Err(_) if self.source.was_stopped() => return Ok(false),
             Err(damage) => return Err(self.describe(&damage)),
         }

@@ -52,11 +52,17 @@ impl Layout {
         Ok((layout, interface))
     }
 
+    /// Says whether there was another record. Returning it would cost a copy for each frame.
     #[inline(always)]
-    pub fn next(&self, source: &mut Source, wait: Wait<'_>) -> Result<Option<Record>, Damage> {
+    pub fn next(
+        &self,
+        source: &mut Source,
+        record: &mut Record,
+        wait: Wait<'_>,
+    ) -> Result<bool, Damage> {
         if !source.fill(self.record_header, wait)? {
             return match source.available() {
-                [] => Ok(None),
+                [] => Ok(false),
                 _ => Err(Damage::Cut("header of a packet")),
             };
         }
@@ -75,14 +81,15 @@ impl Layout {
                         return Err(Damage::Wrong("what follows is no packet header".into()));
                     }
                     if len <= available.len() && packet.data.len() <= self.snap_length {
-                        return Ok(Some(Record {
+                        *record = Record {
                             len,
                             time: Time(i64::from(packet.ts_sec) * 1_000_000_000 + fraction),
                             interface: 0,
                             octets: self.record_header..len,
                             original_len: packet.orig_len,
                             options: 0..0,
-                        }));
+                        };
+                        return Ok(true);
                     }
                     packet.data.len()
                 }

@@ -34,6 +34,14 @@ struct Sighting {
 impl Sighting {
     fn of(origin: &Origin<'_>) -> Self {
         Self {
+            addresses: [0, 1].map(|end| origin.addresses().map(|pair| Address::Ip(pair[end].ip()))),
+            ..Self::without_hosts(origin)
+        }
+    }
+
+    #[inline]
+    fn without_hosts(origin: &Origin<'_>) -> Self {
+        Self {
             time: origin.time,
             link: Link {
                 path: origin.path,
@@ -42,7 +50,7 @@ impl Sighting {
             connection: origin.path.0,
             two_way: origin.two_way,
             from_start: origin.from_start,
-            addresses: [0, 1].map(|end| origin.addresses().map(|pair| Address::Ip(pair[end].ip()))),
+            addresses: [None; 2],
             roles: None,
         }
     }
@@ -88,6 +96,7 @@ impl Outlet for Captured<'_, '_> {
         self.cx.conversation(self.origin.path, carrier, ends)
     }
 
+    #[inline]
     fn emit(&mut self, conversation: &Conversation, message: CoreMessage<'_>) {
         self.cx
             .emit(self.origin, conversation, What::Core(&message));

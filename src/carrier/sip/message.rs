@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use crate::framing::multipart::{Field, Fields, MediaType, Part};
-use crate::scan::first_of;
+use crate::scan::{first_of, last_of};
 
 pub(super) const VERSION: &[u8] = b"SIP/2.0";
 #[rustfmt::skip]
@@ -47,7 +47,7 @@ pub(super) enum Fault {
 }
 
 /// The first line, and what follows it.
-#[inline]
+#[inline(always)]
 pub(super) fn start(octets: &[u8]) -> Result<(Start<'_>, &[u8]), Fault> {
     if !octets.first().is_some_and(u8::is_ascii_uppercase) {
         return Err(Fault::NotSip);
@@ -171,7 +171,7 @@ impl<'a> Header<'a> {
     pub fn tag_of_sender(&self) -> &[u8] {
         let (mut rest, mut tag) = (self.from, &[][..]);
         loop {
-            let at = rest.iter().rposition(|&c| c == b';' || c == b'>');
+            let at = last_of(rest, b";>");
             let parameter = rest[at.map_or(0, |at| at + 1)..].trim_ascii();
             tag = parameter.strip_prefix(b"tag=").unwrap_or(tag);
             match at {

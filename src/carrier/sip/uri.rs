@@ -117,9 +117,13 @@ impl<'a> Uri<'a> {
     fn number(self) -> Option<(Digits, bool)> {
         let after_plus = self.user.strip_prefix(b"+");
         let after_plus = after_plus.or_else(|| strip_prefix_in_any_case(self.user, "%2b"));
-        let digits = after_plus.unwrap_or(self.user).iter();
-        let digits = digits.filter(|c| !matches!(c, b'-' | b'.' | b'(' | b')'));
-        let digits = Digits::from_values(digits.map(|c| c.wrapping_sub(b'0')))?;
+        let text = after_plus.unwrap_or(self.user);
+        let digits = Digits::from_plain_ascii(text).or_else(|| {
+            let digits = text
+                .iter()
+                .filter(|c| !matches!(c, b'-' | b'.' | b'(' | b')'));
+            Digits::from_values(digits.map(|c| c.wrapping_sub(b'0')))
+        })?;
         Some((digits, after_plus.is_some()))
     }
 

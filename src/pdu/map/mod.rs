@@ -25,7 +25,6 @@ pub(crate) use self::key::Key;
 use self::oddity::{MAP_ODDITIES, TCAP_ODDITIES};
 pub(crate) use self::parameters::{Parameters, waiting_flags};
 pub(crate) use self::schema::{alternatives, tag};
-use self::usual::UsualDialogue;
 use self::walk::{Collect, Walker};
 use super::field::{Field, Value, fields};
 use super::observer::{Observer, Silent};
@@ -76,7 +75,7 @@ pub(crate) struct Message<'a> {
 }
 
 impl<'a> Collect<'a> for Message<'a> {
-    #[inline]
+    #[inline(always)]
     fn collect(&mut self, key: Key, contents: &'a [u8]) {
         let number = || ber::integer(contents).unwrap_or_default();
         match key {
@@ -100,25 +99,20 @@ impl<'a> Collect<'a> for Message<'a> {
             _ => {}
         }
     }
-
-    #[inline]
-    fn collect_usual(&mut self, tag: u8, contents: &'a [u8]) -> bool {
-        let Some(usual) = (tag == tag::DIALOGUE_PORTION)
-            .then(|| UsualDialogue::parse(contents))
-            .flatten()
-        else {
-            return false;
-        };
-        (self.has_dialogue, self.context) = (true, Some(usual.context));
-        if usual.is_acceptance {
-            (self.is_refusal, self.reason) = (false, Some((Key::UserDiagnostic, 0)));
-        }
-        true
-    }
 }
 
 impl<'a> Message<'a> {
+    #[inline(always)]
     pub fn parse(octets: &'a [u8], observer: &mut impl Observer<'a>) -> Self {
+        let mut message = Self::default();
+        if observer.view().is_some() || usual::message(octets, &mut message).is_none() {
+            message = Self::walk(octets, observer);
+        }
+        message
+    }
+
+    #[inline(never)]
+    fn walk(octets: &'a [u8], observer: &mut impl Observer<'a>) -> Self {
         let mut walker = Walker::new(observer, Self::default(), &TCAP, None);
         walker.members("input", slice::from_ref(&schema::MESSAGE), octets);
         if walker.rest.len() > 2 * MAX_COMPONENTS
@@ -179,7 +173,7 @@ pub(crate) struct Component<'a> {
 }
 
 impl<'a> Collect<'a> for Component<'a> {
-    #[inline]
+    #[inline(always)]
     fn collect(&mut self, key: Key, contents: &'a [u8]) {
         let problem = |kind: usize| codes::name_in(codes::PROBLEMS[kind], ber::integer(contents)?);
         match key {
@@ -200,7 +194,25 @@ impl<'a> Collect<'a> for Component<'a> {
 
 impl<'a> Component<'a> {
     /// `is_sms` is false where the dialogue is known to be another service's, with other codes.
+    #[inline(always)]
     pub fn parse(
+        octets: &'a [u8],
+        version: Option<u8>,
+        is_sms: bool,
+        observer: &mut impl Observer<'a>,
+    ) -> Self {
+        let mut component = Self::default();
+        if observer.view().is_some()
+            || !is_sms
+            || usual::component(octets, version, &mut component).is_none()
+        {
+            component = Self::walk(octets, version, is_sms, observer);
+        }
+        component
+    }
+
+    #[inline(never)]
+    fn walk(
         octets: &'a [u8],
         version: Option<u8>,
         is_sms: bool,

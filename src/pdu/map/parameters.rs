@@ -68,6 +68,7 @@ impl Parameters {
     }
 
     /// Takes the contents of an element.
+    #[inline(always)]
     pub(super) fn set(&mut self, key: Key, contents: &[u8]) {
         fn number<T: TryFrom<i32>>(contents: &[u8]) -> Option<T> {
             ber::integer(contents)?.try_into().ok()

@@ -22,11 +22,6 @@ pub(super) static CONTEXT_NAME: Field =
 /// Takes the contents of each element that has a key.
 pub(super) trait Collect<'a> {
     fn collect(&mut self, key: Key, contents: &'a [u8]);
-
-    /// May take a whole sequence that it knows to be sound, where nobody wants to see its fields.
-    fn collect_usual(&mut self, _tag: u8, _contents: &'a [u8]) -> bool {
-        false
-    }
 }
 
 pub(super) struct Walker<'a, 'o, O, C> {
@@ -226,12 +221,6 @@ impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
         }
         match member.shape {
             Shape::Leaf(key) => self.leaf(key, element),
-            Shape::Sequence(..)
-                if self.observer.view().is_none()
-                    && self.found.collect_usual(element.tag, element.contents) =>
-            {
-                true
-            }
             Shape::Sequence(name, members) => {
                 let has_value = self.members(name, members, element.contents);
                 if !has_value && member.is_optional {

@@ -58,13 +58,16 @@ impl Dialogue {
                 turn.claim(Rule::MAP_FAILED, failure),
             );
         }
-        let claims = [
-            self.unwanted(invocation, component, turn),
-            wrong_failure_cause(invocation.operation, &answer),
-            contradictory_route(&answer)
-                .filter(|_| self.is_map() && invocation.operation == Operation::Routing),
-        ];
-        for claim in claims.into_iter().flatten() {
+        if let Some(claim) = self.unwanted(invocation, component, turn) {
+            self.fault(invocation, claim, turn);
+        }
+        if let Some(claim) = wrong_failure_cause(invocation.operation, &answer) {
+            self.fault(invocation, claim, turn);
+        }
+        if self.is_map()
+            && invocation.operation == Operation::Routing
+            && let Some(claim) = contradictory_route(&answer)
+        {
             self.fault(invocation, claim, turn);
         }
     }
@@ -103,10 +106,12 @@ impl Dialogue {
             retransmission_time(request, answer),
             not_offered(request, answer).filter(|_| self.is_map()),
         ];
-        let blame = self.party(!invocation.by_initiator).blame;
-        for claim in claims.into_iter().flatten() {
-            turn.ledger
-                .raise(&mut invocation.transfer, claim.blame(blame));
+        if claims.iter().any(Option::is_some) {
+            let blame = self.party(!invocation.by_initiator).blame;
+            for claim in claims.into_iter().flatten() {
+                turn.ledger
+                    .raise(&mut invocation.transfer, claim.blame(blame));
+            }
         }
     }
 

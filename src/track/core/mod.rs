@@ -26,6 +26,7 @@ use self::links::Links;
 use self::waiting::WaitingData;
 use super::deadlines::Deadlines;
 use super::ledger::{Ledger, Side};
+use super::spare::Spare;
 use crate::event::{ConversationId, CoreMessage, Envelope, Event};
 use crate::time::Time;
 
@@ -43,6 +44,7 @@ pub(super) struct Core {
     dialogues: HashMap<ConversationId, Box<Dialogue>>,
     deadlines: Deadlines<ConversationId>,
     network: Network,
+    spare: Spare<Dialogue>,
     /// Whether there has been a message, so that other traces pay nothing for each frame.
     is_in_use: bool,
 }
@@ -55,8 +57,8 @@ impl Core {
             self.network.links.hear(message.link, ledger.now);
         }
         let id = event.conversation.id;
-        let mut dialogue =
-            (self.dialogues.remove(&id)).unwrap_or_else(|| Box::new(Dialogue::new(event, message)));
+        let mut dialogue = (self.dialogues.remove(&id))
+            .unwrap_or_else(|| self.spare.boxed(Dialogue::new(event, message)));
         dialogue.message(event, message, &mut self.network, ledger);
         self.keep(dialogue, ledger.now);
         while ledger.is_over_cap(Side::Core, self.dialogues.len()) {
@@ -72,7 +74,7 @@ impl Core {
 
     fn keep(&mut self, mut dialogue: Box<Dialogue>, now: Time) {
         let Some(due) = dialogue.next_deadline(now) else {
-            return;
+            return self.spare.keep(dialogue);
         };
         let id = dialogue.conversation.id;
         if dialogue.due.replace(due) != Some(due) {

@@ -39,7 +39,7 @@ pub(super) struct Attempt {
     /// Of its first leg, with the identities that any leg gave.
     pub conversation: Conversation,
     pub request: Option<Stamp>,
-    pub tpdu: Box<[u8]>,
+    pub tpdu: Vec<u8>,
     pub gist: Option<Gist>,
     pub accepted_at: Option<Timestamp>,
     /// Its leg in the core may still be open.
@@ -77,7 +77,10 @@ impl Attempt {
             request: first.request,
             gist: first.gist,
             conversation,
-            legs: legs.iter().map(|leg| leg.leg).collect(),
+            legs: match legs.as_slice() {
+                [only] => SmallVec::from_buf([only.leg]),
+                all => all.iter().map(|leg| leg.leg).collect(),
+            },
             accepted_at: legs.iter().find_map(|leg| leg.accepted_at),
             verdict: Verdict {
                 outcome,

@@ -17,7 +17,7 @@ use crate::time::{Span, Time};
 
 use super::Ledger;
 use crate::track::spare::Spare;
-use crate::track::{Kind, Outcome, Record};
+use crate::track::{Kind, Outcome};
 
 const MAX_WAITING: usize = 8192;
 /// With more legs of one TPDU than this, only those that name their subscriber are joined.
@@ -184,7 +184,7 @@ impl Hops {
             self.judge(&mut legs, ledger);
         }
         for transfer in legs.iter_mut().filter_map(|leg| leg.held.take()) {
-            ledger.out.report.record(Record::Transfer(&transfer));
+            ledger.out.transfer(transfer);
         }
         let awaits_core = carriers.spans_both() && legs.iter().all(|leg| !leg.is_core());
         let attempt = Attempt::of(&mut legs, awaits_core);

@@ -18,7 +18,7 @@ pub(super) struct Sighting {
     /// When all that ran beside it have finished.
     pub due: Time,
     pub conversation: Conversation,
-    pub tpdu: Box<[u8]>,
+    pub tpdu: Vec<u8>,
     pub gist: Option<Gist>,
     pub reason: Option<String>,
     /// TI and reference, which stay the same from the radio to the serving node.
@@ -52,6 +52,7 @@ pub(super) struct Sighting {
 }
 
 impl Sighting {
+    #[inline(always)]
     pub fn of(transfer: &Transfer, ledger: &mut Ledger) -> Self {
         let conversation = transfer.conversation;
         let (tpdu, report) = (
@@ -86,9 +87,9 @@ impl Sighting {
             due: ledger.steady(transfer.start) + longest_leg(ledger),
             conversation,
             tpdu: if has_tpdu {
-                tpdu.into()
+                ledger.out.copy_of(tpdu)
             } else {
-                Box::default()
+                Vec::new()
             },
             gist: transfer
                 .gist

@@ -14,7 +14,7 @@ use crate::prefetch::prefetch;
 use crate::time::Time;
 use crate::track::gist::{Gist, party_of};
 use crate::track::ledger::Claim;
-use crate::track::{Kind, Leg, Message, Outcome, Record, Stamp};
+use crate::track::{Kind, Leg, Message, Outcome, Stamp};
 use crate::{Direction, Rule};
 
 /// TP-ST from here on means that the service centre has given up (TS 23.040 9.2.3.15).
@@ -24,7 +24,7 @@ pub(super) struct Part {
     pub number: u8,
     pub data: u64,
     direction: Direction,
-    tpdu: Box<[u8]>,
+    tpdu: Vec<u8>,
     /// The latest attempt to submit it, and to deliver it.
     pub submit: Option<Verdict>,
     pub deliver: Option<Verdict>,
@@ -38,6 +38,10 @@ impl Part {
         } else {
             self.submit.as_ref()
         }
+    }
+
+    fn take_tpdu(&mut self) -> (Direction, Vec<u8>) {
+        (self.direction, take(&mut self.tpdu))
     }
 
     fn verdict(&self) -> Option<&Verdict> {
@@ -149,7 +153,7 @@ impl Thread {
     }
 
     pub fn add_legs(&mut self, attempt: &Attempt) {
-        self.legs.extend_from_slice(&attempt.legs);
+        attempt.legs.iter().for_each(|&leg| self.legs.push(leg));
     }
 
     pub fn add_status_report(&mut self, attempt: &mut Attempt, gist: &Gist) {
@@ -249,24 +253,25 @@ impl Thread {
             );
             ledger.raise_apart(&opening.conversation, Some(opening.transfer), claim);
         }
-        self.legs.sort_by_key(|leg| leg.id);
+        if self.legs.len() > 1 {
+            self.legs.sort_by_key(|leg| leg.id);
+        }
         let (outcome, stopped_at, reason) = match self.stop() {
             Some((outcome, id, reason)) => (outcome, Some(id), reason),
             None => (Outcome::Acked, None, None),
         };
-        ledger.out.report.record(Record::Message(&Message {
+        ledger.out.message(&mut Message {
             legs: take(&mut self.legs),
             outcome,
             stopped_at,
             reason,
             status: self.status.map(|(status, _)| status),
             numbers: self.numbers,
-            parts: self
-                .parts
-                .iter_mut()
-                .map(|part| (part.direction, take(&mut part.tpdu)))
-                .collect(),
-        }));
+            parts: match self.parts.as_mut_slice() {
+                [only] => SmallVec::from_buf([only.take_tpdu()]),
+                all => all.iter_mut().map(Part::take_tpdu).collect(),
+            },
+        });
     }
 }
 

@@ -10,6 +10,7 @@ use super::silence::Interruption;
 use super::stray::Stray;
 use super::transaction::Transaction;
 use crate::event::{Carrier, Conversation, Domain};
+use crate::prefetch::prefetch;
 use crate::time::{Span, Time};
 use crate::track::ledger::Claim;
 use crate::track::{Blame, Stamp, Step, StepKind};
@@ -17,12 +18,14 @@ use crate::{Direction, Rule};
 
 /// How long a CM SERVICE REQUEST is remembered for the CP-DATA that it announces.
 const SERVICE_REQUEST_MEMORY: Span = Span::seconds(300);
+/// With those that are kept for stragglers.
+const USUAL_RELAYS: usize = 6;
 const UNSEEN_END: &str = "the trace does not show how it ended";
 
 pub(super) struct Link {
     pub conversation: Conversation,
     pub transactions: SmallVec<[Box<Transaction>; 2]>,
-    pub relays: SmallVec<[Box<Relay>; 2]>,
+    pub relays: SmallVec<[Box<Relay>; USUAL_RELAYS]>,
     pub strays: Vec<Stray>,
     pub reactions: Reactions,
     /// Those that no CP-DATA has used yet, and the latest of them.
@@ -87,19 +90,36 @@ impl Link {
     }
 
     /// Takes over what the carrier has learnt.
+    #[inline]
     pub fn update(&mut self, conversation: &Conversation, now: Time) {
         self.last_heard = now;
-        if self.conversation != *conversation {
-            let mut merged = *conversation;
-            // Not every SIP message shows where both ends are.
-            for (end, known) in merged.ends.iter_mut().zip(self.conversation.ends) {
-                end.address = end.address.or(known.address);
-            }
-            if std::mem::replace(&mut self.conversation, merged) != merged {
-                self.exchanges()
-                    .for_each(|exchange| exchange.transfer.conversation = merged);
-            }
+        if conversation.adds_to(&self.conversation) {
+            self.learn(*conversation);
         }
+    }
+
+    #[inline(never)]
+    fn learn(&mut self, mut conversation: Conversation) {
+        // Not every SIP message shows where both ends are.
+        for (end, known) in conversation.ends.iter_mut().zip(self.conversation.ends) {
+            end.address = end.address.or(known.address);
+        }
+        self.conversation = conversation;
+        self.exchanges()
+            .for_each(|exchange| exchange.transfer.conversation = conversation);
+    }
+
+    /// Any message or timer makes it look at all its transfers.
+    #[inline]
+    pub fn prefetch(&self) {
+        prefetch(self);
+        self.transactions
+            .iter()
+            .for_each(|transaction| prefetch::<Transaction>(transaction));
+        self.relays
+            .iter()
+            .take(USUAL_RELAYS)
+            .for_each(|relay| prefetch::<Relay>(relay));
     }
 
     pub fn raise_on(&mut self, transfer: Option<u64>, claim: Claim, cx: &mut Context) {
@@ -307,7 +327,7 @@ impl Link {
         self.strays.clear();
     }
 
-    pub fn finish(mut self, cut_short: &str, cx: &mut Context) {
+    pub fn finish(&mut self, cut_short: &str, cx: &mut Context) {
         self.finish_strays(cx);
         self.finish_unless(|_| false, |_| false, cut_short, cx);
     }

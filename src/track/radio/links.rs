@@ -13,6 +13,7 @@ use crate::time::{Span, Time};
 use crate::track::Stamp;
 use crate::track::deadlines::Deadlines;
 use crate::track::ledger::Side;
+use crate::track::spare::Spare;
 use crate::track::subscriber::Subscriber;
 use foldhash::HashMap;
 use std::collections::VecDeque;
@@ -38,6 +39,7 @@ pub(super) struct Links {
     /// Where transfers have finished, oldest first.
     lingering: VecDeque<(Time, ConversationId)>,
     detached: Option<Table<Trait, ConversationId>>,
+    spare: Spare<Link>,
 }
 
 /// How some work has left a link.
@@ -242,8 +244,9 @@ impl Links {
         let now = cx.ledger.now;
         let link = self.by_id.entry(conversation.id).or_insert_with(|| {
             self.held += 1;
-            Box::new(Link::new(conversation, now))
+            self.spare.boxed(Link::new(conversation, now))
         });
+        link.prefetch();
         self.held -= link.weight();
         link.update(conversation, now);
         work(link, cx);
@@ -261,6 +264,7 @@ impl Links {
         let Some(link) = self.by_id.get_mut(&id) else {
             return;
         };
+        link.prefetch();
         self.held -= link.weight();
         work(link, cx);
         let left = Left::of(link, cx);
@@ -274,12 +278,12 @@ impl Links {
             earlier_deadline,
         }) = left
         else {
-            let subscriber = self
-                .by_id
-                .remove(&id)
-                .map(|link| Subscriber::of(&link.conversation));
-            if let Some(subscriber) = subscriber.filter(|subscriber| !subscriber.is_named()) {
-                cx.histories.forget(subscriber, cx.ledger.now);
+            if let Some(link) = self.by_id.remove(&id) {
+                let subscriber = Subscriber::of(&link.conversation);
+                if !subscriber.is_named() {
+                    cx.histories.forget(subscriber, cx.ledger.now);
+                }
+                self.spare.keep(link);
             }
             return;
         };
@@ -306,7 +310,7 @@ impl Links {
             });
         }
         while cx.ledger.is_over_cap(Side::Radio, self.held)
-            && let Some(link) = self.take_earliest()
+            && let Some(mut link) = self.take_earliest()
         {
             cx.ledger
                 .evict_open(OPEN_TRANSFERS, link.open_transfers() as u64);

@@ -65,7 +65,7 @@ impl CarrierReader for Reader {
         // SCTP acknowledges in both directions even where the answers take another link.
         let sighting = Sighting {
             two_way: false,
-            ..Sighting::of(origin)
+            ..Sighting::without_hosts(origin)
         };
         let addresses = by_initiator(addresses, returned.is_none());
         if is_tcap(octets) {
