@@ -8,39 +8,30 @@ use crate::event::{
     CallId, Component, Conversation, CoreMessage, Event, PathId, Sapi, Sink, SipRequest,
     SipResponse, Unreadable, What,
 };
-use crate::handover::{self, Take};
+use crate::handover::Take;
 use crate::prefetch::prefetch_following;
 use crate::time::Time;
 
 /// A batch is handed over with this many calls, or this many octets of messages.
 const BATCH_CALLS: usize = 1024;
 const BATCH_OCTETS: usize = 20 << 10;
-/// With fewer, three threads leave two cores idle more often.
-const BATCHES_AHEAD: usize = 12;
 
 /// Like [`read`], for a sink that does not ask which frames a conversation needs, and need not hear
-/// of each at once.
+/// of each at once. It hears of them by [`Batch::replay`].
 pub(crate) fn read_ahead(
     inputs: Vec<Input>,
     options: Options<'_>,
-    sink: &mut dyn Sink,
+    take: Take<'_, Batch>,
 ) -> Result<(), Vec<ReadError>> {
-    let record = |take: Take<'_, Batch>| {
-        let mut recorder = Recorder {
-            batch: Batch::default(),
-            take,
-            is_wanted: true,
-            is_interrupted: options.is_interrupted,
-        };
-        let result = read(inputs, options, &mut recorder);
-        recorder.hand_over();
-        result
+    let mut recorder = Recorder {
+        batch: Batch::default(),
+        take,
+        is_wanted: true,
+        is_interrupted: options.is_interrupted,
     };
-    let mut replay = |batch: &mut Batch| {
-        batch.replay(sink);
-        !sink.done()
-    };
-    handover::beside(BATCHES_AHEAD, record, &mut replay).unwrap_or(Ok(()))
+    let result = read(inputs, options, &mut recorder);
+    recorder.hand_over();
+    result
 }
 
 /// Small, since it must pass from one processor's cache to another's. An event takes the next of
@@ -89,7 +80,7 @@ enum Counted {
 }
 
 #[derive(Default)]
-struct Batch {
+pub(crate) struct Batch {
     calls: Vec<Call>,
     /// What the last `Frame` or `At` says.
     at: (u64, Time),
@@ -157,7 +148,7 @@ impl Batch {
     }
 
     /// Leaves it empty.
-    fn replay(&mut self, sink: &mut dyn Sink) {
+    pub fn replay(&mut self, sink: &mut dyn Sink) {
         self.make_calls(sink);
         for (counted, count) in self.counts.drain(..) {
             match counted {

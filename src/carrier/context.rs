@@ -21,6 +21,7 @@ pub(super) struct Context<'s> {
     paths: u64,
     /// Pairs of a path and another, on which conversations that it helps to carry began.
     linked_paths: HashSet<(PathId, PathId)>,
+    latest_link: Option<(PathId, PathId)>,
     holds: Vec<(&'static str, u64)>,
 }
 
@@ -32,6 +33,7 @@ impl<'s> Context<'s> {
             conversations: 0,
             paths: 0,
             linked_paths: HashSet::default(),
+            latest_link: None,
             holds: Vec::new(),
         }
     }
@@ -56,7 +58,7 @@ impl<'s> Context<'s> {
     #[inline(always)]
     pub fn emit(&mut self, origin: &Origin<'_>, conversation: &Conversation, what: What<'_>) {
         let pair = (origin.path, conversation.path);
-        if pair.0 != pair.1 && self.linked_paths.len() < MAX_LINKED_PATHS {
+        if pair.0 != pair.1 && Some(pair) != self.latest_link {
             self.link(pair);
         }
         let event = Event {
@@ -76,7 +78,10 @@ impl<'s> Context<'s> {
 
     #[inline(never)]
     fn link(&mut self, pair: (PathId, PathId)) {
-        self.linked_paths.insert(pair);
+        self.latest_link = Some(pair);
+        if self.linked_paths.len() < MAX_LINKED_PATHS {
+            self.linked_paths.insert(pair);
+        }
     }
 
     /// For a payload that gives no event, but without which the conversation would read differently.

@@ -32,7 +32,7 @@ mod um;
 mod writable;
 mod write;
 
-pub(crate) use self::ahead::read_ahead;
+pub(crate) use self::ahead::{Batch, read_ahead};
 use self::context::Context;
 use self::core::{diameter, gsup, map};
 pub(crate) use self::decode_as::DecodeAs;

@@ -85,10 +85,14 @@ impl<'a> Address<'a> {
         else {
             return false;
         };
+        let has_filler =
+            |halves: u32| halves & halves >> 1 & halves >> 2 & halves >> 3 & 0x1111_1111 != 0;
+        let in_four = |four: &[u8; 4]| has_filler(u32::from_le_bytes(*four));
         last & 0x0f == FILLER
-            || inner
-                .iter()
-                .any(|octet| octet & 0x0f == FILLER || octet >> 4 == FILLER)
+            || match inner.last_chunk() {
+                Some(end) => in_four(end) || inner.as_chunks().0.iter().any(in_four),
+                None => inner.iter().any(|&octet| has_filler(octet.into())),
+            }
     }
 
     /// Whether building it again from its text gives other octets.

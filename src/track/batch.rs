@@ -12,7 +12,6 @@ use crate::time::Time;
 /// A batch is full with this many entries, or with transfers of this many octets.
 const BATCH_ENTRIES: usize = 640;
 const BATCH_OCTETS: usize = 32 << 10;
-pub(super) const BATCHES_AHEAD: usize = 2;
 /// Reported transfers that go back with one batch.
 pub(super) const MAX_SPARE: usize = 224;
 

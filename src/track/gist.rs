@@ -105,10 +105,13 @@ fn party(address: &Address) -> u64 {
         return digest(address.value);
     }
     let count = address.half_octets.min(2 * address.value.len());
-    let halves = (count.saturating_sub(SIGNIFICANT_DIGITS as usize)..count)
-        .map(|at| address.value[at / 2] >> (at % 2 * 4) & 0x0f);
-    let packed = halves.fold(u64::MAX, |packed, half| packed << 4 | u64::from(half));
-    packed & ((1 << (4 * SIGNIFICANT_DIGITS)) - 1)
+    let octets = &address.value[..count.div_ceil(2)];
+    let pack = |packed: u64, octet: &u8| packed << 8 | u64::from(octet.rotate_left(4));
+    let packed = match octets.last_chunk::<5>() {
+        Some(last) => last.iter().fold(0, pack),
+        None => octets.iter().fold(u64::MAX, pack),
+    };
+    packed >> (count % 2 * 4) & ((1 << (4 * SIGNIFICANT_DIGITS)) - 1)
 }
 
 pub(super) fn party_of(number: Digits) -> u64 {

@@ -16,7 +16,7 @@ mod state;
 mod subscriber;
 mod transfer;
 
-use self::batch::{BATCHES_AHEAD, Batch, Entry};
+use self::batch::{Batch, Entry};
 use self::core::Core;
 use self::join::Join;
 use self::ledger::Ledger;
@@ -31,20 +31,33 @@ use crate::time::Time;
 
 /// Judges one timeline.
 pub(crate) struct Tracker<'r> {
+    machines: Machines,
+    next: Next<'r>,
+}
+
+/// All that judges single legs.
+struct Machines {
     ledger: Ledger,
     radio: Radio,
     core: Core,
     /// One bit for each that has shown SMS.
     carriers: u16,
-    next: Next<'r>,
+}
+
+impl Machines {
+    fn new(settings: Settings) -> Self {
+        Self {
+            radio: Radio::new(settings.limits),
+            ledger: Ledger::new(settings, Batch::default()),
+            core: Core::default(),
+            carriers: 0,
+        }
+    }
 }
 
 enum Next<'r> {
     Here(Box<Join<'r>>),
-    Away {
-        take: Take<'r, Batch>,
-        is_wanted: bool,
-    },
+    Away(Take<'r, Batch>),
 }
 
 impl Next<'_> {
@@ -68,64 +81,67 @@ impl Next<'_> {
     fn take(&mut self, batch: &mut Batch) {
         match self {
             Self::Here(join) => join.take(batch),
-            Self::Away { take, is_wanted } => *is_wanted = take(batch),
+            Self::Away(take) => _ = take(batch),
         }
     }
 }
 
-/// Judges what `read` gives its sink on another thread, while this one joins the legs and reports.
-/// The records are those of a [`Tracker`], but they do not come at once.
-pub(crate) fn judge_beside<T: Send>(
+/// Judges what `read` records on another thread and `replay` tells a sink. The records are those of
+/// a [`Tracker`], but they do not come at once.
+pub(crate) fn judge_in_stages<I: Default + Send, T: Send>(
+    cores: usize,
     settings: &Settings,
     report: &mut dyn Report,
-    read: impl FnOnce(&mut dyn Sink) -> T + Send,
+    read: impl FnOnce(Take<'_, I>) -> T + Send,
+    replay: impl Fn(&mut I, &mut dyn Sink) + Send,
 ) -> Option<T> {
-    let judge = |take: Take<'_, Batch>| {
-        let mut tracker = Tracker::before(
-            Next::Away {
-                take,
-                is_wanted: true,
-            },
-            settings.clone(),
-        );
-        let result = read(&mut tracker);
-        tracker.finish();
-        result
+    let mut machines = Some(Machines::new(settings.clone()));
+    let mut join = Box::new(Join::new(settings.clone(), report));
+    let lent = &mut machines;
+    let mut judge = move |input: &mut I, take: Take<'_, Batch>| {
+        *lent = lent.take().map(|machines| {
+            let mut tracker = Tracker {
+                machines,
+                next: Next::Away(take),
+            };
+            replay(input, &mut tracker);
+            tracker.machines
+        });
     };
-    let mut join = Join::new(settings.clone(), report);
-    handover::beside(BATCHES_AHEAD, judge, &mut |batch| {
+    let result = handover::in_stages(cores, read, &mut judge, &mut |batch| {
         join.take(batch);
         !join.done()
-    })
+    });
+    Tracker {
+        machines: machines?,
+        next: Next::Here(join),
+    }
+    .finish();
+    result
 }
 
 impl<'r> Tracker<'r> {
     pub fn new(settings: Settings, report: &'r mut dyn Report) -> Self {
-        Self::before(
-            Next::Here(Box::new(Join::new(settings.clone(), report))),
-            settings,
-        )
-    }
-
-    fn before(next: Next<'r>, settings: Settings) -> Self {
         Self {
-            radio: Radio::new(settings.limits),
-            ledger: Ledger::new(settings, Batch::default()),
-            core: Core::default(),
-            carriers: 0,
-            next,
+            next: Next::Here(Box::new(Join::new(settings.clone(), report))),
+            machines: Machines::new(settings),
         }
     }
 
     /// The trace has ended: reports what is still open, then the summary.
     pub fn finish(mut self) {
-        let (ledger, next) = (&mut self.ledger, &mut self.next);
-        self.core.finish(ledger, |ledger| next.drain(ledger));
+        let (ledger, next) = (&mut self.machines.ledger, &mut self.next);
+        self.machines
+            .core
+            .finish(ledger, |ledger| next.drain(ledger));
         next.drain(ledger);
-        while self.radio.finish_next(ledger) {
+        while self.machines.radio.finish_next(ledger) {
             next.drain(ledger);
         }
-        ledger.evicted("subscriber-histories", self.radio.evicted_histories());
+        ledger.evicted(
+            "subscriber-histories",
+            self.machines.radio.evicted_histories(),
+        );
         let summary = std::mem::take(&mut ledger.summary);
         ledger.out.entries.push(Entry::End(Box::new(summary)));
         next.take(&mut ledger.out);
@@ -134,10 +150,14 @@ impl<'r> Tracker<'r> {
 
 impl Sink for Tracker<'_> {
     fn frame(&mut self, number: u64, time: Time) {
-        let (ledger, next) = (&mut self.ledger, &mut self.next);
+        let (ledger, next) = (&mut self.machines.ledger, &mut self.next);
         let has_told_time = ledger.count_frame(number, time);
-        self.radio.advance(ledger, |ledger| next.drain(ledger));
-        self.core.advance(ledger, |ledger| next.drain(ledger));
+        self.machines
+            .radio
+            .advance(ledger, |ledger| next.drain(ledger));
+        self.machines
+            .core
+            .advance(ledger, |ledger| next.drain(ledger));
         if has_told_time {
             ledger.out.entries.push(Entry::Settled);
         }
@@ -145,66 +165,87 @@ impl Sink for Tracker<'_> {
     }
 
     fn frames_left_out(&mut self, time: Time) {
-        let last = self.ledger.frame;
+        let last = self.machines.ledger.frame;
         self.frame(last + 1, time);
-        self.ledger.summary.frames -= 1;
+        self.machines.ledger.summary.frames -= 1;
     }
 
     fn event(&mut self, event: &Event<'_>) {
         let carrier = event.conversation.carrier;
-        if self.carriers & 1 << carrier as u16 == 0
+        if self.machines.carriers & 1 << carrier as u16 == 0
             && matches!(
                 event.what,
                 What::Cp { .. } | What::Rp { .. } | What::Core(_)
             )
         {
-            self.carriers |= 1 << carrier as u16;
-            self.ledger.out.entries.push(Entry::FirstOn(carrier));
+            self.machines.carriers |= 1 << carrier as u16;
+            self.machines
+                .ledger
+                .out
+                .entries
+                .push(Entry::FirstOn(carrier));
         }
         match &event.what {
-            What::Core(message) => self.core.message(event, message, &mut self.ledger),
+            What::Core(message) => {
+                self.machines
+                    .core
+                    .message(event, message, &mut self.machines.ledger)
+            }
             what => {
-                self.ledger.summary.sms_messages +=
+                self.machines.ledger.summary.sms_messages +=
                     u64::from(matches!(what, What::Cp { .. } | What::Rp { .. }));
-                self.radio.event(event, &mut self.ledger);
+                self.machines.radio.event(event, &mut self.machines.ledger);
             }
         }
-        self.next.drain(&mut self.ledger);
+        self.next.drain(&mut self.machines.ledger);
     }
 
     fn gap(&mut self, path: PathId) {
-        let frame = self.ledger.frame;
-        self.ledger.note_gap(path, frame);
-        self.ledger.out.entries.push(Entry::Gap(path, frame));
+        let frame = self.machines.ledger.frame;
+        self.machines.ledger.note_gap(path, frame);
+        self.machines
+            .ledger
+            .out
+            .entries
+            .push(Entry::Gap(path, frame));
     }
 
     fn unreadable(&mut self, what: Unreadable, count: u64) {
         if count > 0 {
-            *self.ledger.summary.unreadable.entry(what).or_default() += count;
+            *self
+                .machines
+                .ledger
+                .summary
+                .unreadable
+                .entry(what)
+                .or_default() += count;
         }
     }
 
     fn holds(&mut self, protocol: &'static str, count: u64) {
         if count > 0 {
-            *self.ledger.summary.holds.entry(protocol).or_default() += count;
+            *self
+                .machines
+                .ledger
+                .summary
+                .holds
+                .entry(protocol)
+                .or_default() += count;
         }
     }
 
     fn evicted(&mut self, table: &'static str, count: u64) {
-        self.ledger.evicted(table, count);
+        self.machines.ledger.evicted(table, count);
     }
 
     fn waiting(&mut self) {
-        self.next.take(&mut self.ledger.out);
+        self.next.take(&mut self.machines.ledger.out);
         if let Next::Here(join) = &mut self.next {
             join.report().waiting();
         }
     }
 
     fn done(&self) -> bool {
-        match &self.next {
-            Next::Here(join) => join.done(),
-            Next::Away { is_wanted, .. } => !is_wanted,
-        }
+        matches!(&self.next, Next::Here(join) if join.done())
     }
 }

@@ -7,11 +7,11 @@ use std::time::{Duration, Instant};
 use super::Plan;
 use super::console::Console;
 use crate::Severity;
+use crate::carrier::Batch;
 use crate::carrier::{self, Options};
 use crate::cli::progress::Progress;
 use crate::cli::{Failure, Status, interrupt, tell};
-use crate::event::Sink;
-use crate::handover;
+use crate::handover::{self, Take};
 use crate::render::escape;
 use crate::render::report::{Ending, Verdict, View, words};
 use crate::select::{Redactor, Selector};
@@ -185,10 +185,11 @@ impl Timeline<'_, '_> {
             progress: progress.as_ref().map(|progress| progress as _),
         };
         // A pipe must show each result at once, so it cannot wait for batches to fill.
-
-        let errors = if size >= Some(WORTH_THREADS) && handover::is_worthwhile() {
-            let read = |sink: &mut dyn Sink| carrier::read_ahead(inputs, options, sink).err();
-            track::judge_beside(&plan.settings, self, read).flatten()
+        let errors = if size >= Some(WORTH_THREADS)
+            && let cores @ 2.. = handover::usable_cores()
+        {
+            let read = |take: Take<'_, Batch>| carrier::read_ahead(inputs, options, take).err();
+            track::judge_in_stages(cores, &plan.settings, self, read, Batch::replay).flatten()
         } else {
             let mut tracker = Tracker::new(plan.settings.clone(), self);
             let errors = carrier::read(inputs, options, &mut tracker).err();

@@ -264,7 +264,6 @@ impl Links {
         let Some(link) = self.by_id.get_mut(&id) else {
             return;
         };
-        link.prefetch();
         self.held -= link.weight();
         work(link, cx);
         let left = Left::of(link, cx);

@@ -47,6 +47,12 @@ impl<C: Default> Tcp<C> {
 
     #[inline]
     pub fn advance(&mut self, now: Time, upper: &mut impl Upper<Claim = C>) {
+        if !self.waiting.is_empty() {
+            self.give_up_waiting(now, upper);
+        }
+    }
+
+    fn give_up_waiting(&mut self, now: Time, upper: &mut impl Upper<Claim = C>) {
         while let Some(&(since, key)) = self.waiting.front()
             && (since + PATIENCE <= now || self.waiting.len() > MAX_CONNECTIONS)
         {

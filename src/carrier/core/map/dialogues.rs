@@ -21,11 +21,10 @@ pub(super) struct TransactionId(u64);
 
 impl TransactionId {
     pub fn new(octets: &[u8]) -> Self {
-        Self(
-            octets
-                .iter()
-                .fold(1, |sum, &octet| sum << 8 | u64::from(octet)),
-        )
+        Self(match octets.try_into() {
+            Ok(usual) => 1 << 32 | u64::from(u32::from_be_bytes(usual)),
+            Err(_) => (octets.iter()).fold(1, |sum, &octet| sum << 8 | u64::from(octet)),
+        })
     }
 }
 
