@@ -3,6 +3,8 @@
 use std::fmt;
 use std::num::NonZeroU64;
 
+use arrayvec::ArrayString;
+
 /// An IMSI, an E.164 number or a global title: 1 to 15 decimal digits, leading zeros kept.
 // One digit per half octet, below a leading 1 that marks where they start.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -91,10 +93,19 @@ impl Digits {
         }
     }
 
-    pub fn text(self) -> arrayvec::ArrayString<{ Self::MAX_LEN }> {
-        let mut text = arrayvec::ArrayString::new();
-        self.values()
-            .for_each(|value| text.push(char::from(b'0' + value)));
+    pub fn text(self) -> ArrayString<16> {
+        let count = self.0.ilog2() / 4;
+        let packed = self.0.get() << (64 - 4 * count);
+        let all = [packed >> 32, packed & 0xffff_ffff].map(|eight| {
+            let fours = (eight << 16 | eight) & 0x0000_ffff_0000_ffff;
+            let pairs = (fours << 8 | fours) & 0x00ff_00ff_00ff_00ff;
+            ((pairs << 4 | pairs) & 0x0f0f_0f0f_0f0f_0f0f | 0x3030_3030_3030_3030).to_be_bytes()
+        });
+        let all = all.as_flattened().try_into().ok();
+        let mut text = all
+            .and_then(|all| ArrayString::from_byte_string(all).ok())
+            .unwrap_or_default();
+        text.truncate(count as usize);
         text
     }
 }

@@ -23,6 +23,7 @@ mod render;
 mod rules;
 mod scan;
 mod select;
+mod spare;
 mod spelling;
 mod time;
 mod track;

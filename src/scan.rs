@@ -58,6 +58,18 @@ pub(crate) fn first_of_or_below<const N: usize>(
     })
 }
 
+/// Like the `split` of a slice.
+#[inline]
+pub(crate) fn split(octets: &[u8], separator: u8) -> impl Iterator<Item = &[u8]> {
+    let mut rest = Some(octets);
+    std::iter::from_fn(move || {
+        let all = rest?;
+        let end = first_of(all, &[separator]).unwrap_or(all.len());
+        rest = all.get(end + 1..);
+        Some(&all[..end])
+    })
+}
+
 /// Where the last of the `wanted` octets is.
 #[inline(always)]
 pub(crate) fn last_of<const N: usize>(octets: &[u8], wanted: &[u8; N]) -> Option<usize> {

@@ -103,26 +103,27 @@ impl Batch {
         prefetch_room(&mut self.conversations);
         self.conversations
             .extend_from_slice(slice::from_ref(event.conversation));
-        let call = match event.what {
+        let calls = &mut self.calls;
+        match event.what {
             What::Cp {
                 octets,
                 direction,
                 sapi,
-            } => Call::Cp {
+            } => calls.push(Call::Cp {
                 octets: append(&mut self.octets, octets),
                 direction,
                 sapi,
-            },
+            }),
             What::Rp {
                 octets,
                 direction,
                 sip,
-            } => Call::Rp {
+            } => calls.push(Call::Rp {
                 octets: append(&mut self.octets, octets),
                 direction,
                 call_id: sip.map(|sip| sip.call_id),
                 in_reply_to: sip.map_or(0, |sip| append(&mut self.call_ids, sip.in_reply_to)),
-            },
+            }),
             What::Core(message) => {
                 let bare = CoreMessage {
                     octets: &[],
@@ -132,19 +133,18 @@ impl Batch {
                 };
                 prefetch_room(&mut self.messages);
                 self.messages.push((bare, message.damage.map(Box::from)));
-                Call::Core {
+                calls.push(Call::Core {
                     octets: append(&mut self.octets, message.octets),
                     components: append(&mut self.components, message.components),
-                }
+                })
             }
-            What::SipResponse(response) => Call::SipResponse(response),
-            What::ServiceRequest => Call::ServiceRequest,
-            What::Released { by, cause } => Call::Released { by, cause },
-            What::NotDelivered { cause } => Call::NotDelivered(cause),
-            What::Moved { followed } => Call::Moved { followed },
-            What::Updated => Call::Updated,
-        };
-        self.calls.push(call);
+            What::SipResponse(response) => calls.push(Call::SipResponse(response)),
+            What::ServiceRequest => calls.push(Call::ServiceRequest),
+            What::Released { by, cause } => calls.push(Call::Released { by, cause }),
+            What::NotDelivered { cause } => calls.push(Call::NotDelivered(cause)),
+            What::Moved { followed } => calls.push(Call::Moved { followed }),
+            What::Updated => calls.push(Call::Updated),
+        }
     }
 
     /// Leaves it empty.

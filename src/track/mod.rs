@@ -11,7 +11,6 @@ mod ledger;
 mod radio;
 mod record;
 mod settings;
-mod spare;
 mod state;
 mod subscriber;
 mod transfer;

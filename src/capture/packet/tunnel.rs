@@ -21,7 +21,7 @@ pub(super) fn in_ip(datagram: Datagram<'_>) -> Option<Layer<'_>> {
 }
 
 /// The packet that a UDP payload carries, if it is a tunnel's.
-#[inline]
+#[inline(always)]
 pub(in crate::capture) fn in_udp<'a>(udp: Datagram<'a>, ports: [u16; 2]) -> Option<Layer<'a>> {
     let payload = udp.payload;
     let has_port = |port| ports.contains(&port);

@@ -18,6 +18,7 @@ use crate::digest::digest;
 use crate::event::{
     Address, CallId, Carrier, Conversation, Node, PathId, Role, SipRequest, SipResponse, What,
 };
+use crate::scan::split;
 use crate::time::{Span, Time};
 
 const MAX_CALLS: usize = 220_000;
@@ -136,7 +137,7 @@ impl Calls {
         let named = header
             .in_reply_to
             .iter()
-            .flat_map(|value| value.split(|&c| c == b','));
+            .flat_map(|value| split(value, b','));
         for text in named
             .map(<[u8]>::trim_ascii)
             .filter(|text| !text.is_empty())

@@ -61,19 +61,25 @@ pub(super) fn start(octets: &[u8]) -> Result<(Start<'_>, &[u8]), Fault> {
         });
     };
     let line = octets[..end].trim_ascii_end();
-    let start = if let Some(rest) = line.strip_prefix(VERSION) {
-        status(rest).map(|status| Start::Response { status })
-    } else {
-        line.strip_suffix(VERSION).and_then(|rest| {
-            let (method, uri) = rest.split_at(first_of(rest, b" ")?);
-            let uri = uri.trim_ascii();
-            (method.iter().all(u8::is_ascii_uppercase) && !uri.is_empty())
-                .then_some(Start::Request { method, uri })
-        })
+    let start = match line.strip_prefix(VERSION) {
+        Some(rest) => Start::Response {
+            status: status(rest).ok_or(Fault::NotSip)?,
+        },
+        None => request_line(line).ok_or(Fault::NotSip)?,
     };
-    Ok((start.ok_or(Fault::NotSip)?, &octets[end + 1..]))
+    Ok((start, &octets[end + 1..]))
 }
 
+#[inline(always)]
+fn request_line(line: &[u8]) -> Option<Start<'_>> {
+    let rest = line.strip_suffix(VERSION)?;
+    let (method, uri) = rest.split_at(first_of(rest, b" ")?);
+    let uri = uri.trim_ascii();
+    let is_method = method == b"MESSAGE" || method.iter().all(u8::is_ascii_uppercase);
+    (is_method && !uri.is_empty()).then_some(Start::Request { method, uri })
+}
+
+#[inline]
 fn status(after_version: &[u8]) -> Option<u16> {
     let code = number(after_version.strip_prefix(b" ")?.get(..3)?)?;
     (100..700).contains(&code).then_some(code as u16)
@@ -135,9 +141,9 @@ impl<'a> Header<'a> {
                 if let Some(value) = value!("call-id") {
                     self.call_id = value;
                 } else if let Some(value) = value!("cseq") {
-                    let digits = value.iter().take_while(|c| c.is_ascii_digit()).count();
-                    self.sequence = number(&value[..digits]);
-                    self.method = value[digits..].trim_ascii_start();
+                    let rest;
+                    (self.sequence, rest) = leading_number(value);
+                    self.method = rest.trim_ascii_start();
                 } else if let Some(value) = value!("content-length") {
                     self.content_length = number(value);
                 } else if let Some(value) = value!("content-type", "c") {
@@ -184,11 +190,26 @@ impl<'a> Header<'a> {
 
 #[inline]
 fn number(digits: &[u8]) -> Option<usize> {
-    if digits.is_empty() {
-        return None;
+    let (number, rest) = leading_number(digits);
+    number.filter(|_| rest.is_empty())
+}
+
+/// With what follows its digits.
+#[inline]
+fn leading_number(text: &[u8]) -> (Option<usize>, &[u8]) {
+    const SURELY_FITTING: usize = 9;
+    let (mut value, mut rest) = (0_usize, text);
+    while let [digit @ b'0'..=b'9', after @ ..] = rest {
+        (value, rest) = (
+            value.wrapping_mul(10).wrapping_add((digit - b'0').into()),
+            after,
+        );
     }
-    digits.iter().try_fold(0_usize, |value, digit| {
-        let digit = digit.checked_sub(b'0').filter(|&digit| digit < 10)?;
-        value.checked_mul(10)?.checked_add(digit.into())
-    })
+    let number = match text.len() - rest.len() {
+        1..=SURELY_FITTING => Some(value),
+        count => str::from_utf8(&text[..count])
+            .ok()
+            .and_then(|digits| digits.parse().ok()),
+    };
+    (number, rest)
 }

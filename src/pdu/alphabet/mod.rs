@@ -5,6 +5,8 @@ mod tables;
 
 use std::ops::Range;
 
+use wide::u8x16;
+
 pub use self::language::Language;
 
 pub(crate) const ESCAPE: u8 = 0x1b;
@@ -24,14 +26,32 @@ pub(crate) fn unpack(packed: &[u8], indexes: Range<usize>) -> impl Iterator<Item
 #[inline]
 fn eight_septets(packed: &[u8], index: usize) -> [u8; 8] {
     let rest = packed.get(index * 7 / 8..).unwrap_or_default();
-    let bits = match rest.first_chunk() {
-        Some(&octets) => u64::from_le_bytes(octets),
-        None => rest
+    let bits = match (rest.first_chunk(), packed.last_chunk()) {
+        (Some(&octets), _) => u64::from_le_bytes(octets),
+        (_, Some(&last)) => u64::from_le_bytes(last).unbounded_shr(64 - 8 * rest.len() as u32),
+        _ => rest
             .iter()
             .rev()
             .fold(0, |bits, &octet| bits << 8 | u64::from(octet)),
     } >> (index * 7 % 8);
-    std::array::from_fn(|place| (bits >> (7 * place)) as u8 & 0x7f)
+    let halves = bits & 0x0fff_ffff | bits << 4 & 0x0fff_ffff_0000_0000;
+    let quarters = halves & 0x3fff_0000_3fff | halves << 2 & 0x3fff_0000_3fff_0000;
+    (quarters & 0x007f_007f_007f_007f | quarters << 1 & 0x7f00_7f00_7f00_7f00).to_le_bytes()
+}
+
+/// How many of the first have the same code in the default table as in ASCII.
+#[inline]
+fn count_ascii(septets: [u8; 16]) -> usize {
+    let septets = u8x16::from_array(septets);
+    let within = |first, last| {
+        septets
+            .max(u8x16::splat(first))
+            .min(u8x16::splat(last))
+            .simd_eq(septets)
+    };
+    let is_ascii =
+        within(b' ', b'#') | within(b'%', b'?') | within(b'A', b'Z') | within(b'a', b'z');
+    is_ascii.to_bitmask().trailing_ones() as usize
 }
 
 /// Appends the septets to `out`, from the first septet boundary after what it holds.
@@ -94,19 +114,18 @@ impl Decoder {
         self.end_ucs2();
         let (mut next, end) = (indexes.start, indexes.end.min(packed.len() * 8 / 7));
         self.text.reserve(end.saturating_sub(next) + 16);
-        let ascii = tables::ascii(tables.locking);
         while next < end {
-            // Most text is ASCII, which needs one look-up for each septet and no decision.
-            let septets = eight_septets(packed, next);
-            let run = u64::from_le_bytes(septets.map(|septet| ascii[usize::from(septet)]));
-            let plain = (run & 0x8080_8080_8080_8080).trailing_zeros() as usize / 8;
-            let count = if self.escaped {
+            // Most text is ASCII, which needs no table.
+            let mut septets = [0; 16];
+            septets[..8].copy_from_slice(&eight_septets(packed, next));
+            septets[8..].copy_from_slice(&eight_septets(packed, next + 8));
+            let count = if self.escaped || tables.locking.is_some() {
                 0
             } else {
-                plain.min(end - next)
+                count_ascii(septets).min(end - next)
             };
             let len = self.text.len();
-            self.text.extend_from_slice(&run.to_le_bytes());
+            self.text.extend_from_slice(&septets);
             self.text.truncate(len + count);
             next += count;
             if next < end

@@ -43,24 +43,6 @@ pub(super) fn locking(language: Option<Language>) -> &'static Table {
     &LOCKING[language.map_or(0, |language| language as usize)]
 }
 
-/// The locking table with only its ASCII characters, and 0x80 for all else.
-pub(super) fn ascii(language: Option<Language>) -> &'static [u8; 128] {
-    static ASCII: [[u8; 128]; LOCKING.len()] = {
-        let mut tables = [[0x80; 128]; LOCKING.len()];
-        let mut at = 0;
-        while at < 128 * tables.len() {
-            if let Some(character @ ..='\x7f') = LOCKING[at / 128][at % 128]
-                && at % 128 != super::ESCAPE as usize
-            {
-                tables[at / 128][at % 128] = character as u8;
-            }
-            at += 1;
-        }
-        tables
-    };
-    &ASCII[language.map_or(0, |language| language as usize)]
-}
-
 pub(super) fn single(language: Option<Language>) -> &'static Table {
     &SINGLE[language.map_or(0, |language| language as usize)]
 }

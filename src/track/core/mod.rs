@@ -26,8 +26,8 @@ use self::links::Links;
 use self::waiting::WaitingData;
 use super::deadlines::Deadlines;
 use super::ledger::{Ledger, Side};
-use super::spare::Spare;
 use crate::event::{ConversationId, CoreMessage, Envelope, Event};
+use crate::spare::Spare;
 use crate::time::Time;
 
 /// What outlives a dialogue.

@@ -16,7 +16,7 @@ use crate::bounded::Table;
 use crate::time::{Span, Time};
 
 use super::Ledger;
-use crate::track::spare::Spare;
+use crate::spare::Spare;
 use crate::track::{Kind, Outcome};
 
 const MAX_WAITING: usize = 8192;

@@ -1,6 +1,8 @@
 //! Finds the message that an attempt belongs to: as a repeat, a further part, the delivery of a
 //! submit, or its status report.
 
+use std::collections::hash_map::Entry;
+
 use arrayvec::ArrayVec;
 use foldhash::HashMap;
 
@@ -245,10 +247,14 @@ impl Threads {
             thread: id,
             has_rival: false,
         };
-        let before = self.clues.entry(digest(clue)).or_insert(holder);
-        if before.thread == id {
-            return;
-        }
+        let before = match self.clues.entry(digest(clue)) {
+            Entry::Occupied(before) if before.get().thread == id => return,
+            Entry::Occupied(before) => before.into_mut(),
+            Entry::Vacant(place) => {
+                place.insert(holder);
+                return;
+            }
+        };
         let is_rival = |rival: &Thread| match clue {
             // One phone takes a reference again only for its next message.
             Clue::Retry(..) | Clue::StatusReport(..) | Clue::Parts(Some(_), ..) => false,

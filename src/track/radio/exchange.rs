@@ -34,31 +34,33 @@ pub(super) enum Answered {
     Again,
 }
 
+// In the order in which a relay needs them.
+#[repr(C)]
 pub(super) struct Exchange {
-    pub transfer: Box<Transfer>,
     /// The direction of the request.
     pub opener: Direction,
-    /// The first message that was seen.
-    pub began: Moment,
-    pub asked: Option<Moment>,
-    pub request_digest: u64,
-    pub requests_sent: u32,
-    /// The latest time at which the responder's TR2* can have started.
-    pub received: Time,
-    pub answered: Option<Moment>,
-    answer_digest: u64,
     /// Of the phone and of the network.
     pub smr: [RpState; 2],
+    pub requests_sent: u32,
+    pub request_digest: u64,
+    /// When the answer was due, once that has passed.
+    pub overdue: Option<Time>,
+    pub answered: Option<Moment>,
+    pub asked: Option<Moment>,
+    pub transfer: Box<Transfer>,
+    /// The first message that was seen.
+    pub began: Moment,
+    /// The latest time at which the responder's TR2* can have started.
+    pub received: Time,
+    answer_digest: u64,
     /// The first fault of the phone and of the network that the other side may react to.
     pub faults: [Option<(Rule, u64)>; 2],
     /// There are signs that the capture missed a message, so silence proves nothing.
     pub missed_something: bool,
-    /// When the answer was due, once that has passed.
-    pub overdue: Option<Time>,
     absence_unreported: bool,
-    subscriber: Subscriber,
     /// An RP-SMMA whose RETRANS flag is clear.
     may_repeat_smma: bool,
+    subscriber: Subscriber,
 }
 
 impl Exchange {
@@ -462,8 +464,8 @@ impl Exchange {
         }
     }
 
-    /// Hands the transfer over. `cut_short` says why the trace may not show its end.
-    pub fn finish(mut self, cut_short: &str, cx: &mut Context) {
+    /// Makes the transfer ready to be handed over. `cut_short` says why the trace may not show its end.
+    pub fn conclude(&mut self, cut_short: &str, cx: &mut Context) {
         self.report_absence(cx);
         if self.transfer.outcome == Outcome::Incomplete && self.transfer.reason.is_none() {
             let conversation = &self.transfer.conversation;
@@ -480,6 +482,5 @@ impl Exchange {
             };
             self.transfer.reason = Some(reason.to_owned());
         }
-        cx.ledger.finish(self.transfer);
     }
 }

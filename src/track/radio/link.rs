@@ -10,7 +10,7 @@ use super::silence::Interruption;
 use super::stray::Stray;
 use super::transaction::Transaction;
 use crate::event::{Carrier, Conversation, Domain};
-use crate::prefetch::prefetch;
+use crate::prefetch::{prefetch, prefetch_start};
 use crate::time::{Span, Time};
 use crate::track::ledger::Claim;
 use crate::track::{Blame, Stamp, Step, StepKind};
@@ -118,8 +118,8 @@ impl Link {
             .for_each(|transaction| prefetch::<Transaction>(transaction));
         self.relays
             .iter()
-            .take(USUAL_RELAYS)
-            .for_each(|relay| prefetch::<Relay>(relay));
+            .take(2 * USUAL_RELAYS)
+            .for_each(|relay| prefetch_start::<Relay>(relay));
     }
 
     pub fn raise_on(&mut self, transfer: Option<u64>, claim: Claim, cx: &mut Context) {

@@ -17,14 +17,16 @@ use crate::track::{Blame, EndState, Kept, Outcome, Step, StepKind};
 
 const MAX_CALLS: usize = 8;
 
+// Its link asks the first fields of all its relays, so they share cache lines.
+#[repr(C)]
 pub(super) struct Relay {
-    pub exchange: Exchange,
-    pub calls: SmallVec<[Call; 2]>,
     /// Held back for a moment, since merged files can show an answer just before its request.
     pub suspicion: Option<Box<Claim>>,
     pub has_refusal: bool,
-    interruption: Option<Interruption>,
     pub last_heard: Time,
+    pub exchange: Exchange,
+    pub calls: SmallVec<[Call; 2]>,
+    interruption: Option<Interruption>,
 }
 
 #[derive(Clone, Copy)]
@@ -67,18 +69,20 @@ impl Relay {
     /// A back-to-back agent's copy, or the request again after a challenge, redirect or failover.
     pub fn continues_with(&self, request: &Relayed, cx: &Context) -> bool {
         let exchange = &self.exchange;
-        let age = request.when.since(exchange.began);
+        let age = || request.when.since(exchange.began);
         exchange.opener == request.from
             && match exchange.asked {
                 None => {
                     exchange.transfer.rp_ref == request.rpdu.reference
-                        && age <= cx.limits.crossing
+                        && age() <= cx.limits.crossing
                         && self.calls.len() < 2
                         && self.could_precede(request)
                 }
                 Some(_) if exchange.request_digest != request.rpdu.digest => false,
-                Some(_) if self.is_refused() => age <= cx.limits.sip_response + cx.limits.crossing,
-                Some(_) => exchange.answered.is_none() && age <= cx.limits.tr1m_max,
+                Some(_) if self.is_refused() => {
+                    age() <= cx.limits.sip_response + cx.limits.crossing
+                }
+                Some(_) => exchange.answered.is_none() && age() <= cx.limits.tr1m_max,
             }
     }
 
@@ -273,6 +277,7 @@ impl Relay {
                 cx,
             );
         }
-        self.exchange.finish(cut_short, cx);
+        self.exchange.conclude(cut_short, cx);
+        cx.ledger.finish(self.exchange.transfer);
     }
 }

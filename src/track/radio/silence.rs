@@ -343,6 +343,7 @@ impl Transaction {
         {
             self.final_ack_missing(cx);
         }
-        self.exchange.finish(cut_short, cx);
+        self.exchange.conclude(cut_short, cx);
+        cx.ledger.finish(self.exchange.transfer);
     }
 }

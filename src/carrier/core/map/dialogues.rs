@@ -99,10 +99,15 @@ impl Dialogues {
         score: impl Fn(&Dialogue) -> u8,
     ) -> Option<Box<Dialogue>> {
         let all = self.by_initiator.get(&id, now)?;
-        let best = (0..all.len())
-            .max_by_key(|&index| score(&all[index]))
-            .filter(|&index| score(&all[index]) > 0)?;
-        let dialogue = all.remove(best);
+        let scores = all.iter().map(|open| score(open)).enumerate();
+        let (best, _) = scores
+            .max_by_key(|&(_, score)| score)
+            .filter(|&(_, score)| score > 0)?;
+        let dialogue = if all.len() == 1 {
+            all.pop()?
+        } else {
+            all.remove(best)
+        };
         if all.is_empty() {
             self.by_initiator.remove(&id, now);
         }
@@ -169,7 +174,6 @@ impl Dialogues {
                 .and_then(|all| all.iter().map(|open| score(open)).max())
                 .unwrap_or(0)
         };
-        let as_reply = best_of(dtid, &to_initiator);
         let links = self
             .by_responder
             .get(&dtid, now)
@@ -180,7 +184,7 @@ impl Dialogues {
             .map(|id| (best_of(id, &to_responder), id))
             .max_by_key(|(score, _)| *score);
         match own {
-            Some((score, id)) if score > as_reply => {
+            Some((score, id)) if score > best_of(dtid, &to_initiator) => {
                 Some((self.take(id, now, to_responder)?, true))
             }
             _ => Some((self.take(dtid, now, to_initiator)?, false)),

@@ -17,6 +17,7 @@ use crate::event::{self, Component, CoreMessage, Envelope, Event, Link, Role};
 use crate::framing::ss7::sccp::Address;
 use crate::pdu::map::{self, Message, Operation, tag};
 use crate::pdu::observer::Faults;
+use crate::spare::Spare;
 
 const MAX_LINKS: usize = 8192;
 const MAX_SEGMENTED: usize = 2560;
@@ -32,6 +33,7 @@ pub(in crate::carrier) struct Reader {
     heard: Table<Link, ()>,
     /// Of the message that is being read.
     components: Vec<Component>,
+    spare: Spare<Dialogue>,
 }
 
 impl Default for Reader {
@@ -40,6 +42,7 @@ impl Default for Reader {
             dialogues: Dialogues::default(),
             heard: Table::new(MAX_LINKS, OPEN_LIFE),
             components: Vec::new(),
+            spare: Spare::default(),
         }
     }
 }
@@ -169,9 +172,16 @@ impl Reader {
         let is_surely_sms =
             message::read_components(&message, seen.octets, context, version, components);
         let is_new = known.is_none();
-        let Some((mut dialogue, from_initiator)) =
-            known.or_else(|| purpose::open(&message, components, is_surely_sms, seen, out))
-        else {
+        let Some((mut dialogue, from_initiator)) = known.or_else(|| {
+            purpose::open(
+                &message,
+                components,
+                is_surely_sms,
+                seen,
+                &mut self.spare,
+                out,
+            )
+        }) else {
             return;
         };
         (dialogue.context, dialogue.version) = (context, version);
@@ -213,7 +223,7 @@ impl Reader {
         match envelope {
             Envelope::Begin | Envelope::Continue => self.dialogues.keep(dialogue, now),
             Envelope::End if is_new => self.dialogues.keep_early(dialogue, now),
-            _ => {}
+            _ => self.spare.keep(dialogue),
         }
     }
 

@@ -8,6 +8,7 @@ use crate::digest::digest;
 use crate::event::{self, Carrier, Component, ComponentKind, Node, Role, roles};
 use crate::framing::ss7::sccp::Address;
 use crate::pdu::map::{self, Key, Message, Operation, codes, tag};
+use crate::spare::Spare;
 
 /// The dialogue that a message starts or is the first sign of, if that can be about SMS.
 pub(super) fn open(
@@ -15,6 +16,7 @@ pub(super) fn open(
     components: &[Component],
     is_surely_sms: bool,
     seen: &Seen<'_>,
+    spare: &mut Spare<Dialogue>,
     out: &mut impl Outlet,
 ) -> Option<(Box<Dialogue>, bool)> {
     let context = message.map_context();
@@ -42,7 +44,7 @@ pub(super) fn open(
     };
     let from_initiator = is_begin || context.is_none() && components.iter().any(asks);
     let addresses = by_initiator(seen.addresses, from_initiator);
-    let dialogue = Box::new(Dialogue {
+    let dialogue = spare.boxed(Dialogue {
         conversation: out.conversation(Carrier::Map, [Node::unnamed(Role::Msc); 2]),
         direction: Direction::Up,
         purpose: None,
@@ -92,6 +94,7 @@ fn purpose(context: Option<map::Context>, components: &[Component]) -> Option<Op
 
 impl Dialogue {
     /// Learns the ids, the addresses and the roles from a message.
+    #[inline(always)]
     pub fn follow(
         &mut self,
         message: &Message<'_>,

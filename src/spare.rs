@@ -3,7 +3,7 @@
 
 const MAX_SPARE: usize = 64;
 
-pub(super) struct Spare<T>(Vec<Box<T>>);
+pub(crate) struct Spare<T>(Vec<Box<T>>);
 
 impl<T> Default for Spare<T> {
     fn default() -> Self {
