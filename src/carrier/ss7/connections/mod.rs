@@ -33,7 +33,7 @@ const FROZEN: Span = Span::seconds(10);
 struct NodeId(u64);
 
 /// A local reference with the node that chose it.
-type Key = (NodeId, u32);
+type Key = (u32, NodeId);
 type Shared = Rc<RefCell<State>>;
 
 pub(super) struct Connections {
@@ -68,7 +68,7 @@ impl Connections {
         calling: &sccp::Address,
         data: &[u8],
     ) {
-        let key = (nodes(passage).0, source);
+        let key = (source, nodes(passage).0);
         if self.is_relayed_opener(passage, key, data) {
             return;
         }
@@ -101,7 +101,7 @@ impl Connections {
         data: &[u8],
     ) {
         let (origin, (from, to)) = (passage.origin, nodes(passage));
-        let (key, source) = ((to, destination), source.map(|source| (from, source)));
+        let (key, source) = ((destination, to), source.map(|source| (source, from)));
         let (shared, sender) = match self.find(key, origin.time) {
             Some((shared, owner))
                 if step == Step::Confirm || shared.borrow().pairing == Pairing::Certain =>
@@ -196,7 +196,7 @@ impl Connections {
                     || !(data.is_empty() || had_label && has_label))
         };
         let original =
-            (self.openers).original(digest((key.1, data)), now, (hop, has_label, key), is_copy);
+            (self.openers).original(digest((key.0, data)), now, (hop, has_label, key), is_copy);
         let Some((shared, owner)) =
             original.and_then(|(_, _, first_key)| self.find(first_key, now))
         else {
