@@ -117,7 +117,7 @@ pub(crate) struct Message {
     /// The sender's and the recipient's number, where a leg gave it outside the TPDU.
     pub(super) numbers: [Option<Digits>; 2],
     /// One TPDU for each part, in the order of the parts.
-    pub(super) parts: smallvec::SmallVec<[(Direction, Vec<u8>); 1]>,
+    pub(super) parts: smallvec::SmallVec<[(Direction, Box<[u8]>); 1]>,
 }
 
 /// What a message keeps of a transfer.

@@ -39,7 +39,7 @@ pub(super) struct Attempt {
     /// Of its first leg, with the identities that any leg gave.
     pub conversation: Conversation,
     pub request: Option<Stamp>,
-    pub tpdu: Vec<u8>,
+    pub tpdu: Box<[u8]>,
     pub gist: Option<Gist>,
     pub accepted_at: Option<Timestamp>,
     /// Its leg in the core may still be open.

@@ -16,7 +16,7 @@ use self::sighting::Sighting;
 use self::threads::Threads;
 use super::batch::{Batch, Entry, MAX_SPARE, Transfers};
 use super::ledger::{self, Outlet};
-use super::{Finding, Message, Record, Report, Settings, Summary, Transfer};
+use super::{Finding, Record, Report, Settings, Summary, Transfer};
 use crate::event::Carrier;
 
 /// The carriers that have shown SMS so far.
@@ -51,8 +51,6 @@ type Ledger<'r> = ledger::Ledger<Reporter<'r>>;
 struct Reporter<'r> {
     report: &'r mut dyn Report,
     spare: Transfers,
-    /// Those of reported messages, whose memory the next ones take over.
-    tpdus: Vec<Vec<u8>>,
 }
 
 impl Reporter<'_> {
@@ -61,25 +59,6 @@ impl Reporter<'_> {
         if self.spare.len() < MAX_SPARE && transfer.is_of_usual_size() {
             self.spare.add(transfer);
         }
-    }
-
-    #[inline]
-    fn message(&mut self, message: &mut Message) {
-        self.report.record(Record::Message(message));
-        while self.tpdus.len() < MAX_SPARE
-            && let Some((_, tpdu)) = message.parts.pop()
-        {
-            self.tpdus.push(tpdu);
-        }
-    }
-
-    #[inline]
-    fn copy_of(&mut self, tpdu: &[u8]) -> Vec<u8> {
-        let mut copy = self.tpdus.pop().unwrap_or_default();
-        copy.clear();
-        copy.reserve_exact(tpdu.len());
-        copy.extend_from_slice(tpdu);
-        copy
     }
 }
 
@@ -105,7 +84,6 @@ impl<'r> Join<'r> {
                 Reporter {
                     report,
                     spare: Transfers::default(),
-                    tpdus: Vec::new(),
                 },
             ),
             carriers: Carriers::default(),

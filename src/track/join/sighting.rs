@@ -18,7 +18,7 @@ pub(super) struct Sighting {
     /// When all that ran beside it have finished.
     pub due: Time,
     pub conversation: Conversation,
-    pub tpdu: Vec<u8>,
+    pub tpdu: Box<[u8]>,
     pub gist: Option<Gist>,
     pub reason: Option<String>,
     /// TI and reference, which stay the same from the radio to the serving node.
@@ -87,9 +87,9 @@ impl Sighting {
             due: ledger.steady(transfer.start) + longest_leg(ledger),
             conversation,
             tpdu: if has_tpdu {
-                ledger.out.copy_of(tpdu)
+                tpdu.into()
             } else {
-                Vec::new()
+                Box::default()
             },
             gist: transfer
                 .gist

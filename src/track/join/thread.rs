@@ -14,7 +14,7 @@ use crate::prefetch::prefetch;
 use crate::time::Time;
 use crate::track::gist::{Gist, party_of};
 use crate::track::ledger::Claim;
-use crate::track::{Kind, Leg, Message, Outcome, Stamp};
+use crate::track::{Kind, Leg, Message, Outcome, Record, Stamp};
 use crate::{Direction, Rule};
 
 /// TP-ST from here on means that the service centre has given up (TS 23.040 9.2.3.15).
@@ -24,7 +24,7 @@ pub(super) struct Part {
     pub number: u8,
     pub data: u64,
     direction: Direction,
-    tpdu: Vec<u8>,
+    tpdu: Box<[u8]>,
     /// The latest attempt to submit it, and to deliver it.
     pub submit: Option<Verdict>,
     pub deliver: Option<Verdict>,
@@ -40,7 +40,7 @@ impl Part {
         }
     }
 
-    fn take_tpdu(&mut self) -> (Direction, Vec<u8>) {
+    fn take_tpdu(&mut self) -> (Direction, Box<[u8]>) {
         (self.direction, take(&mut self.tpdu))
     }
 
@@ -260,7 +260,7 @@ impl Thread {
             Some((outcome, id, reason)) => (outcome, Some(id), reason),
             None => (Outcome::Acked, None, None),
         };
-        ledger.out.message(&mut Message {
+        ledger.out.report.record(Record::Message(&Message {
             legs: take(&mut self.legs),
             outcome,
             stopped_at,
@@ -271,7 +271,7 @@ impl Thread {
                 [only] => SmallVec::from_buf([only.take_tpdu()]),
                 all => all.iter_mut().map(Part::take_tpdu).collect(),
             },
-        });
+        }));
     }
 }
 

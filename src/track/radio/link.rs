@@ -18,14 +18,14 @@ use crate::{Direction, Rule};
 
 /// How long a CM SERVICE REQUEST is remembered for the CP-DATA that it announces.
 const SERVICE_REQUEST_MEMORY: Span = Span::seconds(300);
-/// With those that are kept for stragglers.
-const USUAL_RELAYS: usize = 6;
+/// A busy phone's, with those that are kept for stragglers.
+const RELAYS_PREFETCHED: usize = 12;
 const UNSEEN_END: &str = "the trace does not show how it ended";
 
 pub(super) struct Link {
     pub conversation: Conversation,
     pub transactions: SmallVec<[Box<Transaction>; 2]>,
-    pub relays: SmallVec<[Box<Relay>; USUAL_RELAYS]>,
+    pub relays: SmallVec<[Box<Relay>; 2]>,
     pub strays: Vec<Stray>,
     pub reactions: Reactions,
     /// Those that no CP-DATA has used yet, and the latest of them.
@@ -118,7 +118,7 @@ impl Link {
             .for_each(|transaction| prefetch::<Transaction>(transaction));
         self.relays
             .iter()
-            .take(2 * USUAL_RELAYS)
+            .take(RELAYS_PREFETCHED)
             .for_each(|relay| prefetch_start::<Relay>(relay));
     }
 
