@@ -18,7 +18,7 @@ const USUAL_STEPS: usize = 5;
 /// What the messages after a request usually add to its octets.
 const USUAL_REPLIES: usize = 24;
 /// A full TPDU in MAP, with its answer.
-const MOST_USUAL_OCTETS: usize = 640;
+const MOST_USUAL_OCTETS: usize = 352;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Stamp {
@@ -292,7 +292,8 @@ impl Transfer {
     #[inline]
     pub fn keep(&mut self, octets: &[u8]) -> Kept {
         let start = self.octets.len() as u32;
-        if start == 0 && !octets.is_empty() {
+        // Doubling would waste a third of what thousands of waiting transfers take.
+        if self.octets.capacity() - self.octets.len() < octets.len() {
             self.octets.reserve_exact(octets.len() + USUAL_REPLIES);
         }
         self.octets.extend_from_slice(octets);
