@@ -111,6 +111,7 @@ pub(super) struct Ledger<O = Batch> {
     pub summary: Summary,
     pub out: O,
     /// Transfers that the current message or deadline has finished.
+    #[expect(clippy::vec_box, reason = "a transfer stays in one box for life")]
     pub finished: Vec<Box<Transfer>>,
     /// When the joining of legs is next told the time.
     tells_time_at: Time,

@@ -117,6 +117,11 @@ impl Hops {
             .first()
             .map_or(new, |(first, _)| first.min(new));
         self.lone.retain(|_, id| *id >= first);
+        // Behind a leg that finished very late, only a search shows which have left.
+        if self.lone.len() > self.waiting.len() + FIRST_SWEEP / 2 {
+            self.lone
+                .retain(|_, id| *id == new || self.waiting.get(*id).is_some());
+        }
     }
 
     fn list(&mut self, sighting: &mut Sighting, key: u64) {

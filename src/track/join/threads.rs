@@ -265,10 +265,7 @@ impl Threads {
                     .is_none_or(|verdict| verdict.outcome != Outcome::Acked)
             }),
         };
-        holder.has_rival = self
-            .open
-            .get(before.thread)
-            .is_some_and(|rival| is_rival(rival));
+        holder.has_rival = self.open.get(before.thread).is_some_and(is_rival);
         *before = holder;
     }
 
