@@ -193,22 +193,20 @@ impl<'a> Collect<'a> for Component<'a> {
 }
 
 impl<'a> Component<'a> {
+    /// Fills an empty one, since returning one would cost a large copy.
     /// `is_sms` is false where the dialogue is known to be another service's, with other codes.
     #[inline(always)]
-    pub fn parse(
+    pub fn read(
+        &mut self,
         octets: &'a [u8],
         version: Option<u8>,
         is_sms: bool,
         observer: &mut impl Observer<'a>,
-    ) -> Self {
-        let mut component = Self::default();
-        if observer.view().is_some()
-            || !is_sms
-            || usual::component(octets, version, &mut component).is_none()
+    ) {
+        if observer.view().is_some() || !is_sms || usual::component(octets, version, self).is_none()
         {
-            component = Self::walk(octets, version, is_sms, observer);
+            *self = Self::walk(octets, version, is_sms, observer);
         }
-        component
     }
 
     #[inline(never)]
@@ -339,7 +337,7 @@ pub(crate) fn explain<'a>(
     let context = message.map_context();
     let is_sms = message.context.is_none() || context.is_some_and(|context| !context.is_camel());
     observer.open(&MAP, shown, Value::None);
-    let component = Component::parse(shown, message.version(), is_sms, observer);
+    let component = Component::walk(shown, message.version(), is_sms, observer);
     observer.close(&MAP);
     let (tpdu, direction, container) = component.tpdu_reading(context)?;
     _ = tp::parse(tpdu, direction, container, observer);

@@ -39,13 +39,13 @@ impl Dialogue {
         component: &Component,
         turn: &mut Turn<'_>,
     ) {
-        let Some(answer) = invocation.answer else {
+        self.judge_format(invocation, component, turn);
+        let Some(answer) = &invocation.answer else {
             return;
         };
         let sender = self.party(turn.message.from_initiator);
-        self.judge_format(invocation, component, turn);
         let failure = match component.kind {
-            ComponentKind::Error => Some(reasons::refused(sender, &answer)),
+            ComponentKind::Error => Some(reasons::refused(sender, answer)),
             ComponentKind::Reject => {
                 Some(reasons::rejected(sender, invocation.name(), component.name))
             }
@@ -59,16 +59,19 @@ impl Dialogue {
             );
         }
         if let Some(claim) = self.unwanted(invocation, component, turn) {
-            self.fault(invocation, claim, turn);
+            turn.ledger
+                .raise(&mut invocation.transfer, claim.blame(sender.blame));
         }
-        if let Some(claim) = wrong_failure_cause(invocation.operation, &answer) {
-            self.fault(invocation, claim, turn);
+        if let Some(claim) = wrong_failure_cause(invocation.operation, answer) {
+            turn.ledger
+                .raise(&mut invocation.transfer, claim.blame(sender.blame));
         }
         if self.is_map()
             && invocation.operation == Operation::Routing
-            && let Some(claim) = contradictory_route(&answer)
+            && let Some(claim) = contradictory_route(answer)
         {
-            self.fault(invocation, claim, turn);
+            turn.ledger
+                .raise(&mut invocation.transfer, claim.blame(sender.blame));
         }
     }
 
@@ -93,13 +96,10 @@ impl Dialogue {
         Some(turn.claim(Rule::MAP_UNMATCHED_ANSWER, text))
     }
 
-    pub fn judge_pair(
-        &self,
-        invocation: &mut Invocation,
-        request: &Request,
-        answer: &Answer,
-        turn: &mut Turn<'_>,
-    ) {
+    pub fn judge_pair(&self, invocation: &mut Invocation, turn: &mut Turn<'_>) {
+        let (Some(request), Some(answer)) = (&invocation.request, &invocation.answer) else {
+            return;
+        };
         let claims = [
             self.error_not_allowed(invocation, request, answer),
             self.late(invocation, request, answer, turn.ledger),

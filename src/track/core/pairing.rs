@@ -90,11 +90,11 @@ impl Dialogue {
 
     /// Both halves of an operation are known.
     pub fn answered(&mut self, invocation: &mut Invocation, turn: &mut Turn<'_>) {
-        let (Some(request), Some(answer)) = (invocation.request, invocation.answer) else {
+        self.judge_pair(invocation, turn);
+        turn.network.answered(self, invocation, turn.ledger);
+        let (Some(request), Some(answer)) = (&invocation.request, &invocation.answer) else {
             return;
         };
-        self.judge_pair(invocation, &request, &answer, turn);
-        turn.network.answered(self, invocation, turn.ledger);
         let transfer = invocation.transfer.id;
         let (invoke_id, by_initiator, name) =
             (invocation.invoke_id, invocation.by_initiator, request.name);

@@ -23,7 +23,8 @@ pub(super) fn read_components(
                 problems.push((fault.rule, text.to_string()));
             }
         });
-        let mut parsed = map::Component::parse(octets, version, true, &mut observer);
+        let mut parsed = map::Component::default();
+        parsed.read(octets, version, true, &mut observer);
         let names = parsed
             .code
             .and_then(|code| codes::operation_names(code, version));
