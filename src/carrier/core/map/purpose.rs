@@ -6,7 +6,6 @@ use crate::Direction;
 use crate::carrier::core::{Outlet, by_initiator, orient};
 use crate::digest::digest;
 use crate::event::{self, Carrier, Component, ComponentKind, Node, Role, roles};
-use crate::framing::ss7::sccp::Address;
 use crate::pdu::map::{self, Key, Message, Operation, codes, tag};
 use crate::spare::Spare;
 
@@ -110,40 +109,27 @@ impl Dialogue {
         if !from_initiator && seen.returned.is_none() {
             self.addresses[1] = seen.addresses[0];
         }
-        let is_undecided = self.purpose.is_none();
-        self.purpose = self.purpose.or_else(|| purpose(self.context, components));
-        let Some(purpose) = self.purpose else { return };
-        let roles = match seen.sighting.roles {
-            _ if !is_undecided => {
-                by_initiator(self.conversation.ends, self.direction == Direction::Up)
-                    .map(|node| node.role)
-            }
-            Some(roles) => by_initiator(roles, from_initiator),
-            None => self.roles(purpose, components),
-        };
-        let named = by_initiator(seen.sighting.addresses, from_initiator);
-        let node = |end: usize| {
-            let Address {
-                point_code,
-                global_title,
-                ..
-            } = self.addresses[end];
+        if self.purpose.is_none() {
+            self.purpose = purpose(self.context, components);
+            let Some(purpose) = self.purpose else { return };
+            let roles = match seen.sighting.roles {
+                Some(roles) => by_initiator(roles, from_initiator),
+                None => self.roles(purpose, components),
+            };
+            (self.conversation.ends, self.direction) = orient(roles.map(Node::unnamed));
+        }
+        for (end, address) in self.addresses.iter().enumerate() {
+            let node = &mut self.conversation.ends[end ^ self.direction.index()];
             // An HLR is called by the subscriber's number, which is not its name.
-            let is_alias = roles[end] == Role::Hlr && end == 1 && is_begin;
-            let own = (global_title
-                .filter(|_| !is_alias)
-                .map(event::Address::GlobalTitle))
-            .or(point_code.map(event::Address::PointCode));
-            Node {
-                role: roles[end],
-                address: if seen.sighting.roles.is_some() {
-                    named[end]
-                } else {
-                    own
-                },
-            }
-        };
-        (self.conversation.ends, self.direction) = orient([node(0), node(1)]);
+            let is_alias = node.role == Role::Hlr && end == 1 && is_begin;
+            node.address = match address.global_title {
+                _ if seen.sighting.roles.is_some() => {
+                    by_initiator(seen.sighting.addresses, from_initiator)[end]
+                }
+                Some(title) if !is_alias => Some(event::Address::GlobalTitle(title)),
+                _ => address.point_code.map(event::Address::PointCode),
+            };
+        }
     }
 
     fn roles(&self, purpose: Operation, components: &[Component]) -> [Role; 2] {
