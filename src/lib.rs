@@ -18,7 +18,6 @@ mod handover;
 mod lines;
 mod paste;
 pub mod pdu;
-mod prefetch;
 mod render;
 mod rules;
 mod scan;

@@ -1,7 +1,5 @@
 //! Reading on a second thread, ahead of the sink. The sink hears the same as it would without.
 
-use std::slice;
-
 use super::{Input, Options, ReadError, read};
 use crate::Direction;
 use crate::event::{
@@ -9,7 +7,6 @@ use crate::event::{
     SipResponse, Unreadable, What,
 };
 use crate::handover::Take;
-use crate::prefetch::prefetch_following;
 use crate::time::Time;
 
 /// A batch is handed over with this many calls, or this many octets of messages.
@@ -100,9 +97,7 @@ impl Batch {
             self.at = (event.frame, event.time);
             self.calls.push(Call::At(event.frame, event.time));
         }
-        prefetch_room(&mut self.conversations);
-        self.conversations
-            .extend_from_slice(slice::from_ref(event.conversation));
+        self.conversations.push(*event.conversation);
         let calls = &mut self.calls;
         match event.what {
             What::Cp {
@@ -131,7 +126,6 @@ impl Batch {
                     damage: None,
                     ..*message
                 };
-                prefetch_room(&mut self.messages);
                 self.messages.push((bare, message.damage.map(Box::from)));
                 calls.push(Call::Core {
                     octets: append(&mut self.octets, message.octets),
@@ -248,20 +242,12 @@ impl Batch {
 #[inline(always)]
 fn append<T: Clone>(all: &mut Vec<T>, more: &[T]) -> u32 {
     all.extend_from_slice(more);
-    prefetch_room(all);
     more.len() as u32
 }
 
 #[inline(always)]
-fn prefetch_room<T>(all: &mut Vec<T>) {
-    prefetch_following(all.spare_capacity_mut());
-}
-
-#[inline(always)]
 fn take<'b, T>(unused: &mut &'b [T], count: u32) -> Option<&'b [T]> {
-    let taken = unused.split_off(..count as usize);
-    prefetch_following(unused);
-    taken
+    unused.split_off(..count as usize)
 }
 
 struct Recorder<'a> {

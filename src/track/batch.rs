@@ -1,12 +1,9 @@
 //! What the machines hand to the joining of legs, which may run on another thread.
 
-use std::collections::VecDeque;
-
 use super::clock::Clock;
 use super::ledger::Outlet;
 use super::{Finding, Summary, Transfer};
 use crate::event::{Carrier, PathId};
-use crate::prefetch::prefetch;
 use crate::time::Time;
 
 /// A batch is full with this many entries, or with transfers of this many octets.
@@ -15,29 +12,8 @@ const BATCH_OCTETS: usize = 32 << 10;
 /// Reported transfers that go back with one batch.
 pub(super) const MAX_SPARE: usize = 224;
 
-/// Transfers that are taken in turn. One is large and changes hands often, so it stays in one box
-/// for life.
-#[derive(Default)]
-pub(super) struct Transfers(VecDeque<Box<Transfer>>);
-
-impl Transfers {
-    #[inline]
-    pub fn add(&mut self, transfer: Box<Transfer>) {
-        self.0.push_back(transfer);
-    }
-
-    #[inline]
-    pub fn take(&mut self) -> Option<Box<Transfer>> {
-        let first = self.0.pop_front();
-        self.0.front().inspect(|next| next.prefetch_contents());
-        self.0.get(1).inspect(|later| prefetch::<Transfer>(later));
-        first
-    }
-
-    pub fn len(&self) -> usize {
-        self.0.len()
-    }
-}
+/// A transfer is large and changes hands often, so it stays in one box for life.
+pub(super) type Transfers = Vec<Box<Transfer>>;
 
 pub(super) enum Entry {
     /// The time of the first frame.
@@ -55,15 +31,13 @@ pub(super) enum Entry {
     OverloadedUntil(Time),
     /// With the transfer as it stood, if that was open.
     Finding(Box<Finding>, Option<Box<Transfer>>),
-    /// The next of the batch's finished transfers.
-    Finished,
+    Finished(Box<Transfer>),
     End(Box<Summary>),
 }
 
 #[derive(Default)]
 pub(super) struct Batch {
     pub entries: Vec<Entry>,
-    finished: Transfers,
     octets: usize,
     /// Reported transfers on their way back, whose memory the next ones take over.
     pub spare: Transfers,
@@ -77,13 +51,12 @@ impl Batch {
 
     pub fn add_finished(&mut self, transfer: Box<Transfer>) {
         self.octets += transfer.octets_kept();
-        self.finished.add(transfer);
-        self.entries.push(Entry::Finished);
+        self.entries.push(Entry::Finished(transfer));
     }
 
-    pub fn drain(&mut self) -> (impl Iterator<Item = Entry>, &mut Transfers) {
+    pub fn drain(&mut self) -> impl Iterator<Item = Entry> {
         self.octets = 0;
-        (self.entries.drain(..), &mut self.finished)
+        self.entries.drain(..)
     }
 }
 

@@ -113,12 +113,6 @@ impl<K> Deadlines<K> {
         Some((entry.due, entry.key))
     }
 
-    /// The key that `pop` would give.
-    #[inline]
-    pub fn peek(&self) -> Option<&K> {
-        self.first_in(self.next).map(|entry| &entry.key)
-    }
-
     #[inline]
     fn first_in(&self, place: usize) -> Option<&Entry<K>> {
         match self.runs.get(place) {
@@ -179,7 +173,6 @@ mod tests {
                 assert_eq!(deadlines.pop_due(now), Some(sorted.remove(0)));
             }
             assert_eq!(deadlines.pop_due(now), None);
-            assert_eq!(deadlines.peek(), sorted.first().map(|(_, key)| key));
         }
         assert!(std::iter::from_fn(|| deadlines.pop()).eq(sorted));
     }

@@ -1,6 +1,6 @@
 //! What the trackers of all carriers share: ids, gaps, and the way out for records.
 
-use super::batch::{Batch, Entry};
+use super::batch::{Batch, Entry, Transfers};
 use super::clock::Clock;
 use super::{Blame, Finding, Kind, Settings, Stamp, Summary, Transfer};
 use crate::bounded::Table;
@@ -111,8 +111,7 @@ pub(super) struct Ledger<O = Batch> {
     pub summary: Summary,
     pub out: O,
     /// Transfers that the current message or deadline has finished.
-    #[expect(clippy::vec_box, reason = "a transfer stays in one box for life")]
-    pub finished: Vec<Box<Transfer>>,
+    pub finished: Transfers,
     /// When the joining of legs is next told the time.
     tells_time_at: Time,
     last_id: u64,
@@ -257,7 +256,7 @@ impl Ledger {
     pub fn start(&mut self, kind: Kind, conversation: &Conversation, at: Time) -> Box<Transfer> {
         self.last_id += 1;
         let fresh = || Transfer::new(self.last_id, kind, conversation, at);
-        let Some(mut transfer) = self.out.spare.take() else {
+        let Some(mut transfer) = self.out.spare.pop() else {
             return Box::new(fresh());
         };
         transfer.renew(fresh());

@@ -6,7 +6,6 @@ use super::state::EndState;
 use crate::Direction;
 use crate::digits::Digits;
 use crate::event::{CallId, Conversation};
-use crate::prefetch::prefetch;
 use crate::time::{Span, Time};
 
 /// Steps past this many are counted, not kept.
@@ -244,12 +243,6 @@ impl Transfer {
         fresh.steps = std::mem::take(&mut self.steps);
         fresh.octets = std::mem::take(&mut self.octets);
         *self = fresh;
-    }
-
-    #[inline]
-    pub(super) fn prefetch_contents(&self) {
-        prefetch(self.steps.as_slice());
-        prefetch(self.octets.as_slice());
     }
 
     pub(super) fn octets_kept(&self) -> usize {

@@ -57,7 +57,7 @@ impl Reporter<'_> {
     fn transfer(&mut self, transfer: Box<Transfer>) {
         self.report.record(Record::Transfer(&transfer));
         if self.spare.len() < MAX_SPARE && transfer.is_of_usual_size() {
-            self.spare.add(transfer);
+            self.spare.push(transfer);
         }
     }
 }
@@ -83,7 +83,7 @@ impl<'r> Join<'r> {
                 settings,
                 Reporter {
                     report,
-                    spare: Transfers::default(),
+                    spare: Vec::new(),
                 },
             ),
             carriers: Carriers::default(),
@@ -95,8 +95,7 @@ impl<'r> Join<'r> {
     /// Leaves the batch without entries.
     pub fn take(&mut self, batch: &mut Batch) {
         self.ledger.out.spare = std::mem::take(&mut batch.spare);
-        let (entries, finished) = batch.drain();
-        for entry in entries {
+        for entry in batch.drain() {
             let ledger = &mut self.ledger;
             match entry {
                 Entry::Begins(time) => ledger.out.report.begins(time),
@@ -107,10 +106,7 @@ impl<'r> Join<'r> {
                 Entry::Gap(path, frame) => ledger.note_gap(path, frame),
                 Entry::OverloadedUntil(time) => ledger.overloaded_until = time,
                 Entry::Finding(finding, open) => ledger.out.finding(&finding, open.as_deref()),
-                Entry::Finished => finished
-                    .take()
-                    .into_iter()
-                    .for_each(|transfer| self.add(transfer)),
+                Entry::Finished(transfer) => self.add(transfer),
                 Entry::End(summary) => self.finish(*summary),
             }
         }

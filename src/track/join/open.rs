@@ -1,7 +1,6 @@
 //! Where the open messages are kept: side by side, so that one is found without a search.
 
 use super::thread::Thread;
-use crate::prefetch::prefetch;
 
 /// Names one message, and no later one that takes its place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,10 +44,6 @@ impl Open {
     pub fn get_mut(&mut self, id: ThreadId) -> Option<&mut Thread> {
         let is_open = self.contains(id);
         (self.threads.get_mut(usize::from(id.place))).filter(|_| is_open)
-    }
-
-    pub fn prefetch(&self, id: ThreadId) {
-        prefetch(&self.threads[usize::from(id.place)]);
     }
 
     /// Gives the message to `last_use`, if it is still open.

@@ -3,7 +3,6 @@
 use std::collections::VecDeque;
 
 use super::sighting::Sighting;
-use crate::prefetch::prefetch;
 
 /// A leg seldom finishes after more than this many that started later.
 const USUALLY_OVERTAKEN: usize = 32;
@@ -28,10 +27,7 @@ impl Queue {
     }
 
     pub fn pop_first(&mut self) -> Option<(u64, Box<Sighting>)> {
-        let first = self.0.pop_front();
-        self.0.front().inspect(|(_, next)| prefetch(&*next.tpdu));
-        self.0.get(1).inspect(|(_, later)| prefetch(&**later));
-        first
+        self.0.pop_front()
     }
 
     pub fn get(&self, id: u64) -> Option<&Sighting> {

@@ -10,7 +10,6 @@ use crate::digits::Digits;
 use crate::event::Conversation;
 use crate::pdu::observer::Silent;
 use crate::pdu::tp::{self, codes::status_words};
-use crate::prefetch::prefetch;
 use crate::time::Time;
 use crate::track::gist::{Gist, party_of};
 use crate::track::ledger::Claim;
@@ -75,10 +74,6 @@ pub(super) struct Thread {
 impl Thread {
     pub fn part(&self, number: u8) -> Option<&Part> {
         self.parts.iter().find(|part| part.number == number)
-    }
-
-    pub fn prefetch_tpdu(&self) {
-        self.parts.first().inspect(|part| prefetch(&*part.tpdu));
     }
 
     /// A submit or a delivery of one of its parts.

@@ -315,10 +315,6 @@ impl Threads {
 
     fn expire(&mut self, until: Time, ledger: &mut Ledger) {
         while let Some((_, id)) = self.expiries.pop_due(until) {
-            self.open.get(id).inspect(|thread| thread.prefetch_tpdu());
-            self.expiries
-                .peek()
-                .inspect(|&&next| self.open.prefetch(next));
             match self.open.get(id) {
                 Some(thread) if thread.expires >= until => self.expiries.add(thread.expires, id),
                 _ => self.close(id, ledger),

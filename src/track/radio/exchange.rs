@@ -34,8 +34,6 @@ pub(super) enum Answered {
     Again,
 }
 
-// In the order in which a relay needs them.
-#[repr(C)]
 pub(super) struct Exchange {
     /// The direction of the request.
     pub opener: Direction,

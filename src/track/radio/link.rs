@@ -10,7 +10,6 @@ use super::silence::Interruption;
 use super::stray::Stray;
 use super::transaction::Transaction;
 use crate::event::{Carrier, Conversation, Domain};
-use crate::prefetch::{prefetch, prefetch_start};
 use crate::time::{Span, Time};
 use crate::track::ledger::Claim;
 use crate::track::{Blame, Stamp, Step, StepKind};
@@ -18,8 +17,6 @@ use crate::{Direction, Rule};
 
 /// How long a CM SERVICE REQUEST is remembered for the CP-DATA that it announces.
 const SERVICE_REQUEST_MEMORY: Span = Span::seconds(300);
-/// A busy phone's, with those that are kept for stragglers.
-const RELAYS_PREFETCHED: usize = 12;
 const UNSEEN_END: &str = "the trace does not show how it ended";
 
 pub(super) struct Link {
@@ -107,19 +104,6 @@ impl Link {
         self.conversation = conversation;
         self.exchanges()
             .for_each(|exchange| exchange.transfer.conversation = conversation);
-    }
-
-    /// Any message or timer makes it look at all its transfers.
-    #[inline]
-    pub fn prefetch(&self) {
-        prefetch(self);
-        self.transactions
-            .iter()
-            .for_each(|transaction| prefetch::<Transaction>(transaction));
-        self.relays
-            .iter()
-            .take(RELAYS_PREFETCHED)
-            .for_each(|relay| prefetch_start::<Relay>(relay));
     }
 
     pub fn raise_on(&mut self, transfer: Option<u64>, claim: Claim, cx: &mut Context) {

@@ -246,7 +246,6 @@ impl Links {
             self.held += 1;
             self.spare.boxed(Link::new(conversation, now))
         });
-        link.prefetch();
         self.held -= link.weight();
         link.update(conversation, now);
         work(link, cx);

@@ -78,7 +78,6 @@ impl Radio {
             self.with_context(ledger, |links, cx| {
                 links.visit(id, cx, |link, cx| {
                     if link.armed == due {
-                        link.prefetch();
                         link.armed = Time::MAX;
                         link.tick(cx);
                     }

@@ -17,8 +17,6 @@ use crate::track::{Blame, EndState, Kept, Outcome, Step, StepKind};
 
 const MAX_CALLS: usize = 8;
 
-// Its link asks the first fields of all its relays, so they share cache lines.
-#[repr(C)]
 pub(super) struct Relay {
     /// Held back for a moment, since merged files can show an answer just before its request.
     pub suspicion: Option<Box<Claim>>,
