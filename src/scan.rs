@@ -198,6 +198,10 @@ mod tests {
 
     #[test]
     fn only_letters_have_a_case() {
+        assert!(is_in_any_case(b"Call-ID", "call-id"));
+        for other in ["call\rid", "call-i", "call-ids"] {
+            assert!(!is_in_any_case(other.as_bytes(), "call-id"));
+        }
         for name in ["v", "%2b", "sip:", "call-id", "application/vnd.3gpp.sms"] {
             assert!(!is_in_any_case(&name.as_bytes()[1..], name));
             for (at, octet) in

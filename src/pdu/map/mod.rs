@@ -194,21 +194,19 @@ impl<'a> Collect<'a> for Component<'a> {
 
 impl<'a> Component<'a> {
     /// Fills an empty one, since returning one would cost a large copy.
-    /// `is_sms` is false where the dialogue is known to be another service's, with other codes.
     #[inline(always)]
     pub fn read(
         &mut self,
         octets: &'a [u8],
         version: Option<u8>,
-        is_sms: bool,
         observer: &mut impl Observer<'a>,
     ) {
-        if observer.view().is_some() || !is_sms || usual::component(octets, version, self).is_none()
-        {
-            *self = Self::walk(octets, version, is_sms, observer);
+        if observer.view().is_some() || usual::component(octets, version, self).is_none() {
+            *self = Self::walk(octets, version, true, observer);
         }
     }
 
+    /// `is_sms` is false where the dialogue is known to be another service's, with other codes.
     #[inline(never)]
     fn walk(
         octets: &'a [u8],

@@ -116,6 +116,7 @@ pub(crate) mod tag {
     pub const CONTINUE: u8 = 0x65;
     pub const ABORT: u8 = 0x67;
 
+    pub const COMPONENT_PORTION: u8 = 0x6c;
     pub const DIALOGUE_PORTION: u8 = 0x6b;
     pub const DIALOGUE_REQUEST: u8 = 0x60;
     pub const DIALOGUE_RESPONSE: u8 = 0x61;
@@ -193,7 +194,7 @@ const DIALOGUE: Member = sequence(tag::DIALOGUE_PORTION, "dialoguePortion", &[
     ]),
 ]).optional();
 
-const COMPONENTS: Member = sequence(0x6c, "componentPortion", &[REST]).optional();
+const COMPONENTS: Member = sequence(tag::COMPONENT_PORTION, "componentPortion", &[REST]).optional();
 
 #[rustfmt::skip]
 const MESSAGES: &[Member] = &[

@@ -1,5 +1,5 @@
 //! Short cuts for the sound messages that make up nearly all traffic, where nobody wants to see
-//! their fields. They take a fifth of the time that `walk` takes, and leave all else to it.
+//! their fields. They leave all else to `walk`.
 
 use super::codes::op;
 use super::key::Key::{self, *};
@@ -7,7 +7,6 @@ use super::walk::Collect;
 use super::{Component, MAX_COMPONENTS, Message, tag};
 
 const SEQUENCE: u8 = 0x30;
-const COMPONENT_PORTION: u8 = 0x6c;
 /// The identifier of the dialogue's abstract syntax.
 const SYNTAX: [u8; 9] = [0x06, 7, 0x00, 0x11, 0x86, 0x05, 1, 1, 1];
 const PROTOCOL_VERSION: [u8; 4] = [0x80, 2, 0x07, 0x80];
@@ -86,7 +85,7 @@ pub(super) fn message<'a>(octets: &'a [u8], found: &mut Message<'a>) -> Option<(
     if let Some(portion) = unread.take(tag::DIALOGUE_PORTION) {
         dialogue(Unread(portion), found)?;
     }
-    found.components = unread.take(COMPONENT_PORTION).unwrap_or_default();
+    found.components = unread.take(tag::COMPONENT_PORTION).unwrap_or_default();
     let mut components = Unread(found.components);
     let is_few = found.components.len() <= 2 * MAX_COMPONENTS
         || components.take(tag::INVOKE).is_some() && components.0.len() < MAX_COMPONENTS;
@@ -169,7 +168,8 @@ pub(super) fn component<'a>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::pdu::observer::Faults;
+    use crate::pdu::field::View;
+    use crate::pdu::observer::{Faults, FieldList};
 
     /// Itself, then with each value in each octet.
     fn variants(text: &str) -> impl Iterator<Item = Vec<u8>> {
@@ -190,6 +190,11 @@ mod tests {
             "6582000e 480101 490102 6c8105a203020100",
         ] {
             for (number, octets) in variants(text).enumerate() {
+                let (mut fields, mut faults) = (FieldList::new(&octets, View::Tree), false);
+                let shown = Message::parse(&octets, &mut fields);
+                let judged = Message::parse(&octets, &mut Faults::new(|_, _| faults = true));
+                assert_eq!(format!("{judged:?}"), format!("{shown:?}"));
+                assert_eq!(faults, !fields.problems.is_empty());
                 let mut quick = Message::default();
                 if message(&octets, &mut quick).is_some() {
                     let walked =

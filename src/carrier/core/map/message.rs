@@ -24,7 +24,7 @@ pub(super) fn read_components(
             }
         });
         let mut parsed = map::Component::default();
-        parsed.read(octets, version, true, &mut observer);
+        parsed.read(octets, version, &mut observer);
         let names = parsed
             .code
             .and_then(|code| codes::operation_names(code, version));
