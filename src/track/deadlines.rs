@@ -114,16 +114,12 @@ impl<K> Deadlines<K> {
     }
 
     #[inline]
-    fn first_in(&self, place: usize) -> Option<&Entry<K>> {
-        match self.runs.get(place) {
-            Some(run) => run.front(),
-            None => self.others.peek(),
-        }
-    }
-
-    #[inline]
     fn note_first(&mut self, place: usize) {
-        self.firsts[place] = self.first_in(place).map_or(i128::MAX, Entry::rank);
+        let first = self
+            .runs
+            .get(place)
+            .map_or(self.others.peek(), VecDeque::front);
+        self.firsts[place] = first.map_or(i128::MAX, Entry::rank);
         let least = (0..=RUNS).min_by_key(|&place| self.firsts[place]);
         self.next = least.unwrap_or(RUNS);
         self.earliest = Time((self.firsts[self.next] >> 64) as i64);

@@ -75,7 +75,7 @@ fn request_line(line: &[u8]) -> Option<Start<'_>> {
     let rest = line.strip_suffix(VERSION)?;
     let (method, uri) = rest.split_at(first_of(rest, b" ")?);
     let uri = uri.trim_ascii();
-    let is_method = method == b"MESSAGE" || method.iter().all(u8::is_ascii_uppercase);
+    let is_method = method.iter().all(u8::is_ascii_uppercase);
     (is_method && !uri.is_empty()).then_some(Start::Request { method, uri })
 }
 

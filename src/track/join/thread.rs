@@ -248,9 +248,7 @@ impl Thread {
             );
             ledger.raise_apart(&opening.conversation, Some(opening.transfer), claim);
         }
-        if self.legs.len() > 1 {
-            self.legs.sort_by_key(|leg| leg.id);
-        }
+        self.legs.sort_by_key(|leg| leg.id);
         let (outcome, stopped_at, reason) = match self.stop() {
             Some((outcome, id, reason)) => (outcome, Some(id), reason),
             None => (Outcome::Acked, None, None),

@@ -311,7 +311,7 @@ impl Link {
         self.strays.clear();
     }
 
-    pub fn finish(&mut self, cut_short: &str, cx: &mut Context) {
+    pub fn finish(mut self, cut_short: &str, cx: &mut Context) {
         self.finish_strays(cx);
         self.finish_unless(|_| false, |_| false, cut_short, cx);
     }

@@ -308,7 +308,7 @@ impl Links {
             });
         }
         while cx.ledger.is_over_cap(Side::Radio, self.held)
-            && let Some(mut link) = self.take_earliest()
+            && let Some(link) = self.take_earliest()
         {
             cx.ledger
                 .evict_open(OPEN_TRANSFERS, link.open_transfers() as u64);

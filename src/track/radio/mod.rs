@@ -91,7 +91,7 @@ impl Radio {
     pub fn finish_next(&mut self, ledger: &mut Ledger) -> bool {
         let mut found = false;
         self.with_context(ledger, |links, cx| {
-            if let Some(mut link) = links.take_earliest() {
+            if let Some(link) = links.take_earliest() {
                 link.finish("the trace ends before the answer was due", cx);
                 found = true;
             }

@@ -103,11 +103,7 @@ impl Dialogues {
         let (best, _) = scores
             .max_by_key(|&(_, score)| score)
             .filter(|&(_, score)| score > 0)?;
-        let dialogue = if all.len() == 1 {
-            all.pop()?
-        } else {
-            all.remove(best)
-        };
+        let dialogue = all.remove(best);
         if all.is_empty() {
             self.by_initiator.remove(&id, now);
         }

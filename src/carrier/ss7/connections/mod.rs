@@ -32,7 +32,8 @@ const FROZEN: Span = Span::seconds(10);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct NodeId(u64);
 
-/// A local reference with the node that chose it.
+/// A local reference with the node that chose it. The reference is first, since it tells two apart
+/// sooner.
 type Key = (u32, NodeId);
 type Shared = Rc<RefCell<State>>;
 
