@@ -4,7 +4,7 @@ use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
 
-use crate::time::{Span, Time};
+use crate::base::time::{Span, Time};
 
 /// In each of the two generations.
 const MAX_REMEMBERED: usize = 57_344;

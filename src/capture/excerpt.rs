@@ -4,7 +4,7 @@
 //! It is kept in a pcapng option for local use. Other programs pass over it, and drop it when they
 //! save the file, which makes that an ordinary capture with holes.
 
-use crate::time::Time;
+use crate::base::time::Time;
 
 pub(super) const OPTION: u16 = 0xd353;
 const MAGIC: &[u8] = b"smstrace";

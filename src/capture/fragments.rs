@@ -3,8 +3,8 @@
 use std::hash::Hash;
 
 use super::Origin;
-use crate::bounded::Table;
-use crate::time::{Span, Time};
+use crate::base::bounded::Table;
+use crate::base::time::{Span, Time};
 
 const MAX_PIECES: usize = 512;
 const PATIENCE: Span = Span::seconds(30);

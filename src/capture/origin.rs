@@ -3,8 +3,8 @@
 use std::net::SocketAddr;
 
 use super::packet::Hosts;
+use crate::base::time::Time;
 use crate::event::PathId;
-use crate::time::Time;
 
 /// One of the two ends of a flow. Which end is which says nothing about their roles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

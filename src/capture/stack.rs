@@ -5,10 +5,10 @@ use std::net::{Ipv4Addr, SocketAddr};
 use super::packet::{self, Datagram, Fragment, Hosts, Layer, SCTP, TCP, UDP, be16};
 use super::transport::{Arrival, Paths, Sctp, Tcp, Udp};
 use super::{Copies, Fragments, Frame, Origin, Piece, Side, Upper, unreadable};
-use crate::bounded::Table;
-use crate::digest::digest;
+use crate::base::bounded::Table;
+use crate::base::digest::digest;
+use crate::base::time::{Span, Time};
 use crate::event::PathId;
-use crate::time::{Span, Time};
 
 const MAX_HEADERS: u8 = 32;
 const MAX_DATAGRAMS: usize = 1024;

@@ -2,12 +2,12 @@
 
 use super::{Input, Options, ReadError, read};
 use crate::Direction;
+use crate::base::time::Time;
 use crate::event::{
     CallId, Component, Conversation, CoreMessage, Event, PathId, Sapi, Sink, SipRequest,
     SipResponse, Unreadable, What,
 };
 use crate::handover::Take;
-use crate::time::Time;
 
 /// A batch is handed over with this many calls, or this many octets of messages.
 const BATCH_CALLS: usize = 1024;

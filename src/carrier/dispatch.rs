@@ -6,13 +6,13 @@ use super::decode_as::{DecodeAs, Protocol};
 use super::readers::Readers;
 use super::ss7::{Ss7, Unitdata};
 use super::{Context, Payload, Via};
+use crate::base::digest::digest;
+use crate::base::time::Span;
 use crate::capture::{Copies, Origin, Progress, Signalling, Transport, Upper};
-use crate::digest::digest;
 use crate::event::{PathId, Sink};
 use crate::framing::ss7::mtp::{self, SignalUnit};
 use crate::framing::ss7::{Content, sigtran};
 use crate::framing::{ipa, lapd};
-use crate::time::Span;
 
 /// How long after a frame of LAPD or MTP2 an equal one with its number is a retransmission.
 const LINK_RETRANSMISSION: Span = Span::seconds(3);

@@ -2,8 +2,8 @@
 
 use super::Context;
 use crate::Direction;
+use crate::base::digits::Digits;
 use crate::capture::Origin;
-use crate::digits::Digits;
 use crate::event::{Conversation, Sapi, What};
 
 /// A conversation that stays silent until it has something to do with SMS.

@@ -2,12 +2,12 @@
 
 use super::{Context, Session};
 use crate::Direction;
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::digits::Digits;
+use crate::base::time::Span;
 use crate::capture::Origin;
-use crate::digits::Digits;
 use crate::event::{Address, ConversationId, Domain, Sapi};
 use crate::framing::nas::{Identity, Message, Tmsi};
-use crate::time::Span;
 
 const MAX_TEMPORARY_IDENTITIES: usize = 50_000;
 const IDLE: Span = Span::seconds(2 * 3600);

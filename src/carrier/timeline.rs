@@ -5,11 +5,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::dispatch::Dispatch;
-use super::script::Script;
 use super::{DecodeAs, Input, ReadError};
+use crate::base::time::Time;
 use crate::capture::{Content, Merge, Source, Stack};
 use crate::event::Sink;
-use crate::time::Time;
+use crate::script::Script;
 
 /// How many frames go by between two looks at the progress and at `Sink::done`.
 const STRIDE: u64 = 256;

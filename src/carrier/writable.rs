@@ -1,7 +1,7 @@
 //! What the writers of the carriers of CP messages ask about an event.
 
 use super::Unwritable;
-use crate::digits::Digits;
+use crate::base::digits::Digits;
 use crate::event::{Conversation, Event, Sapi, What};
 use crate::framing::nas::{self, Identity, Message, Tmsi};
 

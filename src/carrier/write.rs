@@ -4,9 +4,9 @@ use std::io::{self, Write};
 use std::net::{Ipv4Addr, SocketAddrV4};
 
 use super::other_traffic::OtherTraffic;
+use crate::base::time::Time;
 use crate::capture::write::{FileWriter, Format, Network};
 use crate::event::{Carrier, Event, Role};
-use crate::time::Time;
 
 /// Why a carrier cannot show an event, such as `SIP carries no CP messages`.
 #[derive(Debug, thiserror::Error)]

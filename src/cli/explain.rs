@@ -4,10 +4,10 @@ use std::io::Write;
 
 use super::{Failure, Status};
 use crate::Rule;
+use crate::base::spelling::nearest;
 use crate::pdu::cause::name_of;
 use crate::render::escape;
 use crate::render::explain::{self, CodeTable, Entry};
-use crate::spelling::nearest;
 
 #[derive(clap::Args)]
 #[command(after_help = "\

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::net::IpAddr;
 
-use crate::digits::Digits;
+use crate::base::digits::Digits;
 
 /// Never used twice in one timeline, even when a connection's own identifiers are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

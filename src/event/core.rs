@@ -2,7 +2,7 @@
 //! A Diameter or GSUP request is a dialogue of its own, which its answer ends.
 
 use super::{PathId, Role};
-use crate::digits::Digits;
+use crate::base::digits::Digits;
 use crate::pdu::map::{Context, Operation, Parameters};
 use crate::pdu::observer::offset;
 use crate::{Direction, Rule};

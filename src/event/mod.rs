@@ -9,7 +9,7 @@ pub(crate) use self::conversation::*;
 pub(crate) use self::core::*;
 pub(crate) use self::sip::*;
 use crate::Direction;
-use crate::time::Time;
+use crate::base::time::Time;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Event<'a> {

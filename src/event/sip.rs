@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::digest::digest;
+use crate::base::digest::digest;
 
 /// A digest of a Call-ID.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -2,7 +2,7 @@
 
 use memchr::memmem;
 
-use crate::scan::{LineFeeds, first_of, is_in_any_case};
+use crate::base::scan::{LineFeeds, first_of, is_in_any_case};
 
 /// RFC 2046 5.1.1 allows 70.
 const MAX_BOUNDARY: usize = 200;

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
-use crate::scan;
+use crate::base::scan;
 
 /// Whether the character can steer a terminal, break a line, or reorder or hide the text around it.
 /// The joiners that emoji and many scripts need are harmless.

@@ -3,9 +3,9 @@
 use std::ops::RangeInclusive;
 
 use crate::Rule;
-use crate::digits::Digits;
+use crate::base::digits::Digits;
+use crate::base::time::{Span, Time};
 use crate::event::Carrier;
-use crate::time::{Span, Time};
 use crate::track::{Content, Finding, Message, Outcome, Transfer};
 
 const DAY: Span = Span::seconds(86_400);

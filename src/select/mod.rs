@@ -13,8 +13,8 @@ use self::filter::Match;
 pub(crate) use self::filter::{Moment, Selection};
 pub(crate) use self::redact::Redactor;
 pub(crate) use self::tally::{Cause, Outcomes, Tally};
-use crate::bounded::Table;
-use crate::time::{Span, Time};
+use crate::base::bounded::Table;
+use crate::base::time::{Span, Time};
 use crate::track::{Content, Finding, Message, Record, Transfer};
 
 /// How many finished transfers are remembered for their message and their late findings.

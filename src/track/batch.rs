@@ -1,10 +1,10 @@
 //! What the machines hand to the joining of legs, which may run on another thread.
 
 use super::clock::Clock;
-use super::ledger::Outlet;
+use super::recorder::Outlet;
 use super::{Finding, Summary, Transfer};
+use crate::base::time::Time;
 use crate::event::{Carrier, PathId};
-use crate::time::Time;
 
 /// A batch is full with this many entries, or with transfers of this many octets.
 const BATCH_ENTRIES: usize = 640;

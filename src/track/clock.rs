@@ -1,6 +1,6 @@
 //! A steady clock made from time stamps that may not be.
 
-use crate::time::{Span, Time};
+use crate::base::time::{Span, Time};
 
 /// Frames of several interfaces are often written a little out of order.
 const LONGEST_DISORDER: Span = Span::seconds(60);

@@ -2,7 +2,7 @@
 
 use super::{Content, Kind, Message, Transfer};
 use crate::Direction;
-use crate::digits::Digits;
+use crate::base::digits::Digits;
 use crate::pdu::Address;
 use crate::pdu::observer::Silent;
 use crate::pdu::tp::{self, Container, UserData};

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::{BinaryHeap, VecDeque};
 
-use crate::time::Time;
+use crate::base::time::Time;
 
 const RUNS: usize = 4;
 

@@ -3,30 +3,30 @@
 mod batch;
 mod clock;
 mod content;
-mod core;
+mod core_network;
 mod deadlines;
-mod gist;
-mod join;
-mod ledger;
+mod message;
 mod radio;
 mod record;
+mod recorder;
 mod settings;
 mod state;
 mod subscriber;
+mod tpdu_summary;
 mod transfer;
 
 use self::batch::{Batch, Entry};
-use self::core::Core;
-use self::join::Join;
-use self::ledger::Ledger;
+use self::core_network::Core;
+use self::message::Join;
 use self::radio::Radio;
 pub(crate) use self::record::*;
+use self::recorder::Recorder;
 pub(crate) use self::settings::*;
 pub(crate) use self::state::*;
 pub(crate) use self::transfer::*;
+use crate::base::time::Time;
 use crate::event::{Event, PathId, Sink, Unreadable, What};
 use crate::handover::{self, Take};
-use crate::time::Time;
 
 /// Judges one timeline.
 pub(crate) struct Tracker<'r> {
@@ -36,7 +36,7 @@ pub(crate) struct Tracker<'r> {
 
 /// All that judges single legs.
 struct Machines {
-    ledger: Ledger,
+    recorder: Recorder,
     radio: Radio,
     core: Core,
     /// One bit for each that has shown SMS.
@@ -47,7 +47,7 @@ impl Machines {
     fn new(settings: Settings) -> Self {
         Self {
             radio: Radio::new(settings.limits),
-            ledger: Ledger::new(settings, Batch::default()),
+            recorder: Recorder::new(settings, Batch::default()),
             core: Core::default(),
             carriers: 0,
         }
@@ -62,18 +62,18 @@ enum Next<'r> {
 impl Next<'_> {
     /// Takes the transfers that have finished, and hands the batch over if that is due.
     #[inline(always)]
-    fn drain(&mut self, ledger: &mut Ledger) {
-        if !ledger.finished.is_empty() || ledger.out.is_full() {
-            self.take_finished(ledger);
+    fn drain(&mut self, recorder: &mut Recorder) {
+        if !recorder.finished.is_empty() || recorder.out.is_full() {
+            self.take_finished(recorder);
         }
     }
 
-    fn take_finished(&mut self, ledger: &mut Ledger) {
-        for transfer in ledger.finished.drain(..) {
-            ledger.out.add_finished(transfer);
+    fn take_finished(&mut self, recorder: &mut Recorder) {
+        for transfer in recorder.finished.drain(..) {
+            recorder.out.add_finished(transfer);
         }
-        if ledger.out.is_full() || matches!(self, Self::Here(_)) {
-            self.take(&mut ledger.out);
+        if recorder.out.is_full() || matches!(self, Self::Here(_)) {
+            self.take(&mut recorder.out);
         }
     }
 
@@ -129,44 +129,44 @@ impl<'r> Tracker<'r> {
 
     /// The trace has ended: reports what is still open, then the summary.
     pub fn finish(mut self) {
-        let (ledger, next) = (&mut self.machines.ledger, &mut self.next);
+        let (recorder, next) = (&mut self.machines.recorder, &mut self.next);
         self.machines
             .core
-            .finish(ledger, |ledger| next.drain(ledger));
-        next.drain(ledger);
-        while self.machines.radio.finish_next(ledger) {
-            next.drain(ledger);
+            .finish(recorder, |recorder| next.drain(recorder));
+        next.drain(recorder);
+        while self.machines.radio.finish_next(recorder) {
+            next.drain(recorder);
         }
-        ledger.evicted(
+        recorder.evicted(
             "subscriber-histories",
             self.machines.radio.evicted_histories(),
         );
-        let summary = std::mem::take(&mut ledger.summary);
-        ledger.out.entries.push(Entry::End(Box::new(summary)));
-        next.take(&mut ledger.out);
+        let summary = std::mem::take(&mut recorder.summary);
+        recorder.out.entries.push(Entry::End(Box::new(summary)));
+        next.take(&mut recorder.out);
     }
 }
 
 impl Sink for Tracker<'_> {
     fn frame(&mut self, number: u64, time: Time) {
-        let (ledger, next) = (&mut self.machines.ledger, &mut self.next);
-        let has_told_time = ledger.count_frame(number, time);
+        let (recorder, next) = (&mut self.machines.recorder, &mut self.next);
+        let has_told_time = recorder.count_frame(number, time);
         self.machines
             .radio
-            .advance(ledger, |ledger| next.drain(ledger));
+            .advance(recorder, |recorder| next.drain(recorder));
         self.machines
             .core
-            .advance(ledger, |ledger| next.drain(ledger));
+            .advance(recorder, |recorder| next.drain(recorder));
         if has_told_time {
-            ledger.out.entries.push(Entry::Settled);
+            recorder.out.entries.push(Entry::Settled);
         }
-        next.drain(ledger);
+        next.drain(recorder);
     }
 
     fn frames_left_out(&mut self, time: Time) {
-        let last = self.machines.ledger.frame;
+        let last = self.machines.recorder.frame;
         self.frame(last + 1, time);
-        self.machines.ledger.summary.frames -= 1;
+        self.machines.recorder.summary.frames -= 1;
     }
 
     fn event(&mut self, event: &Event<'_>) {
@@ -179,7 +179,7 @@ impl Sink for Tracker<'_> {
         {
             self.machines.carriers |= 1 << carrier as u16;
             self.machines
-                .ledger
+                .recorder
                 .out
                 .entries
                 .push(Entry::FirstOn(carrier));
@@ -188,22 +188,24 @@ impl Sink for Tracker<'_> {
             What::Core(message) => {
                 self.machines
                     .core
-                    .message(event, message, &mut self.machines.ledger)
+                    .message(event, message, &mut self.machines.recorder)
             }
             what => {
-                self.machines.ledger.summary.sms_messages +=
+                self.machines.recorder.summary.sms_messages +=
                     u64::from(matches!(what, What::Cp { .. } | What::Rp { .. }));
-                self.machines.radio.event(event, &mut self.machines.ledger);
+                self.machines
+                    .radio
+                    .event(event, &mut self.machines.recorder);
             }
         }
-        self.next.drain(&mut self.machines.ledger);
+        self.next.drain(&mut self.machines.recorder);
     }
 
     fn gap(&mut self, path: PathId) {
-        let frame = self.machines.ledger.frame;
-        self.machines.ledger.note_gap(path, frame);
+        let frame = self.machines.recorder.frame;
+        self.machines.recorder.note_gap(path, frame);
         self.machines
-            .ledger
+            .recorder
             .out
             .entries
             .push(Entry::Gap(path, frame));
@@ -213,7 +215,7 @@ impl Sink for Tracker<'_> {
         if count > 0 {
             *self
                 .machines
-                .ledger
+                .recorder
                 .summary
                 .unreadable
                 .entry(what)
@@ -225,7 +227,7 @@ impl Sink for Tracker<'_> {
         if count > 0 {
             *self
                 .machines
-                .ledger
+                .recorder
                 .summary
                 .holds
                 .entry(protocol)
@@ -234,11 +236,11 @@ impl Sink for Tracker<'_> {
     }
 
     fn evicted(&mut self, table: &'static str, count: u64) {
-        self.machines.ledger.evicted(table, count);
+        self.machines.recorder.evicted(table, count);
     }
 
     fn waiting(&mut self) {
-        self.next.take(&mut self.machines.ledger.out);
+        self.next.take(&mut self.machines.recorder.out);
         if let Next::Here(join) = &mut self.next {
             join.report().waiting();
         }

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::Transfer;
 use super::transfer::{Kind, Outcome, Stamp};
-use crate::digits::Digits;
+use crate::base::digits::Digits;
+use crate::base::time::Time;
 use crate::event::{Carrier, Unreadable};
-use crate::time::Time;
 use crate::{Direction, Rule, Severity};
 
 /// Records come in the order in which they are decided: a finding at once, a transfer when nothing

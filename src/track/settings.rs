@@ -1,6 +1,6 @@
 //! The limits that a trace is judged by, and the user's view of each rule.
 
-use crate::time::Span;
+use crate::base::time::Span;
 use crate::{Rule, Severity};
 
 /// The timer values of TS 24.011 10.1 and 10.2. CP and RP do not show which one applies.

@@ -1,6 +1,6 @@
 //! Which transfers belong to one phone.
 
-use crate::digits::Digits;
+use crate::base::digits::Digits;
 use crate::event::{Carrier, Conversation, ConversationId, PathId};
 
 /// The best identity that a conversation gives.

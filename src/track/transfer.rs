@@ -1,12 +1,12 @@
 //! One request with its answer on one interface, and the steps between them.
 
 use super::Finding;
-use super::gist::Gist;
 use super::state::EndState;
+use super::tpdu_summary::TpduSummary;
 use crate::Direction;
-use crate::digits::Digits;
+use crate::base::digits::Digits;
+use crate::base::time::{Span, Time};
 use crate::event::{CallId, Conversation};
-use crate::time::{Span, Time};
 
 /// Steps past this many are counted, not kept.
 const MAX_STEPS: usize = 64;
@@ -194,7 +194,7 @@ pub(crate) struct Transfer {
     /// The TPDU of the request.
     pub tpdu: Kept,
     /// Of that TPDU, if it has been read already.
-    pub(super) gist: Option<Gist>,
+    pub(super) tpdu_summary: Option<TpduSummary>,
     /// The report TPDU of the answer.
     pub report: Kept,
     pub steps: Vec<Step>,
@@ -226,7 +226,7 @@ impl Transfer {
             end: start,
             core: CoreFacts::default(),
             tpdu: Kept::default(),
-            gist: None,
+            tpdu_summary: None,
             report: Kept::default(),
             steps: Vec::new(),
             steps_left_out: 0,

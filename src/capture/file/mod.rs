@@ -22,7 +22,7 @@ use self::pcapng::{Options, Section};
 pub(crate) use self::source::{Source, Wait};
 pub(crate) use self::spool::Spool;
 use super::excerpt::{self, Note};
-use crate::time::Time;
+use crate::base::time::Time;
 
 /// The longest packet or block. The largest snap length of tcpdump and dumpcap is 256 KiB.
 const MAX_RECORD: usize = 16 << 20;

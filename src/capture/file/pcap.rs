@@ -3,7 +3,7 @@
 use pcap_file::pcap::{PcapParseError, PcapParser, PcapTsResolution};
 
 use super::{Damage, Interface, MAX_RECORD, Record, Source, Wait, too_long};
-use crate::time::Time;
+use crate::base::time::Time;
 
 const FILE_HEADER: usize = 24;
 const RECORD_HEADER: usize = 16;

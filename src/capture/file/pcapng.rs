@@ -9,8 +9,8 @@ use pcap_file::pcapng::blocks::{
 };
 
 use super::{Damage, Interface, MAX_RECORD, Record, Source, Wait, too_long};
+use crate::base::time::Time;
 use crate::capture::excerpt::{self, Period};
-use crate::time::Time;
 
 pub(crate) const COMMENT: u16 = 1;
 pub(crate) const PACKET_FLAGS: u16 = 2;

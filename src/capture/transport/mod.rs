@@ -14,8 +14,8 @@ pub(super) use self::tcp::Tcp;
 pub(super) use self::udp::Udp;
 use super::packet::Hosts;
 use super::{Frame, Origin, Side};
+use crate::base::time::Span;
 use crate::event::PathId;
-use crate::time::Span;
 
 /// A flow that is silent for this long is forgotten.
 const IDLE: Span = Span::seconds(3600);

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::tsn::{Numbering, Verdict};
 use super::{Arrival, FlowKey, IDLE, Paths};
-use crate::bounded::Table;
+use crate::base::bounded::Table;
 use crate::capture::packet::{Datagram, be16, be32};
 use crate::capture::{Fragments, Origin, Piece, Side, Transport, Upper};
 use crate::event::{PathId, Sink};

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::distance;
-use crate::digest::digest;
+use crate::base::digest::digest;
 
 const MAX_HOLES: usize = 256;
 /// A number that is farther off than this belongs to another numbering.

@@ -1,12 +1,12 @@
 //! UDP flows, and datagrams that were captured twice.
 
 use super::{Arrival, FlowKey, IDLE, Paths, names};
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::digest::digest;
+use crate::base::time::Span;
 use crate::capture::packet::Datagram;
 use crate::capture::{Copies, Origin, Transport, Upper};
-use crate::digest::digest;
 use crate::event::{PathId, Sink};
-use crate::time::Span;
 
 const MAX_FLOWS: usize = 131_072;
 /// How late a copy may be when its IP identification shows that it is one.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::SNAP_LENGTH;
 use super::pcapng::Block;
-use crate::time::Time;
+use crate::base::time::Time;
 
 const ETHERNET: u16 = 1;
 

@@ -9,7 +9,7 @@ use etherparse::checksum::Sum16BitWords;
 use foldhash::HashMap;
 
 use super::FileWriter;
-use crate::time::Time;
+use crate::base::time::Time;
 
 static CRC32C: Crc<u32, Table<16>> = Crc::<u32, Table<16>>::new(&CRC_32_ISCSI);
 

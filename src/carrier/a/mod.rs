@@ -8,12 +8,12 @@ pub(super) use self::write::Writer;
 use super::ss7::{Connection, Unitdata};
 use super::{CarrierReader, Context, Payload, Session, Subscribers, Via};
 use crate::Direction;
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::digest::digest;
+use crate::base::time::Span;
 use crate::capture::Origin;
-use crate::digest::digest;
 use crate::event::{Address, ConversationId, Domain, Role, Sapi, Unreadable, What};
 use crate::framing::nas::{Identity, Message, Tmsi, gsm};
-use crate::time::Span;
 
 const MAX_HANDOVERS: usize = 16_384;
 const HANDOVER_TIME: Span = Span::seconds(30);

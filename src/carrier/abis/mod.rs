@@ -6,7 +6,8 @@ pub(super) use self::write::Writer;
 use super::context::ends;
 use super::{CarrierReader, Context, Payload, Session, Subscribers, Via};
 use crate::Direction::{self, Down, Up};
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::time::Span;
 use crate::capture::Origin;
 use crate::event::{Carrier, Domain, PathId, Role, Sapi, Unreadable, What};
 use crate::framing::nas::gsm::{self, RR};
@@ -14,7 +15,6 @@ use crate::framing::nas::rr::{
     ASSIGNMENT_COMMAND, ASSIGNMENT_COMPLETE, Change, HANDOVER_COMMAND, HANDOVER_COMPLETE,
 };
 use crate::framing::{ipa, rsl};
-use crate::time::Span;
 
 const MAX_CHANNELS: usize = 200_000;
 const IDLE: Span = Span::seconds(20 * 60);

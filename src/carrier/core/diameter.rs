@@ -3,13 +3,13 @@
 use super::exchanges::{Exchanges, Half};
 use super::{Captured, Outlet, Sighting, outgoing, script};
 use crate::Rule;
+use crate::base::digest::digest;
+use crate::base::digits::Digits;
 use crate::capture::Origin;
 use crate::capture::write::Network;
 use crate::carrier::{
     CarrierReader, CarrierWriter, Context, Payload, Progress, Unwritable, Via, endpoint,
 };
-use crate::digest::digest;
-use crate::digits::Digits;
 use crate::event::{Carrier, Component, ComponentKind, Event, Place, Role, Unreadable, roles};
 use crate::framing::diameter::{
     self, HEADER_SIZE, Header, application, avp, command, flag, next_avp,

@@ -5,10 +5,10 @@ use smallvec::SmallVec;
 
 use super::{Outlet, Sighting, by_initiator, orient};
 use crate::Direction;
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::time::{Span, Time};
 use crate::event::{Carrier, Component, Conversation, CoreMessage, Envelope, Node, Role};
 use crate::pdu::map::Operation;
-use crate::time::{Span, Time};
 
 const MAX_OPEN: usize = 100_000;
 const MAX_OPEN_FOR_ONE_KEY: usize = 32;

@@ -3,10 +3,10 @@
 use super::exchanges::{Exchanges, Half};
 use super::{Captured, Outlet, Sighting, outgoing, script};
 use crate::Rule;
+use crate::base::digest::digest;
+use crate::base::digits::Digits;
 use crate::capture::write::Network;
 use crate::carrier::{CarrierReader, CarrierWriter, Context, Payload, Unwritable, Via, endpoint};
-use crate::digest::digest;
-use crate::digits::Digits;
 use crate::event::{Carrier, Component, ComponentKind, Event, Place, Role, roles};
 use crate::framing::gsup::{self, address, element, message};
 use crate::framing::ipa;

@@ -10,11 +10,11 @@ mod script;
 pub(crate) use self::script::{CoreLine, ScriptReader};
 use super::{Context, Unwritable};
 use crate::Direction;
+use crate::base::time::Time;
 use crate::capture::{Origin, Side};
 use crate::event::{
     Address, Carrier, Conversation, ConversationId, CoreMessage, Event, Link, Node, Role, What,
 };
-use crate::time::Time;
 
 /// Where and when a message was seen.
 #[derive(Clone, Copy)]

@@ -1,12 +1,12 @@
 //! The `map`, `diameter` and `gsup` lines of an exchange script.
 
 use super::{Outlet, Sighting, diameter, gsup, map};
+use crate::base::time::Time;
 use crate::carrier::ss7::write::point_code;
 use crate::event::{
     Address, Carrier, Conversation, ConversationId, CoreMessage, Event, Link, Node, PathId, Role,
     Sink, What,
 };
-use crate::time::Time;
 
 /// Nodes of one role that have numbers are this far apart in their point codes.
 const POINT_CODE_STEP: u32 = 32;

@@ -6,9 +6,9 @@ use std::ops::RangeInclusive;
 use foldhash::HashMap;
 
 use super::{checksum, checksum_of, personal};
+use crate::base::time::{Span, Time};
 use crate::capture::{Note, Period};
 use crate::event::{ConversationId, Event, PathId, Sink, What};
-use crate::time::{Span, Time};
 
 /// How long after a transfer's last step copies of its messages may come.
 const STRAGGLING: Span = Span::seconds(2);

@@ -7,9 +7,9 @@ use std::collections::BTreeMap;
 use crc::{CRC_32_ISCSI, Crc};
 
 pub(crate) use self::gather::{Gather, Step, Wanted};
+use crate::base::time::Time;
 use crate::capture::Note;
 use crate::event::{Conversation, Event, PathId, Sink, Unreadable, What};
-use crate::time::Time;
 
 /// An event may come this many frames late, when its TCP segment has waited for another.
 const MAX_NOTES: usize = 1024;

@@ -1,7 +1,7 @@
 //! BSSGP (TS 48.018) in NS-UNITDATA (TS 48.016).
 
 use crate::Direction;
-use crate::digits::Digits;
+use crate::base::digits::Digits;
 use crate::framing::nas::{Identity, TEST_PLMN};
 
 const NS_UNITDATA: u8 = 0x00;

@@ -8,13 +8,13 @@ pub(super) use self::write::Writer;
 use super::context::ends;
 use super::{CarrierReader, Context, Payload, Session, Via};
 use crate::Direction::{Down, Up};
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::digits::Digits;
+use crate::base::time::{Span, Time};
 use crate::capture::Origin;
-use crate::digits::Digits;
 use crate::event::{Carrier, ConversationId, Domain, Role, Sapi, Unreadable, What};
 use crate::framing::llc::{self, GMM_SAPI, SMS_SAPI, Unconfirmed};
 use crate::framing::nas::{self, Identity, Message};
-use crate::time::{Span, Time};
 
 const MAX_PHONES: usize = 200_000;
 const IDLE: Span = Span::seconds(3600);

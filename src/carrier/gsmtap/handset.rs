@@ -3,14 +3,14 @@
 use arrayvec::ArrayVec;
 
 use crate::Direction;
+use crate::base::digest::digest;
+use crate::base::digits::Digits;
+use crate::base::time::{Span, Time};
 use crate::capture::Origin;
 use crate::carrier::{Context, Session, Subscribers};
-use crate::digest::digest;
-use crate::digits::Digits;
 use crate::event::{Carrier, Domain, Node, Role, Sapi, What};
 use crate::framing::nas::rr::Change;
 use crate::framing::nas::{self, Identity, Message};
-use crate::time::{Span, Time};
 
 /// How far apart the copies of a message can be. QCSuper's time stamps are a second off at times.
 const COPY_WINDOW: Span = Span::seconds(3);

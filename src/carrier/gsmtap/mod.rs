@@ -11,13 +11,13 @@ use self::rrc::Rrc;
 pub(super) use self::write::Writer;
 use super::{CarrierReader, Context, Payload, Subscribers, Via, um};
 use crate::Direction;
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::time::Span;
 use crate::capture::Origin;
 use crate::event::{Domain, Sapi, Unreadable};
 use crate::framing::gsmtap::{self, Content, Header, Radio};
 use crate::framing::llc;
 use crate::framing::nas::{self, Message};
-use crate::time::Span;
 
 const MAX_HANDSETS: usize = 100_000;
 const IDLE: Span = Span::seconds(24 * 3600);

@@ -5,9 +5,9 @@ use std::net::{Ipv4Addr, SocketAddrV4};
 use foldhash::HashMap;
 
 use crate::Direction::{self, Down, Up};
+use crate::base::digits::Digits;
 use crate::capture::write::Network;
 use crate::carrier::{CarrierWriter, Unwritable, endpoint, writable};
-use crate::digits::Digits;
 use crate::event::{ConversationId, Domain, Event, Role, What};
 use crate::framing::gsmtap::{self, Place};
 use crate::framing::nas::{eps, gsm, rr};

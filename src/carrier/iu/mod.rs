@@ -11,11 +11,11 @@ use super::context::ends;
 use super::ss7::Connection;
 use super::{CarrierReader, Context, Payload, Session, Subscribers, Via};
 use crate::Direction::{self, Down, Up};
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::time::Span;
 use crate::capture::{Origin, Side};
 use crate::event::{Carrier, Domain, PathId, Role};
 use crate::framing::{nas, per};
-use crate::time::Span;
 
 const MAX_RUA_CONNECTIONS: usize = 200_000;
 const IDLE: Span = Span::seconds(3600);

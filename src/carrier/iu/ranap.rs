@@ -1,7 +1,7 @@
 //! The RANAP messages (TS 25.413) that bear on SMS.
 
 use crate::Direction::{self, Down, Up};
-use crate::digits::Digits;
+use crate::base::digits::Digits;
 use crate::event::Domain;
 use crate::framing::nas::TEST_PLMN;
 use crate::framing::per::Criticality::{Ignore, Reject};

@@ -1,9 +1,9 @@
 //! The phones that are connected, by each of the names that they go by.
 
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::time::{Span, Time};
 use crate::carrier::Session;
 use crate::event::{Address, PathId};
-use crate::time::{Span, Time};
 
 const MAX_CONNECTIONS: usize = 200_000;
 const MAX_HANDOVERS: usize = 16_384;

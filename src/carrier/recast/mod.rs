@@ -6,10 +6,10 @@ use std::collections::BTreeSet;
 
 use self::layers::Exchanges;
 use super::{Unwritable, WriteError};
-use crate::bounded::Table;
-use crate::digits::Digits;
+use crate::base::bounded::Table;
+use crate::base::digits::Digits;
+use crate::base::time::Span;
 use crate::event::{Carrier, Conversation, ConversationId, Domain, Event, What};
-use crate::time::Span;
 
 const MAX_CONVERSATIONS: usize = 2_000_000;
 const MAX_UNNAMED: u64 = 1000;

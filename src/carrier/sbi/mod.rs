@@ -15,10 +15,10 @@ use self::subscribers::Subscribers;
 pub(super) use self::write::Writer;
 use super::{CarrierReader, Context, Payload, Progress};
 use crate::Direction;
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::time::Span;
 use crate::capture::{Origin, Side};
 use crate::event::{PathId, Unreadable};
-use crate::time::Span;
 
 const MAX_HALVES: usize = 2048;
 const HALF_IDLE: Span = Span::seconds(3600);

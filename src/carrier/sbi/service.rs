@@ -5,8 +5,8 @@ use memchr::memmem;
 use serde_json::Value;
 
 use crate::Direction;
-use crate::digest::digest;
-use crate::digits::Digits;
+use crate::base::digest::digest;
+use crate::base::digits::Digits;
 use crate::framing::multipart::{self, MediaType};
 use crate::framing::nas;
 

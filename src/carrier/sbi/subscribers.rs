@@ -4,12 +4,12 @@ use std::net::SocketAddr;
 
 use super::service::UeContext;
 use crate::Direction;
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::digest::digest;
+use crate::base::time::Span;
 use crate::capture::Origin;
 use crate::carrier::{Context, context};
-use crate::digest::digest;
 use crate::event::{Carrier, Conversation, ConversationId, Domain, PathId, Role, Unreadable, What};
-use crate::time::Span;
 
 const MAX_SUBSCRIBERS: usize = 220_000;
 const IDLE: Span = Span::seconds(3600);

@@ -1,7 +1,7 @@
 //! The layout of SGsAP messages.
 
 use crate::Direction::{self, Down, Up};
-use crate::digits::Digits;
+use crate::base::digits::Digits;
 use crate::event::Role;
 use crate::framing::nas::{self, Identity};
 

@@ -7,11 +7,11 @@ use self::message::*;
 pub(super) use self::write::Writer;
 use super::context::ends;
 use super::{CarrierReader, Context, Payload, Session, Via};
-use crate::bounded::Table;
-use crate::digits::Digits;
+use crate::base::bounded::Table;
+use crate::base::digits::Digits;
+use crate::base::time::Span;
 use crate::event::{Carrier, Domain, PathId, Unreadable, What};
 use crate::framing::nas;
-use crate::time::Span;
 
 const MAX_SUBSCRIBERS: usize = 200_000;
 const IDLE: Span = Span::seconds(900);

@@ -11,15 +11,15 @@ use super::party::{Party, end_alike};
 use super::subscribers::{Aliases, Subscriber, Subscribers};
 use super::uri::{Uri, uris};
 use crate::Direction;
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::digest::digest;
+use crate::base::scan::split;
+use crate::base::time::{Span, Time};
 use crate::capture::Origin;
 use crate::carrier::Context;
-use crate::digest::digest;
 use crate::event::{
     Address, CallId, Carrier, Conversation, Node, PathId, Role, SipRequest, SipResponse, What,
 };
-use crate::scan::split;
-use crate::time::{Span, Time};
 
 const MAX_CALLS: usize = 220_000;
 /// Past the 64 × T1 of an access link, where T1 is 2 s (TS 24.229 7.7).

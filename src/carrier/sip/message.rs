@@ -2,8 +2,8 @@
 
 use arrayvec::ArrayVec;
 
+use crate::base::scan::{first_of, last_of};
 use crate::framing::multipart::{Field, Fields, MediaType, Part};
-use crate::scan::{first_of, last_of};
 
 pub(super) const VERSION: &[u8] = b"SIP/2.0";
 #[rustfmt::skip]

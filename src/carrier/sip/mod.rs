@@ -17,12 +17,12 @@ use self::calls::{Calls, Seen};
 use self::message::{Fault, Header, Start};
 pub(super) use self::write::Writer;
 use super::{CarrierReader, Context, Payload, Progress, Via};
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::digest::digest;
+use crate::base::time::Span;
 use crate::capture::Origin;
-use crate::digest::digest;
 use crate::event::{PathId, Unreadable};
 use crate::framing::multipart::{self, MediaType, Part};
-use crate::time::Span;
 
 /// Octets in the header of any message on TCP, and in the body of a MESSAGE.
 const MAX_HEADER: usize = 16_384;

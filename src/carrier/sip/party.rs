@@ -6,8 +6,8 @@ use super::message::Header;
 use super::subscribers::Aliases;
 use super::uri::{self, Identity, Uri, uris};
 use crate::Direction;
-use crate::digest::digest;
-use crate::digits::Digits;
+use crate::base::digest::digest;
+use crate::base::digits::Digits;
 
 pub(super) struct Party {
     /// The best guess.

@@ -3,10 +3,10 @@
 use arrayvec::ArrayVec;
 
 use super::uri::Identity;
-use crate::bounded::Table;
-use crate::digits::Digits;
+use crate::base::bounded::Table;
+use crate::base::digits::Digits;
+use crate::base::time::{Span, Time};
 use crate::event::ConversationId;
-use crate::time::{Span, Time};
 
 const MAX_IDENTITIES: usize = 220_000;
 const IDLE: Span = Span::seconds(4 * 3600);

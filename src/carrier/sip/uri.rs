@@ -6,10 +6,10 @@ use arrayvec::ArrayVec;
 
 use smallvec::SmallVec;
 
-use crate::digest::digest;
-use crate::digits::Digits;
+use crate::base::digest::digest;
+use crate::base::digits::Digits;
+use crate::base::scan::first_of;
 use crate::framing::multipart::strip_prefix_in_any_case;
-use crate::scan::first_of;
 
 /// Equal for every spelling of one identity: `tel:+44-7700-900123` and `sip:447700900123@a.example`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

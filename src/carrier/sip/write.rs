@@ -5,13 +5,13 @@ use std::io::Write;
 use std::net::SocketAddrV4;
 
 use crate::Direction;
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::digits::Digits;
+use crate::base::time::Span;
 use crate::capture::write::Network;
 use crate::carrier::{CarrierWriter, Unwritable, endpoint};
-use crate::digits::Digits;
 use crate::event::{CallId, Conversation, Event, Role, What};
 use crate::framing::multipart::MediaType;
-use crate::time::Span;
 
 const PORT: u16 = 5060;
 const DOMAIN: &str = "ims.example.net";

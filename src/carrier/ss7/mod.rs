@@ -11,11 +11,11 @@ use self::unitdata::Connectionless;
 pub(super) use self::unitdata::Unitdata;
 use super::Context;
 use super::readers::Readers;
+use crate::base::time::Span;
 use crate::capture::{Origin, Side};
 use crate::event::{Carrier, Unreadable};
 use crate::framing::ss7::sccp::Message;
 use crate::framing::ss7::{Content, Label};
-use crate::time::Span;
 
 /// How long a signalling transfer point may take to pass a message on.
 const RELAY_TIME: Span = Span::seconds(2);

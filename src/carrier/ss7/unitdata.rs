@@ -1,9 +1,9 @@
 //! Connectionless SCCP: copies dropped and segments joined.
 
 use super::{Hop, MAX_SEGMENTED, MAX_SEGMENTED_SIZE, Passage, RELAY_TIME, Reset};
+use crate::base::digest::digest;
 use crate::capture::{Copies, Fragments, Origin, Piece};
 use crate::carrier::{Context, Payload, Via};
-use crate::digest::digest;
 use crate::event::Unreadable;
 use crate::framing::ss7::Label;
 use crate::framing::ss7::sccp::{self, Address};

@@ -4,12 +4,12 @@ use smallvec::SmallVec;
 
 use super::lapdm::{Control, Fit, Frame, Sequence};
 use crate::Direction;
+use crate::base::time::Time;
 use crate::capture::Origin;
 use crate::carrier::{Context, Session, Subscribers};
 use crate::event::{Sapi, What};
 use crate::framing::nas::rr::{Change, Target};
 use crate::framing::nas::{self, Message};
-use crate::time::Time;
 
 pub(super) const SMS_SAPI: u8 = 3;
 

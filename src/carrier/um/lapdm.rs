@@ -1,7 +1,7 @@
 //! LAPDm (TS 44.006): its frames, and the messages that their sequence makes.
 
 use crate::Direction;
-use crate::digest::digest;
+use crate::base::digest::digest;
 
 /// Twice the longest message that LAPDm may carry, so that one that is too long is still judged.
 pub(super) const MAX_MESSAGE_LEN: usize = 502;

@@ -11,14 +11,14 @@ use self::lapdm::{Control, Frame};
 pub(super) use self::write::Writer;
 use super::{Context, Session};
 use crate::Direction;
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::digest::digest;
+use crate::base::time::{Span, Time};
 use crate::capture::Origin;
-use crate::digest::digest;
 use crate::event::{Carrier, Domain, Node, PathId, Role, Unreadable, What};
 use crate::framing::gsmtap::Header;
 use crate::framing::nas;
 use crate::framing::nas::rr::{Slot, Target};
-use crate::time::{Span, Time};
 
 const MAX_CHANNELS: usize = 65_536;
 const MAX_MOVES: usize = 256;

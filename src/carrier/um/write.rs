@@ -7,6 +7,7 @@ use foldhash::HashMap;
 use super::channel::SMS_SAPI;
 use super::lapdm::{self, Control, Frame};
 use crate::Direction::{self, Down, Up};
+use crate::base::time::Time;
 use crate::capture::write::Network;
 use crate::carrier::{CarrierWriter, Unwritable, endpoint, writable};
 use crate::event::{ConversationId, Event, Role, What};
@@ -14,7 +15,6 @@ use crate::framing::gsmtap::{self, Place};
 use crate::framing::nas::gsm::{self, MM, RR};
 use crate::framing::nas::rr::{ASSIGNMENT_COMPLETE, NORMAL_RELEASE, assignment_command};
 use crate::framing::nas::{Identity, Tmsi};
-use crate::time::Time;
 
 /// Eight sub-slots on each timeslot but the first.
 const SLOTS: usize = 56;

@@ -8,16 +8,16 @@ use std::path::Path;
 use super::super::Status;
 use super::session::Session;
 use crate::Direction;
+use crate::base::lines::{Lines, MAX_LINE, TextError};
+use crate::base::time::Time;
 use crate::carrier::{self, Input, Options};
 use crate::event::{Carrier, ComponentKind, CoreMessage, Envelope, Event, Sink, Unreadable, What};
-use crate::lines::{Lines, MAX_LINE, TextError};
 use crate::paste::{self, Found, Scanner};
 use crate::pdu::map::Operation;
 use crate::pdu::stack::{Layer, Reading};
 use crate::pdu::tp::Container;
 use crate::render::escape;
 use crate::render::fields::{Origin, Pdu};
-use crate::time::Time;
 
 /// A file of raw octets is one PDU, and no longer than this.
 const MAX_RAW: usize = 4096;
@@ -107,8 +107,8 @@ fn read(session: &mut Session, mut input: Input, name: &str) -> io::Result<()> {
             count => head.extend_from_slice(&chunk[..count]),
         }
     }
-    let is_trace =
-        carrier::is_capture(&head) || (session.hints.layer.is_none() && carrier::is_script(&head));
+    let is_trace = carrier::is_capture(&head)
+        || (session.hints.layer.is_none() && crate::script::is_script(&head));
     if !is_trace && paste::is_binary(&head) {
         let is_pdu = head.len() <= MAX_RAW && paste::detect(&head, session.hints).is_convincing();
         if is_pdu || !paste::is_mostly_text(&head) {

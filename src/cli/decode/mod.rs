@@ -12,6 +12,8 @@ use clap::builder::TypedValueParser;
 use self::session::Session;
 use super::trace::values::named;
 use super::{Failure, Status, tell};
+use crate::Direction;
+use crate::base::spelling;
 use crate::carrier::DecodeAs;
 use crate::paste::{self, Hints};
 use crate::pdu::field::{Field, Json};
@@ -19,7 +21,6 @@ use crate::pdu::stack::Layer;
 use crate::pdu::tp::Container;
 use crate::render::fields::{self, Format};
 use crate::render::report::Look;
-use crate::{Direction, spelling};
 
 const EXAMPLES: &str = "Examples:
   smstrace decode 09011e00050007915155550501f01201070c91447700091032000005c8329bfd06

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 
 use super::super::{Failure, Status, tell};
-use crate::lines::{Lines, MAX_LINE, TextError};
+use crate::base::lines::{Lines, MAX_LINE, TextError};
 use crate::paste;
 
 /// Tells a refusal and goes on, so that one bad PDU does not stop the rest.

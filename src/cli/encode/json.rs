@@ -8,10 +8,10 @@ use serde_json::{Deserializer, Value};
 use super::super::{Failure, Status};
 use super::input::carry_on;
 use super::output::{Output, Scope, built};
+use crate::base::lines::{Utf8, is_utf16};
 use crate::carrier::Input;
 use crate::compose::json;
 use crate::compose::map::Assembler;
-use crate::lines::{Utf8, is_utf16};
 use crate::pdu::stack::Layer;
 
 #[derive(clap::Args)]

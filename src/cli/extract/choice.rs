@@ -2,11 +2,11 @@
 
 use foldhash::{HashMap, HashSet};
 
+use crate::base::digits::Digits;
+use crate::base::time::Time;
 use crate::carrier::{Step, Wanted};
-use crate::digits::Digits;
 use crate::event::{Carrier, ConversationId};
 use crate::select::{Item, Selection, Selector};
-use crate::time::Time;
 use crate::track::{Finding, Kind, Outcome, Record, Report, Summary, Transfer};
 use crate::{Rule, Severity};
 

@@ -14,9 +14,10 @@ use super::output_file::{OutputFile, is_standard_stream};
 use super::{Failure, Status};
 use crate::Rule;
 use crate::capture::write::Format;
-use crate::carrier::{self, Carriers, Input, Options, WriteError, is_capture, script};
+use crate::carrier::{self, Carriers, Input, Options, WriteError, is_capture};
 use crate::compose::traffic::Profile;
 use crate::event::Carrier;
+use crate::script;
 use crate::track::{Record, Report, Settings, Tracker};
 
 pub(super) fn run(args: Args) -> Result<Status, Failure> {

@@ -2,11 +2,11 @@
 
 use std::io::Write;
 
+use crate::base::time::Time;
 use crate::capture::write::Format;
-use crate::carrier::script::ScriptWriter;
 use crate::carrier::{Carriers, Generator, Recast, Unwritable, WriteError};
 use crate::event::{Carrier, Event, PathId, Sink};
-use crate::time::Time;
+use crate::script::ScriptWriter;
 
 enum Target<W> {
     Capture(Box<Generator<W>>, Box<Recast>),

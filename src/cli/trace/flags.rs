@@ -7,15 +7,15 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use super::values;
+use crate::base::digits::Digits;
+use crate::base::time::Span;
 use crate::capture::{Input, Spool};
 use crate::carrier::DecodeAs;
 use crate::cli::Failure;
 use crate::cli::output_file::is_standard_stream;
-use crate::digits::Digits;
 use crate::event::Carrier;
 use crate::render::report::Names;
 use crate::select::{Moment, Selection};
-use crate::time::Span;
 use crate::track::{Limits, Outcome, Settings, TimerSet};
 use crate::{Rule, Severity};
 

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use super::Plan;
 use super::console::Console;
 use crate::Severity;
+use crate::base::time::Time;
 use crate::carrier::{self, Batch, Options};
 use crate::cli::progress::Progress;
 use crate::cli::{Failure, Status, interrupt, tell};
@@ -14,7 +15,6 @@ use crate::handover::{self, Take};
 use crate::render::escape;
 use crate::render::report::{Ending, Verdict, View, words};
 use crate::select::{Redactor, Selector};
-use crate::time::Time;
 use crate::track::{self, Record, Report, Summary, Tracker};
 
 /// A pipe may never end, so it is read only this long after the reader of the output has gone.

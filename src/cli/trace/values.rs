@@ -6,10 +6,10 @@ use std::ops::RangeInclusive;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::Rule;
-use crate::digits::Digits;
+use crate::base::digits::Digits;
+use crate::base::time::{Span, Time};
 use crate::render::report::words::join;
 use crate::select::Moment;
-use crate::time::{Span, Time};
 use crate::track::Limits;
 
 /// One of a few values, known by their names.
@@ -27,7 +27,7 @@ pub(in crate::cli) fn rule(text: &str) -> Result<Rule, String> {
     let name = text.trim().to_ascii_lowercase().replace('_', "-");
     Rule::named(&name).ok_or_else(|| {
         let nearest =
-            crate::spelling::nearest(&name, Rule::all().map(Rule::name)).unwrap_or_default();
+            crate::base::spelling::nearest(&name, Rule::all().map(Rule::name)).unwrap_or_default();
         format!("no such rule; the nearest is '{nearest}', and `smstrace explain` lists them all")
     })
 }

@@ -5,11 +5,11 @@ use std::sync::LazyLock;
 
 use serde_json::{Map, Value};
 
+use crate::base::spelling;
 use crate::compose::{Error, Number, parse_time};
 use crate::pdu::address::AddressFields;
 use crate::pdu::field::Field;
 use crate::pdu::tp::Timestamp;
-use crate::spelling;
 
 static PATHS: LazyLock<HashSet<&str>> =
     LazyLock::new(|| crate::pdu::fields().map(|field| field.path).collect());

@@ -3,7 +3,7 @@
 
 use super::{with_component_defaults, with_message_defaults};
 use crate::Direction;
-use crate::digits::Digits;
+use crate::base::digits::Digits;
 use crate::event::{Carrier, Role, roles};
 use crate::framing::diameter::{self, Header, application, avp, command, emit_avp, flag};
 use crate::framing::gsup::{address, element, emit_element, message};

@@ -5,13 +5,13 @@ use serde_json::{Map, Value};
 use super::contents;
 use super::{with_component_defaults, with_message_defaults};
 use crate::Rule;
+use crate::base::spelling::nearest;
 use crate::compose::Error;
 use crate::pdu::map::oddity::{MAP_ODDITIES, Odd, Oddity, OddityFields, TCAP_ODDITIES};
 use crate::pdu::map::{
     self, COMPONENT_COUNT, COMPONENT_NUMBER, Key, LengthForm, MAX_COMPONENTS, Misplaced, Values,
 };
 use crate::pdu::observer::Faults;
-use crate::spelling::nearest;
 
 pub(super) type Object = Map<String, Value>;
 

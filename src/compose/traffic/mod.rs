@@ -12,8 +12,8 @@ use fastrand::Rng;
 pub(crate) use self::turn::Action;
 use self::turn::{Subscriber, Turn};
 use super::Error;
+use crate::base::time::{Span, Time};
 use crate::event::{Carrier, Conversation};
-use crate::time::{Span, Time};
 
 /// 2024-03-05T08:00:00Z.
 const START: Span = Span::seconds(1_709_625_600);

@@ -6,14 +6,14 @@ use fastrand::Rng;
 
 use super::{Profile, Step, texts};
 use crate::Direction;
+use crate::base::digits::Digits;
+use crate::base::time::{Span, Time};
 use crate::compose::map::{Exchange, Messages};
 use crate::compose::reply::{self, Answer};
 use crate::compose::{self, Content, Error, Number};
-use crate::digits::Digits;
 use crate::event::{Carrier, Conversation, ConversationId, Node, PathId, Role};
 use crate::pdu::tp::Timestamp;
 use crate::pdu::{cp, rp};
-use crate::time::{Span, Time};
 
 /// Between two turns of one lane.
 const REST: Span = Span::millis(100);

@@ -2,7 +2,7 @@
 
 use super::{Identity, Message, SMS, TEST_PLMN, lv, lv_e, optional};
 use crate::Direction;
-use crate::digits::Digits;
+use crate::base::digits::Digits;
 
 pub(crate) const MOBILITY: u8 = 0x7e;
 

@@ -1,6 +1,6 @@
 //! The identities by which a phone names itself.
 
-use crate::digits::Digits;
+use crate::base::digits::Digits;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Identity {

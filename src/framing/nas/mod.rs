@@ -147,7 +147,7 @@ mod tests {
     }
 
     pub(super) fn imsi(text: &str) -> Identity {
-        Identity::Imsi(crate::digits::Digits::from_ascii(text.as_bytes()).unwrap())
+        Identity::Imsi(crate::base::digits::Digits::from_ascii(text.as_bytes()).unwrap())
     }
 
     #[test]

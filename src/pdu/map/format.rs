@@ -4,9 +4,9 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 use super::ber;
+use crate::base::time::{Span, Time};
 use crate::pdu::address::{Address, FILLER};
 use crate::pdu::field::Value;
-use crate::time::{Span, Time};
 
 /// From 1900, where MAP and Diameter count from, to 1970.
 const SECONDS_TO_1970: i64 = 2_208_988_800;

@@ -2,7 +2,7 @@
 
 use super::ber;
 use super::key::{Key, Keys};
-use crate::digits::Digits;
+use crate::base::digits::Digits;
 
 /// The bits of mw-Status.
 pub(crate) mod waiting_flags {

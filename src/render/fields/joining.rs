@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::record::{Joined, Record};
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::time::{Span, Time};
 use crate::compose::Part;
 use crate::pdu::field::Value;
 use crate::pdu::tp::{self, Dcs, UserData, header};
-use crate::time::{Span, Time};
 
 /// Messages that may wait for parts at one time.
 const MAX_WAITING: usize = 1024;

@@ -1,14 +1,14 @@
 //! What `decode` shows of one PDU, or of one component of a MAP message.
 
 use crate::Direction;
-use crate::digits::Digits;
+use crate::base::digits::Digits;
+use crate::base::time::Time;
 use crate::paste::Detected;
 use crate::pdu::field::{Field, Value, View, fields};
 use crate::pdu::map;
 use crate::pdu::observer::FieldList;
 use crate::pdu::stack::{Layer, Reading, Stack};
 use crate::pdu::tp::Container;
-use crate::time::Time;
 
 fields! {
     HEX = Field::hex("hex", "The octets of the PDU").personal();

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::{Ending, Verdict, View};
 use crate::Severity;
+use crate::base::time::{Span, Time};
 use crate::render::escape;
 use crate::select::{Item, Shown};
-use crate::time::{Span, Time};
 use crate::track::{Content, Finding, Message, Transfer};
 
 /// Goes up only when a key changes its meaning or goes away.

@@ -2,10 +2,10 @@
 
 use super::words;
 use crate::Severity;
+use crate::base::time::Time;
 use crate::event::{Carrier, Role};
 use crate::pdu::observer::Silent;
 use crate::pdu::stack::Stack;
-use crate::time::Time;
 use crate::track::{Finding, Step, StepKind, Transfer};
 
 /// Past this many lanes, the nodes of one role share a lane.

@@ -1,9 +1,9 @@
 //! The columns of `list`, and their form as CSV.
 
 use super::{View, words};
+use crate::base::time::{Span, Time};
 use crate::render::escape;
 use crate::select::{Item, Shown};
-use crate::time::{Span, Time};
 use crate::track::{Message, Outcome, Transfer};
 
 /// What a row stands for.

@@ -4,11 +4,11 @@ use std::collections::{BTreeSet, HashMap};
 use std::io;
 
 use super::{Ending, View, words};
-use crate::carrier::script::{self, ScriptWriter};
+use crate::base::time::{Span, Time};
 use crate::event::{Carrier, Event, SipRequest, SipResponse, What};
 use crate::render::escape;
+use crate::script::{self, ScriptWriter};
 use crate::select::{Item, Outcomes};
-use crate::time::{Span, Time};
 use crate::track::{Finding, Outcome, Record, Report, Settings, Step, StepKind, Tracker, Transfer};
 use crate::{Rule, Severity};
 
@@ -21,12 +21,12 @@ type Writer = ScriptWriter<Vec<u8>>;
 
 /// What a script must reproduce.
 #[derive(Default, PartialEq)]
-struct Gist {
+struct Verdicts {
     outcomes: Outcomes,
     alarms: BTreeSet<&'static str>,
 }
 
-impl Gist {
+impl Verdicts {
     fn note(&mut self, finding: &Finding) {
         if finding.severity > Severity::Note {
             self.alarms.insert(finding.rule.name());
@@ -43,7 +43,7 @@ impl Gist {
     }
 }
 
-impl Report for Gist {
+impl Report for Verdicts {
     fn record(&mut self, record: Record<'_>) {
         match record {
             Record::Finding(finding, _) => self.note(finding),
@@ -56,7 +56,7 @@ impl Report for Gist {
 pub(crate) struct Script {
     settings: Settings,
     transfers: Vec<Transfer>,
-    original: Gist,
+    original: Verdicts,
     is_overfull: bool,
     /// The first frame that could not be written, and why.
     unwritten: Option<String>,
@@ -69,7 +69,7 @@ impl Script {
         Self {
             settings,
             transfers: Vec::new(),
-            original: Gist::default(),
+            original: Verdicts::default(),
             is_overfull: false,
             unwritten: None,
             difference: None,
@@ -233,7 +233,7 @@ impl View for Script {
             script = self.write(ending).unwrap_or_default();
         }
         *out += &String::from_utf8_lossy(&script);
-        let mut again = Gist::default();
+        let mut again = Verdicts::default();
         let mut tracker = Tracker::new(self.settings.clone(), &mut again);
         let read = script::read(&script[..], &mut tracker);
         tracker.finish();

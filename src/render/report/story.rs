@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, VecDeque};
 use super::ladder::{Ladder, Names};
 use super::words;
 use crate::Severity;
+use crate::base::time::Time;
 use crate::select::{Item, MAX_EARLY_FINDINGS};
-use crate::time::Time;
 use crate::track::{Content, Finding, Kind, Outcome, Transfer};
 
 /// Past this many transfers that wait for their message, the oldest is told alone.

@@ -4,11 +4,11 @@ use std::fmt::Display;
 
 use super::Verdict;
 use crate::Severity;
+use crate::base::time::{Span, Time};
 use crate::event::Carrier;
 use crate::pdu::cause;
 use crate::pdu::map::codes::{self, ERRORS, FAILURE_CAUSES};
 use crate::select::{Cause, Outcomes, Tally};
-use crate::time::{Span, Time};
 use crate::track::{Finding, Kind, Outcome, Step, Summary, Transfer};
 
 /// `1 frame`, `2 frames`.

@@ -6,7 +6,7 @@ mod octets;
 
 use foldhash::HashMap;
 
-use crate::digits::Digits;
+use crate::base::digits::Digits;
 use crate::event::{Address, Role};
 use crate::pdu::stack::Layer;
 use crate::track::{Content, Finding, Kept, Message, Record, Transfer};

@@ -7,7 +7,7 @@ use super::smc::Input;
 use super::smma::Ending;
 use super::transaction::{Abort, Heard, Transaction};
 use super::words;
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
 use crate::track::{Blame, Kind};
 use crate::{Direction, Rule, Severity};
 
@@ -175,7 +175,7 @@ impl Transaction {
         };
         self.judged.after_abort = true;
         if !cx
-            .ledger
+            .recorder
             .gap_after(self.exchange.transfer.conversation.path, frame)
         {
             self.exchange.raise(claim.blame(Blame::sender(from)), cx);

@@ -6,7 +6,7 @@ use super::smc::{Fit, Input};
 use super::transaction::{End, Heard, Transaction};
 use super::words;
 use crate::track::Blame;
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
 use crate::{Direction, Rule};
 
 impl Transaction {

@@ -2,16 +2,16 @@
 
 use super::history::Histories;
 use crate::Direction;
+use crate::base::time::{Span, Time};
 use crate::event::Conversation;
-use crate::time::{Span, Time};
-use crate::track::ledger::Ledger;
+use crate::track::recorder::Recorder;
 use crate::track::{Blame, Limits, Stamp};
 
 /// Shorter intervals come from copies or made-up time stamps, not from a timer.
 pub(super) const SHORTEST_REAL_INTERVAL: Span = Span::millis(20);
 
 pub(super) struct Context<'a> {
-    pub ledger: &'a mut Ledger,
+    pub recorder: &'a mut Recorder,
     pub limits: &'a Limits,
     pub histories: &'a mut Histories,
     /// Until then a straggler may belong to a transaction that a cap made the tracker forget.
@@ -21,7 +21,7 @@ pub(super) struct Context<'a> {
 impl Context<'_> {
     /// Whether every message of the conversation after that frame would be in the trace.
     pub fn sees_all(&mut self, conversation: &Conversation, frame: u64) -> bool {
-        conversation.two_way && !self.ledger.gap_after(conversation.path, frame)
+        conversation.two_way && !self.recorder.gap_after(conversation.path, frame)
     }
 
     /// How long a finished transaction is kept to explain stragglers.

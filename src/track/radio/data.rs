@@ -8,7 +8,7 @@ use super::smc::{Fit, Input};
 use super::transaction::{Heard, Sent, Transaction};
 use super::words;
 use crate::Rule;
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
 
 impl Transaction {
     pub fn data(

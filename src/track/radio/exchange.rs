@@ -5,10 +5,10 @@ use super::reading::{Defect, Flaw, RpKind, Rpdu};
 use super::smma::Ending;
 use super::smr::{self, Input};
 use super::words;
+use crate::base::time::{Span, Time};
 use crate::event::Conversation;
 use crate::pdu::cause::is_temporary_for_smma;
-use crate::time::{Span, Time};
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
 use crate::track::subscriber::Subscriber;
 use crate::track::{Blame, Finding, Kept, Kind, Outcome, RpState, Transfer};
 use crate::{Direction, Rule, Severity};
@@ -76,7 +76,7 @@ impl Exchange {
         let mut smr = [RpState::WaitToSendRpAck; 2];
         smr[opener.index()] = RpState::WaitForRpAck;
         Self {
-            transfer: cx.ledger.start(kind, conversation, when.at.time),
+            transfer: cx.recorder.start(kind, conversation, when.at.time),
             opener,
             began: when,
             asked: None,
@@ -118,14 +118,16 @@ impl Exchange {
     }
 
     pub fn raise(&mut self, claim: Claim, cx: &mut Context) {
-        cx.ledger.raise(&mut self.transfer, claim);
+        cx.recorder.raise(&mut self.transfer, claim);
     }
 
     /// Raises a fault in a message, which accounts for what the other side does about it.
     pub fn raise_fault(&mut self, from: Direction, claim: Claim, cx: &mut Context) {
         self.faults[from.index()].get_or_insert((claim.rule(), claim.frame()));
         let conversation = &self.transfer.conversation;
-        let after_gap = cx.ledger.gap_after(conversation.path, self.began.at.frame);
+        let after_gap = cx
+            .recorder
+            .gap_after(conversation.path, self.began.at.frame);
         self.raise(claim.blame(Blame::sender(from)).doubtful_if(after_gap), cx);
     }
 
@@ -170,18 +172,18 @@ impl Exchange {
         transfer.rp_ref = rpdu.reference;
         transfer.service_centre = rpdu.service_centre;
         transfer.tpdu = transfer.keep_part(kept, whole, rpdu.tpdu);
-        transfer.gist = rpdu.gist;
+        transfer.tpdu_summary = rpdu.tpdu_summary;
         if rpdu.kind == RpKind::Smma && self.opener == Direction::Up {
             transfer.kind = Kind::Smma;
         }
         if self.answered.is_none() {
             let Context {
-                ledger,
+                recorder,
                 limits,
                 histories,
                 ..
             } = cx;
-            self.may_repeat_smma = histories.request(self.subscriber, transfer, limits, ledger);
+            self.may_repeat_smma = histories.request(self.subscriber, transfer, limits, recorder);
         }
     }
 
@@ -381,7 +383,7 @@ impl Exchange {
                 &self.transfer,
                 end,
                 cx.limits,
-                cx.ledger.now,
+                cx.recorder.now,
             );
         }
     }
@@ -470,7 +472,9 @@ impl Exchange {
             let reason = if !conversation.two_way {
                 "the trace shows one direction only, so the answer cannot be seen"
             } else if self.missed_something
-                || cx.ledger.gap_after(conversation.path, self.began.at.frame)
+                || cx
+                    .recorder
+                    .gap_after(conversation.path, self.began.at.frame)
             {
                 "the capture missed part of this transfer"
             } else if self.asked.is_none() {

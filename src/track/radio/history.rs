@@ -2,13 +2,13 @@
 //! deliveries, status reports, RP-SMMA and cause 69.
 
 use super::smma::{Ending, Smma};
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::time::{Span, Time};
 use crate::event::{Carrier, ConversationId, Domain};
-use crate::time::{Span, Time};
 use crate::track::deadlines::Deadlines;
-use crate::track::gist::{Gist, Purpose};
-use crate::track::ledger::{Claim, Ledger};
+use crate::track::recorder::{Claim, Recorder};
 use crate::track::subscriber::Subscriber;
+use crate::track::tpdu_summary::{Purpose, TpduSummary};
 use crate::track::{Blame, Kind, Limits, Outcome, Stamp, Transfer};
 use crate::{Direction, Rule};
 
@@ -67,12 +67,12 @@ impl Histories {
         subscriber: Subscriber,
         transfer: &mut Transfer,
         limits: &Limits,
-        ledger: &mut Ledger,
+        recorder: &mut Recorder,
     ) -> bool {
         let Some(at) = transfer.request else {
             return false;
         };
-        let now = ledger.now;
+        let now = recorder.now;
         let history = self.table.get_or_insert_with(subscriber, now, Box::default);
         let opener = if transfer.kind == Kind::Mt {
             Direction::Down
@@ -91,27 +91,29 @@ impl Histories {
             let message = format!("the phone tried the packet domain again {pause} after cause 69");
             let claim = Claim::new(Rule::RP_CAUSE_69_IGNORED, at, message)
                 .expected("no SMS over GPRS for a while; the circuit domain may be used");
-            ledger.raise(transfer, claim.blame(Blame::Ms));
+            recorder.raise(transfer, claim.blame(Blame::Ms));
         }
         let mut may_repeat = false;
-        let claim = match transfer.gist {
+        let claim = match transfer.tpdu_summary {
             _ if transfer.kind == Kind::Smma => {
                 let (smma, claim) = Smma::follow(history.smma.as_deref(), transfer, limits, now);
                 may_repeat = !smma.is_repeat;
                 history.smma = Some(Box::new(smma));
                 claim
             }
-            Some(gist) => match gist.purpose {
-                Purpose::Submit | Purpose::Command => history.submit(&gist, transfer.id, at, now),
-                Purpose::Deliver => history.deliver(&gist, at),
-                Purpose::StatusReport => history.status_report(&gist, at),
+            Some(tpdu_summary) => match tpdu_summary.purpose {
+                Purpose::Submit | Purpose::Command => {
+                    history.submit(&tpdu_summary, transfer.id, at, now)
+                }
+                Purpose::Deliver => history.deliver(&tpdu_summary, at),
+                Purpose::StatusReport => history.status_report(&tpdu_summary, at),
             },
             None => None,
         };
         if let Some(claim) =
-            claim.filter(|_| !ledger.gap_within(transfer.conversation.path, LATEST_RESUBMISSION))
+            claim.filter(|_| !recorder.gap_within(transfer.conversation.path, LATEST_RESUBMISSION))
         {
-            ledger.raise(transfer, claim);
+            recorder.raise(transfer, claim);
         }
         may_repeat
     }
@@ -139,12 +141,11 @@ impl Histories {
             let has_failed = matches!(transfer.outcome, Outcome::Rejected | Outcome::Failed);
             submit.failed = (has_failed && end != Ending::Abandoned).then_some(now);
         }
-        if let Some(gist) = transfer
-            .gist
-            .filter(|gist| gist.purpose == Purpose::Deliver && transfer.outcome == Outcome::Acked)
-        {
+        if let Some(tpdu_summary) = transfer.tpdu_summary.filter(|tpdu_summary| {
+            tpdu_summary.purpose == Purpose::Deliver && transfer.outcome == Outcome::Acked
+        }) {
             history.delivered.rotate_right(1);
-            history.delivered[0] = gist.delivery() as u32;
+            history.delivered[0] = tpdu_summary.delivery() as u32;
         }
         if let Some(smma) = history
             .smma
@@ -166,19 +167,19 @@ impl Histories {
     }
 
     #[inline]
-    pub fn advance(&mut self, limits: &Limits, ledger: &mut Ledger) {
-        while let Some((_, id)) = self.smma_repeats.pop_due(ledger.now) {
+    pub fn advance(&mut self, limits: &Limits, recorder: &mut Recorder) {
+        while let Some((_, id)) = self.smma_repeats.pop_due(recorder.now) {
             let history = self
                 .smma_owners
-                .remove(&id, ledger.now)
-                .and_then(|owner| self.table.get(&owner, ledger.now));
+                .remove(&id, recorder.now)
+                .and_then(|owner| self.table.get(&owner, recorder.now));
             if let Some(smma) = history
                 .and_then(|history| history.smma.as_ref())
                 .filter(|smma| smma.transfer == id)
                 && let Some(claim) = smma.no_repeat(limits)
-                && !ledger.gap_after(smma.conversation.path, claim.frame())
+                && !recorder.gap_after(smma.conversation.path, claim.frame())
             {
-                ledger.raise_apart(&smma.conversation, Some(id), claim);
+                recorder.raise_apart(&smma.conversation, Some(id), claim);
             }
         }
     }
@@ -212,11 +213,17 @@ fn is_gprs(transfer: &Transfer) -> bool {
 }
 
 impl History {
-    fn submit(&mut self, gist: &Gist, transfer: u64, at: Stamp, now: Time) -> Option<Claim> {
-        let (mr, content) = (gist.mr, gist.content());
-        if gist.wants_report {
+    fn submit(
+        &mut self,
+        tpdu_summary: &TpduSummary,
+        transfer: u64,
+        at: Stamp,
+        now: Time,
+    ) -> Option<Claim> {
+        let (mr, content) = (tpdu_summary.mr, tpdu_summary.content());
+        if tpdu_summary.wants_report {
             self.awaiting_report.rotate_right(1);
-            self.awaiting_report[0] = Some((mr, gist.party as u32));
+            self.awaiting_report[0] = Some((mr, tpdu_summary.party as u32));
         } else {
             self.awaiting_report
                 .iter_mut()
@@ -243,13 +250,13 @@ impl History {
             });
         }
         before.failed.filter(|&failed| {
-            now - failed <= LATEST_RESUBMISSION && gist.purpose == Purpose::Submit
+            now - failed <= LATEST_RESUBMISSION && tpdu_summary.purpose == Purpose::Submit
         })?;
         let again = format!(
             "the phone submitted the failed message of frame {} again",
             before.frame
         );
-        if mr != before.mr || !gist.rejects_duplicates {
+        if mr != before.mr || !tpdu_summary.rejects_duplicates {
             let how = if mr == before.mr {
                 "without TP-RD".to_owned()
             } else {
@@ -287,22 +294,24 @@ impl History {
         })
     }
 
-    fn deliver(&self, gist: &Gist, at: Stamp) -> Option<Claim> {
-        self.delivered.contains(&(gist.delivery() as u32)).then(|| {
-            let message =
-                "the network delivered a message again that the phone had already acknowledged";
-            Claim::new(Rule::TP_DUPLICATE_DELIVERY, at, message).blame(Blame::Network)
-        })
+    fn deliver(&self, tpdu_summary: &TpduSummary, at: Stamp) -> Option<Claim> {
+        self.delivered
+            .contains(&(tpdu_summary.delivery() as u32))
+            .then(|| {
+                let message =
+                    "the network delivered a message again that the phone had already acknowledged";
+                Claim::new(Rule::TP_DUPLICATE_DELIVERY, at, message).blame(Blame::Network)
+            })
     }
 
-    fn status_report(&self, gist: &Gist, at: Stamp) -> Option<Claim> {
+    fn status_report(&self, tpdu_summary: &TpduSummary, at: Stamp) -> Option<Claim> {
         let (_, recipient) = self
             .awaiting_report
             .iter()
             .flatten()
-            .find(|(mr, _)| *mr == gist.mr)?;
-        (*recipient != gist.party as u32).then(|| {
-            let message = format!("the status report for TP-MR {} names another recipient than the submit with that TP-MR", gist.mr);
+            .find(|(mr, _)| *mr == tpdu_summary.mr)?;
+        (*recipient != tpdu_summary.party as u32).then(|| {
+            let message = format!("the status report for TP-MR {} names another recipient than the submit with that TP-MR", tpdu_summary.mr);
             Claim::new(Rule::TP_STATUS_REPORT_MISMATCH, at, message).blame(Blame::ServiceCentre).expected("TP-RA equal to the TP-DA of the submit")
         })
     }

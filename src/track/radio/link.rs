@@ -9,9 +9,9 @@ use super::relay::Relay;
 use super::silence::Interruption;
 use super::stray::Stray;
 use super::transaction::Transaction;
+use crate::base::time::{Span, Time};
 use crate::event::{Carrier, Conversation, Domain};
-use crate::time::{Span, Time};
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
 use crate::track::{Blame, Stamp, Step, StepKind};
 use crate::{Direction, Rule};
 
@@ -113,7 +113,7 @@ impl Link {
         {
             return exchange.raise(claim, cx);
         }
-        cx.ledger.raise_apart(&self.conversation, transfer, claim);
+        cx.recorder.raise_apart(&self.conversation, transfer, claim);
     }
 
     /// In the packet domain a transaction does not depend on the signalling connection.
@@ -132,9 +132,9 @@ impl Link {
 
     /// Whether a message of the recent past may be missing.
     pub fn may_have_missed(&self, cx: &mut Context) -> bool {
-        cx.ledger.now <= cx.forgetful_until
+        cx.recorder.now <= cx.forgetful_until
             || cx
-                .ledger
+                .recorder
                 .gap_within(self.conversation.path, Self::lifetime(cx))
     }
 
@@ -147,13 +147,13 @@ impl Link {
         );
         let watched_since =
             if is_keyed_by_phone || self.outlives_connection() && conversation.from_start {
-                cx.ledger.began
+                cx.recorder.began
             } else {
                 self.first_heard
             };
         let has_seen_start = conversation.from_start && !self.outlives_connection()
             || self.has_opened[opener.index()]
-            || cx.ledger.now - watched_since > Self::lifetime(cx);
+            || cx.recorder.now - watched_since > Self::lifetime(cx);
         has_seen_start && conversation.two_way && !self.may_have_missed(cx)
     }
 
@@ -299,7 +299,7 @@ impl Link {
     /// Raises what was held back, so that a cause is reported before its effect.
     pub fn raise_suspicions(&mut self, cx: &mut Context) {
         for alarm in self.strays.iter_mut().filter_map(Stray::take_alarm) {
-            cx.ledger.raise_apart(&self.conversation, None, alarm);
+            cx.recorder.raise_apart(&self.conversation, None, alarm);
         }
         self.transactions
             .iter_mut()
@@ -336,7 +336,7 @@ impl Link {
             // No later than the deadlines of the request that it announces, which then need no entry of their own.
             consider(
                 (self.last_heard + SERVICE_REQUEST_MEMORY)
-                    .min(cx.ledger.now + cx.limits.tr1m_min + Span::seconds(1)),
+                    .min(cx.recorder.now + cx.limits.tr1m_min + Span::seconds(1)),
             );
         }
         due
@@ -344,12 +344,12 @@ impl Link {
 
     /// Fires the timers that the trace has passed.
     pub fn tick(&mut self, cx: &mut Context) {
-        let now = cx.ledger.now;
+        let now = cx.recorder.now;
         for stray in self.strays.iter_mut() {
             if stray.due(cx) < now
                 && let Some(alarm) = stray.take_alarm()
             {
-                cx.ledger.raise_apart(&self.conversation, None, alarm);
+                cx.recorder.raise_apart(&self.conversation, None, alarm);
             }
         }
         self.strays.retain(|stray| stray.due(cx) >= now);

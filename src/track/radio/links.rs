@@ -7,13 +7,13 @@ use super::reading::{Cp, Rpdu};
 use super::relay::Relayed;
 use super::transaction::Transaction;
 use crate::Direction;
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::spare::Spare;
+use crate::base::time::{Span, Time};
 use crate::event::{Carrier, Conversation, ConversationId, Event, What};
-use crate::spare::Spare;
-use crate::time::{Span, Time};
 use crate::track::Stamp;
 use crate::track::deadlines::Deadlines;
-use crate::track::ledger::Side;
+use crate::track::recorder::Side;
 use crate::track::subscriber::Subscriber;
 use foldhash::HashMap;
 use std::collections::VecDeque;
@@ -72,7 +72,7 @@ impl Links {
                 frame: event.frame,
                 time: event.time,
             },
-            clock: cx.ledger.now,
+            clock: cx.recorder.now,
         };
         match event.what {
             What::Cp {
@@ -172,7 +172,7 @@ impl Links {
         from: Direction,
         cx: &mut Context,
     ) -> Option<Box<Transaction>> {
-        let (key, now) = (Key::of(message, from), cx.ledger.now);
+        let (key, now) = (Key::of(message, from), cx.recorder.now);
         if message.is_request() && self.detached.is_none()
             || self
                 .by_id
@@ -241,7 +241,7 @@ impl Links {
         cx: &mut Context,
         work: impl FnOnce(&mut Link, &mut Context),
     ) {
-        let now = cx.ledger.now;
+        let now = cx.recorder.now;
         let link = self.by_id.entry(conversation.id).or_insert_with(|| {
             self.held += 1;
             self.spare.boxed(Link::new(conversation, now))
@@ -279,7 +279,7 @@ impl Links {
             if let Some(link) = self.by_id.remove(&id) {
                 let subscriber = Subscriber::of(&link.conversation);
                 if !subscriber.is_named() {
-                    cx.histories.forget(subscriber, cx.ledger.now);
+                    cx.histories.forget(subscriber, cx.recorder.now);
                 }
                 self.spare.keep(link);
             }
@@ -287,7 +287,7 @@ impl Links {
         };
         self.held += weight;
         if has_newly_closed {
-            self.lingering.push_back((cx.ledger.now, id));
+            self.lingering.push_back((cx.recorder.now, id));
         }
         if let Some(due) = earlier_deadline {
             self.deadlines.add(due, id);
@@ -298,21 +298,21 @@ impl Links {
         while self.lingering.len() > MAX_LINGERING
             && let Some((closed, id)) = self.lingering.pop_front()
         {
-            if closed + cx.linger() < cx.ledger.now {
+            if closed + cx.linger() < cx.recorder.now {
                 continue;
             }
             self.visit(id, cx, |link, cx| {
                 if link.drop_closed_until(closed, cx) {
-                    cx.forgetful_until = cx.ledger.now + cx.linger();
+                    cx.forgetful_until = cx.recorder.now + cx.linger();
                 }
             });
         }
-        while cx.ledger.is_over_cap(Side::Radio, self.held)
+        while cx.recorder.is_over_cap(Side::Radio, self.held)
             && let Some(link) = self.take_earliest()
         {
-            cx.ledger
+            cx.recorder
                 .evict_open(OPEN_TRANSFERS, link.open_transfers() as u64);
-            cx.forgetful_until = cx.ledger.now + cx.linger();
+            cx.forgetful_until = cx.recorder.now + cx.linger();
             link.finish(EVICTED, cx);
         }
         let by_id = &self.by_id;

@@ -29,9 +29,9 @@ use self::context::Context;
 use self::history::Histories;
 use self::links::Links;
 use super::Limits;
-use super::ledger::Ledger;
+use super::recorder::Recorder;
+use crate::base::time::Time;
 use crate::event::Event;
-use crate::time::Time;
 
 pub(super) struct Radio {
     limits: Limits,
@@ -50,9 +50,13 @@ impl Radio {
         }
     }
 
-    fn with_context(&mut self, ledger: &mut Ledger, work: impl FnOnce(&mut Links, &mut Context)) {
+    fn with_context(
+        &mut self,
+        recorder: &mut Recorder,
+        work: impl FnOnce(&mut Links, &mut Context),
+    ) {
         let mut cx = Context {
-            ledger,
+            recorder,
             limits: &self.limits,
             histories: &mut self.histories,
             forgetful_until: self.forgetful_until,
@@ -61,21 +65,21 @@ impl Radio {
         self.forgetful_until = cx.forgetful_until;
     }
 
-    pub fn event(&mut self, event: &Event<'_>, ledger: &mut Ledger) {
-        self.with_context(ledger, |links, cx| {
+    pub fn event(&mut self, event: &Event<'_>, recorder: &mut Recorder) {
+        self.with_context(recorder, |links, cx| {
             links.event(event, cx);
             links.keep_within_caps(cx);
         });
     }
 
-    /// Fires the deadlines up to `ledger.now`. Called for every frame. `drain` takes the transfers
+    /// Fires the deadlines up to `recorder.now`. Called for every frame. `drain` takes the transfers
     /// as they finish, since one frame can pass the deadlines of all.
     #[inline]
-    pub fn advance(&mut self, ledger: &mut Ledger, mut drain: impl FnMut(&mut Ledger)) {
+    pub fn advance(&mut self, recorder: &mut Recorder, mut drain: impl FnMut(&mut Recorder)) {
         // First, so that a finding comes before its transfer where one frame passes both deadlines.
-        self.histories.advance(&self.limits, ledger);
-        while let Some((due, id)) = self.links.deadlines.pop_due(ledger.now) {
-            self.with_context(ledger, |links, cx| {
+        self.histories.advance(&self.limits, recorder);
+        while let Some((due, id)) = self.links.deadlines.pop_due(recorder.now) {
+            self.with_context(recorder, |links, cx| {
                 links.visit(id, cx, |link, cx| {
                     if link.armed == due {
                         link.armed = Time::MAX;
@@ -83,14 +87,14 @@ impl Radio {
                     }
                 });
             });
-            drain(ledger);
+            drain(recorder);
         }
     }
 
     /// The trace has ended. Finishes one conversation, and returns whether there was one left.
-    pub fn finish_next(&mut self, ledger: &mut Ledger) -> bool {
+    pub fn finish_next(&mut self, recorder: &mut Recorder) -> bool {
         let mut found = false;
-        self.with_context(ledger, |links, cx| {
+        self.with_context(recorder, |links, cx| {
             if let Some(link) = links.take_earliest() {
                 link.finish("the trace ends before the answer was due", cx);
                 found = true;

@@ -6,7 +6,7 @@ use super::reading::Cp;
 use super::smc::Input;
 use super::smma::{CONNECTION_SET_UP, Ending};
 use super::transaction::Transaction;
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
 use crate::track::{Blame, Kind};
 use crate::{Direction, Rule, Severity};
 

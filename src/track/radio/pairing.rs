@@ -8,7 +8,7 @@ use super::reading::{Defect, RpKind};
 use super::relay::{Relay, Relayed};
 use crate::event::SipResponse;
 use crate::track::Blame;
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
 use crate::{Direction, Rule};
 
 /// One for each reference in each direction.
@@ -191,7 +191,7 @@ impl Link {
                 .filter(|_| closed.count() >= MAX_LINGERING);
             if let Some(index) = oldest.or((self.relays.len() >= MAX_RELAYS).then_some(0)) {
                 let relay = self.relays.remove(index);
-                cx.ledger.evicted(
+                cx.recorder.evicted(
                     super::links::OPEN_TRANSFERS,
                     relay.exchange.is_waiting().into(),
                 );

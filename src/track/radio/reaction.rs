@@ -3,8 +3,8 @@
 use super::context::Moment;
 use super::reading::{Cp, CpBody, Defect, RpKind, Rpdu};
 use super::words;
-use crate::time::Time;
-use crate::track::ledger::Claim;
+use crate::base::time::Time;
+use crate::track::recorder::Claim;
 use crate::track::{Blame, Limits};
 use crate::{Direction, Rule};
 

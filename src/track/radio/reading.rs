@@ -3,15 +3,15 @@
 use std::fmt;
 
 use super::context::{Moment, sender};
-use crate::digest::digest;
-use crate::digits::Digits;
+use crate::base::digest::digest;
+use crate::base::digits::Digits;
 use crate::event::Sapi;
 use crate::pdu::observer::{Fault, Observer, Silent};
 use crate::pdu::tp::{self, Container};
 use crate::pdu::{cp, rp};
 use crate::track::Blame;
-use crate::track::gist::Gist;
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
+use crate::track::tpdu_summary::TpduSummary;
 use crate::{Direction, Rule, Severity};
 
 /// A fault that one message shows by itself.
@@ -118,7 +118,7 @@ pub(super) struct Rpdu<'a> {
     pub failure_cause: Option<u8>,
     pub service_centre: Option<Digits>,
     pub tpdu: &'a [u8],
-    pub gist: Option<Gist>,
+    pub tpdu_summary: Option<TpduSummary>,
     pub defect: Option<Defect>,
 }
 
@@ -252,7 +252,7 @@ impl<'a> Rpdu<'a> {
                 .service_centre
                 .and_then(|centre| Digits::from_tbcd(centre.value)),
             tpdu: partial.user_data.unwrap_or_default(),
-            gist: None,
+            tpdu_summary: None,
             defect: defects
                 .into_iter()
                 .find(|&(rule, _)| has(rule))
@@ -270,7 +270,8 @@ impl<'a> Rpdu<'a> {
                 &mut Flaws(flaws),
             )
         {
-            (rpdu.gist, rpdu.failure_cause) = (Gist::of(&tpdu), tpdu.failure_cause());
+            (rpdu.tpdu_summary, rpdu.failure_cause) =
+                (TpduSummary::of(&tpdu), tpdu.failure_cause());
         }
         rpdu
     }

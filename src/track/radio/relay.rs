@@ -10,9 +10,9 @@ use super::silence::Interruption;
 use super::sip::Call;
 use super::smma::Ending;
 use crate::Direction;
+use crate::base::time::Time;
 use crate::event::SipRequest;
-use crate::time::Time;
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
 use crate::track::{Blame, EndState, Kept, Outcome, Step, StepKind};
 
 const MAX_CALLS: usize = 8;
@@ -244,7 +244,10 @@ impl Relay {
 
     /// Fires the timers that the trace has passed, and returns whether to keep the transfer.
     pub fn tick(&mut self, cx: &mut Context) -> bool {
-        while let Some((due, timer)) = self.next_timer(cx).filter(|&(due, _)| due < cx.ledger.now) {
+        while let Some((due, timer)) = self
+            .next_timer(cx)
+            .filter(|&(due, _)| due < cx.recorder.now)
+        {
             match timer {
                 Timer::Suspicion => self.raise_suspicion(cx),
                 Timer::ResponseDue => self.no_response(cx),
@@ -253,7 +256,7 @@ impl Relay {
                 Timer::ReportRefused => self.report_refused(cx),
             }
         }
-        self.due(cx) >= cx.ledger.now
+        self.due(cx) >= cx.recorder.now
     }
 
     fn raise_suspicion(&mut self, cx: &mut Context) {
@@ -276,6 +279,6 @@ impl Relay {
             );
         }
         self.exchange.conclude(cut_short, cx);
-        cx.ledger.finish(self.exchange.transfer);
+        cx.recorder.finish(self.exchange.transfer);
     }
 }

@@ -5,7 +5,7 @@ use super::link::Link;
 use super::reaction::{Duty, Key, Stimulus};
 use super::transaction::{Heard, Transaction};
 use crate::event::Domain;
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
 use crate::track::{Blame, Step, StepKind};
 use crate::{Direction, Rule};
 

@@ -5,7 +5,7 @@ use super::transaction::{Heard, Sent, Transaction};
 use super::words;
 use crate::event::Carrier;
 use crate::track::Blame;
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
 use crate::{Direction, Rule, Severity};
 
 /// The first transmission and the most retransmissions that 5.3.2 allows.

@@ -5,7 +5,7 @@ use super::link::Link;
 use super::reaction::{Key, Reaction, Stimulus};
 use super::reading::{Cp, CpBody, RpKind};
 use super::transaction::{Heard, Transaction};
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
 use crate::{Direction, Rule};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

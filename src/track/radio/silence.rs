@@ -6,9 +6,9 @@ use super::smc::Input;
 use super::smma::{CONNECTION_SET_UP, Ending};
 use super::transaction::Transaction;
 use super::words;
+use crate::base::time::{Span, Time};
 use crate::event::Domain;
-use crate::time::{Span, Time};
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
 use crate::track::{Blame, CpState, Kind, Step, StepKind};
 use crate::{Direction, Rule, Severity};
 
@@ -151,7 +151,10 @@ impl Transaction {
 
     /// Fires the timers that the trace has passed, and returns whether to keep the transaction.
     pub fn tick(&mut self, cx: &mut Context) -> bool {
-        while let Some((due, timer)) = self.next_timer(cx).filter(|&(due, _)| due < cx.ledger.now) {
+        while let Some((due, timer)) = self
+            .next_timer(cx)
+            .filter(|&(due, _)| due < cx.recorder.now)
+        {
             match timer {
                 Timer::Suspicion => self.raise_suspicion(cx),
                 Timer::AbortDue => self.abort_missing(cx),
@@ -161,7 +164,7 @@ impl Transaction {
                 Timer::FinalAckDue => self.final_ack_missing(cx),
             }
         }
-        self.due(cx) >= cx.ledger.now
+        self.due(cx) >= cx.recorder.now
     }
 
     fn abort_missing(&mut self, cx: &mut Context) {
@@ -339,11 +342,11 @@ impl Transaction {
         self.raise_suspicion(cx);
         self.judge_interruption(cx);
         if self.awaits_final_ack()
-            && cx.ledger.now - self.last_heard > cx.limits.cp_ack + cx.limits.slack
+            && cx.recorder.now - self.last_heard > cx.limits.cp_ack + cx.limits.slack
         {
             self.final_ack_missing(cx);
         }
         self.exchange.conclude(cut_short, cx);
-        cx.ledger.finish(self.exchange.transfer);
+        cx.recorder.finish(self.exchange.transfer);
     }
 }

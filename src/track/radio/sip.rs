@@ -5,7 +5,7 @@ use super::relay::{Relay, Relayed};
 use super::smma::Ending;
 use super::words;
 use crate::event::{CallId, SipRequest};
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
 use crate::track::{Blame, Step, StepKind};
 use crate::{Direction, Rule, Severity};
 

@@ -1,9 +1,9 @@
 //! The one repeat of an RP-SMMA (TS 24.011 6.3.3.1).
 
 use crate::Rule;
+use crate::base::time::{Span, Time};
 use crate::event::Conversation;
-use crate::time::{Span, Time};
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
 use crate::track::{Blame, Limits, Stamp, Transfer};
 
 use super::context::SHORTEST_REAL_INTERVAL;

@@ -7,9 +7,9 @@ use super::reading::CpBody;
 use super::transaction::Heard;
 use super::words;
 use crate::Rule;
-use crate::time::Time;
+use crate::base::time::Time;
 use crate::track::Blame;
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
 
 /// A message without a transaction, kept so that its consequences raise nothing more.
 pub(super) struct Stray {

@@ -7,9 +7,9 @@ use super::reading::{Cp, CpBody};
 use super::silence::{Interruption, Judged};
 use super::smc::{self, Fit, Input};
 use crate::Direction;
+use crate::base::time::Time;
 use crate::event::{Conversation, Domain};
-use crate::time::Time;
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
 use crate::track::{CpState, EndState, Kept, RpState, Step, StepKind};
 
 /// A CP message with what its connection knows about it.
@@ -232,7 +232,7 @@ impl Transaction {
         self.suspicion = Some(Box::new(Suspicion {
             claim,
             from,
-            due: cx.ledger.now + cx.limits.crossing,
+            due: cx.recorder.now + cx.limits.crossing,
         }));
     }
 
@@ -246,7 +246,7 @@ impl Transaction {
         if self
             .suspicion
             .as_ref()
-            .is_some_and(|suspicion| suspicion.due < cx.ledger.now)
+            .is_some_and(|suspicion| suspicion.due < cx.recorder.now)
         {
             self.raise_suspicion(cx);
         }

@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 
 use super::stream::Stream;
+use crate::base::time::Time;
 use crate::capture::transport::{Arrival, FlowKey, Paths, distance, names};
 use crate::capture::{Origin, Side, Upper, unreadable};
 use crate::event::PathId;
-use crate::time::Time;
 
 /// How many segments wait for one before them.
 const MAX_EARLY: usize = 256;

@@ -9,11 +9,11 @@ use etherparse::TcpHeaderSlice;
 
 use self::connection::{Connection, Early};
 use super::{Arrival, FlowKey, IDLE, Paths, names};
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::time::{Span, Time};
 use crate::capture::packet::Datagram;
 use crate::capture::{Side, Upper};
 use crate::event::Sink;
-use crate::time::{Span, Time};
 
 const MAX_CONNECTIONS: usize = 65_536;
 const MAX_STRANGERS: usize = 4096;

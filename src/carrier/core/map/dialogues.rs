@@ -4,12 +4,12 @@
 use smallvec::SmallVec;
 
 use crate::Direction;
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::time::Time;
 use crate::carrier::core::exchanges::{DISORDER, OPEN_LIFE};
 use crate::event::{Conversation, ConversationId};
 use crate::framing::ss7::sccp::Address;
 use crate::pdu::map::{Context, Operation};
-use crate::time::Time;
 
 const MAX_IDS: usize = 100_000;
 const MAX_NODES_WITH_ONE_ID: usize = 64;

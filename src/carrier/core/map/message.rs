@@ -1,6 +1,6 @@
 //! From a parsed TCAP message to the parts of an event.
 
-use crate::digits::Digits;
+use crate::base::digits::Digits;
 use crate::event::{Component, ComponentKind, Envelope, Place};
 use crate::pdu::map::{self, Context, Key, Message, codes, tag};
 use crate::pdu::observer::Faults;

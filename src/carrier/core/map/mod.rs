@@ -8,16 +8,16 @@ use self::dialogues::{Dialogue, Dialogues, TransactionId};
 use super::exchanges::OPEN_LIFE;
 use super::{Captured, Outlet, Sighting, by_initiator, outgoing};
 
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::digest::digest;
+use crate::base::spare::Spare;
 use crate::capture::write::Network;
 use crate::carrier::ss7::write::{point_code, unitdata};
 use crate::carrier::{CarrierReader, CarrierWriter, Context, Payload, Unwritable, Via};
-use crate::digest::digest;
 use crate::event::{self, Component, CoreMessage, Envelope, Event, Link, Role};
 use crate::framing::ss7::sccp::Address;
 use crate::pdu::map::{self, Message, Operation, tag};
 use crate::pdu::observer::Faults;
-use crate::spare::Spare;
 
 const MAX_LINKS: usize = 8192;
 const MAX_SEGMENTED: usize = 2560;

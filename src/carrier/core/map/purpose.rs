@@ -3,11 +3,11 @@
 use super::dialogues::{Dialogue, TransactionId};
 use super::{HLR, MSC, SGSN, Seen, VLR};
 use crate::Direction;
+use crate::base::digest::digest;
+use crate::base::spare::Spare;
 use crate::carrier::core::{Outlet, by_initiator, orient};
-use crate::digest::digest;
 use crate::event::{self, Carrier, Component, ComponentKind, Node, Role, roles};
 use crate::pdu::map::{self, Key, Message, Operation, codes, tag};
-use crate::spare::Spare;
 
 /// The dialogue that a message starts or is the first sign of, if that can be about SMS.
 pub(super) fn open(

@@ -11,13 +11,13 @@ use self::pairing::Unanswered;
 use self::state::{Pairing, State};
 use super::{Hop, MAX_SEGMENTED, MAX_SEGMENTED_SIZE, Passage, RELAY_TIME, Reset};
 use crate::Direction;
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::digest::digest;
+use crate::base::time::{Span, Time};
 use crate::capture::{Copies, Fragments, Origin, Piece, Side};
 use crate::carrier::{Context, Payload, Via};
-use crate::digest::digest;
 use crate::event::ConversationId;
 use crate::framing::ss7::sccp::{self, Step};
-use crate::time::{Span, Time};
 
 const MAX_REFERENCES: usize = 2 * 200_000;
 /// A reset looks at every reference. Past this many in all, it counts as a gap instead.

@@ -9,11 +9,11 @@ use arrayvec::ArrayVec;
 
 use super::state::{Pairing, State};
 use super::{Connections, Key, MAX_NODES, NodeId, Shared, nodes};
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::time::Span;
 use crate::capture::Side;
 use crate::carrier::ss7::Passage;
 use crate::framing::ss7::sccp::Step;
-use crate::time::Span;
 
 /// How long a CP-DATA on half a connection waits for an answer from the other half.
 const ANSWER_TIME: Span = Span::seconds(60);

@@ -1,13 +1,13 @@
 //! What is kept of one SCCP connection.
 
 use crate::Direction;
+use crate::base::digest::digest;
+use crate::base::time::Time;
 use crate::capture::{Origin, Side};
 use crate::carrier::ss7::{Connection, Hop, Passage, RELAY_TIME, Reset};
 use crate::carrier::{Payload, Session, Via};
-use crate::digest::digest;
 use crate::event::{Address, Carrier, ConversationId, Node, Role};
 use crate::framing::ss7::sccp::Step;
-use crate::time::Time;
 
 /// How it is known that the two references belong together.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! Called and calling party addresses (Q.713 3.4).
 
-use crate::digits::Digits;
+use crate::base::digits::Digits;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Address {

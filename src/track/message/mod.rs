@@ -15,7 +15,7 @@ use self::hops::Hops;
 use self::sighting::Sighting;
 use self::threads::Threads;
 use super::batch::{Batch, Entry, MAX_SPARE, Transfers};
-use super::ledger::{self, Outlet};
+use super::recorder::{self, Outlet};
 use super::{Finding, Record, Report, Settings, Summary, Transfer};
 use crate::event::Carrier;
 
@@ -46,7 +46,7 @@ impl Carriers {
     }
 }
 
-type Ledger<'r> = ledger::Ledger<Reporter<'r>>;
+type Recorder<'r> = recorder::Recorder<Reporter<'r>>;
 
 struct Reporter<'r> {
     report: &'r mut dyn Report,
@@ -70,7 +70,7 @@ impl Outlet for Reporter<'_> {
 
 /// Takes what the machines have decided, and gives all records to the report.
 pub(super) struct Join<'r> {
-    ledger: Ledger<'r>,
+    recorder: Recorder<'r>,
     carriers: Carriers,
     hops: Hops,
     threads: Threads,
@@ -79,7 +79,7 @@ pub(super) struct Join<'r> {
 impl<'r> Join<'r> {
     pub fn new(settings: Settings, report: &'r mut dyn Report) -> Self {
         Self {
-            ledger: Ledger::new(
+            recorder: Recorder::new(
                 settings,
                 Reporter {
                     report,
@@ -94,42 +94,42 @@ impl<'r> Join<'r> {
 
     /// Leaves the batch without entries.
     pub fn take(&mut self, batch: &mut Batch) {
-        self.ledger.out.spare = std::mem::take(&mut batch.spare);
+        self.recorder.out.spare = std::mem::take(&mut batch.spare);
         for entry in batch.drain() {
-            let ledger = &mut self.ledger;
+            let recorder = &mut self.recorder;
             match entry {
-                Entry::Begins(time) => ledger.out.report.begins(time),
-                Entry::Now(clock) => ledger.set_clock(clock),
-                Entry::ClockChange(frame) => ledger.note_clock_change(frame),
+                Entry::Begins(time) => recorder.out.report.begins(time),
+                Entry::Now(clock) => recorder.set_clock(clock),
+                Entry::ClockChange(frame) => recorder.note_clock_change(frame),
                 Entry::Settled => self.advance(),
                 Entry::FirstOn(carrier) => self.carriers.add(carrier),
-                Entry::Gap(path, frame) => ledger.note_gap(path, frame),
-                Entry::OverloadedUntil(time) => ledger.overloaded_until = time,
-                Entry::Finding(finding, open) => ledger.out.finding(&finding, open.as_deref()),
+                Entry::Gap(path, frame) => recorder.note_gap(path, frame),
+                Entry::OverloadedUntil(time) => recorder.overloaded_until = time,
+                Entry::Finding(finding, open) => recorder.out.finding(&finding, open.as_deref()),
                 Entry::Finished(transfer) => self.add(transfer),
                 Entry::End(summary) => self.finish(*summary),
             }
         }
-        batch.spare = std::mem::take(&mut self.ledger.out.spare);
+        batch.spare = std::mem::take(&mut self.recorder.out.spare);
     }
 
     pub fn report(&mut self) -> &mut dyn Report {
-        self.ledger.out.report
+        self.recorder.out.report
     }
 
     pub fn done(&self) -> bool {
-        self.ledger.out.report.done()
+        self.recorder.out.report.done()
     }
 
     fn add(&mut self, mut transfer: Box<Transfer>) {
-        let ledger = &mut self.ledger;
-        let mut sighting = self.hops.spare.boxed(Sighting::of(&transfer, ledger));
-        joints::judge_more_messages(&sighting, &mut transfer, ledger);
+        let recorder = &mut self.recorder;
+        let mut sighting = self.hops.spare.boxed(Sighting::of(&transfer, recorder));
+        joints::judge_more_messages(&sighting, &mut transfer, recorder);
         // A finding on a joint should reach the transfer before that is reported.
         if self.carriers.spans_both() {
             sighting.held = Some(transfer);
         } else {
-            ledger.out.transfer(transfer);
+            recorder.out.transfer(transfer);
         }
         self.hops.add(sighting, self.carriers);
         while self.hops.is_over_cap() {
@@ -140,10 +140,10 @@ impl<'r> Join<'r> {
     /// Closes what has waited long enough.
     #[inline]
     fn advance(&mut self) {
-        while self.hops.has_due(self.ledger.now) {
+        while self.hops.has_due(self.recorder.now) {
             self.join_earliest();
         }
-        self.threads.advance(&mut self.ledger);
+        self.threads.advance(&mut self.recorder);
     }
 
     #[cold]
@@ -151,14 +151,14 @@ impl<'r> Join<'r> {
         while !self.hops.is_empty() {
             self.join_earliest();
         }
-        self.threads.finish(&mut self.ledger);
-        summary.evicted.append(&mut self.ledger.summary.evicted);
+        self.threads.finish(&mut self.recorder);
+        summary.evicted.append(&mut self.recorder.summary.evicted);
         self.report().record(Record::Summary(&summary));
     }
 
     fn join_earliest(&mut self) {
-        if let Some(attempt) = &mut self.hops.take_earliest(self.carriers, &mut self.ledger) {
-            self.threads.add(attempt, self.carriers, &mut self.ledger);
+        if let Some(attempt) = &mut self.hops.take_earliest(self.carriers, &mut self.recorder) {
+            self.threads.add(attempt, self.carriers, &mut self.recorder);
         }
     }
 }

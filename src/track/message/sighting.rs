@@ -1,16 +1,16 @@
 //! What is kept of a finished transfer while it waits for its other legs.
 
-use super::Ledger;
+use super::Recorder;
 use super::hops::longest_leg;
 use crate::Direction;
-use crate::digest::digest;
-use crate::digits::Digits;
+use crate::base::digest::digest;
+use crate::base::digits::Digits;
+use crate::base::time::Time;
 use crate::event::{Carrier, Conversation};
 use crate::pdu::observer::Silent;
 use crate::pdu::tp::{self, Body, Container, Timestamp};
-use crate::time::Time;
-use crate::track::gist::Gist;
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
+use crate::track::tpdu_summary::TpduSummary;
 use crate::track::{CoreFacts, Kind, Leg, Outcome, Stamp, StepKind, Transfer};
 
 pub(super) struct Sighting {
@@ -19,7 +19,7 @@ pub(super) struct Sighting {
     pub due: Time,
     pub conversation: Conversation,
     pub tpdu: Box<[u8]>,
-    pub gist: Option<Gist>,
+    pub tpdu_summary: Option<TpduSummary>,
     pub reason: Option<String>,
     /// TI and reference, which stay the same from the radio to the serving node.
     pub transaction: Option<(u8, Option<u8>)>,
@@ -53,7 +53,7 @@ pub(super) struct Sighting {
 
 impl Sighting {
     #[inline(always)]
-    pub fn of(transfer: &Transfer, ledger: &mut Ledger) -> Self {
+    pub fn of(transfer: &Transfer, recorder: &mut Recorder) -> Self {
         let conversation = transfer.conversation;
         let (tpdu, report) = (
             transfer.octets(transfer.tpdu),
@@ -84,16 +84,18 @@ impl Sighting {
                 start: transfer.start,
                 end: transfer.end,
             },
-            due: ledger.steady(transfer.start) + longest_leg(ledger),
+            due: recorder.steady(transfer.start) + longest_leg(recorder),
             conversation,
             tpdu: if has_tpdu {
                 tpdu.into()
             } else {
                 Box::default()
             },
-            gist: transfer
-                .gist
-                .or_else(|| has_tpdu.then(|| Gist::read(tpdu, direction)).flatten()),
+            tpdu_summary: transfer.tpdu_summary.or_else(|| {
+                has_tpdu
+                    .then(|| TpduSummary::read(tpdu, direction))
+                    .flatten()
+            }),
             reason: transfer.reason.clone(),
             transaction: transfer.ti.map(|ti| (ti, transfer.rp_ref)),
             request: transfer.request,
@@ -101,7 +103,7 @@ impl Sighting {
             cut_off: last
                 .filter(|step| is_cut_off(step.kind))
                 .map(|step| step.at.time),
-            is_watched: conversation.two_way && !ledger.gap_after(conversation.path, first_frame),
+            is_watched: conversation.two_way && !recorder.gap_after(conversation.path, first_frame),
             was_repeated: transfer.retransmissions > 0,
             rp_cause: transfer.rp_cause,
             cp_cause: transfer.cp_cause,
@@ -164,10 +166,10 @@ impl Sighting {
         }
     }
 
-    pub fn raise(&mut self, claim: Claim, ledger: &mut Ledger) {
+    pub fn raise(&mut self, claim: Claim, recorder: &mut Recorder) {
         match &mut self.held {
-            Some(transfer) => ledger.raise(transfer, claim),
-            None => ledger.raise_apart(&self.conversation, Some(self.leg.id), claim),
+            Some(transfer) => recorder.raise(transfer, claim),
+            None => recorder.raise_apart(&self.conversation, Some(self.leg.id), claim),
         }
     }
 }

@@ -5,7 +5,7 @@ use super::invocation::{Answer, Invocation, Request, stamp};
 use super::{Network, reasons};
 use crate::event::{Component, ComponentKind};
 use crate::pdu::map::{Key, Operation, codes, time_of};
-use crate::track::ledger::{Claim, Ledger};
+use crate::track::recorder::{Claim, Recorder};
 use crate::{Rule, Severity};
 
 const NODE_INDICATORS: [Key; 4] = [
@@ -53,24 +53,24 @@ impl Dialogue {
         };
         if let Some(failure) = failure {
             invocation.transfer.reason = Some(failure.clone());
-            turn.ledger.raise(
+            turn.recorder.raise(
                 &mut invocation.transfer,
                 turn.claim(Rule::MAP_FAILED, failure),
             );
         }
         if let Some(claim) = self.unwanted(invocation, component, turn) {
-            turn.ledger
+            turn.recorder
                 .raise(&mut invocation.transfer, claim.blame(sender.blame));
         }
         if let Some(claim) = wrong_failure_cause(invocation.operation, answer) {
-            turn.ledger
+            turn.recorder
                 .raise(&mut invocation.transfer, claim.blame(sender.blame));
         }
         if self.is_map()
             && invocation.operation == Operation::Routing
             && let Some(claim) = contradictory_route(answer)
         {
-            turn.ledger
+            turn.recorder
                 .raise(&mut invocation.transfer, claim.blame(sender.blame));
         }
     }
@@ -102,14 +102,14 @@ impl Dialogue {
         };
         let claims = [
             self.error_not_allowed(invocation, request, answer),
-            self.late(invocation, request, answer, turn.ledger),
+            self.late(invocation, request, answer, turn.recorder),
             retransmission_time(request, answer),
             not_offered(request, answer).filter(|_| self.is_map()),
         ];
         if claims.iter().any(Option::is_some) {
             let blame = self.party(!invocation.by_initiator).blame;
             for claim in claims.into_iter().flatten() {
-                turn.ledger
+                turn.recorder
                     .raise(&mut invocation.transfer, claim.blame(blame));
             }
         }
@@ -158,11 +158,11 @@ impl Dialogue {
         invocation: &Invocation,
         request: &Request,
         answer: &Answer,
-        ledger: &mut Ledger,
+        recorder: &mut Recorder,
     ) -> Option<Claim> {
-        let (took, timer) = (ledger.now - invocation.since, invocation.timer());
-        let slack = ledger.settings.limits.slack;
-        if took <= timer.lower + slack || !self.is_whole_since(request.at.frame, ledger) {
+        let (took, timer) = (recorder.now - invocation.since, invocation.timer());
+        let slack = recorder.settings.limits.slack;
+        if took <= timer.lower + slack || !self.is_whole_since(request.at.frame, recorder) {
             return None;
         }
         let (severity, verdict) = if took > timer.upper + slack {
@@ -213,7 +213,7 @@ impl Dialogue {
                     limit,
                 },
             )) => {
-                let took = turn.ledger.now - since;
+                let took = turn.recorder.now - since;
                 let text = format!(
                     "{sender} answered {request} after {took}, long past the limit of {limit}"
                 );
@@ -222,7 +222,7 @@ impl Dialogue {
                     turn.claim(Rule::MAP_LATE_ANSWER, text).blame(sender.blame),
                 )
             }
-            _ if !self.is_whole(turn.ledger) => return,
+            _ if !self.is_whole(turn.recorder) => return,
             Some((request, Fate::NeverAnswered)) => (
                 None,
                 unmatched(format!("{sender} answered {request}, which has no answer")),
@@ -243,9 +243,11 @@ impl Dialogue {
         match self.open.last_mut().filter(|_| transfer.is_none()) {
             Some(invocation) => {
                 invocation.add_step(turn.step(name), turn.event, turn.message);
-                turn.ledger.raise(&mut invocation.transfer, claim);
+                turn.recorder.raise(&mut invocation.transfer, claim);
             }
-            None => turn.ledger.raise_apart(&self.conversation, transfer, claim),
+            None => turn
+                .recorder
+                .raise_apart(&self.conversation, transfer, claim),
         }
     }
 
@@ -254,20 +256,20 @@ impl Dialogue {
         &self,
         invocation: &mut Invocation,
         network: &mut Network,
-        ledger: &mut Ledger,
+        recorder: &mut Recorder,
     ) {
         let Some(answer) = invocation.answer else {
             return;
         };
         if !self.has_heard_initiator {
-            network.links.hear_stray(self.link.reverse(), ledger.now);
+            network.links.hear_stray(self.link.reverse(), recorder.now);
         }
         let would_be_seen = match self.is_map() {
-            true => self.is_whole(ledger),
+            true => self.is_whole(recorder),
             false => {
                 self.conversation.from_start
                     && self.conversation.two_way
-                    && self.is_whole_since(0, ledger)
+                    && self.is_whole_since(0, recorder)
             }
         };
         if would_be_seen {
@@ -277,7 +279,7 @@ impl Dialogue {
                 answer.name
             );
             let claim = Claim::new(Rule::MAP_UNMATCHED_ANSWER, answer.at, text).blame(sender.blame);
-            ledger.raise(&mut invocation.transfer, claim);
+            recorder.raise(&mut invocation.transfer, claim);
         }
     }
 }

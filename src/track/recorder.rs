@@ -3,9 +3,9 @@
 use super::batch::{Batch, Entry, Transfers};
 use super::clock::Clock;
 use super::{Blame, Finding, Kind, Settings, Stamp, Summary, Transfer};
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::time::{Span, Time};
 use crate::event::{Conversation, PathId};
-use crate::time::{Span, Time};
 use crate::{Rule, Severity};
 
 const MAX_PATHS_WITH_GAPS: usize = 65_536;
@@ -94,7 +94,7 @@ pub(super) trait Outlet {
 }
 
 /// The machines have one, and the joining of legs another, which follows its clock and its gaps.
-pub(super) struct Ledger<O = Batch> {
+pub(super) struct Recorder<O = Batch> {
     pub settings: Settings,
     /// The steady clock, which never steps back.
     pub now: Time,
@@ -119,7 +119,7 @@ pub(super) struct Ledger<O = Batch> {
     gaps: Table<PathId, (u64, Time)>,
 }
 
-impl<O: Outlet> Ledger<O> {
+impl<O: Outlet> Recorder<O> {
     pub fn new(settings: Settings, out: O) -> Self {
         Self {
             settings,
@@ -139,7 +139,7 @@ impl<O: Outlet> Ledger<O> {
         }
     }
 
-    /// Follows the clock of another ledger.
+    /// Follows the clock of another recorder.
     pub fn set_clock(&mut self, clock: Clock) {
         (self.clock, self.now) = (clock, clock.now());
     }
@@ -227,7 +227,7 @@ impl<O: Outlet> Ledger<O> {
     }
 }
 
-impl Ledger {
+impl Recorder {
     /// Returns whether it has told the joining of legs the time.
     #[inline]
     pub fn count_frame(&mut self, number: u64, time: Time) -> bool {

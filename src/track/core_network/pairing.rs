@@ -79,19 +79,19 @@ impl Dialogue {
         if invocation.request.is_some() {
             self.answered(&mut invocation, turn);
         }
-        invocation.since = turn.ledger.now;
+        invocation.since = turn.recorder.now;
         // informServiceCentre may follow a routing answer, and a request its early answer.
         if invocation.operation == Operation::Routing || invocation.request.is_none() {
             self.open.push(invocation);
         } else {
-            self.conclude(invocation, turn.network, turn.ledger);
+            self.conclude(invocation, turn.network, turn.recorder);
         }
     }
 
     /// Both halves of an operation are known.
     pub fn answered(&mut self, invocation: &mut Invocation, turn: &mut Turn<'_>) {
         self.judge_pair(invocation, turn);
-        turn.network.answered(self, invocation, turn.ledger);
+        turn.network.answered(self, invocation, turn.recorder);
         let (Some(request), Some(answer)) = (&invocation.request, &invocation.answer) else {
             return;
         };
@@ -118,7 +118,7 @@ impl Dialogue {
         let expects_more = answer.is_success && request.parameters.has(Key::MoreMessages);
         self.pause = Some(Pause {
             at: answer.at,
-            since: turn.ledger.now,
+            since: turn.recorder.now,
             transfer,
             name,
             expects_more,

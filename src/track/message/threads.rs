@@ -7,21 +7,21 @@ use arrayvec::ArrayVec;
 use foldhash::HashMap;
 
 use super::Carriers;
-use super::Ledger;
+use super::Recorder;
 use super::attempt::Attempt;
 use super::hops::longest_leg;
 use super::open::{Open, ThreadId};
 use super::thread::Thread;
 use crate::Rule;
-use crate::bounded::Table;
-use crate::digest::digest;
-use crate::digits::Digits;
+use crate::base::bounded::Table;
+use crate::base::digest::digest;
+use crate::base::digits::Digits;
+use crate::base::time::{Span, Time};
 use crate::event::Carrier;
-use crate::time::{Span, Time};
 use crate::track::deadlines::Deadlines;
-use crate::track::gist::{Gist, Purpose, party_of};
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
 use crate::track::subscriber::Identity;
+use crate::track::tpdu_summary::{Purpose, TpduSummary, party_of};
 use crate::track::{Blame, Kind, Leg, Outcome};
 
 const MAX_THREADS: usize = 16_384;
@@ -31,7 +31,7 @@ const MAX_LEGS: usize = 2048;
 const FIRST_SWEEP: usize = 1024;
 const ROUTING_VALIDITY: Span = Span::seconds(60);
 
-/// The evidence that finds a message. Numbers are as [`Gist::party`] gives them.
+/// The evidence that finds a message. Numbers are as [`TpduSummary::party`] gives them.
 #[derive(Hash)]
 enum Clue {
     Retry(Identity, u64),
@@ -79,20 +79,21 @@ impl Default for Threads {
 }
 
 impl Threads {
-    pub fn add(&mut self, attempt: &mut Attempt, carriers: Carriers, ledger: &mut Ledger) {
-        self.expire(ledger.steady(attempt.start), ledger);
-        self.window_ends = ledger.steady(attempt.verdict.end) + ledger.settings.join_window;
-        match (attempt.kind, attempt.gist) {
-            (Kind::Mt, Some(gist)) if gist.purpose == Purpose::StatusReport => {
-                let clue = Clue::StatusReport(attempt.identity(), gist.mr, gist.party);
+    pub fn add(&mut self, attempt: &mut Attempt, carriers: Carriers, recorder: &mut Recorder) {
+        self.expire(recorder.steady(attempt.start), recorder);
+        self.window_ends = recorder.steady(attempt.verdict.end) + recorder.settings.join_window;
+        match (attempt.kind, attempt.tpdu_summary) {
+            (Kind::Mt, Some(tpdu_summary)) if tpdu_summary.purpose == Purpose::StatusReport => {
+                let clue =
+                    Clue::StatusReport(attempt.identity(), tpdu_summary.mr, tpdu_summary.party);
                 match self.find(&clue, |_| true) {
-                    Some(id) => self.extend(id, ledger, |thread| {
-                        thread.add_status_report(attempt, &gist)
+                    Some(id) => self.extend(id, recorder, |thread| {
+                        thread.add_status_report(attempt, &tpdu_summary)
                     }),
-                    None => self.add_transmission(attempt, carriers, ledger),
+                    None => self.add_transmission(attempt, carriers, recorder),
                 }
             }
-            (Kind::Mo | Kind::Mt, _) => self.add_transmission(attempt, carriers, ledger),
+            (Kind::Mo | Kind::Mt, _) => self.add_transmission(attempt, carriers, recorder),
             (Kind::Routing, _) if attempt.verdict.outcome == Outcome::Acked => {
                 if let Some(imsi) = attempt.conversation.imsi {
                     self.routed.insert(imsi, attempt.start, attempt.legs[0]);
@@ -105,7 +106,7 @@ impl Threads {
                 if let Some(id) =
                     recipient.and_then(|clue| self.find(&clue, |thread| !thread.is_delivered()))
                 {
-                    self.extend(id, ledger, |thread| match attempt.kind {
+                    self.extend(id, recorder, |thread| match attempt.kind {
                         Kind::Routing => thread.add_failed_routing(attempt),
                         _ => thread.add_legs(attempt),
                     });
@@ -115,13 +116,18 @@ impl Threads {
         }
     }
 
-    fn add_transmission(&mut self, attempt: &mut Attempt, carriers: Carriers, ledger: &mut Ledger) {
+    fn add_transmission(
+        &mut self,
+        attempt: &mut Attempt,
+        carriers: Carriers,
+        recorder: &mut Recorder,
+    ) {
         let found = attempt
-            .gist
-            .and_then(|gist| self.thread_of(attempt, &gist, ledger));
+            .tpdu_summary
+            .and_then(|tpdu_summary| self.thread_of(attempt, &tpdu_summary, recorder));
         let mut clues = ArrayVec::new();
-        if let Some(gist) = &attempt.gist {
-            leave_clues(attempt, gist, carriers, &mut clues);
+        if let Some(tpdu_summary) = &attempt.tpdu_summary {
+            leave_clues(attempt, tpdu_summary, carriers, &mut clues);
         }
         if attempt.kind == Kind::Mt && carriers.core != 0 {
             let routing = attempt
@@ -133,26 +139,31 @@ impl Threads {
         if found.is_none() && clues.is_empty() {
             let mut thread = Thread::default();
             thread.add(attempt);
-            return thread.report(ledger);
+            return thread.report(recorder);
         }
         let id = found.unwrap_or_else(|| self.open.add());
         clues.iter().for_each(|clue| self.register(clue, id));
         if self.clues.len() >= self.sweep_at {
             self.sweep_clues();
         }
-        self.extend(id, ledger, |thread| thread.add(attempt));
+        self.extend(id, recorder, |thread| thread.add(attempt));
         if !attempt.awaits_core
             && self
                 .open
                 .get(id)
                 .is_some_and(|thread| thread.is_delivered())
         {
-            self.close(id, ledger);
+            self.close(id, recorder);
         }
     }
 
-    fn thread_of(&self, attempt: &Attempt, gist: &Gist, ledger: &mut Ledger) -> Option<ThreadId> {
-        let number = gist.concatenation.map_or(1, |parts| parts.part);
+    fn thread_of(
+        &self,
+        attempt: &Attempt,
+        tpdu_summary: &TpduSummary,
+        recorder: &mut Recorder,
+    ) -> Option<ThreadId> {
+        let number = tpdu_summary.concatenation.map_or(1, |parts| parts.part);
         let is_open = |thread: &Thread| {
             let earlier = thread
                 .part(number)
@@ -161,31 +172,36 @@ impl Threads {
                 earlier.outcome != Outcome::Acked || attempt.start <= earlier.end
             })
         };
-        self.find(&retry_clue(attempt, gist), is_open)
-            .or_else(|| self.submit_of(attempt, gist, number))
-            .or_else(|| self.earlier_parts(attempt, gist, ledger))
+        self.find(&retry_clue(attempt, tpdu_summary), is_open)
+            .or_else(|| self.submit_of(attempt, tpdu_summary, number))
+            .or_else(|| self.earlier_parts(attempt, tpdu_summary, recorder))
     }
 
-    fn submit_of(&self, attempt: &Attempt, gist: &Gist, number: u8) -> Option<ThreadId> {
-        let timestamp = gist
+    fn submit_of(
+        &self,
+        attempt: &Attempt,
+        tpdu_summary: &TpduSummary,
+        number: u8,
+    ) -> Option<ThreadId> {
+        let timestamp = tpdu_summary
             .timestamp
-            .filter(|_| gist.purpose == Purpose::Deliver)?;
-        let (from, to) = (Some(gist.party), attempt.number().map(party_of));
+            .filter(|_| tpdu_summary.purpose == Purpose::Deliver)?;
+        let (from, to) = (Some(tpdu_summary.party), attempt.number().map(party_of));
         let fits = |thread: &Thread| {
             let agrees = |known: Option<u64>, seen: Option<u64>| {
                 known.zip(seen).is_none_or(|(known, seen)| known == seen)
             };
             thread
                 .part(number)
-                .is_some_and(|part| part.data == gist.data && part.deliver.is_none())
+                .is_some_and(|part| part.data == tpdu_summary.data && part.deliver.is_none())
                 && agrees(thread.parties[0], from)
                 && agrees(thread.parties[1], to)
         };
         let clues = [
-            to.map(|_| Clue::Submitted(gist.data, from, to)),
-            Some(Clue::Submitted(gist.data, from, None)),
-            Some(Clue::Accepted(gist.data, timestamp.0)),
-            to.map(|_| Clue::Submitted(gist.data, None, to)),
+            to.map(|_| Clue::Submitted(tpdu_summary.data, from, to)),
+            Some(Clue::Submitted(tpdu_summary.data, from, None)),
+            Some(Clue::Accepted(tpdu_summary.data, timestamp.0)),
+            to.map(|_| Clue::Submitted(tpdu_summary.data, None, to)),
         ];
         clues
             .iter()
@@ -196,16 +212,16 @@ impl Threads {
     fn earlier_parts(
         &self,
         attempt: &Attempt,
-        gist: &Gist,
-        ledger: &mut Ledger,
+        tpdu_summary: &TpduSummary,
+        recorder: &mut Recorder,
     ) -> Option<ThreadId> {
-        let parts = gist.concatenation?;
+        let parts = tpdu_summary.concatenation?;
         let lacks_it = |thread: &Thread| {
-            thread
-                .part(parts.part)
-                .is_none_or(|part| part.data == gist.data && part.stage(attempt.kind).is_none())
+            thread.part(parts.part).is_none_or(|part| {
+                part.data == tpdu_summary.data && part.stage(attempt.kind).is_none()
+            })
         };
-        let id = self.find(&parts_clue(attempt, gist)?, lacks_it)?;
+        let id = self.find(&parts_clue(attempt, tpdu_summary)?, lacks_it)?;
         let thread = self.open.get(id)?;
         if thread.total == parts.total {
             return Some(id);
@@ -226,7 +242,7 @@ impl Threads {
             let claim = Claim::new(Rule::TP_BAD_CONCATENATION, at, message)
                 .blame(blame)
                 .expected("the same total in every part");
-            ledger.raise_apart(&attempt.conversation, Some(attempt.legs[0].id), claim);
+            recorder.raise_apart(&attempt.conversation, Some(attempt.legs[0].id), claim);
         }
         None
     }
@@ -276,7 +292,7 @@ impl Threads {
         self.sweep_at = (self.clues.len() * 4 / 3).max(FIRST_SWEEP);
     }
 
-    fn extend(&mut self, id: ThreadId, ledger: &mut Ledger, work: impl FnOnce(&mut Thread)) {
+    fn extend(&mut self, id: ThreadId, recorder: &mut Recorder, work: impl FnOnce(&mut Thread)) {
         let Some(thread) = self.open.get_mut(id) else {
             return;
         };
@@ -286,94 +302,103 @@ impl Threads {
         work(thread);
         thread.expires = thread.expires.max(self.window_ends);
         if thread.legs.len() >= MAX_LEGS {
-            self.close(id, ledger);
+            self.close(id, recorder);
         }
         while self.open.len() > MAX_THREADS
             && let Some((_, oldest)) = self.expiries.pop()
         {
             if let Some(thread) = self.open.get_mut(oldest) {
-                ledger.evicted("waiting-messages", 1);
+                recorder.evicted("waiting-messages", 1);
                 thread.stop_expecting_parts();
-                self.close(oldest, ledger);
+                self.close(oldest, recorder);
             }
         }
         let open = &self.open;
         self.expiries.prune(open.len(), |_, &id| open.contains(id));
     }
 
-    fn close(&mut self, id: ThreadId, ledger: &mut Ledger) {
-        self.open.remove(id, |thread| thread.report(ledger));
+    fn close(&mut self, id: ThreadId, recorder: &mut Recorder) {
+        self.open.remove(id, |thread| thread.report(recorder));
     }
 
     #[inline]
-    pub fn advance(&mut self, ledger: &mut Ledger) {
+    pub fn advance(&mut self, recorder: &mut Recorder) {
         // An attempt that started within a window may still be gathering its legs.
-        if self.expiries.has_due(ledger.now) {
-            self.expire(ledger.now - longest_leg(ledger), ledger);
+        if self.expiries.has_due(recorder.now) {
+            self.expire(recorder.now - longest_leg(recorder), recorder);
         }
     }
 
-    fn expire(&mut self, until: Time, ledger: &mut Ledger) {
+    fn expire(&mut self, until: Time, recorder: &mut Recorder) {
         while let Some((_, id)) = self.expiries.pop_due(until) {
             match self.open.get(id) {
                 Some(thread) if thread.expires >= until => self.expiries.add(thread.expires, id),
-                _ => self.close(id, ledger),
+                _ => self.close(id, recorder),
             }
         }
     }
 
-    pub fn finish(&mut self, ledger: &mut Ledger) {
+    pub fn finish(&mut self, recorder: &mut Recorder) {
         while let Some((_, id)) = self.expiries.pop() {
-            self.close(id, ledger);
+            self.close(id, recorder);
         }
     }
 }
 
-fn retry_clue(attempt: &Attempt, gist: &Gist) -> Clue {
-    Clue::Retry(attempt.identity(), gist.delivery())
+fn retry_clue(attempt: &Attempt, tpdu_summary: &TpduSummary) -> Clue {
+    Clue::Retry(attempt.identity(), tpdu_summary.delivery())
 }
 
-fn parts_clue(attempt: &Attempt, gist: &Gist) -> Option<Clue> {
-    let parts = gist.concatenation.filter(|parts| parts.total > 1)?;
+fn parts_clue(attempt: &Attempt, tpdu_summary: &TpduSummary) -> Option<Clue> {
+    let parts = tpdu_summary.concatenation.filter(|parts| parts.total > 1)?;
     let identity =
         Some(attempt.identity()).filter(|identity| !matches!(identity, Identity::Connection(_)));
     Some(Clue::Parts(
         identity,
-        gist.purpose,
-        gist.party,
+        tpdu_summary.purpose,
+        tpdu_summary.party,
         parts.reference,
     ))
 }
 
 /// What a later attempt could find this one's message by.
-fn leave_clues(attempt: &Attempt, gist: &Gist, carriers: Carriers, clues: &mut ArrayVec<Clue, 8>) {
+fn leave_clues(
+    attempt: &Attempt,
+    tpdu_summary: &TpduSummary,
+    carriers: Carriers,
+    clues: &mut ArrayVec<Clue, 8>,
+) {
     let outcome = attempt.verdict.outcome;
     if outcome != Outcome::Acked || attempt.awaits_core {
-        clues.push(retry_clue(attempt, gist));
+        clues.push(retry_clue(attempt, tpdu_summary));
     }
-    clues.extend(parts_clue(attempt, gist));
-    if gist.wants_report && outcome != Outcome::Rejected {
-        clues.push(Clue::StatusReport(attempt.identity(), gist.mr, gist.party));
+    clues.extend(parts_clue(attempt, tpdu_summary));
+    if tpdu_summary.wants_report && outcome != Outcome::Rejected {
+        clues.push(Clue::StatusReport(
+            attempt.identity(),
+            tpdu_summary.mr,
+            tpdu_summary.party,
+        ));
     }
     let own = attempt.number().map(party_of);
-    if gist.purpose == Purpose::Submit && outcome != Outcome::Rejected {
-        let to = Some(gist.party);
+    if tpdu_summary.purpose == Purpose::Submit && outcome != Outcome::Rejected {
+        let to = Some(tpdu_summary.party);
         // Only these carriers tell the number of the phone that a message is delivered to.
         if carriers.core != 0 || own.is_some() || attempt.conversation.carrier == Carrier::Script {
-            clues.push(Clue::Submitted(gist.data, None, to));
+            clues.push(Clue::Submitted(tpdu_summary.data, None, to));
         }
         if own.is_some() {
             clues.extend([
-                Clue::Submitted(gist.data, own, to),
-                Clue::Submitted(gist.data, own, None),
+                Clue::Submitted(tpdu_summary.data, own, to),
+                Clue::Submitted(tpdu_summary.data, own, None),
             ]);
         }
         clues.extend(
             attempt
                 .accepted_at
-                .map(|timestamp| Clue::Accepted(gist.data, timestamp.0)),
+                .map(|timestamp| Clue::Accepted(tpdu_summary.data, timestamp.0)),
         );
-        clues.extend((carriers.core != 0).then_some(Clue::Waiting(gist.party)));
+        clues.extend((carriers.core != 0).then_some(Clue::Waiting(tpdu_summary.party)));
     } else if attempt.kind == Kind::Mt && outcome != Outcome::Acked && carriers.core != 0 {
         clues.extend(own.map(Clue::Waiting));
     }

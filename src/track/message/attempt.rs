@@ -4,12 +4,12 @@ use smallvec::SmallVec;
 
 use super::hops::Legs;
 use super::sighting::Sighting;
-use crate::digits::Digits;
+use crate::base::digits::Digits;
+use crate::base::time::Time;
 use crate::event::Conversation;
 use crate::pdu::tp::Timestamp;
-use crate::time::Time;
-use crate::track::gist::Gist;
 use crate::track::subscriber::Identity;
+use crate::track::tpdu_summary::TpduSummary;
 use crate::track::{Kind, Leg, Outcome, Stamp};
 
 /// How far an attempt got.
@@ -40,7 +40,7 @@ pub(super) struct Attempt {
     pub conversation: Conversation,
     pub request: Option<Stamp>,
     pub tpdu: Box<[u8]>,
-    pub gist: Option<Gist>,
+    pub tpdu_summary: Option<TpduSummary>,
     pub accepted_at: Option<Timestamp>,
     /// Its leg in the core may still be open.
     pub awaits_core: bool,
@@ -75,7 +75,7 @@ impl Attempt {
             kind,
             start: first.leg.start,
             request: first.request,
-            gist: first.gist,
+            tpdu_summary: first.tpdu_summary,
             conversation,
             legs: match legs.as_slice() {
                 [only] => SmallVec::from_buf([only.leg]),

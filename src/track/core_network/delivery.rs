@@ -7,13 +7,13 @@ use super::invocation::{Answer, Invocation, Request};
 use super::outcomes::{ABSENT, Attempts, MEMORY_EXCEEDED, SUCCESS, contradiction, outcome_of};
 use super::waiting::WaitingData;
 use crate::Rule;
-use crate::bounded::Table;
-use crate::digits::Digits;
+use crate::base::bounded::Table;
+use crate::base::digits::Digits;
+use crate::base::time::{Span, Time};
 use crate::event::{Address, Conversation, Domain, PathId, Role};
 use crate::pdu::map::{Key, Operation};
-use crate::time::{Span, Time};
 use crate::track::deadlines::Deadlines;
-use crate::track::ledger::{Claim, Ledger};
+use crate::track::recorder::{Claim, Recorder};
 use crate::track::{Blame, Stamp};
 
 const MAX_SUBSCRIBERS: usize = 28_000;
@@ -88,9 +88,9 @@ impl Network {
         &mut self,
         dialogue: &Dialogue,
         invocation: &mut Invocation,
-        ledger: &mut Ledger,
+        recorder: &mut Recorder,
     ) {
-        let (Some(request), now) = (invocation.request, ledger.now) else {
+        let (Some(request), now) = (invocation.request, recorder.now) else {
             return;
         };
         let known = &mut invocation.transfer.conversation;
@@ -101,43 +101,48 @@ impl Network {
         match invocation.operation {
             Operation::Mt => self
                 .deliveries
-                .attempt(dialogue, invocation, &request, ledger),
+                .attempt(dialogue, invocation, &request, recorder),
             Operation::Report => self
                 .deliveries
-                .report(dialogue, invocation, &request, ledger),
+                .report(dialogue, invocation, &request, recorder),
             _ => {}
         }
         self.waiting
-            .requested(dialogue, invocation, &request, ledger);
+            .requested(dialogue, invocation, &request, recorder);
     }
 
-    pub fn answered(&mut self, dialogue: &Dialogue, invocation: &Invocation, ledger: &mut Ledger) {
+    pub fn answered(
+        &mut self,
+        dialogue: &Dialogue,
+        invocation: &Invocation,
+        recorder: &mut Recorder,
+    ) {
         let (Some(request), Some(answer)) = (&invocation.request, &invocation.answer) else {
             return;
         };
         match invocation.operation {
             Operation::Routing => self
                 .deliveries
-                .routed(dialogue, request, answer, ledger.now),
+                .routed(dialogue, request, answer, recorder.now),
             Operation::Mt => self.deliveries.attempted(
                 dialogue,
                 invocation,
                 answer,
                 &mut self.waiting,
-                ledger.now,
+                recorder.now,
             ),
             _ => {}
         }
         self.waiting
-            .answered(dialogue, invocation, request, answer, ledger.now);
+            .answered(dialogue, invocation, request, answer, recorder.now);
     }
 
     /// An operation has ended without an answer.
-    pub fn released(&mut self, invocation: &Invocation, ledger: &mut Ledger) {
+    pub fn released(&mut self, invocation: &Invocation, recorder: &mut Recorder) {
         let transfer = &invocation.transfer;
         if invocation.operation == Operation::Mt
             && invocation.request.is_some()
-            && let Some(delivery) = self.deliveries.of(&transfer.conversation, ledger.now)
+            && let Some(delivery) = self.deliveries.of(&transfer.conversation, recorder.now)
         {
             delivery.open_attempts = delivery.open_attempts.saturating_sub(1);
             delivery.attempts[2].outcomes = u8::MAX;
@@ -274,9 +279,9 @@ impl Deliveries {
         dialogue: &Dialogue,
         invocation: &mut Invocation,
         request: &Request,
-        ledger: &mut Ledger,
+        recorder: &mut Recorder,
     ) {
-        let (transfer, now) = (&mut invocation.transfer, ledger.now);
+        let (transfer, now) = (&mut invocation.transfer, recorder.now);
         let Some(delivery) = self.of(&transfer.conversation, now) else {
             return;
         };
@@ -293,7 +298,7 @@ impl Deliveries {
             && route.service_centre == transfer.service_centre;
         if !is_ours
             || Some(route.imsi) != transfer.conversation.imsi
-            || ledger.gap_after(route.path, route.frame)
+            || recorder.gap_after(route.path, route.frame)
         {
             return;
         }
@@ -321,7 +326,7 @@ impl Deliveries {
             _ => None,
         };
         if let Some(claim) = claim {
-            ledger.raise(transfer, claim.blame(Blame::Gateway));
+            recorder.raise(transfer, claim.blame(Blame::Gateway));
         }
     }
 
@@ -392,10 +397,10 @@ impl Deliveries {
         dialogue: &Dialogue,
         invocation: &mut Invocation,
         request: &Request,
-        ledger: &mut Ledger,
+        recorder: &mut Recorder,
     ) {
         let transfer = &mut invocation.transfer;
-        let Some(delivery) = self.of(&transfer.conversation, ledger.now) else {
+        let Some(delivery) = self.of(&transfer.conversation, recorder.now) else {
             return;
         };
         delivery.owed_report = None;
@@ -403,7 +408,7 @@ impl Deliveries {
         transfer.conversation.imsi.get_or_insert(route.imsi);
         let is_comparable = dialogue.is_map()
             && delivery.open_attempts == 0
-            && ledger.summary.gaps == 0
+            && recorder.summary.gaps == 0
             && route.service_centre == transfer.service_centre;
         let has_two_nodes = route.nodes[0].is_none() || route.nodes[1].is_some();
         if is_comparable
@@ -411,15 +416,15 @@ impl Deliveries {
         {
             let claim =
                 Claim::new(Rule::MAP_REPORT_MISMATCH, request.at, text).blame(Blame::Gateway);
-            ledger.raise(
+            recorder.raise(
                 transfer,
                 claim.expected("the outcome, domain and diagnostic of the attempt"),
             );
         }
     }
 
-    pub fn advance(&mut self, ledger: &mut Ledger) {
-        while let Some((due, msisdn)) = self.deadlines.pop_due(ledger.now) {
+    pub fn advance(&mut self, recorder: &mut Recorder) {
+        while let Some((due, msisdn)) = self.deadlines.pop_due(recorder.now) {
             // An attempt that is still open sets a new deadline when it is answered.
             let is_due = |delivery: &&mut Delivery| {
                 delivery.owes_report_at(due) && delivery.open_attempts == 0
@@ -430,8 +435,8 @@ impl Deliveries {
             let (Some(owed), Some(route)) = (delivery.owed_report.take(), &delivery.route) else {
                 continue;
             };
-            if ledger.gap_after(route.path, route.frame)
-                || ledger.gap_after(owed.conversation.path, owed.at.frame)
+            if recorder.gap_after(route.path, route.frame)
+                || recorder.gap_after(owed.conversation.path, owed.at.frame)
             {
                 continue;
             }
@@ -441,7 +446,7 @@ impl Deliveries {
             );
             let claim = (Claim::new(Rule::MAP_REPORT_MISSING, owed.at, text).blame(Blame::Gateway))
                 .expected("reportSM-DeliveryStatus");
-            ledger.raise_apart(&owed.conversation, Some(owed.transfer), claim);
+            recorder.raise_apart(&owed.conversation, Some(owed.transfer), claim);
         }
     }
 

@@ -1,8 +1,8 @@
 //! What the rules across transfers need of a TPDU, small enough to keep.
 
 use crate::Direction;
-use crate::digest::digest;
-use crate::digits::Digits;
+use crate::base::digest::digest;
+use crate::base::digits::Digits;
 use crate::pdu::Address;
 use crate::pdu::observer::Silent;
 use crate::pdu::tp::{self, Body, Concatenation, Container, Timestamp, Tpdu};
@@ -19,7 +19,7 @@ pub(super) enum Purpose {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Gist {
+pub(super) struct TpduSummary {
     pub purpose: Purpose,
     /// TP-DA, TP-OA or TP-RA, comparable with [`party_of`] a number.
     pub party: u64,
@@ -34,7 +34,7 @@ pub(super) struct Gist {
     pub more_messages: bool,
 }
 
-impl Gist {
+impl TpduSummary {
     pub fn read(octets: &[u8], direction: Direction) -> Option<Self> {
         Self::of(&tp::parse(octets, direction, Container::RpData, &mut Silent).ok()?)
     }

@@ -8,13 +8,13 @@ use super::dialogue::Dialogue;
 use super::invocation::{Answer, Invocation, Request};
 use super::outcomes::{ABSENT, MEMORY_EXCEEDED, SUCCESS, reported};
 use crate::Rule;
-use crate::bounded::Table;
-use crate::digits::Digits;
+use crate::base::bounded::Table;
+use crate::base::digits::Digits;
+use crate::base::time::{Span, Time};
 use crate::event::{Carrier, Conversation, Domain, Role};
 use crate::pdu::map::{Key, Operation, Parameters, time_of, waiting_flags as flag};
-use crate::time::{Span, Time};
 use crate::track::deadlines::Deadlines;
-use crate::track::ledger::{Claim, Ledger};
+use crate::track::recorder::{Claim, Recorder};
 use crate::track::{Blame, Stamp, Transfer};
 
 const MAX_SUBSCRIBERS: usize = 14_000;
@@ -200,9 +200,9 @@ impl WaitingData {
         dialogue: &Dialogue,
         invocation: &mut Invocation,
         request: &Request,
-        ledger: &mut Ledger,
+        recorder: &mut Recorder,
     ) {
-        let (transfer, now) = (&mut invocation.transfer, ledger.now);
+        let (transfer, now) = (&mut invocation.transfer, recorder.now);
         let is_from_serving_node = dialogue.party(true).role != Role::Hlr;
         match (invocation.operation, transfer.conversation.imsi) {
             (Operation::Mt, Some(imsi)) => _ = self.retransmissions.remove(&imsi, now),
@@ -241,14 +241,14 @@ impl WaitingData {
                 if let Some((frame, at)) = record.present_while_full.take()
                     && dialogue.is_map()
                     && now - at < WAIT
-                    && ledger.summary.gaps == 0
+                    && recorder.summary.gaps == 0
                 {
                     let text = format!(
                         "the HLR alerts the centre after the phone showed up in frame {frame}, although frame {} showed the memory of \"{msisdn}\" to be full",
                         record.full_since
                     );
                     let claim = Claim::new(Rule::MAP_ALERT_WHILE_MEMORY_FULL, request.at, text);
-                    ledger.raise(
+                    recorder.raise(
                         transfer,
                         claim
                             .blame(Blame::Hlr)
@@ -412,16 +412,16 @@ impl WaitingData {
             });
     }
 
-    pub fn advance(&mut self, ledger: &mut Ledger) {
-        while let Some((due, awaited)) = self.deadlines.pop_due(ledger.now) {
+    pub fn advance(&mut self, recorder: &mut Recorder) {
+        while let Some((due, awaited)) = self.deadlines.pop_due(recorder.now) {
             let missed = match awaited {
                 Awaited::Alert { msisdn } => self.missed_alert(msisdn, due),
                 Awaited::Retransmission { imsi } => self.missed_retransmission(imsi, due),
             };
             if let Some((owed, claim)) = missed
-                && !ledger.gap_after(owed.conversation.path, owed.at.frame)
+                && !recorder.gap_after(owed.conversation.path, owed.at.frame)
             {
-                ledger.raise_apart(&owed.conversation, Some(owed.transfer), claim);
+                recorder.raise_apart(&owed.conversation, Some(owed.transfer), claim);
             }
         }
     }

@@ -1,7 +1,7 @@
 //! The time at the start of a line.
 
 use super::line::{Refusal, quoted};
-use crate::time::{Span, Time};
+use crate::base::time::{Span, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum When {

@@ -8,8 +8,8 @@ use crate::pdu::map::Operation;
 use crate::pdu::observer::Faults;
 use crate::pdu::tp::{self, Container};
 use crate::track::Blame;
-use crate::track::gist::Gist;
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
+use crate::track::tpdu_summary::TpduSummary;
 
 pub(super) fn judge(
     invocation: &mut Invocation,
@@ -36,7 +36,7 @@ pub(super) fn judge(
     let at = stamp(turn.event);
     let mut observer = Faults::new(|fault, text| {
         let claim = Claim::new(fault.rule, at, text.to_string()).severity(fault.severity);
-        turn.ledger
+        turn.recorder
             .raise(&mut invocation.transfer, claim.blame(author));
     });
     let parsed = tp::parse(tpdu, direction, container, &mut observer);
@@ -44,6 +44,6 @@ pub(super) fn judge(
         && kind == ComponentKind::Invoke
         && matches!(invocation.operation, Operation::Mo | Operation::Mt)
     {
-        invocation.transfer.gist = Gist::of(tpdu);
+        invocation.transfer.tpdu_summary = TpduSummary::of(tpdu);
     }
 }

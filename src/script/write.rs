@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use super::line::{MAX_NODE_NUMBER, NODES};
 use super::stage::{IDLE, Subscriber};
 use crate::Direction;
-use crate::bounded::Table;
-use crate::digits::Digits;
+use crate::base::bounded::Table;
+use crate::base::digits::Digits;
+use crate::base::time::{Span, Time};
 use crate::event::{Conversation, ConversationId, Domain, Event, Node, Role, Sapi, What};
-use crate::time::{Span, Time};
 
 const MAX_OPEN: usize = 2_000_000;
 

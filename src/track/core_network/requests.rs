@@ -4,14 +4,14 @@ use super::dialogue::{Dialogue, MtSeries, Turn};
 use super::invocation::{Invocation, stamp};
 use crate::event::{Component, Envelope, Role};
 use crate::pdu::map::{Context, Key, Operation, Parameters};
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
 use crate::{Rule, Severity};
 
 impl Dialogue {
     /// Raises a finding against the sender of this message.
     pub fn fault(&self, invocation: &mut Invocation, claim: Claim, turn: &mut Turn<'_>) {
         let sender = self.party(turn.message.from_initiator);
-        turn.ledger
+        turn.recorder
             .raise(&mut invocation.transfer, claim.blame(sender.blame));
     }
 
@@ -43,7 +43,7 @@ impl Dialogue {
         };
         let claim = claim.blame(sender.blame);
         match self.open.last_mut() {
-            Some(invocation) => turn.ledger.raise(&mut invocation.transfer, claim),
+            Some(invocation) => turn.recorder.raise(&mut invocation.transfer, claim),
             None if message
                 .components
                 .iter()
@@ -51,7 +51,7 @@ impl Dialogue {
             {
                 self.pending = Some(claim)
             }
-            None => turn.ledger.raise_apart(&self.conversation, None, claim),
+            None => turn.recorder.raise_apart(&self.conversation, None, claim),
         }
     }
 
@@ -63,7 +63,7 @@ impl Dialogue {
         turn: &mut Turn<'_>,
     ) {
         if let Some(claim) = self.pending.take() {
-            turn.ledger.raise(&mut invocation.transfer, claim);
+            turn.recorder.raise(&mut invocation.transfer, claim);
         }
         // The fields of an operation from another version are that same fault again.
         let is_misplaced = (invocation.transfer.findings.iter())
@@ -223,7 +223,7 @@ impl Dialogue {
     }
 
     fn first_addresses(&self, fields: &Parameters, turn: &mut Turn<'_>) -> Option<Claim> {
-        let is_first = turn.message.envelope == Envelope::Begin || self.is_whole(turn.ledger);
+        let is_first = turn.message.envelope == Envelope::Begin || self.is_whole(turn.recorder);
         let names_phone = [Key::DaImsi, Key::DaLmsi, Key::DaRoamingNumber]
             .iter()
             .any(|&key| fields.has(key));

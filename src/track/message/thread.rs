@@ -4,15 +4,15 @@ use std::mem::take;
 
 use smallvec::SmallVec;
 
-use super::Ledger;
+use super::Recorder;
 use super::attempt::{Attempt, Verdict};
-use crate::digits::Digits;
+use crate::base::digits::Digits;
+use crate::base::time::Time;
 use crate::event::Conversation;
 use crate::pdu::observer::Silent;
 use crate::pdu::tp::{self, codes::status_words};
-use crate::time::Time;
-use crate::track::gist::{Gist, party_of};
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
+use crate::track::tpdu_summary::{TpduSummary, party_of};
 use crate::track::{Kind, Leg, Message, Outcome, Record, Stamp};
 use crate::{Direction, Rule};
 
@@ -60,7 +60,7 @@ pub(super) struct Thread {
     pub legs: SmallVec<[Leg; 1]>,
     pub parts: SmallVec<[Part; 1]>,
     pub total: u8,
-    /// The sender and the recipient, as [`Gist::party`] gives them.
+    /// The sender and the recipient, as [`TpduSummary::party`] gives them.
     pub parties: [Option<u64>; 2],
     pub expires: Time,
     numbers: [Option<Digits>; 2],
@@ -78,8 +78,8 @@ impl Thread {
 
     /// A submit or a delivery of one of its parts.
     pub fn add(&mut self, attempt: &mut Attempt) {
-        let (gist, is_mt) = (attempt.gist, attempt.kind == Kind::Mt);
-        let concatenation = gist.and_then(|gist| gist.concatenation);
+        let (tpdu_summary, is_mt) = (attempt.tpdu_summary, attempt.kind == Kind::Mt);
+        let concatenation = tpdu_summary.and_then(|tpdu_summary| tpdu_summary.concatenation);
         let number = concatenation.map_or(1, |parts| parts.part);
         if self.parts.is_empty() {
             self.total = concatenation.map_or(1, |parts| parts.total);
@@ -95,7 +95,8 @@ impl Thread {
         let (own, other) = if is_mt { (1, 0) } else { (0, 1) };
         self.numbers[own] = self.numbers[own].or(attempt.number());
         self.parties[own] = self.parties[own].or(attempt.number().map(party_of));
-        self.parties[other] = self.parties[other].or(gist.map(|gist| gist.party));
+        self.parties[other] =
+            self.parties[other].or(tpdu_summary.map(|tpdu_summary| tpdu_summary.party));
         if is_mt
             && self.numbers[0].is_none()
             && self
@@ -117,7 +118,7 @@ impl Thread {
             } else {
                 Direction::Up
             };
-            let data = gist.map_or(0, |gist| gist.data);
+            let data = tpdu_summary.map_or(0, |tpdu_summary| tpdu_summary.data);
             let part = Part {
                 number,
                 data,
@@ -130,7 +131,7 @@ impl Thread {
             self.parts.insert(index, part);
         }
         let part = &mut self.parts[index];
-        part.awaits_report |= gist.is_some_and(|gist| gist.wants_report);
+        part.awaits_report |= tpdu_summary.is_some_and(|tpdu_summary| tpdu_summary.wants_report);
         let stage = if is_mt {
             &mut part.deliver
         } else {
@@ -151,13 +152,13 @@ impl Thread {
         attempt.legs.iter().for_each(|&leg| self.legs.push(leg));
     }
 
-    pub fn add_status_report(&mut self, attempt: &mut Attempt, gist: &Gist) {
+    pub fn add_status_report(&mut self, attempt: &mut Attempt, tpdu_summary: &TpduSummary) {
         // Of several parts, the one that failed counts.
         if self
             .status
             .is_none_or(|(status, _)| status < FIRST_FINAL_FAILURE)
         {
-            self.status = Some((gist.status, attempt.verdict.id));
+            self.status = Some((tpdu_summary.status, attempt.verdict.id));
         }
         self.add_legs(attempt);
     }
@@ -236,24 +237,24 @@ impl Thread {
     }
 
     /// Leaves it empty.
-    pub fn report(&mut self, ledger: &mut Ledger) {
+    pub fn report(&mut self, recorder: &mut Recorder) {
         if let Some(opening) = self.opening.take()
             && let Some(missing) = self.missing_parts()
-            && !ledger.gap_after(opening.conversation.path, opening.at.frame)
+            && !recorder.gap_after(opening.conversation.path, opening.at.frame)
         {
             let claim = Claim::new(
                 Rule::TP_PARTS_MISSING,
                 opening.at,
                 format!("this is a part of a concatenated message, and {missing}"),
             );
-            ledger.raise_apart(&opening.conversation, Some(opening.transfer), claim);
+            recorder.raise_apart(&opening.conversation, Some(opening.transfer), claim);
         }
         self.legs.sort_by_key(|leg| leg.id);
         let (outcome, stopped_at, reason) = match self.stop() {
             Some((outcome, id, reason)) => (outcome, Some(id), reason),
             None => (Outcome::Acked, None, None),
         };
-        ledger.out.report.record(Record::Message(&Message {
+        recorder.out.report.record(Record::Message(&Message {
             legs: take(&mut self.legs),
             outcome,
             stopped_at,

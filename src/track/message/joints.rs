@@ -1,14 +1,14 @@
 //! Judges the serving node, which joins a leg on the radio side to one in the core.
 
-use super::Ledger;
+use super::Recorder;
 use super::mapping;
 use super::sighting::Sighting;
 use crate::Rule;
+use crate::base::time::Span;
 use crate::event::Carrier;
 use crate::pdu::cause::rp_words;
 use crate::pdu::map::codes::error;
-use crate::time::Span;
-use crate::track::ledger::Claim;
+use crate::track::recorder::Claim;
 use crate::track::{Blame, Kind, Outcome, Transfer};
 
 /// Probes on two links do not order frames more exactly than this.
@@ -17,15 +17,17 @@ const ORDER_UNCERTAINTY: Span = Span::millis(10);
 pub(super) fn judge_more_messages(
     sighting: &Sighting,
     transfer: &mut Transfer,
-    ledger: &mut Ledger,
+    recorder: &mut Recorder,
 ) {
     if sighting.core.more_messages
         && sighting.leg.kind == Kind::Mt
-        && sighting.gist.is_some_and(|gist| !gist.more_messages)
+        && sighting
+            .tpdu_summary
+            .is_some_and(|tpdu_summary| !tpdu_summary.more_messages)
         && let Some(at) = sighting.request
     {
         let message = "the request announces more messages, while TP-MMS in its TPDU says that none are waiting";
-        ledger.raise(
+        recorder.raise(
             transfer,
             Claim::new(Rule::MORE_MESSAGES_MISMATCH, at, message).blame(Blame::Gateway),
         );
@@ -33,7 +35,7 @@ pub(super) fn judge_more_messages(
 }
 
 /// `legs` are those of one transmission, in the order in which they started.
-pub(super) fn judge(legs: &mut [Box<Sighting>], ledger: &mut Ledger) {
+pub(super) fn judge(legs: &mut [Box<Sighting>], recorder: &mut Recorder) {
     let indexed = || legs.iter().enumerate();
     let radio = indexed()
         .filter(|(_, leg)| !leg.is_core())
@@ -67,17 +69,17 @@ pub(super) fn judge(legs: &mut [Box<Sighting>], ledger: &mut Ledger) {
             );
             let claim = Claim::new(Rule::FORWARDED_TWICE, at, message)
                 .expected("one forward for an RP-DATA, however often CP repeats it");
-            legs[second].raise(claim.blame(Blame::ServingNode), ledger);
+            legs[second].raise(claim.blame(Blame::ServingNode), recorder);
         }
         // With two answers in the core, either may be the one that was relayed.
         return;
     }
     if let Ok([radio, core]) = legs.get_disjoint_mut([radio, core]) {
-        judge_pair(radio, core, ledger);
+        judge_pair(radio, core, recorder);
     }
 }
 
-pub(super) fn judge_pair(radio: &mut Sighting, core: &mut Sighting, ledger: &mut Ledger) {
+pub(super) fn judge_pair(radio: &mut Sighting, core: &mut Sighting, recorder: &mut Recorder) {
     let is_mt = radio.leg.kind == Kind::Mt;
     // The serving node receives the request on the outer leg, and owes the answer there.
     let (outer, inner) = if is_mt { (core, radio) } else { (radio, core) };
@@ -90,7 +92,7 @@ pub(super) fn judge_pair(radio: &mut Sighting, core: &mut Sighting, ledger: &mut
             place(inner),
             place(outer)
         );
-        inner.raise(Claim::new(Rule::SC_ADDRESS_CHANGED, at, message), ledger);
+        inner.raise(Claim::new(Rule::SC_ADDRESS_CHANGED, at, message), recorder);
     }
     let claims = match (outer.leg.outcome, inner.leg.outcome) {
         (Outcome::Acked, Outcome::Acked) => [premature_ack(outer, inner), None],
@@ -100,12 +102,12 @@ pub(super) fn judge_pair(radio: &mut Sighting, core: &mut Sighting, ledger: &mut
             [cause_mapping(outer, inner), lost_report(outer, inner)]
         }
         (Outcome::Failed | Outcome::Incomplete, Outcome::Acked | Outcome::Rejected) => {
-            [not_relayed(outer, inner, ledger), None]
+            [not_relayed(outer, inner, recorder), None]
         }
         _ => [None, None],
     };
     for claim in claims.into_iter().flatten() {
-        outer.raise(claim.blame(Blame::ServingNode), ledger);
+        outer.raise(claim.blame(Blame::ServingNode), recorder);
     }
 }
 
@@ -227,14 +229,14 @@ fn lost_report(outer: &Sighting, inner: &Sighting) -> Option<Claim> {
     })
 }
 
-fn not_relayed(outer: &Sighting, inner: &Sighting, ledger: &Ledger) -> Option<Claim> {
+fn not_relayed(outer: &Sighting, inner: &Sighting, recorder: &Recorder) -> Option<Claim> {
     let (asked, answered) = (outer.request?, inner.answer?);
-    let limits = &ledger.settings.limits;
+    let limits = &recorder.settings.limits;
     let had_the_chance = outer
         .cut_off
         .is_none_or(|cut_off| cut_off - answered.time > limits.crossing);
     let is_overdue = outer.leg.outcome == Outcome::Failed
-        || ledger.now - ledger.steady(answered.time) > limits.mt_answer;
+        || recorder.now - recorder.steady(answered.time) > limits.mt_answer;
     (outer.is_watched && had_the_chance && is_overdue).then(|| {
         let message = format!(
             "the transfer ended with {} {}, and no answer followed {}",

@@ -25,10 +25,10 @@ use self::fallback::Refusals;
 use self::links::Links;
 use self::waiting::WaitingData;
 use super::deadlines::Deadlines;
-use super::ledger::{Ledger, Side};
+use super::recorder::{Recorder, Side};
+use crate::base::spare::Spare;
+use crate::base::time::Time;
 use crate::event::{ConversationId, CoreMessage, Envelope, Event};
-use crate::spare::Spare;
-use crate::time::Time;
 
 /// What outlives a dialogue.
 #[derive(Default)]
@@ -50,24 +50,29 @@ pub(super) struct Core {
 }
 
 impl Core {
-    pub fn message(&mut self, event: &Event<'_>, message: &CoreMessage<'_>, ledger: &mut Ledger) {
-        ledger.summary.sms_messages += 1;
+    pub fn message(
+        &mut self,
+        event: &Event<'_>,
+        message: &CoreMessage<'_>,
+        recorder: &mut Recorder,
+    ) {
+        recorder.summary.sms_messages += 1;
         self.is_in_use = true;
         if !matches!(message.envelope, Envelope::Returned { .. }) {
-            self.network.links.hear(message.link, ledger.now);
+            self.network.links.hear(message.link, recorder.now);
         }
         let id = event.conversation.id;
         let mut dialogue = (self.dialogues.remove(&id))
             .unwrap_or_else(|| self.spare.boxed(Dialogue::new(event, message)));
-        dialogue.message(event, message, &mut self.network, ledger);
-        self.keep(dialogue, ledger.now);
-        while ledger.is_over_cap(Side::Core, self.dialogues.len()) {
+        dialogue.message(event, message, &mut self.network, recorder);
+        self.keep(dialogue, recorder.now);
+        while recorder.is_over_cap(Side::Core, self.dialogues.len()) {
             let Some((_, id)) = self.deadlines.pop() else {
                 break;
             };
             if let Some(mut dialogue) = self.dialogues.remove(&id) {
-                dialogue.abandon(&mut self.network, ledger);
-                ledger.evict_open("core-dialogues", 1);
+                dialogue.abandon(&mut self.network, recorder);
+                recorder.evict_open("core-dialogues", 1);
             }
         }
     }
@@ -89,43 +94,43 @@ impl Core {
         });
     }
 
-    /// Fires the deadlines up to `ledger.now`. Called for every frame. `drain` takes the transfers
+    /// Fires the deadlines up to `recorder.now`. Called for every frame. `drain` takes the transfers
     /// as they finish, since one frame can pass the deadlines of all.
     #[inline]
-    pub fn advance(&mut self, ledger: &mut Ledger, drain: impl FnMut(&mut Ledger)) {
+    pub fn advance(&mut self, recorder: &mut Recorder, drain: impl FnMut(&mut Recorder)) {
         if self.is_in_use {
-            self.fire(ledger, drain);
+            self.fire(recorder, drain);
         }
     }
 
-    fn fire(&mut self, ledger: &mut Ledger, mut drain: impl FnMut(&mut Ledger)) {
-        while let Some((due, id)) = self.deadlines.pop_due(ledger.now) {
+    fn fire(&mut self, recorder: &mut Recorder, mut drain: impl FnMut(&mut Recorder)) {
+        while let Some((due, id)) = self.deadlines.pop_due(recorder.now) {
             let is_due = self
                 .dialogues
                 .get(&id)
                 .is_some_and(|open| open.due == Some(due));
             if is_due && let Some(mut dialogue) = self.dialogues.remove(&id) {
-                dialogue.expire(&mut self.network, ledger);
+                dialogue.expire(&mut self.network, recorder);
                 dialogue.due = None;
-                self.keep(dialogue, ledger.now);
-                drain(ledger);
+                self.keep(dialogue, recorder.now);
+                drain(recorder);
             }
         }
-        self.network.refusals.advance(ledger);
-        self.network.deliveries.advance(ledger);
-        self.network.waiting.advance(ledger);
+        self.network.refusals.advance(recorder);
+        self.network.deliveries.advance(recorder);
+        self.network.waiting.advance(recorder);
     }
 
     /// The trace has ended. `drain` takes the transfers of each dialogue as it is finished.
-    pub fn finish(&mut self, ledger: &mut Ledger, mut drain: impl FnMut(&mut Ledger)) {
+    pub fn finish(&mut self, recorder: &mut Recorder, mut drain: impl FnMut(&mut Recorder)) {
         let mut open: Vec<_> = self.dialogues.drain().collect();
         open.sort_unstable_by_key(|(id, _)| *id);
         for (_, mut dialogue) in open {
-            dialogue.abandon(&mut self.network, ledger);
-            drain(ledger);
+            dialogue.abandon(&mut self.network, recorder);
+            drain(recorder);
         }
-        self.network.refusals.finish(ledger);
-        ledger.evicted("core-subscribers", self.network.deliveries.evicted());
-        ledger.evicted("core-waiting-data", self.network.waiting.evicted());
+        self.network.refusals.finish(recorder);
+        recorder.evicted("core-subscribers", self.network.deliveries.evicted());
+        recorder.evicted("core-waiting-data", self.network.waiting.evicted());
     }
 }

@@ -6,7 +6,7 @@ use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 use indexmap::map::Entry;
 
-use crate::time::{Span, Time};
+use crate::base::time::{Span, Time};
 
 /// Below this size a table is not searched for idle entries.
 const FIRST_SWEEP: usize = 1024;

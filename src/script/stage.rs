@@ -3,14 +3,14 @@
 use smallvec::SmallVec;
 
 use super::line::{Keys, Line, Step};
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::digits::Digits;
+use crate::base::time::{Span, Time};
 use crate::carrier::core::{CoreLine, ScriptReader};
-use crate::digits::Digits;
 use crate::event::{
     CallId, Carrier, Conversation, ConversationId, Domain, Event, Node, PathId, Role, Sapi, Sink,
     SipRequest, SipResponse, What,
 };
-use crate::time::{Span, Time};
 
 const MAX_SUBSCRIBERS: usize = 114_688;
 const MAX_CALLS: usize = 50_000;

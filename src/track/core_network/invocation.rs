@@ -1,9 +1,9 @@
 //! One operation of a dialogue, while its transfer is open.
 
+use crate::base::time::{Span, Time};
 use crate::event::{Carrier, Component, Conversation, CoreMessage, Event, Role};
 use crate::pdu::map::{Key, Operation, Parameters, codes};
-use crate::time::{Span, Time};
-use crate::track::ledger::Ledger;
+use crate::track::recorder::Recorder;
 use crate::track::{Blame, Kept, Kind, Stamp, Step, StepKind, Transfer};
 
 pub(super) struct Invocation {
@@ -64,9 +64,9 @@ impl Invocation {
         })
     }
 
-    pub fn start(operation: Operation, event: &Event<'_>, ledger: &mut Ledger) -> Box<Self> {
-        let transfer = ledger.start(kind(operation), event.conversation, event.time);
-        Self::new(transfer, operation, ledger.now)
+    pub fn start(operation: Operation, event: &Event<'_>, recorder: &mut Recorder) -> Box<Self> {
+        let transfer = recorder.start(kind(operation), event.conversation, event.time);
+        Self::new(transfer, operation, recorder.now)
     }
 
     pub fn set_operation(&mut self, operation: Operation) {
@@ -176,7 +176,7 @@ impl Invocation {
         transfer.core.memory_available = parameters.says_memory_available();
         if let Some(tpdu) = message.tpdu(component) {
             transfer.tpdu = transfer.keep_part(octets, message.octets, tpdu);
-            transfer.gist = None;
+            transfer.tpdu_summary = None;
         }
     }
 }

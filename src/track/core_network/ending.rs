@@ -3,10 +3,10 @@
 use super::dialogue::{Dialogue, Fate, Past, Pause, Turn};
 use super::invocation::Invocation;
 use super::{Network, reasons};
+use crate::base::time::{Span, Time};
 use crate::event::Envelope;
 use crate::pdu::map::{Operation, codes};
-use crate::time::{Span, Time};
-use crate::track::ledger::{Claim, Ledger};
+use crate::track::recorder::{Claim, Recorder};
 use crate::track::{Outcome, Step};
 use crate::{Rule, Severity};
 
@@ -68,7 +68,7 @@ impl Dialogue {
                 self.open.push(invocation);
             } else if invocation.answer.is_some() {
                 self.judge_inform(&mut invocation, failure.is_none(), turn);
-                self.conclude(invocation, turn.network, turn.ledger);
+                self.conclude(invocation, turn.network, turn.recorder);
             } else if let Some(failure) = &failure {
                 self.break_off(invocation, step, failure, turn);
             } else {
@@ -82,7 +82,7 @@ impl Dialogue {
         let pause = self.pause.take();
         if let Some(failure) = failure {
             let claim = turn.claim(Rule::MAP_FAILED, failure);
-            turn.ledger
+            turn.recorder
                 .raise_apart(&self.conversation, pause.map(|pause| pause.transfer), claim);
         } else if let Some(pause) = pause.filter(|pause| pause.expects_more && self.is_map()) {
             let closer = self.party(turn.message.from_initiator);
@@ -93,7 +93,7 @@ impl Dialogue {
             let claim = turn
                 .claim(Rule::MAP_MORE_MESSAGES_CLOSED, text)
                 .blame(closer.blame);
-            turn.ledger
+            turn.recorder
                 .raise_apart(&self.conversation, Some(pause.transfer), claim);
         }
     }
@@ -107,8 +107,8 @@ impl Dialogue {
         turn: &mut Turn<'_>,
     ) {
         invocation.add_step(step, turn.event, turn.message);
-        if self.is_overdue(&invocation, turn.network, turn.ledger) {
-            self.raise_no_answer(&mut invocation, turn.ledger);
+        if self.is_overdue(&invocation, turn.network, turn.recorder) {
+            self.raise_no_answer(&mut invocation, turn.recorder);
         }
         let transfer = &mut invocation.transfer;
         (transfer.outcome, transfer.core.aborted) = (Outcome::Failed, true);
@@ -123,13 +123,13 @@ impl Dialogue {
         ) && !turn.message.from_initiator
             && self.version.is_some_and(|version| version > 1);
         if may_fall_back {
-            turn.network.released(&invocation, turn.ledger);
+            turn.network.released(&invocation, turn.recorder);
             turn.network
                 .refusals
-                .hold(self, invocation, claim, turn.ledger);
+                .hold(self, invocation, claim, turn.recorder);
         } else {
-            turn.ledger.raise(&mut invocation.transfer, claim);
-            self.conclude(invocation, turn.network, turn.ledger);
+            turn.recorder.raise(&mut invocation.transfer, claim);
+            self.conclude(invocation, turn.network, turn.recorder);
         }
     }
 
@@ -139,7 +139,7 @@ impl Dialogue {
                 invocation,
                 reasons::NEVER_ANSWERED,
                 turn.network,
-                turn.ledger,
+                turn.recorder,
             );
         }
         let frame = invocation.stamp().map_or(self.first_frame, |at| at.frame);
@@ -147,9 +147,9 @@ impl Dialogue {
             (invocation.transfer.findings.iter()).any(|f| f.rule == Rule::MAP_UNMATCHED_ANSWER);
         if !self.has_heard_responder
             || !self.has_heard_initiator
-            || !self.is_whole_since(frame, turn.ledger)
+            || !self.is_whole_since(frame, turn.recorder)
         {
-            return self.leave_incomplete(invocation, reasons::UNSEEN, turn.network, turn.ledger);
+            return self.leave_incomplete(invocation, reasons::UNSEEN, turn.network, turn.recorder);
         }
         let closer = self.party(turn.message.from_initiator);
         let text = match invocation.request {
@@ -168,8 +168,8 @@ impl Dialogue {
                 .expected("a result or an error, in the TC-END or before it"),
             _ => turn.claim(Rule::MAP_FAILED, text),
         };
-        turn.ledger.raise(&mut invocation.transfer, claim);
-        self.conclude(invocation, turn.network, turn.ledger);
+        turn.recorder.raise(&mut invocation.transfer, claim);
+        self.conclude(invocation, turn.network, turn.recorder);
     }
 
     fn judge_inform(&self, routing: &mut Invocation, ends_well: bool, turn: &mut Turn<'_>) {
@@ -177,13 +177,13 @@ impl Dialogue {
             return;
         };
         let could_inform = self.is_map() && self.version.is_some_and(|version| version > 1);
-        if routing.is_informed || !ends_well || !could_inform || !self.is_whole(turn.ledger) {
+        if routing.is_informed || !ends_well || !could_inform || !self.is_whole(turn.recorder) {
             return;
         }
         if answer.is_success {
             turn.network
                 .waiting
-                .all_clear(&routing.transfer, turn.ledger.now);
+                .all_clear(&routing.transfer, turn.recorder.now);
         } else if answer.error.is_some_and(codes::error::is_absent)
             && request.parameters.wants_alert()
         {
@@ -194,7 +194,7 @@ impl Dialogue {
             let claim = (Claim::new(Rule::MAP_INFORM_MISSING, answer.at, text))
                 .blame(self.party(false).blame)
                 .expected("informServiceCentre, which tells the centre whether it will be alerted");
-            turn.ledger.raise(&mut routing.transfer, claim);
+            turn.recorder.raise(&mut routing.transfer, claim);
         }
     }
 
@@ -203,23 +203,23 @@ impl Dialogue {
         &self,
         invocation: &Invocation,
         network: &mut Network,
-        ledger: &mut Ledger,
+        recorder: &mut Recorder,
     ) -> bool {
-        let (now, back) = (ledger.now, self.link.reverse());
+        let (now, back) = (recorder.now, self.link.reverse());
         let awaits_responder =
             invocation.awaits_answer() || invocation.is_opening() && !self.has_heard_responder;
         awaits_responder
-            && now - invocation.since > invocation.timer().upper + ledger.settings.limits.slack
+            && now - invocation.since > invocation.timer().upper + recorder.settings.limits.slack
             && (self.conversation.two_way
                 || self.has_heard_responder
                 || network.links.is_heard(back, now))
             && !(self.is_map() && network.links.is_shared(back, now))
             && invocation
                 .stamp()
-                .is_some_and(|at| self.is_whole_since(at.frame, ledger))
+                .is_some_and(|at| self.is_whole_since(at.frame, recorder))
     }
 
-    fn raise_no_answer(&self, invocation: &mut Invocation, ledger: &mut Ledger) {
+    fn raise_no_answer(&self, invocation: &mut Invocation, recorder: &mut Recorder) {
         let (Some(at), timer) = (invocation.stamp(), invocation.timer()) else {
             return;
         };
@@ -234,7 +234,7 @@ impl Dialogue {
         let claim = (Claim::new(Rule::MAP_NO_ANSWER, at, text).blame(responder.blame)).expected(
             format!("a result or an error before {} runs out", timer.name),
         );
-        ledger.raise(&mut invocation.transfer, claim);
+        recorder.raise(&mut invocation.transfer, claim);
     }
 
     /// Stops waiting for whatever an operation still lacks.
@@ -243,17 +243,17 @@ impl Dialogue {
         mut invocation: Box<Invocation>,
         reason: &str,
         network: &mut Network,
-        ledger: &mut Ledger,
+        recorder: &mut Recorder,
     ) {
         if invocation.answer.is_some() {
             if invocation.request.is_none() {
-                self.judge_missing_request(&mut invocation, network, ledger);
+                self.judge_missing_request(&mut invocation, network, recorder);
             }
-            self.conclude(invocation, network, ledger);
+            self.conclude(invocation, network, recorder);
         } else if invocation.is_never_answered() {
-            self.leave_incomplete(invocation, reasons::NEVER_ANSWERED, network, ledger);
-        } else if self.is_overdue(&invocation, network, ledger) {
-            self.raise_no_answer(&mut invocation, ledger);
+            self.leave_incomplete(invocation, reasons::NEVER_ANSWERED, network, recorder);
+        } else if self.is_overdue(&invocation, network, recorder) {
+            self.raise_no_answer(&mut invocation, recorder);
             let (transfer, since, limit) = (
                 invocation.transfer.id,
                 invocation.since,
@@ -275,29 +275,29 @@ impl Dialogue {
                 },
             });
             self.pause = None;
-            self.conclude(invocation, network, ledger);
+            self.conclude(invocation, network, recorder);
         } else {
             self.pause = None;
-            self.leave_incomplete(invocation, reason, network, ledger);
+            self.leave_incomplete(invocation, reason, network, recorder);
         }
     }
 
-    pub fn expire(&mut self, network: &mut Network, ledger: &mut Ledger) {
-        let now = ledger.now;
+    pub fn expire(&mut self, network: &mut Network, recorder: &mut Recorder) {
+        let now = recorder.now;
         while let Some(place) = self.open.iter().position(|open| open.deadline() < now) {
             let invocation = self.open.remove(place);
-            self.give_up(invocation, reasons::UNSEEN, network, ledger);
+            self.give_up(invocation, reasons::UNSEEN, network, recorder);
         }
         if self.open.is_empty()
             && let Some(pause) = self.pause.take_if(|pause| pause.since + PAUSE < now)
             && !self.is_closed
-            && self.is_whole_since(pause.at.frame, ledger)
+            && self.is_whole_since(pause.at.frame, recorder)
         {
-            self.left_open(pause, ledger);
+            self.left_open(pause, recorder);
         }
     }
 
-    fn left_open(&self, pause: Pause, ledger: &mut Ledger) {
+    fn left_open(&self, pause: Pause, recorder: &mut Recorder) {
         let claim = if pause.expects_more {
             let text = format!(
                 "{} announced more messages, but none followed within {PAUSE}",
@@ -313,13 +313,13 @@ impl Dialogue {
             (Claim::new(Rule::MAP_DIALOGUE_LEFT_OPEN, pause.at, text).blame(responder.blame))
                 .expected("the last answer in a TC-END")
         };
-        ledger.raise_apart(&self.conversation, Some(pause.transfer), claim);
+        recorder.raise_apart(&self.conversation, Some(pause.transfer), claim);
     }
 
     /// The trace has ended, or there is no room for this dialogue.
-    pub fn abandon(&mut self, network: &mut Network, ledger: &mut Ledger) {
+    pub fn abandon(&mut self, network: &mut Network, recorder: &mut Recorder) {
         for invocation in std::mem::take(&mut self.open) {
-            self.give_up(invocation, reasons::TRACE_ENDS, network, ledger);
+            self.give_up(invocation, reasons::TRACE_ENDS, network, recorder);
         }
     }
 
@@ -328,10 +328,10 @@ impl Dialogue {
         mut invocation: Box<Invocation>,
         reason: &str,
         network: &mut Network,
-        ledger: &mut Ledger,
+        recorder: &mut Recorder,
     ) {
         invocation.transfer.reason = Some(reason.to_owned());
-        self.conclude(invocation, network, ledger);
+        self.conclude(invocation, network, recorder);
     }
 
     /// Every transfer but a refused one leaves through here.
@@ -339,18 +339,18 @@ impl Dialogue {
         &mut self,
         invocation: Box<Invocation>,
         network: &mut Network,
-        ledger: &mut Ledger,
+        recorder: &mut Recorder,
     ) {
         if invocation.operation == Operation::Mt {
-            self.judge_overlap(&invocation, ledger);
+            self.judge_overlap(&invocation, recorder);
         }
         if invocation.answer.is_none() {
-            network.released(&invocation, ledger);
+            network.released(&invocation, recorder);
         }
-        ledger.finish(invocation.transfer);
+        recorder.finish(invocation.transfer);
     }
 
-    fn judge_overlap(&mut self, first: &Invocation, ledger: &mut Ledger) {
+    fn judge_overlap(&mut self, first: &Invocation, recorder: &mut Recorder) {
         let (Some((at, second)), Some(request)) = (first.overtaken_by, first.request) else {
             return;
         };
@@ -358,7 +358,7 @@ impl Dialogue {
             // The time stamps of a merged file count for more than the order of its frames.
             Some(answer) if answer.at.time < at.time => return,
             Some(_) => Severity::Error,
-            None if self.has_heard_responder && self.is_whole_since(request.at.frame, ledger) => {
+            None if self.has_heard_responder && self.is_whole_since(request.at.frame, recorder) => {
                 Severity::Warning
             }
             None => return,
@@ -373,8 +373,8 @@ impl Dialogue {
             .blame(sender.blame))
         .expected("one message at a time in a dialogue");
         match self.open.iter_mut().find(|open| open.transfer.id == second) {
-            Some(open) => ledger.raise(&mut open.transfer, claim),
-            None => ledger.raise_apart(&first.transfer.conversation, Some(second), claim),
+            Some(open) => recorder.raise(&mut open.transfer, claim),
+            None => recorder.raise_apart(&first.transfer.conversation, Some(second), claim),
         }
     }
 }

@@ -12,11 +12,11 @@ use super::attempt::Attempt;
 use super::queue::Queue;
 use super::sighting::Sighting;
 use super::{Carriers, joints};
-use crate::bounded::Table;
-use crate::time::{Span, Time};
+use crate::base::bounded::Table;
+use crate::base::time::{Span, Time};
 
-use super::Ledger;
-use crate::spare::Spare;
+use super::Recorder;
+use crate::base::spare::Spare;
 use crate::track::{Kind, Outcome};
 
 const MAX_WAITING: usize = 8192;
@@ -164,7 +164,11 @@ impl Hops {
     }
 
     /// Judges the joints of the earliest leg, and reports the transfers that were held for that.
-    pub fn take_earliest(&mut self, carriers: Carriers, ledger: &mut Ledger) -> Option<Attempt> {
+    pub fn take_earliest(
+        &mut self,
+        carriers: Carriers,
+        recorder: &mut Recorder,
+    ) -> Option<Attempt> {
         let (id, first) = self.waiting.pop_first()?;
         let has_company = self.unlist(&first);
         self.reached = self.reached.max(id);
@@ -176,20 +180,20 @@ impl Hops {
             smallvec::smallvec![first]
         };
         // Where legs come in pairs, or this one is very young, its partner may still be open.
-        let is_young = due - ledger.now > longest_leg(ledger) - LEEWAY;
+        let is_young = due - recorder.now > longest_leg(recorder) - LEEWAY;
         if was_over_cap
             && legs.len() == 1
             && legs[0].key.is_some()
             && (carriers.spans_both() || is_young)
         {
-            ledger.evicted("waiting-legs", 1);
+            recorder.evicted("waiting-legs", 1);
         }
         self.set_due(carriers);
         if carriers.spans_both() {
-            self.judge(&mut legs, ledger);
+            self.judge(&mut legs, recorder);
         }
         for transfer in legs.iter_mut().filter_map(|leg| leg.held.take()) {
-            ledger.out.transfer(transfer);
+            recorder.out.transfer(transfer);
         }
         let awaits_core = carriers.spans_both() && legs.iter().all(|leg| !leg.is_core());
         let attempt = Attempt::of(&mut legs, awaits_core);
@@ -197,7 +201,8 @@ impl Hops {
         if let Some(deepest) = answered.max_by_key(|&leg| legs[leg].depth())
             && let Some(key) = legs[deepest].named_key()
         {
-            self.unmatched.insert(key, ledger.now, legs.remove(deepest));
+            self.unmatched
+                .insert(key, recorder.now, legs.remove(deepest));
         }
         while let Some(leg) = legs.pop() {
             self.spare.keep(leg);
@@ -205,18 +210,18 @@ impl Hops {
         Some(attempt)
     }
 
-    fn judge(&mut self, legs: &mut Legs, ledger: &mut Ledger) {
+    fn judge(&mut self, legs: &mut Legs, recorder: &mut Recorder) {
         if let [core] = legs.as_mut_slice()
             && core.is_core()
             && core.answer.is_none()
             && let Some(mut radio) = core
                 .named_key()
-                .and_then(|key| self.unmatched.remove(&key, ledger.now))
+                .and_then(|key| self.unmatched.remove(&key, recorder.now))
             && (radio.leg.start - core.leg.start).abs() <= LEEWAY + LEEWAY
         {
-            return joints::judge_pair(&mut radio, core, ledger);
+            return joints::judge_pair(&mut radio, core, recorder);
         }
-        joints::judge(legs, ledger);
+        joints::judge(legs, recorder);
     }
 
     /// Returns whether other legs have its payload.
@@ -309,8 +314,8 @@ fn list_by_name(leg: &mut Sighting, alike: &mut HashMap<u64, Alike>) {
 }
 
 /// From the start of a leg until all that ran beside it have finished.
-pub(super) fn longest_leg(ledger: &Ledger) -> Span {
-    let limits = &ledger.settings.limits;
+pub(super) fn longest_leg(recorder: &Recorder) -> Span {
+    let limits = &recorder.settings.limits;
     limits.mt_answer + limits.tc1_max + LEEWAY + LEEWAY
 }
 

@@ -1,8 +1,8 @@
 //! Whether the trace would show an answer. In SS7 it need not come back on the request's link.
 
-use crate::bounded::Table;
+use crate::base::bounded::Table;
+use crate::base::time::{Span, Time};
 use crate::event::Link;
-use crate::time::{Span, Time};
 
 const MAX_LINKS: usize = 8192;
 const MEMORY: Span = Span::seconds(3600);

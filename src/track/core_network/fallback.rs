@@ -5,11 +5,11 @@ use std::collections::VecDeque;
 use super::dialogue::Dialogue;
 use super::invocation::Invocation;
 use crate::Rule;
-use crate::digits::Digits;
+use crate::base::digits::Digits;
+use crate::base::time::{Span, Time};
 use crate::event::{Address, Component};
 use crate::pdu::map::Operation;
-use crate::time::{Span, Time};
-use crate::track::ledger::{Claim, Ledger};
+use crate::track::recorder::{Claim, Recorder};
 use crate::track::{Outcome, Stamp, Transfer};
 
 const MAX_HELD: usize = 256;
@@ -54,9 +54,9 @@ impl Refused {
         is_same_request && dialogue.version < self.version && self.initiator == dialogue.initiator()
     }
 
-    fn fail(mut self, ledger: &mut Ledger) {
-        ledger.raise(&mut self.invocation.transfer, self.failure);
-        ledger.finish(self.invocation.transfer);
+    fn fail(mut self, recorder: &mut Recorder) {
+        recorder.raise(&mut self.invocation.transfer, self.failure);
+        recorder.finish(self.invocation.transfer);
     }
 }
 
@@ -69,20 +69,20 @@ impl Refusals {
         dialogue: &Dialogue,
         invocation: Box<Invocation>,
         failure: Claim,
-        ledger: &mut Ledger,
+        recorder: &mut Recorder,
     ) {
         if self.0.len() == MAX_HELD
             && let Some(oldest) = self.0.pop_front()
         {
-            oldest.fail(ledger);
-            ledger.evicted("map-refused-dialogues", 1);
+            oldest.fail(recorder);
+            recorder.evicted("map-refused-dialogues", 1);
         }
         self.0.push_back(Refused {
             invocation,
             initiator: dialogue.initiator(),
             called: dialogue.called,
             version: dialogue.version,
-            due: ledger.now + WAIT,
+            due: recorder.now + WAIT,
             failure,
         });
     }
@@ -94,7 +94,7 @@ impl Refusals {
         operation: Operation,
         request: Option<Sent<'_>>,
         at: Stamp,
-        ledger: &mut Ledger,
+        recorder: &mut Recorder,
     ) -> Option<Box<Transfer>> {
         let version = dialogue.version?;
         let place = self
@@ -111,7 +111,7 @@ impl Refusals {
             refused.version?,
             dialogue.party(true),
         );
-        ledger.raise(
+        recorder.raise(
             &mut transfer,
             Claim::new(Rule::MAP_VERSION_FALLBACK, at, text),
         );
@@ -120,20 +120,20 @@ impl Refusals {
         Some(transfer)
     }
 
-    pub fn advance(&mut self, ledger: &mut Ledger) {
+    pub fn advance(&mut self, recorder: &mut Recorder) {
         while self
             .0
             .front()
-            .is_some_and(|refused| refused.due < ledger.now)
+            .is_some_and(|refused| refused.due < recorder.now)
         {
             self.0
                 .pop_front()
                 .into_iter()
-                .for_each(|refused| refused.fail(ledger));
+                .for_each(|refused| refused.fail(recorder));
         }
     }
 
-    pub fn finish(&mut self, ledger: &mut Ledger) {
-        self.0.drain(..).for_each(|refused| refused.fail(ledger));
+    pub fn finish(&mut self, recorder: &mut Recorder) {
+        self.0.drain(..).for_each(|refused| refused.fail(recorder));
     }
 }

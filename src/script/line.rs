@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::when::{self, When};
 use crate::Direction;
-use crate::digits::Digits;
+use crate::base::digits::Digits;
 use crate::event::{CallId, Carrier, Domain, Role};
 
 #[rustfmt::skip]
@@ -357,7 +357,7 @@ fn known(kind: &str, word: &str, choices: &[&'static str]) -> Result<&'static st
         other => other,
     };
     let mut refusal = format!("unknown {kind} {}: ", quoted(word));
-    let _ = match crate::spelling::mistyped(meant, choices.iter().copied()) {
+    let _ = match crate::base::spelling::mistyped(meant, choices.iter().copied()) {
         Some(choice) => write!(refusal, "did you mean {choice}?"),
         None => write!(refusal, "expected one of {}", choices.join(", ")),
     };

@@ -5,13 +5,13 @@ use smallvec::SmallVec;
 
 use super::invocation::{Invocation, Party, stamp, step};
 use super::{Network, reasons};
-use crate::digits::Digits;
+use crate::base::digits::Digits;
+use crate::base::time::{Span, Time};
 use crate::event::{
     Address, Carrier, Component, ComponentKind, Conversation, CoreMessage, Envelope, Event, Link,
 };
 use crate::pdu::map::{Context, Operation};
-use crate::time::{Span, Time};
-use crate::track::ledger::{Claim, Ledger};
+use crate::track::recorder::{Claim, Recorder};
 use crate::track::{Stamp, Step};
 use crate::{Direction, Rule};
 
@@ -100,7 +100,7 @@ pub(super) struct Turn<'t> {
     pub event: &'t Event<'t>,
     pub message: &'t CoreMessage<'t>,
     pub network: &'t mut Network,
-    pub ledger: &'t mut Ledger,
+    pub recorder: &'t mut Recorder,
 }
 
 impl Turn<'_> {
@@ -113,7 +113,7 @@ impl Turn<'_> {
     }
 
     pub fn start(&mut self, operation: Operation) -> Box<Invocation> {
-        Invocation::start(operation, self.event, self.ledger)
+        Invocation::start(operation, self.event, self.recorder)
     }
 }
 
@@ -165,13 +165,13 @@ impl Dialogue {
     }
 
     /// Whether none of its messages is known to be missed since that frame.
-    pub fn is_whole_since(&self, frame: u64, ledger: &mut Ledger) -> bool {
-        !self.has_hole && !ledger.gap_after(self.conversation.path, frame)
+    pub fn is_whole_since(&self, frame: u64, recorder: &mut Recorder) -> bool {
+        !self.has_hole && !recorder.gap_after(self.conversation.path, frame)
     }
 
     /// Whether it was seen from its start, in both directions and without a gap.
-    pub fn is_whole(&self, ledger: &mut Ledger) -> bool {
-        self.is_begun && self.is_whole_since(self.first_frame, ledger)
+    pub fn is_whole(&self, recorder: &mut Recorder) -> bool {
+        self.is_begun && self.is_whole_since(self.first_frame, recorder)
     }
 
     pub fn message(
@@ -179,13 +179,13 @@ impl Dialogue {
         event: &Event<'_>,
         message: &CoreMessage<'_>,
         network: &mut Network,
-        ledger: &mut Ledger,
+        recorder: &mut Recorder,
     ) {
         let turn = &mut Turn {
             event,
             message,
             network,
-            ledger,
+            recorder,
         };
         self.conversation = *event.conversation;
         self.version = message.version;
@@ -213,7 +213,7 @@ impl Dialogue {
             }
         }
         if let Some(claim) = self.pending.take() {
-            turn.ledger.raise_apart(&self.conversation, None, claim);
+            turn.recorder.raise_apart(&self.conversation, None, claim);
         }
         self.end_of_message(turn);
     }
@@ -249,7 +249,7 @@ impl Dialogue {
         if let Some(invocation) = self.open.last_mut() {
             invocation.add_step(turn.step(label), turn.event, turn.message);
             if invocation.is_opening() {
-                invocation.since = turn.ledger.now;
+                invocation.since = turn.recorder.now;
             }
         }
     }
@@ -262,12 +262,14 @@ impl Dialogue {
     ) -> Box<Invocation> {
         let request =
             request.map(|request| (request, turn.message.tpdu(request).unwrap_or_default()));
-        match turn
-            .network
-            .refusals
-            .resume(self, operation, request, stamp(turn.event), turn.ledger)
-        {
-            Some(transfer) => Invocation::new(transfer, operation, turn.ledger.now),
+        match turn.network.refusals.resume(
+            self,
+            operation,
+            request,
+            stamp(turn.event),
+            turn.recorder,
+        ) {
+            Some(transfer) => Invocation::new(transfer, operation, turn.recorder.now),
             None => turn.start(operation),
         }
     }
@@ -326,23 +328,23 @@ impl Dialogue {
             .unwrap_or_else(|| self.resume_or_start(operation, Some(component), turn));
         invocation.set_operation(operation);
         invocation.set_request(component, event, message);
-        invocation.since = turn.ledger.now;
+        invocation.since = turn.recorder.now;
         self.pause = None;
         if let Some(first) = twin {
             self.duplicate_invoke_id(first, &mut invocation, turn);
         }
         self.judge_request(&mut invocation, component, turn);
-        turn.network.requested(self, &mut invocation, turn.ledger);
+        turn.network.requested(self, &mut invocation, turn.recorder);
         if invocation.answer.is_some() {
             // Merged files can put an answer just before its request.
             self.answered(&mut invocation, turn);
-            return self.conclude(invocation, turn.network, turn.ledger);
+            return self.conclude(invocation, turn.network, turn.recorder);
         }
         if self.open.len() == MAX_OPEN {
             let oldest = self.open.remove(0);
-            self.leave_incomplete(oldest, reasons::TOO_MANY, turn.network, turn.ledger);
+            self.leave_incomplete(oldest, reasons::TOO_MANY, turn.network, turn.recorder);
             self.has_hole = true;
-            turn.ledger.evicted("core-operations", 1);
+            turn.recorder.evicted("core-operations", 1);
         }
         self.open.push(invocation);
     }
@@ -366,12 +368,12 @@ impl Dialogue {
                 .claim(Rule::MAP_DUPLICATE_INVOKE_ID, text)
                 .blame(sender.blame))
             .expected("an invoke id that no open operation has")
-            .doubtful_if(!self.is_whole_since(frame, turn.ledger));
-            turn.ledger.raise(&mut second.transfer, claim);
+            .doubtful_if(!self.is_whole_since(frame, turn.recorder));
+            turn.recorder.raise(&mut second.transfer, claim);
         }
         // From here on, no answer can be placed for certain.
         self.has_hole = true;
-        self.leave_incomplete(first, reasons::ID_REUSED, turn.network, turn.ledger);
+        self.leave_incomplete(first, reasons::ID_REUSED, turn.network, turn.recorder);
     }
 
     fn inform(&mut self, component: &Component, turn: &mut Turn<'_>) {
@@ -384,7 +386,7 @@ impl Dialogue {
         self.judge_request(&mut routing, component, turn);
         turn.network
             .waiting
-            .informed(&routing.transfer, &component.parameters, turn.ledger.now);
+            .informed(&routing.transfer, &component.parameters, turn.recorder.now);
         self.open.push(routing);
     }
 }

@@ -13,9 +13,9 @@ use self::line::Line;
 use self::stage::Stage;
 use self::when::When;
 pub(crate) use self::write::ScriptWriter;
+use crate::base::lines::{Lines, MAX_LINE, TextError};
+use crate::base::time::{Span, Time};
 use crate::event::Sink;
-use crate::lines::{Lines, MAX_LINE, TextError};
-use crate::time::{Span, Time};
 
 /// How long after the line before it a line without a time happens.
 const DEFAULT_PAUSE: Span = Span::millis(100);
