@@ -1,5 +1,6 @@
 //! Exchange scripts: a trace as text. `docs/scripts.md` describes the format.
 
+pub(crate) mod core_network;
 mod line;
 mod stage;
 #[cfg(test)]

@@ -2,11 +2,11 @@
 
 use smallvec::SmallVec;
 
+use super::core_network::{CoreLine, ScriptReader};
 use super::line::{Keys, Line, Step};
 use crate::base::bounded::Table;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
-use crate::carrier::core::{CoreLine, ScriptReader};
 use crate::event::{
     CallId, Carrier, Conversation, ConversationId, Domain, Event, Node, PathId, Role, Sapi, Sink,
     SipRequest, SipResponse, What,

@@ -1,10 +1,10 @@
 //! Synthetic traffic as events, with a progress bar.
 
 use crate::Direction;
-use crate::carrier::core::{CoreLine, ScriptReader};
 use crate::cli::progress::Progress;
 use crate::compose::traffic::{Action, Profile, Traffic};
 use crate::event::{Event, Sink, What};
+use crate::script::core_network::{CoreLine, ScriptReader};
 
 pub(super) const NAME: &str = "synthetic traffic";
 /// Far above the ids of the conversations with phones.

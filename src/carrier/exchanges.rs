@@ -3,7 +3,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Outlet, Sighting, by_initiator, orient};
+use super::outlet::{Arrival, Outlet, by_initiator, orient};
 use crate::Direction;
 use crate::base::bounded::Table;
 use crate::base::time::{Span, Time};
@@ -81,7 +81,7 @@ impl Default for Exchanges {
 }
 
 impl Exchanges {
-    pub fn request(&mut self, seen: &Sighting, half: Half<'_>, out: &mut impl Outlet) {
+    pub fn request(&mut self, seen: &Arrival, half: Half<'_>, out: &mut impl Outlet) {
         let (now, identity) = (seen.time, half.identity);
         let place = (seen.connection, seen.link.is_forward, half.key);
         let first = (self.latest.get(&identity, now))
@@ -121,7 +121,7 @@ impl Exchanges {
     /// An answer without a request is passed over unless `stands_alone`.
     pub fn answer(
         &mut self,
-        seen: &Sighting,
+        seen: &Arrival,
         half: Half<'_>,
         stands_alone: bool,
         out: &mut impl Outlet,
@@ -176,7 +176,7 @@ impl Exchanges {
 }
 
 impl Exchange {
-    fn new(seen: &Sighting, half: &Half<'_>, is_request: bool, out: &mut impl Outlet) -> Self {
+    fn new(seen: &Arrival, half: &Half<'_>, is_request: bool, out: &mut impl Outlet) -> Self {
         let roles = seen
             .roles
             .map_or(half.roles, |roles| by_initiator(roles, is_request));
@@ -195,7 +195,7 @@ impl Exchange {
         }
     }
 
-    fn emit(mut self, seen: &Sighting, half: Half<'_>, envelope: Envelope, out: &mut impl Outlet) {
+    fn emit(mut self, seen: &Arrival, half: Half<'_>, envelope: Envelope, out: &mut impl Outlet) {
         let from_initiator = envelope == Envelope::Begin;
         self.conversation.two_way = seen.two_way;
         let message = CoreMessage {

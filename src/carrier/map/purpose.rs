@@ -4,8 +4,7 @@ use super::dialogues::{Dialogue, TransactionId};
 use super::{HLR, MSC, SGSN, Seen, VLR};
 use crate::Direction;
 use crate::base::digest::digest;
-use crate::base::spare::Spare;
-use crate::carrier::core::{Outlet, by_initiator, orient};
+use crate::carrier::outlet::{Outlet, by_initiator, orient};
 use crate::event::{self, Carrier, Component, ComponentKind, Node, Role, roles};
 use crate::pdu::map::{self, Key, Message, Operation, codes, tag};
 
@@ -15,7 +14,6 @@ pub(super) fn open(
     components: &[Component],
     is_surely_sms: bool,
     seen: &Seen<'_>,
-    spare: &mut Spare<Dialogue>,
     out: &mut impl Outlet,
 ) -> Option<(Box<Dialogue>, bool)> {
     let context = message.map_context();
@@ -43,7 +41,7 @@ pub(super) fn open(
     };
     let from_initiator = is_begin || context.is_none() && components.iter().any(asks);
     let addresses = by_initiator(seen.addresses, from_initiator);
-    let dialogue = spare.boxed(Dialogue {
+    let dialogue = Box::new(Dialogue {
         conversation: out.conversation(Carrier::Map, [Node::unnamed(Role::Msc); 2]),
         direction: Direction::Up,
         purpose: None,
@@ -112,7 +110,7 @@ impl Dialogue {
         if self.purpose.is_none() {
             self.purpose = purpose(self.context, components);
             let Some(purpose) = self.purpose else { return };
-            let roles = match seen.sighting.roles {
+            let roles = match seen.arrival.roles {
                 Some(roles) => by_initiator(roles, from_initiator),
                 None => self.roles(purpose, components),
             };
@@ -123,8 +121,8 @@ impl Dialogue {
             // An HLR is called by the subscriber's number, which is not its name.
             let is_alias = node.role == Role::Hlr && end == 1 && is_begin;
             node.address = match address.global_title {
-                _ if seen.sighting.roles.is_some() => {
-                    by_initiator(seen.sighting.addresses, from_initiator)[end]
+                _ if seen.arrival.roles.is_some() => {
+                    by_initiator(seen.arrival.addresses, from_initiator)[end]
                 }
                 Some(title) if !is_alias => Some(event::Address::GlobalTitle(title)),
                 _ => address.point_code.map(event::Address::PointCode),

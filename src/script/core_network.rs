@@ -1,15 +1,12 @@
 //! The `map`, `diameter` and `gsup` lines of an exchange script.
 
-use super::{Outlet, Sighting, diameter, gsup, map};
 use crate::base::time::Time;
-use crate::carrier::ss7::write::point_code;
+use crate::carrier::outlet::{Arrival, Outlet, scripted_point_code};
+use crate::carrier::{diameter, gsup, map};
 use crate::event::{
     Address, Carrier, Conversation, ConversationId, CoreMessage, Event, Link, Node, PathId, Role,
     Sink, What,
 };
-
-/// Nodes of one role that have numbers are this far apart in their point codes.
-const POINT_CODE_STEP: u32 = 32;
 
 #[derive(Default)]
 pub(crate) struct ScriptReader {
@@ -37,10 +34,8 @@ impl ScriptReader {
         octets: &[u8],
         mut line: CoreLine<'_>,
     ) -> Result<(), String> {
-        let codes = line.nodes.map(|(role, number)| {
-            point_code(role) + POINT_CODE_STEP * u32::from(number.saturating_sub(1))
-        });
-        let sighting = Sighting {
+        let codes = (line.nodes).map(|(role, number)| scripted_point_code(role, number));
+        let arrival = Arrival {
             time: line.time,
             link: Link {
                 path: line.path,
@@ -55,7 +50,7 @@ impl ScriptReader {
         };
         match carrier {
             Carrier::Diameter if diameter::is_message(octets) => {
-                self.diameter.message(&sighting, octets, &mut line)
+                self.diameter.message(&arrival, octets, &mut line)
             }
             Carrier::Diameter => {
                 return Err(
@@ -64,22 +59,12 @@ impl ScriptReader {
             }
             Carrier::Gsup => {
                 self.gsup
-                    .message(&sighting, gsup::without_ipa_header(octets), &mut line)
+                    .message(&arrival, gsup::without_ipa_header(octets), &mut line)
             }
-            _ if map::is_tcap(octets) => self.map.scripted(&sighting, codes, octets, &mut line),
+            _ if map::is_tcap(octets) => self.map.scripted(&arrival, codes, octets, &mut line),
             _ => return Err("this is no TCAP message: one starts with 62, 64, 65 or 67".into()),
         }
         Ok(())
-    }
-}
-
-/// Which of the nodes of its role this is in a script, from 0.
-pub(super) fn number_of(node: Node) -> u16 {
-    match node.address {
-        Some(Address::PointCode(code)) => {
-            (code.saturating_sub(point_code(node.role)) / POINT_CODE_STEP) as u16 & 0xff
-        }
-        _ => 0,
     }
 }
 

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use crate::Direction;
 use crate::base::bounded::Table;
 use crate::base::time::Time;
-use crate::carrier::core::exchanges::{DISORDER, OPEN_LIFE};
+use crate::carrier::exchanges::{DISORDER, OPEN_LIFE};
 use crate::event::{Conversation, ConversationId};
 use crate::framing::ss7::sccp::Address;
 use crate::pdu::map::{Context, Operation};

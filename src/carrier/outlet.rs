@@ -1,14 +1,10 @@
-//! The three codings of the core network. Each turns a message, from a capture or from a line of a
-//! script, into a [`CoreMessage`].
+//! What the readers of messages between network nodes share. Such a message reads the same from a
+//! capture and from a line of a script: [`Arrival`] says where it was seen, and [`Outlet`] takes
+//! its events.
 
-pub(super) mod diameter;
-mod exchanges;
-pub(super) mod gsup;
-pub(super) mod map;
-mod script;
-
-pub(crate) use self::script::{CoreLine, ScriptReader};
-use super::{Context, Unwritable};
+use super::context::Context;
+use super::ss7::write::point_code;
+use super::write::Unwritable;
 use crate::Direction;
 use crate::base::time::Time;
 use crate::capture::{Origin, Side};
@@ -16,31 +12,48 @@ use crate::event::{
     Address, Carrier, Conversation, ConversationId, CoreMessage, Event, Link, Node, Role, What,
 };
 
-/// Where and when a message was seen.
-#[derive(Clone, Copy)]
-struct Sighting {
-    time: Time,
-    link: Link,
-    /// Tells connections apart where they share a path, as in a script.
-    connection: u64,
-    two_way: bool,
-    from_start: bool,
-    /// The sender, then the receiver.
-    addresses: [Option<Address>; 2],
-    /// Known only in a script.
-    roles: Option<[Role; 2]>,
+/// In a script, the numbered nodes of one role are this far apart in their point codes.
+const POINT_CODE_STEP: u32 = 32;
+
+/// The point code of a script's node, whose number counts from 1.
+pub(crate) fn scripted_point_code(role: Role, number: u8) -> u32 {
+    point_code(role) + POINT_CODE_STEP * u32::from(number.saturating_sub(1))
 }
 
-impl Sighting {
-    fn of(origin: &Origin<'_>) -> Self {
+/// Which of the nodes of its role this is in a script, from 0.
+pub(super) fn scripted_number(node: Node) -> u16 {
+    match node.address {
+        Some(Address::PointCode(code)) => {
+            (code.saturating_sub(point_code(node.role)) / POINT_CODE_STEP) as u16 & 0xff
+        }
+        _ => 0,
+    }
+}
+
+/// Where and when a message was seen.
+#[derive(Clone, Copy)]
+pub(crate) struct Arrival {
+    pub time: Time,
+    pub link: Link,
+    /// Tells connections apart where they share a path, as in a script.
+    pub connection: u64,
+    pub two_way: bool,
+    pub from_start: bool,
+    /// The sender, then the receiver.
+    pub addresses: [Option<Address>; 2],
+    /// Known only in a script.
+    pub roles: Option<[Role; 2]>,
+}
+
+impl Arrival {
+    pub(super) fn of(origin: &Origin<'_>) -> Self {
         Self {
             addresses: [0, 1].map(|end| origin.addresses().map(|pair| Address::Ip(pair[end].ip()))),
             ..Self::without_hosts(origin)
         }
     }
 
-    #[inline]
-    fn without_hosts(origin: &Origin<'_>) -> Self {
+    pub(super) fn without_hosts(origin: &Origin<'_>) -> Self {
         Self {
             time: origin.time,
             link: Link {
@@ -58,7 +71,7 @@ impl Sighting {
 
 /// Puts an initiator and its responder in the order of a conversation's ends, and says which way
 /// the initiator sends.
-fn orient([initiator, responder]: [Node; 2]) -> ([Node; 2], Direction) {
+pub(super) fn orient([initiator, responder]: [Node; 2]) -> ([Node; 2], Direction) {
     match initiator.role <= responder.role {
         true => ([initiator, responder], Direction::Up),
         false => ([responder, initiator], Direction::Down),
@@ -66,7 +79,7 @@ fn orient([initiator, responder]: [Node; 2]) -> ([Node; 2], Direction) {
 }
 
 /// Swaps a sender and a receiver into an initiator and a responder, or back.
-fn by_initiator<T>([sender, receiver]: [T; 2], from_initiator: bool) -> [T; 2] {
+pub(super) fn by_initiator<T>([sender, receiver]: [T; 2], from_initiator: bool) -> [T; 2] {
     if from_initiator {
         [sender, receiver]
     } else {
@@ -75,7 +88,7 @@ fn by_initiator<T>([sender, receiver]: [T; 2], from_initiator: bool) -> [T; 2] {
 }
 
 /// Where the events of one message go.
-trait Outlet {
+pub(crate) trait Outlet {
     fn conversation(&mut self, carrier: Carrier, ends: [Node; 2]) -> Conversation;
 
     fn emit(&mut self, conversation: &Conversation, message: CoreMessage<'_>);
@@ -86,9 +99,9 @@ trait Outlet {
     fn holds(&mut self, protocol: &'static str);
 }
 
-struct Captured<'c, 's> {
-    cx: &'c mut Context<'s>,
-    origin: &'c Origin<'c>,
+pub(super) struct Captured<'c, 's> {
+    pub cx: &'c mut Context<'s>,
+    pub origin: &'c Origin<'c>,
 }
 
 impl Outlet for Captured<'_, '_> {
@@ -112,7 +125,9 @@ impl Outlet for Captured<'_, '_> {
 }
 
 /// The message of an event that is to be written, with its sender and its receiver.
-fn outgoing<'a>(event: &Event<'a>) -> Result<Option<(CoreMessage<'a>, [Node; 2])>, Unwritable> {
+pub(super) fn outgoing<'a>(
+    event: &Event<'a>,
+) -> Result<Option<(CoreMessage<'a>, [Node; 2])>, Unwritable> {
     match event.what {
         What::Core(message) => Ok(Some((
             *message,

@@ -1,12 +1,14 @@
 //! Osmocom's GSUP, over IPA: the fields of RP and the TPDU, between an MSC and a service centre.
 
-use super::exchanges::{Exchanges, Half};
-use super::{Captured, Outlet, Sighting, outgoing, script};
 use crate::Rule;
 use crate::base::digest::digest;
 use crate::base::digits::Digits;
 use crate::capture::write::Network;
-use crate::carrier::{CarrierReader, CarrierWriter, Context, Payload, Unwritable, Via, endpoint};
+use crate::carrier::context::Context;
+use crate::carrier::exchanges::{Exchanges, Half};
+use crate::carrier::outlet::{Arrival, Captured, Outlet, outgoing, scripted_number};
+use crate::carrier::payload::{CarrierReader, Payload, Via};
+use crate::carrier::write::{CarrierWriter, Unwritable, endpoint};
 use crate::event::{Carrier, Component, ComponentKind, Event, Place, Role, roles};
 use crate::framing::gsup::{self, address, element, message};
 use crate::framing::ipa;
@@ -18,7 +20,7 @@ const CLIENT_PORT: u16 = 42_000;
 const EXTENSION: u8 = 0x05;
 
 #[derive(Default)]
-pub(in crate::carrier) struct Reader {
+pub(crate) struct Reader {
     exchanges: Exchanges,
 }
 
@@ -35,7 +37,7 @@ impl CarrierReader for Reader {
     fn read(&mut self, cx: &mut Context<'_>, payload: &Payload<'_>) {
         if let [EXTENSION, octets @ ..] = payload.octets {
             let origin = payload.origin;
-            self.message(&Sighting::of(origin), octets, &mut Captured { cx, origin });
+            self.message(&Arrival::of(origin), octets, &mut Captured { cx, origin });
         }
     }
 
@@ -45,7 +47,7 @@ impl CarrierReader for Reader {
 }
 
 /// People copy a message with or without the four octets in front of it.
-pub(super) fn without_ipa_header(octets: &[u8]) -> &[u8] {
+pub(crate) fn without_ipa_header(octets: &[u8]) -> &[u8] {
     match octets {
         [_, _, ipa::OSMOCOM, EXTENSION, rest @ ..] => rest,
         _ => octets,
@@ -53,7 +55,7 @@ pub(super) fn without_ipa_header(octets: &[u8]) -> &[u8] {
 }
 
 impl Reader {
-    pub(super) fn message(&mut self, seen: &Sighting, octets: &[u8], out: &mut impl Outlet) {
+    pub(crate) fn message(&mut self, seen: &Arrival, octets: &[u8], out: &mut impl Outlet) {
         out.holds("GSUP");
         let Some((&message_type, elements)) = octets.split_first() else {
             return;
@@ -143,7 +145,7 @@ fn read_elements<'a>(mut rest: &'a [u8], fields: &mut Parameters) -> (Option<&'a
 }
 
 #[derive(Default)]
-pub(in crate::carrier) struct Writer;
+pub(super) struct Writer;
 
 impl CarrierWriter for Writer {
     fn write(&mut self, out: &mut Network, event: &Event<'_>) -> Result<(), Unwritable> {
@@ -156,7 +158,7 @@ impl CarrierWriter for Writer {
             } else {
                 PORT
             };
-            endpoint(node.role, port + script::number_of(node))
+            endpoint(node.role, port + scripted_number(node))
         });
         out.tcp(
             from,

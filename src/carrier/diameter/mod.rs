@@ -1,15 +1,15 @@
 //! Diameter SGd and S6c (TS 29.338) over SCTP and TCP, and the S6a Notify that stands for readyForSM.
 
-use super::exchanges::{Exchanges, Half};
-use super::{Captured, Outlet, Sighting, outgoing, script};
 use crate::Rule;
 use crate::base::digest::digest;
 use crate::base::digits::Digits;
-use crate::capture::Origin;
 use crate::capture::write::Network;
-use crate::carrier::{
-    CarrierReader, CarrierWriter, Context, Payload, Progress, Unwritable, Via, endpoint,
-};
+use crate::capture::{Origin, Progress};
+use crate::carrier::context::Context;
+use crate::carrier::exchanges::{Exchanges, Half};
+use crate::carrier::outlet::{Arrival, Captured, Outlet, outgoing, scripted_number};
+use crate::carrier::payload::{CarrierReader, Payload, Via};
+use crate::carrier::write::{CarrierWriter, Unwritable, endpoint};
 use crate::event::{Carrier, Component, ComponentKind, Event, Place, Role, Unreadable, roles};
 use crate::framing::diameter::{
     self, HEADER_SIZE, Header, application, avp, command, flag, next_avp,
@@ -31,11 +31,11 @@ const OVERSIZED: Unreadable = Unreadable {
 };
 
 #[derive(Default)]
-pub(in crate::carrier) struct Reader {
+pub(crate) struct Reader {
     exchanges: Exchanges,
 }
 
-pub(super) fn is_message(octets: &[u8]) -> bool {
+pub(crate) fn is_message(octets: &[u8]) -> bool {
     Header::parse(octets).is_some_and(|header| header.length == octets.len())
 }
 
@@ -96,7 +96,7 @@ impl CarrierReader for Reader {
                 return Progress::Lost;
             }
             (_, Some(message)) => {
-                self.message(&Sighting::of(origin), message, &mut Captured { cx, origin })
+                self.message(&Arrival::of(origin), message, &mut Captured { cx, origin })
             }
             (_, None) => return Progress::NeedMore,
         }
@@ -135,7 +135,7 @@ struct Avps<'a> {
 }
 
 impl Reader {
-    pub(super) fn message(&mut self, seen: &Sighting, octets: &[u8], out: &mut impl Outlet) {
+    pub(crate) fn message(&mut self, seen: &Arrival, octets: &[u8], out: &mut impl Outlet) {
         out.holds("Diameter");
         let Some(header) = Header::parse(octets) else {
             return;
@@ -334,12 +334,12 @@ fn e164(octets: &[u8]) -> Option<Digits> {
 }
 
 #[derive(Default)]
-pub(in crate::carrier) struct Writer;
+pub(super) struct Writer;
 
 impl CarrierWriter for Writer {
     fn write(&mut self, out: &mut Network, event: &Event<'_>) -> Result<(), Unwritable> {
         if let Some((message, nodes)) = outgoing(event)? {
-            let [from, to] = nodes.map(|node| endpoint(node.role, PORT + script::number_of(node)));
+            let [from, to] = nodes.map(|node| endpoint(node.role, PORT + scripted_number(node)));
             out.sctp(from, to, PPID, message.octets);
         }
         Ok(())

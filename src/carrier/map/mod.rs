@@ -5,15 +5,15 @@ mod message;
 mod purpose;
 
 use self::dialogues::{Dialogue, Dialogues, TransactionId};
-use super::exchanges::OPEN_LIFE;
-use super::{Captured, Outlet, Sighting, by_initiator, outgoing};
-
 use crate::base::bounded::Table;
 use crate::base::digest::digest;
-use crate::base::spare::Spare;
 use crate::capture::write::Network;
+use crate::carrier::context::Context;
+use crate::carrier::exchanges::OPEN_LIFE;
+use crate::carrier::outlet::{Arrival, Captured, Outlet, by_initiator, outgoing};
+use crate::carrier::payload::{CarrierReader, Payload, Via};
 use crate::carrier::ss7::write::{point_code, unitdata};
-use crate::carrier::{CarrierReader, CarrierWriter, Context, Payload, Unwritable, Via};
+use crate::carrier::write::{CarrierWriter, Unwritable};
 use crate::event::{self, Component, CoreMessage, Envelope, Event, Link, Role};
 use crate::framing::ss7::sccp::Address;
 use crate::pdu::map::{self, Message, Operation, tag};
@@ -27,13 +27,12 @@ const MSC: u8 = 8;
 const SGSN: u8 = 149;
 const CAMEL: u8 = 146;
 
-pub(in crate::carrier) struct Reader {
+pub(crate) struct Reader {
     dialogues: Dialogues,
     /// The links on which any TCAP message was seen.
     heard: Table<Link, ()>,
     /// Of the message that is being read.
     components: Vec<Component>,
-    spare: Spare<Dialogue>,
 }
 
 impl Default for Reader {
@@ -42,12 +41,11 @@ impl Default for Reader {
             dialogues: Dialogues::default(),
             heard: Table::new(MAX_LINKS, OPEN_LIFE),
             components: Vec::new(),
-            spare: Spare::default(),
         }
     }
 }
 
-pub(super) fn is_tcap(octets: &[u8]) -> bool {
+pub(crate) fn is_tcap(octets: &[u8]) -> bool {
     matches!(
         octets,
         [tag::BEGIN | tag::END | tag::CONTINUE | tag::ABORT, _, ..]
@@ -66,15 +64,15 @@ impl CarrierReader for Reader {
         };
         let (origin, octets) = (payload.origin, payload.octets);
         // SCTP acknowledges in both directions even where the answers take another link.
-        let sighting = Sighting {
+        let arrival = Arrival {
             two_way: false,
-            ..Sighting::without_hosts(origin)
+            ..Arrival::without_hosts(origin)
         };
         let addresses = by_initiator(addresses, returned.is_none());
         if is_tcap(octets) {
             self.message(
                 &Seen {
-                    sighting,
+                    arrival,
                     addresses,
                     returned,
                     octets,
@@ -90,7 +88,7 @@ impl CarrierReader for Reader {
 }
 
 struct Seen<'a> {
-    sighting: Sighting,
+    arrival: Arrival,
     /// The sender, then the receiver. For a returned message, as it was first sent.
     addresses: [Address; 2],
     returned: Option<&'static str>,
@@ -98,9 +96,9 @@ struct Seen<'a> {
 }
 
 impl Reader {
-    pub(super) fn scripted(
+    pub(crate) fn scripted(
         &mut self,
-        sighting: &Sighting,
+        arrival: &Arrival,
         codes: [u32; 2],
         octets: &[u8],
         out: &mut impl Outlet,
@@ -111,7 +109,7 @@ impl Reader {
         });
         self.message(
             &Seen {
-                sighting: *sighting,
+                arrival: *arrival,
                 addresses,
                 returned: None,
                 octets,
@@ -121,7 +119,7 @@ impl Reader {
     }
 
     fn message(&mut self, seen: &Seen<'_>, out: &mut impl Outlet) {
-        let (now, link) = (seen.sighting.time, seen.sighting.link);
+        let (now, link) = (seen.arrival.time, seen.arrival.link);
         let mut damage = None;
         let message = Message::parse(
             seen.octets,
@@ -172,23 +170,16 @@ impl Reader {
         let is_surely_sms =
             message::read_components(&message, seen.octets, context, version, components);
         let is_new = known.is_none();
-        let Some((mut dialogue, from_initiator)) = known.or_else(|| {
-            purpose::open(
-                &message,
-                components,
-                is_surely_sms,
-                seen,
-                &mut self.spare,
-                out,
-            )
-        }) else {
+        let Some((mut dialogue, from_initiator)) =
+            known.or_else(|| purpose::open(&message, components, is_surely_sms, seen, out))
+        else {
             return;
         };
         (dialogue.context, dialogue.version) = (context, version);
         dialogue.follow(&message, components, from_initiator, seen);
         let conversation = &mut dialogue.conversation;
         conversation.two_way = conversation.two_way
-            || seen.sighting.two_way
+            || seen.arrival.two_way
             || self.heard.get(&link.reverse(), now).is_some();
         let envelope =
             seen.returned
@@ -223,13 +214,13 @@ impl Reader {
         match envelope {
             Envelope::Begin | Envelope::Continue => self.dialogues.keep(dialogue, now),
             Envelope::End if is_new => self.dialogues.keep_early(dialogue, now),
-            _ => self.spare.keep(dialogue),
+            _ => {}
         }
     }
 
     /// Takes the dialogue of a message out of the table, and says whether its initiator sent it.
     fn find(&mut self, message: &Message<'_>, seen: &Seen<'_>) -> Option<(Box<Dialogue>, bool)> {
-        let (now, sender) = (seen.sighting.time, &seen.addresses[0]);
+        let (now, sender) = (seen.arrival.time, &seen.addresses[0]);
         let otid = message.otid.map(TransactionId::new);
         if message.tag != tag::BEGIN {
             return self.dialogues.take_for(
@@ -261,7 +252,7 @@ impl Reader {
 }
 
 #[derive(Default)]
-pub(in crate::carrier) struct Writer;
+pub(super) struct Writer;
 
 impl CarrierWriter for Writer {
     fn write(&mut self, out: &mut Network, event: &Event<'_>) -> Result<(), Unwritable> {
