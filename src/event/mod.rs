@@ -1,12 +1,16 @@
 //! What an interface showed, and when. Carriers produce events; the tracker and the writers of
 //! `generate` consume them.
 
+mod carrier;
 mod conversation;
 mod core;
+mod node;
 mod sip;
 
+pub(crate) use self::carrier::*;
 pub(crate) use self::conversation::*;
 pub(crate) use self::core::*;
+pub(crate) use self::node::*;
 pub(crate) use self::sip::*;
 use crate::Direction;
 use crate::base::time::Time;

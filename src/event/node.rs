@@ -1,0 +1,82 @@
+//! The nodes of a network: what each is, and where.
+
+use std::fmt;
+use std::net::IpAddr;
+
+use crate::base::digits::Digits;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Node {
+    pub role: Role,
+    pub address: Option<Address>,
+}
+
+impl Node {
+    pub const fn unnamed(role: Role) -> Self {
+        Self {
+            role,
+            address: None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Address {
+    Ip(IpAddr),
+    PointCode(u32),
+    GlobalTitle(Digits),
+}
+
+impl fmt::Display for Address {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Ip(address) => address.fmt(f),
+            Self::PointCode(code) => code.fmt(f),
+            Self::GlobalTitle(digits) => digits.fmt(f),
+        }
+    }
+}
+
+/// In the order of a ladder's columns, from the phone to the HLR.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Role {
+    Phone,
+    Bts,
+    Bsc,
+    Rnc,
+    Enb,
+    Gnb,
+    Mme,
+    Amf,
+    /// The far end of a script or a handset log.
+    Network,
+    Msc,
+    Sgsn,
+    Smsf,
+    IpSmGw,
+    /// The service centre with its gateway and interworking MSCs.
+    Smsc,
+    Hlr,
+}
+
+impl Role {
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Phone => "phone",
+            Self::Bts => "BTS",
+            Self::Bsc => "BSC",
+            Self::Rnc => "RNC",
+            Self::Enb => "eNB",
+            Self::Gnb => "gNB",
+            Self::Mme => "MME",
+            Self::Amf => "AMF",
+            Self::Network => "network",
+            Self::Msc => "MSC",
+            Self::Sgsn => "SGSN",
+            Self::Smsf => "SMSF",
+            Self::IpSmGw => "IP-SM-GW",
+            Self::Smsc => "SMSC",
+            Self::Hlr => "HLR",
+        }
+    }
+}
