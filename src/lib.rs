@@ -4,13 +4,16 @@
 mod base;
 mod capture;
 mod carrier;
+mod checker;
 #[doc(hidden)]
 pub mod cli;
 pub mod compose;
 mod event;
+mod extract;
 mod framing;
 #[cfg(any(fuzzing, test))]
 pub mod fuzzing;
+mod generate;
 mod handover;
 mod paste;
 pub mod pdu;

@@ -13,7 +13,7 @@ use crate::event::{
 const LAST_PATH: u64 = u64::MAX;
 const MAX_LINKED_PATHS: usize = 1024;
 
-pub(super) struct Context<'s> {
+pub(crate) struct Context<'s> {
     pub sink: &'s mut dyn Sink,
     /// From the first frame of an excerpt on.
     pub excerpt: Option<Notes>,

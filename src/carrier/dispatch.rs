@@ -20,7 +20,7 @@ const LINK_RETRANSMISSION: Span = Span::seconds(3);
 const USER_LINK_TYPES: std::ops::RangeInclusive<u16> = 147..=162;
 
 #[derive(Default)]
-pub(super) struct Claim {
+pub(crate) struct Claim {
     /// Of a UDP flow or a TCP connection.
     protocol: Option<Protocol>,
     /// By SCTP's payload protocol identifier, IPA's stream or LAPD's SAPI.
@@ -42,7 +42,7 @@ impl Claim {
     }
 }
 
-pub(super) struct Dispatch<'a> {
+pub(crate) struct Dispatch<'a> {
     pub cx: Context<'a>,
     readers: Readers,
     ss7: Ss7,

@@ -4,12 +4,11 @@
 
 mod a;
 mod abis;
-mod ahead;
 mod context;
 mod decode_as;
 pub(crate) mod diameter;
 mod dispatch;
-mod excerpt;
+pub(crate) mod excerpt;
 mod exchanges;
 mod gb;
 mod gsmtap;
@@ -17,12 +16,10 @@ pub(crate) mod gsup;
 mod iu;
 pub(crate) mod map;
 mod n2;
-mod other_traffic;
 pub(crate) mod outlet;
 mod payload;
 mod ran;
 mod readers;
-mod recast;
 mod s1;
 mod sbi;
 mod session;
@@ -30,24 +27,19 @@ mod sgs;
 mod sip;
 mod ss7;
 mod subscribers;
-mod timeline;
 mod um;
 mod writable;
 mod write;
 
-pub(crate) use self::ahead::{Batch, read_ahead};
 use self::context::Context;
 pub(crate) use self::decode_as::DecodeAs;
-pub(crate) use self::excerpt::{Gather, Step, Wanted};
+pub(crate) use self::dispatch::Dispatch;
 use self::payload::{CarrierReader, Payload, Via};
-pub(crate) use self::recast::{Carriers, Recast};
 use self::session::Session;
 use self::subscribers::Subscribers;
-pub(crate) use self::timeline::{Options, read};
-use self::write::{CarrierWriter, endpoint};
-pub(crate) use self::write::{Generator, Unwritable, WriteError};
+use self::write::endpoint;
+pub(crate) use self::write::{CarrierWriter, Unwritable};
 use crate::capture::Progress;
-pub(crate) use crate::capture::{Input, ReadError, is_capture};
 use crate::event::Carrier;
 
 type Parts = (
@@ -76,6 +68,10 @@ fn parts(carrier: Carrier) -> Parts {
         Carrier::Map => both::<map::Reader, map::Writer>(),
         Carrier::Diameter => both::<diameter::Reader, diameter::Writer>(),
     }
+}
+
+pub(crate) fn writer(carrier: Carrier) -> Option<Box<dyn CarrierWriter>> {
+    parts(carrier).1
 }
 
 fn both<R, W>() -> Parts

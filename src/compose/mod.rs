@@ -23,7 +23,6 @@ pub(crate) mod map;
 mod number;
 pub(crate) mod reply;
 mod time;
-pub(crate) mod traffic;
 
 pub use self::content::{Content, Part};
 pub use self::number::Number;

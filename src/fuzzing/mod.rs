@@ -1,7 +1,8 @@
 //! The entry points of the fuzz targets in `tests/fuzz`. No release build contains them.
 
 use crate::Direction;
-use crate::carrier::{self, Input, Options};
+use crate::capture::Input;
+use crate::checker::{self, Options};
 use crate::compose;
 use crate::paste::{self, Found, Hints, Scanner};
 use crate::pdu::stack::Layer;
@@ -162,7 +163,7 @@ pub fn trace(input: &[u8]) {
         out: String::new(),
     };
     let mut tracker = Tracker::new(Settings::default(), &mut views);
-    let _ = carrier::read(
+    let _ = checker::read(
         vec![Input::from_octets("-", input)],
         Options::default(),
         &mut tracker,

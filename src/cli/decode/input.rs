@@ -10,7 +10,8 @@ use super::session::Session;
 use crate::Direction;
 use crate::base::lines::{Lines, MAX_LINE, TextError};
 use crate::base::time::Time;
-use crate::carrier::{self, Input, Options};
+use crate::capture::{Input, is_capture};
+use crate::checker::{self, Options};
 use crate::event::{Carrier, ComponentKind, CoreMessage, Envelope, Event, Sink, Unreadable, What};
 use crate::paste::{self, Found, Scanner};
 use crate::pdu::map::Operation;
@@ -94,7 +95,7 @@ fn read(session: &mut Session, mut input: Input, name: &str) -> io::Result<()> {
         let says_something = |line: &[u8]| {
             line.ends_with(b"\n") && line.trim_ascii().first().is_some_and(|&c| c != b'#')
         };
-        carrier::is_capture(head)
+        is_capture(head)
             || (head.len() > MAX_RAW && paste::is_binary(head))
             || (head.len() >= 4
                 && !paste::is_binary(head)
@@ -107,8 +108,8 @@ fn read(session: &mut Session, mut input: Input, name: &str) -> io::Result<()> {
             count => head.extend_from_slice(&chunk[..count]),
         }
     }
-    let is_trace = carrier::is_capture(&head)
-        || (session.hints.layer.is_none() && crate::script::is_script(&head));
+    let is_trace =
+        is_capture(&head) || (session.hints.layer.is_none() && crate::script::is_script(&head));
     if !is_trace && paste::is_binary(&head) {
         let is_pdu = head.len() <= MAX_RAW && paste::detect(&head, session.hints).is_convincing();
         if is_pdu || !paste::is_mostly_text(&head) {
@@ -183,7 +184,7 @@ fn trace(session: &mut Session, input: Input, name: &str) {
         holds: Vec::new(),
         unreadable: BTreeMap::new(),
     };
-    let result = carrier::read(
+    let result = checker::read(
         vec![input],
         Options {
             decode_as: &decode_as,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::super::Failure;
 use super::values::{self, Hex};
-use crate::carrier::Input;
+use crate::capture::Input;
 use crate::compose::{Content, Part};
 use crate::pdu::Language;
 use crate::pdu::tp::{Alphabet, Dcs, Ports};

@@ -9,7 +9,7 @@ use super::super::{Failure, Status};
 use super::input::carry_on;
 use super::output::{Output, Scope, built};
 use crate::base::lines::{Utf8, is_utf16};
-use crate::carrier::Input;
+use crate::capture::Input;
 use crate::compose::json;
 use crate::compose::map::Assembler;
 use crate::pdu::stack::Layer;

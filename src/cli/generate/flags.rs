@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use clap::{ArgGroup, value_parser};
 
 use crate::Rule;
-use crate::carrier::Carriers;
 use crate::cli::Failure;
 use crate::cli::trace::values;
-use crate::compose::traffic::Profile;
 use crate::event::Carrier;
+use crate::generate::Carriers;
+use crate::generate::traffic::Profile;
 
 const MAX_SUBSCRIBERS: i64 = 10_000_000;
 const MAX_CONCURRENT: i64 = 1_000_000;

@@ -1,7 +1,6 @@
 //! `smstrace generate`.
 
 mod flags;
-mod output;
 mod traffic;
 
 use std::fs::File;
@@ -9,14 +8,15 @@ use std::io::{self, BufRead, BufReader, IsTerminal, Read, Write};
 use std::path::Path;
 
 pub(super) use self::flags::Args;
-use self::output::{Output, Stop};
 use super::output_file::{OutputFile, is_standard_stream};
 use super::{Failure, Status};
 use crate::Rule;
 use crate::capture::write::Format;
-use crate::carrier::{self, Carriers, Input, Options, WriteError, is_capture};
-use crate::compose::traffic::Profile;
+use crate::capture::{Input, is_capture};
+use crate::checker::{self, Options};
 use crate::event::Carrier;
+use crate::generate::traffic::Profile;
+use crate::generate::{Carriers, Output, Stop, WriteError};
 use crate::script;
 use crate::track::{Record, Report, Settings, Tracker};
 
@@ -52,7 +52,7 @@ pub(super) fn capture_of(script: Input) -> Result<Vec<u8>, Failure> {
     let written = Output::new(&mut capture, Carriers::default(), Format::Pcapng, 0.0).and_then(
         |mut output| {
             // Whoever judged the script has reported such a line.
-            carrier::read(vec![script], Options::default(), &mut output).ok();
+            checker::read(vec![script], Options::default(), &mut output).ok();
             output.finish()
         },
     );
@@ -169,7 +169,7 @@ fn raises(rule: Rule, capture: &[u8]) -> bool {
         decode_as: &[],
         progress: None,
     };
-    let read = carrier::read(
+    let read = checker::read(
         vec![Input::from_octets(rule.name(), capture)],
         options,
         &mut tracker,

@@ -2,8 +2,8 @@
 
 use crate::Direction;
 use crate::cli::progress::Progress;
-use crate::compose::traffic::{Action, Profile, Traffic};
 use crate::event::{Event, Sink, What};
+use crate::generate::traffic::{Action, Profile, Traffic};
 use crate::script::core_network::{CoreLine, ScriptReader};
 
 pub(super) const NAME: &str = "synthetic traffic";

@@ -8,7 +8,7 @@ use super::Plan;
 use super::console::Console;
 use crate::Severity;
 use crate::base::time::Time;
-use crate::carrier::{self, Batch, Options};
+use crate::checker::{self, Batch, Options};
 use crate::cli::progress::Progress;
 use crate::cli::{Failure, Status, interrupt, tell};
 use crate::handover::{self, Take};
@@ -187,11 +187,11 @@ impl Timeline<'_, '_> {
         let errors = if size >= Some(WORTH_THREADS)
             && let cores @ 2.. = handover::usable_cores()
         {
-            let read = |take: Take<'_, Batch>| carrier::read_ahead(inputs, options, take).err();
+            let read = |take: Take<'_, Batch>| checker::read_ahead(inputs, options, take).err();
             track::judge_in_stages(cores, &plan.settings, self, read, Batch::replay).flatten()
         } else {
             let mut tracker = Tracker::new(plan.settings.clone(), self);
-            let errors = carrier::read(inputs, options, &mut tracker).err();
+            let errors = checker::read(inputs, options, &mut tracker).err();
             tracker.finish();
             errors
         };

@@ -2,9 +2,11 @@
 
 use std::io::Write;
 
+use super::generator::{Generator, WriteError};
+use super::recast::{Carriers, Recast};
 use crate::base::time::Time;
 use crate::capture::write::Format;
-use crate::carrier::{Carriers, Generator, Recast, Unwritable, WriteError};
+use crate::carrier::Unwritable;
 use crate::event::{Carrier, Event, PathId, Sink};
 use crate::script::ScriptWriter;
 
@@ -14,9 +16,9 @@ enum Target<W> {
 }
 
 /// Why writing stopped, and at which line of the script if one is to blame.
-pub(super) type Stop = (Option<u64>, WriteError);
+pub(crate) type Stop = (Option<u64>, WriteError);
 
-pub(super) struct Output<W> {
+pub(crate) struct Output<W> {
     target: Target<W>,
     /// The share of all frames that are to be other traffic.
     other_traffic: f64,

@@ -1,12 +1,9 @@
 //! Excerpts of a capture: choosing their frames, and reading them as the original was read.
 
-mod gather;
-
 use std::collections::BTreeMap;
 
 use crc::{CRC_32_ISCSI, Crc};
 
-pub(crate) use self::gather::{Gather, Step, Wanted};
 use crate::base::time::Time;
 use crate::capture::Note;
 use crate::event::{Conversation, Event, PathId, Sink, Unreadable, What};
@@ -21,7 +18,7 @@ const LEFT_OUT: Unreadable = Unreadable {
 };
 
 /// Tells apart the SMS messages of one frame. `None` for any other event.
-fn checksum(event: &Event<'_>) -> Option<u32> {
+pub(crate) fn checksum(event: &Event<'_>) -> Option<u32> {
     match event.what {
         What::Cp { octets, .. } | What::Rp { octets, .. } => Some(checksum_of(octets)),
         What::Core(message) => Some(checksum_of(message.octets)),
@@ -30,20 +27,20 @@ fn checksum(event: &Event<'_>) -> Option<u32> {
 }
 
 /// It goes into files, so it must never change.
-fn checksum_of(octets: &[u8]) -> u32 {
+pub(crate) fn checksum_of(octets: &[u8]) -> u32 {
     static CRC: Crc<u32> = Crc::<u32>::new(&CRC_32_ISCSI);
     CRC.checksum(octets)
 }
 
 /// Two subscribers' CP-ACKs can be equal and share a frame. Eight bits give no IMSI away.
-fn personal(checksum: u32, event: &Event<'_>) -> u32 {
+pub(crate) fn personal(checksum: u32, event: &Event<'_>) -> u32 {
     let imsi = event.conversation.imsi;
     checksum ^ imsi.map_or(0, |imsi| checksum_of(imsi.text().as_bytes()) & 0xff)
 }
 
 /// What the latest frames of excerpts have said about themselves.
 #[derive(Default)]
-pub(super) struct Notes {
+pub(crate) struct Notes {
     by_frame: BTreeMap<u64, Note>,
     /// The paths on which the original has a gap after the current frame.
     gaps: Vec<PathId>,

@@ -5,11 +5,12 @@ mod layers;
 use std::collections::BTreeSet;
 
 use self::layers::Exchanges;
-use super::{Unwritable, WriteError};
 use crate::base::bounded::Table;
 use crate::base::digits::Digits;
 use crate::base::time::Span;
+use crate::carrier::Unwritable;
 use crate::event::{Carrier, Conversation, ConversationId, Domain, Event, What};
+use crate::generate::generator::WriteError;
 
 const MAX_CONVERSATIONS: usize = 2_000_000;
 const MAX_UNNAMED: u64 = 1000;

@@ -4,10 +4,9 @@ use std::io::{self, BufRead, Read};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::dispatch::Dispatch;
-use super::{DecodeAs, Input, ReadError};
 use crate::base::time::Time;
-use crate::capture::{Content, Merge, Source, Stack};
+use crate::capture::{Content, Input, Merge, ReadError, Source, Stack};
+use crate::carrier::{DecodeAs, Dispatch};
 use crate::event::Sink;
 use crate::script::Script;
 

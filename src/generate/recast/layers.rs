@@ -3,8 +3,9 @@
 use smallvec::SmallVec;
 
 use crate::Direction;
-use crate::carrier::{Unwritable, WriteError};
+use crate::carrier::Unwritable;
 use crate::event::{CallId, SipRequest, SipResponse, What};
+use crate::generate::generator::WriteError;
 use crate::pdu::{cp, rp};
 
 type Show<'s> = dyn FnMut(What<'_>) -> Result<(), WriteError> + 's;

@@ -1,22 +1,20 @@
 //! `smstrace extract`.
 
-mod choice;
-
 use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Seek};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use self::choice::{Choice, Choosing, Circle, Facts, Verdict, Widening};
 use super::output_file::{OutputFile, is_standard_stream};
 use super::progress::Progress;
 use super::trace::{Plan, TraceArgs};
 use super::{Failure, Status, generate, tell};
 use crate::capture::write::{Copy, CopyError, copy};
-use crate::capture::{Content, Note, Period};
-use crate::carrier::{self, Gather, Input, Options, ReadError};
+use crate::capture::{Content, Input, Note, Period, ReadError};
+use crate::checker::{self, Options};
 use crate::event::Sink;
+use crate::extract::{Choice, Choosing, Circle, Facts, Gather, Verdict, Widening};
 use crate::render::escape;
 use crate::render::report::words;
 use crate::track::{Report, Tracker};
@@ -146,7 +144,7 @@ impl Job<'_> {
             progress: Some(&|read| bar.iter().for_each(|bar| bar.set(read))),
             is_interrupted: None,
         };
-        carrier::read(inputs, options, sink)
+        checker::read(inputs, options, sink)
             .err()
             .unwrap_or_default()
     }

@@ -2,9 +2,9 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::gather::{Step, Wanted};
 use crate::base::digits::Digits;
 use crate::base::time::Time;
-use crate::carrier::{Step, Wanted};
 use crate::event::{Carrier, ConversationId};
 use crate::select::{Item, Selection, Selector};
 use crate::track::{Finding, Kind, Outcome, Record, Report, Summary, Transfer};
@@ -43,7 +43,7 @@ impl Fact {
 
 /// The transfers whose frames are to be written.
 #[derive(Default)]
-pub(super) struct Choice {
+pub(crate) struct Choice {
     pub wanted: HashMap<ConversationId, Wanted>,
     pub transfers: HashSet<u64>,
     /// Messages whose conversation is not known, such as that of a finding without a transfer.
@@ -84,7 +84,7 @@ impl Choice {
 }
 
 /// The first reading: makes the choice that the selection asks for.
-pub(super) struct Choosing<'a> {
+pub(crate) struct Choosing<'a> {
     selector: Selector<'a>,
     /// Whether rules are chosen, in which case their notes count too.
     names_rules: bool,
@@ -162,7 +162,7 @@ impl Report for Choosing<'_> {
 
 /// Which other transfers a verdict may rest on, the nearest first.
 #[derive(Clone, Copy)]
-pub(super) enum Circle {
+pub(crate) enum Circle {
     Finding,
     Message,
     Connection,
@@ -170,7 +170,7 @@ pub(super) enum Circle {
 }
 
 /// A further reading: adds a circle of transfers to a choice.
-pub(super) struct Widening<'a> {
+pub(crate) struct Widening<'a> {
     pub choice: &'a mut Choice,
     pub circle: Circle,
 }
@@ -195,7 +195,7 @@ impl Report for Widening<'_> {
 
 /// What the original says of the chosen transfers.
 #[derive(Default)]
-pub(super) struct Verdict {
+pub(crate) struct Verdict {
     required: HashSet<Fact>,
     /// All its errors and warnings.
     allowed: HashSet<Fact>,
@@ -215,7 +215,7 @@ impl Verdict {
 
 /// All that an excerpt says, and the IMSIs of its transfers.
 #[derive(Default)]
-pub(super) struct Facts(HashSet<Fact>, HashSet<Digits>);
+pub(crate) struct Facts(HashSet<Fact>, HashSet<Digits>);
 
 impl Report for Facts {
     fn record(&mut self, record: Record<'_>) {

@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 
 use foldhash::HashMap;
 
-use super::{checksum, checksum_of, personal};
 use crate::base::time::{Span, Time};
 use crate::capture::{Note, Period};
+use crate::carrier::excerpt::{checksum, checksum_of, personal};
 use crate::event::{ConversationId, Event, PathId, Sink, What};
 
 /// How long after a transfer's last step copies of its messages may come.

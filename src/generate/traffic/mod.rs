@@ -11,8 +11,8 @@ use fastrand::Rng;
 
 pub(crate) use self::turn::Action;
 use self::turn::{Subscriber, Turn};
-use super::Error;
 use crate::base::time::{Span, Time};
+use crate::compose::Error;
 use crate::event::{Carrier, Conversation};
 
 /// 2024-03-05T08:00:00Z.

@@ -1,8 +1,9 @@
 //! Reading on a second thread, ahead of the sink. The sink hears the same as it would without.
 
-use super::{Input, Options, ReadError, read};
+use super::timeline::{Options, read};
 use crate::Direction;
 use crate::base::time::Time;
+use crate::capture::{Input, ReadError};
 use crate::event::{
     CallId, Component, Conversation, CoreMessage, Event, PathId, Sapi, Sink, SipRequest,
     SipResponse, Unreadable, What,
