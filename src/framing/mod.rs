@@ -10,4 +10,5 @@ pub(crate) mod multipart;
 pub(crate) mod nas;
 pub(crate) mod per;
 pub(crate) mod rsl;
+pub(crate) mod sip;
 pub(crate) mod ss7;

@@ -1,27 +1,20 @@
 //! MIME header fields and multipart bodies (RFC 2045, RFC 2046), as SIP and HTTP/2 use them.
 
-use memchr::memmem;
-
-use crate::base::scan::{LineFeeds, first_of, is_in_any_case};
+use memchr::{memchr, memmem};
 
 /// RFC 2046 5.1.1 allows 70.
 const MAX_BOUNDARY: usize = 200;
 
 /// The fields of a header as they stand, each with its line breaks.
 pub(crate) struct Fields<'a> {
-    octets: &'a [u8],
-    line_feeds: LineFeeds<'a>,
-    /// Of the next field.
-    start: usize,
+    rest: &'a [u8],
     body: Option<&'a [u8]>,
 }
 
 impl<'a> Fields<'a> {
     pub fn new(octets: &'a [u8]) -> Self {
         Self {
-            octets,
-            line_feeds: LineFeeds::new(octets),
-            start: 0,
+            rest: octets,
             body: None,
         }
     }
@@ -35,23 +28,18 @@ impl<'a> Fields<'a> {
 impl<'a> Iterator for Fields<'a> {
     type Item = Field<'a>;
 
-    #[inline(always)]
+    #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        loop {
-            let end = self.line_feeds.next()? + 1;
-            let (read, rest) = self.octets.split_at_checked(end)?;
-            match (read.get(self.start..)?, rest) {
-                ([b'\r', _] | [_], _) => {
-                    (self.body, self.line_feeds) = (Some(rest), LineFeeds::new(&[]));
-                    return None;
-                }
-                (_, [b' ' | b'\t', ..]) => {}
-                (field, _) => {
-                    self.start = end;
-                    return Some(Field(field));
-                }
-            }
+        if let [b'\r', b'\n', body @ ..] | [b'\n', body @ ..] = self.rest {
+            self.body = Some(body);
+            return None;
         }
+        let mut end = 0;
+        // A line that starts with a blank continues the one before.
+        while end == 0 || matches!(self.rest.get(end), Some(b' ' | b'\t')) {
+            end += memchr(b'\n', &self.rest[end..])? + 1;
+        }
+        self.rest.split_off(..end).map(Field)
     }
 }
 
@@ -65,24 +53,14 @@ impl<'a> Field<'a> {
         self.0.first().map_or(0, |first| first | 0x20)
     }
 
-    /// Its trimmed value, if it has this name, which is in lower case.
-    #[inline(always)]
+    /// Its trimmed value, if it has this name.
+    #[inline]
     pub fn value_of(self, name: &str) -> Option<&'a [u8]> {
-        match strip_prefix_in_any_case(self.0, name)? {
-            [b':', b' ', value @ .., b'\r', b'\n']
-                if matches!(value, [(b'!'..), .., (b'!'..)] | [(b'!'..)]) =>
-            {
-                Some(value)
-            }
-            rest @ [..=b' ' | b':', ..] => loosely_written_value(rest),
-            _ => None,
-        }
+        let (own, rest) = self.0.split_at_checked(name.len())?;
+        let value = rest.trim_ascii_start().strip_prefix(b":")?;
+        own.eq_ignore_ascii_case(name.as_bytes())
+            .then(|| value.trim_ascii())
     }
-}
-
-#[inline(never)]
-fn loosely_written_value(after_name: &[u8]) -> Option<&[u8]> {
-    Some(after_name.trim_ascii().strip_prefix(b":")?.trim_ascii())
 }
 
 /// The value of a Content-Type field.
@@ -93,11 +71,11 @@ impl<'a> MediaType<'a> {
     /// An RPDU over SIP, a CP message over HTTP/2.
     pub const SMS: &'static str = "application/vnd.3gpp.sms";
 
-    /// `name` is in lower case.
-    #[inline(always)]
     pub fn is(self, name: &str) -> bool {
-        let end = first_of(self.0, b";").unwrap_or(self.0.len());
-        is_in_any_case(self.0[..end].trim_ascii(), name)
+        let end = memchr(b';', self.0).unwrap_or(self.0.len());
+        self.0[..end]
+            .trim_ascii()
+            .eq_ignore_ascii_case(name.as_bytes())
     }
 
     /// The boundary, if this is a multipart type.
@@ -111,11 +89,12 @@ impl<'a> MediaType<'a> {
     }
 }
 
-/// `prefix` is in lower case.
-#[inline(always)]
+#[inline]
 pub(crate) fn strip_prefix_in_any_case<'a>(text: &'a [u8], prefix: &str) -> Option<&'a [u8]> {
     let (start, rest) = text.split_at_checked(prefix.len())?;
-    is_in_any_case(start, prefix).then_some(rest)
+    start
+        .eq_ignore_ascii_case(prefix.as_bytes())
+        .then_some(rest)
 }
 
 /// Without the quotes or brackets around it, if it has them.

@@ -6,14 +6,14 @@ use std::net::{IpAddr, SocketAddr};
 
 use arrayvec::ArrayVec;
 
-use super::message::Header;
 use super::party::{Party, end_alike};
 use super::subscribers::{Aliases, Subscriber, Subscribers};
-use super::uri::{Uri, uris};
 use crate::Direction;
 use crate::base::bounded::Table;
 use crate::base::digest::digest;
-use crate::base::scan::split;
+use crate::framing::sip::message::Header;
+use crate::framing::sip::uri::{Uri, uris};
+
 use crate::base::time::{Span, Time};
 use crate::capture::Origin;
 use crate::carrier::Context;
@@ -80,9 +80,6 @@ pub(super) struct Calls {
     /// The first transaction of a Call-ID is found by the Call-ID alone, as In-Reply-To needs.
     calls: Table<CallId, Call>,
     recent: VecDeque<Recent>,
-    /// The digests of the bodies of the very latest, in no order, to rule out a copy at a glance.
-    latest_bodies: [u32; MAX_OVERTAKEN],
-    requests: usize,
     early_responses: Table<(CallId, u32), u16>,
     subscribers: Subscribers,
 }
@@ -92,8 +89,7 @@ impl Default for Calls {
         Self {
             calls: Table::new(MAX_CALLS, CALL_IDLE),
             recent: VecDeque::new(),
-            latest_bodies: [0; MAX_OVERTAKEN],
-            requests: 0,
+
             early_responses: Table::new(MAX_RECENT, TRANSIT),
             subscribers: Subscribers::default(),
         }
@@ -137,7 +133,7 @@ impl Calls {
         let named = header
             .in_reply_to
             .iter()
-            .flat_map(|value| split(value, b','));
+            .flat_map(|value| value.split(|&c| c == b','));
         for text in named
             .map(<[u8]>::trim_ascii)
             .filter(|text| !text.is_empty())
@@ -205,8 +201,6 @@ impl Calls {
         if self.recent.len() == MAX_RECENT {
             self.recent.pop_front();
         }
-        self.requests = self.requests.wrapping_add(1);
-        self.latest_bodies[self.requests % MAX_OVERTAKEN] = body;
         self.recent.push_back(Recent {
             time: now,
             key,
@@ -312,9 +306,6 @@ impl Calls {
 
     /// The transaction that a back-to-back agent passes on here under a new Call-ID.
     fn relayed(&mut self, seen: &Seen<'_>, body: u32, subscriber: Subscriber) -> Option<Call> {
-        if !self.latest_bodies.contains(&body) {
-            return None;
-        }
         let (now, [source, _]) = (seen.origin.time, seen.origin.addresses()?);
         let latest = self.recent.iter().rev().take(MAX_OVERTAKEN);
         latest

@@ -1,10 +1,10 @@
 //! SMS over IP (TS 24.341): one RPDU in each SIP MESSAGE, with no CP.
 
 mod calls;
-mod message;
+
 mod party;
 mod subscribers;
-mod uri;
+
 mod write;
 
 use std::net::IpAddr;
@@ -14,7 +14,8 @@ use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
 use memchr::memmem::Finder;
 
 use self::calls::{Calls, Seen};
-use self::message::{Fault, Header, Start};
+use crate::framing::sip::message::{self, Fault, Header, Start};
+
 pub(super) use self::write::Writer;
 use super::{CarrierReader, Context, Payload, Progress, Via};
 use crate::base::bounded::Table;

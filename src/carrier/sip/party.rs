@@ -2,12 +2,12 @@
 
 use std::net::IpAddr;
 
-use super::message::Header;
 use super::subscribers::Aliases;
-use super::uri::{self, Identity, Uri, uris};
 use crate::Direction;
 use crate::base::digest::digest;
 use crate::base::digits::Digits;
+use crate::framing::sip::message::Header;
+use crate::framing::sip::uri::{self, Identity, Uri, uris};
 
 pub(super) struct Party {
     /// The best guess.

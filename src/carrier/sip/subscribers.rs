@@ -2,11 +2,11 @@
 
 use arrayvec::ArrayVec;
 
-use super::uri::Identity;
 use crate::base::bounded::Table;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
 use crate::event::ConversationId;
+use crate::framing::sip::uri::Identity;
 
 const MAX_IDENTITIES: usize = 220_000;
 const IDLE: Span = Span::seconds(4 * 3600);

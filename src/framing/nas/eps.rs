@@ -1,6 +1,8 @@
 //! EPS NAS (TS 24.301).
 
-use super::{Identity, Message, SMS, TEST_PLMN, is_exact_cp, lv, lv_e, optional};
+use super::elements::{lv, lv_e, optional};
+use super::identity::Identity;
+use super::message::{Message, SMS, TEST_PLMN, is_exact_cp};
 use crate::Direction;
 
 pub(super) const MOBILITY: u8 = 0x07;

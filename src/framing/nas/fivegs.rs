@@ -1,6 +1,8 @@
 //! 5GS NAS (TS 24.501).
 
-use super::{Identity, Message, SMS, TEST_PLMN, lv, lv_e, optional};
+use super::elements::{lv, lv_e, optional};
+use super::identity::Identity;
+use super::message::{Message, SMS, TEST_PLMN, is_exact_cp};
 use crate::Direction;
 use crate::base::digits::Digits;
 
@@ -125,7 +127,7 @@ fn control_plane_service_request(elements: &[u8]) -> Message<'_> {
         let bare = Some(container).filter(|cp| cp.first().is_some_and(|first| first & 0x0f == SMS));
         bare.or_else(|| sms_payload(MULTIPLE_PAYLOADS, container))
     };
-    match small.or_else(payload).filter(|cp| super::is_exact_cp(cp)) {
+    match small.or_else(payload).filter(|cp| is_exact_cp(cp)) {
         Some(cp) => Message::Sms {
             cp,
             direction: Some(Direction::Up),

@@ -1,6 +1,8 @@
 //! Layer 3 of GSM and UMTS: MM and GMM (TS 24.008 9.2, 9.4) and RR (TS 44.018 9.1).
 
-use super::{Identity, Message, SMS, TEST_PLMN, Tmsi, lv, optional};
+use super::elements::{lv, optional};
+use super::identity::{Identity, Tmsi};
+use super::message::{Message, SMS, TEST_PLMN};
 
 pub(crate) const MM: u8 = 0x05;
 pub(crate) const RR: u8 = 0x06;

@@ -1,6 +1,7 @@
 //! MTP2 (Q.703) and MTP3 (Q.704, T1.111).
 
-use super::{Content, Label};
+use super::content::Content;
+use super::label::Label;
 
 pub(super) const SCCP: u8 = 3;
 /// The length indicator of any message of this many octets or more.

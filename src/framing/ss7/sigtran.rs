@@ -1,6 +1,10 @@
 //! M3UA (RFC 4666), M2UA (RFC 3331), M2PA (RFC 4165) and SUA (RFC 3868), which share a header.
 
-use super::{Content, Label, mtp, sua};
+use super::content::Content;
+use super::label::Label;
+use super::mtp;
+use super::parameters::Parameters;
+use super::sua::{self, SUA_CONNECTION, SUA_CONNECTIONLESS};
 
 pub(crate) const M3UA_PPID: u32 = 3;
 pub(crate) const HEADER: usize = 8;
@@ -8,8 +12,6 @@ const MAX_MESSAGE: usize = 65_535;
 
 const M3UA_TRANSFER: u8 = 1;
 const M2UA_TRANSFER: u8 = 6;
-pub(super) const SUA_CONNECTIONLESS: u8 = 7;
-pub(super) const SUA_CONNECTION: u8 = 8;
 const M2PA: u8 = 11;
 
 const M3UA_DATA: u16 = 0x0210;
@@ -79,22 +81,6 @@ fn m3ua_data(value: &[u8]) -> Content<'_> {
     match service {
         mtp::SCCP => Content::of_sccp(Some(label), user_data),
         _ => Content::of_other_user(service),
-    }
-}
-
-/// Tags and values, up to the first that is broken.
-pub(super) struct Parameters<'a>(pub &'a [u8]);
-
-impl<'a> Iterator for Parameters<'a> {
-    type Item = (u16, &'a [u8]);
-
-    #[inline]
-    fn next(&mut self) -> Option<Self::Item> {
-        let [a, b, c, d] = *self.0.first_chunk()?;
-        let len = usize::from(u16::from_be_bytes([c, d]));
-        let value = self.0.get(4..len)?;
-        self.0 = self.0.get(len.next_multiple_of(4)..).unwrap_or_default();
-        Some((u16::from_be_bytes([a, b]), value))
     }
 }
 

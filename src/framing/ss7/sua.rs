@@ -1,7 +1,10 @@
 //! SUA (RFC 3868), read as the SCCP messages that it stands for.
 
+use super::parameters::Parameters;
 use super::sccp::{Address, Message, Segment, Step, Unitdata, global_title};
-use super::sigtran::{Parameters, SUA_CONNECTION, SUA_CONNECTIONLESS};
+
+pub(super) const SUA_CONNECTIONLESS: u8 = 7;
+pub(super) const SUA_CONNECTION: u8 = 8;
 
 const SOURCE_ADDRESS: u16 = 0x0102;
 const DESTINATION_ADDRESS: u16 = 0x0103;

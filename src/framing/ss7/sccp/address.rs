@@ -52,7 +52,7 @@ impl Address {
             _ => None,
         };
         Self {
-            point_code: code.map(super::little_endian),
+            point_code: code.map(little_endian),
             ssn: rest
                 .get(ssn)
                 .and_then(<[u8]>::first)
@@ -97,4 +97,11 @@ pub(in crate::framing::ss7) fn global_title(octets: &[u8], is_odd: bool) -> Opti
             .take(count.min(Digits::MAX_LEN))
             .take_while(|&half| half < 10),
     )
+}
+
+/// Of at most three octets.
+#[inline]
+pub(super) fn little_endian(octets: &[u8]) -> u32 {
+    let high_first = octets.iter().take(3).rev();
+    high_first.fold(0, |value, &octet| value << 8 | u32::from(octet))
 }

@@ -1,6 +1,6 @@
 //! SCCP messages out, in the ITU form.
 
-use super::Address;
+use super::address::Address;
 
 /// What an MTP signal unit holds after its routing label.
 const MAX_MESSAGE: usize = 268;

@@ -5,8 +5,9 @@ mod emit;
 
 pub(crate) use self::address::Address;
 pub(super) use self::address::global_title;
+use self::address::little_endian;
 pub(crate) use self::emit::*;
-use super::Label;
+use super::label::Label;
 
 const CALLING_ADDRESS: u8 = 0x04;
 const DATA: u8 = 0x0f;
@@ -88,7 +89,7 @@ impl Message<'_> {
     }
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn parse(message: &[u8], label: Option<Label>) -> Option<Message<'_>> {
     let reference = |at: usize| message.get(at..at + 3).map(little_endian);
     let is_wide = label.is_some_and(|label| label.origin.max(label.destination) > 0xffff);
@@ -182,20 +183,9 @@ pub(crate) fn return_cause(cause: u8) -> &'static str {
     }
 }
 
-/// Of at most three octets.
-#[inline(always)]
-fn little_endian(octets: &[u8]) -> u32 {
-    match *octets {
-        [low] => low.into(),
-        [low, high] => u32::from_le_bytes([low, high, 0, 0]),
-        [low, middle, high, ..] => u32::from_le_bytes([low, middle, high, 0]),
-        [] => 0,
-    }
-}
-
 /// What the pointer at `at` points to, to the end of the message. It counts from its own last
 /// octet, and is 0 for nothing.
-#[inline(always)]
+#[inline]
 fn optional_part(message: &[u8], at: usize, width: usize) -> Option<&[u8]> {
     match little_endian(message.get(at..at + width)?) as usize {
         0 => Some(&[]),
@@ -204,7 +194,7 @@ fn optional_part(message: &[u8], at: usize, width: usize) -> Option<&[u8]> {
 }
 
 /// A mandatory parameter, which has a pointer and a length.
-#[inline(always)]
+#[inline]
 fn variable(message: &[u8], at: usize, pointer_width: usize, length_width: usize) -> Option<&[u8]> {
     let (len, rest) = optional_part(message, at, pointer_width)?.split_at_checked(length_width)?;
     rest.get(..little_endian(len) as usize)

@@ -1,11 +1,11 @@
 //! The syntax of a SIP message (RFC 3261 clause 7), as far as SMS needs it.
 
 use arrayvec::ArrayVec;
+use memchr::{memchr, memrchr};
 
-use crate::base::scan::{first_of, last_of};
 use crate::framing::multipart::{Field, Fields, MediaType, Part};
 
-pub(super) const VERSION: &[u8] = b"SIP/2.0";
+pub(crate) const VERSION: &[u8] = b"SIP/2.0";
 #[rustfmt::skip]
 const METHODS: [&[u8]; 14] = [
     b"MESSAGE", b"REGISTER", b"INVITE", b"ACK", b"BYE", b"CANCEL", b"OPTIONS", b"PRACK",
@@ -14,13 +14,13 @@ const METHODS: [&[u8]; 14] = [
 const MAX_START_LINE: usize = 1024;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Start<'a> {
+pub(crate) enum Start<'a> {
     Request { method: &'a [u8], uri: &'a [u8] },
     Response { status: u16 },
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Header<'a> {
+pub(crate) struct Header<'a> {
     pub from: &'a [u8],
     pub to: &'a [u8],
     pub call_id: &'a [u8],
@@ -41,18 +41,17 @@ pub(super) struct Header<'a> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fault {
+pub(crate) enum Fault {
     Incomplete,
     NotSip,
 }
 
 /// The first line, and what follows it.
-#[inline(always)]
-pub(super) fn start(octets: &[u8]) -> Result<(Start<'_>, &[u8]), Fault> {
+pub(crate) fn start(octets: &[u8]) -> Result<(Start<'_>, &[u8]), Fault> {
     if !octets.first().is_some_and(u8::is_ascii_uppercase) {
         return Err(Fault::NotSip);
     }
-    let Some(end) = first_of(&octets[..octets.len().min(MAX_START_LINE)], b"\n") else {
+    let Some(end) = memchr(b'\n', &octets[..octets.len().min(MAX_START_LINE)]) else {
         let may_end = octets.len() < MAX_START_LINE && octets.is_ascii();
         return Err(if may_end {
             Fault::Incomplete
@@ -70,10 +69,9 @@ pub(super) fn start(octets: &[u8]) -> Result<(Start<'_>, &[u8]), Fault> {
     Ok((start, &octets[end + 1..]))
 }
 
-#[inline(always)]
 fn request_line(line: &[u8]) -> Option<Start<'_>> {
     let rest = line.strip_suffix(VERSION)?;
-    let (method, uri) = rest.split_at(first_of(rest, b" ")?);
+    let (method, uri) = rest.split_at(memchr(b' ', rest)?);
     let uri = uri.trim_ascii();
     let is_method = method.iter().all(u8::is_ascii_uppercase);
     (is_method && !uri.is_empty()).then_some(Start::Request { method, uri })
@@ -86,7 +84,7 @@ fn status(after_version: &[u8]) -> Option<u16> {
 }
 
 /// Where the start line begins that has the version at `at`. The body before it can end in anything.
-pub(super) fn start_around(octets: &[u8], at: usize) -> Option<usize> {
+pub(crate) fn start_around(octets: &[u8], at: usize) -> Option<usize> {
     let (before, after) = (&octets[..at], &octets[at + VERSION.len()..]);
     if status(after).is_some() {
         return Some(at);
@@ -95,7 +93,7 @@ pub(super) fn start_around(octets: &[u8], at: usize) -> Option<usize> {
     if !matches!(after, [b'\r' | b'\n', ..]) {
         return None;
     }
-    let method_end = memchr::memrchr(b' ', before)?;
+    let method_end = memrchr(b' ', before)?;
     let method = METHODS
         .iter()
         .find(|method| before[..method_end].ends_with(method))?;
@@ -114,53 +112,50 @@ impl<'a> Header<'a> {
     }
 
     /// A name of one letter is a compact form (7.3.3).
-    #[inline(always)]
     fn take(&mut self, field: Field<'a>) -> Option<()> {
-        macro_rules! value {
-            ($name:literal) => {
-                field.value_of($name)
-            };
-            ($name:literal, $other:literal) => {
-                match value!($name) {
-                    None => value!($other),
-                    value => value,
-                }
-            };
-        }
         match field.initial() {
-            b'v' => self.last_via = value!("via", "v")?,
-            b'f' => self.from = value!("from", "f")?,
-            b't' => self.to = value!("to", "t")?,
-            b'l' => self.content_length = number(value!("l")?),
-            b'e' => self.set_encoding(value!("e")?),
-            b'i' => match value!("in-reply-to") {
+            b'v' => self.last_via = field.value_of("via").or_else(|| field.value_of("v"))?,
+            b'f' => self.from = field.value_of("from").or_else(|| field.value_of("f"))?,
+            b't' => self.to = field.value_of("to").or_else(|| field.value_of("t"))?,
+            b'l' => self.content_length = number(field.value_of("l")?),
+            b'e' => self.set_encoding(field.value_of("e")?),
+            b'i' => match field.value_of("in-reply-to") {
                 Some(value) => _ = self.in_reply_to.try_push(value),
-                None => self.call_id = value!("i")?,
+                None => self.call_id = field.value_of("i")?,
             },
             b'c' => {
-                if let Some(value) = value!("call-id") {
+                if let Some(value) = field.value_of("call-id") {
                     self.call_id = value;
-                } else if let Some(value) = value!("cseq") {
+                } else if let Some(value) = field.value_of("cseq") {
                     let rest;
                     (self.sequence, rest) = leading_number(value);
                     self.method = rest.trim_ascii_start();
-                } else if let Some(value) = value!("content-length") {
+                } else if let Some(value) = field.value_of("content-length") {
                     self.content_length = number(value);
-                } else if let Some(value) = value!("content-type", "c") {
+                } else if let Some(value) = field
+                    .value_of("content-type")
+                    .or_else(|| field.value_of("c"))
+                {
                     self.content.media_type = MediaType(value);
                 } else {
-                    self.set_encoding(value!("content-encoding", "content-transfer-encoding")?);
+                    self.set_encoding(
+                        field
+                            .value_of("content-encoding")
+                            .or_else(|| field.value_of("content-transfer-encoding"))?,
+                    );
                 }
             }
             b'p' => {
-                if let Some(value) = value!("p-asserted-identity") {
+                if let Some(value) = field.value_of("p-asserted-identity") {
                     _ = self.asserted.try_push(value);
-                } else if let Some(value) = value!("p-preferred-identity") {
+                } else if let Some(value) = field.value_of("p-preferred-identity") {
                     self.preferred = value;
-                } else if let Some(value) = value!("p-called-party-id") {
+                } else if let Some(value) = field.value_of("p-called-party-id") {
                     self.called_party = value;
                 } else {
-                    _ = self.associated.try_push(value!("p-associated-uri")?);
+                    _ = self
+                        .associated
+                        .try_push(field.value_of("p-associated-uri")?);
                 }
             }
             _ => {}
@@ -174,42 +169,22 @@ impl<'a> Header<'a> {
         self.is_compressed |= ["gzip", "deflate", "compress"].into_iter().any(is);
     }
 
+    /// The tag among the parameters of From, which follow its URI.
     pub fn tag_of_sender(&self) -> &[u8] {
-        let (mut rest, mut tag) = (self.from, &[][..]);
-        loop {
-            let at = last_of(rest, b";>");
-            let parameter = rest[at.map_or(0, |at| at + 1)..].trim_ascii();
-            tag = parameter.strip_prefix(b"tag=").unwrap_or(tag);
-            match at {
-                Some(at) if rest[at] == b';' => rest = &rest[..at],
-                _ => return tag,
-            }
-        }
+        let after_uri = memrchr(b'>', self.from).map_or(0, |at| at + 1);
+        let mut parameters = self.from[after_uri..].split(|&c| c == b';');
+        let tag = parameters.find_map(|parameter| parameter.trim_ascii().strip_prefix(b"tag="));
+        tag.unwrap_or_default()
     }
 }
 
-#[inline]
 fn number(digits: &[u8]) -> Option<usize> {
     let (number, rest) = leading_number(digits);
     number.filter(|_| rest.is_empty())
 }
 
 /// With what follows its digits.
-#[inline]
 fn leading_number(text: &[u8]) -> (Option<usize>, &[u8]) {
-    const SURELY_FITTING: usize = 9;
-    let (mut value, mut rest) = (0_usize, text);
-    while let [digit @ b'0'..=b'9', after @ ..] = rest {
-        (value, rest) = (
-            value.wrapping_mul(10).wrapping_add((digit - b'0').into()),
-            after,
-        );
-    }
-    let number = match text.len() - rest.len() {
-        1..=SURELY_FITTING => Some(value),
-        count => str::from_utf8(&text[..count])
-            .ok()
-            .and_then(|digits| digits.parse().ok()),
-    };
-    (number, rest)
+    let number = nom::character::complete::usize::<_, ()>(text);
+    number.map_or((None, text), |(rest, number)| (Some(number), rest))
 }

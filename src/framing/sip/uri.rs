@@ -4,16 +4,17 @@ use std::net::IpAddr;
 
 use arrayvec::ArrayVec;
 
+use memchr::{memchr, memchr2, memchr3, memrchr};
 use smallvec::SmallVec;
 
 use crate::base::digest::digest;
 use crate::base::digits::Digits;
-use crate::base::scan::first_of;
+
 use crate::framing::multipart::strip_prefix_in_any_case;
 
 /// Equal for every spelling of one identity: `tel:+44-7700-900123` and `sip:447700900123@a.example`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Identity {
+pub(crate) enum Identity {
     Number(Digits),
     Imsi(Digits),
     /// A digest of a user and a host.
@@ -21,17 +22,17 @@ pub(super) enum Identity {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Uri<'a> {
+pub(crate) struct Uri<'a> {
     user: &'a [u8],
     /// With its port and the URI's parameters. Empty in a tel URI.
     place: &'a [u8],
 }
 
 /// The URIs in the value of a field such as From or P-Asserted-Identity.
-pub(super) fn uris(mut value: &[u8]) -> impl Iterator<Item = Uri<'_>> {
+pub(crate) fn uris(mut value: &[u8]) -> impl Iterator<Item = Uri<'_>> {
     std::iter::from_fn(move || {
         while !value.is_empty() {
-            let at = first_of(value, b"\"<,").unwrap_or(value.len());
+            let at = memchr3(b'"', b'<', b',', value).unwrap_or(value.len());
             let (before, rest) = value.split_at(at);
             let text = match rest {
                 [b'"', rest @ ..] => {
@@ -40,7 +41,7 @@ pub(super) fn uris(mut value: &[u8]) -> impl Iterator<Item = Uri<'_>> {
                 }
                 [b'<', rest @ ..] => {
                     let text;
-                    (text, value) = rest.split_at(first_of(rest, b">").unwrap_or(rest.len()));
+                    (text, value) = rest.split_at(memchr(b'>', rest).unwrap_or(rest.len()));
                     text
                 }
                 _ => {
@@ -70,13 +71,13 @@ impl<'a> Uri<'a> {
     pub fn parse(text: &'a [u8]) -> Option<Self> {
         let scheme = |name| strip_prefix_in_any_case(text, name);
         let (user, place) = match scheme("sip:").or_else(|| scheme("sips:")) {
-            Some(rest) => match first_of(rest, b"@") {
+            Some(rest) => match memchr(b'@', rest) {
                 Some(at) => (&rest[..at], &rest[at + 1..]),
                 None => (&[][..], rest),
             },
             None => (scheme("tel:")?, &[][..]),
         };
-        let user = up_to(user, b";:");
+        let user = up_to(user, memchr2(b';', b':', user));
         Some(Self { user, place })
     }
 
@@ -118,12 +119,10 @@ impl<'a> Uri<'a> {
         let after_plus = self.user.strip_prefix(b"+");
         let after_plus = after_plus.or_else(|| strip_prefix_in_any_case(self.user, "%2b"));
         let text = after_plus.unwrap_or(self.user);
-        let digits = Digits::from_plain_ascii(text).or_else(|| {
-            let digits = text
-                .iter()
-                .filter(|c| !matches!(c, b'-' | b'.' | b'(' | b')'));
-            Digits::from_values(digits.map(|c| c.wrapping_sub(b'0')))
-        })?;
+        let digits = text
+            .iter()
+            .filter(|c| !matches!(c, b'-' | b'.' | b'(' | b')'));
+        let digits = Digits::from_values(digits.map(|c| c.wrapping_sub(b'0')))?;
         Some((digits, after_plus.is_some()))
     }
 
@@ -148,62 +147,28 @@ impl<'a> Uri<'a> {
 }
 
 /// The address of the first sender in the last Via field, unless it goes by a name.
-pub(super) fn first_sender(via: &[u8]) -> Option<IpAddr> {
-    let mut hop = via;
-    while let Some(comma) = first_of(hop, b",") {
-        hop = &hop[comma + 1..];
-    }
-    let mut sent_by = up_to(hop, b";").trim_ascii();
-    while let Some(space) = first_of(sent_by, b" \t\r\n") {
-        sent_by = &sent_by[space + 1..];
-    }
-    address(sent_by)
+pub(crate) fn first_sender(via: &[u8]) -> Option<IpAddr> {
+    let hop = &via[memrchr(b',', via).map_or(0, |comma| comma + 1)..];
+    let protocol_and_host = up_to(hop, memchr(b';', hop)).trim_ascii();
+    address(protocol_and_host.rsplit(u8::is_ascii_whitespace).next()?)
 }
 
 fn address(place: &[u8]) -> Option<IpAddr> {
     if !matches!(place.first(), Some(b'0'..=b'9' | b'[')) {
         return None;
     }
-    let host = host(place);
-    let other = || str::from_utf8(host).ok()?.parse().ok();
-    dotted_quad(host).map(IpAddr::from).or_else(other)
-}
-
-/// Every request names one or two, and the general parser takes five times as long.
-fn dotted_quad(text: &[u8]) -> Option<[u8; 4]> {
-    let (mut octets, mut rest) = ([0; 4], text);
-    for (index, octet) in octets.iter_mut().enumerate() {
-        if index > 0 {
-            rest = rest.strip_prefix(b".")?;
-        }
-        let digit = |c: u8| u16::from(c - b'0');
-        let value;
-        (value, rest) = match *rest {
-            [
-                a @ b'1'..=b'9',
-                b @ b'0'..=b'9',
-                c @ b'0'..=b'9',
-                ref rest @ ..,
-            ] => (digit(a) * 100 + digit(b) * 10 + digit(c), rest),
-            [a @ b'1'..=b'9', b @ b'0'..=b'9', ref rest @ ..] => (digit(a) * 10 + digit(b), rest),
-            [a @ b'0'..=b'9', ref rest @ ..] => (digit(a), rest),
-            _ => return None,
-        };
-        *octet = value.try_into().ok()?;
-    }
-    rest.is_empty().then_some(octets)
+    str::from_utf8(host(place)).ok()?.parse().ok()
 }
 
 fn host(place: &[u8]) -> &[u8] {
     match place {
-        [b'[', rest @ ..] => up_to(rest, b"]"),
-        _ => up_to(place, b":;?"),
+        [b'[', rest @ ..] => up_to(rest, memchr(b']', rest)),
+        _ => up_to(place, memchr3(b':', b';', b'?', place)),
     }
 }
 
-#[inline(always)]
-fn up_to<'a, const N: usize>(text: &'a [u8], ends: &[u8; N]) -> &'a [u8] {
-    let end = first_of(text, ends);
+/// All of `text` if there is no `end`.
+fn up_to(text: &[u8], end: Option<usize>) -> &[u8] {
     &text[..end.unwrap_or(text.len())]
 }
 
@@ -258,21 +223,6 @@ mod tests {
             identities("sip:ann@b.example")
         );
         assert_eq!(identities("<sip:Anonymous@anonymous.invalid>"), []);
-    }
-
-    #[test]
-    fn a_dotted_quad_is_what_the_standard_library_takes_for_one() {
-        let parts = ["", "0", "00", "01", "7", "19", "255", "256", "1000", "a"];
-        for text in parts
-            .iter()
-            .flat_map(|first| parts.map(|last| format!("{first}.0.2.{last}")))
-        {
-            let expected = text
-                .parse()
-                .ok()
-                .map(|address: std::net::Ipv4Addr| address.octets());
-            assert_eq!(dotted_quad(text.as_bytes()), expected, "{text}");
-        }
     }
 
     #[test]
