@@ -1,24 +1,41 @@
-//! Lines of text as editors save them: UTF-8, UTF-16 or Latin-1, with any line ending.
+//! Lines of text, with any line ending, and without what terminals and word processors add.
 
-use std::collections::VecDeque;
-use std::io::{self, BufRead, Read};
+use std::io::{self, BufRead, BufReader, Read};
+use std::str::Chars;
+
+use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 
 /// Characters in one line. The longest message, as hex with `0x` and commas, is far shorter.
 pub(crate) const MAX_LINE: usize = 65_536;
+const BUFFER: usize = 1 << 16;
 
-#[derive(Clone, Copy)]
-enum Encoding {
-    /// UTF-8, or Latin-1 in a line that is not UTF-8.
-    Octets,
-    Utf16(fn([u8; 2]) -> u16),
+/// Text as UTF-8. A byte order mark chooses the encoding, and no grammar has a use for NUL.
+pub(crate) struct Utf8<R>(DecodeReaderBytes<R, Vec<u8>>);
+
+impl<R: Read> Utf8<R> {
+    pub fn new(input: R) -> BufReader<Self> {
+        let decoded = DecodeReaderBytesBuilder::new()
+            .utf8_passthru(true)
+            .strip_bom(true)
+            .build(input);
+        BufReader::with_capacity(BUFFER, Self(decoded))
+    }
 }
 
-impl Encoding {
-    fn of(start: [Option<u8>; 2]) -> Self {
-        match start {
-            [Some(0xff), Some(0xfe)] | [Some(1..), Some(0)] => Self::Utf16(u16::from_le_bytes),
-            [Some(0xfe), Some(0xff)] | [Some(0), Some(1..)] => Self::Utf16(u16::from_be_bytes),
-            _ => Self::Octets,
+impl<R: Read> Read for Utf8<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let count = self.0.read(buffer)?;
+            let Some(mut kept) = memchr::memchr(0, &buffer[..count]) else {
+                return Ok(count);
+            };
+            for at in kept..count {
+                buffer[kept] = buffer[at];
+                kept += usize::from(buffer[at] != 0);
+            }
+            if kept > 0 {
+                return Ok(kept);
+            }
         }
     }
 }
@@ -30,167 +47,130 @@ pub(crate) enum TextError {
 }
 
 pub(crate) struct Lines<R> {
-    input: R,
-    encoding: Option<Encoding>,
-    /// Octets read ahead to tell the encoding, last first.
-    ahead: Vec<u8>,
-    /// Whether the next read may have to wait.
-    drained: bool,
+    input: BufReader<Utf8<R>>,
+    /// A line feed that comes next belongs to the line before.
     after_return: bool,
-    octets: Vec<u8>,
-    units: Vec<u16>,
-    text: String,
+    line: Vec<u8>,
+    /// The line, if it is no UTF-8.
+    mended: String,
 }
 
-impl<R: BufRead> Lines<R> {
+impl<R: Read> Lines<R> {
     pub fn new(input: R) -> Self {
         Self {
-            input,
-            encoding: None,
-            ahead: Vec::new(),
-            drained: false,
+            input: Utf8::new(input),
             after_return: false,
-            octets: Vec::new(),
-            units: Vec::new(),
-            text: String::new(),
+            line: Vec::new(),
+            mended: String::new(),
         }
     }
 
+    /// Whether all that a pipe has given so far has been read.
     pub fn may_wait(&self) -> bool {
-        self.drained
+        self.input.buffer().len() <= "\r\n".len()
     }
 
-    /// The next line without its ending.
+    /// The next line without its ending. Octets that are no UTF-8 become U+FFFD.
     pub fn next(&mut self) -> Result<Option<&str>, TextError> {
-        let encoding = match self.encoding {
-            Some(encoding) => encoding,
-            None => self.detect()?,
-        };
-        self.octets.clear();
-        self.units.clear();
+        self.line.clear();
         loop {
-            if let Encoding::Octets = encoding {
-                self.take_buffered()?;
-            }
-            let length = self.octets.len() + self.units.len();
-            let Some(unit) = self.unit(encoding)? else {
-                if length == 0 {
-                    return Ok(None);
-                }
-                break;
-            };
-            let after_return = std::mem::replace(&mut self.after_return, unit == 0x0d);
-            match (unit, encoding) {
-                (0x0a, _) if after_return => {}
-                (0x0a | 0x0d, _) => break,
-                _ if length == MAX_LINE => return Err(TextError::TooLong),
-                (_, Encoding::Octets) => self.octets.push(unit as u8),
-                (_, Encoding::Utf16(_)) => self.units.push(unit),
-            }
-        }
-        self.text.clear();
-        match str::from_utf8(&self.octets) {
-            Ok(text) => self.text.push_str(text),
-            Err(_) => self
-                .text
-                .extend(self.octets.iter().copied().map(char::from)),
-        }
-        let wide = char::decode_utf16(self.units.iter().copied());
-        self.text
-            .extend(wide.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)));
-        Ok(Some(&self.text))
-    }
-
-    /// Takes at once what has already been read of the line.
-    fn take_buffered(&mut self) -> Result<(), TextError> {
-        if self.drained || self.after_return || !self.ahead.is_empty() {
-            return Ok(());
-        }
-        let buffered = self.input.fill_buf().map_err(TextError::Io)?;
-        let end = memchr::memchr2(b'\n', b'\r', buffered).unwrap_or(buffered.len());
-        let count = end.min(MAX_LINE - self.octets.len());
-        self.octets.extend_from_slice(&buffered[..count]);
-        self.input.consume(count);
-        Ok(())
-    }
-
-    /// The byte order mark stays in the text, where it counts as a space.
-    fn detect(&mut self) -> Result<Encoding, TextError> {
-        let start = [self.octet()?, self.octet()?];
-        self.ahead.extend(start.into_iter().rev().flatten());
-        let encoding = Encoding::of(start);
-        self.encoding = Some(encoding);
-        Ok(encoding)
-    }
-
-    fn unit(&mut self, encoding: Encoding) -> Result<Option<u16>, TextError> {
-        let Some(first) = self.octet()? else {
-            return Ok(None);
-        };
-        Ok(match encoding {
-            Encoding::Octets => Some(first.into()),
-            Encoding::Utf16(join) => self.octet()?.map(|second| join([first, second])),
-        })
-    }
-
-    fn octet(&mut self) -> Result<Option<u8>, TextError> {
-        if let Some(octet) = self.ahead.pop() {
-            return Ok(Some(octet));
-        }
-        let buffered = loop {
-            match self.input.fill_buf() {
-                Ok(buffered) => break buffered,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            let buffered = match self.input.fill_buf() {
+                Ok([]) if self.line.is_empty() => return Ok(None),
+                Ok([]) => break,
+                Ok(buffered) => buffered,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
                 Err(error) => return Err(TextError::Io(error)),
+            };
+            if std::mem::take(&mut self.after_return) && buffered[0] == b'\n' {
+                self.input.consume(1);
+                continue;
             }
-        };
-        let Some((&octet, rest)) = buffered.split_first() else {
-            return Ok(None);
-        };
-        // What is left may be only the rest of a line ending.
-        self.drained = rest.len() <= 2;
-        self.input.consume(1);
-        Ok(Some(octet))
+            let end = memchr::memchr2(b'\n', b'\r', buffered);
+            let count = end.unwrap_or(buffered.len());
+            if self.line.len() + count > MAX_LINE {
+                return Err(TextError::TooLong);
+            }
+            self.line.extend_from_slice(&buffered[..count]);
+            self.after_return = buffered.get(count) == Some(&b'\r');
+            self.input.consume(count + usize::from(end.is_some()));
+            if end.is_some() {
+                break;
+            }
+        }
+        Ok(Some(str::from_utf8(&self.line).unwrap_or_else(|_| {
+            self.mended = String::from_utf8_lossy(&self.line).into_owned();
+            &self.mended
+        })))
     }
 }
 
-/// Whether a text that starts so is UTF-16, with a byte order mark or without.
-pub(crate) fn is_utf16(head: &[u8]) -> bool {
-    matches!(
-        Encoding::of([head.first().copied(), head.get(1).copied()]),
-        Encoding::Utf16(_)
-    )
+/// The characters as they were typed: without colour codes and characters of no width, with plain
+/// dashes and quotes, and with a space for any blank and for a character that could not be read.
+pub(crate) fn as_typed(line: &str) -> impl Iterator<Item = char> {
+    let mut rest = line.chars();
+    std::iter::from_fn(move || {
+        loop {
+            return Some(match rest.next()? {
+                '\x1b' if skip_terminal_code(&mut rest) => continue,
+                '\0' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{ad}' => continue,
+                '\u{2010}'..='\u{2015}' | '\u{2212}' => '-',
+                '\u{2018}' | '\u{2019}' => '\'',
+                '\u{201c}' | '\u{201d}' => '"',
+                '\u{feff}' | char::REPLACEMENT_CHARACTER => ' ',
+                blank if blank.is_whitespace() => ' ',
+                other => other,
+            });
+        }
+    })
 }
 
-/// The same lines in UTF-8, for a parser that takes a stream.
-pub(crate) struct Utf8<R> {
-    lines: Lines<R>,
-    pending: VecDeque<u8>,
+/// Skips what follows an ESC, if it is a code of ECMA-48: a colour, a title or a character set.
+fn skip_terminal_code(rest: &mut Chars<'_>) -> bool {
+    let is_last: fn(&char) -> bool = match rest.clone().next() {
+        Some('[') => |c| ('@'..='~').contains(c),
+        Some(']') => |c| matches!(c, '\x07' | '\\'),
+        Some('(' | ')') => |_| true,
+        _ => return false,
+    };
+    rest.skip(1).find(is_last);
+    true
 }
 
-impl<R: BufRead> Utf8<R> {
-    pub fn new(input: R) -> Self {
-        Self {
-            lines: Lines::new(input),
-            pending: VecDeque::new(),
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn typed_lines(file: &[u8]) -> Vec<String> {
+        let (mut lines, mut all) = (Lines::new(file), Vec::new());
+        while let Some(line) = lines.next().unwrap() {
+            all.push(as_typed(line).collect());
+        }
+        all
+    }
+
+    #[test]
+    fn every_encoding_and_line_ending_gives_the_same_lines() {
+        let text = "up\u{a0}0904\r\n\r\ndown\r8904\n";
+        let marked = format!("\u{feff}{text}");
+        let wide = |text: &str, order: fn(u16) -> [u8; 2]| -> Vec<u8> {
+            text.encode_utf16().flat_map(order).collect()
+        };
+        for file in [
+            text.into(),
+            marked.clone().into(),
+            text.chars().map(|latin1| latin1 as u8).collect(),
+            wide(&marked, u16::to_le_bytes),
+            wide(&marked, u16::to_be_bytes),
+            wide(text, u16::to_le_bytes),
+            wide(text, u16::to_be_bytes),
+        ] {
+            assert_eq!(typed_lines(&file), ["up 0904", "", "down", "8904"]);
         }
     }
-}
 
-impl<R: BufRead> Read for Utf8<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.pending.is_empty() {
-            match self.lines.next() {
-                Ok(Some(line)) => self.pending.extend(line.bytes().chain(*b"\n")),
-                Ok(None) => {}
-                Err(TextError::Io(error)) => return Err(error),
-                Err(TextError::TooLong) => {
-                    return Err(io::Error::other(format!(
-                        "a line is longer than {MAX_LINE} characters: save the text as UTF-8"
-                    )));
-                }
-            }
-        }
-        self.pending.read(buffer)
+    #[test]
+    fn terminal_codes_are_dropped() {
+        let file = b"\x1b]0;title\x07\x1b[1;31mup\x1b(B\x1b[m 0904\x1b";
+        assert_eq!(typed_lines(file), ["up 0904\x1b"]);
     }
 }

@@ -1,6 +1,6 @@
 //! Text or data to user data: the alphabet, the header and the parts.
 
-use super::Error;
+use super::error::{Error, ErrorKind};
 use crate::pdu::Language;
 use crate::pdu::alphabet::{self, ESCAPE, Tables};
 use crate::pdu::tp::{Alphabet, Dcs, Ports, UserData, header};
@@ -65,7 +65,7 @@ impl Part {
             octets.len()
         };
         let length = u8::try_from(length).map_err(|_| {
-            Error::new(format!(
+            ErrorKind::TooLong.because(format!(
                 "TP-UDL would be {length}; one TPDU holds 160 septets or 140 octets"
             ))
         })?;
@@ -105,7 +105,7 @@ pub(super) fn header_octets(elements: Option<&[u8]>) -> Result<Vec<u8>, Error> {
         return Ok(Vec::new());
     };
     let length = u8::try_from(elements.len())
-        .map_err(|_| Error::new("the header does not fit in a TPDU"))?;
+        .map_err(|_| ErrorKind::TooLong.because("the header does not fit in a TPDU"))?;
     Ok([&[length], elements].concat())
 }
 
@@ -119,10 +119,10 @@ pub(super) fn push_element(iei: u8, data: &[u8], elements: &mut Vec<u8>) {
 pub(super) fn text_units(text: &str, dcs: Dcs, tables: Tables) -> Result<Vec<u8>, Error> {
     match dcs.alphabet() {
         _ if dcs.is_compressed() => {
-            Err(Error::new(format!("TP-DCS {:#04x} means compressed text: give the octets as data", dcs.0)))
+            Err(ErrorKind::Alphabet.because(format!("TP-DCS {:#04x} means compressed text: give the octets as data", dcs.0)))
         }
         Alphabet::Gsm7 => tables.encode(text).map_err(|lacking| {
-            Error::new(format!(
+            ErrorKind::Alphabet.because(format!(
                 "{lacking:?} is not in the 7-bit alphabet that TP-DCS {:#04x} gives; UCS-2 (TP-DCS 8) holds it",
                 dcs.0
             ))
@@ -182,7 +182,7 @@ impl<'a> Content<'a> {
 
     fn encode(&self) -> Result<(Dcs, Vec<u8>, Vec<u8>), Error> {
         if let Some(class @ 4..) = self.class {
-            return Err(Error::new(format!(
+            return Err(ErrorKind::Value.because(format!(
                 "there is no message class {class}: it takes 0 to 3"
             )));
         }
@@ -208,7 +208,7 @@ impl<'a> Content<'a> {
             }
             Payload::Data(octets) => match dcs_or(Alphabet::EightBit) {
                 dcs if dcs.counts_septets() => {
-                    return Err(Error::new(format!(
+                    return Err(ErrorKind::Alphabet.because(format!(
                         "TP-DCS {:#04x} means 7-bit text, which cannot hold data",
                         dcs.0
                     )));
@@ -290,10 +290,10 @@ fn cut(mut units: &[u8], dcs: Dcs, room: usize) -> Result<Vec<&[u8]>, Error> {
             Some(_) => room,
         };
         if size == 0 {
-            return Err(Error::new("the header leaves no room for the message"));
+            return Err(ErrorKind::TooLong.because("the header leaves no room for the message"));
         }
         if pieces.len() == usize::from(u8::MAX) {
-            return Err(Error::new(
+            return Err(ErrorKind::TooLong.because(
                 "the message needs more than 255 parts, which is the most that one can have",
             ));
         }

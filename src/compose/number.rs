@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::Error;
+use super::error::{Error, ErrorKind};
 use crate::pdu::Address;
 use crate::pdu::address::{DIGITS, FILLER, TON_ALPHANUMERIC};
 use crate::pdu::alphabet::{self, Tables};
@@ -28,7 +28,7 @@ impl Number {
         let mut value = Vec::new();
         let half_octets = if type_octet >> 4 & 7 == TON_ALPHANUMERIC {
             let septets = Tables::default().encode(text).map_err(|lacking| {
-                Error::new(format!(
+                ErrorKind::Address.because(format!(
                     "{lacking:?} is not in the 7-bit alphabet, which a name must use"
                 ))
             })?;
@@ -48,9 +48,9 @@ impl Number {
         };
         // An RP address counts octets, its type included, so it can be twice as long as a TP one.
         if half_octets > 2 * usize::from(u8::MAX - 1) {
-            return Err(Error::new(
-                "an address holds at most 20 digits or 11 letters",
-            ));
+            return Err(
+                ErrorKind::Address.because("an address holds at most 20 digits or 11 letters")
+            );
         }
         Ok(Self {
             type_octet,
@@ -95,7 +95,7 @@ fn half_octet(digit: char) -> Result<u8, Error> {
         .iter()
         .position(|&known| char::from(known) == digit.to_ascii_lowercase());
     let refusal = || {
-        Error::new(format!(
+        ErrorKind::Address.because(format!(
             "{digit:?} is no digit: a number takes 0 to 9, *, #, a, b and c"
         ))
     };

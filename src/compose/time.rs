@@ -3,7 +3,7 @@
 use jiff::fmt::temporal::Pieces;
 use jiff::tz::Offset;
 
-use super::Error;
+use super::error::Error;
 use crate::pdu::tp::Timestamp;
 
 /// RFC 3339, keeping its offset. Without one it is UTC.

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::text::tidy;
+
 /// What may stand between the groups of one PDU.
 const SEPARATORS: &str = " ,:;-._|%\\$";
 /// What may stand around a line of hex: quotes, brackets, prompts, list marks, line joiners.
@@ -15,7 +17,7 @@ pub(crate) fn plain(text: &str, octets: &mut Vec<u8>) -> bool {
 
 /// Text that must be hex, with any separators. The error says what is wrong, and where.
 pub(crate) fn only_hex(text: &str) -> Result<Vec<u8>, String> {
-    let text = &super::tidy(text);
+    let text = &tidy(text);
     let stray = || {
         let is_stray =
             |&(_, c): &(usize, char)| !c.is_ascii_hexdigit() && c != 'x' && !SEPARATORS.contains(c);

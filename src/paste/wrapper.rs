@@ -1,6 +1,6 @@
 //! A PDU that is still inside what carried it.
 
-use super::detect::{Detected, Hints};
+use super::detected::{Detected, Hints};
 use crate::framing::nas;
 use crate::pdu::observer::offset;
 use crate::pdu::stack::{Layer, Reading};

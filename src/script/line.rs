@@ -5,6 +5,7 @@ use std::fmt::Write;
 use super::when::{self, When};
 use crate::Direction;
 use crate::base::digits::Digits;
+use crate::base::lines::as_typed;
 use crate::event::{CallId, Carrier, Domain, Role};
 
 #[rustfmt::skip]
@@ -157,18 +158,9 @@ pub(super) fn parse(text: &str) -> Result<Option<Line>, Refusal> {
 /// Drops the comment and undoes what terminals, word processors and chat windows do to a line.
 fn tidy(text: &str) -> String {
     let mut tidy = String::with_capacity(text.len());
-    let without_colours = anstream::adapter::strip_str(text).flat_map(str::chars);
-    for c in without_colours.take_while(|&c| c != '#') {
-        let c = match c {
-            '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{ad}' => continue,
-            '\u{feff}' => ' ',
-            '\u{2010}'..='\u{2015}' | '\u{2212}' => '-',
-            '\u{2018}' | '\u{2019}' => '\'',
-            '\u{201c}' | '\u{201d}' => '"',
-            '\u{2192}' => '>',
-            c if c.is_whitespace() => ' ',
-            c => c,
-        };
+    let typed = as_typed(text).filter(|c| !c.is_ascii_control());
+    for c in typed.take_while(|&c| c != '#') {
+        let c = if c == '\u{2192}' { '>' } else { c };
         match c {
             ' ' if tidy.ends_with(['=', '>']) => continue,
             '=' => tidy.truncate(tidy.trim_end().len()),

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 
 use super::super::{Failure, Status, tell};
-use crate::base::lines::{Lines, MAX_LINE, TextError};
+use crate::base::lines::{Lines, MAX_LINE, TextError, as_typed};
 use crate::paste;
 
 /// Tells a refusal and goes on, so that one bad PDU does not stop the rest.
@@ -68,14 +68,10 @@ fn lines(
             )),
         })?;
         let Some(line) = line else { break };
-        let text = line
-            .split('#')
-            .next()
-            .unwrap_or_default()
-            .trim_start_matches('\u{feff}');
+        let text: String = as_typed(line).take_while(|&c| c != '#').collect();
         if !text.trim().is_empty() {
             is_empty = false;
-            take(&format!("line {number}: "), text)?;
+            take(&format!("line {number}: "), &text)?;
         }
     }
     match is_empty {

@@ -1,6 +1,6 @@
 //! `encode json`: objects in, PDUs out.
 
-use std::io::{self, BufRead, BufReader, IsTerminal, Read};
+use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
 use serde_json::{Deserializer, Value};
@@ -8,7 +8,7 @@ use serde_json::{Deserializer, Value};
 use super::super::{Failure, Status};
 use super::input::carry_on;
 use super::output::{Output, Scope, built};
-use crate::base::lines::{Utf8, is_utf16};
+use crate::base::lines::Utf8;
 use crate::capture::Input;
 use crate::compose::json;
 use crate::compose::map::Assembler;
@@ -77,15 +77,7 @@ impl Builder<'_> {
             Some(text) => Box::new(text.as_bytes()),
             None => Input::open(input).map_err(unreadable)?.reader,
         };
-        let mut reader = BufReader::new(reader);
-        if is_utf16(reader.fill_buf().map_err(unreadable)?) {
-            reader = BufReader::new(Box::new(Utf8::new(reader)));
-        }
-        let mark = "\u{feff}".as_bytes();
-        if reader.fill_buf().map_err(unreadable)?.starts_with(mark) {
-            reader.consume(mark.len());
-        }
-        for value in Deserializer::from_reader(reader).into_iter() {
+        for value in Deserializer::from_reader(Utf8::new(reader)).into_iter() {
             match value.map_err(malformed)? {
                 Value::Array(records) => records.iter().try_for_each(|record| self.take(record))?,
                 record => self.take(&record)?,

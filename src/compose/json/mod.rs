@@ -9,18 +9,12 @@ mod user_data;
 use serde_json::Value;
 
 use self::object::Object;
-use super::Error;
+pub(crate) use self::tpdu::Built;
+use super::error::Error;
 use crate::Direction;
 use crate::pdu::stack::{Layer, Reading};
 use crate::pdu::tp::Container;
 use crate::pdu::{cp, modem, rp};
-
-/// A PDU, and how to read it back.
-#[derive(Clone, Debug)]
-pub(crate) struct Built {
-    pub octets: Vec<u8>,
-    pub reading: Reading,
-}
 
 /// The layer that the object asks for, or else the outermost that it has.
 pub(crate) fn layer(record: &Value) -> Result<Layer, Error> {

@@ -6,7 +6,9 @@ use std::sync::LazyLock;
 use serde_json::{Map, Value};
 
 use crate::base::spelling;
-use crate::compose::{Error, Number, parse_time};
+use crate::compose::error::Error;
+use crate::compose::number::Number;
+use crate::compose::time::parse_time;
 use crate::pdu::address::AddressFields;
 use crate::pdu::field::Field;
 use crate::pdu::tp::Timestamp;

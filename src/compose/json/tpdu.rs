@@ -1,8 +1,10 @@
 //! The object `tp` to a TPDU.
 
 use super::object::Object;
-use super::{Built, user_data};
-use crate::compose::{Error, Number, Part, countable};
+use super::user_data;
+use crate::compose::content::Part;
+use crate::compose::error::{Error, countable};
+use crate::compose::number::Number;
 use crate::pdu::address::AddressFields;
 use crate::pdu::stack::{Layer, Reading};
 use crate::pdu::tp::{
@@ -39,6 +41,13 @@ pub(super) fn build(tp: &Object<'_>) -> Result<Built, Error> {
         octets: tpdu.to_vec(),
         reading,
     })
+}
+
+/// A PDU, and how to read it back.
+#[derive(Clone, Debug)]
+pub(crate) struct Built {
+    pub octets: Vec<u8>,
+    pub reading: Reading,
 }
 
 /// The octets that a TPDU borrows.

@@ -1,8 +1,8 @@
 //! The keys of `tp` that make up its user data.
 
 use super::object::Object;
-use crate::compose::content::{header_octets, push_element, text_units};
-use crate::compose::{Error, Part, countable};
+use crate::compose::content::{Part, header_octets, push_element, text_units};
+use crate::compose::error::{Error, countable};
 use crate::pdu::alphabet::Tables;
 use crate::pdu::tp::header::{self, Keyed, field as element};
 use crate::pdu::tp::{Alphabet, Dcs, Header, UserData, field};

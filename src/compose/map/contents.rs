@@ -1,13 +1,14 @@
 //! The contents of one element, from its fields in JSON.
 
-use serde_json::Value;
+use serde_json::{Map, Value};
 
-use super::json::Object;
-use crate::compose::Error;
+use crate::compose::error::Error;
 use crate::pdu::address::DIGITS;
 use crate::pdu::field::Field;
 use crate::pdu::map::format::{Format, oid_contents, tbcd, time_contents, waiting_flags_contents};
 use crate::pdu::map::{Context, Key, alternatives, codes, integer_contents};
+
+pub(super) type Object = Map<String, Value>;
 
 /// International, E.164; and international, E.212 for an IMSI.
 const USUAL_TYPE: u8 = 0x91;

@@ -1,7 +1,7 @@
 //! A conforming short message and its answer in each coding of the core network, for synthetic
 //! traffic.
 
-use super::{with_component_defaults, with_message_defaults};
+use super::defaults::{with_component_defaults, with_message_defaults};
 use crate::Direction;
 use crate::base::digits::Digits;
 use crate::event::{Carrier, Role, roles};

@@ -1,19 +1,17 @@
 //! TCAP messages from the objects that `decode --json` writes, one for each component.
 
-use serde_json::{Map, Value};
+use serde_json::Value;
 
-use super::contents;
-use super::{with_component_defaults, with_message_defaults};
+use super::contents::{self, Object};
+use super::defaults::{with_component_defaults, with_message_defaults};
 use crate::Rule;
 use crate::base::spelling::nearest;
-use crate::compose::Error;
+use crate::compose::error::Error;
 use crate::pdu::map::oddity::{MAP_ODDITIES, Odd, Oddity, OddityFields, TCAP_ODDITIES};
 use crate::pdu::map::{
     self, COMPONENT_COUNT, COMPONENT_NUMBER, Key, LengthForm, MAX_COMPONENTS, Misplaced, Values,
 };
 use crate::pdu::observer::Faults;
-
-pub(super) type Object = Map<String, Value>;
 
 /// Joins the objects of one message, which follow one another and have the same `tcap`.
 pub(crate) struct Assembler {

@@ -1,63 +1,42 @@
-//! Finds the PDUs in lines of text.
+//! Finds the PDUs in one line after another.
 
-mod block;
-mod code;
-mod log;
-
-use self::block::Block;
-use self::code::Array;
 use super::at::{self, Header};
-use super::detect::{Detected, Hints, detect};
+use super::code::Code;
+use super::collector::{Collector, Piece};
+use super::detect::detect;
+use super::detected::{Detected, Hints};
 use super::dump::Dump;
+use super::found::{Found, Report};
 use super::hex::{self, Group};
-use super::wrapped::{Piece, Wrapped};
-use super::{Found, Report, source, tidy, wrapper};
+use super::text::tidy;
+use super::{embedded, source, wrapper};
 use crate::pdu::modem;
 use crate::pdu::stack::Layer;
 
-/// Inside other text, fewer octets count as a PDU only after a label such as `RX:`.
-const SHORT: usize = 6;
-
 #[derive(Debug)]
-pub(crate) struct Scanner {
-    hints: Hints,
-    line: u64,
+pub(super) struct LineReader {
+    pub pdus: Collector,
     /// Reused for lines of plain hex.
     octets: Vec<u8>,
-    block: Block,
-    wrapped: Wrapped,
     dump: Option<Dump>,
-    array: Option<Array>,
+    code: Code,
     /// The AT line that announced the next message.
-    header: Option<Header>,
-    /// The last line that was base64.
-    base64_line: Option<u64>,
+    pub header: Option<Header>,
 }
 
-impl Scanner {
+impl LineReader {
     pub fn new(hints: Hints) -> Self {
         Self {
-            hints,
-            line: 0,
+            pdus: Collector::new(hints),
             octets: Vec::new(),
-            block: Block::default(),
-            wrapped: Wrapped::default(),
             dump: None,
-            array: None,
+            code: Code::default(),
             header: None,
-            base64_line: None,
         }
     }
 
-    pub fn line(&mut self, line: &str, report: &mut Report<'_>) {
-        let is_read = self.block.is_empty() && self.plain(line, Detected::is_convincing, report);
-        if !is_read && !self.hold(line, report) {
-            self.read(line, report);
-        }
-    }
-
-    /// The quick way for a line that is one flawless PDU and continues nothing.
-    fn plain(
+    /// Takes a line of plain hex that is one flawless PDU, continues nothing, and `counts`.
+    pub fn plain(
         &mut self,
         line: &str,
         counts: fn(&Detected) -> bool,
@@ -66,26 +45,26 @@ impl Scanner {
         let is_plain =
             self.is_between_pdus() && self.header.is_none() && hex::plain(line, &mut self.octets);
         let Some(detected) = is_plain
-            .then(|| self.exact(&self.octets))
+            .then(|| self.pdus.exact(&self.octets))
             .flatten()
             .filter(counts)
         else {
             return false;
         };
-        self.line += 1;
-        report(self.line, Found::Pdu(&self.octets, detected));
+        self.pdus.line += 1;
+        report(self.pdus.line, Found::Pdu(&self.octets, detected));
         true
     }
 
-    fn is_between_pdus(&self) -> bool {
-        self.wrapped.is_empty() && self.dump.is_none() && self.array.is_none()
+    pub fn is_between_pdus(&self) -> bool {
+        self.pdus.is_empty() && self.dump.is_none() && !self.code.is_in_array()
     }
 
-    fn read(&mut self, line: &str, report: &mut Report<'_>) {
+    pub fn read(&mut self, line: &str, report: &mut Report<'_>) {
         if self.plain(line, |_| true, report) {
             return;
         }
-        self.line += 1;
+        self.pdus.line += 1;
         let line = tidy(line);
         if self.dump.as_mut().is_some_and(|dump| dump.take(&line)) {
             return;
@@ -110,25 +89,24 @@ impl Scanner {
             }
         });
         if header == Some(Header::Text) {
-            report(self.line, Found::Notice(at::TEXT_MODE.into()));
+            report(self.pdus.line, Found::Notice(at::TEXT_MODE.into()));
         }
         self.header = announced.filter(|_| header.is_some() || line.trim().is_empty());
     }
 
     pub fn finish(mut self, report: &mut Report<'_>) {
-        self.end_block(report);
         self.end_dump(report);
-        self.end_array(report);
-        self.wrapped.flush(self.hints, report);
+        self.code.end_array(&mut self.pdus, report);
+        self.pdus.flush(report);
     }
 
     fn scan(&mut self, line: &str, report: &mut Report<'_>) {
         let code = source::without_casts(without_comment(line));
-        if self.continue_array(&code, report) {
+        if self.code.continue_array(&mut self.pdus, &code, report) {
             return;
         }
         if line.trim().is_empty() {
-            return self.wrapped.flush(self.hints, report);
+            return self.pdus.flush(report);
         }
         // A line that is only a comment holds no PDU, even where one was commented out.
         if code.trim().is_empty() {
@@ -141,10 +119,16 @@ impl Scanner {
         if self.start_dump(line, as_hex, report) {
             return;
         }
-        if as_hex.is_none() && (self.arrays(&code, report) || self.escapes(line, report)) {
+        if as_hex.is_none()
+            && (self.code.arrays(&mut self.pdus, &code, report)
+                || Code::escapes(&mut self.pdus, line, report))
+        {
             return;
         }
-        if as_hex.is_none() && self.follows_base64() && self.base64(line, report) {
+        if as_hex.is_none()
+            && self.code.follows_base64(&self.pdus)
+            && self.code.base64(&mut self.pdus, line, report)
+        {
             return;
         }
         if let Some(groups) = groups {
@@ -153,27 +137,12 @@ impl Scanner {
         let line = ["\\r", "\\n", "\\t"]
             .iter()
             .fold(line.to_owned(), |line, escape| line.replace(escape, "  "));
-        if self.embedded(&line, report) || self.base64(&line, report) {
+        if embedded::runs(&mut self.pdus, &line, report)
+            || self.code.base64(&mut self.pdus, &line, report)
+        {
             return;
         }
-        self.leftovers(&line, report);
-    }
-
-    fn follows_base64(&self) -> bool {
-        !self.wrapped.is_empty() && self.base64_line == Some(self.line - 1)
-    }
-
-    fn push(&mut self, piece: Piece, report: &mut Report<'_>) {
-        self.wrapped.push(piece, self.hints, report);
-    }
-
-    fn exact(&self, octets: &[u8]) -> Option<Detected> {
-        Some(detect(octets, self.hints))
-            .filter(|detected| detected.is_exact() && detected.is_recognised())
-    }
-
-    fn is_convincing(&self, octets: &[u8]) -> bool {
-        detect(octets, self.hints).is_convincing()
+        embedded::leftovers(&mut self.pdus, &line, report);
     }
 
     /// The score of these groups as one flawless PDU.
@@ -183,7 +152,7 @@ impl Scanner {
         let digits = hex::padded(groups)
             .filter(|_| !is_list)
             .unwrap_or_else(|| hex::joined(groups));
-        let pdu = self.exact(&hex::octets(&digits)).filter(|pdu| {
+        let pdu = self.pdus.exact(&hex::octets(&digits)).filter(|pdu| {
             pdu.wrapper != Some(wrapper::UNKNOWN) && digits.len().is_multiple_of(2)
         })?;
         Some(pdu.score())
@@ -192,32 +161,37 @@ impl Scanner {
     /// A PDU can start with zeros that look like an offset. `as_hex` is its score if so.
     fn start_dump(&mut self, line: &str, as_hex: Option<i32>, report: &mut Report<'_>) -> bool {
         let is_better = |dump: &Dump| {
-            as_hex.is_none_or(|score| detect(dump.octets(), self.hints).score() > score)
+            as_hex.is_none_or(|score| detect(dump.octets(), self.pdus.hints).score() > score)
         };
-        let may_start = self.wrapped.is_empty() || line.contains("  ") || line.contains(": ");
-        self.dump = Dump::start(line, self.line).filter(|dump| may_start && is_better(dump));
+        let may_start = self.pdus.is_empty() || line.contains("  ") || line.contains(": ");
+        self.dump = Dump::start(line, self.pdus.line).filter(|dump| may_start && is_better(dump));
         if self.dump.is_some() {
-            self.wrapped.flush(self.hints, report);
+            self.pdus.flush(report);
         }
         self.dump.is_some()
     }
 
     fn end_dump(&mut self, report: &mut Report<'_>) {
         if let Some(dump) = self.dump.take() {
-            report(dump.line, Found::certain(&dump.finish(), self.hints));
+            report(dump.line, Found::certain(&dump.finish(), self.pdus.hints));
         }
     }
 
     /// A line of nothing but hex.
     fn hex_line(&mut self, line: &str, groups: &[Group<'_>], report: &mut Report<'_>) {
         let mut digits = hex::joined(groups);
-        if digits.len() % 2 == 1 || self.exact(&hex::octets(&digits)).is_none() {
-            let is_meant =
-                |padded: &String| line.contains("0x") || self.exact(&hex::octets(padded)).is_some();
+        if digits.len() % 2 == 1 || self.pdus.exact(&hex::octets(&digits)).is_none() {
+            let is_meant = |padded: &String| {
+                line.contains("0x") || self.pdus.exact(&hex::octets(padded)).is_some()
+            };
             match hex::padded(groups).filter(is_meant) {
                 Some(padded) => digits = padded,
                 // Several PDUs, or one after a number or a time.
-                None if groups.len() > 1 && self.pick(line, groups, true, report) => return,
+                None if groups.len() > 1
+                    && embedded::pick(&mut self.pdus, line, groups, true, report) =>
+                {
+                    return;
+                }
                 None => {}
             }
         }
@@ -230,21 +204,24 @@ impl Scanner {
         let octets = hex::octets(&digits);
         if is_uneven
             && digits == hex::joined(groups)
-            && self.exact(&octets).is_none()
-            && !self.is_convincing(&octets)
+            && self.pdus.exact(&octets).is_none()
+            && !self.pdus.is_convincing(&octets)
         {
-            return self.leftovers(line, report);
+            return embedded::leftovers(&mut self.pdus, line, report);
         }
-        if self.exact(&octets).is_none() && groups.len() == 1 && self.base64(line, report) {
+        if self.pdus.exact(&octets).is_none()
+            && groups.len() == 1
+            && self.code.base64(&mut self.pdus, line, report)
+        {
             return;
         }
         let complaint = hex::odd_digit(line, groups);
-        self.push(
+        self.pdus.push(
             Piece {
-                line: self.line,
+                line: self.pdus.line,
                 digits,
                 complaint,
-                is_weak: false,
+                is_fragment: false,
             },
             report,
         );

@@ -1,20 +1,30 @@
-//! Lines of hex of one width, judged together before any is judged alone. A narrow line of a
+//! Finds the PDUs in a text.
+//!
+//! Lines of hex of one width are held back and judged together first, because a narrow line of a
 //! wrapped PDU, or its first few lines, can be a whole PDU by chance.
 
-use super::Scanner;
-use crate::paste::at::Header;
-use crate::paste::wrapped::{MAX_DIGITS, MAX_PIECES};
-use crate::paste::{Report, hex, wrapper};
+use super::at::Header;
+use super::collector::{MAX_DIGITS, MAX_PIECES};
+use super::detected::{Detected, Hints};
+use super::found::Report;
+use super::line::LineReader;
+use super::{hex, wrapper};
+
+#[derive(Debug)]
+pub(crate) struct Scanner {
+    block: Block,
+    reader: LineReader,
+}
 
 /// The lines that are held back.
 #[derive(Debug, Default)]
-pub(super) struct Block {
+struct Block {
     lines: Vec<String>,
     digits: String,
 }
 
 impl Block {
-    pub fn is_empty(&self) -> bool {
+    fn is_empty(&self) -> bool {
         self.lines.is_empty()
     }
 }
@@ -28,8 +38,28 @@ fn is_padding(character: char) -> bool {
 }
 
 impl Scanner {
+    pub fn new(hints: Hints) -> Self {
+        Self {
+            block: Block::default(),
+            reader: LineReader::new(hints),
+        }
+    }
+
+    pub fn line(&mut self, line: &str, report: &mut Report<'_>) {
+        let is_read =
+            self.block.is_empty() && self.reader.plain(line, Detected::is_convincing, report);
+        if !is_read && !self.hold(line, report) {
+            self.reader.read(line, report);
+        }
+    }
+
+    pub fn finish(mut self, report: &mut Report<'_>) {
+        self.end_block(report);
+        self.reader.finish(report);
+    }
+
     /// Says whether the line was taken. If not, all lines before it have been read.
-    pub(super) fn hold(&mut self, line: &str, report: &mut Report<'_>) -> bool {
+    fn hold(&mut self, line: &str, report: &mut Report<'_>) -> bool {
         let text = line.trim_matches(is_padding);
         if text.is_empty() || !text.chars().all(|c| c.is_ascii_hexdigit() || is_padding(c)) {
             self.end_block(report);
@@ -62,12 +92,12 @@ impl Scanner {
 
     fn starts_block(&self, line: &str) -> bool {
         let digits = digits_of(line);
-        self.is_between_pdus()
-            && self.header != Some(Header::Text)
-            && !(self.is_pdu(&digits) && self.is_convincing(&hex::octets(&digits)))
+        self.reader.is_between_pdus()
+            && self.reader.header != Some(Header::Text)
+            && !(self.is_pdu(&digits) && self.reader.pdus.is_convincing(&hex::octets(&digits)))
     }
 
-    /// The input has run dry for now: what can be shown must not wait for more.
+    /// For when a pipe has nothing more to give yet: shows what is held back, if that is whole.
     pub fn pause(&mut self, report: &mut Report<'_>) {
         let last = self.block.lines.last();
         if last.is_some_and(|last| self.is_pdu(&digits_of(last)) || self.is_pdu(&self.block.digits))
@@ -76,7 +106,7 @@ impl Scanner {
         }
     }
 
-    pub(super) fn end_block(&mut self, report: &mut Report<'_>) {
+    fn end_block(&mut self, report: &mut Report<'_>) {
         let Block { lines, digits } = std::mem::take(&mut self.block);
         let stands_alone = |line: &String| self.is_pdu(&digits_of(line));
         let is_one = match &lines[..] {
@@ -86,16 +116,18 @@ impl Scanner {
             _ => self.is_pdu(&digits) && !lines.iter().all(stands_alone),
         };
         if is_one {
-            self.read(&digits, report);
-            self.line += lines.len() as u64 - 1;
+            self.reader.read(&digits, report);
+            self.reader.pdus.line += lines.len() as u64 - 1;
         } else {
-            lines.iter().for_each(|line| self.read(line, report));
+            lines.iter().for_each(|line| self.reader.read(line, report));
         }
     }
 
     fn is_pdu(&self, digits: &str) -> bool {
         digits.len().is_multiple_of(2)
             && self
+                .reader
+                .pdus
                 .exact(&hex::octets(digits))
                 .is_some_and(|pdu| pdu.wrapper != Some(wrapper::UNKNOWN))
     }

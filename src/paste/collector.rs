@@ -1,8 +1,13 @@
-//! A PDU that goes on over several lines. Lines are joined only when that makes one whole.
+//! Collects the hex that lines give. A PDU can go on over several, so they are joined when that
+//! makes one whole.
 
-use super::detect::{Hints, detect};
-use super::{Found, Report, hex};
+use super::detect::detect;
+use super::detected::{Detected, Hints};
+use super::found::{Found, Report};
+use super::{hex, wrapper};
 
+/// Inside other text, fewer octets count as a PDU only after a label such as `RX:`.
+pub(super) const SHORT: usize = 6;
 /// More than any PDU has, at one octet a line.
 pub(super) const MAX_PIECES: usize = 300;
 pub(super) const MAX_DIGITS: usize = 4096;
@@ -16,10 +21,10 @@ const NUMBER_DIGITS: usize = 18;
 pub(super) struct Piece {
     pub line: u64,
     pub digits: String,
-    /// What to say if it stays alone and is weak, or has an odd number of digits.
+    /// What to say if it is joined to nothing and `is_fragment`, or has an odd number of digits.
     pub complaint: String,
-    /// It is only of interest as a part of something longer.
-    pub is_weak: bool,
+    /// It is no PDU by itself, but may be the rest of one.
+    pub is_fragment: bool,
 }
 
 impl Piece {
@@ -28,18 +33,39 @@ impl Piece {
             line,
             digits: ::hex::encode(octets),
             complaint: String::new(),
-            is_weak: false,
+            is_fragment: false,
         }
     }
 }
 
-/// The pieces since the last whole PDU.
-#[derive(Debug, Default)]
-pub(super) struct Wrapped {
+#[derive(Debug)]
+pub(super) struct Collector {
+    pub hints: Hints,
+    /// The number of the line that is being read.
+    pub line: u64,
+    /// The pieces since the last whole PDU.
     pieces: Vec<Piece>,
 }
 
-impl Wrapped {
+impl Collector {
+    pub fn new(hints: Hints) -> Self {
+        Self {
+            hints,
+            line: 0,
+            pieces: Vec::new(),
+        }
+    }
+
+    /// The reading of the octets as one flawless PDU.
+    pub fn exact(&self, octets: &[u8]) -> Option<Detected> {
+        Some(detect(octets, self.hints))
+            .filter(|detected| detected.is_exact() && detected.is_recognised())
+    }
+
+    pub fn is_convincing(&self, octets: &[u8]) -> bool {
+        detect(octets, self.hints).is_convincing()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.pieces.is_empty()
     }
@@ -51,7 +77,8 @@ impl Wrapped {
             .collect()
     }
 
-    pub fn push(&mut self, piece: Piece, hints: Hints, report: &mut Report<'_>) {
+    pub fn push(&mut self, piece: Piece, report: &mut Report<'_>) {
+        let hints = self.hints;
         let octets = hex::octets(&piece.digits);
         let alone = detect(&octets, hints);
         let is_whole = piece.digits.len().is_multiple_of(2)
@@ -64,7 +91,7 @@ impl Wrapped {
             let together = detect(&all, hints);
             let starts_anew = alone.is_convincing() || (is_whole && alone.is_exact());
             let adds_sense = before.len() <= HEADER_DIGITS
-                && together.wrapper != Some(super::wrapper::UNKNOWN)
+                && together.wrapper != Some(wrapper::UNKNOWN)
                 && together.score() > alone.score();
             if digits.len().is_multiple_of(2)
                 && together.is_exact()
@@ -83,10 +110,10 @@ impl Wrapped {
                 || self.pieces.len() == MAX_PIECES
                 || digits.len() > MAX_DIGITS
             {
-                self.flush(hints, report);
+                self.flush(report);
             }
         }
-        match (self.is_empty(), piece.is_weak) {
+        match (self.is_empty(), piece.is_fragment) {
             (true, true) if piece.complaint.is_empty() => {}
             (true, false) if is_whole => report(piece.line, Found::Pdu(&octets, alone)),
             _ => self.pieces.push(piece),
@@ -94,7 +121,8 @@ impl Wrapped {
     }
 
     /// Reports what is waiting: as one broken PDU if the lines were plainly wrapped, else one by one.
-    pub fn flush(&mut self, hints: Hints, report: &mut Report<'_>) {
+    pub fn flush(&mut self, report: &mut Report<'_>) {
+        let hints = self.hints;
         let digits = self.digits();
         let pieces = std::mem::take(&mut self.pieces);
         if let [first, middle @ .., last] = &pieces[..] {
@@ -127,7 +155,7 @@ impl Wrapped {
             }
         }
         for piece in pieces {
-            if piece.is_weak {
+            if piece.is_fragment {
                 if !piece.complaint.is_empty() {
                     report(piece.line, Found::Notice(piece.complaint));
                 }
