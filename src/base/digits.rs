@@ -33,38 +33,33 @@ impl Digits {
     }
 
     /// Digits as text, and nothing else.
-    #[inline]
     pub fn from_plain_ascii(text: &[u8]) -> Option<Self> {
-        let (Some(&head), Some(&tail), ..=Self::MAX_LEN) =
-            (text.first_chunk(), text.last_chunk(), text.len())
-        else {
-            return Self::from_values(text.iter().map(|c| c.wrapping_sub(b'0')));
-        };
-        // Where the two overlap, they have the same digits.
-        let head = 1 << 32 | eight_digits(head)?;
-        NonZeroU64::new(head << (4 * (text.len() - 8)) | eight_digits(tail)?).map(Self)
+        Self::from_values(text.iter().map(|c| c.wrapping_sub(b'0')))
     }
 
     /// TBCD (TS 29.002 17.7.8): the low half octet first, up to the first filler.
     pub fn from_tbcd(octets: &[u8]) -> Option<Self> {
-        Self::from_halves(halves(octets))
+        Self::append_tbcd(1, octets)
     }
 
     /// The same after a digit that stands apart, as in a mobile identity (TS 24.008 10.5.1.4).
     pub fn from_tbcd_after(first: u8, octets: &[u8]) -> Option<Self> {
-        Self::from_halves(u64::from(first) << 60 | halves(octets) >> 4)
+        Self::append_tbcd(Self::from_values([first])?.0.get(), octets)
     }
 
-    /// Reads all sixteen at once.
-    fn from_halves(halves: u64) -> Option<Self> {
-        const ONES: u64 = 0x1111_1111_1111_1111;
-        let above_nine = halves >> 3 & (halves >> 2 | halves >> 1) & ONES;
-        let count = above_nine.leading_zeros() / 4;
-        let with_filler = halves.checked_shr(60_u32.checked_sub(4 * count)?)?;
-        if count == 0 || with_filler & 0x0f != 0x0f {
-            return None;
+    fn append_tbcd(mut packed: u64, octets: &[u8]) -> Option<Self> {
+        'digits: for octet in octets {
+            for half in [octet & 0x0f, octet >> 4] {
+                match half {
+                    0..=9 if packed >> (4 * Self::MAX_LEN) == 0 => {
+                        packed = packed << 4 | u64::from(half);
+                    }
+                    0x0f => break 'digits,
+                    _ => return None,
+                }
+            }
         }
-        NonZeroU64::new(1 << (4 * count) | with_filler >> 4).map(Self)
+        NonZeroU64::new(packed).filter(|_| packed != 1).map(Self)
     }
 
     pub fn values(self) -> impl ExactSizeIterator<Item = u8> + Clone {
@@ -94,50 +89,11 @@ impl Digits {
     }
 
     pub fn text(self) -> ArrayString<16> {
-        let count = self.0.ilog2() / 4;
-        let packed = self.0.get() << (64 - 4 * count);
-        let all = [packed >> 32, packed & 0xffff_ffff].map(|eight| {
-            let fours = (eight << 16 | eight) & 0x0000_ffff_0000_ffff;
-            let pairs = (fours << 8 | fours) & 0x00ff_00ff_00ff_00ff;
-            ((pairs << 4 | pairs) & 0x0f0f_0f0f_0f0f_0f0f | 0x3030_3030_3030_3030).to_be_bytes()
-        });
-        let all = all.as_flattened().try_into().ok();
-        let mut text = all
-            .and_then(|all| ArrayString::from_byte_string(all).ok())
-            .unwrap_or_default();
-        text.truncate(count as usize);
+        let mut text = ArrayString::new();
+        self.values()
+            .for_each(|value| text.push((b'0' + value).into()));
         text
     }
-}
-
-/// One in each half octet.
-#[inline]
-fn eight_digits(text: [u8; 8]) -> Option<u64> {
-    const ONES: u64 = 0x0101_0101_0101_0101;
-    let values = u64::from_be_bytes(text) ^ (ONES * u64::from(b'0'));
-    let pairs = (values >> 4 | values) & 0x00ff_00ff_00ff_00ff;
-    let fours = (pairs >> 8 | pairs) & 0x0000_ffff_0000_ffff;
-    let is_decimal = (values | values.wrapping_add(ONES * 6)) & (ONES * 0xf0) == 0;
-    is_decimal.then_some((fours >> 16 | fours) & 0xffff_ffff)
-}
-
-/// The first sixteen half octets of TBCD from the highest bits down, with fillers behind them.
-#[inline]
-fn halves(octets: &[u8]) -> u64 {
-    const LOW: u64 = 0x0f0f_0f0f_0f0f_0f0f;
-    let start = match (
-        octets.first_chunk(),
-        octets.first_chunk(),
-        octets.last_chunk(),
-    ) {
-        (Some(&eight), ..) => u64::from_le_bytes(eight),
-        (_, Some(&first), Some(&last)) => {
-            let [first, last] = [first, last].map(|four| u64::from(u32::from_le_bytes(four)));
-            first | (last | u64::MAX << 32) << (8 * (octets.len() - 4))
-        }
-        _ => (octets.iter().rev()).fold(u64::MAX, |start, &octet| start << 8 | u64::from(octet)),
-    };
-    ((start & LOW) << 4 | start >> 4 & LOW).swap_bytes()
 }
 
 impl fmt::Display for Digits {
@@ -192,18 +148,6 @@ mod tests {
                 Digits::from_tbcd_after(2, &octets),
                 Digits::from_values([2].into_iter().chain(digits))
             );
-        }
-    }
-
-    #[test]
-    fn text_reads_the_same_as_its_values_whichever_octet_changes() {
-        for len in 1..=17 {
-            for (at, octet) in (0..len).flat_map(|at| (0..=255).map(move |octet| (at, octet))) {
-                let mut text = b"09876543210123456"[..len].to_vec();
-                text[at] = octet;
-                let values = text.iter().map(|c| c.wrapping_sub(b'0'));
-                assert_eq!(Digits::from_plain_ascii(&text), Digits::from_values(values));
-            }
         }
     }
 

@@ -4,10 +4,12 @@ use std::fmt::{self, Write};
 use std::ops::Range;
 use std::slice;
 
+use nom::Parser;
+
 use super::alphabet::{self, Decoder, Tables};
+use super::combinator::{Parse, octet, octets};
 use super::field::{Field, Value, View, nth_word};
-use super::observer::{Fault, Observer, Silent};
-use super::reader::{Octets, Reader};
+use super::observer::{Fault, Observer, Octets, Shared, Silent};
 use crate::{Rule, Severity};
 
 /// The characters for the half octets 0 to 14; 15 is the filler.
@@ -85,14 +87,8 @@ impl<'a> Address<'a> {
         else {
             return false;
         };
-        let has_filler =
-            |halves: u32| halves & halves >> 1 & halves >> 2 & halves >> 3 & 0x1111_1111 != 0;
-        let in_four = |four: &[u8; 4]| has_filler(u32::from_le_bytes(*four));
         last & 0x0f == FILLER
-            || match inner.last_chunk() {
-                Some(end) => in_four(end) || inner.as_chunks().0.iter().any(in_four),
-                None => inner.iter().any(|&octet| has_filler(octet.into())),
-            }
+            || (inner.iter()).any(|octet| octet & 0x0f == FILLER || octet >> 4 == FILLER)
     }
 
     /// Whether building it again from its text gives other octets.
@@ -248,42 +244,40 @@ impl AddressFields {
 
     /// The address in one whole element.
     pub fn parse<'a>(&'static self, element: &'a [u8]) -> Option<Address<'a>> {
-        self.read(
-            &mut Reader::new(element, &mut Silent, Rule::TP_MALFORMED),
-            Rule::TP_BAD_ADDRESS,
-        )?
+        let mut address = self.element(Silent, Rule::TP_BAD_ADDRESS);
+        address.parse(element).ok()?.1
     }
 
-    /// Reads the address, and raises `rule` for what is wrong inside it. The inner `None` is an
-    /// RP address of length 0.
-    pub(super) fn read<'a, O: Observer<'a>>(
+    /// The length, the type octet and the value. It raises `rule` for what is wrong inside them,
+    /// and gives `None` for an RP address of length 0.
+    pub(super) fn element<'a>(
         &'static self,
-        reader: &mut Reader<'a, '_, O>,
+        mut to: impl Shared<'a>,
         rule: Rule,
-    ) -> Option<Option<Address<'a>>> {
-        let start = reader.rest;
-        let length = reader.octet(&self.length)?;
-        let count = usize::from(*length);
-        let size = match self.form {
-            Form::Rp => count,
-            Form::Tp => 1 + count.div_ceil(2),
-        };
-        if size == 0 || size > reader.rest.len() {
-            reader.observer.bits(&self.length, length);
+    ) -> impl Parse<'a, Option<Address<'a>>> {
+        move |input: &'a [u8]| {
+            let (rest, length) = octet(&self.length).parse(input)?;
+            let size = match self.form {
+                Form::Rp => usize::from(*length),
+                Form::Tp => 1 + usize::from(*length).div_ceil(2),
+            };
+            // With no address to head it, the length is a row of its own.
+            if size == 0 || size > rest.len() {
+                to.bits(&self.length, length);
+            }
+            let mut contents = octets(&self.address, size).map(Address::from_octets);
+            let (rest, mut address) = contents.parse(rest)?;
+            if let Some(address) = &mut address {
+                if self.form == Form::Tp {
+                    address.half_octets = (*length).into();
+                }
+                if to.view().is_some() {
+                    self.show(*address, &input[..=size], &mut to);
+                }
+                self.judge(*address, &input[..=size], rule, &mut to);
+            }
+            Ok((rest, address))
         }
-        let contents = reader.take(size, &self.address)?;
-        let Some(mut address) = Address::from_octets(contents) else {
-            return Some(None);
-        };
-        if self.form == Form::Tp {
-            address.half_octets = count;
-        }
-        let element = reader.since(start);
-        if reader.observer.view().is_some() {
-            self.show(address, element, reader.observer);
-        }
-        self.judge(address, element, rule, reader.observer);
-        Some(Some(address))
     }
 
     fn show<'a>(
@@ -297,9 +291,7 @@ impl AddressFields {
         };
         to.open(&self.address, element, Value::Address(address));
         to.bits(&self.length, length);
-        for field in [&self.extension, &self.ton, &self.npi] {
-            to.bits(field, type_octet);
-        }
+        to.all_bits(&[&self.extension, &self.ton, &self.npi], type_octet);
         to.field(&self.digits, value, Value::Address(address));
         if to.view() == Some(View::Keys) && address.is_odd(self.form) {
             to.octets(&self.raw, element);

@@ -6,12 +6,17 @@
 //! then      CP-DATA: length and RPDU; CP-ERROR: cause
 //! ```
 
-use std::slice;
+use std::cell::RefCell;
+
+use nom::Parser;
+use nom::combinator::{consumed, success};
 
 use super::cause::{self, CP_CAUSES};
+use super::combinator::{
+    Parse, emit_with_length, inspect, layer, number, octet, or_stop, payload, remainder,
+};
 use super::field::Value;
-use super::observer::{Observer, Problem};
-use super::reader::{Octets, Reader, emit_with_length};
+use super::observer::{Observer, Octets, Problem, Shared};
 use crate::Rule;
 
 pub(crate) const DISCRIMINATOR: u8 = 9;
@@ -186,152 +191,123 @@ pub(crate) fn parse<'a>(
     octets: &'a [u8],
     observer: &mut impl Observer<'a>,
 ) -> Result<Message<'a>, Partial<'a>> {
-    let mut partial = Partial::default();
-    observer.open(&field::LAYER, octets, Value::None);
-    let mut reader = Reader::new(octets, observer, Rule::CP_TOO_SHORT);
-    let message = read(&mut reader, &mut partial);
-    let unread = reader.rest;
-    observer.octets(&super::UNREAD, unread);
-    observer.close(&field::LAYER);
-    message.ok_or(partial)
-}
-
-fn read<'a, O: Observer<'a>>(
-    reader: &mut Reader<'a, '_, O>,
-    partial: &mut Partial<'a>,
-) -> Option<Message<'a>> {
-    let message_type = read_header(reader, partial)?;
-    reader.when_cut = Rule::CP_BAD_MANDATORY_IE;
-    let body = match message_type {
-        Type::Data => Body::Data(read_user_data(reader, partial)?),
-        Type::Ack => Body::Ack,
-        Type::Error => Body::Error(read_cause(reader)?),
+    let to = &RefCell::new(observer);
+    let when_cut = match octets.len() {
+        ..2 => Rule::CP_TOO_SHORT,
+        _ => Rule::CP_BAD_MANDATORY_IE,
     };
-    let trailing = reader.take_rest();
-    if !trailing.is_empty() {
-        reader.observer.octets(&field::TRAILING, trailing);
-        reader.observer.raise(
-            Rule::CP_TRAILING_OCTETS,
-            &field::TRAILING,
-            trailing,
-            format_args!(
-                "{} after the end of the {}",
-                Octets(trailing.len()),
-                message_type.name()
-            ),
-        );
-    }
-    Some(Message {
-        ti: partial.ti,
-        ti_flag: partial.ti_flag,
-        body,
-        trailing,
+    layer(to, &field::LAYER, when_cut, message(to), octets).map_err(|stop| {
+        let first = octets.first().copied().unwrap_or_default();
+        let is_cp = field::DISCRIMINATOR.extract(first) == DISCRIMINATOR;
+        Partial {
+            ti: field::TI.extract(first),
+            ti_flag: field::TI_FLAG.is_set(first),
+            code: octets.get(1).copied().filter(|_| is_cp),
+            cause: None,
+            user_data: stop.payload(),
+        }
     })
 }
 
-/// 8.1.2, 8.1.3
-fn read_header<'a, O: Observer<'a>>(
-    reader: &mut Reader<'a, '_, O>,
-    partial: &mut Partial<'a>,
-) -> Option<Type> {
-    let start = reader.rest;
-    let first = reader.octet(&field::TI)?;
-    partial.ti_flag = reader.observer.bits(&field::TI_FLAG, first) == 1;
-    partial.ti = reader.observer.bits(&field::TI, first);
-    let discriminator = reader.observer.bits(&field::DISCRIMINATOR, first);
-    if discriminator != DISCRIMINATOR {
-        reader.observer.raise(
-            Rule::CP_UNKNOWN_TYPE,
-            &field::DISCRIMINATOR,
-            start,
-            format_args!(
-                "the protocol discriminator is {discriminator}, not 9: this is no CP message"
-            ),
-        );
-        return None;
+/// 7.2
+fn message<'a>(to: impl Shared<'a>) -> impl Parse<'a, Message<'a>> {
+    (transaction(to), message_type(to)).flat_map(move |((ti_flag, ti), kind)| {
+        (body(to, kind), trailing(to, kind)).map(move |(body, trailing)| Message {
+            ti,
+            ti_flag,
+            body,
+            trailing,
+        })
+    })
+}
+
+/// 7.2.1 to 7.2.3
+fn body<'a>(to: impl Shared<'a>, kind: Type) -> impl Parse<'a, Body<'a>> {
+    move |input| match kind {
+        Type::Data => user_data(to).map(Body::Data).parse(input),
+        Type::Ack => success(Body::Ack).parse(input),
+        Type::Error => cause(to).map(Body::Error).parse(input),
     }
-    if partial.ti == RESERVED_TI {
-        reader.observer.raise(
-            Rule::CP_RESERVED_TI,
-            &field::TI,
-            start,
-            format_args!("TI value 7 is reserved; a transaction takes 0 to 6"),
-        );
-    }
-    let code = reader.octet(&field::TYPE)?;
-    partial.code = Some(*code);
-    let (known, at) = (partial.message_type(), slice::from_ref(code));
-    let name = known.map_or("unknown", Type::name);
-    reader
-        .observer
-        .field(&field::TYPE, at, Value::Named((*code).into(), name));
-    if known.is_none() {
-        reader.observer.raise(
-            Rule::CP_UNKNOWN_TYPE,
-            &field::TYPE,
-            at,
-            format_args!(
+}
+
+/// 8.1.2: the TI flag, the TI and the protocol discriminator.
+fn transaction<'a>(mut to: impl Shared<'a>) -> impl Parse<'a, (bool, u8)> {
+    or_stop(consumed(octet(&field::TI)).map(move |(at, octet)| {
+        let ti_flag = to.bits(&field::TI_FLAG, octet) == 1;
+        let ti = to.bits(&field::TI, octet);
+        let pd = to.bits(&field::DISCRIMINATOR, octet);
+        if pd != DISCRIMINATOR {
+            let text =
+                format_args!("the protocol discriminator is {pd}, not 9: this is no CP message");
+            to.raise(Rule::CP_UNKNOWN_TYPE, &field::DISCRIMINATOR, at, text);
+            return None;
+        }
+        if ti == RESERVED_TI {
+            let text = format_args!("TI value 7 is reserved; a transaction takes 0 to 6");
+            to.raise(Rule::CP_RESERVED_TI, &field::TI, at, text);
+        }
+        Some((ti_flag, ti))
+    }))
+}
+
+/// 8.1.3
+fn message_type<'a>(mut to: impl Shared<'a>) -> impl Parse<'a, Type> {
+    or_stop(consumed(octet(&field::TYPE)).map(move |(at, &code)| {
+        let known = Type::from_code(code);
+        let name = known.map_or("unknown", Type::name);
+        to.field(&field::TYPE, at, Value::Named(code.into(), name));
+        if known.is_none() {
+            let text = format_args!(
                 "message type {code:#04x} is not CP-DATA (0x01), CP-ACK (0x04) or CP-ERROR (0x10)"
-            ),
-        );
-    }
-    known
+            );
+            to.raise(Rule::CP_UNKNOWN_TYPE, &field::TYPE, at, text);
+        }
+        known
+    }))
 }
 
 /// 8.1.4.1
-fn read_user_data<'a, O: Observer<'a>>(
-    reader: &mut Reader<'a, '_, O>,
-    partial: &mut Partial<'a>,
-) -> Option<&'a [u8]> {
-    let start = reader.rest;
-    let length = usize::from(reader.number(&field::LENGTH)?);
-    if length == 0 {
-        reader.observer.raise(
-            Rule::CP_BAD_MANDATORY_IE,
-            &field::USER_DATA,
-            start,
-            format_args!("CP-User data has length 0, so the CP-DATA carries no RPDU"),
-        );
-        return None;
-    }
-    let Some(rpdu) = reader.take(length, &field::USER_DATA) else {
-        partial.user_data = Some(reader.take_rest());
-        return None;
-    };
-    if length > MAX_USER_DATA {
-        reader.observer.raise(
-            Rule::CP_USER_DATA_TOO_LONG,
-            &field::USER_DATA,
-            start,
-            format_args!("CP-User data has {length} octets; the most is {MAX_USER_DATA}"),
-        );
-    }
-    Some(rpdu)
+fn user_data<'a>(mut to: impl Shared<'a>) -> impl Parse<'a, &'a [u8]> {
+    let rpdu = number(to, &field::LENGTH).flat_map(|size| payload(&field::USER_DATA, size.into()));
+    or_stop(consumed(rpdu).map(move |(at, rpdu): (_, &[u8])| {
+        let size = rpdu.len();
+        if size == 0 {
+            let text = format_args!("CP-User data has length 0, so the CP-DATA carries no RPDU");
+            to.raise(Rule::CP_BAD_MANDATORY_IE, &field::USER_DATA, at, text);
+            return None;
+        }
+        if size > MAX_USER_DATA {
+            let text = format_args!("CP-User data has {size} octets; the most is {MAX_USER_DATA}");
+            to.raise(Rule::CP_USER_DATA_TOO_LONG, &field::USER_DATA, at, text);
+        }
+        Some(rpdu)
+    }))
 }
 
 /// 8.1.4.2
-fn read_cause<'a, O: Observer<'a>>(reader: &mut Reader<'a, '_, O>) -> Option<u8> {
-    let octet = reader.octet(&field::CAUSE)?;
-    let at = slice::from_ref(octet);
-    let spare = reader.observer.bits(&field::CAUSE_SPARE, octet);
-    let value = reader.observer.bits(&field::CAUSE, octet);
-    if cause::words_in(CP_CAUSES, value).is_none() {
-        reader.observer.raise(
-            Rule::CP_UNKNOWN_CAUSE,
-            &field::CAUSE,
-            at,
-            format_args!(
+fn cause<'a>(mut to: impl Shared<'a>) -> impl Parse<'a, u8> {
+    consumed(octet(&field::CAUSE)).map(move |(at, octet)| {
+        let spare = to.bits(&field::CAUSE_SPARE, octet);
+        let value = to.bits(&field::CAUSE, octet);
+        if cause::words_in(CP_CAUSES, value).is_none() {
+            let text = format_args!(
                 "CP cause {value} is not in table 8.2; it is read as {} (protocol error)",
                 cause::CP_DEFAULT
-            ),
-        );
-    } else if spare != 0 {
-        reader.observer.raise(
-            Rule::CP_UNKNOWN_CAUSE,
-            &field::CAUSE,
-            at,
-            format_args!("bit 8 of the cause octet {octet:#04x} is spare and must be 0"),
-        );
-    }
-    Some(*octet)
+            );
+            to.raise(Rule::CP_UNKNOWN_CAUSE, &field::CAUSE, at, text);
+        } else if spare != 0 {
+            let text = format_args!("bit 8 of the cause octet {octet:#04x} is spare and must be 0");
+            to.raise(Rule::CP_UNKNOWN_CAUSE, &field::CAUSE, at, text);
+        }
+        *octet
+    })
+}
+
+fn trailing<'a>(mut to: impl Shared<'a>, kind: Type) -> impl Parse<'a, &'a [u8]> {
+    inspect(remainder(to, &field::TRAILING), move |at, _| {
+        if !at.is_empty() {
+            let text = format_args!("{} after the end of the {}", Octets(at.len()), kind.name());
+            to.raise(Rule::CP_TRAILING_OCTETS, &field::TRAILING, at, text);
+        }
+    })
 }

@@ -165,6 +165,11 @@ impl Field {
         }
     }
 
+    /// Whether any of this field's bits is set in `octet`.
+    pub fn is_set(&self, octet: u8) -> bool {
+        octet & self.mask != 0
+    }
+
     /// The greatest value that this field's bits hold.
     pub fn greatest(&self) -> u8 {
         self.extract(0xff)

@@ -34,12 +34,12 @@
 pub(crate) mod address;
 pub(crate) mod alphabet;
 pub(crate) mod cause;
+pub(crate) mod combinator;
 pub mod cp;
 pub(crate) mod field;
 pub(crate) mod map;
 pub mod modem;
 pub(crate) mod observer;
-pub(crate) mod reader;
 pub mod rp;
 pub(crate) mod stack;
 pub mod tp;
@@ -47,12 +47,10 @@ pub mod tp;
 pub use self::address::Address;
 pub use self::alphabet::Language;
 use self::field::{Field, View};
+pub(crate) use self::observer as reader;
 pub use self::observer::Problem;
 use self::observer::{Fault, Observer};
 use crate::Severity;
-
-/// What is left of a layer after a fault that ends the reading.
-static UNREAD: Field = Field::row("", "Not read").personal();
 
 /// The registry: every field that has a key in JSON.
 pub(crate) fn fields() -> impl Iterator<Item = &'static Field> {

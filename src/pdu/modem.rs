@@ -1,8 +1,13 @@
 //! A modem's PDU (TS 27.005 3.1): the service centre's address, then the TPDU.
 
+use std::cell::RefCell;
+
+use nom::Parser;
+use nom::combinator::rest;
+
 use super::address::{Address, AddressFields, Form, address_fields};
+use super::combinator::run;
 use super::observer::{Observer, Problem};
-use super::reader::Reader;
 use crate::Rule;
 
 pub(crate) static SERVICE_CENTRE: AddressFields = address_fields!(
@@ -41,14 +46,11 @@ impl<'a> Message<'a> {
 }
 
 pub(crate) fn parse<'a>(octets: &'a [u8], observer: &mut impl Observer<'a>) -> Option<Message<'a>> {
-    let mut reader = Reader::new(octets, observer, Rule::TP_MALFORMED);
-    let service_centre = SERVICE_CENTRE.read(&mut reader, Rule::TP_BAD_ADDRESS);
-    let tpdu = reader.rest;
-    if service_centre.is_none() {
-        observer.octets(&super::UNREAD, tpdu);
-    }
-    Some(Message {
-        service_centre: service_centre?,
+    let to = &RefCell::new(observer);
+    let address = SERVICE_CENTRE.element(to, Rule::TP_BAD_ADDRESS);
+    let message = (address, rest).map(|(service_centre, tpdu)| Message {
+        service_centre,
         tpdu,
-    })
+    });
+    run(to, Rule::TP_MALFORMED, message, octets).ok()
 }

@@ -2,6 +2,7 @@
 //!
 //! Places are given as slices of the input, so a layer need not know where it lies in the whole.
 
+use std::cell::RefCell;
 use std::fmt;
 
 use super::field::{Field, Json, Value, View};
@@ -29,6 +30,15 @@ impl<'a> Fault<'a> {
 
     pub fn with_severity(self, severity: Severity) -> Self {
         Self { severity, ..self }
+    }
+}
+
+/// A size for the message of a fault: `1 octet`, `2 octets`.
+pub(crate) struct Octets(pub usize);
+
+impl fmt::Display for Octets {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} octet{}", self.0, if self.0 == 1 { "" } else { "s" })
     }
 }
 
@@ -69,6 +79,13 @@ pub(crate) trait Observer<'a> {
         value
     }
 
+    /// Reports several fields that share one octet.
+    fn all_bits(&mut self, fields: &[&'static Field], octet: &'a u8) {
+        for field in fields {
+            self.bits(field, octet);
+        }
+    }
+
     /// Reports the field as hex, unless it is empty.
     fn octets(&mut self, field: &'static Field, octets: &'a [u8]) {
         if !octets.is_empty() {
@@ -77,7 +94,40 @@ pub(crate) trait Observer<'a> {
     }
 }
 
+/// An observer of which each parser in a sequence can hold a copy.
+pub(crate) trait Shared<'a>: Observer<'a> + Copy {}
+
+impl<'a, O: Observer<'a> + Copy> Shared<'a> for O {}
+
+/// Makes any observer [`Shared`]. Each borrow lasts for one call, so no two overlap.
+impl<'a, O: Observer<'a>> Observer<'a> for &RefCell<&mut O> {
+    fn view(&self) -> Option<View> {
+        self.borrow().view()
+    }
+
+    fn field(&mut self, field: &'static Field, octets: &'a [u8], value: Value<'a>) {
+        self.borrow_mut().field(field, octets, value);
+    }
+
+    fn open(&mut self, field: &'static Field, octets: &'a [u8], value: Value<'a>) {
+        self.borrow_mut().open(field, octets, value);
+    }
+
+    fn close(&mut self, field: &'static Field) {
+        self.borrow_mut().close(field);
+    }
+
+    fn fault(&mut self, fault: Fault<'a>, message: fmt::Arguments<'_>) {
+        self.borrow_mut().fault(fault, message);
+    }
+
+    fn cut_short(&mut self) {
+        self.borrow_mut().cut_short();
+    }
+}
+
 /// Wants nothing.
+#[derive(Clone, Copy)]
 pub(crate) struct Silent;
 
 impl<'a> Observer<'a> for Silent {

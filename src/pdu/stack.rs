@@ -7,18 +7,24 @@ use crate::Direction;
 
 /// The outermost layer of some octets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Layer {
+#[non_exhaustive]
+pub enum Layer {
+    /// A CP message (TS 24.011 7.2).
     Cp,
+    /// An RPDU (TS 24.011 7.3).
     Rp,
+    /// A TPDU (TS 23.040 9.2).
     Tpdu,
-    /// A modem's PDU.
+    /// A modem's PDU: the service centre's address, then a TPDU (TS 27.005 3.1).
     At,
+    /// A TCAP message or component with a MAP operation (TS 29.002).
     Map,
 }
 
 impl Layer {
-    pub const ALL: [Self; 5] = [Self::Cp, Self::Rp, Self::Tpdu, Self::At, Self::Map];
+    pub(crate) const ALL: [Self; 5] = [Self::Cp, Self::Rp, Self::Tpdu, Self::At, Self::Map];
 
+    /// The name that `--layer` takes, such as `tpdu`.
     pub const fn name(self) -> &'static str {
         match self {
             Self::Cp => "cp",

@@ -6,7 +6,7 @@ use std::io::{self, ErrorKind, Write};
 use super::super::{Failure, Status, tell};
 use crate::carrier::DecodeAs;
 use crate::paste::{Found, Hints};
-use crate::pdu::reader::Octets;
+use crate::pdu::observer::Octets;
 use crate::render::fields::{Format, Pdu, Printer};
 
 /// Output is written when this much has gathered.

@@ -13,8 +13,8 @@ mod parse;
 
 pub(crate) use self::parse::parse;
 use super::address::{Address, Form};
+use super::combinator::emit_with_length;
 use super::observer::Problem;
-use super::reader::emit_with_length;
 use super::tp::Container;
 use crate::Direction;
 

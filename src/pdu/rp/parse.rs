@@ -1,13 +1,23 @@
-//! Octets to RPDUs.
+//! Octets to RPDUs. The clauses are those of TS 24.011.
 
+use std::cell::RefCell;
 use std::slice;
+
+use nom::Parser;
+use nom::bytes::complete::tag;
+use nom::combinator::{consumed, opt, success};
+use nom::multi::length_data;
+use nom::number::complete::u8;
+use nom::sequence::preceded;
 
 use super::{Body, MAX_USER_DATA, Message, Partial, Type, USER_DATA_IEI, field};
 use crate::pdu::address::{Address, AddressFields};
 use crate::pdu::cause::{self, RpTable};
+use crate::pdu::combinator::{
+    Parse, Parsed, inspect, keep, layer, number, octet, octets, or_stop, payload, remainder,
+};
 use crate::pdu::field::Value;
-use crate::pdu::observer::Observer;
-use crate::pdu::reader::{Octets, Reader};
+use crate::pdu::observer::{Observer, Octets, Shared};
 use crate::{Direction, Rule};
 
 /// `seen` is the direction where the carrier gives it for certain. An MTI of the other direction
@@ -17,256 +27,241 @@ pub(crate) fn parse<'a>(
     seen: Option<Direction>,
     observer: &mut impl Observer<'a>,
 ) -> Result<Message<'a>, Partial<'a>> {
-    let mut partial = Partial::default();
-    observer.open(&field::LAYER, octets, Value::None);
-    let mut reader = Reader::new(octets, observer, Rule::RP_TOO_SHORT);
-    let message = read(&mut reader, seen, &mut partial);
-    let unread = reader.rest;
-    observer.octets(&crate::pdu::UNREAD, unread);
-    observer.close(&field::LAYER);
-    message.ok_or(partial)
+    let to = &RefCell::new(observer);
+    let when_cut = match octets.len() {
+        ..2 => Rule::RP_TOO_SHORT,
+        _ => Rule::RP_BAD_MANDATORY_IE,
+    };
+    let mut centre = None;
+    let message = |input| message(to, seen, &mut centre, input);
+    layer(to, &field::LAYER, when_cut, message, octets).map_err(|stop| Partial {
+        mti: octets.first().map(|&first| field::TYPE.extract(first)),
+        reference: octets.get(1).copied(),
+        service_centre: centre.flatten(),
+        cause: None,
+        user_data: stop.payload(),
+    })
 }
 
-fn read<'a, O: Observer<'a>>(
-    reader: &mut Reader<'a, '_, O>,
+/// 7.3. The service centre is kept in `centre` as soon as it is read.
+fn message<'a>(
+    to: impl Shared<'a>,
     seen: Option<Direction>,
-    partial: &mut Partial<'a>,
-) -> Option<Message<'a>> {
-    let first = reader.octet(&field::TYPE)?;
-    let (at, mti) = (slice::from_ref(first), first & 7);
-    partial.mti = Some(mti);
-    let spare = reader.observer.bits(&field::SPARE, first);
-    let name = partial
-        .message_type()
-        .map_or("reserved", |(known, _)| known.name());
-    reader
-        .observer
-        .field(&field::TYPE, at, Value::Named(mti.into(), name));
-    let reference = reader.number(&field::REFERENCE)?;
-    partial.reference = Some(reference);
-    let Some((message_type, direction)) = partial.message_type() else {
-        let text = format_args!("message type indicator 7 is reserved");
-        reader
-            .observer
-            .raise(Rule::RP_RESERVED_MTI, &field::TYPE, at, text);
-        return None;
-    };
-    if seen == Some(direction.reverse()) {
-        reader.observer.raise(
-            Rule::RP_RESERVED_MTI,
-            &field::TYPE,
-            at,
-            format_args!(
-                "message type indicator {mti} is {name} going {direction}; going {} it is reserved",
-                direction.reverse()
-            ),
-        );
-    }
-    if spare != 0 {
-        reader.observer.raise(
-            Rule::RP_SPARE_BITS,
-            &field::SPARE,
-            at,
-            format_args!(
-                "the first octet is {first:#04x}; its bits 8 to 4 are spare and must be 0"
-            ),
-        );
-    }
-    reader.when_cut = Rule::RP_BAD_MANDATORY_IE;
-    let body = match message_type {
-        Type::Data => read_data(reader, direction, partial)?,
-        Type::Ack => Body::Ack {
-            user_data: read_report(reader),
-        },
-        Type::Error => {
-            let (cause, diagnostic) = read_cause(reader, direction, seen, partial)?;
-            Body::Error {
+    centre: &mut Option<Option<Address<'a>>>,
+    input: &'a [u8],
+) -> Parsed<'a, Message<'a>> {
+    let (input, (spare, kind, direction, reference)) = header(to, seen).parse(input)?;
+    let (input, body) = match (kind, direction) {
+        // 7.3.1.1
+        (Type::Data, Direction::Down) => (
+            keep(centre, service_centre(to, &field::ORIGINATOR)),
+            empty_address(to, &field::DESTINATION),
+            user_data(to),
+        )
+            .map(data)
+            .parse(input),
+        // 7.3.1.2
+        (Type::Data, Direction::Up) => (
+            empty_address(to, &field::ORIGINATOR),
+            keep(centre, service_centre(to, &field::DESTINATION)),
+            user_data(to),
+        )
+            .map(data)
+            .parse(input),
+        // 7.3.2
+        (Type::Smma, _) => success(Body::Smma).parse(input),
+        // 7.3.3
+        (Type::Ack, _) => opt(report(to))
+            .map(|user_data| Body::Ack { user_data })
+            .parse_complete(input),
+        // 7.3.4
+        (Type::Error, _) => (cause(to, seen.unwrap_or(direction)), opt(report(to)))
+            .map(|((cause, diagnostic), user_data)| Body::Error {
                 cause,
                 diagnostic,
-                user_data: read_report(reader),
-            }
-        }
-        Type::Smma => Body::Smma,
-    };
+                user_data,
+            })
+            .parse_complete(input),
+    }?;
+    let (input, trailing) = trailing(to, kind, &body).parse(input)?;
     let message = Message {
         direction,
         reference,
         body,
         spare,
-        trailing: reader.take_rest(),
+        trailing,
     };
-    judge_trailing(&message, reader.observer);
-    Some(message)
+    Ok((input, message))
 }
 
-/// 7.3.1
-fn read_data<'a, O: Observer<'a>>(
-    reader: &mut Reader<'a, '_, O>,
-    direction: Direction,
-    partial: &mut Partial<'a>,
-) -> Option<Body<'a>> {
-    let originator = read_address(
-        reader,
-        &field::ORIGINATOR,
-        direction == Direction::Down,
-        partial,
-    )?;
-    let destination = read_address(
-        reader,
-        &field::DESTINATION,
-        direction == Direction::Up,
-        partial,
-    )?;
-    let start = reader.rest;
-    let length = usize::from(reader.number(&field::LENGTH)?);
-    if length == 0 {
-        reader.observer.raise(
-            Rule::RP_BAD_MANDATORY_IE,
-            &field::USER_DATA,
-            start,
-            format_args!("RP-User data has length 0, so the RP-DATA carries no TPDU"),
-        );
-        return None;
-    }
-    let Some(user_data) = reader.take(length, &field::USER_DATA) else {
-        partial.user_data = Some(reader.take_rest());
-        return None;
-    };
-    judge_length(length, start, reader.observer);
-    Some(Body::Data {
+fn data<'a>(
+    (originator, destination, user_data): (Option<Address<'a>>, Option<Address<'a>>, &'a [u8]),
+) -> Body<'a> {
+    Body::Data {
         originator,
         destination,
         user_data,
+    }
+}
+
+/// 8.2.1 to 8.2.3: the spare bits, the type, the direction and the reference.
+fn header<'a>(
+    mut to: impl Shared<'a>,
+    seen: Option<Direction>,
+) -> impl Parse<'a, (u8, Type, Direction, u8)> {
+    let first = inspect(octet(&field::TYPE), move |at, first| {
+        let name = Type::from_mti(*first).map_or("reserved", |(kind, _)| kind.name());
+        to.bits(&field::SPARE, first);
+        to.field(&field::TYPE, at, Value::Named((first & 7).into(), name));
+    });
+    let header = (first, number(to, &field::REFERENCE)).map(move |(first, reference)| {
+        let (at, spare) = (slice::from_ref(first), field::SPARE.extract(*first));
+        let Some((kind, direction)) = Type::from_mti(*first) else {
+            let text = format_args!("message type indicator 7 is reserved");
+            to.raise(Rule::RP_RESERVED_MTI, &field::TYPE, at, text);
+            return None;
+        };
+        if seen == Some(direction.reverse()) {
+            let (mti, name, seen) = (first & 7, kind.name(), direction.reverse());
+            let text = format_args!(
+                "message type indicator {mti} is {name} going {direction}; going {seen} it is reserved"
+            );
+            to.raise(Rule::RP_RESERVED_MTI, &field::TYPE, at, text);
+        }
+        if spare != 0 {
+            let text = format_args!(
+                "the first octet is {first:#04x}; its bits 8 to 4 are spare and must be 0"
+            );
+            to.raise(Rule::RP_SPARE_BITS, &field::SPARE, at, text);
+        }
+        Some((spare, kind, direction, reference))
+    });
+    or_stop(header)
+}
+
+/// 8.2.5.1, 8.2.5.2: the address on the network's side.
+fn service_centre<'a>(
+    mut to: impl Shared<'a>,
+    fields: &'static AddressFields,
+) -> impl Parse<'a, Option<Address<'a>>> {
+    let element = fields.element(to, Rule::RP_BAD_ADDRESS);
+    inspect(element, move |at, address| {
+        if address.is_none_or(|address| address.value.is_empty()) {
+            let label = fields.address.label;
+            let text = format_args!("{label} must name the service centre, but has no digits");
+            to.raise(Rule::RP_SC_ADDRESS_MISSING, &fields.address, at, text);
+        }
     })
 }
 
-/// 8.2.5.1, 8.2.5.2
-fn read_address<'a, O: Observer<'a>>(
-    reader: &mut Reader<'a, '_, O>,
+/// 8.2.5.1, 8.2.5.2: the address on the phone's side, which has length 0.
+fn empty_address<'a>(
+    mut to: impl Shared<'a>,
     fields: &'static AddressFields,
-    is_service_centre: bool,
-    partial: &mut Partial<'a>,
-) -> Option<Option<Address<'a>>> {
-    let (start, label) = (reader.rest, fields.address.label);
-    let address = fields.read(reader, Rule::RP_BAD_ADDRESS)?;
-    if is_service_centre {
-        partial.service_centre = address;
-        if address.is_none_or(|address| address.value.is_empty()) {
-            reader.observer.raise(
-                Rule::RP_SC_ADDRESS_MISSING,
-                &fields.address,
-                start,
-                format_args!("{label} must name the service centre, but has no digits"),
-            );
+) -> impl Parse<'a, Option<Address<'a>>> {
+    let element = fields.element(to, Rule::RP_BAD_ADDRESS);
+    inspect(element, move |at, address| {
+        if address.is_some() {
+            let label = fields.address.label;
+            let text =
+                format_args!("{label} is filled in, though in this direction it should be empty");
+            to.raise(Rule::RP_BOTH_ADDRESSES, &fields.address, at, text);
         }
-    } else if address.is_some() {
-        reader.observer.raise(
-            Rule::RP_BOTH_ADDRESSES,
-            &fields.address,
-            start,
-            format_args!("{label} is filled in, though in this direction it should be empty"),
-        );
-    }
-    Some(address)
+    })
 }
 
-/// 8.2.5.4
-fn read_cause<'a, O: Observer<'a>>(
-    reader: &mut Reader<'a, '_, O>,
-    direction: Direction,
-    seen: Option<Direction>,
-    partial: &mut Partial<'a>,
-) -> Option<(u8, &'a [u8])> {
-    let start = reader.rest;
-    let length = usize::from(reader.number(&field::CAUSE_LENGTH)?);
-    let contents = reader.take(length, &field::CAUSE)?;
-    let Some((octet, diagnostic)) = contents.split_first() else {
-        let text = format_args!("RP-Cause has length 0, so the RP-ERROR gives no cause");
-        reader
-            .observer
-            .raise(Rule::RP_BAD_MANDATORY_IE, &field::CAUSE, start, text);
-        return None;
-    };
-    reader.observer.bits(&field::CAUSE_EXTENSION, octet);
-    let value = reader.observer.bits(&field::CAUSE, octet);
-    partial.cause = Some(value);
-    reader.observer.octets(&field::DIAGNOSTIC, diagnostic);
-    if length > 2 {
-        reader.observer.raise(
-            Rule::RP_ELEMENT_TOO_LONG,
-            &field::CAUSE,
-            start,
-            format_args!("RP-Cause has {length} octets; the most is 2"),
-        );
-    }
-    // The table for MO holds all of the table for SMMA.
-    let (table, sender) = match seen.unwrap_or(direction) {
-        Direction::Up => (RpTable::Mt, "a phone"),
-        Direction::Down => (RpTable::Mo, "the network"),
-    };
-    if !table.lists(value) {
-        let read_as = table.read_as(value);
-        reader.observer.raise(
-            Rule::RP_CAUSE_NOT_LISTED, &field::CAUSE, contents,
-            format_args!(
-                "RP cause {value} ({}) is not one that {sender} may send; it is read as {read_as} ({})",
-                cause::rp_words(value), cause::rp_words(read_as)
-            ),
-        );
-    }
-    Some((*octet, diagnostic))
+/// 8.2.5.3, where it is mandatory.
+fn user_data<'a>(mut to: impl Shared<'a>) -> impl Parse<'a, &'a [u8]> {
+    let tpdu = number(to, &field::LENGTH).flat_map(|size| payload(&field::USER_DATA, size.into()));
+    or_stop(consumed(tpdu).map(move |(at, tpdu): (_, &[u8])| {
+        if tpdu.is_empty() {
+            let text = format_args!("RP-User data has length 0, so the RP-DATA carries no TPDU");
+            to.raise(Rule::RP_BAD_MANDATORY_IE, &field::USER_DATA, at, text);
+            return None;
+        }
+        judge_size(to, at, tpdu.len());
+        Some(tpdu)
+    }))
 }
 
-/// 7.3.3, 7.3.4: the optional element. One that is cut is left as trailing octets.
-fn read_report<'a, O: Observer<'a>>(reader: &mut Reader<'a, '_, O>) -> Option<&'a [u8]> {
-    let [iei @ USER_DATA_IEI, length, rest @ ..] = reader.rest else {
-        return None;
-    };
-    let (tpdu, rest) = rest.split_at_checked((*length).into())?;
-    reader.rest = rest;
-    reader.observer.bits(&field::IEI, iei);
-    reader.observer.bits(&field::LENGTH, length);
-    if tpdu.is_empty() {
-        reader
-            .observer
-            .field(&field::USER_DATA, tpdu, Value::Octets(tpdu));
-    }
-    judge_length(tpdu.len(), slice::from_ref(length), reader.observer);
-    Some(tpdu)
+/// 8.2.5.3, where it is optional. Nothing is reported of one that is cut: it is left as trailing
+/// octets.
+fn report<'a>(mut to: impl Shared<'a>) -> impl Parse<'a, &'a [u8]> {
+    let element = preceded(tag(&[USER_DATA_IEI][..]), length_data(u8));
+    inspect(element, move |at, tpdu: &[u8]| {
+        to.bits(&field::IEI, &at[0]);
+        to.bits(&field::LENGTH, &at[1]);
+        if tpdu.is_empty() {
+            to.field(&field::USER_DATA, tpdu, Value::Octets(tpdu));
+        }
+        judge_size(to, &at[1..], tpdu.len());
+    })
 }
 
-fn judge_length<'a>(length: usize, at: &'a [u8], observer: &mut impl Observer<'a>) {
-    if length > MAX_USER_DATA {
-        observer.raise(
-            Rule::RP_ELEMENT_TOO_LONG,
-            &field::USER_DATA,
-            at,
-            format_args!("RP-User data has {length} octets; the most is {MAX_USER_DATA}"),
-        );
+fn judge_size<'a>(mut to: impl Shared<'a>, at: &'a [u8], size: usize) {
+    if size > MAX_USER_DATA {
+        let text = format_args!("RP-User data has {size} octets; the most is {MAX_USER_DATA}");
+        to.raise(Rule::RP_ELEMENT_TOO_LONG, &field::USER_DATA, at, text);
     }
 }
 
-fn judge_trailing<'a>(message: &Message<'a>, observer: &mut impl Observer<'a>) {
-    let (trailing, message_type) = (message.trailing, message.message_type());
-    observer.octets(&field::TRAILING, trailing);
-    let report_may_follow =
-        matches!(message_type, Type::Ack | Type::Error) && message.user_data().is_none();
-    let mut raise = |text: std::fmt::Arguments<'_>| {
-        observer.raise(Rule::RP_BAD_OPTIONAL_IE, &field::TRAILING, trailing, text);
-    };
-    match trailing {
-        [] => {}
-        [USER_DATA_IEI, ..] if report_may_follow => raise(format_args!(
-            "RP-User data runs past the end, with {} left",
-            Octets(trailing.len() - 1)
-        )),
-        [iei, ..] if report_may_follow => raise(format_args!(
-            "element {iei:#04x} is unknown; only RP-User data (0x41) may follow"
-        )),
-        _ => raise(format_args!(
-            "{} after the end of the {}",
-            Octets(trailing.len()),
-            message_type.name()
-        )),
-    }
+/// 8.2.5.4: the cause octet and the diagnostic.
+fn cause<'a>(mut to: impl Shared<'a>, direction: Direction) -> impl Parse<'a, (u8, &'a [u8])> {
+    let element =
+        number(to, &field::CAUSE_LENGTH).flat_map(|size| octets(&field::CAUSE, size.into()));
+    or_stop(consumed(element).map(move |(at, contents): (_, &[u8])| {
+        let Some((octet, diagnostic)) = contents.split_first() else {
+            let text = format_args!("RP-Cause has length 0, so the RP-ERROR gives no cause");
+            to.raise(Rule::RP_BAD_MANDATORY_IE, &field::CAUSE, at, text);
+            return None;
+        };
+        to.bits(&field::CAUSE_EXTENSION, octet);
+        let value = to.bits(&field::CAUSE, octet);
+        to.octets(&field::DIAGNOSTIC, diagnostic);
+        if contents.len() > 2 {
+            let text = format_args!("RP-Cause has {} octets; the most is 2", contents.len());
+            to.raise(Rule::RP_ELEMENT_TOO_LONG, &field::CAUSE, at, text);
+        }
+        // The table for MO holds all of the table for SMMA.
+        let (table, sender) = match direction {
+            Direction::Up => (RpTable::Mt, "a phone"),
+            Direction::Down => (RpTable::Mo, "the network"),
+        };
+        if !table.lists(value) {
+            let read_as = table.read_as(value);
+            let [words, read_as_words] = [value, read_as].map(cause::rp_words);
+            let text = format_args!(
+                "RP cause {value} ({words}) is not one that {sender} may send; \
+                 it is read as {read_as} ({read_as_words})"
+            );
+            to.raise(Rule::RP_CAUSE_NOT_LISTED, &field::CAUSE, contents, text);
+        }
+        Some((*octet, diagnostic))
+    }))
+}
+
+fn trailing<'a>(mut to: impl Shared<'a>, kind: Type, body: &Body<'a>) -> impl Parse<'a, &'a [u8]> {
+    let report_may_follow = matches!(
+        body,
+        Body::Ack { user_data: None }
+            | Body::Error {
+                user_data: None,
+                ..
+            }
+    );
+    inspect(remainder(to, &field::TRAILING), move |at, _| {
+        let Some((iei, rest)) = at.split_first() else {
+            return;
+        };
+        let (all, rest, name) = (Octets(at.len()), Octets(rest.len()), kind.name());
+        let text = match (report_may_follow, *iei) {
+            (true, USER_DATA_IEI) => format!("RP-User data runs past the end, with {rest} left"),
+            (true, _) => {
+                format!("element {iei:#04x} is unknown; only RP-User data (0x41) may follow")
+            }
+            (false, _) => format!("{all} after the end of the {name}"),
+        };
+        let text = format_args!("{text}");
+        to.raise(Rule::RP_BAD_OPTIONAL_IE, &field::TRAILING, at, text);
+    })
 }

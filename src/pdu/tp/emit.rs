@@ -3,8 +3,8 @@
 use super::field::{LP, MMS, RD, RP, SRI, SRQ, SRR, UDHI, VPF};
 use super::{Body, Parameters, Timestamp, Tpdu, UserData};
 use crate::pdu::address::Form;
+use crate::pdu::combinator::emit_with_length;
 use crate::pdu::field::Field;
-use crate::pdu::reader::emit_with_length;
 
 impl Tpdu<'_> {
     /// Appends the octets as the values stand, legal or not.

@@ -3,6 +3,7 @@
 mod bodies;
 pub(crate) mod codes;
 mod dcs;
+mod elements;
 mod emit;
 pub(crate) mod field;
 pub(crate) mod header;

@@ -1,15 +1,24 @@
 //! Octets to TPDUs: the type, the messages and the command. The reports are in `report`.
+//!
+//! The clauses are those of TS 23.040. `first` is the first octet, whose flags say what follows.
 
+use std::cell::RefCell;
 use std::slice;
 
-use super::{
-    Body, Command, Container, Dcs, Deliver, Partial, Submit, Timestamp, Tpdu, Type, UserData,
-    Validity, codes, field, report,
+use nom::Parser;
+use nom::combinator::success;
+
+use super::elements::{address, dcs, fits, is_padding, pid};
+use super::report::{announces_more, report, status_report};
+use super::time::timestamp;
+use super::user_data::{Limit, user_data};
+use super::validity::validity;
+use super::{Body, Command, Container, Deliver, Header, Partial, Submit, Tpdu, Type, field};
+use crate::pdu::combinator::{
+    Parse, Parsed, hex, inspect, keep, layer, number, octet, or_stop, remainder,
 };
-use crate::pdu::address::{Address, AddressFields};
-use crate::pdu::field::{Field, Value, View};
-use crate::pdu::observer::{Fault, Observer};
-use crate::pdu::reader::{Octets, Reader};
+use crate::pdu::field::{Value, View};
+use crate::pdu::observer::{Fault, Observer, Octets, Shared};
 use crate::{Direction, Rule, Severity};
 
 /// A TPDU whose user data is cut or too long is still `Ok`, after its fault.
@@ -19,291 +28,211 @@ pub(crate) fn parse<'a>(
     container: Container,
     observer: &mut impl Observer<'a>,
 ) -> Result<Tpdu<'a>, Partial<'a>> {
-    observer.open(&field::LAYER, octets, Value::None);
-    let mut parser = Parser::new(octets, observer);
-    let tpdu = parser.tpdu(direction, container).ok_or(parser.partial);
-    let unread = parser.reader.rest;
-    observer.octets(&crate::pdu::UNREAD, unread);
-    observer.close(&field::LAYER);
-    tpdu
+    let to = &RefCell::new(observer);
+    let mut partial = Partial::default();
+    let tpdu = |input| tpdu(to, direction, container, &mut partial, input);
+    let read = layer(to, &field::LAYER, Rule::TP_MALFORMED, tpdu, octets);
+    read.ok().flatten().ok_or(partial)
 }
 
-/// Notes whether a trial reading breaks the layout.
-pub(super) struct Trial {
-    broken: bool,
+/// 9.2.2. It gives `None` for a TPDU that could be read, but whose type may not be here.
+fn tpdu<'a>(
+    mut to: impl Shared<'a>,
+    direction: Direction,
+    container: Container,
+    partial: &mut Partial<'a>,
+    input: &'a [u8],
+) -> Parsed<'a, Option<Tpdu<'a>>> {
+    let (input, first) = octet(&field::TYPE).parse(input)?;
+    let (kind, is_allowed) = message_type(to, first, direction, container, input);
+    let (input, kind) = keep(&mut partial.message_type, or_stop(success(kind))).parse(input)?;
+    let (input, body) = body(to, kind, *first, container, partial, input)?;
+    let mut tpdu = Tpdu::from(body);
+    tpdu.spare = first & !tpdu.first_octet();
+    let spare = tpdu.spare & !field::UDHI.mask;
+    to.field(&field::SPARE, slice::from_ref(first), spare.into());
+    let (input, trailing) = trailing(to, &tpdu).parse(input)?;
+    Ok((input, is_allowed.then_some(Tpdu { trailing, ..tpdu })))
 }
 
-impl<'a> Observer<'a> for Trial {
-    fn fault(&mut self, fault: Fault<'a>, _: std::fmt::Arguments<'_>) {
-        self.broken |= fault.severity == Severity::Error;
+/// 9.2.3.1: the type as which `rest` is read, if any, and whether its receiver would take it.
+fn message_type<'a>(
+    mut to: impl Shared<'a>,
+    first: &'a u8,
+    direction: Direction,
+    container: Container,
+    rest: &'a [u8],
+) -> (Option<Type>, bool) {
+    let (at, mti) = (slice::from_ref(first), first & 3);
+    let proper = Type::of(mti, direction, container);
+    let tolerated = (mti, direction, container) == (3, Direction::Down, Container::RpData);
+    let kind = (proper.or(tolerated.then_some(Type::Deliver)))
+        .or_else(|| type_that_fits(*first, direction, container, rest));
+    if to.view().is_some() {
+        let name = kind.map_or("unknown", Type::name);
+        to.field(&field::TYPE, at, Value::Named(mti.into(), name));
+        to.all_bits(kind.map_or(&[], field::flags), first);
     }
-}
-
-/// Whether `read` takes exactly these octets, without an error.
-pub(super) fn fits<'a, T>(
-    octets: &'a [u8],
-    read: impl FnOnce(&mut Parser<'a, '_, Trial>) -> Option<T>,
-) -> bool {
-    let mut trial = Trial { broken: false };
-    let mut parser = Parser::new(octets, &mut trial);
-    read(&mut parser).is_some() && parser.reader.rest.is_empty() && !trial.broken
-}
-
-pub(super) struct Parser<'a, 'o, O> {
-    pub reader: Reader<'a, 'o, O>,
-    pub partial: Partial<'a>,
-}
-
-impl<'a, 'o, O: Observer<'a>> Parser<'a, 'o, O> {
-    fn new(octets: &'a [u8], observer: &'o mut O) -> Self {
-        Self {
-            reader: Reader::new(octets, observer, Rule::TP_MALFORMED),
-            partial: Partial::default(),
-        }
-    }
-
-    fn tpdu(&mut self, direction: Direction, container: Container) -> Option<Tpdu<'a>> {
-        let first = self.reader.octet(&field::TYPE)?;
-        let proper = Type::of(*first, direction, container);
-        // 9.2.3.1: a phone reads the reserved type as an SMS-DELIVER.
-        let tolerated =
-            (first & 3, direction, container) == (3, Direction::Down, Container::RpData);
-        let message_type = match proper {
-            Some(proper) => Some(proper),
-            None if tolerated => Some(Type::Deliver),
-            None => self.type_that_fits(*first, direction, container),
-        };
-        self.partial.message_type = message_type;
-        if self.reader.observer.view().is_some() {
-            self.show_first_octet(first, message_type);
-        }
-        if proper.is_none() {
-            self.wrong_type(first, direction, container, tolerated);
-        }
-        let mut tpdu = Tpdu::from(self.body(message_type?, *first, container)?);
-        tpdu.spare = first & !tpdu.first_octet();
-        let at = slice::from_ref(first);
-        self.reader
-            .observer
-            .field(&field::SPARE, at, (tpdu.spare & !field::UDHI.mask).into());
-        tpdu.trailing = self.reader.take_rest();
-        self.trailing(&tpdu);
-        (proper.is_some() || tolerated).then_some(tpdu)
-    }
-
-    /// What a TPDU of the wrong type seems to be: one for the other direction, or a right one with
-    /// a wrong TP-MTI.
-    fn type_that_fits(
-        &self,
-        first: u8,
-        direction: Direction,
-        container: Container,
-    ) -> Option<Type> {
-        let reversed = Type::of(first, direction.reverse(), container);
-        let allowed = (0..3).filter_map(|mti| Type::of(mti, direction, container));
-        let mut candidates = reversed.into_iter().chain(allowed);
-        candidates.find(|&tried| {
-            fits(self.reader.rest, |trial| {
-                trial.body(tried, first, container)
-            })
-        })
-    }
-
-    fn show_first_octet(&mut self, first: &'a u8, message_type: Option<Type>) {
-        let observer = &mut *self.reader.observer;
-        let name = message_type.map_or("unknown", Type::name);
-        observer.field(
-            &field::TYPE,
-            slice::from_ref(first),
-            Value::Named((first & 3).into(), name),
-        );
-        for flag in message_type.map_or(&[][..], field::flags) {
-            observer.bits(flag, first);
-        }
-    }
-
-    #[cold]
-    fn wrong_type(
-        &mut self,
-        first: &'a u8,
-        direction: Direction,
-        container: Container,
-        tolerated: bool,
-    ) {
-        let fault = Fault::new(Rule::TP_WRONG_TYPE, &field::TYPE, slice::from_ref(first));
-        if tolerated {
-            let text =
-                format_args!("TP-MTI 3 is reserved; a phone reads the TPDU as an SMS-DELIVER");
-            return self
-                .reader
-                .observer
-                .fault(fault.with_severity(Severity::Warning), text);
-        }
+    let fault = Fault::new(Rule::TP_WRONG_TYPE, &field::TYPE, at);
+    if tolerated {
+        let text = format_args!("TP-MTI 3 is reserved; a phone reads the TPDU as an SMS-DELIVER");
+        to.fault(fault.with_severity(Severity::Warning), text);
+    } else if proper.is_none() {
         let allowed = match (container, direction) {
             (Container::RpData, Direction::Up) => "1 (SMS-SUBMIT) or 2 (SMS-COMMAND)",
             (Container::RpData, Direction::Down) => "0 (SMS-DELIVER) or 2 (SMS-STATUS-REPORT)",
             (_, Direction::Up) => "0 (SMS-DELIVER-REPORT)",
             (_, Direction::Down) => "1 (SMS-SUBMIT-REPORT)",
         };
-        let (lead, seems) = match self.partial.message_type {
-            Some(seems) => ("; the rest reads as an ", seems.name()),
-            None => ("", ""),
-        };
-        self.reader.observer.fault(
-            fault,
-            format_args!(
-                "TP-MTI is {}, but an {} going {direction} takes {allowed}{lead}{seems}",
-                first & 3,
-                container.name()
-            ),
+        let (lead, seems) = kind.map_or(("", ""), |kind| ("; the rest reads as an ", kind.name()));
+        let rpdu = container.name();
+        let text = format_args!(
+            "TP-MTI is {mti}, but an {rpdu} going {direction} takes {allowed}{lead}{seems}"
         );
+        to.fault(fault, text);
     }
+    (kind, proper.is_some() || tolerated)
+}
 
-    fn body(&mut self, message_type: Type, first: u8, container: Container) -> Option<Body<'a>> {
-        Some(match message_type {
-            Type::Deliver => Body::Deliver(self.deliver(first)?),
-            Type::Submit => Body::Submit(self.submit(first)?),
-            Type::Command => Body::Command(self.command(first)?),
-            Type::StatusReport => Body::StatusReport(self.status_report(first)?),
-            Type::DeliverReport => {
-                Body::DeliverReport(self.report(message_type, first, container)?)
-            }
-            Type::SubmitReport => {
-                Body::SubmitReport(self.report(message_type, first, container)?)
-            }
-        })
-    }
+/// What a TPDU of the wrong type seems to be: one for the other direction, or a right one with a
+/// wrong TP-MTI.
+fn type_that_fits(first: u8, direction: Direction, within: Container, rest: &[u8]) -> Option<Type> {
+    let reversed = Type::of(first, direction.reverse(), within);
+    let allowed = (0..3).filter_map(|mti| Type::of(mti, direction, within));
+    (reversed.into_iter().chain(allowed))
+        .find(|&kind| fits(|to| body(to, kind, first, within, &mut Partial::default(), rest)))
+}
 
-    /// 9.2.2.1
-    fn deliver(&mut self, first: u8) -> Option<Deliver<'a>> {
-        let originator = self.address(&field::OA)?;
-        let pid = self.pid()?;
-        let dcs = self.dcs()?;
-        Some(Deliver {
-            more_messages: !is_set(&field::MMS, first),
-            loop_prevention: is_set(&field::LP, first),
-            status_report: is_set(&field::SRI, first),
-            reply_path: is_set(&field::RP, first),
-            originator,
-            pid,
-            timestamp: Timestamp::read(&mut self.reader, &field::SCTS, &field::SCTS_RAW)?,
-            user_data: UserData::read(&mut self.reader, dcs, is_set(&field::UDHI, first), true)?,
-        })
-    }
-
-    /// 9.2.2.2
-    fn submit(&mut self, first: u8) -> Option<Submit<'a>> {
-        let reference = self.reference()?;
-        let destination = self.address(&field::DA)?;
-        let pid = self.pid()?;
-        let dcs = self.dcs()?;
-        Some(Submit {
-            reject_duplicates: is_set(&field::RD, first),
-            status_report: is_set(&field::SRR, first),
-            reply_path: is_set(&field::RP, first),
-            reference,
-            destination,
-            pid,
-            validity: Validity::read(&mut self.reader, field::VPF.extract(first))?,
-            user_data: UserData::read(&mut self.reader, dcs, is_set(&field::UDHI, first), true)?,
-        })
-    }
-
-    /// 9.2.2.4
-    fn command(&mut self, first: u8) -> Option<Command<'a>> {
-        Some(Command {
-            status_report: is_set(&field::SRR, first),
-            has_header: is_set(&field::UDHI, first),
-            reference: self.reference()?,
-            pid: self.pid()?,
-            command_type: self.reader.number(&field::CT)?,
-            message_number: self.reader.number(&field::MN)?,
-            destination: self.address(&field::DA)?,
-            data: self.command_data(is_set(&field::UDHI, first))?,
-        })
-    }
-
-    fn command_data(&mut self, has_header: bool) -> Option<&'a [u8]> {
-        let length = self.reader.number(&field::CDL)?;
-        let data = self.reader.take(length.into(), &field::CD)?;
-        self.reader.observer.octets(&field::CD, data);
-        let header = super::Header::at_start_of(data).filter(|_| has_header);
-        if let (Some(header), Some(View::Tree)) = (header, self.reader.observer.view()) {
-            header.show(self.reader.observer);
+fn body<'a>(
+    to: impl Shared<'a>,
+    kind: Type,
+    first: u8,
+    container: Container,
+    partial: &mut Partial<'a>,
+    input: &'a [u8],
+) -> Parsed<'a, Body<'a>> {
+    match kind {
+        Type::Deliver => deliver(to, first, partial, input),
+        Type::Submit => submit(to, first, partial, input),
+        Type::Command => command(to, first, partial, input),
+        Type::StatusReport => status_report(to, first, partial, input),
+        Type::DeliverReport | Type::SubmitReport => {
+            report(to, kind, first, container, partial, input)
         }
-        Some(data)
     }
+}
 
-    pub fn reference(&mut self) -> Option<u8> {
-        self.partial.reference = self.reader.number(&field::MR);
-        self.partial.reference
-    }
+/// 9.2.2.1
+fn deliver<'a>(
+    to: impl Shared<'a>,
+    first: u8,
+    partial: &mut Partial<'a>,
+    input: &'a [u8],
+) -> Parsed<'a, Body<'a>> {
+    let (input, (originator, pid, dcs, timestamp)) = (
+        keep(&mut partial.address, address(to, &field::OA)),
+        pid(to),
+        dcs(to),
+        timestamp(to, &field::SCTS, &field::SCTS_RAW),
+    )
+        .parse(input)?;
+    let (input, user_data) = user_data(to, first, dcs, Limit::Message).parse(input)?;
+    let deliver = Deliver {
+        more_messages: !field::MMS.is_set(first),
+        loop_prevention: field::LP.is_set(first),
+        status_report: field::SRI.is_set(first),
+        reply_path: field::RP.is_set(first),
+        originator,
+        pid,
+        timestamp,
+        user_data,
+    };
+    Ok((input, Body::Deliver(deliver)))
+}
 
-    pub fn address(&mut self, fields: &'static AddressFields) -> Option<Address<'a>> {
-        self.partial.address = fields.read(&mut self.reader, Rule::TP_BAD_ADDRESS)?;
-        self.partial.address
-    }
+/// 9.2.2.2
+fn submit<'a>(
+    to: impl Shared<'a>,
+    first: u8,
+    partial: &mut Partial<'a>,
+    input: &'a [u8],
+) -> Parsed<'a, Body<'a>> {
+    let (input, (reference, destination, pid, dcs, validity)) = (
+        keep(&mut partial.reference, number(to, &field::MR)),
+        keep(&mut partial.address, address(to, &field::DA)),
+        pid(to),
+        dcs(to),
+        validity(to, field::VPF.extract(first)),
+    )
+        .parse(input)?;
+    let (input, user_data) = user_data(to, first, dcs, Limit::Message).parse(input)?;
+    let submit = Submit {
+        reject_duplicates: field::RD.is_set(first),
+        status_report: field::SRR.is_set(first),
+        reply_path: field::RP.is_set(first),
+        reference,
+        destination,
+        pid,
+        validity,
+        user_data,
+    };
+    Ok((input, Body::Submit(submit)))
+}
 
-    pub fn pid(&mut self) -> Option<u8> {
-        self.code(&field::PID, |pid| codes::pid_words(pid).is_none())
-    }
+/// 9.2.2.4
+fn command<'a>(
+    to: impl Shared<'a>,
+    first: u8,
+    partial: &mut Partial<'a>,
+    input: &'a [u8],
+) -> Parsed<'a, Body<'a>> {
+    let has_header = field::UDHI.is_set(first);
+    let (input, (reference, pid, command_type, message_number, destination, data)) = (
+        keep(&mut partial.reference, number(to, &field::MR)),
+        pid(to),
+        number(to, &field::CT),
+        number(to, &field::MN),
+        keep(&mut partial.address, address(to, &field::DA)),
+        command_data(to, has_header),
+    )
+        .parse(input)?;
+    let command = Command {
+        status_report: field::SRR.is_set(first),
+        has_header,
+        reference,
+        pid,
+        command_type,
+        message_number,
+        destination,
+        data,
+    };
+    Ok((input, Body::Command(command)))
+}
 
-    pub fn dcs(&mut self) -> Option<Dcs> {
-        let start = self.reader.rest;
-        let dcs = Dcs(self.code(&field::DCS, |dcs| Dcs(dcs).is_reserved())?);
-        let (observer, at) = (&mut *self.reader.observer, &start[..1]);
-        if observer.view() == Some(View::Keys) {
-            observer.field(&field::ALPHABET, at, Value::Word(dcs.alphabet().name()));
-            if let Some(class) = dcs.class() {
-                observer.field(&field::CLASS, at, class.into());
-            }
+/// 9.2.3.20, 9.2.3.21
+fn command_data<'a>(to: impl Shared<'a>, has_header: bool) -> impl Parse<'a, &'a [u8]> {
+    let data = number(to, &field::CDL).flat_map(move |size| hex(to, &field::CD, size.into()));
+    inspect(data, move |_, data| {
+        if has_header
+            && to.view() == Some(View::Tree)
+            && let Some(header) = Header::at_start_of(data)
+        {
+            header.show(to);
         }
-        Some(dcs)
-    }
+    })
+}
 
-    /// An octet of which some values are reserved.
-    pub fn code(&mut self, field: &'static Field, is_reserved: impl Fn(u8) -> bool) -> Option<u8> {
-        let start = self.reader.rest;
-        let value = self.reader.number(field)?;
-        if is_reserved(value) {
-            self.reader.observer.raise(
-                Rule::TP_RESERVED_VALUE,
-                field,
-                start,
-                format_args!("{} {value:#04x} is reserved", field.label),
-            );
-        }
-        Some(value)
-    }
-
-    fn trailing(&mut self, tpdu: &Tpdu<'a>) {
-        let trailing = tpdu.trailing;
-        self.reader.observer.octets(&field::TRAILING, trailing);
-        if trailing.is_empty() || report::announces_more(&tpdu.body) {
+fn trailing<'a>(mut to: impl Shared<'a>, tpdu: &Tpdu<'a>) -> impl Parse<'a, &'a [u8]> {
+    inspect(remainder(to, &field::TRAILING), move |at, _| {
+        if at.is_empty() || announces_more(&tpdu.body) {
             return;
         }
-        let hint = if is_padding(trailing) {
-            ": all 0xff, as a SIM pads its records"
-        } else {
-            ""
+        let hint = match is_padding(at) {
+            true => ": all 0xff, as a SIM pads its records",
+            false => "",
         };
-        self.reader.observer.raise(
-            Rule::TP_TRAILING_OCTETS,
-            &field::TRAILING,
-            trailing,
-            format_args!(
-                "{} after the end of the {}{hint}",
-                Octets(trailing.len()),
-                tpdu.message_type().name()
-            ),
-        );
-    }
-}
-
-pub(super) fn is_set(flag: &Field, first_octet: u8) -> bool {
-    first_octet & flag.mask != 0
-}
-
-pub(super) fn is_padding(octets: &[u8]) -> bool {
-    octets.iter().all(|&octet| octet == 0xff)
+        let (size, name) = (Octets(at.len()), tpdu.message_type().name());
+        let text = format_args!("{size} after the end of the {name}{hint}");
+        to.raise(Rule::TP_TRAILING_OCTETS, &field::TRAILING, at, text);
+    })
 }

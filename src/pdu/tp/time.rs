@@ -4,10 +4,11 @@ use std::fmt;
 
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
+use nom::Parser;
 
+use crate::pdu::combinator::{Parse, octets};
 use crate::pdu::field::{Field, Value, View};
-use crate::pdu::observer::{Fault, Observer};
-use crate::pdu::reader::Reader;
+use crate::pdu::observer::{Fault, Observer, Shared};
 use crate::{Rule, Severity};
 
 const ZONE_SIGN: u8 = 0x08;
@@ -103,27 +104,6 @@ impl Timestamp {
         text
     }
 
-    pub(super) fn read<'a, O: Observer<'a>>(
-        reader: &mut Reader<'a, '_, O>,
-        field: &'static Field,
-        raw: &'static Field,
-    ) -> Option<Self> {
-        let octets = reader.take(7, field)?;
-        let time = Self(octets.try_into().ok()?);
-        let (valid, observer) = (time.is_valid(), &mut *reader.observer);
-        if valid || observer.view() == Some(View::Tree) {
-            observer.field(field, octets, Value::Time(time));
-        }
-        // A zone of minus zero shows as +00:00.
-        if !valid || time.0[6] == ZONE_SIGN {
-            observer.octets(raw, octets);
-        }
-        if !valid {
-            time.raise(Fault::new(Rule::TP_BAD_TIME, field, octets), observer);
-        }
-        Some(time)
-    }
-
     #[cold]
     fn raise<'a>(self, fault: Fault<'a>, observer: &mut impl Observer<'a>) {
         let is_decimal = self.0[..6]
@@ -144,6 +124,29 @@ impl Timestamp {
             format_args!("{label} {octets} ({self}) {what}"),
         );
     }
+}
+
+/// 9.2.3.11. `raw` holds the octets where no date and zone would give them back.
+pub(super) fn timestamp<'a>(
+    mut to: impl Shared<'a>,
+    field: &'static Field,
+    raw: &'static Field,
+) -> impl Parse<'a, Timestamp> {
+    octets(field, 7).map(move |at: &'a [u8]| {
+        let time = Timestamp(at.try_into().unwrap_or_default());
+        let valid = time.is_valid();
+        if valid || to.view() == Some(View::Tree) {
+            to.field(field, at, Value::Time(time));
+        }
+        // A zone of minus zero shows as +00:00.
+        if !valid || time.0[6] == ZONE_SIGN {
+            to.octets(raw, at);
+        }
+        if !valid {
+            time.raise(Fault::new(Rule::TP_BAD_TIME, field, at), &mut to);
+        }
+        time
+    })
 }
 
 impl fmt::Display for Timestamp {

@@ -1,10 +1,14 @@
 //! User data: its length, its header and its text (TS 23.040 9.2.3.16, 9.2.3.24).
 
+use nom::Parser;
+use nom::bytes::complete::take;
+use nom::combinator::rest;
+
 use super::{Alphabet, Concatenation, Dcs, Header, field, header};
 use crate::pdu::alphabet::{self, Decoder};
+use crate::pdu::combinator::{Parse, inspect, number};
 use crate::pdu::field::{Value, View};
-use crate::pdu::observer::{Fault, Observer};
-use crate::pdu::reader::{Octets, Reader};
+use crate::pdu::observer::{Fault, Observer, Octets, Shared};
 use crate::{Rule, Severity};
 
 /// TP-UD, with the fields that say how to read it.
@@ -70,57 +74,26 @@ impl<'a> UserData<'a> {
         }
     }
 
-    /// `limited` holds it to the size of an SMS-SUBMIT or SMS-DELIVER.
-    pub(super) fn read<O: Observer<'a>>(
-        reader: &mut Reader<'a, '_, O>,
-        dcs: Dcs,
-        has_header: bool,
-        limited: bool,
-    ) -> Option<Self> {
-        let at = reader.rest;
-        let length = reader.number(&field::UDL)?;
-        let mut data = Self {
-            dcs,
-            has_header,
-            length,
-            octets: &[],
+    /// `at` starts with TP-UDL.
+    fn judge(&self, limit: Limit, at: &'a [u8], to: &mut impl Observer<'a>) {
+        let (length, needed) = (self.length, self.octets_needed());
+        let unit = match self.dcs.counts_septets() {
+            true => "septets",
+            false => "octets",
         };
-        let needed = data.octets_needed();
-        (data.octets, reader.rest) = reader.rest.split_at(needed.min(reader.rest.len()));
-        let observer = &mut *reader.observer;
-        if observer.view().is_some() {
-            data.show(observer);
-        }
-        let unit = if dcs.counts_septets() {
-            "septets"
-        } else {
-            "octets"
-        };
-        if data.octets.len() < needed {
-            observer.raise(
-                Rule::TP_MALFORMED,
-                &field::UDL,
-                at,
-                format_args!(
-                    "TP-UDL {length} ({unit}) needs {} of user data, with {} left",
-                    Octets(needed),
-                    Octets(data.octets.len())
-                ),
+        if self.octets.len() < needed {
+            let (needed, left) = (Octets(needed), Octets(self.octets.len()));
+            let text = format_args!(
+                "TP-UDL {length} ({unit}) needs {needed} of user data, with {left} left"
             );
-        } else if limited && needed > Self::MAX_OCTETS {
-            observer.raise(
-                Rule::TP_MALFORMED,
-                &field::UDL,
-                at,
-                format_args!(
-                    "TP-UDL is {length} {unit}; the most is {}",
-                    data.units_in(Self::MAX_OCTETS)
-                ),
-            );
+            to.raise(Rule::TP_MALFORMED, &field::UDL, at, text);
+        } else if limit == Limit::Message && needed > Self::MAX_OCTETS {
+            let most = self.units_in(Self::MAX_OCTETS);
+            let text = format_args!("TP-UDL is {length} {unit}; the most is {most}");
+            to.raise(Rule::TP_MALFORMED, &field::UDL, at, text);
         } else {
-            data.judge_contents(at, observer);
+            self.judge_contents(at, to);
         }
-        Some(data)
     }
 
     fn judge_contents(&self, at: &'a [u8], observer: &mut impl Observer<'a>) {
@@ -156,7 +129,7 @@ impl<'a> UserData<'a> {
         }
     }
 
-    fn show(&self, observer: &mut impl Observer<'a>) {
+    fn show(&self, mut observer: impl Shared<'a>) {
         let payload = self.payload();
         observer.open(&field::USER_DATA, self.octets, Value::None);
         if let Some(header) = self.header() {
@@ -174,6 +147,38 @@ impl<'a> UserData<'a> {
         observer.field(&field::UD, payload, Value::Octets(payload));
         observer.close(&field::USER_DATA);
     }
+}
+
+/// What size user data is held to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Limit {
+    /// That of an SMS-SUBMIT or SMS-DELIVER.
+    Message,
+    None,
+}
+
+/// 9.2.3.16, 9.2.3.24. `first` is the TPDU's first octet. Data that is cut is read as far as it goes.
+pub(super) fn user_data<'a>(
+    mut to: impl Shared<'a>,
+    first: u8,
+    dcs: Dcs,
+    limit: Limit,
+) -> impl Parse<'a, UserData<'a>> {
+    let data = number(to, &field::UDL).flat_map(move |length| {
+        let empty = UserData {
+            dcs,
+            has_header: field::UDHI.is_set(first),
+            length,
+            octets: &[],
+        };
+        (take(empty.octets_needed()).or(rest)).map(move |octets| UserData { octets, ..empty })
+    });
+    inspect(data, move |at, data| {
+        if to.view().is_some() {
+            data.show(to);
+        }
+        data.judge(limit, at, &mut to);
+    })
 }
 
 /// The text of the parts of one message, given in order. A character may be split between two of

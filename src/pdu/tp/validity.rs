@@ -2,11 +2,14 @@
 
 use std::slice;
 
-use super::time::{from_swapped, to_swapped};
+use nom::Parser;
+use nom::combinator::cond;
+
+use super::time::{from_swapped, timestamp, to_swapped};
 use super::{Timestamp, field};
+use crate::pdu::combinator::{Parse, inspect, number, octets};
 use crate::pdu::field::Value;
-use crate::pdu::observer::Observer;
-use crate::pdu::reader::Reader;
+use crate::pdu::observer::{Observer, Shared};
 
 const MINUTE: u32 = 60;
 const HOUR: u32 = 60 * MINUTE;
@@ -118,39 +121,16 @@ impl Validity {
         }
     }
 
-    /// The inner `None` is the format "not present".
-    pub(super) fn read<'a, O: Observer<'a>>(
-        reader: &mut Reader<'a, '_, O>,
-        format: u8,
-    ) -> Option<Option<Self>> {
-        let start = reader.rest;
-        let validity = match format {
-            0 => return Some(None),
-            1 => Self::Enhanced(reader.take(7, &field::VP_ENHANCED)?.try_into().ok()?),
-            2 => Self::Relative(reader.number(&field::VP)?),
-            _ => Self::Absolute(Timestamp::read(
-                reader,
-                &field::VP_TIME,
-                &field::VP_TIME_RAW,
-            )?),
-        };
-        if reader.observer.view().is_some() {
-            validity.show(reader.since(start), reader.observer);
-        }
-        Some(Some(validity))
-    }
-
     fn show<'a>(&self, octets: &'a [u8], observer: &mut impl Observer<'a>) {
         let seconds = self.seconds().map(|seconds| Value::Number(seconds.into()));
         if let (Self::Enhanced(_), [indicator, ..]) = (self, octets) {
             observer.open(&field::VP_ENHANCED, octets, Value::Octets(octets));
-            for part in [
+            let parts = [
                 &field::VP_EXTENSION,
                 &field::VP_SINGLE_SHOT,
                 &field::VP_FORMAT,
-            ] {
-                observer.bits(part, indicator);
-            }
+            ];
+            observer.all_bits(&parts, indicator);
             observer.field(
                 &field::VP_PERIOD,
                 enhanced_value(octets),
@@ -162,6 +142,28 @@ impl Validity {
             observer.field(&field::VP_SECONDS, octets, seconds);
         }
     }
+}
+
+/// 9.2.3.12, in the format that TP-VPF gives.
+pub(super) fn validity<'a>(
+    mut to: impl Shared<'a>,
+    format: u8,
+) -> impl Parse<'a, Option<Validity>> {
+    let period = move |input| match format {
+        1 => octets(&field::VP_ENHANCED, 7)
+            .map_opt(|octets: &[u8]| octets.try_into().ok().map(Validity::Enhanced))
+            .parse(input),
+        2 => number(to, &field::VP).map(Validity::Relative).parse(input),
+        _ => timestamp(to, &field::VP_TIME, &field::VP_TIME_RAW)
+            .map(Validity::Absolute)
+            .parse(input),
+    };
+    let shown = inspect(period, move |at, validity: Validity| {
+        if to.view().is_some() {
+            validity.show(at, &mut to);
+        }
+    });
+    cond(format != 0, shown)
 }
 
 /// What follows the functionality indicator and its extensions.

@@ -2,13 +2,18 @@
 
 pub(crate) mod field;
 
-use self::field::element_words;
+use nom::Parser;
+use nom::combinator::{consumed, iterator, recognize};
+use nom::multi::length_data;
+use nom::number::complete::u8;
+
+use self::field::{WAITING_KIND, WAITING_PROFILE, WAITING_STORE, element_words};
 use crate::Rule;
 use crate::pdu::Language;
 use crate::pdu::alphabet::Tables;
-use crate::pdu::field::{Field, Value, View};
-use crate::pdu::observer::Observer;
-use crate::pdu::reader::Octets;
+use crate::pdu::combinator::{Parse, Parsed, UNREAD, big_endian, number};
+use crate::pdu::field::{Value, View};
+use crate::pdu::observer::{Observer, Octets, Shared, Silent};
 
 pub(crate) const CONCATENATION_8: u8 = 0x00;
 pub(crate) const MESSAGE_WAITING: u8 = 0x01;
@@ -91,10 +96,35 @@ impl Keyed {
     }
 }
 
-fn big_endian(octets: &[u8]) -> u16 {
-    octets
-        .iter()
-        .fold(0, |value, &octet| value << 8 | u16::from(octet))
+/// 9.2.3.24: one element, after all of its octets.
+fn element(input: &[u8]) -> Parsed<'_, (&[u8], Element<'_>)> {
+    consumed((u8, length_data(u8)).map(|(iei, data)| Element { iei, data })).parse_complete(input)
+}
+
+/// 9.2.3.24.1, 9.2.3.24.8. `size` is that of the element's data.
+fn concatenation<'a>(to: impl Shared<'a>, size: usize) -> impl Parse<'a, Concatenation> {
+    (
+        big_endian(to, &field::CONCAT_REFERENCE, size - 2),
+        number(to, &field::CONCAT_TOTAL),
+        number(to, &field::CONCAT_PART),
+    )
+        .map(|(reference, total, part)| Concatenation {
+            reference: reference as u16,
+            total,
+            part,
+        })
+}
+
+/// 9.2.3.24.3, 9.2.3.24.4. `size` is that of the element's data.
+fn ports<'a>(to: impl Shared<'a>, size: usize) -> impl Parse<'a, Ports> {
+    (
+        big_endian(to, &field::PORT_DESTINATION, size / 2),
+        big_endian(to, &field::PORT_SOURCE, size / 2),
+    )
+        .map(|(destination, source)| Ports {
+            destination: destination as u16,
+            source: source as u16,
+        })
 }
 
 impl<'a> Element<'a> {
@@ -104,61 +134,38 @@ impl<'a> Element<'a> {
             .map(|(keyed, _)| keyed)
     }
 
-    fn show_keyed(&self, keyed: Keyed, observer: &mut impl Observer<'a>) {
+    fn show_keyed(&self, keyed: Keyed, mut to: impl Shared<'a>) {
         let data = self.data;
-        let (group, parts): (_, &[(&'static Field, usize)]) = match keyed {
-            Keyed::Concatenation => (
-                Some(&field::CONCAT),
-                &[
-                    (&field::CONCAT_REFERENCE, data.len() - 2),
-                    (&field::CONCAT_TOTAL, 1),
-                    (&field::CONCAT_PART, 1),
-                ],
-            ),
-            Keyed::Ports => (
-                Some(&field::PORTS),
-                &[
-                    (&field::PORT_DESTINATION, data.len() / 2),
-                    (&field::PORT_SOURCE, data.len() / 2),
-                ],
-            ),
-            Keyed::SingleShift => (None, &[(&field::SINGLE_SHIFT, 1)]),
-            Keyed::LockingShift => (None, &[(&field::LOCKING_SHIFT, 1)]),
-        };
-        if let Some(group) = group {
-            observer.open(group, data, Value::None);
-        }
-        let mut rest = data;
-        for &(field, size) in parts {
-            let octets;
-            (octets, rest) = rest.split_at(size);
-            observer.field(field, octets, Value::Number(big_endian(octets).into()));
-        }
-        if let Some(group) = group {
-            observer.close(group);
+        match keyed {
+            Keyed::Concatenation => {
+                to.open(&field::CONCAT, data, Value::None);
+                _ = concatenation(to, data.len()).parse(data);
+                to.close(&field::CONCAT);
+            }
+            Keyed::Ports => {
+                to.open(&field::PORTS, data, Value::None);
+                _ = ports(to, data.len()).parse(data);
+                to.close(&field::PORTS);
+            }
+            Keyed::SingleShift => _ = number(to, &field::SINGLE_SHIFT).parse(data),
+            Keyed::LockingShift => _ = number(to, &field::LOCKING_SHIFT).parse(data),
         }
     }
 
-    fn show_plain(&self, observer: &mut impl Observer<'a>) {
+    fn show_plain(&self, mut to: impl Shared<'a>) {
         if let (MESSAGE_WAITING, [kind, count]) = (self.iei, self.data) {
-            for part in [
-                &field::WAITING_STORE,
-                &field::WAITING_PROFILE,
-                &field::WAITING_KIND,
-            ] {
-                observer.bits(part, kind);
-            }
-            observer.bits(&field::WAITING_COUNT, count);
+            to.all_bits(&[&WAITING_STORE, &WAITING_PROFILE, &WAITING_KIND], kind);
+            to.bits(&field::WAITING_COUNT, count);
         } else {
-            observer.field(&field::DATA, self.data, Value::Octets(self.data));
+            to.field(&field::DATA, self.data, Value::Octets(self.data));
         }
     }
 }
 
 impl<'a> Header<'a> {
     pub(crate) fn at_start_of(user_data: &'a [u8]) -> Option<Self> {
-        let octets = user_data.get(..=usize::from(*user_data.first()?))?;
-        Some(Self { octets })
+        let header: Parsed<'a, _> = recognize(length_data(u8)).parse_complete(user_data);
+        header.ok().map(|(_, octets)| Self { octets })
     }
 
     /// In octets, with the length octet.
@@ -171,28 +178,19 @@ impl<'a> Header<'a> {
         let sound = self.leftover().is_empty();
         self.walk()
             .take_while(move |_| sound)
-            .map(|(element, _)| element)
+            .map(|(_, element)| element)
     }
 
     /// The concatenation element, as it stands.
     pub fn concatenation(&self) -> Option<Concatenation> {
-        let (reference, &[total, part]) =
-            self.last(Keyed::Concatenation)?.data.split_last_chunk()?;
-        Some(Concatenation {
-            reference: big_endian(reference),
-            total,
-            part,
-        })
+        let data = self.last(Keyed::Concatenation)?.data;
+        Some(concatenation(Silent, data.len()).parse(data).ok()?.1)
     }
 
     /// The application ports.
     pub fn ports(&self) -> Option<Ports> {
         let data = self.last(Keyed::Ports)?.data;
-        let (destination, source) = data.split_at(data.len() / 2);
-        Some(Ports {
-            destination: big_endian(destination),
-            source: big_endian(source),
-        })
+        Some(ports(Silent, data.len()).parse(data).ok()?.1)
     }
 
     pub(crate) fn tables(&self) -> Tables {
@@ -209,25 +207,14 @@ impl<'a> Header<'a> {
             .last()
     }
 
-    /// Each whole element, with its octets from the identifier on.
-    fn walk(&self) -> impl Iterator<Item = (Element<'a>, &'a [u8])> + use<'a> {
-        let mut rest = &self.octets[1..];
-        std::iter::from_fn(move || {
-            let whole;
-            (whole, rest) = rest.split_at_checked(2 + usize::from(*rest.get(1)?))?;
-            Some((
-                Element {
-                    iei: whole[0],
-                    data: &whole[2..],
-                },
-                whole,
-            ))
-        })
+    /// Each whole element, after its octets from the identifier on.
+    fn walk(&self) -> impl Iterator<Item = (&'a [u8], Element<'a>)> + use<'a> {
+        iterator(&self.octets[1..], element)
     }
 
     /// What follows the last whole element.
     fn leftover(&self) -> &'a [u8] {
-        &self.octets[1 + self.walk().map(|(_, whole)| whole.len()).sum::<usize>()..]
+        &self.octets[1 + self.walk().map(|(whole, _)| whole.len()).sum::<usize>()..]
     }
 
     pub(super) fn judge(&self, observer: &mut impl Observer<'a>) {
@@ -243,7 +230,7 @@ impl<'a> Header<'a> {
                 ),
             );
         }
-        for (element, whole) in self.walk() {
+        for (whole, element) in self.walk() {
             let mut raise = |text: std::fmt::Arguments<'_>| {
                 observer.raise(Rule::TP_BAD_CONCATENATION, &field::CONCAT, whole, text);
             };
@@ -266,7 +253,7 @@ impl<'a> Header<'a> {
         }
     }
 
-    pub(super) fn show(&self, observer: &mut impl Observer<'a>) {
+    pub(super) fn show(&self, mut observer: impl Shared<'a>) {
         if observer.view() == Some(View::Tree) {
             self.show_tree(observer);
         } else if self.leftover().is_empty() {
@@ -276,10 +263,10 @@ impl<'a> Header<'a> {
         }
     }
 
-    fn show_tree(&self, observer: &mut impl Observer<'a>) {
+    fn show_tree(&self, mut observer: impl Shared<'a>) {
         observer.open(&field::HEADER, self.octets, Value::None);
         observer.bits(&field::LENGTH, &self.octets[0]);
-        for (element, whole) in self.walk() {
+        for (whole, element) in self.walk() {
             observer.open(
                 &field::ELEMENT,
                 whole,
@@ -293,16 +280,16 @@ impl<'a> Header<'a> {
             }
             observer.close(&field::ELEMENT);
         }
-        observer.octets(&crate::pdu::UNREAD, self.leftover());
+        observer.octets(&UNREAD, self.leftover());
         observer.close(&field::HEADER);
     }
 
     /// An element with keys of its own only keeps its place in the list, so that no value is
     /// there twice.
-    fn show_keys(&self, observer: &mut impl Observer<'a>) {
+    fn show_keys(&self, mut observer: impl Shared<'a>) {
         let counting = Keyed::ALL.map(|keyed| self.last(keyed));
         observer.open(&field::LIST, self.octets, Value::None);
-        for (element, whole) in self.walk() {
+        for (whole, element) in self.walk() {
             observer.open(&field::ENTRY, whole, Value::None);
             observer.bits(&field::IEI, &whole[0]);
             if !counting
