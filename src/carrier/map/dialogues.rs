@@ -3,47 +3,16 @@
 
 use smallvec::SmallVec;
 
-use crate::Direction;
+use super::dialogue::{Dialogue, TransactionId};
 use crate::base::bounded::Table;
 use crate::base::time::Time;
 use crate::carrier::exchanges::{DISORDER, OPEN_LIFE};
-use crate::event::{Conversation, ConversationId};
+use crate::event::ConversationId;
 use crate::framing::ss7::sccp::Address;
-use crate::pdu::map::{Context, Operation};
 
 const MAX_IDS: usize = 100_000;
 const MAX_NODES_WITH_ONE_ID: usize = 64;
 const MAX_EARLY: usize = 1024;
-
-/// One to four octets.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct TransactionId(u64);
-
-impl TransactionId {
-    pub fn new(octets: &[u8]) -> Self {
-        Self(match octets.try_into() {
-            Ok(usual) => 1 << 32 | u64::from(u32::from_be_bytes(usual)),
-            Err(_) => (octets.iter()).fold(1, |sum, &octet| sum << 8 | u64::from(octet)),
-        })
-    }
-}
-
-pub(super) struct Dialogue {
-    pub conversation: Conversation,
-    /// The way of the initiator's messages.
-    pub direction: Direction,
-    /// `None` in version 1, until the first operation.
-    pub purpose: Option<Operation>,
-    pub context: Option<Context>,
-    pub version: Option<u8>,
-    /// Of the initiator and of the responder.
-    pub ids: [Option<TransactionId>; 2],
-    pub addresses: [Address; 2],
-    /// The address that the initiator called, which need not be the responder's own.
-    pub called: Address,
-    /// A digest of the TC-BEGIN, while that is all that was seen.
-    pub opening: Option<u64>,
-}
 
 /// How surely two addresses name one node: 0 if they cannot.
 fn likeness(a: &Address, b: &Address) -> u8 {

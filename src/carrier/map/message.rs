@@ -1,9 +1,27 @@
 //! From a parsed TCAP message to the parts of an event.
 
 use crate::base::digits::Digits;
+use crate::carrier::outlet::Arrival;
 use crate::event::{Component, ComponentKind, Envelope, Place};
+use crate::framing::ss7::sccp::Address;
 use crate::pdu::map::{self, Context, Key, Message, codes, tag};
 use crate::pdu::observer::Faults;
+
+// The subsystem numbers of SCCP (TS 23.003 8.1, 8.2).
+pub(super) const HLR: u8 = 6;
+pub(super) const VLR: u8 = 7;
+pub(super) const MSC: u8 = 8;
+pub(super) const SGSN: u8 = 149;
+pub(super) const CAMEL: u8 = 146;
+
+/// A TCAP message, with what SCCP says about it.
+pub(super) struct Seen<'a> {
+    pub arrival: Arrival,
+    /// The sender, then the receiver. For a returned message, as it was first sent.
+    pub addresses: [Address; 2],
+    pub returned: Option<&'static str>,
+    pub octets: &'a [u8],
+}
 
 /// Fills `all`, and says whether any is a short message operation beyond doubt.
 pub(super) fn read_components(
@@ -23,8 +41,7 @@ pub(super) fn read_components(
                 problems.push((fault.rule, text.to_string()));
             }
         });
-        let mut parsed = map::Component::default();
-        parsed.read(octets, version, &mut observer);
+        let mut parsed = map::Component::parse(octets, version, true, &mut observer);
         let names = parsed
             .code
             .and_then(|code| codes::operation_names(code, version));

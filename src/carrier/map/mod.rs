@@ -1,10 +1,12 @@
 //! MAP over TCAP over connectionless SCCP. Dialogues of other services leave no state.
 
+mod dialogue;
 mod dialogues;
 mod message;
-mod purpose;
 
-use self::dialogues::{Dialogue, Dialogues, TransactionId};
+use self::dialogue::{Dialogue, TransactionId};
+use self::dialogues::Dialogues;
+use self::message::{CAMEL, HLR, MSC, SGSN, Seen, VLR};
 use crate::base::bounded::Table;
 use crate::base::digest::digest;
 use crate::capture::write::Network;
@@ -21,11 +23,6 @@ use crate::pdu::observer::Faults;
 
 const MAX_LINKS: usize = 8192;
 const MAX_SEGMENTED: usize = 2560;
-const HLR: u8 = 6;
-const VLR: u8 = 7;
-const MSC: u8 = 8;
-const SGSN: u8 = 149;
-const CAMEL: u8 = 146;
 
 pub(crate) struct Reader {
     dialogues: Dialogues,
@@ -85,14 +82,6 @@ impl CarrierReader for Reader {
     fn finish(&mut self, cx: &mut Context<'_>) {
         cx.sink.evicted("map-dialogues", self.dialogues.evicted());
     }
-}
-
-struct Seen<'a> {
-    arrival: Arrival,
-    /// The sender, then the receiver. For a returned message, as it was first sent.
-    addresses: [Address; 2],
-    returned: Option<&'static str>,
-    octets: &'a [u8],
 }
 
 impl Reader {
@@ -171,7 +160,7 @@ impl Reader {
             message::read_components(&message, seen.octets, context, version, components);
         let is_new = known.is_none();
         let Some((mut dialogue, from_initiator)) =
-            known.or_else(|| purpose::open(&message, components, is_surely_sms, seen, out))
+            known.or_else(|| dialogue::open(&message, components, is_surely_sms, seen, out))
         else {
             return;
         };

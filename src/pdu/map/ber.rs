@@ -2,6 +2,13 @@
 
 use std::fmt;
 
+use nom::Err::Error;
+use nom::bytes::complete::{take, take_while};
+use nom::combinator::{cond, value};
+use nom::error::{ErrorKind, ParseError};
+use nom::number::complete::u8;
+use nom::{Finish, IResult, Offset, Parser};
+
 /// Elements of indefinite length may nest this deep. MAP itself needs about ten levels.
 pub(super) const MAX_DEPTH: usize = 32;
 const CONSTRUCTED: u8 = 0x20;
@@ -54,45 +61,54 @@ impl fmt::Display for Fault {
     }
 }
 
-struct Header {
-    size: usize,
-    /// `None` if indefinite.
-    length: Option<usize>,
-    form: LengthForm,
+/// Running out of octets is the only error that nom's own parsers raise here.
+impl ParseError<&[u8]> for Fault {
+    fn from_error_kind(_: &[u8], _: ErrorKind) -> Self {
+        Self::CutHeader
+    }
+
+    fn append(_: &[u8], _: ErrorKind, other: Self) -> Self {
+        other
+    }
 }
 
-#[inline]
-fn header(octets: &[u8]) -> Result<Header, Fault> {
-    let (&tag, rest) = octets.split_first().ok_or(Fault::CutHeader)?;
-    let mut size = 1;
-    if tag & 0x1f == 0x1f {
-        size += 1 + rest.iter().take_while(|&&octet| octet >= 0x80).count();
-    }
-    let first = *octets.get(size).ok_or(Fault::CutHeader)?;
-    size += 1;
-    let (length, form) = match first {
-        0..0x80 => (Some(first.into()), LengthForm::Shortest),
-        0x80 if tag & CONSTRUCTED == 0 => return Err(Fault::IndefinitePrimitive),
-        0x80 => (None, LengthForm::Indefinite),
-        _ => {
-            let count = first & 0x7f;
-            let digits = octets.get(size..size + usize::from(count));
-            size += usize::from(count);
-            let length = (digits.ok_or(Fault::CutHeader)?.iter())
-                .try_fold(0_u32, |sum, &octet| {
-                    Some(sum.checked_mul(256)? + u32::from(octet))
-                })
-                .ok_or(Fault::HugeLength)? as usize;
-            let is_shortest = count == long_form_octets(length);
-            let form = if is_shortest {
-                LengthForm::Shortest
-            } else {
-                LengthForm::Long(count)
-            };
-            (Some(length), form)
+type Parsed<'a, T> = IResult<&'a [u8], T, Fault>;
+
+/// X.690 8.1.2. Gives the first octet; a tag number above 30 goes on in further ones.
+#[inline(always)]
+fn identifier(input: &[u8]) -> Parsed<'_, u8> {
+    let (input, first) = u8(input)?;
+    let high_number = (take_while(|octet| octet >= 0x80), u8);
+    value(first, cond(first & 0x1f == 0x1f, high_number)).parse_complete(input)
+}
+
+/// X.690 8.1.2 and 8.1.3: the tag, the length and its form. An indefinite length counts as 0.
+#[inline(always)]
+fn header(input: &[u8]) -> Parsed<'_, (u8, usize, LengthForm)> {
+    let (input, tag) = identifier(input)?;
+    match u8(input)? {
+        (input, length @ ..0x80) => Ok((input, (tag, length.into(), LengthForm::Shortest))),
+        (_, 0x80) if tag & CONSTRUCTED == 0 => Err(Error(Fault::IndefinitePrimitive)),
+        (input, 0x80) => Ok((input, (tag, 0, LengthForm::Indefinite))),
+        (input, first) => {
+            let (input, (length, form)) = long_length(first & 0x7f, input)?;
+            Ok((input, (tag, length, form)))
         }
-    };
-    Ok(Header { size, length, form })
+    }
+}
+
+/// X.690 8.1.3.5: a length in `count` octets.
+fn long_length(count: u8, input: &[u8]) -> Parsed<'_, (usize, LengthForm)> {
+    let (input, digits) = take(count)(input)?;
+    let length = (digits.iter())
+        .try_fold(0_u32, |sum, &octet| {
+            Some(sum.checked_mul(256)? + u32::from(octet))
+        })
+        .ok_or(Error(Fault::HugeLength))? as usize;
+    match count == long_form_octets(length) {
+        true => Ok((input, (length, LengthForm::Shortest))),
+        false => Ok((input, (length, LengthForm::Long(count)))),
+    }
 }
 
 /// 0 where the short form does.
@@ -104,25 +120,59 @@ fn long_form_octets(length: usize) -> u8 {
     }
 }
 
-/// The length of indefinite contents, without the two octets that end them.
-fn indefinite_length(octets: &[u8]) -> Result<usize, Fault> {
-    let (mut at, mut depth) = (0, 1);
-    loop {
-        let rest = octets.get(at..).ok_or(Fault::NoEndOfContents)?;
-        if rest.starts_with(&[0, 0]) {
-            depth -= 1;
-            if depth == 0 {
-                return Ok(at);
-            }
-            at += 2;
-            continue;
+/// X.690 8.1.3.6: all up to the two zero octets that end an indefinite length at this level.
+#[cold]
+fn indefinite_contents(input: &[u8]) -> Parsed<'_, &[u8]> {
+    let unended = |_: nom::Err<Fault>| Error(Fault::NoEndOfContents);
+    let (mut rest, mut depth) = (input, 1);
+    while depth <= MAX_DEPTH {
+        let (body, (tag, length, form)) = header(rest).map_err(unended)?;
+        let is_end = tag == 0 && length == 0 && form == LengthForm::Shortest;
+        depth = depth + usize::from(form == LengthForm::Indefinite) - usize::from(is_end);
+        if depth == 0 {
+            return Ok((body, &input[..input.offset(rest)]));
         }
-        let header = header(rest).map_err(|_| Fault::NoEndOfContents)?;
-        at = (at + header.size).saturating_add(header.length.unwrap_or(0));
-        depth += usize::from(header.length.is_none());
-        if depth > MAX_DEPTH {
-            return Err(Fault::TooDeep);
-        }
+        (rest, _) = take(length)(body).map_err(unended)?;
+    }
+    Err(Error(Fault::TooDeep))
+}
+
+/// X.690 8.1.1.
+#[inline(always)]
+fn element(input: &[u8]) -> Parsed<'_, Element<'_>> {
+    let (body, (tag, length, form)) = header(input)?;
+    let (rest, contents) = match form {
+        LengthForm::Indefinite => indefinite_contents(body)?,
+        _ => take(length)(body).map_err(|_: nom::Err<Fault>| {
+            let (length, left) = (length as u32, body.len() as u32);
+            Error(Fault::Overrun { length, left })
+        })?,
+    };
+    let whole = &input[..input.len() - rest.len()];
+    Ok((
+        rest,
+        Element {
+            tag,
+            form,
+            whole,
+            contents,
+            fault: None,
+        },
+    ))
+}
+
+/// What is left of an element that does not parse.
+#[cold]
+fn remains(whole: &[u8]) -> Element<'_> {
+    let unread = (&whole[whole.len()..], (whole[0], 0, LengthForm::Shortest));
+    let (contents, (tag, _, form)) = header(whole).unwrap_or(unread);
+    let fault = element(whole).finish().err();
+    Element {
+        tag,
+        form,
+        whole,
+        contents,
+        fault,
     }
 }
 
@@ -131,57 +181,13 @@ impl<'a> Iterator for Elements<'a> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Element<'a>> {
-        // Nearly every element has a tag and a length of one octet each.
-        if let [tag, length @ ..0x80, ..] = *self.0
-            && tag & 0x1f != 0x1f
-            && let Some((whole, rest)) = self.0.split_at_checked(2 + usize::from(length))
-        {
-            self.0 = rest;
-            return Some(Element {
-                tag,
-                form: LengthForm::Shortest,
-                whole,
-                contents: &whole[2..],
-                fault: None,
-            });
-        }
-        let element = Element::first_in(self.0, *self.0.first()?);
-        self.0 = &self.0[element.whole.len()..];
-        Some(element)
-    }
-}
-
-impl<'a> Element<'a> {
-    #[inline(never)]
-    fn first_in(all: &'a [u8], tag: u8) -> Self {
-        let (size, form, length) = match header(all) {
-            Ok(Header { size, length, form }) => {
-                let left = all.len() - size;
-                let length = match length {
-                    Some(length) if length > left => Err(Fault::Overrun {
-                        length: length as u32,
-                        left: left as u32,
-                    }),
-                    Some(length) => Ok(length),
-                    None => indefinite_length(&all[size..]),
-                };
-                (size, form, length)
-            }
-            Err(fault) => (all.len(), LengthForm::Shortest, Err(fault)),
+        let input = Some(self.0).filter(|input| !input.is_empty())?;
+        let next;
+        (self.0, next) = match element(input) {
+            Ok(parsed) => parsed,
+            Err(_) => (&input[input.len()..], remains(input)),
         };
-        let end = length.map_or(all.len(), |length| size + length);
-        let trailer = if form == LengthForm::Indefinite && length.is_ok() {
-            2
-        } else {
-            0
-        };
-        Self {
-            tag,
-            form,
-            whole: &all[..end + trailer],
-            contents: &all[size..end],
-            fault: length.err(),
-        }
+        Some(next)
     }
 }
 

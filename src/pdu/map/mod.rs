@@ -11,7 +11,6 @@ pub(crate) mod oddity;
 mod operations;
 mod parameters;
 mod schema;
-mod usual;
 mod walk;
 
 use std::slice;
@@ -102,18 +101,9 @@ impl<'a> Collect<'a> for Message<'a> {
 }
 
 impl<'a> Message<'a> {
-    #[inline(always)]
     pub fn parse(octets: &'a [u8], observer: &mut impl Observer<'a>) -> Self {
         let mut message = Self::default();
-        if observer.view().is_some() || usual::message(octets, &mut message).is_none() {
-            message = Self::walk(octets, observer);
-        }
-        message
-    }
-
-    #[inline(never)]
-    fn walk(octets: &'a [u8], observer: &mut impl Observer<'a>) -> Self {
-        let mut walker = Walker::new(observer, Self::default(), &TCAP, None);
+        let mut walker = Walker::new(observer, &mut message, &TCAP, None);
         walker.members("input", slice::from_ref(&schema::MESSAGE), octets);
         if walker.rest.len() > 2 * MAX_COMPONENTS
             && let Some(excess) = Elements(walker.rest).nth(MAX_COMPONENTS)
@@ -126,11 +116,8 @@ impl<'a> Message<'a> {
                 .raise(Rule::MAP_MALFORMED, &TCAP, excess.whole, text);
         }
         TCAP_ODDITIES.show(&walker.oddities, octets, walker.observer);
-        Self {
-            components: walker.rest,
-            is_cut: walker.is_cut,
-            ..walker.found
-        }
+        (message.components, message.is_cut) = (walker.rest, walker.is_cut);
+        message
     }
 
     pub fn map_context(&self) -> Option<Context> {
@@ -193,28 +180,16 @@ impl<'a> Collect<'a> for Component<'a> {
 }
 
 impl<'a> Component<'a> {
-    /// Fills an empty one, since returning one would cost a large copy.
-    #[inline(always)]
-    pub fn read(
-        &mut self,
-        octets: &'a [u8],
-        version: Option<u8>,
-        observer: &mut impl Observer<'a>,
-    ) {
-        if observer.view().is_some() || usual::component(octets, version, self).is_none() {
-            *self = Self::walk(octets, version, true, observer);
-        }
-    }
-
     /// `is_sms` is false where the dialogue is known to be another service's, with other codes.
-    #[inline(never)]
-    fn walk(
+    #[inline]
+    pub fn parse(
         octets: &'a [u8],
         version: Option<u8>,
         is_sms: bool,
         observer: &mut impl Observer<'a>,
     ) -> Self {
-        let mut walker = Walker::new(observer, Self::default(), &MAP, version);
+        let mut component = Self::default();
+        let mut walker = Walker::new(observer, &mut component, &MAP, version);
         walker.members(
             "component portion",
             slice::from_ref(&schema::COMPONENT),
@@ -230,10 +205,10 @@ impl<'a> Component<'a> {
                 .octets(&Key::Parameter.row().field, parameter),
         }
         MAP_ODDITIES.show(&walker.oddities, octets, walker.observer);
-        let mut component = walker.found;
-        component.parameters.is_sound = !walker.is_malformed;
+        let (is_sound, has_unknown) = (!walker.is_malformed, walker.has_unknown);
+        component.parameters.is_sound = is_sound;
         component.fits_exactly =
-            table.is_some() && !walker.is_malformed && !walker.has_unknown && !parameter.is_empty();
+            table.is_some() && is_sound && !has_unknown && !parameter.is_empty();
         component
     }
 
@@ -282,7 +257,7 @@ impl<'a> Component<'a> {
 fn is_component(octets: &[u8]) -> bool {
     octets
         .first()
-        .is_some_and(|&first| schema::COMPONENT.takes(first))
+        .is_some_and(|&first| schema::COMPONENT.select(first).is_some())
 }
 
 /// Whether these octets start like a TCAP message, or are exactly one component.
@@ -335,7 +310,7 @@ pub(crate) fn explain<'a>(
     let context = message.map_context();
     let is_sms = message.context.is_none() || context.is_some_and(|context| !context.is_camel());
     observer.open(&MAP, shown, Value::None);
-    let component = Component::walk(shown, message.version(), is_sms, observer);
+    let component = Component::parse(shown, message.version(), is_sms, observer);
     observer.close(&MAP);
     let (tpdu, direction, container) = component.tpdu_reading(context)?;
     _ = tp::parse(tpdu, direction, container, observer);

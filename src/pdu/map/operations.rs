@@ -3,7 +3,7 @@
 //! One table serves all versions. Tags repeat within a type, so members are told by position.
 
 use super::codes::{error, op};
-use super::key::Key::*;
+use super::key::Key::{self, *};
 use super::schema::{FROM_V2, Member, UP_TO_V2, V1, V2, V3, choice, leaf, maybe, sequence, tag};
 
 /// An extension container is welcome in any version (TS 29.002 15.1).
@@ -13,7 +13,7 @@ const fn parameter(members: &'static [Member]) -> Member {
     sequence(0x30, "parameter", members)
 }
 
-const fn new(tag: u8, key: super::Key) -> Member {
+const fn new(tag: u8, key: Key) -> Member {
     maybe(tag, key).only(V3)
 }
 

@@ -30,6 +30,7 @@ pub(super) struct Member {
 
 /// Each name is used once in a TCAP message, and once in a component.
 #[derive(Clone, Copy)]
+#[repr(u8)]
 pub(super) enum Shape {
     Leaf(Key),
     Sequence(&'static str, &'static [Member]),
@@ -75,17 +76,21 @@ impl Member {
         }
     }
 
-    #[inline]
-    pub fn takes(&self, tag: u8) -> bool {
+    /// The member that reads an element with this tag: itself, or an alternative of a choice.
+    #[inline(always)]
+    pub fn select(&self, tag: u8) -> Option<&Self> {
         match self.shape {
+            _ if self.tag != UNTAGGED => (self.tag == tag).then_some(self),
             Shape::Choice(_, _, alternatives) => {
-                alternatives.iter().any(|member| member.tag == tag)
+                alternatives.iter().find(|member| member.tag == tag)
             }
-            Shape::Rest => true,
-            _ => self.tag == tag,
+            _ => Some(self),
         }
     }
 }
+
+/// In place of the tag of a choice, or of the rest.
+const UNTAGGED: u8 = 0;
 
 pub(super) const fn leaf(tag: u8, key: Key) -> Member {
     Member::new(tag, Shape::Leaf(key))
@@ -100,14 +105,14 @@ pub(super) const fn sequence(tag: u8, name: &'static str, members: &'static [Mem
 }
 
 pub(super) const fn choice(name: &'static str, alternatives: &'static [Member]) -> Member {
-    Member::new(0, Shape::Choice(name, None, alternatives))
+    Member::new(UNTAGGED, Shape::Choice(name, None, alternatives))
 }
 
 const fn named_choice(name: &'static str, key: Key, alternatives: &'static [Member]) -> Member {
-    Member::new(0, Shape::Choice(name, Some(key), alternatives))
+    Member::new(UNTAGGED, Shape::Choice(name, Some(key), alternatives))
 }
 
-const REST: Member = Member::new(0, Shape::Rest).optional();
+const REST: Member = Member::new(UNTAGGED, Shape::Rest).optional();
 
 pub(crate) mod tag {
     pub const UNIDIRECTIONAL: u8 = 0x61;

@@ -26,7 +26,7 @@ pub(super) trait Collect<'a> {
 
 pub(super) struct Walker<'a, 'o, O, C> {
     pub observer: &'o mut O,
-    pub found: C,
+    pub found: &'o mut C,
     pub version: Option<u8>,
     /// What a problem outside any field is put down to.
     pub layer: &'static Field,
@@ -40,7 +40,12 @@ pub(super) struct Walker<'a, 'o, O, C> {
 }
 
 impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
-    pub fn new(observer: &'o mut O, found: C, layer: &'static Field, version: Option<u8>) -> Self {
+    pub fn new(
+        observer: &'o mut O,
+        found: &'o mut C,
+        layer: &'static Field,
+        version: Option<u8>,
+    ) -> Self {
         Self {
             observer,
             found,
@@ -80,6 +85,13 @@ impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
     }
 
     #[cold]
+    fn lacks(&mut self, parent: &str, member: &Member, at: &'a [u8]) {
+        let label = member.label();
+        let text = format_args!("the {parent} lacks {label}, which is mandatory");
+        self.malformed(self.field_of(member), at, text);
+    }
+
+    #[cold]
     fn bad_ber(&mut self, field: &'static Field, name: &str, at: &'a [u8], fault: ber::Fault) {
         self.malformed(field, at, format_args!("{name} {fault}"));
         self.is_cut = true;
@@ -102,11 +114,12 @@ impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
             let Some(element) = elements.next() else {
                 break;
             };
-            let Some(place) = members.iter().position(|member| member.takes(element.tag)) else {
-                self.unknown(element);
+            let found = (members.iter().enumerate())
+                .find_map(|(place, member)| Some((place, member, member.select(element.tag)?)));
+            let Some((place, member, selected)) = found else {
+                self.unknown(element.whole, element.fault);
                 continue;
             };
-            let member = &members[place];
             self.missing(parent, &members[..place], here);
             members = &members[place + 1..];
             if unknown.len() > here.len() {
@@ -119,7 +132,7 @@ impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
                 self.rest = here;
                 return true;
             }
-            has_value |= self.member(member, element);
+            has_value |= self.member(member, selected, element);
             unknown = elements.0;
         }
         self.missing(parent, members, elements.0);
@@ -130,16 +143,16 @@ impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
     }
 
     #[cold]
-    fn unknown(&mut self, element: Element<'a>) {
+    fn unknown(&mut self, whole: &'a [u8], fault: Option<ber::Fault>) {
         self.has_unknown = true;
-        self.observer.octets(&UNKNOWN, element.whole);
-        if let Some(fault) = element.fault {
-            let name = format!("the element with the tag {:#04x}", element.tag);
-            self.bad_ber(self.layer, &name, element.whole, fault);
+        self.observer.octets(&UNKNOWN, whole);
+        if let Some(fault) = fault {
+            let name = format!("the element with the tag {:#04x}", whole[0]);
+            self.bad_ber(self.layer, &name, whole, fault);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn missing(&mut self, parent: &str, skipped: &'static [Member], at: &'a [u8]) {
         for member in skipped {
             if !member.is_optional
@@ -147,11 +160,7 @@ impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
                     member.versions.contains(version)
                 })
             {
-                self.malformed(
-                    self.field_of(member),
-                    at,
-                    format_args!("the {parent} lacks {}, which is mandatory", member.label()),
-                );
+                self.lacks(parent, member, at);
             } else if self.wants_oddities()
                 && matches!(member.shape, Shape::Leaf(key) if schema::usual_contents(key).is_some())
             {
@@ -160,31 +169,36 @@ impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
         }
     }
 
-    /// Returns whether the element held a value, from which it would be built again.
+    /// Returns whether the element held a value, from which it would be built again. `selected`
+    /// is the alternative that its tag names, or else `member` itself.
     #[inline(always)]
-    fn member(&mut self, member: &'static Member, element: Element<'a>) -> bool {
+    fn member(
+        &mut self,
+        member: &'static Member,
+        selected: &'static Member,
+        element: Element<'a>,
+    ) -> bool {
         self.judge_version(member, element.whole);
-        let Shape::Choice(_, key, alternatives) = member.shape else {
-            return self.contents(member, element);
-        };
-        let Some(member) = alternatives.iter().find(|member| member.tag == element.tag) else {
-            return false;
-        };
-        if let Some(key) = key {
-            self.found.collect(key, &element.whole[..1]);
-            let header = &element.whole[..offset(element.whole, element.contents)];
-            self.observer
-                .field(&key.row().field, header, Value::Word(member.name()));
+        if let Shape::Choice(_, key, _) = member.shape {
+            if let Some(key) = key {
+                self.found.collect(key, &element.whole[..1]);
+                let header = &element.whole[..offset(element.whole, element.contents)];
+                self.observer
+                    .field(&key.row().field, header, Value::Word(selected.name()));
+            }
+            self.judge_version(selected, element.whole);
         }
-        self.judge_version(member, element.whole);
-        let has_value = self.contents(member, element);
+        let has_value = self.contents(selected, element);
+        let Shape::Choice(_, key, alternatives) = member.shape else {
+            return has_value;
+        };
         let has_two_forms = || alternatives[0].name() == "parameter";
         if self.wants_oddities()
             && key.is_none()
             && (!has_value
-                || has_two_forms() && !member.versions.contains(self.version.unwrap_or(3)))
+                || has_two_forms() && !selected.versions.contains(self.version.unwrap_or(3)))
         {
-            self.odd(member.name(), Odd::Present);
+            self.odd(selected.name(), Odd::Present);
         }
         true
     }
@@ -196,18 +210,20 @@ impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
             && !member.versions.contains(version)
             && !self.is_cut
         {
-            let form = match member.name() {
-                "parameter" => "a SEQUENCE as this parameter",
-                _ => member.label(),
-            };
-            let (rule, field) = (Rule::MAP_FIELD_NOT_IN_VERSION, self.field_of(member));
-            self.observer.raise(
-                rule,
-                field,
-                whole,
-                format_args!("MAP version {version} does not have {form} in this place"),
-            );
+            self.not_in_version(member, version, whole);
         }
+    }
+
+    #[cold]
+    fn not_in_version(&mut self, member: &Member, version: u8, whole: &'a [u8]) {
+        let form = match member.name() {
+            "parameter" => "a SEQUENCE as this parameter",
+            _ => member.label(),
+        };
+        let text = format_args!("MAP version {version} does not have {form} in this place");
+        let field = self.field_of(member);
+        self.observer
+            .raise(Rule::MAP_FIELD_NOT_IN_VERSION, field, whole, text);
     }
 
     /// Of any member but a choice.

@@ -1,12 +1,39 @@
-//! Whether a dialogue is about short messages, what for, and between whom.
+//! One TCAP dialogue: whether it is about short messages, what for, and between whom.
 
-use super::dialogues::{Dialogue, TransactionId};
-use super::{HLR, MSC, SGSN, Seen, VLR};
+use super::message::{HLR, MSC, SGSN, Seen, VLR};
 use crate::Direction;
 use crate::base::digest::digest;
 use crate::carrier::outlet::{Outlet, by_initiator, orient};
-use crate::event::{self, Carrier, Component, ComponentKind, Node, Role, roles};
+use crate::event::{self, Carrier, Component, ComponentKind, Conversation, Node, Role, roles};
+use crate::framing::ss7::sccp::Address;
 use crate::pdu::map::{self, Key, Message, Operation, codes, tag};
+
+/// One to four octets, behind a 1 that keeps leading zeros.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct TransactionId(u64);
+
+impl TransactionId {
+    pub fn new(octets: &[u8]) -> Self {
+        Self((octets.iter()).fold(1, |sum, &octet| sum << 8 | u64::from(octet)))
+    }
+}
+
+pub(super) struct Dialogue {
+    pub conversation: Conversation,
+    /// The way of the initiator's messages.
+    pub direction: Direction,
+    /// `None` in version 1, until the first operation.
+    pub purpose: Option<Operation>,
+    pub context: Option<map::Context>,
+    pub version: Option<u8>,
+    /// Of the initiator and of the responder.
+    pub ids: [Option<TransactionId>; 2],
+    pub addresses: [Address; 2],
+    /// The address that the initiator called, which need not be the responder's own.
+    pub called: Address,
+    /// A digest of the TC-BEGIN, while that is all that was seen.
+    pub opening: Option<u64>,
+}
 
 /// The dialogue that a message starts or is the first sign of, if that can be about SMS.
 pub(super) fn open(
