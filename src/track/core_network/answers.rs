@@ -1,10 +1,13 @@
 //! The rules on an answer: by itself, against its request, and without one.
 
-use super::dialogue::{Dialogue, Fate, Past, Turn};
-use super::invocation::{Answer, Invocation, Request, stamp};
-use super::{Network, reasons};
+use super::facts::Facts;
+use super::incoming::Incoming;
+use super::invocation::{Answer, Invocation, Request};
+use super::network::Network;
+use super::reasons;
+use super::waiting::retransmission_time;
 use crate::event::{Component, ComponentKind};
-use crate::pdu::map::{Key, Operation, codes, time_of};
+use crate::pdu::map::{Key, Operation, codes};
 use crate::track::recorder::{Claim, Recorder};
 use crate::{Rule, Severity};
 
@@ -32,255 +35,176 @@ const OFFERS: [(Key, &[Key]); 3] = [
     (Key::GuidanceSupport, &[Key::MinimumDeliveryTime]),
 ];
 
-impl Dialogue {
-    pub fn judge_answer(
-        &mut self,
-        invocation: &mut Invocation,
-        component: &Component,
-        turn: &mut Turn<'_>,
-    ) {
-        self.judge_format(invocation, component, turn);
-        let Some(answer) = &invocation.answer else {
-            return;
-        };
-        let sender = self.party(turn.message.from_initiator);
-        let failure = match component.kind {
-            ComponentKind::Error => Some(reasons::refused(sender, answer)),
-            ComponentKind::Reject => {
-                Some(reasons::rejected(sender, invocation.name(), component.name))
-            }
-            _ => None,
-        };
-        if let Some(failure) = failure {
-            invocation.transfer.reason = Some(failure.clone());
-            turn.recorder.raise(
-                &mut invocation.transfer,
-                turn.claim(Rule::MAP_FAILED, failure),
-            );
-        }
-        if let Some(claim) = self.unwanted(invocation, component, turn) {
-            turn.recorder
-                .raise(&mut invocation.transfer, claim.blame(sender.blame));
-        }
-        if let Some(claim) = wrong_failure_cause(invocation.operation, answer) {
-            turn.recorder
-                .raise(&mut invocation.transfer, claim.blame(sender.blame));
-        }
-        if self.is_map()
-            && invocation.operation == Operation::Routing
-            && let Some(claim) = contradictory_route(answer)
-        {
-            turn.recorder
-                .raise(&mut invocation.transfer, claim.blame(sender.blame));
+pub(super) fn judge(
+    dialogue: &Facts,
+    invocation: &mut Invocation,
+    component: &Component,
+    incoming: &mut Incoming<'_>,
+) {
+    let Some(answer) = &invocation.answer else {
+        return;
+    };
+    let sender = incoming.sender;
+    let failure = match component.kind {
+        ComponentKind::Error => Some(reasons::refused(sender, answer)),
+        ComponentKind::Reject => Some(reasons::rejected(sender, invocation.name(), component.name)),
+        _ => None,
+    };
+    if let Some(failure) = failure {
+        invocation.transfer.reason = Some(failure.clone());
+        let claim = incoming.claim(Rule::MAP_FAILED, failure);
+        incoming.recorder.raise(&mut invocation.transfer, claim);
+    }
+    let is_route = dialogue.is_map() && invocation.operation == Operation::Routing;
+    let claims = [
+        unwanted(invocation, component, incoming),
+        wrong_failure_cause(invocation.operation, answer),
+        is_route.then(|| contradictory_route(answer)).flatten(),
+    ];
+    if claims.iter().any(Option::is_some) {
+        for claim in claims.into_iter().flatten() {
+            incoming.blame_sender(invocation, claim);
         }
     }
+}
 
-    fn unwanted(
-        &self,
-        invocation: &Invocation,
-        component: &Component,
-        turn: &Turn<'_>,
-    ) -> Option<Claim> {
-        let (asked, name) = (invocation.request?.code?, invocation.name());
-        let sender = self.party(turn.message.from_initiator);
-        let text = match component.code {
-            _ if component.kind == ComponentKind::Reject => return None,
-            _ if invocation.is_never_answered() => {
-                format!("{sender} answered {name}, which has no answer")
-            }
-            Some(code) if code != asked => {
-                format!("{sender} answered {name} ({asked}) with the result of operation {code}")
-            }
-            _ => return None,
-        };
-        Some(turn.claim(Rule::MAP_UNMATCHED_ANSWER, text))
-    }
+fn unwanted(
+    invocation: &Invocation,
+    component: &Component,
+    incoming: &Incoming<'_>,
+) -> Option<Claim> {
+    let (asked, name) = (invocation.request?.code?, invocation.name());
+    let sender = incoming.sender;
+    let text = match component.code {
+        _ if component.kind == ComponentKind::Reject => return None,
+        _ if invocation.is_never_answered() => {
+            format!("{sender} answered {name}, which has no answer")
+        }
+        Some(code) if code != asked => {
+            format!("{sender} answered {name} ({asked}) with the result of operation {code}")
+        }
+        _ => return None,
+    };
+    Some(incoming.claim(Rule::MAP_UNMATCHED_ANSWER, text))
+}
 
-    pub fn judge_pair(&self, invocation: &mut Invocation, turn: &mut Turn<'_>) {
-        let (Some(request), Some(answer)) = (&invocation.request, &invocation.answer) else {
-            return;
-        };
-        let claims = [
-            self.error_not_allowed(invocation, request, answer),
-            self.late(invocation, request, answer, turn.recorder),
-            retransmission_time(request, answer),
-            not_offered(request, answer).filter(|_| self.is_map()),
-        ];
-        if claims.iter().any(Option::is_some) {
-            let blame = self.party(!invocation.by_initiator).blame;
-            for claim in claims.into_iter().flatten() {
-                turn.recorder
-                    .raise(&mut invocation.transfer, claim.blame(blame));
-            }
+pub(super) fn judge_pair(dialogue: &Facts, invocation: &mut Invocation, recorder: &mut Recorder) {
+    let (Some(request), Some(answer)) = (&invocation.request, &invocation.answer) else {
+        return;
+    };
+    let claims = [
+        error_not_allowed(dialogue, invocation, request, answer),
+        late(dialogue, invocation, request, answer, recorder),
+        retransmission_time(request, answer),
+        not_offered(request, answer).filter(|_| dialogue.is_map()),
+    ];
+    if claims.iter().any(Option::is_some) {
+        let blame = dialogue.party(!invocation.id.by_initiator).blame;
+        for claim in claims.into_iter().flatten() {
+            recorder.raise(&mut invocation.transfer, claim.blame(blame));
         }
     }
+}
 
-    fn error_not_allowed(
-        &self,
-        invocation: &Invocation,
-        request: &Request,
-        answer: &Answer,
-    ) -> Option<Claim> {
-        let (code, error) = (request.code?, answer.error?);
-        let has = |version, error| codes::errors_of(code, version).contains(&error);
-        let is_allowed = self
-            .version
-            .map_or((1..=3).any(|version| has(version, error)), |version| {
-                has(version, error)
-            });
-        let is_misplaced = (invocation.transfer.findings.iter())
-            .any(|f| f.rule == Rule::MAP_OPERATION_NOT_IN_CONTEXT);
-        if is_allowed || is_misplaced || invocation.is_never_answered() {
-            return None;
-        }
-        let version = self.version.unwrap_or(3);
-        let allowed = codes::errors_of(code, version);
-        let is_other_absent =
-            codes::error::is_absent(error) && allowed.iter().copied().any(codes::error::is_absent);
-        let place = self
-            .version
-            .map_or("any version".into(), |version| format!("version {version}"));
-        let text = format!(
-            "{} ({error}) is not an error of {} in {place}",
-            answer.name, request.name
-        );
-        let list: Vec<String> = allowed.iter().map(i32::to_string).collect();
-        let claim = Claim::new(Rule::MAP_ERROR_NOT_ALLOWED, answer.at, text);
-        Some(
-            claim
-                .expected(format!("one of the errors {}", list.join(", ")))
-                .doubtful_if(self.version.is_none() || is_other_absent),
+fn error_not_allowed(
+    dialogue: &Facts,
+    invocation: &Invocation,
+    request: &Request,
+    answer: &Answer,
+) -> Option<Claim> {
+    let (code, error) = (request.code?, answer.error?);
+    let has = |version, error| codes::errors_of(code, version).contains(&error);
+    let is_allowed = dialogue
+        .version
+        .map_or((1..=3).any(|version| has(version, error)), |version| {
+            has(version, error)
+        });
+    let is_misplaced = invocation.has_finding(Rule::MAP_OPERATION_NOT_IN_CONTEXT);
+    if is_allowed || is_misplaced || invocation.is_never_answered() {
+        return None;
+    }
+    let version = dialogue.version.unwrap_or(3);
+    let allowed = codes::errors_of(code, version);
+    let is_other_absent =
+        codes::error::is_absent(error) && allowed.iter().copied().any(codes::error::is_absent);
+    let place = dialogue
+        .version
+        .map_or("any version".into(), |version| format!("version {version}"));
+    let text = format!(
+        "{} ({error}) is not an error of {} in {place}",
+        answer.name, request.name
+    );
+    let list: Vec<String> = allowed.iter().map(i32::to_string).collect();
+    let claim = Claim::new(Rule::MAP_ERROR_NOT_ALLOWED, answer.at, text);
+    Some(
+        claim
+            .expected(format!("one of the errors {}", list.join(", ")))
+            .doubtful_if(dialogue.version.is_none() || is_other_absent),
+    )
+}
+
+fn late(
+    dialogue: &Facts,
+    invocation: &Invocation,
+    request: &Request,
+    answer: &Answer,
+    recorder: &mut Recorder,
+) -> Option<Claim> {
+    let (took, timer) = (recorder.now - invocation.since, invocation.timer());
+    let slack = recorder.settings.limits.slack;
+    if took <= timer.lower + slack || !dialogue.is_whole_since(request.at.frame, recorder) {
+        return None;
+    }
+    let (severity, verdict) = if took > timer.upper + slack {
+        (
+            Severity::Warning,
+            format!("{} runs for {} at most", timer.name, timer.upper),
         )
-    }
+    } else {
+        (
+            Severity::Note,
+            format!("{} may run out after {}", timer.name, timer.lower),
+        )
+    };
+    let text = format!(
+        "{} answered {} after {took}; {verdict}",
+        dialogue.party(!invocation.id.by_initiator),
+        request.name
+    );
+    Some(Claim::new(Rule::MAP_LATE_ANSWER, answer.at, text).severity(severity))
+}
 
-    fn late(
-        &self,
-        invocation: &Invocation,
-        request: &Request,
-        answer: &Answer,
-        recorder: &mut Recorder,
-    ) -> Option<Claim> {
-        let (took, timer) = (recorder.now - invocation.since, invocation.timer());
-        let slack = recorder.settings.limits.slack;
-        if took <= timer.lower + slack || !self.is_whole_since(request.at.frame, recorder) {
-            return None;
+/// An answer has made a transfer of its own, and its request has not come after all.
+pub(super) fn judge_missing_request(
+    dialogue: &Facts,
+    invocation: &mut Invocation,
+    network: &mut Network,
+    recorder: &mut Recorder,
+) {
+    let Some(answer) = invocation.answer else {
+        return;
+    };
+    if !dialogue.has_heard_initiator {
+        network
+            .links
+            .hear_stray(dialogue.link.reverse(), recorder.now);
+    }
+    let would_be_seen = match dialogue.is_map() {
+        true => dialogue.is_whole(recorder),
+        false => {
+            dialogue.conversation.from_start
+                && dialogue.conversation.two_way
+                && dialogue.is_whole_since(0, recorder)
         }
-        let (severity, verdict) = if took > timer.upper + slack {
-            (
-                Severity::Warning,
-                format!("{} runs for {} at most", timer.name, timer.upper),
-            )
-        } else {
-            (
-                Severity::Note,
-                format!("{} may run out after {}", timer.name, timer.lower),
-            )
-        };
+    };
+    if would_be_seen {
+        let sender = dialogue.party(false);
         let text = format!(
-            "{} answered {} after {took}; {verdict}",
-            self.party(!invocation.by_initiator),
-            request.name
+            "{sender} sent {}, but no request for it is open",
+            answer.name
         );
-        Some(Claim::new(Rule::MAP_LATE_ANSWER, answer.at, text).severity(severity))
-    }
-
-    /// An answer that fits no open request, in a dialogue that has had others.
-    pub fn judge_stray_answer(
-        &mut self,
-        past: Option<Past>,
-        component: &Component,
-        turn: &mut Turn<'_>,
-    ) {
-        let sender = self.party(turn.message.from_initiator);
-        let (name, id) = (component.name, component.invoke_id.unwrap_or_default());
-        let at = stamp(turn.event);
-        let unmatched = |text| Claim::new(Rule::MAP_UNMATCHED_ANSWER, at, text).blame(sender.blame);
-        let (transfer, claim) = match past.map(|past| (past.name, past.fate)) {
-            Some((_, Fate::Unjudged)) => return,
-            _ if component.kind == ComponentKind::Reject => {
-                let what = past.map_or("a component", |past| past.name);
-                let transfer = self.pause.map(|pause| pause.transfer);
-                (
-                    transfer,
-                    turn.claim(Rule::MAP_FAILED, reasons::rejected(sender, what, name)),
-                )
-            }
-            Some((
-                request,
-                Fate::GivenUp {
-                    transfer,
-                    since,
-                    limit,
-                },
-            )) => {
-                let took = turn.recorder.now - since;
-                let text = format!(
-                    "{sender} answered {request} after {took}, long past the limit of {limit}"
-                );
-                (
-                    Some(transfer),
-                    turn.claim(Rule::MAP_LATE_ANSWER, text).blame(sender.blame),
-                )
-            }
-            _ if !self.is_whole(turn.recorder) => return,
-            Some((request, Fate::NeverAnswered)) => (
-                None,
-                unmatched(format!("{sender} answered {request}, which has no answer")),
-            ),
-            Some((request, Fate::Answered { transfer, frame })) => (
-                Some(transfer),
-                unmatched(format!(
-                    "{sender} answered {request} again, after its answer in frame {frame}"
-                )),
-            ),
-            None => {
-                let text = format!(
-                    "{sender} sent {name} for the invoke id {id}, which no open operation has"
-                );
-                (None, unmatched(text))
-            }
-        };
-        match self.open.last_mut().filter(|_| transfer.is_none()) {
-            Some(invocation) => {
-                invocation.add_step(turn.step(name), turn.event, turn.message);
-                turn.recorder.raise(&mut invocation.transfer, claim);
-            }
-            None => turn
-                .recorder
-                .raise_apart(&self.conversation, transfer, claim),
-        }
-    }
-
-    /// An answer has made a transfer of its own, and its request has not come after all.
-    pub fn judge_missing_request(
-        &self,
-        invocation: &mut Invocation,
-        network: &mut Network,
-        recorder: &mut Recorder,
-    ) {
-        let Some(answer) = invocation.answer else {
-            return;
-        };
-        if !self.has_heard_initiator {
-            network.links.hear_stray(self.link.reverse(), recorder.now);
-        }
-        let would_be_seen = match self.is_map() {
-            true => self.is_whole(recorder),
-            false => {
-                self.conversation.from_start
-                    && self.conversation.two_way
-                    && self.is_whole_since(0, recorder)
-            }
-        };
-        if would_be_seen {
-            let sender = self.party(false);
-            let text = format!(
-                "{sender} sent {}, but no request for it is open",
-                answer.name
-            );
-            let claim = Claim::new(Rule::MAP_UNMATCHED_ANSWER, answer.at, text).blame(sender.blame);
-            recorder.raise(&mut invocation.transfer, claim);
-        }
+        let claim = Claim::new(Rule::MAP_UNMATCHED_ANSWER, answer.at, text).blame(sender.blame);
+        recorder.raise(&mut invocation.transfer, claim);
     }
 }
 
@@ -342,29 +266,4 @@ fn not_offered(request: &Request, answer: &Answer) -> Option<Claim> {
         Claim::new(Rule::MAP_ROUTING_NOT_OFFERED, answer.at, text)
             .expected("only what the gateway has said that it supports"),
     )
-}
-
-pub(super) fn retransmission_time(request: &Request, answer: &Answer) -> Option<Claim> {
-    let requested = time_of(
-        answer
-            .parameters
-            .requested_retransmission
-            .filter(|_| request.parameters.is_sound)?,
-    );
-    let (limit, expected) = match request.parameters.maximum_retransmission.map(time_of) {
-        Some(maximum) if requested <= maximum => return None,
-        Some(maximum) => (
-            format!("{} after the maximum of {maximum}", requested - maximum),
-            "a time up to the maximum",
-        ),
-        None => (
-            "although the request gave no maximum retransmission time".into(),
-            "no requested time",
-        ),
-    };
-    let text = format!(
-        "{} asks for another attempt at {requested}, {limit}",
-        answer.name
-    );
-    Some(Claim::new(Rule::MAP_RETRANSMISSION_TIME, answer.at, text).expected(expected))
 }

@@ -1,8 +1,7 @@
 //! One MT delivery over its dialogues: routing, the attempts, and the report that must follow a
 //! failure (TS 29.002 23.3.1).
 
-use super::Network;
-use super::dialogue::Dialogue;
+use super::facts::Facts;
 use super::invocation::{Answer, Invocation, Request};
 use super::outcomes::{ABSENT, Attempts, MEMORY_EXCEEDED, SUCCESS, contradiction, outcome_of};
 use super::waiting::WaitingData;
@@ -11,7 +10,7 @@ use crate::base::bounded::Table;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
 use crate::event::{Address, Conversation, Domain, PathId, Role};
-use crate::pdu::map::{Key, Operation};
+use crate::pdu::map::Key;
 use crate::track::deadlines::Deadlines;
 use crate::track::recorder::{Claim, Recorder};
 use crate::track::{Blame, Stamp};
@@ -83,75 +82,8 @@ impl Default for Deliveries {
     }
 }
 
-impl Network {
-    pub fn requested(
-        &mut self,
-        dialogue: &Dialogue,
-        invocation: &mut Invocation,
-        recorder: &mut Recorder,
-    ) {
-        let (Some(request), now) = (invocation.request, recorder.now) else {
-            return;
-        };
-        let known = &mut invocation.transfer.conversation;
-        if let (None, Some(imsi)) = (known.msisdn, known.imsi) {
-            known.msisdn = (self.deliveries.msisdn_of.get(&imsi, now).copied())
-                .or_else(|| self.waiting.msisdn_of(imsi, now));
-        }
-        match invocation.operation {
-            Operation::Mt => self
-                .deliveries
-                .attempt(dialogue, invocation, &request, recorder),
-            Operation::Report => self
-                .deliveries
-                .report(dialogue, invocation, &request, recorder),
-            _ => {}
-        }
-        self.waiting
-            .requested(dialogue, invocation, &request, recorder);
-    }
-
-    pub fn answered(
-        &mut self,
-        dialogue: &Dialogue,
-        invocation: &Invocation,
-        recorder: &mut Recorder,
-    ) {
-        let (Some(request), Some(answer)) = (&invocation.request, &invocation.answer) else {
-            return;
-        };
-        match invocation.operation {
-            Operation::Routing => self
-                .deliveries
-                .routed(dialogue, request, answer, recorder.now),
-            Operation::Mt => self.deliveries.attempted(
-                dialogue,
-                invocation,
-                answer,
-                &mut self.waiting,
-                recorder.now,
-            ),
-            _ => {}
-        }
-        self.waiting
-            .answered(dialogue, invocation, request, answer, recorder.now);
-    }
-
-    /// An operation has ended without an answer.
-    pub fn released(&mut self, invocation: &Invocation, recorder: &mut Recorder) {
-        let transfer = &invocation.transfer;
-        if invocation.operation == Operation::Mt
-            && invocation.request.is_some()
-            && let Some(delivery) = self.deliveries.of(&transfer.conversation, recorder.now)
-        {
-            delivery.open_attempts = delivery.open_attempts.saturating_sub(1);
-            delivery.attempts[2].outcomes = u8::MAX;
-        }
-    }
-}
-
 impl Route {
-    fn domain(&self, dialogue: &Dialogue) -> Option<Domain> {
+    fn domain(&self, dialogue: &Facts) -> Option<Domain> {
         if dialogue.party(false).role == Role::Sgsn {
             return Some(Domain::Packet);
         }
@@ -169,7 +101,7 @@ impl Route {
         })
     }
 
-    fn against(&self, dialogue: &Dialogue, request: &Request) -> Option<Claim> {
+    fn against(&self, dialogue: &Facts, request: &Request) -> Option<Claim> {
         let (name, frame) = (request.name, self.frame);
         let given = self.nodes.iter().flatten();
         if let (Some(called), Some(first)) = (dialogue.called, self.nodes[0])
@@ -206,7 +138,19 @@ impl Deliveries {
         self.by_msisdn.get(&conversation.msisdn?, now)
     }
 
-    fn routed(&mut self, dialogue: &Dialogue, request: &Request, answer: &Answer, now: Time) {
+    pub fn msisdn_of(&mut self, imsi: Digits, now: Time) -> Option<Digits> {
+        self.msisdn_of.get(&imsi, now).copied()
+    }
+
+    /// An attempt has ended without an answer, so it may have had any outcome.
+    pub fn ended_unseen(&mut self, conversation: &Conversation, now: Time) {
+        if let Some(delivery) = self.of(conversation, now) {
+            delivery.open_attempts = delivery.open_attempts.saturating_sub(1);
+            delivery.attempts[2].outcomes = u8::MAX;
+        }
+    }
+
+    pub fn routed(&mut self, dialogue: &Facts, request: &Request, answer: &Answer, now: Time) {
         let (Some(msisdn), result) = (request.parameters.msisdn, &answer.parameters) else {
             return;
         };
@@ -274,9 +218,9 @@ impl Deliveries {
         });
     }
 
-    fn attempt(
+    pub fn attempt(
         &mut self,
-        dialogue: &Dialogue,
+        dialogue: &Facts,
         invocation: &mut Invocation,
         request: &Request,
         recorder: &mut Recorder,
@@ -330,9 +274,9 @@ impl Deliveries {
         }
     }
 
-    fn attempted(
+    pub fn attempted(
         &mut self,
-        dialogue: &Dialogue,
+        dialogue: &Facts,
         invocation: &Invocation,
         answer: &Answer,
         waiting: &mut WaitingData,
@@ -392,9 +336,9 @@ impl Deliveries {
         }
     }
 
-    fn report(
+    pub fn report(
         &mut self,
-        dialogue: &Dialogue,
+        dialogue: &Facts,
         invocation: &mut Invocation,
         request: &Request,
         recorder: &mut Recorder,

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::dialogue::Dialogue;
+use super::facts::Facts;
 use super::invocation::Invocation;
 use crate::Rule;
 use crate::base::digits::Digits;
@@ -29,7 +29,7 @@ struct Refused {
 }
 
 impl Refused {
-    fn fits(&self, dialogue: &Dialogue, operation: Operation, request: Option<Sent<'_>>) -> bool {
+    fn fits(&self, dialogue: &Facts, operation: Operation, request: Option<Sent<'_>>) -> bool {
         let (first, transfer) = (&self.invocation, &self.invocation.transfer);
         let is_same_request = match (first.request, request) {
             (Some(old), Some((new, tpdu))) => {
@@ -66,7 +66,7 @@ pub(super) struct Refusals(VecDeque<Refused>);
 impl Refusals {
     pub fn hold(
         &mut self,
-        dialogue: &Dialogue,
+        dialogue: &Facts,
         invocation: Box<Invocation>,
         failure: Claim,
         recorder: &mut Recorder,
@@ -90,7 +90,7 @@ impl Refusals {
     /// The transfer that this dialogue takes up again, if any.
     pub fn resume(
         &mut self,
-        dialogue: &Dialogue,
+        dialogue: &Facts,
         operation: Operation,
         request: Option<Sent<'_>>,
         at: Stamp,

@@ -1,16 +1,46 @@
 //! One operation of a dialogue, while its transfer is open.
 
+use crate::Rule;
 use crate::base::time::{Span, Time};
-use crate::event::{Carrier, Component, Conversation, CoreMessage, Event, Role};
+use crate::event::{Carrier, Component, ComponentKind, Conversation, CoreMessage, Event, Role};
 use crate::pdu::map::{Key, Operation, Parameters, codes};
 use crate::track::recorder::Recorder;
-use crate::track::{Blame, Kept, Kind, Stamp, Step, StepKind, Transfer};
+use crate::track::{Blame, Kept, Kind, Outcome, Stamp, Step, StepKind, Transfer};
+
+/// How long past its timer a request waits, so that a late answer is not called missing.
+const GRACE: Span = Span::seconds(60);
+/// How long an answer waits for its request, in a file that is out of order.
+const DISORDER: Span = Span::seconds(2);
+/// How long a dialogue may stay open with nothing to answer.
+pub(super) const IDLE_WAIT: Span = Span::seconds(60);
+
+/// Each end of a dialogue numbers its own invokes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct InvokeId {
+    pub number: Option<i8>,
+    pub by_initiator: bool,
+}
+
+impl InvokeId {
+    pub fn of_request(component: &Component, message: &CoreMessage<'_>) -> Self {
+        Self {
+            number: component.invoke_id,
+            by_initiator: message.from_initiator,
+        }
+    }
+
+    pub fn of_answer(component: &Component, message: &CoreMessage<'_>) -> Self {
+        Self {
+            number: component.invoke_id,
+            by_initiator: !message.from_initiator,
+        }
+    }
+}
 
 pub(super) struct Invocation {
     pub transfer: Box<Transfer>,
     pub operation: Operation,
-    pub invoke_id: Option<i8>,
-    pub by_initiator: bool,
+    pub id: InvokeId,
     /// When the wait for what comes next began.
     pub since: Time,
     /// `None` during a handshake, and where only the answer was seen.
@@ -54,8 +84,10 @@ impl Invocation {
         Box::new(Self {
             transfer,
             operation,
-            invoke_id: None,
-            by_initiator: true,
+            id: InvokeId {
+                number: None,
+                by_initiator: true,
+            },
             since: now,
             request: None,
             answer: None,
@@ -84,6 +116,31 @@ impl Invocation {
 
     pub fn awaits_answer(&self) -> bool {
         self.request.is_some() && self.answer.is_none() && !self.is_never_answered()
+    }
+
+    pub fn has_finding(&self, rule: Rule) -> bool {
+        (self.transfer.findings.iter()).any(|finding| finding.rule == rule)
+    }
+
+    /// When to stop waiting for what it still lacks.
+    pub fn deadline(&self) -> Time {
+        self.since
+            + match (&self.request, &self.answer) {
+                (None, Some(_)) => DISORDER,
+                (Some(_), Some(_)) => IDLE_WAIT,
+                _ if self.is_never_answered() => self.timer().lower,
+                _ => self.timer().upper + GRACE,
+            }
+    }
+
+    pub fn is_repeated_by(&self, component: &Component, message: &CoreMessage<'_>) -> bool {
+        let same_id =
+            (message.components.iter()).filter(|other| other.invoke_id == component.invoke_id);
+        self.request.is_some_and(|request| {
+            // Outside MAP a conversation is one request, which agents may send in another form.
+            self.transfer.conversation.carrier != Carrier::Map
+                || self.transfer.octets(request.octets) == message.octets && same_id.count() == 1
+        })
     }
 
     /// For a sentence.
@@ -144,7 +201,7 @@ impl Invocation {
     }
 
     /// Takes the identities that a request or an answer names.
-    pub fn learn(&mut self, parameters: &Parameters) {
+    fn learn(&mut self, parameters: &Parameters) {
         let transfer = &mut self.transfer;
         let known = &mut transfer.conversation;
         known.imsi = known.imsi.or(parameters.imsi);
@@ -168,7 +225,7 @@ impl Invocation {
             parameters,
             octets,
         });
-        (self.invoke_id, self.by_initiator) = (component.invoke_id, message.from_initiator);
+        self.id = InvokeId::of_request(component, message);
         self.learn(&parameters);
         let transfer = &mut self.transfer;
         transfer.request.get_or_insert(at);
@@ -177,6 +234,68 @@ impl Invocation {
         if let Some(tpdu) = message.tpdu(component) {
             transfer.tpdu = transfer.keep_part(octets, message.octets, tpdu);
             transfer.tpdu_summary = None;
+        }
+    }
+
+    /// A part of a result adds its step, and leaves the operation unanswered.
+    pub fn set_answer(
+        &mut self,
+        component: &Component,
+        event: &Event<'_>,
+        message: &CoreMessage<'_>,
+    ) {
+        let code = (component.parameters.rp_cause.map(i32::from))
+            .or(component
+                .parameters
+                .diameter_result
+                .map(|result| result as i32))
+            .or(component.error)
+            .filter(|_| component.kind == ComponentKind::Error)
+            .and_then(|code| u16::try_from(code).ok());
+        // A result often leaves its operation out.
+        let asked = self.request.and_then(|request| request.code);
+        let label = (asked
+            .filter(|_| component.kind == ComponentKind::Result && component.code.is_none()))
+        .and_then(|code| codes::operation_names(code, message.version))
+        .map_or(component.name, |names| names[1]);
+        let step = Step {
+            code,
+            ..step(label, event, message)
+        };
+        let octets = self.add_step(step, event, message);
+        if component.kind == ComponentKind::PartialResult {
+            return;
+        }
+        let (at, parameters) = (stamp(event), component.parameters);
+        let is_success = component.kind == ComponentKind::Result;
+        let answer = Answer {
+            at,
+            is_success,
+            name: component.name,
+            error: component.error,
+            parameters,
+        };
+        self.answer = Some(answer);
+        self.learn(&parameters);
+        let is_map = event.conversation.carrier == Carrier::Map;
+        let transfer = &mut self.transfer;
+        transfer.answer = Some(at);
+        transfer.outcome = match component.kind {
+            ComponentKind::Result => Outcome::Acked,
+            ComponentKind::Error => Outcome::Rejected,
+            _ => Outcome::Failed,
+        };
+        transfer.core.aborted = component.kind == ComponentKind::Reject;
+        transfer.core.error = component.error;
+        transfer.core.failure_cause = parameters.failure_cause;
+        transfer.map_error = component
+            .error
+            .filter(|_| is_map)
+            .and_then(|error| u8::try_from(error).ok());
+        transfer.rp_cause = parameters.rp_cause;
+        transfer.diameter_result = parameters.diameter_result;
+        if let Some(report) = message.tpdu(component) {
+            transfer.report = transfer.keep_part(octets, message.octets, report);
         }
     }
 }

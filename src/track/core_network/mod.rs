@@ -1,50 +1,48 @@
 //! The short message procedures of the core network: one model for MAP, Diameter and GSUP.
 //!
-//! `dialogue` and `pairing` match requests with answers, `requests` and `answers` judge each
-//! by itself, and `delivery` and `waiting` follow a subscriber from one dialogue to the next.
+//! `dialogue` pairs requests with answers and asks the rules in `format`, `requests`, `series`,
+//! `answers`, `past` and `ending`. `network` follows a subscriber from one dialogue to the next.
 
 mod answers;
 mod delivery;
 mod dialogue;
 mod ending;
+mod facts;
 mod fallback;
+mod format;
+mod incoming;
 mod invocation;
 mod links;
+mod network;
 mod outcomes;
-mod pairing;
+mod past;
 mod reasons;
 mod requests;
-mod tpdu;
+mod series;
 mod waiting;
+
+use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
 
-use self::delivery::Deliveries;
 use self::dialogue::Dialogue;
-use self::fallback::Refusals;
-use self::links::Links;
-use self::waiting::WaitingData;
+use self::network::Network;
 use super::deadlines::Deadlines;
 use super::recorder::{Recorder, Side};
-use crate::base::spare::Spare;
 use crate::base::time::Time;
 use crate::event::{ConversationId, CoreMessage, Envelope, Event};
 
-/// What outlives a dialogue.
-#[derive(Default)]
-struct Network {
-    links: Links,
-    refusals: Refusals,
-    deliveries: Deliveries,
-    waiting: WaitingData,
+struct Open {
+    dialogue: Box<Dialogue>,
+    /// The deadline that is queued for it.
+    due: Option<Time>,
 }
 
 #[derive(Default)]
 pub(super) struct Core {
-    dialogues: HashMap<ConversationId, Box<Dialogue>>,
+    dialogues: HashMap<ConversationId, Open>,
     deadlines: Deadlines<ConversationId>,
     network: Network,
-    spare: Spare<Dialogue>,
     /// Whether there has been a message, so that other traces pay nothing for each frame.
     is_in_use: bool,
 }
@@ -62,35 +60,39 @@ impl Core {
             self.network.links.hear(message.link, recorder.now);
         }
         let id = event.conversation.id;
-        let mut dialogue = (self.dialogues.remove(&id))
-            .unwrap_or_else(|| self.spare.boxed(Dialogue::new(event, message)));
-        dialogue.message(event, message, &mut self.network, recorder);
-        self.keep(dialogue, recorder.now);
+        let open = self.dialogues.entry(id).or_insert_with(|| Open {
+            dialogue: Box::new(Dialogue::new(event, message)),
+            due: None,
+        });
+        open.dialogue
+            .message(event, message, &mut self.network, recorder);
+        self.schedule(id, recorder.now);
         while recorder.is_over_cap(Side::Core, self.dialogues.len()) {
             let Some((_, id)) = self.deadlines.pop() else {
                 break;
             };
-            if let Some(mut dialogue) = self.dialogues.remove(&id) {
-                dialogue.abandon(&mut self.network, recorder);
+            if let Some(mut open) = self.dialogues.remove(&id) {
+                open.dialogue.abandon(&mut self.network, recorder);
                 recorder.evict_open("core-dialogues", 1);
             }
         }
     }
 
-    fn keep(&mut self, mut dialogue: Box<Dialogue>, now: Time) {
-        let Some(due) = dialogue.next_deadline(now) else {
-            return self.spare.keep(dialogue);
+    /// Queues the next deadline of a dialogue, or forgets a dialogue that has none.
+    fn schedule(&mut self, id: ConversationId, now: Time) {
+        let Entry::Occupied(mut open) = self.dialogues.entry(id) else {
+            return;
         };
-        let id = dialogue.conversation.id;
-        if dialogue.due.replace(due) != Some(due) {
+        let Some(due) = open.get().dialogue.next_deadline(now) else {
+            open.remove();
+            return;
+        };
+        if open.get_mut().due.replace(due) != Some(due) {
             self.deadlines.add(due, id);
         }
-        self.dialogues.insert(id, dialogue);
         let dialogues = &self.dialogues;
         self.deadlines.prune(dialogues.len(), |due, id| {
-            dialogues
-                .get(id)
-                .is_some_and(|dialogue| dialogue.due == Some(due))
+            dialogues.get(id).is_some_and(|open| open.due == Some(due))
         });
     }
 
@@ -105,14 +107,11 @@ impl Core {
 
     fn fire(&mut self, recorder: &mut Recorder, mut drain: impl FnMut(&mut Recorder)) {
         while let Some((due, id)) = self.deadlines.pop_due(recorder.now) {
-            let is_due = self
-                .dialogues
-                .get(&id)
-                .is_some_and(|open| open.due == Some(due));
-            if is_due && let Some(mut dialogue) = self.dialogues.remove(&id) {
-                dialogue.expire(&mut self.network, recorder);
-                dialogue.due = None;
-                self.keep(dialogue, recorder.now);
+            if let Some(open) = self.dialogues.get_mut(&id)
+                && open.due.take_if(|queued| *queued == due).is_some()
+            {
+                open.dialogue.expire(&mut self.network, recorder);
+                self.schedule(id, recorder.now);
                 drain(recorder);
             }
         }
@@ -125,8 +124,8 @@ impl Core {
     pub fn finish(&mut self, recorder: &mut Recorder, mut drain: impl FnMut(&mut Recorder)) {
         let mut open: Vec<_> = self.dialogues.drain().collect();
         open.sort_unstable_by_key(|(id, _)| *id);
-        for (_, mut dialogue) in open {
-            dialogue.abandon(&mut self.network, recorder);
+        for (_, mut open) in open {
+            open.dialogue.abandon(&mut self.network, recorder);
             drain(recorder);
         }
         self.network.refusals.finish(recorder);

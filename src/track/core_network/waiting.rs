@@ -3,8 +3,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::answers::retransmission_time;
-use super::dialogue::Dialogue;
+use super::facts::Facts;
 use super::invocation::{Answer, Invocation, Request};
 use super::outcomes::{ABSENT, MEMORY_EXCEEDED, SUCCESS, reported};
 use crate::Rule;
@@ -111,6 +110,31 @@ impl Owed {
     }
 }
 
+pub(super) fn retransmission_time(request: &Request, answer: &Answer) -> Option<Claim> {
+    let requested = time_of(
+        answer
+            .parameters
+            .requested_retransmission
+            .filter(|_| request.parameters.is_sound)?,
+    );
+    let (limit, expected) = match request.parameters.maximum_retransmission.map(time_of) {
+        Some(maximum) if requested <= maximum => return None,
+        Some(maximum) => (
+            format!("{} after the maximum of {maximum}", requested - maximum),
+            "a time up to the maximum",
+        ),
+        None => (
+            "although the request gave no maximum retransmission time".into(),
+            "no requested time",
+        ),
+    };
+    let text = format!(
+        "{} asks for another attempt at {requested}, {limit}",
+        answer.name
+    );
+    Some(Claim::new(Rule::MAP_RETRANSMISSION_TIME, answer.at, text).expected(expected))
+}
+
 impl WaitingData {
     pub fn msisdn_of(&mut self, imsi: Digits, now: Time) -> Option<Digits> {
         self.msisdn_of.get(&imsi, now).copied()
@@ -197,7 +221,7 @@ impl WaitingData {
 
     pub fn requested(
         &mut self,
-        dialogue: &Dialogue,
+        dialogue: &Facts,
         invocation: &mut Invocation,
         request: &Request,
         recorder: &mut Recorder,
@@ -265,7 +289,7 @@ impl WaitingData {
 
     pub fn answered(
         &mut self,
-        dialogue: &Dialogue,
+        dialogue: &Facts,
         invocation: &Invocation,
         request: &Request,
         answer: &Answer,
@@ -329,7 +353,7 @@ impl WaitingData {
     /// The HLR has accepted word that the phone can receive again.
     fn reachable(
         &mut self,
-        dialogue: &Dialogue,
+        dialogue: &Facts,
         transfer: &Transfer,
         request: &Request,
         flags: u8,
