@@ -9,7 +9,7 @@ const LONGEST_PAUSE: Span = Span::seconds(7 * 24 * 3600);
 
 /// Follows capture time, never steps back, and stands still across a change of the capture's clock.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Clock {
+pub(crate) struct Clock {
     /// The latest time stamp of the clock that is in use.
     latest: Option<Time>,
     /// The same for the clock before it, to which interleaved files return.

@@ -1,8 +1,10 @@
 //! What the trackers of all carriers share: ids, gaps, and the way out for records.
 
-use super::batch::{Batch, Entry, Transfers};
 use super::clock::Clock;
-use super::{Blame, Finding, Kind, Settings, Stamp, Summary, Transfer};
+use super::output::Output;
+use super::record::{Blame, Finding, Summary};
+use super::settings::Settings;
+use super::transfer::{Kind, Stamp, Transfer};
 use crate::base::bounded::Table;
 use crate::base::time::{Span, Time};
 use crate::event::{Conversation, PathId};
@@ -88,13 +90,8 @@ impl Claim {
     }
 }
 
-/// Where findings go.
-pub(super) trait Outlet {
-    fn finding(&mut self, finding: &Finding, open: Option<&Transfer>);
-}
-
 /// The machines have one, and the joining of legs another, which follows its clock and its gaps.
-pub(super) struct Recorder<O = Batch> {
+pub(super) struct Recorder {
     pub settings: Settings,
     /// The steady clock, which never steps back.
     pub now: Time,
@@ -109,9 +106,13 @@ pub(super) struct Recorder<O = Batch> {
     /// The frame and the time at which the capture's clock last changed.
     clock_change: Option<(u64, Time)>,
     pub summary: Summary,
-    pub out: O,
+    pub out: Vec<Output>,
     /// Transfers that the current message or deadline has finished.
-    pub finished: Transfers,
+    #[expect(
+        clippy::vec_box,
+        reason = "a transfer is large and changes hands often"
+    )]
+    finished: Vec<Box<Transfer>>,
     /// When the joining of legs is next told the time.
     tells_time_at: Time,
     last_id: u64,
@@ -119,8 +120,8 @@ pub(super) struct Recorder<O = Batch> {
     gaps: Table<PathId, (u64, Time)>,
 }
 
-impl<O: Outlet> Recorder<O> {
-    pub fn new(settings: Settings, out: O) -> Self {
+impl Recorder {
+    pub fn new(settings: Settings) -> Self {
         Self {
             settings,
             now: Time::MIN,
@@ -131,7 +132,7 @@ impl<O: Outlet> Recorder<O> {
             overloaded_until: Time::MIN,
             clock_change: None,
             summary: Summary::default(),
-            out,
+            out: Vec::new(),
             finished: Vec::new(),
             tells_time_at: Time::MIN,
             last_id: 0,
@@ -157,12 +158,10 @@ impl<O: Outlet> Recorder<O> {
     #[cold]
     pub fn raise(&mut self, transfer: &mut Transfer, claim: Claim) {
         let finding = self.place(claim, &transfer.conversation, Some(transfer.id));
-        if transfer.findings.len() < MAX_FINDINGS_KEPT {
-            self.out.finding(&finding, Some(transfer));
-            transfer.findings.push(finding);
-        } else {
-            self.out.finding(&finding, None);
-        }
+        let is_kept = transfer.findings.len() < MAX_FINDINGS_KEPT;
+        let open = is_kept.then(|| Box::new(transfer.clone()));
+        transfer.findings.extend(is_kept.then(|| finding.clone()));
+        self.out.push(Output::Finding(Box::new(finding), open));
     }
 
     /// Reports a finding that belongs to no transfer, or to one that is already finished.
@@ -174,7 +173,7 @@ impl<O: Outlet> Recorder<O> {
         claim: Claim,
     ) {
         let finding = self.place(claim, conversation, transfer);
-        self.out.finding(&finding, None);
+        self.out.push(Output::Finding(Box::new(finding), None));
     }
 
     fn place(&self, claim: Claim, conversation: &Conversation, transfer: Option<u64>) -> Finding {
@@ -225,9 +224,7 @@ impl<O: Outlet> Recorder<O> {
             *self.summary.evicted.entry(table).or_default() += count;
         }
     }
-}
 
-impl Recorder {
     /// Returns whether it has told the joining of legs the time.
     #[inline]
     pub fn count_frame(&mut self, number: u64, time: Time) -> bool {
@@ -238,35 +235,40 @@ impl Recorder {
             Some((_, latest)) => *latest = time.max(*latest),
             None => {
                 (self.began, self.summary.period) = (now, Some((time, time)));
-                self.out.entries.push(Entry::Begins(time));
+                self.out.push(Output::Begins(time));
             }
         }
         if now < self.tells_time_at && !has_changed {
             return false;
         }
         self.tells_time_at = now + JOINING_CLOCK_STEP;
-        self.out.entries.push(Entry::Now(self.clock));
+        self.out.push(Output::Now(self.clock));
         if has_changed {
             self.note_clock_change(number);
-            self.out.entries.push(Entry::ClockChange(number));
+            self.out.push(Output::ClockChange(number));
         }
         true
     }
 
     pub fn start(&mut self, kind: Kind, conversation: &Conversation, at: Time) -> Box<Transfer> {
         self.last_id += 1;
-        let fresh = || Transfer::new(self.last_id, kind, conversation, at);
-        let Some(mut transfer) = self.out.spare.pop() else {
-            return Box::new(fresh());
-        };
-        transfer.renew(fresh());
-        transfer
+        Box::new(Transfer::new(self.last_id, kind, conversation, at))
     }
 
     /// Nothing more can belong to this transfer.
     pub fn finish(&mut self, transfer: Box<Transfer>) {
         self.finished.push(transfer);
         self.tells_time_at = Time::MIN;
+    }
+
+    /// Passes on the finished transfers. They wait for this so that they follow all findings of the
+    /// message or the deadline that finished them.
+    #[inline]
+    pub fn flush(&mut self) {
+        if !self.finished.is_empty() {
+            self.out
+                .extend(self.finished.drain(..).map(Output::Finished));
+        }
     }
 
     /// Whether this side must give something up. A flood on the other side leaves it a quarter.
@@ -282,8 +284,7 @@ impl Recorder {
             let limits = &self.settings.limits;
             self.overloaded_until = self.now + limits.mt_answer + limits.tc1_max + limits.tc1_max;
             self.out
-                .entries
-                .push(Entry::OverloadedUntil(self.overloaded_until));
+                .push(Output::OverloadedUntil(self.overloaded_until));
         }
         self.evicted(table, count);
     }

@@ -16,8 +16,8 @@ use crate::base::bounded::Table;
 use crate::base::time::{Span, Time};
 
 use super::Recorder;
-use crate::base::spare::Spare;
-use crate::track::{Kind, Outcome};
+use super::context::Context;
+use crate::track::{Kind, Outcome, Record};
 
 const MAX_WAITING: usize = 8192;
 /// With more legs of one TPDU than this, only those that name their subscriber are joined.
@@ -62,7 +62,6 @@ pub(super) struct Hops {
     alike: HashMap<u64, Alike>,
     /// Answered legs whose request in the core may still be open.
     unmatched: Table<u64, Box<Sighting>>,
-    pub spare: Spare<Sighting>,
 }
 
 impl Default for Hops {
@@ -73,7 +72,6 @@ impl Default for Hops {
             reached: 0,
             lone: HashMap::default(),
             alike: HashMap::default(),
-            spare: Spare::default(),
             unmatched: Table::new(MAX_WAITING, LONGEST_CORE_WAIT),
         }
     }
@@ -164,11 +162,8 @@ impl Hops {
     }
 
     /// Judges the joints of the earliest leg, and reports the transfers that were held for that.
-    pub fn take_earliest(
-        &mut self,
-        carriers: Carriers,
-        recorder: &mut Recorder,
-    ) -> Option<Attempt> {
+    pub fn take_earliest(&mut self, carriers: Carriers, cx: &mut Context) -> Option<Attempt> {
+        let recorder = &mut *cx.recorder;
         let (id, first) = self.waiting.pop_first()?;
         let has_company = self.unlist(&first);
         self.reached = self.reached.max(id);
@@ -193,7 +188,7 @@ impl Hops {
             self.judge(&mut legs, recorder);
         }
         for transfer in legs.iter_mut().filter_map(|leg| leg.held.take()) {
-            recorder.out.transfer(transfer);
+            cx.report(Record::Transfer(&transfer));
         }
         let awaits_core = carriers.spans_both() && legs.iter().all(|leg| !leg.is_core());
         let attempt = Attempt::of(&mut legs, awaits_core);
@@ -202,10 +197,7 @@ impl Hops {
             && let Some(key) = legs[deepest].named_key()
         {
             self.unmatched
-                .insert(key, recorder.now, legs.remove(deepest));
-        }
-        while let Some(leg) = legs.pop() {
-            self.spare.keep(leg);
+                .insert(key, cx.recorder.now, legs.remove(deepest));
         }
         Some(attempt)
     }

@@ -2,6 +2,7 @@
 //! attempts, parts and reports make a message.
 
 mod attempt;
+mod context;
 mod hops;
 mod joints;
 mod mapping;
@@ -11,19 +12,20 @@ mod sighting;
 mod thread;
 mod threads;
 
+use self::context::Context;
 use self::hops::Hops;
 use self::sighting::Sighting;
 use self::threads::Threads;
-use super::batch::{Batch, Entry, MAX_SPARE, Transfers};
-use super::recorder::{self, Outlet};
-use super::{Finding, Record, Report, Settings, Summary, Transfer};
+use super::output::Output;
+use super::recorder::Recorder;
+use super::{Record, Report, Settings, Summary, Transfer};
 use crate::event::Carrier;
 
 /// The carriers that have shown SMS so far.
 #[derive(Clone, Copy, Default)]
 struct Carriers {
-    radio: u16,
-    core: u16,
+    radio: u32,
+    core: u32,
 }
 
 impl Carriers {
@@ -33,7 +35,7 @@ impl Carriers {
         } else {
             &mut self.radio
         };
-        *side |= 1 << carrier as u16;
+        *side |= 1 << carrier as u32;
     }
 
     /// Whether a message can have a leg on the radio side and one in the core.
@@ -46,119 +48,83 @@ impl Carriers {
     }
 }
 
-type Recorder<'r> = recorder::Recorder<Reporter<'r>>;
-
-struct Reporter<'r> {
-    report: &'r mut dyn Report,
-    spare: Transfers,
+/// The second stage of judging: takes what the machines have decided, and reports all records.
+pub(crate) struct Joiner {
+    recorder: Recorder,
+    waiting: Waiting,
 }
 
-impl Reporter<'_> {
-    fn transfer(&mut self, transfer: Box<Transfer>) {
-        self.report.record(Record::Transfer(&transfer));
-        if self.spare.len() < MAX_SPARE && transfer.is_of_usual_size() {
-            self.spare.push(transfer);
-        }
-    }
-}
-
-impl Outlet for Reporter<'_> {
-    fn finding(&mut self, finding: &Finding, open: Option<&Transfer>) {
-        self.report.record(Record::Finding(finding, open));
-    }
-}
-
-/// Takes what the machines have decided, and gives all records to the report.
-pub(super) struct Join<'r> {
-    recorder: Recorder<'r>,
+#[derive(Default)]
+struct Waiting {
     carriers: Carriers,
     hops: Hops,
     threads: Threads,
 }
 
-impl<'r> Join<'r> {
-    pub fn new(settings: Settings, report: &'r mut dyn Report) -> Self {
+impl Joiner {
+    pub fn new(settings: Settings) -> Self {
         Self {
-            recorder: Recorder::new(
-                settings,
-                Reporter {
-                    report,
-                    spare: Vec::new(),
-                },
-            ),
-            carriers: Carriers::default(),
-            hops: Hops::default(),
-            threads: Threads::default(),
+            recorder: Recorder::new(settings),
+            waiting: Waiting::default(),
         }
     }
 
-    /// Leaves the batch without entries.
-    pub fn take(&mut self, batch: &mut Batch) {
-        self.recorder.out.spare = std::mem::take(&mut batch.spare);
-        for entry in batch.drain() {
-            let recorder = &mut self.recorder;
-            match entry {
-                Entry::Begins(time) => recorder.out.report.begins(time),
-                Entry::Now(clock) => recorder.set_clock(clock),
-                Entry::ClockChange(frame) => recorder.note_clock_change(frame),
-                Entry::Settled => self.advance(),
-                Entry::FirstOn(carrier) => self.carriers.add(carrier),
-                Entry::Gap(path, frame) => recorder.note_gap(path, frame),
-                Entry::OverloadedUntil(time) => recorder.overloaded_until = time,
-                Entry::Finding(finding, open) => recorder.out.finding(&finding, open.as_deref()),
-                Entry::Finished(transfer) => self.add(transfer),
-                Entry::End(summary) => self.finish(*summary),
-            }
-        }
-        batch.spare = std::mem::take(&mut self.recorder.out.spare);
-    }
-
-    pub fn report(&mut self) -> &mut dyn Report {
-        self.recorder.out.report
-    }
-
-    pub fn done(&self) -> bool {
-        self.recorder.out.report.done()
-    }
-
-    fn add(&mut self, mut transfer: Box<Transfer>) {
+    /// The machines' last output makes it report all that still waits, then the summary.
+    pub fn take(&mut self, output: Output, report: &mut dyn Report) {
         let recorder = &mut self.recorder;
-        let mut sighting = self.hops.spare.boxed(Sighting::of(&transfer, recorder));
-        joints::judge_more_messages(&sighting, &mut transfer, recorder);
+        let cx = &mut Context { recorder, report };
+        match output {
+            Output::Begins(time) => cx.report.begins(time),
+            Output::Now(clock) => cx.recorder.set_clock(clock),
+            Output::ClockChange(frame) => cx.recorder.note_clock_change(frame),
+            Output::Settled => self.waiting.advance(cx),
+            Output::FirstOn(carrier) => self.waiting.carriers.add(carrier),
+            Output::Gap(path, frame) => cx.recorder.note_gap(path, frame),
+            Output::OverloadedUntil(time) => cx.recorder.overloaded_until = time,
+            Output::Finding(finding, open) => cx.report(Record::Finding(&finding, open.as_deref())),
+            Output::Finished(transfer) => self.waiting.add(transfer, cx),
+            Output::End(summary) => self.waiting.finish(*summary, cx),
+        }
+        cx.report_findings();
+    }
+}
+
+impl Waiting {
+    fn add(&mut self, mut transfer: Box<Transfer>, cx: &mut Context) {
+        let mut sighting = Box::new(Sighting::of(&transfer, cx.recorder));
+        joints::judge_more_messages(&sighting, &mut transfer, cx.recorder);
         // A finding on a joint should reach the transfer before that is reported.
         if self.carriers.spans_both() {
             sighting.held = Some(transfer);
         } else {
-            recorder.out.transfer(transfer);
+            cx.report(Record::Transfer(&transfer));
         }
         self.hops.add(sighting, self.carriers);
         while self.hops.is_over_cap() {
-            self.join_earliest();
+            self.join_earliest(cx);
         }
     }
 
     /// Closes what has waited long enough.
-    #[inline]
-    fn advance(&mut self) {
-        while self.hops.has_due(self.recorder.now) {
-            self.join_earliest();
+    fn advance(&mut self, cx: &mut Context) {
+        while self.hops.has_due(cx.recorder.now) {
+            self.join_earliest(cx);
         }
-        self.threads.advance(&mut self.recorder);
+        self.threads.advance(cx);
     }
 
-    #[cold]
-    fn finish(&mut self, mut summary: Summary) {
+    fn finish(&mut self, mut summary: Summary, cx: &mut Context) {
         while !self.hops.is_empty() {
-            self.join_earliest();
+            self.join_earliest(cx);
         }
-        self.threads.finish(&mut self.recorder);
-        summary.evicted.append(&mut self.recorder.summary.evicted);
-        self.report().record(Record::Summary(&summary));
+        self.threads.finish(cx);
+        summary.evicted.append(&mut cx.recorder.summary.evicted);
+        cx.report(Record::Summary(&summary));
     }
 
-    fn join_earliest(&mut self) {
-        if let Some(attempt) = &mut self.hops.take_earliest(self.carriers, &mut self.recorder) {
-            self.threads.add(attempt, self.carriers, &mut self.recorder);
+    fn join_earliest(&mut self, cx: &mut Context) {
+        if let Some(attempt) = &mut self.hops.take_earliest(self.carriers, cx) {
+            self.threads.add(attempt, self.carriers, cx);
         }
     }
 }

@@ -4,8 +4,8 @@ use std::mem::take;
 
 use smallvec::SmallVec;
 
-use super::Recorder;
 use super::attempt::{Attempt, Verdict};
+use super::context::Context;
 use crate::base::digits::Digits;
 use crate::base::time::Time;
 use crate::event::Conversation;
@@ -237,24 +237,27 @@ impl Thread {
     }
 
     /// Leaves it empty.
-    pub fn report(&mut self, recorder: &mut Recorder) {
+    pub fn report(&mut self, cx: &mut Context) {
         if let Some(opening) = self.opening.take()
             && let Some(missing) = self.missing_parts()
-            && !recorder.gap_after(opening.conversation.path, opening.at.frame)
+            && !cx
+                .recorder
+                .gap_after(opening.conversation.path, opening.at.frame)
         {
             let claim = Claim::new(
                 Rule::TP_PARTS_MISSING,
                 opening.at,
                 format!("this is a part of a concatenated message, and {missing}"),
             );
-            recorder.raise_apart(&opening.conversation, Some(opening.transfer), claim);
+            cx.recorder
+                .raise_apart(&opening.conversation, Some(opening.transfer), claim);
         }
         self.legs.sort_by_key(|leg| leg.id);
         let (outcome, stopped_at, reason) = match self.stop() {
             Some((outcome, id, reason)) => (outcome, Some(id), reason),
             None => (Outcome::Acked, None, None),
         };
-        recorder.out.report.record(Record::Message(&Message {
+        cx.report(Record::Message(&Message {
             legs: take(&mut self.legs),
             outcome,
             stopped_at,

@@ -7,8 +7,8 @@ use arrayvec::ArrayVec;
 use foldhash::HashMap;
 
 use super::Carriers;
-use super::Recorder;
 use super::attempt::Attempt;
+use super::context::Context;
 use super::hops::longest_leg;
 use super::open::{Open, ThreadId};
 use super::thread::Thread;
@@ -79,21 +79,22 @@ impl Default for Threads {
 }
 
 impl Threads {
-    pub fn add(&mut self, attempt: &mut Attempt, carriers: Carriers, recorder: &mut Recorder) {
-        self.expire(recorder.steady(attempt.start), recorder);
-        self.window_ends = recorder.steady(attempt.verdict.end) + recorder.settings.join_window;
+    pub fn add(&mut self, attempt: &mut Attempt, carriers: Carriers, cx: &mut Context) {
+        self.expire(cx.recorder.steady(attempt.start), cx);
+        self.window_ends =
+            cx.recorder.steady(attempt.verdict.end) + cx.recorder.settings.join_window;
         match (attempt.kind, attempt.tpdu_summary) {
             (Kind::Mt, Some(tpdu_summary)) if tpdu_summary.purpose == Purpose::StatusReport => {
                 let clue =
                     Clue::StatusReport(attempt.identity(), tpdu_summary.mr, tpdu_summary.party);
                 match self.find(&clue, |_| true) {
-                    Some(id) => self.extend(id, recorder, |thread| {
+                    Some(id) => self.extend(id, cx, |thread| {
                         thread.add_status_report(attempt, &tpdu_summary)
                     }),
-                    None => self.add_transmission(attempt, carriers, recorder),
+                    None => self.add_transmission(attempt, carriers, cx),
                 }
             }
-            (Kind::Mo | Kind::Mt, _) => self.add_transmission(attempt, carriers, recorder),
+            (Kind::Mo | Kind::Mt, _) => self.add_transmission(attempt, carriers, cx),
             (Kind::Routing, _) if attempt.verdict.outcome == Outcome::Acked => {
                 if let Some(imsi) = attempt.conversation.imsi {
                     self.routed.insert(imsi, attempt.start, attempt.legs[0]);
@@ -106,7 +107,7 @@ impl Threads {
                 if let Some(id) =
                     recipient.and_then(|clue| self.find(&clue, |thread| !thread.is_delivered()))
                 {
-                    self.extend(id, recorder, |thread| match attempt.kind {
+                    self.extend(id, cx, |thread| match attempt.kind {
                         Kind::Routing => thread.add_failed_routing(attempt),
                         _ => thread.add_legs(attempt),
                     });
@@ -116,15 +117,10 @@ impl Threads {
         }
     }
 
-    fn add_transmission(
-        &mut self,
-        attempt: &mut Attempt,
-        carriers: Carriers,
-        recorder: &mut Recorder,
-    ) {
+    fn add_transmission(&mut self, attempt: &mut Attempt, carriers: Carriers, cx: &mut Context) {
         let found = attempt
             .tpdu_summary
-            .and_then(|tpdu_summary| self.thread_of(attempt, &tpdu_summary, recorder));
+            .and_then(|tpdu_summary| self.thread_of(attempt, &tpdu_summary, cx));
         let mut clues = ArrayVec::new();
         if let Some(tpdu_summary) = &attempt.tpdu_summary {
             leave_clues(attempt, tpdu_summary, carriers, &mut clues);
@@ -139,21 +135,21 @@ impl Threads {
         if found.is_none() && clues.is_empty() {
             let mut thread = Thread::default();
             thread.add(attempt);
-            return thread.report(recorder);
+            return thread.report(cx);
         }
         let id = found.unwrap_or_else(|| self.open.add());
         clues.iter().for_each(|clue| self.register(clue, id));
         if self.clues.len() >= self.sweep_at {
             self.sweep_clues();
         }
-        self.extend(id, recorder, |thread| thread.add(attempt));
+        self.extend(id, cx, |thread| thread.add(attempt));
         if !attempt.awaits_core
             && self
                 .open
                 .get(id)
                 .is_some_and(|thread| thread.is_delivered())
         {
-            self.close(id, recorder);
+            self.close(id, cx);
         }
     }
 
@@ -161,7 +157,7 @@ impl Threads {
         &self,
         attempt: &Attempt,
         tpdu_summary: &TpduSummary,
-        recorder: &mut Recorder,
+        cx: &mut Context,
     ) -> Option<ThreadId> {
         let number = tpdu_summary.concatenation.map_or(1, |parts| parts.part);
         let is_open = |thread: &Thread| {
@@ -174,7 +170,7 @@ impl Threads {
         };
         self.find(&retry_clue(attempt, tpdu_summary), is_open)
             .or_else(|| self.submit_of(attempt, tpdu_summary, number))
-            .or_else(|| self.earlier_parts(attempt, tpdu_summary, recorder))
+            .or_else(|| self.earlier_parts(attempt, tpdu_summary, cx))
     }
 
     fn submit_of(
@@ -213,7 +209,7 @@ impl Threads {
         &self,
         attempt: &Attempt,
         tpdu_summary: &TpduSummary,
-        recorder: &mut Recorder,
+        cx: &mut Context,
     ) -> Option<ThreadId> {
         let parts = tpdu_summary.concatenation?;
         let lacks_it = |thread: &Thread| {
@@ -242,7 +238,8 @@ impl Threads {
             let claim = Claim::new(Rule::TP_BAD_CONCATENATION, at, message)
                 .blame(blame)
                 .expected("the same total in every part");
-            recorder.raise_apart(&attempt.conversation, Some(attempt.legs[0].id), claim);
+            cx.recorder
+                .raise_apart(&attempt.conversation, Some(attempt.legs[0].id), claim);
         }
         None
     }
@@ -292,7 +289,7 @@ impl Threads {
         self.sweep_at = (self.clues.len() * 4 / 3).max(FIRST_SWEEP);
     }
 
-    fn extend(&mut self, id: ThreadId, recorder: &mut Recorder, work: impl FnOnce(&mut Thread)) {
+    fn extend(&mut self, id: ThreadId, cx: &mut Context, work: impl FnOnce(&mut Thread)) {
         let Some(thread) = self.open.get_mut(id) else {
             return;
         };
@@ -302,45 +299,45 @@ impl Threads {
         work(thread);
         thread.expires = thread.expires.max(self.window_ends);
         if thread.legs.len() >= MAX_LEGS {
-            self.close(id, recorder);
+            self.close(id, cx);
         }
         while self.open.len() > MAX_THREADS
             && let Some((_, oldest)) = self.expiries.pop()
         {
             if let Some(thread) = self.open.get_mut(oldest) {
-                recorder.evicted("waiting-messages", 1);
+                cx.recorder.evicted("waiting-messages", 1);
                 thread.stop_expecting_parts();
-                self.close(oldest, recorder);
+                self.close(oldest, cx);
             }
         }
         let open = &self.open;
         self.expiries.prune(open.len(), |_, &id| open.contains(id));
     }
 
-    fn close(&mut self, id: ThreadId, recorder: &mut Recorder) {
-        self.open.remove(id, |thread| thread.report(recorder));
+    fn close(&mut self, id: ThreadId, cx: &mut Context) {
+        self.open.remove(id, |thread| thread.report(cx));
     }
 
     #[inline]
-    pub fn advance(&mut self, recorder: &mut Recorder) {
+    pub fn advance(&mut self, cx: &mut Context) {
         // An attempt that started within a window may still be gathering its legs.
-        if self.expiries.has_due(recorder.now) {
-            self.expire(recorder.now - longest_leg(recorder), recorder);
+        if self.expiries.has_due(cx.recorder.now) {
+            self.expire(cx.recorder.now - longest_leg(cx.recorder), cx);
         }
     }
 
-    fn expire(&mut self, until: Time, recorder: &mut Recorder) {
+    fn expire(&mut self, until: Time, cx: &mut Context) {
         while let Some((_, id)) = self.expiries.pop_due(until) {
             match self.open.get(id) {
                 Some(thread) if thread.expires >= until => self.expiries.add(thread.expires, id),
-                _ => self.close(id, recorder),
+                _ => self.close(id, cx),
             }
         }
     }
 
-    pub fn finish(&mut self, recorder: &mut Recorder) {
+    pub fn finish(&mut self, cx: &mut Context) {
         while let Some((_, id)) = self.expiries.pop() {
-            self.close(id, recorder);
+            self.close(id, cx);
         }
     }
 }

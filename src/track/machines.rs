@@ -1,0 +1,104 @@
+//! Gives each event to the machine for its protocol, which judges one leg at a time.
+
+use super::core_network::Core;
+use super::output::Output;
+use super::radio::Radio;
+use super::recorder::Recorder;
+use super::settings::Settings;
+use crate::base::time::Time;
+use crate::event::{Event, PathId, Sink, Unreadable, What};
+
+/// The first stage of judging: events in, [`Output`]s out.
+pub(crate) struct Machines {
+    recorder: Recorder,
+    radio: Radio,
+    core: Core,
+    /// One bit for each carrier that has shown SMS.
+    carriers: u32,
+}
+
+impl Machines {
+    pub fn new(settings: Settings) -> Self {
+        Self {
+            radio: Radio::new(settings.limits),
+            recorder: Recorder::new(settings),
+            core: Core::default(),
+            carriers: 0,
+        }
+    }
+
+    /// What has been decided and not yet taken. Drain or swap it at any time.
+    pub fn outputs(&mut self) -> &mut Vec<Output> {
+        &mut self.recorder.out
+    }
+
+    /// The trace has ended: finishes what is still open. The last output is the summary.
+    pub fn finish(&mut self) {
+        let recorder = &mut self.recorder;
+        self.core.finish(recorder, Recorder::flush);
+        recorder.flush();
+        while self.radio.finish_next(recorder) {
+            recorder.flush();
+        }
+        recorder.evicted("subscriber-histories", self.radio.evicted_histories());
+        let summary = std::mem::take(&mut recorder.summary);
+        recorder.out.push(Output::End(Box::new(summary)));
+    }
+}
+
+impl Sink for Machines {
+    fn frame(&mut self, number: u64, time: Time) {
+        let recorder = &mut self.recorder;
+        let has_told_time = recorder.count_frame(number, time);
+        self.radio.advance(recorder, Recorder::flush);
+        self.core.advance(recorder, Recorder::flush);
+        if has_told_time {
+            recorder.out.push(Output::Settled);
+        }
+        recorder.flush();
+    }
+
+    fn frames_left_out(&mut self, time: Time) {
+        self.frame(self.recorder.frame + 1, time);
+        self.recorder.summary.frames -= 1;
+    }
+
+    fn event(&mut self, event: &Event<'_>) {
+        let (recorder, carrier) = (&mut self.recorder, event.conversation.carrier);
+        let is_cp_or_rp = matches!(event.what, What::Cp { .. } | What::Rp { .. });
+        if self.carriers & 1 << carrier as u32 == 0
+            && (is_cp_or_rp || matches!(event.what, What::Core(_)))
+        {
+            self.carriers |= 1 << carrier as u32;
+            recorder.out.push(Output::FirstOn(carrier));
+        }
+        recorder.summary.sms_messages += u64::from(is_cp_or_rp);
+        match &event.what {
+            What::Core(message) => self.core.message(event, message, recorder),
+            _ => self.radio.event(event, recorder),
+        }
+        recorder.flush();
+    }
+
+    fn gap(&mut self, path: PathId) {
+        let frame = self.recorder.frame;
+        self.recorder.note_gap(path, frame);
+        self.recorder.out.push(Output::Gap(path, frame));
+    }
+
+    fn unreadable(&mut self, what: Unreadable, count: u64) {
+        if count > 0 {
+            *self.recorder.summary.unreadable.entry(what).or_default() += count;
+        }
+    }
+
+    fn holds(&mut self, protocol: &'static str, count: u64) {
+        if count > 0 {
+            *self.recorder.summary.holds.entry(protocol).or_default() += count;
+        }
+    }
+
+    fn evicted(&mut self, table: &'static str, count: u64) {
+        self.recorder.evicted(table, count);
+    }
+}
