@@ -23,6 +23,7 @@ mod generate;
 mod handover;
 mod paste;
 pub mod pdu;
+pub mod record;
 #[cfg(feature = "cli")]
 mod render;
 mod rules;

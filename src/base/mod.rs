@@ -5,7 +5,7 @@ pub(crate) mod digest;
 pub(crate) mod digits;
 pub(crate) mod direction;
 pub(crate) mod lines;
-pub(crate) mod scan;
 pub(crate) mod spare;
 pub(crate) mod spelling;
+pub(crate) mod terms;
 pub(crate) mod time;

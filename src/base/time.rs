@@ -22,12 +22,7 @@ impl Time {
         self - Self(0) > Span::seconds(365 * 86_400)
     }
 
-    /// As it displays, without the cost of `fmt`.
-    pub fn append_to(self, out: &mut String) {
-        let _ = jiff::fmt::temporal::DateTimePrinter::new().print_timestamp(&self.timestamp(), out);
-    }
-
-    fn timestamp(self) -> jiff::Timestamp {
+    pub fn timestamp(self) -> jiff::Timestamp {
         // Every count of nanoseconds that fits 64 bits lies within the years that jiff accepts.
         let (seconds, nanos) = (self.0 / NANOS_PER_SECOND, self.0 % NANOS_PER_SECOND);
         jiff::Timestamp::new(seconds, nanos as i32).unwrap_or_default()

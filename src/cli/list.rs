@@ -43,12 +43,12 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
     if args.script {
         return script(&plan, args.redact);
     }
-    let (subject, record) = match args.messages {
-        true => (Subject::Messages, "message"),
-        false => (Subject::Transfers, "transfer"),
+    let subject = match args.messages {
+        true => Subject::Messages,
+        false => Subject::Transfers,
     };
     let view: &mut dyn View = if args.json {
-        &mut JsonLines::only(record)
+        &mut JsonLines::only(subject)
     } else if args.csv {
         &mut Csv::new(subject)
     } else {

@@ -57,13 +57,15 @@ const fn interface(
 /// Each row is a variant, the arguments of [`interface`], and the flags that are set.
 macro_rules! carriers {
     ($($carrier:ident $name:literal $title:literal $segment:ident [$near:ident $far:ident] $($flag:ident)*;)*) => {
+        /// The interface on which something was seen.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub(crate) enum Carrier {
-            $($carrier,)*
+        #[non_exhaustive]
+        pub enum Carrier {
+            $(#[doc = $title] $carrier,)*
         }
 
         impl Carrier {
-            pub const ALL: [Self; [$($name),*].len()] = [$(Self::$carrier),*];
+            pub(crate) const ALL: [Self; [$($name),*].len()] = [$(Self::$carrier),*];
             const DESCRIPTORS: &[Descriptor] = &[$(Descriptor {
                 $($flag: true,)*
                 ..interface($name, $title, Segment::$segment, [Role::$near, Role::$far])
@@ -91,19 +93,20 @@ carriers! {
 }
 
 impl Carrier {
-    pub const fn descriptor(self) -> &'static Descriptor {
+    pub(crate) const fn descriptor(self) -> &'static Descriptor {
         &Self::DESCRIPTORS[self as usize]
     }
 
+    /// As in JSON, such as `sip`.
     pub const fn name(self) -> &'static str {
         self.descriptor().name
     }
 
-    pub const fn title(self) -> &'static str {
+    pub(crate) const fn title(self) -> &'static str {
         self.descriptor().title
     }
 
-    pub const fn is_core(self) -> bool {
+    pub(crate) const fn is_core(self) -> bool {
         matches!(self.descriptor().segment, Segment::Core)
     }
 }

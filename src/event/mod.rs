@@ -7,7 +7,7 @@ mod core;
 mod node;
 mod sip;
 
-pub(crate) use self::carrier::*;
+pub use self::carrier::*;
 pub(crate) use self::conversation::*;
 pub(crate) use self::core::*;
 pub(crate) use self::node::*;

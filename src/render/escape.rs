@@ -3,8 +3,6 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
-use crate::base::scan;
-
 /// Whether the character can steer a terminal, break a line, or reorder or hide the text around it.
 /// The joiners that emoji and many scripts need are harmless.
 pub(crate) fn is_unsafe(character: char) -> bool {
@@ -36,35 +34,6 @@ pub(crate) fn terminal(text: &str) -> Cow<'_, str> {
     Cow::Owned(safe)
 }
 
-/// Gives `put` the pieces of `text` as a JSON string, quotes included. What is unsafe is escaped
-/// too, because JSON is often read in a terminal.
-#[inline]
-pub(crate) fn json(text: &str, mut put: impl FnMut(&str)) {
-    // Every unsafe character beyond ASCII starts with one of the last four.
-    const SUSPECTS: [u8; 7] = [b'"', b'\\', 0x7f, 0xc2, 0xd8, 0xe2, 0xef];
-    put("\"");
-    let mut rest = text;
-    while let Some(at) = scan::first_of_or_below(rest.as_bytes(), &SUSPECTS, b' ')
-        && let Some((plain, from)) = rest.split_at_checked(at)
-        && let Some(character) = from.chars().next()
-    {
-        put(plain);
-        let own;
-        (own, rest) = from.split_at(character.len_utf8());
-        match character {
-            '"' => put("\\\""),
-            '\\' => put("\\\\"),
-            '\n' => put("\\n"),
-            '\r' => put("\\r"),
-            '\t' => put("\\t"),
-            _ if is_unsafe(character) => put(&format!("\\u{:04x}", u32::from(character))),
-            _ => put(own),
-        }
-    }
-    put(rest);
-    put("\"");
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -77,13 +46,5 @@ mod tests {
             terminal(HOSTILE),
             "a\\u{1b}[2J\\u{9b}\\u{202e}\\n\\t\\\\\"é👩\u{200d}🔧"
         );
-    }
-
-    #[test]
-    fn json_is_safe_and_reads_back() {
-        let mut out = String::new();
-        json(HOSTILE, |piece| out.push_str(piece));
-        assert!(!out.chars().any(is_unsafe));
-        assert_eq!(serde_json::from_str::<String>(&out).unwrap(), HOSTILE);
     }
 }

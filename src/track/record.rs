@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::Transfer;
 use super::transfer::{Kind, Outcome, Stamp};
 use crate::base::digits::Digits;
+pub(crate) use crate::base::terms::Blame;
 use crate::base::time::Time;
 use crate::event::{Carrier, Unreadable};
 use crate::{Direction, Rule, Severity};
@@ -53,54 +54,6 @@ pub(crate) struct Finding {
     pub message: String,
     /// What the clause asked for instead.
     pub expected: Option<String>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Blame {
-    Ms,
-    Network,
-    ServingNode,
-    Gateway,
-    Hlr,
-    ServiceCentre,
-}
-
-impl Blame {
-    #[rustfmt::skip]
-    pub const ALL: [Self; 6] = [
-        Self::Ms, Self::Network, Self::ServingNode, Self::Gateway, Self::Hlr, Self::ServiceCentre,
-    ];
-
-    /// The side that sends in this direction between the phone and the network.
-    pub const fn sender(direction: Direction) -> Self {
-        match direction {
-            Direction::Up => Self::Ms,
-            Direction::Down => Self::Network,
-        }
-    }
-
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::Ms => "ms",
-            Self::Network => "network",
-            Self::ServingNode => "serving-node",
-            Self::Gateway => "gateway",
-            Self::Hlr => "hlr",
-            Self::ServiceCentre => "service-centre",
-        }
-    }
-
-    /// For a sentence.
-    pub const fn party(self) -> &'static str {
-        match self {
-            Self::Ms => "the phone",
-            Self::Network => "the network",
-            Self::ServingNode => "the serving node",
-            Self::Gateway => "the gateway",
-            Self::Hlr => "the HLR",
-            Self::ServiceCentre => "the service centre",
-        }
-    }
 }
 
 /// One short message over all its legs, parts and attempts. Every transfer belongs to at most one.

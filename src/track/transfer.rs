@@ -5,6 +5,7 @@ use super::state::EndState;
 use super::tpdu_summary::TpduSummary;
 use crate::Direction;
 use crate::base::digits::Digits;
+pub(crate) use crate::base::terms::{Kind, Outcome};
 use crate::base::time::{Span, Time};
 use crate::event::{CallId, Conversation};
 
@@ -23,57 +24,6 @@ const MOST_USUAL_OCTETS: usize = 352;
 pub(crate) struct Stamp {
     pub frame: u64,
     pub time: Time,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Kind {
-    Mo,
-    Mt,
-    Smma,
-    Routing,
-    Report,
-    Alert,
-    Ready,
-}
-
-impl Kind {
-    #[rustfmt::skip]
-    pub const ALL: [Self; 7] = [
-        Self::Mo, Self::Mt, Self::Smma, Self::Routing, Self::Report, Self::Alert, Self::Ready,
-    ];
-
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::Mo => "mo",
-            Self::Mt => "mt",
-            Self::Smma => "smma",
-            Self::Routing => "routing",
-            Self::Report => "report",
-            Self::Alert => "alert",
-            Self::Ready => "ready",
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Outcome {
-    Acked,
-    Rejected,
-    Failed,
-    Incomplete,
-}
-
-impl Outcome {
-    pub const ALL: [Self; 4] = [Self::Acked, Self::Rejected, Self::Failed, Self::Incomplete];
-
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::Acked => "acked",
-            Self::Rejected => "rejected",
-            Self::Failed => "failed",
-            Self::Incomplete => "incomplete",
-        }
-    }
 }
 
 /// What a step's octets are, or what happened where there are none.

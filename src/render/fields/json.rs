@@ -1,182 +1,167 @@
-//! `decode --json`, written straight to a buffer.
+//! `decode --json`.
 
-use super::record::{self, Record};
-use crate::pdu::field::{Field, Json, Value};
+use serde::ser::SerializeMap;
+use serde::{Serialize, Serializer};
+
+use super::record::Record;
+use crate::pdu::field::{Json, Value};
 use crate::pdu::observer::Item;
-use crate::render::escape;
+use crate::record::Timestamp;
+use crate::render::json;
+use crate::{Rule, Severity};
 
-/// Every value is followed by a comma, which the closing bracket takes back.
-struct Writer<'o>(&'o mut Vec<u8>);
+/// One line. Its keys are described by the fields in `record.rs`.
+#[derive(Default, Serialize)]
+struct Line<'a> {
+    #[serde(flatten)]
+    origin: Option<Place<'a>>,
+    hex: Hex<'a>,
+    layer: Option<&'static str>,
+    dir: Option<&'static str>,
+    #[serde(rename = "in", skip_serializing_if = "Option::is_none")]
+    container: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    wrapper: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    also: Option<String>,
+    #[serde(flatten)]
+    fields: Object<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    joined: Option<Joined<'a>>,
+    problems: Vec<Problem<'a>>,
+}
 
-impl Writer<'_> {
-    fn key(&mut self, field: &Field) -> &mut Self {
-        self.0.push(b'"');
-        self.0.extend_from_slice(field.key.as_bytes());
-        self.0.extend_from_slice(b"\":");
-        self
+#[derive(Serialize)]
+struct Place<'a> {
+    file: &'a str,
+    frame: u64,
+    time: Timestamp,
+    carrier: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    imsi: Option<String>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Joined<'a> {
+    Text { parts: u8, text: &'a str },
+    Data { parts: u8, ud: Hex<'a> },
+}
+
+#[derive(Serialize)]
+struct Problem<'a> {
+    rule: Option<Rule>,
+    severity: Severity,
+    field: &'a str,
+    offset: usize,
+    message: &'a str,
+}
+
+#[derive(Default)]
+struct Hex<'a>(&'a [u8]);
+
+impl Serialize for Hex<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_bytes(self.0)
     }
+}
 
-    fn raw(&mut self, text: &str) {
-        self.0.extend_from_slice(text.as_bytes());
-        self.0.push(b',');
-    }
+/// A field, and the items that lie inside it.
+struct Member<'a>(&'a Item<'a>, &'a [Item<'a>]);
 
-    fn number(&mut self, number: impl itoa::Integer) {
-        self.raw(itoa::Buffer::new().format(number));
-    }
+/// The outermost of these items, but for those that have their usual value.
+fn members<'a>(mut items: &'a [Item<'a>]) -> impl Iterator<Item = Member<'a>> {
+    let all = std::iter::from_fn(move || {
+        let (item, rest) = items.split_first()?;
+        let inside;
+        (inside, items) = rest.split_at(match item.field.json {
+            Json::Object | Json::List => rest.iter().take_while(|i| i.depth > item.depth).count(),
+            _ => 0,
+        });
+        Some(Member(item, inside))
+    });
+    all.filter(
+        |Member(item, _)| !matches!(item.value, Value::Number(n) if item.field.usual == Some(n)),
+    )
+}
 
-    fn string(&mut self, text: &str) {
-        escape::json(text, |piece| self.0.extend_from_slice(piece.as_bytes()));
-        self.0.push(b',');
-    }
+#[derive(Default)]
+struct Object<'a>(&'a [Item<'a>]);
 
-    /// A string of characters that need no escape.
-    fn ascii(&mut self, text: impl IntoIterator<Item = u8>) {
-        self.0.push(b'"');
-        self.0.extend(text);
-        self.0.extend_from_slice(b"\",");
-    }
-
-    fn hex(&mut self, octets: &[u8]) {
-        let digit = |half: u8| half + if half < 10 { b'0' } else { b'a' - 10 };
-        self.ascii(
-            octets
-                .iter()
-                .flat_map(|octet| [digit(octet >> 4), digit(octet & 0x0f)]),
-        );
-    }
-
-    fn optional(&mut self, field: &Field, text: Option<&str>) {
-        if let Some(text) = text {
-            self.key(field).string(text);
+impl Serialize for Object<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut object = serializer.serialize_map(None)?;
+        for member in members(self.0) {
+            object.serialize_entry(member.0.field.key, &member)?;
         }
+        object.end()
     }
+}
 
-    fn open(&mut self, bracket: u8) {
-        self.0.push(bracket);
-    }
-
-    fn close(&mut self, bracket: u8) {
-        self.0.pop_if(|last| *last == b',');
-        self.0.extend([bracket, b',']);
-    }
-
-    fn value(&mut self, value: Value<'_>) {
-        match value {
-            Value::None => self.raw("null"),
-            Value::Number(number) => self.number(number),
-            Value::Named(_, word) | Value::Word(word) => self.string(word),
-            Value::Octets(octets) => self.hex(octets),
-            Value::Address(address) if !address.is_alphanumeric() => {
-                self.ascii(address.digits().map(|digit| digit as u8))
-            }
-            Value::Time(time) => self.ascii(time.ascii()),
-            Value::Text(data) => self.string(&data.text().unwrap_or_default()),
-            Value::Meaning(meaning, number) => self.string(&meaning(number)),
-            _ => self.string(&value.to_string()),
+impl Serialize for Member<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(item, inside) = *self;
+        match (item.field.json, item.value) {
+            (Json::Object, _) => Object(inside).serialize(serializer),
+            (Json::List, _) => serializer.collect_seq(members(inside)),
+            (_, Value::None) => serializer.serialize_none(),
+            (_, Value::Number(number)) => serializer.serialize_i64(number),
+            (_, Value::Named(_, word) | Value::Word(word)) => serializer.serialize_str(word),
+            (_, Value::Octets(octets)) => serializer.serialize_bytes(octets),
+            (_, Value::Meaning(meaning, number)) => serializer.serialize_str(&meaning(number)),
+            (_, value) => serializer.collect_str(&value),
         }
-    }
-
-    /// Writes the items at the start of `items` that lie at `depth`, and returns the rest.
-    fn members<'i, 'a>(
-        &mut self,
-        mut items: &'i [Item<'a>],
-        depth: usize,
-        keyed: bool,
-    ) -> &'i [Item<'a>] {
-        while let [item, rest @ ..] = items
-            && item.depth >= depth
-        {
-            items = rest;
-            if matches!(item.value, Value::Number(number) if item.field.usual == Some(number)) {
-                continue;
-            }
-            if keyed {
-                self.key(item.field);
-            }
-            let [opening, closing] = match item.field.json {
-                Json::Object => *b"{}",
-                Json::List => *b"[]",
-                _ => {
-                    self.value(item.value);
-                    continue;
-                }
-            };
-            self.open(opening);
-            items = self.members(items, depth + 1, item.field.json == Json::Object);
-            self.close(closing);
-        }
-        items
-    }
-
-    fn end(&mut self) {
-        self.close(b']');
-        self.0.pop();
-        self.0.extend_from_slice(b"}\n");
     }
 }
 
 pub(super) fn write(record: &Record<'_>, out: &mut Vec<u8>) {
-    let (mut json, pdu) = (Writer(out), record.pdu);
-    json.open(b'{');
-    if let Some(origin) = pdu.origin {
-        json.key(&record::FILE).string(origin.file);
-        json.key(&record::FRAME).number(origin.frame);
-        json.key(&record::TIME).string(&origin.time.to_string());
-        json.key(&record::CARRIER).string(origin.carrier);
-        json.optional(
-            &record::IMSI,
-            origin.imsi.map(|imsi| imsi.text()).as_deref(),
-        );
-    }
-    json.key(&record::HEX).hex(pdu.octets);
-    json.key(&record::LAYER).string(pdu.reading.layer.name());
-    json.key(&record::DIRECTION).value(
-        record
-            .direction
-            .map_or(Value::None, |direction| Value::Word(direction.name())),
-    );
-    json.optional(&record::CONTAINER, record.container());
-    json.optional(&record::WRAPPER, pdu.wrapper);
-    json.optional(&record::RIVAL, pdu.rival_flags().as_deref());
-    json.members(&record.keys.items, 0, true);
-    if let Some(joined) = &record.joined {
-        json.key(&record::JOINED).open(b'{');
-        json.key(&record::JOINED_PARTS).number(joined.parts);
-        match &joined.text {
-            Some(text) => json.key(&record::JOINED_TEXT).string(text),
-            None => json.key(&record::JOINED_DATA).hex(&joined.data),
-        }
-        json.close(b'}');
-    }
-    json.key(&record::PROBLEMS).open(b'[');
-    for problem in &record.keys.problems {
-        json.open(b'{');
-        json.key(&record::RULE).string(problem.rule.name());
-        json.key(&record::SEVERITY).string(problem.severity.name());
-        json.key(&record::FIELD).string(problem.field);
-        json.key(&record::OFFSET).number(problem.offset);
-        json.key(&record::MESSAGE).string(&problem.message);
-        json.close(b'}');
-    }
-    json.end();
+    let pdu = record.pdu;
+    let problems = record.keys.problems.iter().map(|problem| Problem {
+        rule: Some(problem.rule),
+        severity: problem.severity,
+        field: problem.field,
+        offset: problem.offset,
+        message: &problem.message,
+    });
+    let line = Line {
+        origin: pdu.origin.map(|origin| Place {
+            file: origin.file,
+            frame: origin.frame,
+            time: Timestamp(origin.time),
+            carrier: origin.carrier,
+            imsi: origin.imsi.map(|imsi| imsi.to_string()),
+        }),
+        hex: Hex(pdu.octets),
+        layer: Some(pdu.reading.layer.name()),
+        dir: record.direction.map(|direction| direction.name()),
+        container: record.container(),
+        wrapper: pdu.wrapper,
+        also: pdu.rival_flags(),
+        fields: Object(&record.keys.items),
+        joined: record.joined.as_ref().map(|joined| {
+            let (parts, ud) = (joined.parts, Hex(&joined.data));
+            match &joined.text {
+                Some(text) => Joined::Text { parts, text },
+                None => Joined::Data { parts, ud },
+            }
+        }),
+        problems: problems.collect(),
+    };
+    json::line(&line, out);
 }
 
 /// Keeps a line for octets that fit no layer, so that the output still lines up with the input.
 pub(super) fn write_unknown(octets: &[u8], message: &str, out: &mut Vec<u8>) {
-    let mut json = Writer(out);
-    json.open(b'{');
-    json.key(&record::HEX).hex(octets);
-    json.key(&record::LAYER).value(Value::None);
-    json.key(&record::DIRECTION).value(Value::None);
-    json.key(&record::PROBLEMS).open(b'[');
-    json.open(b'{');
-    json.key(&record::RULE).value(Value::None);
-    json.key(&record::SEVERITY)
-        .string(crate::Severity::Error.name());
-    json.key(&record::FIELD).string(record::HEX.path);
-    json.key(&record::OFFSET).number(0);
-    json.key(&record::MESSAGE).string(message);
-    json.close(b'}');
-    json.end();
+    let line = Line {
+        hex: Hex(octets),
+        problems: vec![Problem {
+            rule: None,
+            severity: Severity::Error,
+            field: "hex",
+            offset: 0,
+            message,
+        }],
+        ..Line::default()
+    };
+    json::line(&line, out);
 }

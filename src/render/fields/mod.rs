@@ -11,7 +11,7 @@ mod tree;
 
 pub(crate) use self::printer::{Format, Printer};
 pub(crate) use self::record::{Origin, Pdu};
-pub(crate) use self::rows::{Row, rows};
+pub(crate) use self::rows::rows;
 use crate::pdu::field::Field;
 
 /// Every key that `decode --json` can write. A path that ends in `[]` is an entry of a list.

@@ -7,7 +7,7 @@ use super::record::{Pdu, Record};
 use super::tree::Tree;
 use crate::paste::Hints;
 use crate::pdu::field::{Field, View};
-use crate::render::report::Look;
+use crate::render::look::Look;
 
 pub(crate) enum Format {
     Tree { with_octets: bool, look: Look },

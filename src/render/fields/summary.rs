@@ -3,7 +3,7 @@
 use super::record::Record;
 use crate::pdu::field::Value;
 use crate::render::escape;
-use crate::render::report::look::shorten;
+use crate::render::look::shorten;
 
 /// Columns of text that a summary shows.
 const TEXT_WIDTH: usize = 48;

@@ -3,13 +3,14 @@
 use std::fmt::Write;
 
 use super::record::{Joined, Record};
-use super::{Row, rows, summary};
+use super::rows::{Row, rows};
+use super::summary;
 use crate::paste::Hints;
 use crate::pdu::field::View;
 use crate::pdu::stack::Layer;
 use crate::render::escape;
-use crate::render::report::Look;
-use crate::render::report::look::{FAINT, PLAIN, STRONG, of_severity};
+use crate::render::look::Look;
+use crate::render::look::{FAINT, PLAIN, STRONG, of_severity};
 
 /// Octets in one line of the hex column.
 const HEX_WIDTH: usize = 8;

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{View, words};
+use super::view::View;
+use super::words;
 use crate::Severity;
 use crate::render::escape;
 use crate::select::Item;
@@ -31,7 +32,7 @@ impl View for Comments {
             return;
         }
         self.kept += 1;
-        let text = words::remark(finding);
+        let text = words::finding_with_rule(finding);
         let comments = self.by_frame.entry(finding.at.frame).or_default();
         comments.push(format!("smstrace {}", escape::terminal(&text)));
     }

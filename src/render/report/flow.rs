@@ -3,11 +3,12 @@
 use std::fmt::Write;
 
 use super::ladder::Names;
-use super::look::{self, FAINT, Look, PLAIN, STRONG};
 use super::mermaid::Mermaid;
-use super::story::{Stories, Story, Told};
+use super::message_flow::{Collector, Entry, MessageFlow};
 use super::text_ladder::{Remarks, TextLadder};
-use super::{Ending, View, words};
+use super::view::{Ending, View};
+use super::words;
+use crate::render::look::{self, FAINT, Look, PLAIN, STRONG};
 use crate::select::Item;
 use crate::track::Finding;
 
@@ -26,8 +27,8 @@ pub(crate) struct FlowFormat {
 
 pub(crate) struct Flow {
     format: FlowFormat,
-    stories: Stories,
-    ready: Vec<Told>,
+    collector: Collector,
+    ready: Vec<Entry>,
     mermaid: Mermaid,
     /// The trace that is still to be named.
     file: Option<String>,
@@ -38,7 +39,7 @@ impl Flow {
     pub fn new(format: FlowFormat) -> Self {
         Self {
             format,
-            stories: Stories::default(),
+            collector: Collector::default(),
             ready: Vec::new(),
             mermaid: Mermaid::default(),
             file: None,
@@ -46,36 +47,36 @@ impl Flow {
         }
     }
 
-    fn story(&self, story: &Story, out: &mut String) {
+    fn message(&self, flow: &MessageFlow, out: &mut String) {
         let look = self.format.look;
-        let title = format!("{}, at {}", story.title(), words::moment(story.start()));
+        let title = format!("{}, at {}", flow.title(), words::moment(flow.start()));
         look.paragraph("", &title, STRONG, out);
         let fact = |name: &str, text: &str, out: &mut String| {
             let lead = format!("{INDENT}{} ", look.paint(FAINT, &format!("{name}:")));
             look.paragraph(&lead, text, PLAIN, out);
         };
-        if let Some(text) = &story.content.text {
+        if let Some(text) = &flow.content.text {
             fact("text", text, out);
         }
-        for transfer in &story.transfers {
+        for transfer in &flow.transfers {
             let about = format!("{}; {}", words::transfer(transfer), transfer.outcome.name());
             fact(&format!("transfer {}", transfer.id), &about, out);
         }
-        let ladder = story.ladder(&self.format.names);
+        let ladder = flow.ladder(&self.format.names);
         if let Some(legend) = ladder.legend() {
             fact("nodes", &legend, out);
         }
         out.push('\n');
         TextLadder::new(&ladder, look, INDENT).draw(Remarks::InFull, self.format.states, out);
         let lead = format!("{INDENT}{} ", look.paint(STRONG, "=>"));
-        look.paragraph(&lead, &story.ending(), look::of_outcome(story.outcome), out);
+        look.paragraph(&lead, &flow.ending(), look::of_outcome(flow.outcome), out);
     }
 
-    fn stray(&self, finding: &Finding, out: &mut String) {
+    fn finding(&self, finding: &Finding, out: &mut String) {
         let style = look::of_severity(finding.severity);
         self.format
             .look
-            .paragraph("", &words::stray(finding), style, out);
+            .paragraph("", &words::finding_with_frame(finding), style, out);
     }
 }
 
@@ -85,7 +86,7 @@ impl View for Flow {
     }
 
     fn item(&mut self, item: &Item<'_>, out: &mut String) {
-        self.ready.extend(self.stories.take(item));
+        self.ready.extend(self.collector.take(item));
         if self.ready.len() >= BATCH {
             self.release(out);
         }
@@ -96,27 +97,29 @@ impl View for Flow {
             return;
         }
         let mut ready = std::mem::take(&mut self.ready);
-        ready.sort_by_cached_key(Told::first_frame);
+        ready.sort_by_cached_key(Entry::first_frame);
         let (mut file, format) = (self.file.take(), &self.format);
         if format.mermaid {
-            return self.mermaid.draw(file.as_deref(), &ready, format, out);
+            return self
+                .mermaid
+                .draw(file.as_deref(), &ready, &format.names, format.states, out);
         }
-        for told in &ready {
+        for entry in &ready {
             if std::mem::replace(&mut self.needs_blank_line, true) {
                 out.push('\n');
             }
             if let Some(file) = file.take() {
                 let _ = writeln!(out, "==> {} <==", format.look.text(&file));
             }
-            match told {
-                Told::Story(story) => self.story(story, out),
-                Told::Stray(finding) => self.stray(finding, out),
+            match entry {
+                Entry::Message(flow) => self.message(flow, out),
+                Entry::Finding(finding) => self.finding(finding, out),
             }
         }
     }
 
     fn end(&mut self, _ending: &Ending<'_>, out: &mut String) {
-        self.ready.extend(self.stories.finish());
+        self.ready.extend(self.collector.finish());
         self.release(out);
     }
 }

@@ -6,7 +6,8 @@ use std::io::{self, Write};
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
-use super::{Ending, Verdict, View, words};
+use super::view::{Ending, Verdict, View};
+use super::words;
 use crate::render::escape;
 use crate::select::Item;
 use crate::{Rule, Severity};
@@ -141,13 +142,13 @@ impl View for Junit {
                 listed.first = safe(&format!("frame {}: {}", finding.at.frame, finding.message));
             }
             if listed.lines.len() < MAX_LISTED {
-                listed.lines.push(safe(&words::stray(finding)));
+                listed.lines.push(safe(&words::finding_with_frame(finding)));
             }
         }
     }
 
     fn end(&mut self, ending: &Ending<'_>, _out: &mut String) {
-        let output = [words::grounds(ending.tally)].into_iter();
+        let output = [words::totals(ending.tally)].into_iter();
         let mut cases = vec![Case {
             name: TRACE_CASE,
             problem: ending.trouble.map(|trouble| Problem {

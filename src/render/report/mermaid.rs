@@ -2,12 +2,11 @@
 
 use std::fmt::Write;
 
-use super::flow::FlowFormat;
-use super::ladder::Ladder;
-use super::look;
-use super::story::{Story, Told};
+use super::ladder::{Ladder, Names};
+use super::message_flow::{Entry, MessageFlow};
 use super::words;
 use crate::render::escape;
+use crate::render::look;
 
 /// A note between two neighbours does not grow with its text, so this is what fits there.
 const NOTE_WIDTH: usize = 40;
@@ -22,15 +21,16 @@ impl Mermaid {
     pub fn draw(
         &mut self,
         file: Option<&str>,
-        told: &[Told],
-        format: &FlowFormat,
+        entries: &[Entry],
+        names: &Names,
+        states: bool,
         out: &mut String,
     ) {
-        let ladders: Vec<_> = told
+        let ladders: Vec<_> = entries
             .iter()
-            .map(|told| match told {
-                Told::Story(story) => Some(story.ladder(&format.names)),
-                Told::Stray(_) => None,
+            .map(|entry| match entry {
+                Entry::Message(flow) => Some(flow.ladder(names)),
+                Entry::Finding(_) => None,
             })
             .collect();
         let mut lanes: Vec<_> = ladders.iter().flatten().flat_map(|l| &l.lanes).collect();
@@ -46,10 +46,12 @@ impl Mermaid {
         if let Some(file) = file {
             note(all, file, out);
         }
-        for (told, ladder) in told.iter().zip(&ladders) {
-            match (told, ladder) {
-                (Told::Story(story), Some(ladder)) => self.story(story, ladder, all, format, out),
-                (Told::Stray(finding), _) => note(all, &words::stray(finding), out),
+        for (entry, ladder) in entries.iter().zip(&ladders) {
+            match (entry, ladder) {
+                (Entry::Message(flow), Some(ladder)) => {
+                    self.message(flow, ladder, all, states, out)
+                }
+                (Entry::Finding(finding), _) => note(all, &words::finding_with_frame(finding), out),
                 _ => {}
             }
         }
@@ -66,20 +68,20 @@ impl Mermaid {
         }
     }
 
-    fn story(
+    fn message(
         &self,
-        story: &Story,
+        flow: &MessageFlow,
         ladder: &Ladder<'_>,
         all: [usize; 2],
-        format: &FlowFormat,
+        states: bool,
         out: &mut String,
     ) {
         let id = |lane: usize| {
             let is_it = |name: &String| *name == ladder.lanes[lane].name;
             self.participants.iter().position(is_it).unwrap_or(0)
         };
-        let mut title = format!("{}, at {}", story.title(), words::moment(story.start()));
-        if let Some(text) = &story.content.text {
+        let mut title = format!("{}, at {}", flow.title(), words::moment(flow.start()));
+        if let Some(text) = &flow.content.text {
             title += &format!(": {text}");
         }
         note(all, &title, out);
@@ -97,20 +99,23 @@ impl Mermaid {
                 "    n{from}{line}n{to}: {label}<br/>frame {frame}, {time} s"
             );
             for (lane, state) in arrow.ends.into_iter().zip(words::states(arrow.step)) {
-                if format.states {
+                if states {
                     note([id(lane); 2], &state, out);
                 }
             }
             for finding in &arrow.findings {
-                let remark = words::remark(finding);
+                let remark = words::finding_with_rule(finding);
                 note(arrow.span().map(id), &remark, out);
             }
         }
-        let loose = ladder.loose_findings.iter().map(|f| words::stray(f));
+        let loose = ladder
+            .loose_findings
+            .iter()
+            .map(|f| words::finding_with_frame(f));
         for remark in ladder.omission().into_iter().chain(loose) {
             note(all, &remark, out);
         }
-        note(all, &story.ending(), out);
+        note(all, &flow.ending(), out);
     }
 }
 

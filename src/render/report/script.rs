@@ -3,12 +3,14 @@
 use std::collections::{BTreeSet, HashMap};
 use std::io;
 
-use super::{Ending, View, words};
+use super::view::{Ending, View};
+use super::words;
 use crate::base::time::{Span, Time};
 use crate::event::{Carrier, Event, SipRequest, SipResponse, What};
+use crate::record::tally::Outcomes;
 use crate::render::escape;
 use crate::script::{self, ScriptWriter};
-use crate::select::{Item, Outcomes};
+use crate::select::Item;
 use crate::track::{Finding, Outcome, Record, Report, Settings, Step, StepKind, Tracker, Transfer};
 use crate::{Rule, Severity};
 

@@ -4,11 +4,12 @@ use std::fmt::Write;
 
 use anstyle::Style;
 
-use super::look::{self, FAINT, GOOD, Look, PLAIN, STRONG, pad};
-use super::{Ending, Verdict, words};
+use super::view::{Ending, Verdict};
+use super::words;
 use crate::Severity;
 use crate::event::Carrier;
-use crate::select::Outcomes;
+use crate::record::tally::Outcomes;
+use crate::render::look::{self, FAINT, GOOD, Look, PLAIN, STRONG, pad};
 
 const LABELS: usize = 12;
 
@@ -37,7 +38,7 @@ pub(super) fn write(ending: &Ending<'_>, look: Look, out: &mut String) {
     };
     let carriers = tally.carriers().map(|(carrier, _)| carrier);
     let carriers = carriers.filter(|&carrier| carrier != Carrier::Script);
-    let carriers = words::join(carriers.map(words::interface), ", ");
+    let carriers = words::join(carriers.map(Carrier::title), ", ");
     let about = [
         (tally.transfers.total() < tally.transfers_in_trace)
             .then(|| format!("selected from {}", tally.transfers_in_trace)),
@@ -93,7 +94,7 @@ pub(super) fn write(ending: &Ending<'_>, look: Look, out: &mut String) {
         _ => look::of_severity(Severity::Error),
     };
     let verdict = look.paint(style, words::verdict(ending.verdict));
-    let _ = writeln!(out, "{verdict}: {}", words::grounds(tally));
+    let _ = writeln!(out, "{verdict}: {}", words::totals(tally));
 }
 
 fn breakdown(outcomes: Outcomes) -> Option<String> {

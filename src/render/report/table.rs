@@ -4,9 +4,10 @@ use std::fmt::Write;
 
 use anstyle::Style;
 
-use super::listing::{Cell, Subject};
-use super::look::{self, Look, PLAIN, STRONG, pad, shorten, width};
-use super::{Ending, View, words};
+use super::view::{Ending, Subject, View};
+use super::words;
+use crate::record::{Outcome, Record};
+use crate::render::look::{self, Look, PLAIN, STRONG, pad, shorten, width};
 use crate::select::Item;
 
 /// Rows are sorted and measured this many at a time. Columns only ever grow.
@@ -14,35 +15,14 @@ const BATCH: usize = 1000;
 /// A longer cell does not widen its column.
 const MAX_WIDTH: usize = 32;
 
-/// The headings, and the columns that they show.
-const fn layout(subject: Subject) -> &'static [(&'static str, &'static str)] {
+const fn headings(subject: Subject) -> &'static str {
     match subject {
-        Subject::Transfers => &[
-            ("ID", "id"),
-            ("TIME", "start"),
-            ("FRAME", "frames"),
-            ("CARRIER", "carrier"),
-            ("KIND", "kind"),
-            ("IMSI", "imsi"),
-            ("FROM", "from"),
-            ("TO", "to"),
-            ("OUTCOME", "outcome"),
-            ("TEXT", "text"),
-            ("REASON", "reason"),
-        ],
-        Subject::Messages => &[
-            ("TRANSFERS", "transfers"),
-            ("TIME", "start"),
-            ("CARRIERS", "carriers"),
-            ("FROM", "from"),
-            ("TO", "to"),
-            ("OUTCOME", "outcome"),
-            ("STOPPED", "stopped_at"),
-            ("TEXT", "text"),
-            ("REASON", "reason"),
-        ],
+        Subject::Transfers => "ID TIME FRAME CARRIER KIND IMSI FROM TO OUTCOME TEXT REASON",
+        Subject::Messages => "TRANSFERS TIME CARRIERS FROM TO OUTCOME STOPPED TEXT REASON",
     }
 }
+
+type Cell = (String, Style);
 
 pub(crate) struct Table {
     subject: Subject,
@@ -50,51 +30,70 @@ pub(crate) struct Table {
     /// Cut long texts to their column, as suits a terminal but not a pipe.
     shortens: bool,
     names_files: bool,
-    /// Where each heading's cell is in a row.
-    sources: Vec<usize>,
     /// Empty until the headings are written.
     widths: Vec<usize>,
-    rows: Vec<(u64, Vec<(String, Style)>)>,
+    rows: Vec<(u64, Vec<Cell>)>,
     file: String,
 }
 
 impl Table {
     pub fn new(subject: Subject, look: Look, shortens: bool, names_files: bool) -> Self {
-        let source = |&(_, key): &(_, &str)| subject.columns().iter().position(|&own| own == key);
         Self {
             subject,
             look,
             shortens,
             names_files,
-            sources: layout(subject).iter().filter_map(source).collect(),
             widths: Vec::new(),
             rows: Vec::new(),
             file: String::new(),
         }
     }
 
-    fn cell(&self, cell: &Cell, key: &str) -> (String, Style) {
-        let text = match cell {
-            Cell::Empty if key == "reason" => String::new(),
-            Cell::Empty => "-".to_owned(),
-            Cell::Number(number) => number.to_string(),
-            Cell::Word(word) => word.replace(' ', ","),
-            Cell::Text(text) if key == "text" && self.shortens => {
-                shorten(&self.look.text(text), MAX_WIDTH).into_owned()
-            }
-            Cell::Text(text) => self.look.text(text).into_owned(),
-            Cell::Numbers(numbers) if key == "frames" => words::join(numbers.first(), ""),
-            Cell::Numbers(numbers) => ranges(numbers),
-            Cell::Time(time) => words::time_of_day(*time),
-            Cell::Span(span) => words::seconds(*span),
-            Cell::Outcome(outcome) => {
-                return (outcome.name().to_owned(), look::of_outcome(*outcome));
-            }
+    /// The id to sort by, and a cell for each heading.
+    fn row(&self, record: Record) -> Option<(u64, Vec<Cell>)> {
+        let plain = |text: &str| (self.look.text(text).into_owned(), PLAIN);
+        let known = |text: Option<String>| plain(text.as_deref().unwrap_or("-"));
+        let outcome = |outcome: Outcome| (outcome.name().to_owned(), look::of_outcome(outcome));
+        let text = |text| match known(text) {
+            (text, style) if self.shortens => (shorten(&text, MAX_WIDTH).into_owned(), style),
+            whole => whole,
         };
-        (text, PLAIN)
+        Some(match record {
+            Record::Transfer(transfer) => (
+                transfer.id,
+                vec![
+                    plain(&transfer.id.to_string()),
+                    plain(&words::time_of_day(transfer.start.0)),
+                    plain(&words::join(transfer.frames.first(), "")),
+                    plain(transfer.carrier.name()),
+                    plain(transfer.kind.name()),
+                    known(transfer.imsi),
+                    known(transfer.from),
+                    known(transfer.to),
+                    outcome(transfer.outcome),
+                    text(transfer.text),
+                    plain(&transfer.reason.unwrap_or_default()),
+                ],
+            ),
+            Record::Message(message) => (
+                *message.transfers.first()?,
+                vec![
+                    plain(&words::ranges(&message.transfers)),
+                    plain(&words::time_of_day(message.start.0)),
+                    plain(&words::join(message.carriers.iter().map(|c| c.name()), ",")),
+                    known(message.from),
+                    known(message.to),
+                    outcome(message.outcome),
+                    known(message.stopped_at.map(|id| id.to_string())),
+                    text(message.text),
+                    plain(&message.reason.unwrap_or_default()),
+                ],
+            ),
+            _ => return None,
+        })
     }
 
-    fn line(&self, cells: &[(String, Style)], out: &mut String) {
+    fn line(&self, cells: &[Cell], out: &mut String) {
         let mut line = String::new();
         let mut end = 0;
         for ((text, style), column) in cells.iter().zip(&self.widths) {
@@ -111,10 +110,10 @@ impl View for Table {
     }
 
     fn item(&mut self, item: &Item<'_>, out: &mut String) {
-        if let Some((id, cells)) = self.subject.row(item) {
-            let shown = self.sources.iter().zip(layout(self.subject));
-            let shown = shown.map(|(&source, (_, key))| self.cell(&cells[source], key));
-            self.rows.push((id, shown.collect()));
+        if self.subject.has(item)
+            && let Some(row) = item.record("").and_then(|record| self.row(record))
+        {
+            self.rows.push(row);
             if self.rows.len() == BATCH {
                 self.release(out);
             }
@@ -131,10 +130,8 @@ impl View for Table {
             if self.names_files {
                 let _ = writeln!(out, "==> {} <==", self.look.text(&self.file));
             }
-            let headings = layout(self.subject).iter();
-            let headings: Vec<_> = headings
-                .map(|&(name, _)| (name.to_owned(), STRONG))
-                .collect();
+            let headings = headings(self.subject).split(' ');
+            let headings: Vec<_> = headings.map(|name| (name.to_owned(), STRONG)).collect();
             self.widths = vec![0; headings.len()];
             rows.insert(0, (0, headings));
         }
@@ -152,15 +149,4 @@ impl View for Table {
         self.release(out);
         self.widths.clear();
     }
-}
-
-/// `1-3,7`.
-pub(super) fn ranges(ids: &[u64]) -> String {
-    let runs = ids
-        .chunk_by(|&one, &next| one + 1 == next)
-        .map(|run| match run {
-            [first, .., last] => format!("{first}-{last}"),
-            _ => words::join(run, ""),
-        });
-    words::join(runs, ",")
 }

@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use super::ladder::{Arrow, Ladder};
-use super::look::{self, FAINT, Look, PAGE, PLAIN, STRONG, pad, shorten, width};
 use super::words;
+use crate::render::look::{self, FAINT, Look, PAGE, PLAIN, STRONG, pad, shorten, width};
 use crate::track::Finding;
 
 const MAX_NAME: usize = 16;
@@ -117,7 +117,7 @@ impl<'a> TextLadder<'a> {
             if remarks == Remarks::InFull {
                 let lead = format!("{blank}{}", pad("", self.places[0]));
                 for finding in &arrow.findings {
-                    let text = words::remark(finding);
+                    let text = words::finding_with_rule(finding);
                     self.remark(&(lead.clone() + self.strokes.pointer), &text, finding, out);
                 }
             }
@@ -127,7 +127,7 @@ impl<'a> TextLadder<'a> {
         }
         if remarks == Remarks::InFull {
             for finding in &self.ladder.loose_findings {
-                self.remark(&blank, &words::stray(finding), finding, out);
+                self.remark(&blank, &words::finding_with_frame(finding), finding, out);
             }
         }
     }
@@ -195,7 +195,7 @@ impl<'a> TextLadder<'a> {
 fn margins(ladder: &Ladder<'_>) -> Vec<String> {
     let cells = |arrow: &Arrow<'_>| {
         let transfer = arrow.transfer;
-        let interface = words::interface(transfer.conversation.carrier);
+        let interface = transfer.conversation.carrier.title();
         let frame = arrow.step.at.frame.to_string();
         [
             frame,

@@ -2,13 +2,13 @@
 
 use std::fmt::Display;
 
-use super::Verdict;
+use super::view::Verdict;
 use crate::Severity;
 use crate::base::time::{Span, Time};
 use crate::event::Carrier;
 use crate::pdu::cause;
 use crate::pdu::map::codes::{self, ERRORS, FAILURE_CAUSES};
-use crate::select::{Cause, Outcomes, Tally};
+use crate::record::tally::{Cause, Outcomes, Tally};
 use crate::track::{Finding, Kind, Outcome, Step, Summary, Transfer};
 
 /// `1 frame`, `2 frames`.
@@ -98,7 +98,7 @@ pub(super) const fn verdict(verdict: Verdict) -> &'static str {
 }
 
 /// A pass says that nobody broke a rule, not that every message arrived, so both are told.
-pub(super) fn grounds(tally: &Tally) -> String {
+pub(super) fn totals(tally: &Tally) -> String {
     let (all, acked) = (tally.transfers.total(), tally.transfers.of(Outcome::Acked));
     format!(
         "{}; {acked} of {} acked",
@@ -131,27 +131,6 @@ pub(super) fn cause(cause: Cause) -> String {
     }
 }
 
-/// The interface under the name that the specifications give it.
-pub(super) const fn interface(carrier: Carrier) -> &'static str {
-    match carrier {
-        Carrier::Script => "script",
-        Carrier::Um => "Um",
-        Carrier::Gsmtap => "GSMTAP",
-        Carrier::Abis => "Abis",
-        Carrier::A => "A",
-        Carrier::Gb => "Gb",
-        Carrier::Iu => "Iu",
-        Carrier::S1 => "S1",
-        Carrier::Sgs => "SGs",
-        Carrier::N2 => "N2",
-        Carrier::Sbi => "SBI",
-        Carrier::Sip => "SIP",
-        Carrier::Gsup => "GSUP",
-        Carrier::Map => "MAP",
-        Carrier::Diameter => "Diameter",
-    }
-}
-
 pub(super) const fn kind(kind: Kind) -> &'static str {
     match kind {
         Kind::Mo => "MO",
@@ -168,7 +147,7 @@ pub(super) const fn kind(kind: Kind) -> &'static str {
 pub(super) fn transfer(transfer: &Transfer) -> String {
     let on = match transfer.conversation.carrier {
         Carrier::Script => String::new(),
-        carrier => format!(" on {}", interface(carrier)),
+        carrier => format!(" on {}", carrier.title()),
     };
     let facts = [
         Some(format!("{}{on}", kind(transfer.kind))),
@@ -233,21 +212,27 @@ pub(super) fn moment(time: Time) -> String {
 }
 
 /// A finding on one line, with its rule and its frame.
-pub(super) fn stray(stray: &Finding) -> String {
-    format!(
-        "{} in frame {}: {}",
-        heading(stray),
-        stray.at.frame,
-        finding(stray)
-    )
+pub(super) fn finding_with_frame(it: &Finding) -> String {
+    format!("{} in frame {}: {}", heading(it), it.at.frame, finding(it))
 }
 
 /// A finding on one line, with its rule.
-pub(super) fn remark(remark: &Finding) -> String {
-    format!("{}: {}", heading(remark), finding(remark))
+pub(super) fn finding_with_rule(it: &Finding) -> String {
+    format!("{}: {}", heading(it), finding(it))
 }
 
 pub(crate) fn none_selected(transfers_in_trace: u64) -> String {
     let transfers = count(transfers_in_trace, "transfer");
     format!("the selection matches none of its {transfers}; `smstrace list` shows them")
+}
+
+/// `1-3,7`.
+pub(super) fn ranges(ids: &[u64]) -> String {
+    let runs = ids
+        .chunk_by(|&one, &next| one + 1 == next)
+        .map(|run| match run {
+            [first, .., last] => format!("{first}-{last}"),
+            _ => join(run, ""),
+        });
+    join(runs, ",")
 }

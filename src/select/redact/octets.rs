@@ -1,6 +1,6 @@
 //! A PDU with aliases for its addresses and filler for its text, of the same length and layout.
 
-use super::Redactor;
+use super::aliases::Aliases;
 use crate::pdu::Address;
 use crate::pdu::address::FILLER;
 use crate::pdu::alphabet;
@@ -12,7 +12,7 @@ use crate::pdu::tp::UserData;
 /// The same in GSM 7-bit, with or without a national table, and as the low octet in UCS-2.
 const FILL: u8 = b'x';
 
-impl Redactor {
+impl Aliases {
     /// Starts from zeros and copies what is known to be harmless, so nothing unread survives.
     pub(super) fn pdu(&mut self, original: &[u8], reading: Reading) -> Vec<u8> {
         let mut fields = FieldList::new(original, View::Tree);

@@ -2,25 +2,26 @@
 
 use maud::{Markup, html};
 
-use super::shelf::Kept;
-use super::{Html, fields, foreign};
+use super::fields;
+use super::report::Html;
+use super::sample::Kept;
+use super::text::untrusted;
 use crate::Severity;
 use crate::render::report::ladder::{Arrow, Ladder};
-use crate::render::report::story::Story;
-use crate::render::report::table::ranges;
+use crate::render::report::message_flow::MessageFlow;
 use crate::render::report::words;
 use crate::track::{Finding, Outcome};
 
 pub(super) fn section(report: &Html) -> Markup {
-    let (shelf, kept) = (&report.shelf, report.shelf.in_order());
-    let left_out = shelf.stories - kept.len() as u64;
+    let (sample, kept) = (&report.sample, report.sample.in_order());
+    let left_out = sample.offered - kept.len() as u64;
     html! {
         @if !kept.is_empty() { section #messages {
             h2 { "Messages " small { "a row opens its ladder, and an arrow its fields" } }
             @if left_out > 0 {
                 p.remark.note #left-out {
-                    "The table holds " (kept.len()) " of " (shelf.stories) " messages, failures first. "
-                    (left_out) " are left out, of which " (shelf.troubled_left_out)
+                    "The table holds " (kept.len()) " of " (sample.offered) " messages, failures first. "
+                    (left_out) " are left out, of which " (sample.troubled_left_out)
                     " have a fault or were not acked. The counts and plots cover them all; "
                     "select with " code { "--imsi" } ", " code { "--rule" } " or " code { "--since" }
                     " to see others."
@@ -48,52 +49,52 @@ pub(super) fn section(report: &Html) -> Markup {
 }
 
 fn message(report: &Html, kept: &Kept) -> Markup {
-    let story = &kept.story;
-    let ids: Vec<u64> = story.transfers.iter().map(|transfer| transfer.id).collect();
-    let mut rules: Vec<_> = story
+    let flow = &kept.flow;
+    let ids: Vec<u64> = flow.transfers.iter().map(|transfer| transfer.id).collect();
+    let mut rules: Vec<_> = flow
         .findings()
         .map(|f| (f.severity, f.rule.name()))
         .collect();
     rules.sort_by(|one, other| other.cmp(one));
     rules.dedup();
-    let party = |party: &Option<String>| foreign(party.as_deref().unwrap_or("–"));
+    let party = |party: &Option<String>| untrusted(party.as_deref().unwrap_or("–"));
     html! {
-        details.message data-outcome=(story.outcome.name()) {
+        details.message data-outcome=(flow.outcome.name()) {
             summary.row {
-                span { (ranges(&ids)) }
-                span { (words::time_of_day(story.start())) }
-                span { (party(&story.content.from)) }
-                span { (party(&story.content.to)) }
-                span { span.tag.(story.outcome.name()) { (story.outcome.name()) } }
+                span { (words::ranges(&ids)) }
+                span { (words::time_of_day(flow.start())) }
+                span { (party(&flow.content.from)) }
+                span { (party(&flow.content.to)) }
+                span { span.tag.(flow.outcome.name()) { (flow.outcome.name()) } }
                 span {
-                    @match &story.content.text {
-                        Some(text) => span.text { (foreign(text)) },
-                        None => span.none { (story.subject()) ", no text" },
+                    @match &flow.content.text {
+                        Some(text) => span.text { (untrusted(text)) },
+                        None => span.none { (flow.subject()) ", no text" },
                     }
-                    @if let Some(reason) = &story.reason { small { (foreign(reason)) } }
+                    @if let Some(reason) = &flow.reason { small { (untrusted(reason)) } }
                     @for (severity, rule) in rules.iter().filter(|rule| rule.0 > Severity::Note) {
                         span.tag.(severity.name()) { (rule) } " "
                     }
                 }
             }
-            (facts(story, report.name_of(kept.trace), &rules))
-            (ladder(&story.ladder(&report.names), report.is_redacted))
+            (facts(flow, report.name_of(kept.trace), &rules))
+            (ladder(&flow.ladder(&report.names), report.is_redacted))
         }
     }
 }
 
 /// The filter searches these and the row, but not the fields.
-fn facts(story: &Story, trace: Option<&str>, rules: &[(Severity, &str)]) -> Markup {
+fn facts(flow: &MessageFlow, trace: Option<&str>, rules: &[(Severity, &str)]) -> Markup {
     html! {
         ul.facts {
             li {
-                @if let Some(trace) = trace { (foreign(trace)) ", " }
-                (words::moment(story.start()))
+                @if let Some(trace) = trace { (untrusted(trace)) ", " }
+                (words::moment(flow.start()))
             }
-            @for transfer in &story.transfers {
+            @for transfer in &flow.transfers {
                 li {
                     "Transfer " (transfer.id) ": " (words::transfer(transfer)) "; " (transfer.outcome.name())
-                    @if story.stopped_at == Some(transfer.id) && story.transfers.len() > 1 {
+                    @if flow.stopped_at == Some(transfer.id) && flow.transfers.len() > 1 {
                         b { " ← stopped here" }
                     }
                 }
@@ -109,7 +110,7 @@ fn ladder(ladder: &Ladder<'_>, is_redacted: bool) -> Markup {
             .step.heading {
                 span { "frame" } span { "time" } span { "transfer" }
                 .names { @for lane in &ladder.lanes {
-                    span { b { (foreign(&lane.name)) } small { (lane.addresses()) } }
+                    span { b { (untrusted(&lane.name)) } small { (lane.addresses()) } }
                 } }
             }
             @for arrow in &ladder.arrows { (step(ladder, arrow, is_redacted)) }
@@ -134,7 +135,7 @@ fn step(ladder: &Ladder<'_>, arrow: &Arrow<'_>, is_redacted: bool) -> Markup {
             summary.step {
                 span { (arrow.step.at.frame) }
                 span { (ladder.time_of(arrow)) }
-                span { (transfer.id) " " (words::interface(transfer.conversation.carrier)) }
+                span { (transfer.id) " " (transfer.conversation.carrier.title()) }
                 .lanes {
                     div class={ "arrow " (words::join(classes.into_iter().flatten(), " ")) } style=(place) {
                         (arrow.label)
@@ -154,7 +155,7 @@ fn step(ladder: &Ladder<'_>, arrow: &Arrow<'_>, is_redacted: bool) -> Markup {
 fn remark(finding: &Finding) -> Markup {
     html! {
         p.remark.(finding.severity.name()) {
-            b { (words::heading(finding)) } " " (foreign(&words::finding(finding)))
+            b { (words::heading(finding)) } " " (untrusted(&words::finding(finding)))
         }
     }
 }

@@ -2,9 +2,12 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::{Html, foreign, messages, plots};
+use super::report::{Html, Trace};
+use super::text::untrusted;
+use super::{messages, plots};
 use crate::render::escape;
-use crate::render::report::{Verdict, words};
+use crate::render::report::view::Verdict;
+use crate::render::report::words;
 use crate::track::Outcome;
 
 /// The page can load nothing and send nothing.
@@ -62,10 +65,7 @@ impl Html {
 
     fn header(&self, verdict: Verdict, subject: &str) -> Markup {
         let frames = self.traces.iter().map(|trace| trace.frames).sum();
-        let carriers = self
-            .tally
-            .carriers()
-            .map(|(carrier, _)| words::interface(carrier));
+        let carriers = self.tally.carriers().map(|(carrier, _)| carrier.title());
         let facts = [
             words::count(frames, "frame"),
             words::join(carriers, ", "),
@@ -78,7 +78,7 @@ impl Html {
         ];
         html! {
             header class=(class(verdict)) {
-                h1 { strong { (words::verdict(verdict)) } " " (words::grounds(&self.tally)) }
+                h1 { strong { (words::verdict(verdict)) } " " (words::totals(&self.tally)) }
                 p { bdi { (subject) } @for fact in facts.iter().filter(|f| !f.is_empty()) { " · " (fact) } }
                 dl {
                     div { dt { "transfers" } dd { (self.tally.transfers.total()) } }
@@ -94,8 +94,8 @@ impl Html {
     }
 
     fn traces(&self) -> Markup {
-        let caveats = |trace: &super::Trace| {
-            html! { @for caveat in &trace.caveats { p.remark.warning { (foreign(caveat)) } } }
+        let caveats = |trace: &Trace| {
+            html! { @for caveat in &trace.caveats { p.remark.warning { (untrusted(caveat)) } } }
         };
         html! {
             @match &self.traces[..] {
@@ -105,8 +105,8 @@ impl Html {
                     table { @for trace in all {
                         tr {
                             td { span.tag.(class(trace.verdict)) { (words::verdict(trace.verdict)) } }
-                            td { (foreign(&trace.name)) }
-                            td { (trace.grounds) (caveats(trace)) }
+                            td { (untrusted(&trace.name)) }
+                            td { (trace.totals) (caveats(trace)) }
                         }
                     } }
                 },
@@ -131,23 +131,17 @@ impl Html {
                         }
                     }
                 }
-                @if !self.shelf.strays.is_empty() { h3 { "Outside any message" } }
-                @for (trace, finding) in &self.shelf.strays {
+                @if !self.sample.findings.is_empty() { h3 { "Outside any message" } }
+                @for (trace, finding) in &self.sample.findings {
                     p.remark.(finding.severity.name()) {
-                        @if let Some(name) = self.name_of(*trace) { (foreign(name)) ": " }
-                        (foreign(&words::stray(finding)))
+                        @if let Some(name) = self.name_of(*trace) { (untrusted(name)) ": " }
+                        (untrusted(&words::finding_with_frame(finding)))
                     }
                 }
-                @if self.shelf.strays_left_out > 0 {
-                    p.none { (self.shelf.strays_left_out) " more are left out." }
+                @if self.sample.findings_left_out > 0 {
+                    p.none { (self.sample.findings_left_out) " more are left out." }
                 }
             } }
         }
-    }
-
-    /// A trace is named only where there are several.
-    pub(super) fn name_of(&self, trace: usize) -> Option<&str> {
-        let trace = self.traces.get(trace).filter(|_| self.traces.len() > 1)?;
-        Some(&trace.name)
     }
 }

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use maud::{Markup, html};
 
 use crate::base::time::{Span, Time};
+use crate::record::tally::{Outcomes, Tally};
 use crate::render::escape;
 use crate::render::report::words;
-use crate::select::{Outcomes, Tally};
 use crate::track::Outcome;
 
 const MAX_BINS: i64 = 60;

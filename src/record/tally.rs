@@ -110,7 +110,7 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    pub(super) fn count_transfer(&mut self, transfer: &Transfer) {
+    pub fn count_transfer(&mut self, transfer: &Transfer) {
         self.transfers.add(transfer.outcome, 1);
         self.carriers[transfer.conversation.carrier as usize] += 1;
         if let Some(mut cause) = Cause::of(transfer) {
@@ -126,11 +126,11 @@ impl Tally {
         }
     }
 
-    pub(super) fn count_message(&mut self, message: &Message) {
+    pub fn count_message(&mut self, message: &Message) {
         self.messages.add(message.outcome, 1);
     }
 
-    pub(super) fn count_finding(&mut self, finding: &Finding) {
+    pub fn count_finding(&mut self, finding: &Finding) {
         let key = (finding.rule.name(), finding.severity);
         let raised = self.rules.entry(key).or_insert(Raised {
             rule: finding.rule,

@@ -9,11 +9,11 @@ use crate::base::time::Time;
 use crate::select::{Item, MAX_EARLY_FINDINGS};
 use crate::track::{Content, Finding, Kind, Outcome, Transfer};
 
-/// Past this many transfers that wait for their message, the oldest is told alone.
+/// Past this many transfers that wait for their message, the oldest is drawn alone.
 const MAX_WAITING: usize = 16_384;
 
 /// A message with its transfers, or a transfer that belongs to none.
-pub(super) struct Story {
+pub(super) struct MessageFlow {
     /// In the order in which they started.
     pub transfers: Vec<Transfer>,
     pub content: Content,
@@ -22,7 +22,7 @@ pub(super) struct Story {
     pub reason: Option<String>,
 }
 
-impl Story {
+impl MessageFlow {
     pub fn first_id(&self) -> u64 {
         self.transfers.first().map_or(0, |transfer| transfer.id)
     }
@@ -80,10 +80,10 @@ impl Story {
 }
 
 /// What becomes ready to be drawn.
-pub(super) enum Told {
-    Story(Story),
+pub(super) enum Entry {
+    Message(MessageFlow),
     /// An error or a warning that no ladder will show.
-    Stray(Finding),
+    Finding(Finding),
 }
 
 struct Waiting {
@@ -92,16 +92,16 @@ struct Waiting {
     is_selected: bool,
 }
 
-/// A story is told if its message is selected, or any of its transfers.
+/// A message is drawn if it is selected, or any of its transfers.
 #[derive(Default)]
-pub(super) struct Stories {
+pub(super) struct Collector {
     waiting: BTreeMap<u64, Waiting>,
-    /// Findings whose transfer has been told already, or is still to come and will bring them.
+    /// Findings whose transfer has been drawn already, or is still to come and will bring them.
     unplaced: VecDeque<Finding>,
 }
 
-impl Stories {
-    pub fn take(&mut self, item: &Item<'_>) -> Option<Told> {
+impl Collector {
+    pub fn take(&mut self, item: &Item<'_>) -> Option<Entry> {
         match item {
             Item::Finding(_, Some(_)) => None,
             Item::Finding(finding, None) => {
@@ -109,21 +109,21 @@ impl Stories {
                     Some(waiting) => waiting.transfer.findings.push((*finding).clone()),
                     None if finding.severity == Severity::Note => {}
                     None if finding.transfer.is_none() => {
-                        return Some(Told::Stray((*finding).clone()));
+                        return Some(Entry::Finding((*finding).clone()));
                     }
                     None => self.unplaced.push_back((*finding).clone()),
                 }
                 let overflows = self.unplaced.len() > MAX_EARLY_FINDINGS;
                 overflows
                     .then(|| self.unplaced.pop_front())?
-                    .map(Told::Stray)
+                    .map(Entry::Finding)
             }
             Item::Transfer(transfer) => {
                 self.unplaced
                     .retain(|finding| !transfer.findings.contains(finding));
                 let waiting = Waiting {
                     transfer: Transfer::clone(transfer),
-                    content: transfer.content().into_owned(),
+                    content: transfer.content(),
                     is_selected: transfer.is_selected,
                 };
                 // These are about a subscriber, so no message will claim them.
@@ -141,9 +141,9 @@ impl Stories {
                     .collect();
                 let is_wanted = message.is_selected || legs.iter().any(|leg| leg.is_selected);
                 (is_wanted && !legs.is_empty()).then(|| {
-                    Told::Story(Story {
+                    Entry::Message(MessageFlow {
                         transfers: legs.into_iter().map(|leg| leg.transfer).collect(),
-                        content: message.content().into_owned(),
+                        content: message.content(),
                         outcome: message.outcome,
                         stopped_at: message.stopped_at,
                         reason: message.reason.clone(),
@@ -154,18 +154,18 @@ impl Stories {
     }
 
     /// The transfers that no message has claimed.
-    pub fn finish(&mut self) -> impl Iterator<Item = Told> + use<> {
+    pub fn finish(&mut self) -> impl Iterator<Item = Entry> + use<> {
         let waiting = std::mem::take(&mut self.waiting);
-        let strays = std::mem::take(&mut self.unplaced)
+        let findings = std::mem::take(&mut self.unplaced)
             .into_iter()
-            .map(Told::Stray);
-        waiting.into_values().filter_map(alone).chain(strays)
+            .map(Entry::Finding);
+        waiting.into_values().filter_map(alone).chain(findings)
     }
 }
 
-fn alone(waiting: Waiting) -> Option<Told> {
+fn alone(waiting: Waiting) -> Option<Entry> {
     waiting.is_selected.then(|| {
-        Told::Story(Story {
+        Entry::Message(MessageFlow {
             content: waiting.content,
             outcome: waiting.transfer.outcome,
             stopped_at: None,
@@ -175,11 +175,11 @@ fn alone(waiting: Waiting) -> Option<Told> {
     })
 }
 
-impl Told {
+impl Entry {
     pub fn first_frame(&self) -> u64 {
         match self {
-            Self::Stray(finding) => finding.at.frame,
-            Self::Story(story) => story
+            Self::Finding(finding) => finding.at.frame,
+            Self::Message(flow) => flow
                 .transfers
                 .iter()
                 .flat_map(Transfer::frames)

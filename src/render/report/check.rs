@@ -4,11 +4,12 @@ use std::collections::VecDeque;
 use std::fmt::Write;
 
 use super::ladder::{Ladder, Names};
-use super::look::{self, Look, MARGIN, PLAIN, STRONG};
 use super::text_ladder::{Remarks, TextLadder};
-use super::{Ending, View, summary, words};
+use super::view::{Ending, Verdict, View};
+use super::{summary, words};
 use crate::Severity;
 use crate::event::Carrier;
+use crate::render::look::{self, Look, MARGIN, PLAIN, STRONG};
 use crate::select::Item;
 use crate::track::{Finding, Outcome, Transfer};
 
@@ -40,7 +41,7 @@ impl Findings {
         }
     }
 
-    fn part(&mut self, out: &mut String) {
+    fn separate(&mut self, out: &mut String) {
         if std::mem::replace(&mut self.needs_blank_line, true) {
             out.push('\n');
         }
@@ -73,7 +74,7 @@ impl Findings {
             let facts = [
                 finding.transfer.map(|id| format!("transfer {id}")),
                 (finding.carrier != Carrier::Script)
-                    .then(|| format!("on {}", words::interface(finding.carrier))),
+                    .then(|| format!("on {}", finding.carrier.title())),
                 finding.imsi.map(|imsi| format!("IMSI {imsi}")),
             ];
             let about = words::join(facts.into_iter().flatten(), ", ");
@@ -128,7 +129,7 @@ impl View for Findings {
         };
         match item {
             Item::Finding(finding, transfer) if finding.severity >= least_shown => {
-                self.part(out);
+                self.separate(out);
                 let is_its_own = |failure: &&Transfer| Some(failure.id) == finding.transfer;
                 let transfer = transfer.or_else(|| self.recent_failures.iter().rfind(is_its_own));
                 self.finding(finding, transfer, out);
@@ -144,8 +145,8 @@ impl View for Findings {
     }
 
     fn end(&mut self, ending: &Ending<'_>, out: &mut String) {
-        if !ending.is_unread() && ending.verdict != super::Verdict::NothingJudged {
-            self.part(out);
+        if !ending.is_unread() && ending.verdict != Verdict::NothingJudged {
+            self.separate(out);
             summary::write(ending, self.look, out);
         }
     }

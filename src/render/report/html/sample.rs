@@ -5,14 +5,14 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
 use crate::Severity;
-use crate::render::report::story::{Story, Told};
-use crate::select::Cause;
+use crate::record::tally::Cause;
+use crate::render::report::message_flow::{Entry, MessageFlow};
 use crate::track::{Finding, Outcome};
 
-const MAX_STORIES: usize = 1000;
+const MAX_MESSAGES: usize = 1000;
 /// Each arrow brings its decoded fields, which make up most of the file.
 const MAX_ARROWS: usize = 4000;
-const MAX_STRAYS: usize = 200;
+const MAX_FINDINGS: usize = 200;
 const MAX_KINDS: usize = 1024;
 
 /// The gravest first.
@@ -25,13 +25,13 @@ enum Trouble {
 }
 
 impl Trouble {
-    fn of(story: &Story) -> Self {
-        let worst = story.findings().max_by_key(|finding| finding.severity);
-        match (worst.filter(|f| f.severity > Severity::Note), story.outcome) {
+    fn of(flow: &MessageFlow) -> Self {
+        let worst = flow.findings().max_by_key(|finding| finding.severity);
+        match (worst.filter(|f| f.severity > Severity::Note), flow.outcome) {
             (Some(finding), _) => Self::Finding(Reverse(finding.severity), finding.rule.name()),
             (None, Outcome::Acked) => Self::None,
             (None, Outcome::Incomplete) => Self::Incomplete,
-            (None, _) => Self::Failure(story.transfers.iter().find_map(Cause::of)),
+            (None, _) => Self::Failure(flow.transfers.iter().find_map(Cause::of)),
         }
     }
 
@@ -49,61 +49,59 @@ impl Trouble {
 pub(super) struct Kept {
     /// The number of its timeline.
     pub trace: usize,
-    pub story: Story,
+    pub flow: MessageFlow,
     trouble: Trouble,
 }
 
 #[derive(Default)]
-pub(super) struct Shelf {
-    /// The last is the first to go: by whether it is no failure, then how many of its kind came
-    /// before it.
+pub(super) struct Sample {
+    /// By rank, then by how many of its kind came before it. The last is dropped when room runs out.
     kept: BTreeMap<(u8, u64, u64), Kept>,
     seen: HashMap<Trouble, u64>,
     arrows: usize,
-    pub stories: u64,
+    pub offered: u64,
     /// Left out although they have a finding, or were not acked.
     pub troubled_left_out: u64,
-    pub strays: Vec<(usize, Finding)>,
-    pub strays_left_out: u64,
+    pub findings: Vec<(usize, Finding)>,
+    pub findings_left_out: u64,
 }
 
-fn arrows(story: &Story) -> usize {
-    story
-        .transfers
+fn arrows(flow: &MessageFlow) -> usize {
+    flow.transfers
         .iter()
         .map(|transfer| transfer.steps.len())
         .sum()
 }
 
-impl Shelf {
-    pub fn add(&mut self, trace: usize, told: Told) {
-        match told {
-            Told::Story(story) => self.add_story(trace, story),
-            Told::Stray(_) if self.strays.len() == MAX_STRAYS => self.strays_left_out += 1,
-            Told::Stray(finding) => self.strays.push((trace, finding)),
+impl Sample {
+    pub fn add(&mut self, trace: usize, entry: Entry) {
+        match entry {
+            Entry::Message(flow) => self.add_message(trace, flow),
+            Entry::Finding(_) if self.findings.len() == MAX_FINDINGS => self.findings_left_out += 1,
+            Entry::Finding(finding) => self.findings.push((trace, finding)),
         }
     }
 
-    fn add_story(&mut self, trace: usize, story: Story) {
-        let mut trouble = Trouble::of(&story);
+    fn add_message(&mut self, trace: usize, flow: MessageFlow) {
+        let mut trouble = Trouble::of(&flow);
         if self.seen.len() >= MAX_KINDS && matches!(trouble, Trouble::Failure(_)) {
             trouble = Trouble::Failure(None);
         }
         let of_its_kind = self.seen.entry(trouble).or_default();
         *of_its_kind += 1;
-        self.stories += 1;
-        self.arrows += arrows(&story);
+        self.offered += 1;
+        self.arrows += arrows(&flow);
         let class = trouble.rank().max(Trouble::Failure(None).rank());
         let kept = Kept {
             trace,
-            story,
+            flow,
             trouble,
         };
-        self.kept.insert((class, *of_its_kind, self.stories), kept);
-        while (self.kept.len() > MAX_STORIES || self.arrows > MAX_ARROWS && self.kept.len() > 1)
+        self.kept.insert((class, *of_its_kind, self.offered), kept);
+        while (self.kept.len() > MAX_MESSAGES || self.arrows > MAX_ARROWS && self.kept.len() > 1)
             && let Some((_, gone)) = self.kept.pop_last()
         {
-            self.arrows -= arrows(&gone.story);
+            self.arrows -= arrows(&gone.flow);
             self.troubled_left_out += u64::from(gone.trouble != Trouble::None);
         }
     }
@@ -111,7 +109,7 @@ impl Shelf {
     /// Faults first, then failures, each in the order of the traces.
     pub fn in_order(&self) -> Vec<&Kept> {
         let mut kept: Vec<_> = self.kept.values().collect();
-        kept.sort_by_key(|kept| (kept.trouble.rank(), kept.trace, kept.story.first_id()));
+        kept.sort_by_key(|kept| (kept.trouble.rank(), kept.trace, kept.flow.first_id()));
         kept
     }
 }

@@ -4,22 +4,22 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use anstyle::{AnsiColor, Style};
-pub(in crate::render) use textwrap::core::display_width as width;
+pub(super) use textwrap::core::display_width as width;
 
 use crate::Severity;
 use crate::render::escape;
 use crate::track::Outcome;
 
 /// Ladders and the sentences around them fit this many columns.
-pub(in crate::render) const PAGE: usize = 100;
+pub(super) const PAGE: usize = 100;
 
-pub(in crate::render) const PLAIN: Style = Style::new();
-pub(in crate::render) const STRONG: Style = Style::new().bold();
-pub(in crate::render) const FAINT: Style = Style::new().dimmed();
-pub(in crate::render) const MARGIN: Style = AnsiColor::Blue.on_default().bold();
-pub(in crate::render) const GOOD: Style = AnsiColor::Green.on_default().bold();
+pub(super) const PLAIN: Style = Style::new();
+pub(super) const STRONG: Style = Style::new().bold();
+pub(super) const FAINT: Style = Style::new().dimmed();
+pub(super) const MARGIN: Style = AnsiColor::Blue.on_default().bold();
+pub(super) const GOOD: Style = AnsiColor::Green.on_default().bold();
 
-pub(in crate::render) const fn of_severity(severity: Severity) -> Style {
+pub(super) const fn of_severity(severity: Severity) -> Style {
     let colour = match severity {
         Severity::Error => AnsiColor::Red,
         Severity::Warning => AnsiColor::Yellow,
@@ -28,7 +28,7 @@ pub(in crate::render) const fn of_severity(severity: Severity) -> Style {
     colour.on_default().bold()
 }
 
-pub(in crate::render) const fn of_outcome(outcome: Outcome) -> Style {
+pub(super) const fn of_outcome(outcome: Outcome) -> Style {
     match outcome {
         Outcome::Acked => AnsiColor::Green.on_default(),
         Outcome::Rejected => AnsiColor::Yellow.on_default(),
@@ -44,7 +44,7 @@ pub(crate) struct Look {
 }
 
 impl Look {
-    pub(in crate::render) fn paint(self, style: Style, text: &str) -> String {
+    pub(super) fn paint(self, style: Style, text: &str) -> String {
         if self.colour && !text.is_empty() {
             format!("{style}{text}{style:#}")
         } else {
@@ -52,8 +52,8 @@ impl Look {
         }
     }
 
-    /// Text that a trace had a hand in, made harmless.
-    pub(in crate::render) fn text(self, text: &str) -> Cow<'_, str> {
+    /// Text from a trace, made safe to print.
+    pub(super) fn text(self, text: &str) -> Cow<'_, str> {
         let text = escape::terminal(text);
         if !self.ascii || text.is_ascii() {
             return text;
@@ -66,13 +66,7 @@ impl Look {
     }
 
     /// Writes `text` after `lead`, wrapped to the page and hanging under its own start.
-    pub(in crate::render) fn paragraph(
-        self,
-        lead: &str,
-        text: &str,
-        style: Style,
-        out: &mut String,
-    ) {
+    pub(super) fn paragraph(self, lead: &str, text: &str, style: Style, out: &mut String) {
         let indent = width(lead);
         let text = self.text(text);
         let columns = PAGE.saturating_sub(indent).max(PAGE / 4);
@@ -96,12 +90,12 @@ pub(super) fn wrap(text: &str, columns: usize) -> Vec<Cow<'_, str>> {
 }
 
 /// Fills with spaces up to a width on the screen.
-pub(in crate::render) fn pad(text: &str, columns: usize) -> String {
+pub(super) fn pad(text: &str, columns: usize) -> String {
     format!("{text}{}", " ".repeat(columns.saturating_sub(width(text))))
 }
 
 /// Cuts to a width on the screen, and shows the cut.
-pub(in crate::render) fn shorten(text: &str, columns: usize) -> Cow<'_, str> {
+pub(super) fn shorten(text: &str, columns: usize) -> Cow<'_, str> {
     if width(text) <= columns {
         return text.into();
     }

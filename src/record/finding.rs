@@ -1,0 +1,61 @@
+//! The `finding` record.
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::values::Timestamp;
+use crate::event::Carrier;
+use crate::track::{self, Blame};
+use crate::{Rule, Severity};
+
+/// A rule was broken, or something is worth a note.
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The name of the trace.
+    pub file: String,
+    /// The rule, which `smstrace explain` describes.
+    pub rule: Rule,
+    /// How sure it is that somebody is at fault.
+    pub severity: Severity,
+    /// The frame of the offending message; for a deadline, of the unanswered one.
+    pub frame: u64,
+    /// The time of that frame.
+    pub time: Timestamp,
+    /// The id of its transfer.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub transfer: Option<u64>,
+    /// The interface.
+    pub carrier: Carrier,
+    /// The subscriber.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub imsi: Option<String>,
+    /// The side that is at fault.
+    pub blame: Option<Blame>,
+    /// The specification and its clause.
+    pub clause: &'static str,
+    /// What happened, in the trace's own values. The wording may change: match on the rule.
+    pub message: String,
+    /// What the clause asks for instead.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub expected: Option<String>,
+}
+
+impl Finding {
+    pub(crate) fn new(finding: &track::Finding, file: &str) -> Self {
+        Self {
+            file: file.to_owned(),
+            rule: finding.rule,
+            severity: finding.severity,
+            frame: finding.at.frame,
+            time: Timestamp(finding.at.time),
+            transfer: finding.transfer,
+            carrier: finding.carrier,
+            imsi: finding.imsi.map(|imsi| imsi.text().as_str().to_owned()),
+            blame: finding.blame,
+            clause: finding.rule.clause(),
+            message: finding.message.clone(),
+            expected: finding.expected.clone(),
+        }
+    }
+}

@@ -1,0 +1,215 @@
+//! Passes on the records that the selection asks for, and counts them.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use super::filter::{Match, Selection};
+use super::item::{Item, Shown};
+use super::redact::Redactor;
+use crate::base::bounded::Table;
+use crate::base::time::{Span, Time};
+use crate::record::tally::Tally;
+use crate::track::{Finding, Message, Record, Transfer};
+
+/// How many finished transfers are remembered for their message and their late findings.
+const MAX_MATCHES_KEPT: usize = 65_536;
+/// How many of them are kept whole, in case a late finding selects them.
+const MAX_TRANSFERS_HELD: usize = 8192;
+/// How many findings that came without their transfer are kept together, in case it is still to come.
+pub(crate) const MAX_EARLY_FINDINGS: usize = 64;
+
+/// Selects, redacts and counts the records of one timeline.
+pub(crate) struct Selector<'a> {
+    selection: &'a Selection,
+    selects_all: bool,
+    period: (Time, Time),
+    redactor: Option<&'a mut Redactor>,
+    matches: Table<u64, Match>,
+    /// Transfers that lack only a finding of a chosen rule, which their message may still bring.
+    held: BTreeMap<u64, Transfer>,
+    /// Findings that came apart from their transfer, by its id.
+    early: Table<u64, Vec<Finding>>,
+    /// How many transfers were forgotten before their message came, or lost their early findings.
+    pub forgotten: u64,
+    pub tally: Tally,
+}
+
+impl<'a> Selector<'a> {
+    pub fn new(selection: &'a Selection, redactor: Option<&'a mut Redactor>) -> Self {
+        Self {
+            selection,
+            selects_all: *selection == Selection::default(),
+            period: selection.period(Time::default()),
+            redactor,
+            matches: Table::new(MAX_MATCHES_KEPT, Span(i64::MAX)),
+            held: BTreeMap::new(),
+            early: Table::new(MAX_TRANSFERS_HELD, Span(i64::MAX)),
+            forgotten: 0,
+            tally: Tally::default(),
+        }
+    }
+
+    /// Gives the time of the first frame, from which relative times count.
+    pub fn begin(&mut self, first: Time) {
+        self.period = self.selection.period(first);
+    }
+
+    pub fn take(&mut self, record: Record<'_>, show: &mut dyn FnMut(&Item<'_>)) {
+        if let Some(redactor) = &mut self.redactor {
+            redactor.meet(record);
+        }
+        match record {
+            Record::Finding(finding, transfer) => self.finding(finding, transfer, show),
+            Record::Transfer(transfer) => self.transfer(transfer, show),
+            Record::Message(message) => self.message(message, show),
+            Record::Summary(_) => {
+                for transfer in std::mem::take(&mut self.held).values() {
+                    self.show_transfer(transfer, false, show);
+                }
+                if !self.selects_all {
+                    self.forgotten += self.early.evicted();
+                }
+            }
+        }
+    }
+
+    fn finding(
+        &mut self,
+        finding: &Finding,
+        open: Option<&Transfer>,
+        show: &mut dyn FnMut(&Item<'_>),
+    ) {
+        let verdict = self.selection.takes_finding(finding, self.period);
+        if open.is_some() {
+            // An undecided finding comes again with its transfer.
+            if verdict == Some(true) {
+                self.show_finding(finding, open, show);
+            }
+            return;
+        }
+        if let Some(id) = finding
+            .transfer
+            .filter(|id| self.matches.peek(id).is_none())
+        {
+            let early = self
+                .early
+                .get_or_insert_with(id, Time::default(), || Vec::with_capacity(1));
+            if early.len() < MAX_EARLY_FINDINGS {
+                early.push(finding.clone());
+            }
+        }
+        let id = finding.transfer.filter(|_| verdict != Some(false));
+        let known = id.and_then(|id| self.matches.get(&id, Time::default()));
+        let matched = known.map(|matched| {
+            *matched = matched.with_rule();
+            matched.is_whole()
+        });
+        if verdict.or(matched) == Some(true) {
+            let held = id.and_then(|id| self.held.remove(&id));
+            self.show_finding(finding, held.as_ref(), show);
+            if let Some(mut transfer) = held {
+                transfer.findings.push(finding.clone());
+                self.show_transfer(&transfer, true, show);
+            }
+        }
+    }
+
+    fn transfer(&mut self, transfer: &Transfer, show: &mut dyn FnMut(&Item<'_>)) {
+        let mut transfer = Cow::Borrowed(transfer);
+        for finding in self
+            .early
+            .remove(&transfer.id, Time::default())
+            .unwrap_or_default()
+        {
+            if !transfer.findings.contains(&finding) {
+                transfer.to_mut().findings.push(finding);
+            }
+        }
+        let transfer = &*transfer;
+        self.tally.transfers_in_trace += 1;
+        if self.selects_all {
+            self.tally.transfers_in_scope += 1;
+            return self.show_transfer(transfer, true, show);
+        }
+        let matched = self.selection.matches(transfer, self.period);
+        self.tally.transfers_in_scope += u64::from(matched.is_in_scope());
+        self.matches.insert(transfer.id, Time::default(), matched);
+        if matched.is_whole() {
+            for finding in &transfer.findings {
+                if self.selection.takes_finding(finding, self.period).is_none() {
+                    self.show_finding(finding, Some(transfer), show);
+                }
+            }
+        } else if matched.with_rule().is_whole() {
+            self.held.insert(transfer.id, transfer.clone());
+            if self.held.len() > MAX_TRANSFERS_HELD
+                && let Some((_, oldest)) = self.held.pop_first()
+            {
+                self.show_transfer(&oldest, false, show);
+            }
+            return;
+        }
+        self.show_transfer(transfer, matched.is_whole(), show);
+    }
+
+    fn message(&mut self, message: &Message, show: &mut dyn FnMut(&Item<'_>)) {
+        let is_selected = self.selects_all || {
+            let mut legs = Match::NONE;
+            for leg in &message.legs {
+                let matched = self.matches.get(&leg.id, Time::default()).copied();
+                self.forgotten += u64::from(matched.is_none());
+                legs = legs.or(matched);
+                if let Some(transfer) = self.held.remove(&leg.id) {
+                    self.show_transfer(&transfer, false, show);
+                }
+            }
+            self.selection.takes_message(message, legs)
+        };
+        if is_selected {
+            self.tally.count_message(message);
+        }
+        let redacted = self.redactor.as_mut().map(|r| r.message(message));
+        show(&Item::Message(Shown {
+            record: redacted.as_ref().map_or(message, |(record, _)| record),
+            redacted: redacted.as_ref().map(|(_, content)| content),
+            is_selected,
+        }));
+    }
+
+    fn show_finding(
+        &mut self,
+        finding: &Finding,
+        transfer: Option<&Transfer>,
+        show: &mut dyn FnMut(&Item<'_>),
+    ) {
+        self.tally.count_finding(finding);
+        match &mut self.redactor {
+            None => show(&Item::Finding(finding, transfer)),
+            Some(redactor) => {
+                let transfer = transfer.map(|transfer| redactor.transfer(transfer).0);
+                show(&Item::Finding(
+                    &redactor.finding(finding),
+                    transfer.as_ref(),
+                ));
+            }
+        }
+    }
+
+    fn show_transfer(
+        &mut self,
+        transfer: &Transfer,
+        is_selected: bool,
+        show: &mut dyn FnMut(&Item<'_>),
+    ) {
+        let redacted = self.redactor.as_mut().map(|r| r.transfer(transfer));
+        let record = redacted.as_ref().map_or(transfer, |(record, _)| record);
+        if is_selected {
+            self.tally.count_transfer(record);
+        }
+        show(&Item::Transfer(Shown {
+            record,
+            redacted: redacted.as_ref().map(|(_, content)| content),
+            is_selected,
+        }));
+    }
+}
