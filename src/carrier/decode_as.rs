@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use crate::capture::Origin;
+use crate::carrier::list::INTERFACES;
 use crate::event::Carrier;
 
 /// What a flow carries directly.
@@ -16,24 +17,20 @@ pub(super) enum Protocol {
     Ignored,
 }
 
-/// Each with its other names, among them Wireshark's.
-const PROTOCOLS: &[(&[&str], Protocol)] = &[
-    (&["sip"], Protocol::Carrier(Carrier::Sip)),
-    (&["sbi", "http2"], Protocol::Carrier(Carrier::Sbi)),
-    (&["diameter"], Protocol::Carrier(Carrier::Diameter)),
-    (&["gsmtap", "um"], Protocol::Carrier(Carrier::Gsmtap)),
-    (&["gb", "gprs-ns"], Protocol::Carrier(Carrier::Gb)),
-    (&["s1", "s1ap"], Protocol::Carrier(Carrier::S1)),
-    (&["n2", "ngap"], Protocol::Carrier(Carrier::N2)),
-    (&["sgs", "sgsap"], Protocol::Carrier(Carrier::Sgs)),
-    (&["rua"], Protocol::Carrier(Carrier::Iu)),
-    (
-        &["sigtran", "m3ua", "m2ua", "m2pa", "sua", "map"],
-        Protocol::Sigtran,
-    ),
-    (&["ipa", "gsm_ipa", "abis", "gsup"], Protocol::Ipa),
-    (&["none", "data"], Protocol::Ignored),
-];
+/// Each with its names, the usual one first.
+fn protocols() -> impl Iterator<Item = (&'static [&'static str], Protocol)> {
+    const SHARED: [(&[&str], Protocol); 3] = [
+        (
+            &["sigtran", "m3ua", "m2ua", "m2pa", "sua", "map"],
+            Protocol::Sigtran,
+        ),
+        (&["ipa", "gsm_ipa", "abis", "gsup"], Protocol::Ipa),
+        (&["none", "data"], Protocol::Ignored),
+    ];
+    let own = INTERFACES.iter().filter(|it| !it.on_a_port.is_empty());
+    own.map(|it| (it.on_a_port, Protocol::Carrier(it.carrier)))
+        .chain(SHARED)
+}
 
 /// A port, and the protocol to read on it whatever its content looks like.
 #[derive(Clone, Debug)]
@@ -64,11 +61,9 @@ impl FromStr for DecodeAs {
             .ok_or("expected a port and a protocol, such as 5088=sip")?;
         let port =
             (port.trim().parse()).map_err(|_| "the port must be a number from 0 to 65535")?;
-        let known = PROTOCOLS
-            .iter()
-            .find(|(names, _)| names.contains(&name.trim()));
-        let &(_, protocol) = known.ok_or_else(|| {
-            let names: Vec<_> = PROTOCOLS.iter().map(|(names, _)| names[0]).collect();
+        let known = protocols().find(|(names, _)| names.contains(&name.trim()));
+        let (_, protocol) = known.ok_or_else(|| {
+            let names: Vec<_> = protocols().map(|(names, _)| names[0]).collect();
             format!(
                 "name what the port carries directly, one of: {}",
                 names.join(", ")

@@ -1,8 +1,9 @@
 //! What the lower layers hand to a carrier.
 
-use super::Context;
-use super::ss7::{Connection, Unitdata};
 use crate::capture::{Origin, Progress};
+use crate::carrier::context::Context;
+use crate::carrier::ss7::connection::Connection;
+use crate::framing::ss7::sccp::Address;
 
 /// Whole, in order and seen for the first time: retransmissions of TCP and SCTP, packets that were
 /// captured twice and SS7 messages on a second hop never get here.
@@ -32,6 +33,17 @@ pub(super) enum Via<'a> {
     /// A PDU that Wireshark exported, by the name of its dissector, such as `gsm_a_dtap`. Those
     /// that have a usual transport (`s1ap`, `sip`, `diameter`, `sccp`) come as if over it.
     Exported(&'a str),
+}
+
+/// What surrounds the user data of a connectionless message.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Unitdata {
+    /// Where an address has no point code of its own and no global title, it has the label's.
+    pub called: Address,
+    pub calling: Address,
+    /// Set when the network could not deliver the message and has sent it back (UDTS, XUDTS,
+    /// LUDTS), so that `called` is its first sender. The cause in words.
+    pub returned: Option<&'static str>,
 }
 
 /// Reads one interface. There is one reader for each timeline, whatever the number of flows.

@@ -1,6 +1,7 @@
 //! The readers of one timeline, and the search for the one that a payload belongs to.
 
-use super::{CarrierReader, Context, Payload};
+use crate::carrier::context::Context;
+use crate::carrier::payload::{CarrierReader, Payload};
 use crate::event::Carrier;
 
 pub(super) struct Readers {
@@ -13,7 +14,7 @@ pub(super) struct Readers {
 impl Readers {
     pub fn new() -> Self {
         Self {
-            all: Carrier::ALL.map(|carrier| super::parts(carrier).0),
+            all: Carrier::ALL.map(super::list::reader),
             likely: Carrier::A,
         }
     }

@@ -1,10 +1,10 @@
 //! One subscriber's connection on a carrier of CP messages.
 
-use super::Context;
 use crate::Direction;
 use crate::base::digits::Digits;
 use crate::capture::Origin;
-use crate::event::{Conversation, Sapi, What};
+use crate::carrier::context::Context;
+use crate::event::{Carrier, Conversation, Sapi, What};
 
 /// A conversation that stays silent until it has something to do with SMS.
 #[derive(Clone, Copy, Debug)]
@@ -109,5 +109,18 @@ impl Session {
         if self.has_sms {
             cx.emit(origin, &self.conversation, what);
         }
+    }
+}
+
+impl Context<'_> {
+    /// A conversation between the hosts of a payload that travels in `direction`.
+    pub fn between_hosts(
+        &mut self,
+        origin: &Origin<'_>,
+        carrier: Carrier,
+        direction: Direction,
+    ) -> Conversation {
+        let ends = super::context::ends(origin, direction, carrier.descriptor().ends);
+        self.conversation(origin.path, carrier, ends)
     }
 }

@@ -1,7 +1,7 @@
 //! What the writers of the carriers of CP messages ask about an event.
 
-use super::Unwritable;
 use crate::base::digits::Digits;
+use crate::carrier::write::Unwritable;
 use crate::event::{Conversation, Event, Sapi, What};
 use crate::framing::nas::{self, Identity, Message, Tmsi};
 

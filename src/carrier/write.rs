@@ -2,8 +2,9 @@
 
 use std::net::{Ipv4Addr, SocketAddrV4};
 
+use crate::Direction;
 use crate::capture::write::Network;
-use crate::event::{Event, Role};
+use crate::event::{Carrier, Event, Role};
 
 /// Why a carrier cannot show an event, such as `SIP carries no CP messages`.
 #[derive(Debug, thiserror::Error)]
@@ -22,4 +23,10 @@ pub(crate) trait CarrierWriter {
 /// Each role has one host, the same on every interface.
 pub(super) fn endpoint(role: Role, port: u16) -> SocketAddrV4 {
     SocketAddrV4::new(Ipv4Addr::new(192, 0, 2, 1 + role as u8), port)
+}
+
+/// The source and the destination of what travels between the usual ends of an interface.
+pub(super) fn endpoints(carrier: Carrier, direction: Direction, port: u16) -> [SocketAddrV4; 2] {
+    let roles = carrier.descriptor().ends;
+    [direction, direction.reverse()].map(|end| endpoint(roles[end.index()], port))
 }

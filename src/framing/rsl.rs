@@ -21,6 +21,11 @@ const LINK_IDENTIFIER: u8 = 0x02;
 const LAYER_3: u8 = 0x0b;
 pub(crate) const RLM_CAUSE: u8 = 0x16;
 
+pub(crate) const SMS_SAPI: u8 = 3;
+
+/// The cause of an ERROR INDICATION that says that the phone does not acknowledge frames.
+pub(crate) const T200_EXPIRED: u8 = 1;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Message<'a> {
     pub kind: u8,

@@ -1,8 +1,7 @@
 //! The grammar of one line.
 
-use std::fmt::Write;
-
 use super::when::{self, When};
+use super::words::{known, quoted};
 use crate::Direction;
 use crate::base::digits::Digits;
 use crate::base::lines::as_typed;
@@ -29,9 +28,6 @@ pub(super) const NODES: [(&str, Role); 7] = [
     ("smsc", Role::Smsc),
     ("hlr", Role::Hlr),
 ];
-
-/// Why a line is refused, with the cure.
-pub(super) type Refusal = String;
 
 /// `smsc2` is the role `Smsc` with the number 2. Without a number it is 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -96,7 +92,7 @@ pub(super) struct Line {
 }
 
 /// `None` for a line that is blank or only a comment.
-pub(super) fn parse(text: &str) -> Result<Option<Line>, Refusal> {
+pub(super) fn parse(text: &str) -> Result<Option<Line>, String> {
     if text.trim_start().trim_start_matches('[').starts_with('{') {
         return Err("this looks like JSON, but a trace is a capture or an exchange script".into());
     }
@@ -174,7 +170,7 @@ fn tidy(text: &str) -> String {
 
 fn parse_step<'a>(
     words: &mut std::iter::Peekable<impl Iterator<Item = &'a str>>,
-) -> Result<Step, Refusal> {
+) -> Result<Step, String> {
     let first = words
         .next()
         .ok_or("nothing follows the time: a message needs up or down before it")?;
@@ -234,7 +230,7 @@ fn parse_step<'a>(
     })
 }
 
-fn parse_node(word: &str) -> Result<NamedNode, Refusal> {
+fn parse_node(word: &str) -> Result<NamedNode, String> {
     let name = word.trim_end_matches(|c: char| c.is_ascii_digit());
     let number = match &word[name.len()..] {
         "" => Some(1),
@@ -251,7 +247,7 @@ fn parse_node(word: &str) -> Result<NamedNode, Refusal> {
 }
 
 /// Appends the octets of one word, and tells whether it had any.
-fn push_hex(word: &str, octets: &mut Vec<u8>) -> Result<bool, Refusal> {
+fn push_hex(word: &str, octets: &mut Vec<u8>) -> Result<bool, String> {
     let before = octets.len();
     let groups = word.split(|c| ",;:-[]{}()\"'`\\".contains(c));
     for group in groups.filter(|group| !group.is_empty()) {
@@ -288,7 +284,7 @@ fn push_hex(word: &str, octets: &mut Vec<u8>) -> Result<bool, Refusal> {
 }
 
 impl Keys {
-    fn set(&mut self, key: &str, value: &str) -> Result<(), Refusal> {
+    fn set(&mut self, key: &str, value: &str) -> Result<(), String> {
         let wrong = |expected: &str| format!("{key} must be {expected}, not {}", quoted(value));
         let digits = || Digits::from_ascii(value.as_bytes()).ok_or_else(|| wrong("1 to 15 digits"));
         if value.is_empty() {
@@ -320,7 +316,7 @@ impl Keys {
     }
 }
 
-fn misplaced(key: &str) -> Refusal {
+fn misplaced(key: &str) -> String {
     let place = match key {
         "sapi" => "a CP message",
         "followed" => "handover",
@@ -328,38 +324,4 @@ fn misplaced(key: &str) -> Refusal {
         _ => "an rp line",
     };
     format!("the key {key} belongs on {place}")
-}
-
-/// The choice that `word` spells, in any case, or a refusal that names the nearest.
-fn known(kind: &str, word: &str, choices: &[&'static str]) -> Result<&'static str, Refusal> {
-    let spelled = word
-        .trim_end_matches(':')
-        .to_ascii_lowercase()
-        .replace('_', "-");
-    if let Some(choice) = choices.iter().find(|&&choice| choice == spelled) {
-        return Ok(choice);
-    }
-    let meant = match spelled.as_str() {
-        "ul" | "uplink" | "mo" => "up",
-        "dl" | "downlink" | "mt" => "down",
-        "hss" => "hlr",
-        "vlr" => "msc",
-        "gmsc" | "iwmsc" | "sc" => "smsc",
-        "tcap" => "map",
-        other => other,
-    };
-    let mut refusal = format!("unknown {kind} {}: ", quoted(word));
-    let _ = match crate::base::spelling::mistyped(meant, choices.iter().copied()) {
-        Some(choice) => write!(refusal, "did you mean {choice}?"),
-        None => write!(refusal, "expected one of {}", choices.join(", ")),
-    };
-    Err(refusal)
-}
-
-/// Short, and harmless in a terminal.
-pub(super) fn quoted(word: &str) -> String {
-    const SHOWN: usize = 32;
-    let start: String = word.chars().take(SHOWN).collect();
-    let more = if start.len() < word.len() { "…" } else { "" };
-    format!("`{}{more}`", start.escape_debug())
 }

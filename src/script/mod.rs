@@ -1,17 +1,18 @@
 //! Exchange scripts: a trace as text. `docs/scripts.md` describes the format.
 
+mod conversations;
 pub(crate) mod core_network;
 mod line;
-mod stage;
 #[cfg(test)]
 mod tests;
 mod when;
+mod words;
 mod write;
 
 use std::io::{self, BufRead};
 
+use self::conversations::Conversations;
 use self::line::Line;
-use self::stage::Stage;
 use self::when::When;
 pub(crate) use self::write::ScriptWriter;
 use crate::base::lines::{Lines, MAX_LINE, TextError};
@@ -60,7 +61,7 @@ pub(crate) struct Script<R> {
     /// The midnight that a time of day counts from.
     midnight: Time,
     next: Option<Line>,
-    stage: Stage,
+    conversations: Conversations,
     evictions_told: u64,
 }
 
@@ -73,7 +74,7 @@ impl<R: BufRead> Script<R> {
             time: None,
             midnight: Time(0),
             next: None,
-            stage: Stage::new(first_id),
+            conversations: Conversations::new(first_id),
             evictions_told: 0,
         }
     }
@@ -107,8 +108,8 @@ impl<R: BufRead> Script<R> {
             return Ok(());
         };
         sink.frame(self.line_number, time);
-        let played = self.stage.play(&line, self.line_number, time, sink);
-        let evicted = self.stage.evicted();
+        let played = self.conversations.play(&line, self.line_number, time, sink);
+        let evicted = self.conversations.evicted();
         if evicted > self.evictions_told {
             sink.evicted("script-subscribers", evicted - self.evictions_told);
             self.evictions_told = evicted;

@@ -1,6 +1,6 @@
 //! The time at the start of a line.
 
-use super::line::{Refusal, quoted};
+use super::words::quoted;
 use crate::base::time::{Span, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,7 +11,7 @@ pub(super) enum When {
     Clock(Span),
 }
 
-pub(super) fn parse(word: &str) -> Result<When, Refusal> {
+pub(super) fn parse(word: &str) -> Result<When, String> {
     let refusal = || {
         format!(
             "{} is not a time: write seconds (1.5), a pause (+0.2), a time of day (14:03:07.25) \

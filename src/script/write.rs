@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
+use super::conversations::{IDLE, Subscriber};
 use super::line::{MAX_NODE_NUMBER, NODES};
-use super::stage::{IDLE, Subscriber};
 use crate::Direction;
 use crate::base::bounded::Table;
 use crate::base::digits::Digits;

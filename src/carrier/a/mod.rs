@@ -5,13 +5,16 @@ mod write;
 
 use self::bssap::Pdu;
 pub(super) use self::write::Writer;
-use super::ss7::{Connection, Unitdata};
-use super::{CarrierReader, Context, Payload, Session, Subscribers, Via};
 use crate::Direction;
 use crate::base::bounded::Table;
 use crate::base::digest::digest;
 use crate::base::time::Span;
 use crate::capture::Origin;
+use crate::carrier::context::Context;
+use crate::carrier::mobility::Mobility;
+use crate::carrier::payload::{CarrierReader, Payload, Unitdata, Via};
+use crate::carrier::session::Session;
+use crate::carrier::ss7::connection::Connection;
 use crate::event::{Address, ConversationId, Domain, Role, Sapi, Unreadable, What};
 use crate::framing::nas::{Identity, Message, Tmsi, gsm};
 
@@ -25,7 +28,7 @@ const MALFORMED: Unreadable = Unreadable {
 };
 
 pub(super) struct Reader {
-    subscribers: Subscribers,
+    mobility: Mobility,
     /// A handover shows on two connections. The new BSC writes the radio command and the old one
     /// sends it, so its digest joins them. This has it by the conversation of either.
     commands: Table<ConversationId, u64>,
@@ -36,7 +39,7 @@ pub(super) struct Reader {
 impl Default for Reader {
     fn default() -> Self {
         Self {
-            subscribers: Subscribers::default(),
+            mobility: Mobility::default(),
             commands: Table::new(MAX_HANDOVERS, HANDOVER_TIME),
             leaving: Table::new(MAX_HANDOVERS, HANDOVER_TIME),
         }
@@ -129,7 +132,7 @@ impl CarrierReader for Reader {
     }
 
     fn finish(&mut self, cx: &mut Context<'_>) {
-        self.subscribers.finish(cx);
+        self.mobility.finish(cx);
         cx.sink.evicted("handovers", self.commands.evicted());
     }
 }
@@ -163,7 +166,7 @@ impl Reader {
             }
         }
         let (direction, sapi) = (connection.direction(), Some(Sapi::Link(sapi)));
-        self.subscribers.read(
+        self.mobility.read(
             cx,
             origin,
             &mut connection.session,
@@ -291,8 +294,7 @@ impl Reader {
         let imsi = Identity::parse_imsi(bssap::element(elements, bssap::IMSI)?)?;
         let tmsi = u32::from_be_bytes(*bssap::element(elements, bssap::TMSI)?.first_chunk()?);
         let msc = unitdata.calling.point_code.map(Address::PointCode);
-        self.subscribers
-            .paged(msc, Tmsi::Circuit(tmsi), imsi, origin);
+        self.mobility.paged(msc, Tmsi::Circuit(tmsi), imsi, origin);
         Some(())
     }
 }

@@ -6,7 +6,8 @@ use super::bssap::{self, Pdu};
 use crate::Direction::{self, Down, Up};
 use crate::capture::write::Network;
 use crate::carrier::ss7::write::Link;
-use crate::carrier::{CarrierWriter, Unwritable, writable};
+use crate::carrier::writable;
+use crate::carrier::write::{CarrierWriter, Unwritable};
 use crate::event::{ConversationId, Event, Role, What};
 
 /// Cell 1 of location area 1 in the test network 001 01.

@@ -3,13 +3,16 @@
 mod write;
 
 pub(super) use self::write::Writer;
-use super::context::ends;
-use super::{CarrierReader, Context, Payload, Session, Subscribers, Via};
+
 use crate::Direction::{self, Down, Up};
 use crate::base::bounded::Table;
 use crate::base::time::Span;
 use crate::capture::Origin;
-use crate::event::{Carrier, Domain, PathId, Role, Sapi, Unreadable, What};
+use crate::carrier::context::Context;
+use crate::carrier::mobility::Mobility;
+use crate::carrier::payload::{CarrierReader, Payload, Via};
+use crate::carrier::session::Session;
+use crate::event::{Carrier, Domain, PathId, Sapi, Unreadable, What};
 use crate::framing::nas::gsm::{self, RR};
 use crate::framing::nas::rr::{
     ASSIGNMENT_COMMAND, ASSIGNMENT_COMPLETE, Change, HANDOVER_COMMAND, HANDOVER_COMPLETE,
@@ -20,11 +23,6 @@ const MAX_CHANNELS: usize = 200_000;
 const IDLE: Span = Span::seconds(20 * 60);
 /// How long a phone may take to appear on the channel that it was sent to.
 const MOVE_TIME: Span = Span::seconds(5);
-const SMS_SAPI: u8 = 3;
-
-/// The cause of an ERROR INDICATION that says that the phone does not acknowledge frames.
-const T200_EXPIRED: u8 = 1;
-
 const MALFORMED: Unreadable = Unreadable {
     name: "malformed-rsl",
     what: "RSL messages that do not parse",
@@ -47,7 +45,7 @@ pub(super) struct Reader {
     /// By the number of the new channel and the message that completes the move: the old channel,
     /// or `None` if several phones are on their way to channels of that number.
     moves: Table<(u8, u8), Option<Key>>,
-    subscribers: Subscribers,
+    mobility: Mobility,
 }
 
 impl Default for Reader {
@@ -55,7 +53,7 @@ impl Default for Reader {
         Self {
             channels: Table::new(MAX_CHANNELS, IDLE),
             moves: Table::new(2 * 256, MOVE_TIME),
-            subscribers: Subscribers::default(),
+            mobility: Mobility::default(),
         }
     }
 }
@@ -83,7 +81,7 @@ impl CarrierReader for Reader {
     }
 
     fn finish(&mut self, cx: &mut Context<'_>) {
-        self.subscribers.finish(cx);
+        self.mobility.finish(cx);
         cx.sink.evicted("abis-channels", self.channels.evicted());
     }
 }
@@ -151,7 +149,7 @@ impl Reader {
                 }
                 None => {
                     let (nas, sapi) = (gsm::parse(octets), message.sapi.map(Sapi::Link));
-                    self.subscribers.read(
+                    self.mobility.read(
                         cx,
                         origin,
                         &mut channel.session,
@@ -174,8 +172,8 @@ impl Reader {
                 channel.release(cx, origin, Up, None)
             }
             (rsl::ERROR_INDICATION, _)
-                if message.sapi == Some(SMS_SAPI)
-                    && message.elements == [rsl::RLM_CAUSE, 1, T200_EXPIRED] =>
+                if message.sapi == Some(rsl::SMS_SAPI)
+                    && message.elements == [rsl::RLM_CAUSE, 1, rsl::T200_EXPIRED] =>
             {
                 channel.session.tell(
                     cx,
@@ -226,8 +224,7 @@ impl Reader {
 
 impl Channel {
     fn new(cx: &mut Context<'_>, origin: &Origin<'_>, direction: Direction) -> Self {
-        let ends = ends(origin, direction, [Role::Bts, Role::Bsc]);
-        let mut conversation = cx.conversation(origin.path, Carrier::Abis, ends);
+        let mut conversation = cx.between_hosts(origin, Carrier::Abis, direction);
         conversation.domain = Some(Domain::Circuit);
         Self {
             session: Session::new(conversation),

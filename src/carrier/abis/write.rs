@@ -5,13 +5,14 @@ use std::net::SocketAddrV4;
 
 use foldhash::HashMap;
 
-use super::{SMS_SAPI, T200_EXPIRED};
 use crate::Direction::{Down, Up};
 use crate::capture::write::Network;
-use crate::carrier::{CarrierWriter, Unwritable, endpoint, writable};
+use crate::carrier::writable;
+use crate::carrier::write::{CarrierWriter, Unwritable, endpoint};
 use crate::event::{ConversationId, Event, Role, What};
 use crate::framing::nas::gsm::RR;
 use crate::framing::nas::rr::{ASSIGNMENT_COMMAND, ASSIGNMENT_COMPLETE, NORMAL_RELEASE};
+use crate::framing::rsl::{SMS_SAPI, T200_EXPIRED};
 use crate::framing::{ipa, rsl};
 
 const BSC_PORT: u16 = 3003;

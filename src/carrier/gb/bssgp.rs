@@ -19,6 +19,10 @@ const PDU_LIFETIME: u8 = 0x16;
 const RADIO_CAUSE: u8 = 0x19;
 const TLLI: u8 = 0x1f;
 
+/// The two high bits of a TLLI that is made from a P-TMSI of this routing area (TS 23.003 2.6).
+pub(super) const LOCAL: u32 = 0xc000_0000;
+pub(super) const FOREIGN: u32 = 0x8000_0000;
+
 /// The virtual connections for signalling, and of the one cell that is written.
 const SIGNALLING_BVCI: u16 = 0;
 const CELL_BVCI: u16 = 2;

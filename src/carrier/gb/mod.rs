@@ -3,29 +3,26 @@
 mod bssgp;
 mod write;
 
-use self::bssgp::{Pdu, Unitdata};
+use self::bssgp::{FOREIGN, LOCAL, Pdu, Unitdata};
 pub(super) use self::write::Writer;
-use super::context::ends;
-use super::{CarrierReader, Context, Payload, Session, Via};
+
 use crate::Direction::{Down, Up};
 use crate::base::bounded::Table;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
 use crate::capture::Origin;
-use crate::event::{Carrier, ConversationId, Domain, Role, Sapi, Unreadable, What};
+use crate::carrier::context::Context;
+use crate::carrier::payload::{CarrierReader, Payload, Via};
+use crate::carrier::session::Session;
+use crate::event::{Carrier, ConversationId, Domain, Sapi, Unreadable, What};
 use crate::framing::llc::{self, GMM_SAPI, SMS_SAPI, Unconfirmed};
 use crate::framing::nas::{self, Identity, Message};
 
 const MAX_PHONES: usize = 200_000;
 const IDLE: Span = Span::seconds(3600);
 
-const ROLES: [Role; 2] = [Role::Bsc, Role::Sgsn];
 /// The pcap link type of frame relay, whose frames start with an address of two octets.
 const FRAME_RELAY: u16 = 107;
-/// The two high bits of a TLLI that is made from a P-TMSI of this routing area (TS 23.003 2.6).
-const LOCAL: u32 = 0xc000_0000;
-const FOREIGN: u32 = 0x8000_0000;
-
 const CIPHERED: Unreadable = Unreadable {
     name: "ciphered-llc-gb",
     what: "ciphered SMS frames on Gb",
@@ -230,11 +227,7 @@ impl Reader {
                 self.phones.remove(&id, now);
             }
         }
-        let mut conversation = cx.conversation(
-            origin.path,
-            Carrier::Gb,
-            ends(origin, unitdata.direction, ROLES),
-        );
+        let mut conversation = cx.between_hosts(origin, Carrier::Gb, unitdata.direction);
         conversation.domain = Some(Domain::Packet);
         conversation.from_start = attaches;
         let phone = Phone {

@@ -2,12 +2,13 @@
 
 use foldhash::HashMap;
 
-use super::bssgp::{Pdu, Unitdata};
-use super::{LOCAL, ROLES};
+use super::bssgp::{LOCAL, Pdu, Unitdata};
+
 use crate::Direction::{self, Down, Up};
 use crate::capture::write::Network;
-use crate::carrier::{CarrierWriter, Unwritable, endpoint, writable};
-use crate::event::{Conversation, ConversationId, Event, What};
+use crate::carrier::writable;
+use crate::carrier::write::{CarrierWriter, Unwritable, endpoints};
+use crate::event::{Carrier, Conversation, ConversationId, Event, What};
 use crate::framing::llc::{self, GMM_SAPI, SMS_SAPI};
 use crate::framing::nas::{Identity, gsm};
 
@@ -126,6 +127,6 @@ fn frame(
 }
 
 fn send(out: &mut Network, direction: Direction, pdu: Pdu<'_>) {
-    let [from, to] = [direction, direction.reverse()].map(|end| endpoint(ROLES[end.index()], PORT));
+    let [from, to] = endpoints(Carrier::Gb, direction, PORT);
     out.udp(from, to, &pdu.emit());
 }

@@ -7,7 +7,9 @@ use crate::base::digest::digest;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
 use crate::capture::Origin;
-use crate::carrier::{Context, Session, Subscribers};
+use crate::carrier::context::Context;
+use crate::carrier::mobility::Mobility;
+use crate::carrier::session::Session;
 use crate::event::{Carrier, Domain, Node, Role, Sapi, What};
 use crate::framing::nas::rr::Change;
 use crate::framing::nas::{self, Identity, Message};
@@ -83,7 +85,7 @@ impl Handset {
         &mut self,
         cx: &mut Context<'_>,
         origin: &Origin<'_>,
-        subscribers: &mut Subscribers,
+        mobility: &mut Mobility,
         logged: &Logged<'_>,
     ) {
         let (message, direction) = (logged.message, self.direction(logged));
@@ -115,7 +117,7 @@ impl Handset {
         if matches!(message, Message::Initial(_)) {
             cx.needs(origin, session.conversation.id);
         }
-        subscribers.read(cx, origin, session, message, direction, logged.sapi);
+        mobility.read(cx, origin, session, message, direction, logged.sapi);
         match Change::parse(logged.octets).filter(|_| system == System::Circuit) {
             Some(Change::Release(cause)) => {
                 self.release(cx, origin, system, Direction::Down, cause)

@@ -9,11 +9,14 @@ use std::net::IpAddr;
 use self::handset::{Handset, Layer, Logged, System};
 use self::rrc::Rrc;
 pub(super) use self::write::Writer;
-use super::{CarrierReader, Context, Payload, Subscribers, Via, um};
 use crate::Direction;
 use crate::base::bounded::Table;
 use crate::base::time::Span;
 use crate::capture::Origin;
+use crate::carrier::context::Context;
+use crate::carrier::mobility::Mobility;
+use crate::carrier::payload::{CarrierReader, Payload, Via};
+use crate::carrier::um;
 use crate::event::{Domain, Sapi, Unreadable};
 use crate::framing::gsmtap::{self, Content, Header, Radio};
 use crate::framing::llc;
@@ -50,7 +53,7 @@ type HandsetKey = Option<[IpAddr; 2]>;
 pub(super) struct Reader {
     um: um::Reader,
     handsets: Table<HandsetKey, Box<Handset>>,
-    subscribers: Subscribers,
+    mobility: Mobility,
     /// The NAS message of the last RRC message, shifted to whole octets.
     nas: Vec<u8>,
     /// Ciphered NAS messages in RRC and by themselves, and those logged in plain, which are the same.
@@ -64,7 +67,7 @@ impl Default for Reader {
         Self {
             um: um::Reader::default(),
             handsets: Table::new(MAX_HANDSETS, IDLE),
-            subscribers: Subscribers::default(),
+            mobility: Mobility::default(),
             nas: Vec::new(),
             ciphered_in_rrc: 0,
             ciphered_alone: 0,
@@ -123,7 +126,7 @@ impl CarrierReader for Reader {
         let ciphered = self.ciphered_in_rrc.max(self.ciphered_alone);
         (cx.sink).unreadable(CIPHERED_NAS, ciphered.saturating_sub(self.plain));
         cx.sink.evicted("handsets", self.handsets.evicted());
-        self.subscribers.finish(cx);
+        self.mobility.finish(cx);
         self.um.finish(cx);
     }
 }
@@ -256,7 +259,7 @@ impl Reader {
     }
 
     fn log(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>, logged: &Logged<'_>) {
-        handset(&mut self.handsets, origin).read(cx, origin, &mut self.subscribers, logged);
+        handset(&mut self.handsets, origin).read(cx, origin, &mut self.mobility, logged);
     }
 }
 

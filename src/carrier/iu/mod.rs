@@ -4,17 +4,20 @@ mod ranap;
 mod rua;
 mod write;
 
-use self::ranap::Message;
+use self::ranap::{Message, roles};
 use self::rua::Step;
 pub(super) use self::write::Writer;
-use super::context::ends;
-use super::ss7::Connection;
-use super::{CarrierReader, Context, Payload, Session, Subscribers, Via};
 use crate::Direction::{self, Down, Up};
 use crate::base::bounded::Table;
 use crate::base::time::Span;
 use crate::capture::{Origin, Side};
-use crate::event::{Carrier, Domain, PathId, Role};
+use crate::carrier::context::Context;
+use crate::carrier::context::ends;
+use crate::carrier::mobility::Mobility;
+use crate::carrier::payload::{CarrierReader, Payload, Via};
+use crate::carrier::session::Session;
+use crate::carrier::ss7::connection::Connection;
+use crate::event::{Carrier, Domain, PathId};
 use crate::framing::{nas, per};
 
 const MAX_RUA_CONNECTIONS: usize = 200_000;
@@ -22,7 +25,7 @@ const IDLE: Span = Span::seconds(3600);
 const RANAP: &str = "RANAP";
 
 pub(super) struct Reader {
-    subscribers: Subscribers,
+    mobility: Mobility,
     rua_connections: Table<(PathId, [u8; 3], Domain), Session>,
     /// Which end of each association is the home cell.
     cells: Table<PathId, Side>,
@@ -31,7 +34,7 @@ pub(super) struct Reader {
 impl Default for Reader {
     fn default() -> Self {
         Self {
-            subscribers: Subscribers::default(),
+            mobility: Mobility::default(),
             rua_connections: Table::new(MAX_RUA_CONNECTIONS, IDLE),
             cells: Table::new(MAX_RUA_CONNECTIONS, IDLE),
         }
@@ -79,7 +82,7 @@ impl CarrierReader for Reader {
         read(
             cx,
             payload.origin,
-            &mut self.subscribers,
+            &mut self.mobility,
             session,
             message,
             direction,
@@ -102,7 +105,7 @@ impl CarrierReader for Reader {
     fn finish(&mut self, cx: &mut Context<'_>) {
         cx.sink
             .evicted("rua-connections", self.rua_connections.evicted());
-        self.subscribers.finish(cx);
+        self.mobility.finish(cx);
     }
 }
 
@@ -138,14 +141,7 @@ impl Reader {
         if let Some(direction) = direction {
             session.saw(cx, origin, direction);
         }
-        read(
-            cx,
-            origin,
-            &mut self.subscribers,
-            session,
-            message,
-            direction,
-        );
+        read(cx, origin, &mut self.mobility, session, message, direction);
         if rua.step == Step::Disconnect {
             session.release(cx, origin, direction, None);
             self.rua_connections.remove(&key, now);
@@ -156,7 +152,7 @@ impl Reader {
 fn read(
     cx: &mut Context<'_>,
     origin: &Origin<'_>,
-    subscribers: &mut Subscribers,
+    mobility: &mut Mobility,
     session: &mut Session,
     message: Message<'_>,
     direction: Option<Direction>,
@@ -170,7 +166,7 @@ fn read(
     }
     match message {
         Message::Initial(_, nas) | Message::DirectTransfer(nas) => {
-            subscribers.read(cx, origin, session, nas::gsm::parse(nas), direction, None);
+            mobility.read(cx, origin, session, nas::gsm::parse(nas), direction, None);
         }
         Message::CommonId(imsi) | Message::RelocationRequest(_, imsi) => {
             conversation.from_start &= matches!(message, Message::CommonId(_));
@@ -185,13 +181,4 @@ fn read(
         }
         Message::Other => {}
     }
-}
-
-fn roles(domain: Option<Domain>) -> [Role; 2] {
-    let core = match domain {
-        Some(Domain::Circuit) => Role::Msc,
-        Some(Domain::Packet) => Role::Sgsn,
-        None => Role::Network,
-    };
-    [Role::Rnc, core]
 }

@@ -2,7 +2,7 @@
 
 use crate::Direction::{self, Down, Up};
 use crate::base::digits::Digits;
-use crate::event::Domain;
+use crate::event::{Domain, Role};
 use crate::framing::nas::TEST_PLMN;
 use crate::framing::per::Criticality::{Ignore, Reject};
 use crate::framing::per::{self, Bits, Kind};
@@ -87,6 +87,15 @@ impl<'a> Message<'a> {
 pub(super) fn is_reset(octets: &[u8]) -> bool {
     per::Message::parse(octets)
         .is_some_and(|it| (it.kind, it.procedure) == (Kind::Initiating, RESET))
+}
+
+pub(super) fn roles(domain: Option<Domain>) -> [Role; 2] {
+    let core = match domain {
+        Some(Domain::Circuit) => Role::Msc,
+        Some(Domain::Packet) => Role::Sgsn,
+        None => Role::Network,
+    };
+    [Role::Rnc, core]
 }
 
 /// CN-DomainIndicator, which RUA has too.

@@ -6,7 +6,8 @@ use super::ranap::{self, RADIO_CONNECTION_LOST, SUCCESSFUL_RELOCATION};
 use crate::Direction::{Down, Up};
 use crate::capture::write::Network;
 use crate::carrier::ss7::write::Link;
-use crate::carrier::{CarrierWriter, Unwritable, writable};
+use crate::carrier::writable;
+use crate::carrier::write::{CarrierWriter, Unwritable};
 use crate::event::{ConversationId, Domain, Event, What};
 use crate::framing::nas::gsm;
 use crate::framing::per;
@@ -22,7 +23,7 @@ impl CarrierWriter for Writer {
         let known = self.domains.get(&conversation.id).copied();
         let domain = known.or(conversation.domain).unwrap_or(Domain::Circuit);
         let link = Link {
-            ends: super::roles(Some(domain)),
+            ends: ranap::roles(Some(domain)),
             conversation: conversation.id,
         };
         let mut request = Vec::new();

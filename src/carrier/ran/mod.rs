@@ -6,22 +6,25 @@ mod write;
 
 use std::marker::PhantomData;
 
-use self::phones::{Clue, CoreKey, Phone, Phones, RadioKey};
+use self::phones::{CoreKey, HandoverKey, Phone, Phones, RadioKey};
 pub(super) use self::protocol::{ElementIds, Procedures, Protocol, RadioCauses};
 use self::protocol::{Elements, cause_in_words, radio_cause};
 pub(super) use self::write::Writer;
-use super::context::ends;
-use super::{CarrierReader, Context, Payload, Session, Subscribers, Via};
 use crate::Direction::{self, Down, Up};
 use crate::base::digest::digest;
 use crate::capture::Origin;
+use crate::carrier::context::Context;
+use crate::carrier::context::ends;
+use crate::carrier::mobility::Mobility;
+use crate::carrier::payload::{CarrierReader, Payload, Via};
+use crate::carrier::session::Session;
 use crate::event::{Domain, What};
 use crate::framing::nas::{self, Identity, Message};
 use crate::framing::per::{self, Kind};
 
 pub(super) struct Reader<P> {
     phones: Phones,
-    subscribers: Subscribers,
+    mobility: Mobility,
     ciphered: u64,
     protocol: PhantomData<P>,
 }
@@ -30,7 +33,7 @@ impl<P> Default for Reader<P> {
     fn default() -> Self {
         Self {
             phones: Phones::default(),
-            subscribers: Subscribers::default(),
+            mobility: Mobility::default(),
             ciphered: 0,
             protocol: PhantomData,
         }
@@ -50,7 +53,7 @@ impl Seen<'_> {
     }
 
     fn core_key<P: Protocol>(&self, direction: Direction) -> Option<CoreKey> {
-        let [_, core] = ends(self.origin, direction, P::ROLES);
+        let [_, core] = ends(self.origin, direction, P::CARRIER.descriptor().ends);
         Some((core.address, self.elements.core_id?))
     }
 }
@@ -100,7 +103,7 @@ impl<P: Protocol> CarrierReader for Reader<P> {
     fn finish(&mut self, cx: &mut Context<'_>) {
         cx.sink.unreadable(P::CIPHERED, self.ciphered);
         cx.sink.evicted(P::TABLE, self.phones.evicted());
-        self.subscribers.finish(cx);
+        self.mobility.finish(cx);
     }
 }
 
@@ -121,8 +124,8 @@ impl<P: Protocol> Reader<P> {
             it if it == procedures.release => self.release(cx, seen, Down),
             it if it == procedures.handover_preparation => {
                 self.phone(cx, seen)?;
-                let (clue, source) = (container::<P>(seen)?, seen.radio_key()?);
-                self.phones.handovers.insert(clue, seen.origin.time, source);
+                let (key, source) = (container::<P>(seen)?, seen.radio_key()?);
+                self.phones.handovers.insert(key, seen.origin.time, source);
                 Some(())
             }
             it if it == procedures.handover_allocation => self.handover_request(cx, seen),
@@ -152,7 +155,7 @@ impl<P: Protocol> Reader<P> {
         let tmsi =
             (seen.message.element(P::IDS.temporary_identity)).and_then(P::temporary_identity);
         if let Some(identity) = tmsi.map(Identity::Temporary) {
-            (self.subscribers).identify(cx, origin, &mut phone.session, identity);
+            (self.mobility).identify(cx, origin, &mut phone.session, identity);
         }
         self.phones.connected.insert(key, origin.time, phone);
         self.transport(cx, seen, Up, nas)
@@ -201,7 +204,7 @@ impl<P: Protocol> Reader<P> {
             phone.ciphering = Some(ciphering);
             cx.needs(origin, phone.session.conversation.id);
         }
-        (self.subscribers).read(
+        (self.mobility).read(
             cx,
             origin,
             &mut phone.session,
@@ -256,7 +259,7 @@ impl<P: Protocol> Reader<P> {
         let source = phones.handovers.remove(&container::<P>(seen)?, now)?;
         let conversation = phones.connected.get(&source, now)?.session.conversation.id;
         cx.needs(seen.origin, conversation);
-        let target = Clue::Target(seen.core_key::<P>(Down)?);
+        let target = HandoverKey::Target(seen.core_key::<P>(Down)?);
         phones.handovers.insert(target, now, source);
         Some(())
     }
@@ -266,13 +269,16 @@ impl<P: Protocol> Reader<P> {
     fn arrival(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>) -> Option<()> {
         let (origin, now) = (seen.origin, seen.origin.time);
         let (key, core_key) = (seen.radio_key()?, seen.core_key::<P>(Up)?);
-        let prepared = self.phones.handovers.remove(&Clue::Target(core_key), now);
+        let prepared = self
+            .phones
+            .handovers
+            .remove(&HandoverKey::Target(core_key), now);
         let source = prepared.or_else(|| self.phones.find(core_key, now));
         let phone = source.and_then(|source| self.phones.remove(source, now));
         self.forget(cx, origin, key);
         let mut phone = phone?;
         phone.core_id = None;
-        phone.session.conversation.ends = ends(origin, Up, P::ROLES);
+        phone.session.conversation.ends = ends(origin, Up, P::CARRIER.descriptor().ends);
         cx.needs(origin, phone.session.conversation.id);
         (phone.session).tell(cx, origin, What::Moved { followed: true });
         self.phones.connected.insert(key, now, phone);
@@ -293,14 +299,13 @@ fn new_phone<P: Protocol>(
     origin: &Origin<'_>,
     direction: Direction,
 ) -> Phone {
-    let ends = ends(origin, direction, P::ROLES);
-    let mut conversation = cx.conversation(origin.path, P::CARRIER, ends);
+    let mut conversation = cx.between_hosts(origin, P::CARRIER, direction);
     conversation.domain = Some(Domain::Packet);
     conversation.two_way = origin.two_way;
     Phone::new(Session::new(conversation))
 }
 
-fn container<P: Protocol>(seen: &Seen<'_>) -> Option<Clue> {
+fn container<P: Protocol>(seen: &Seen<'_>) -> Option<HandoverKey> {
     let container = seen.message.element(P::IDS.container)?;
-    Some(Clue::Container(digest(container)))
+    Some(HandoverKey::Container(digest(container)))
 }

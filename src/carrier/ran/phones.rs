@@ -2,7 +2,7 @@
 
 use crate::base::bounded::Table;
 use crate::base::time::{Span, Time};
-use crate::carrier::Session;
+use crate::carrier::session::Session;
 use crate::event::{Address, PathId};
 
 const MAX_CONNECTIONS: usize = 200_000;
@@ -37,7 +37,7 @@ impl Phone {
 
 /// What ties the target of a handover to its source.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Clue {
+pub(super) enum HandoverKey {
     /// The digest of what the source sends to the target.
     Container(u64),
     /// The core network's id at the target, which need not be the one at the source.
@@ -47,7 +47,7 @@ pub(super) enum Clue {
 pub(super) struct Phones {
     pub connected: Table<RadioKey, Phone>,
     pub by_core_id: Table<CoreKey, RadioKey>,
-    pub handovers: Table<Clue, RadioKey>,
+    pub handovers: Table<HandoverKey, RadioKey>,
 }
 
 impl Default for Phones {

@@ -1,14 +1,14 @@
 //! All that differs between S1AP and NGAP, and the elements that both lay out alike.
 
 use crate::Direction;
-use crate::event::{Carrier, Role, Unreadable};
+use crate::event::{Carrier, Unreadable};
 use crate::framing::nas::{Identity, Message, Tmsi};
 use crate::framing::per::{self, Bits};
 
 pub(in crate::carrier) trait Protocol {
     const NAME: &str;
     const CARRIER: Carrier;
-    const ROLES: [Role; 2];
+
     const PORT: u16;
     const PPID: u32;
     /// The private link type in which srsRAN writes it.

@@ -7,7 +7,8 @@ use foldhash::HashMap;
 use super::protocol::{self, Protocol, RADIO_CONNECTION_LOST, SUCCESSFUL_HANDOVER};
 use crate::Direction::{self, Down, Up};
 use crate::capture::write::Network;
-use crate::carrier::{CarrierWriter, Unwritable, endpoint, writable};
+use crate::carrier::writable;
+use crate::carrier::write::{CarrierWriter, Unwritable, endpoints};
 use crate::event::{Conversation, ConversationId, Event, What};
 use crate::framing::per::Criticality::{self, Ignore, Reject};
 use crate::framing::per::{self, Kind};
@@ -193,8 +194,7 @@ fn send<P: Protocol>(
     } else {
         Ignore
     };
-    let [from, to] =
-        [direction, direction.reverse()].map(|end| endpoint(P::ROLES[end.index()], P::PORT));
+    let [from, to] = endpoints(P::CARRIER, direction, P::PORT);
     let message = per::emit(kind, procedure, criticality, elements);
     out.sctp(from, to, P::PPID, &message);
 }

@@ -1,23 +1,25 @@
 //! The service-based interfaces between an AMF and an SMSF, over cleartext HTTP/2.
 
+mod contexts;
 mod hpack;
 mod http2;
 mod service;
-mod subscribers;
 mod write;
 
 use memchr::memmem::Finder;
 
+use self::contexts::UeContexts;
 use self::hpack::Decompressor;
 use self::http2::{Frame, HEADER_LENGTH, PREFACE};
 use self::service::{Route, UeContext};
-use self::subscribers::Subscribers;
 pub(super) use self::write::Writer;
-use super::{CarrierReader, Context, Payload, Progress};
 use crate::Direction;
 use crate::base::bounded::Table;
 use crate::base::time::Span;
+use crate::capture::Progress;
 use crate::capture::{Origin, Side};
+use crate::carrier::context::Context;
+use crate::carrier::payload::{CarrierReader, Payload};
 use crate::event::{PathId, Unreadable};
 
 const MAX_HALVES: usize = 2048;
@@ -89,7 +91,7 @@ pub(super) struct Reader {
     requests: Table<(PathId, Side, u32), Request>,
     /// Downlink transfers that wait for the AMF's response.
     transfers: Table<(PathId, Side, u32), UeContext>,
-    subscribers: Subscribers,
+    contexts: UeContexts,
 }
 
 impl Default for Reader {
@@ -100,7 +102,7 @@ impl Default for Reader {
             halves: Table::new(MAX_HALVES, HALF_IDLE),
             requests: Table::new(MAX_STREAMS, STREAM_IDLE),
             transfers: Table::new(MAX_STREAMS, STREAM_IDLE),
-            subscribers: Subscribers::default(),
+            contexts: UeContexts::default(),
         }
     }
 }
@@ -187,8 +189,7 @@ impl CarrierReader for Reader {
     fn finish(&mut self, cx: &mut Context<'_>) {
         cx.sink.evicted("sbi-connections", self.halves.evicted());
         cx.sink.evicted("sbi-streams", self.requests.evicted());
-        cx.sink
-            .evicted("sbi-subscribers", self.subscribers.evicted());
+        cx.sink.evicted("sbi-subscribers", self.contexts.evicted());
     }
 }
 
@@ -222,7 +223,7 @@ impl Reader {
         );
         match (fields.route, fields.status.zip(transfer)) {
             (Some(Route::MayCarrySms(context, direction)), _) => {
-                self.subscribers.saw(direction);
+                self.contexts.saw(direction);
                 let mut frames = match fields.used_table || frame.kind == http2::CONTINUATION {
                     true => half.history.clone(),
                     false => Vec::new(),
@@ -240,11 +241,9 @@ impl Reader {
                     },
                 );
             }
-            (Some(Route::SameService(direction)), _) => self.subscribers.saw(direction),
+            (Some(Route::SameService(direction)), _) => self.contexts.saw(direction),
             (Some(Route::CoreSms), _) => cx.sink.unreadable(CORE_SMS, 1),
-            (None, Some((status, context))) => {
-                self.subscribers.response(cx, origin, context, status)
-            }
+            (None, Some((status, context))) => self.contexts.response(cx, origin, context, status),
             (None, None) if fields.status.is_none() && !opening.has(http2::END_STREAM) => {
                 self.requests.insert(
                     stream,
@@ -294,13 +293,13 @@ impl Reader {
                     earlier_frames: &request.frames,
                     ..*origin
                 };
-                self.subscribers.cp(cx, &origin, context, direction, cp);
+                self.contexts.cp(cx, &origin, context, direction, cp);
                 if direction == Direction::Down {
                     self.transfers.insert(stream, origin.time, context);
                 }
             }
-            (Some(_), None) => self.subscribers.unreadable(cx, NO_PATH),
-            (None, Some((_, Direction::Up))) => self.subscribers.unreadable(cx, NO_MESSAGE),
+            (Some(_), None) => self.contexts.unreadable(cx, NO_PATH),
+            (None, Some((_, Direction::Up))) => self.contexts.unreadable(cx, NO_MESSAGE),
             (None, _) => {}
         }
     }

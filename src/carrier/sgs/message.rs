@@ -2,11 +2,10 @@
 
 use crate::Direction::{self, Down, Up};
 use crate::base::digits::Digits;
-use crate::event::Role;
+
 use crate::framing::nas::{self, Identity};
 
 pub(super) const PORT: u16 = 29118;
-pub(super) const ROLES: [Role; 2] = [Role::Mme, Role::Msc];
 
 // Message types (9.2).
 pub(super) const PAGING_REQUEST: u8 = 0x01;

@@ -5,11 +5,13 @@ mod write;
 
 use self::message::*;
 pub(super) use self::write::Writer;
-use super::context::ends;
-use super::{CarrierReader, Context, Payload, Session, Via};
+
 use crate::base::bounded::Table;
 use crate::base::digits::Digits;
 use crate::base::time::Span;
+use crate::carrier::context::Context;
+use crate::carrier::payload::{CarrierReader, Payload, Via};
+use crate::carrier::session::Session;
 use crate::event::{Carrier, Domain, PathId, Unreadable, What};
 use crate::framing::nas;
 
@@ -61,8 +63,7 @@ impl CarrierReader for Reader {
         let cp = message.element(NAS_CONTAINER).filter(|_| is_unitdata);
         let sets_up = matches!(message.kind, PAGING_REQUEST | LOCATION_UPDATE_REQUEST);
         let new = |cx: &mut Context<'_>, from_start| {
-            let mut conversation =
-                cx.conversation(origin.path, Carrier::Sgs, ends(origin, direction, ROLES));
+            let mut conversation = cx.between_hosts(origin, Carrier::Sgs, direction);
             conversation.imsi = Some(message.imsi);
             conversation.domain = Some(Domain::Packet);
             conversation.two_way = origin.two_way;

@@ -5,8 +5,9 @@ use foldhash::HashSet;
 use super::message::*;
 use crate::Direction::{self, Down, Up};
 use crate::capture::write::Network;
-use crate::carrier::{CarrierWriter, Unwritable, endpoint, writable};
-use crate::event::{ConversationId, Event, What};
+use crate::carrier::writable;
+use crate::carrier::write::{CarrierWriter, Unwritable, endpoints};
+use crate::event::{Carrier, ConversationId, Event, What};
 use crate::framing::nas::Identity;
 
 #[derive(Default)]
@@ -28,8 +29,7 @@ impl CarrierWriter for Writer {
                 message.extend([id, value.len() as u8]);
                 message.extend(value);
             }
-            let [from, to] =
-                [direction, direction.reverse()].map(|end| endpoint(ROLES[end.index()], PORT));
+            let [from, to] = endpoints(Carrier::Sgs, direction, PORT);
             out.sctp(from, to, 0, &message);
         };
         if self.open.insert(conversation.id) {

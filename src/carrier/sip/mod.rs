@@ -17,11 +17,13 @@ use self::calls::{Calls, Seen};
 use crate::framing::sip::message::{self, Fault, Header, Start};
 
 pub(super) use self::write::Writer;
-use super::{CarrierReader, Context, Payload, Progress, Via};
 use crate::base::bounded::Table;
 use crate::base::digest::digest;
 use crate::base::time::Span;
 use crate::capture::Origin;
+use crate::capture::Progress;
+use crate::carrier::context::Context;
+use crate::carrier::payload::{CarrierReader, Payload, Via};
 use crate::event::{PathId, Unreadable};
 use crate::framing::multipart::{self, MediaType, Part};
 

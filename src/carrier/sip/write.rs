@@ -9,8 +9,8 @@ use crate::base::bounded::Table;
 use crate::base::digits::Digits;
 use crate::base::time::Span;
 use crate::capture::write::Network;
-use crate::carrier::{CarrierWriter, Unwritable, endpoint};
-use crate::event::{CallId, Conversation, Event, Role, What};
+use crate::carrier::write::{CarrierWriter, Unwritable, endpoints};
+use crate::event::{CallId, Carrier, Conversation, Event, What};
 use crate::framing::multipart::MediaType;
 
 const PORT: u16 = 5060;
@@ -127,8 +127,7 @@ impl Display for Transaction {
 
 /// The source, then the destination.
 fn hosts(direction: Direction) -> [SocketAddrV4; 2] {
-    let ends = [Role::Phone, Role::IpSmGw];
-    [direction, direction.reverse()].map(|sender| endpoint(ends[sender.index()], PORT))
+    endpoints(Carrier::Sip, direction, PORT)
 }
 
 impl CarrierWriter for Writer {

@@ -2,7 +2,7 @@
 
 use crate::Direction;
 use crate::capture::Side;
-use crate::carrier::Session;
+use crate::carrier::session::Session;
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::carrier) struct Connection {

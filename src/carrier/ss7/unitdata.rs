@@ -1,9 +1,10 @@
 //! Connectionless SCCP: copies dropped and segments joined.
 
-use super::{Hop, MAX_SEGMENTED, MAX_SEGMENTED_SIZE, Passage, RELAY_TIME, Reset};
+use super::incoming::{Hop, Incoming, MAX_SEGMENTED, MAX_SEGMENTED_SIZE, RELAY_TIME, Reset};
 use crate::base::digest::digest;
 use crate::capture::{Copies, Fragments, Origin, Piece};
-use crate::carrier::{Context, Payload, Via};
+use crate::carrier::context::Context;
+use crate::carrier::payload::{Payload, Unitdata, Via};
 use crate::event::Unreadable;
 use crate::framing::ss7::Label;
 use crate::framing::ss7::sccp::{self, Address};
@@ -13,17 +14,6 @@ const MISSING_SEGMENTS: Unreadable = Unreadable {
     what: "SCCP messages with segments missing",
     cure: "capture all links of the link set",
 };
-
-/// What surrounds the user data of a connectionless message.
-#[derive(Clone, Copy, Debug, Default)]
-pub(in crate::carrier) struct Unitdata {
-    /// Where an address has no point code of its own and no global title, it has the label's.
-    pub called: Address,
-    pub calling: Address,
-    /// Set when the network could not deliver the message and has sent it back (UDTS, XUDTS,
-    /// LUDTS), so that `called` is its first sender. The cause in words.
-    pub returned: Option<&'static str>,
-}
 
 pub(super) struct Connectionless {
     copies: Copies<(Hop, Option<Label>)>,
@@ -41,10 +31,10 @@ impl Connectionless {
 
     pub fn take(
         &mut self,
-        passage: &mut Passage<'_, '_>,
+        incoming: &mut Incoming<'_, '_>,
         message: &sccp::Unitdata<'_>,
     ) -> Option<Reset> {
-        let (origin, label) = (passage.origin, passage.label);
+        let (origin, label) = (incoming.origin, incoming.label);
         let unitdata = Unitdata {
             called: completed(message.called, label.map(|label| label.destination)),
             calling: completed(message.calling, label.map(|label| label.origin)),
@@ -56,7 +46,7 @@ impl Connectionless {
             .global_title
             .ok_or(unitdata.calling.point_code);
         let content = digest((sender, message.segment, message.returned, message.data));
-        let hop = passage.hop();
+        let hop = incoming.hop();
         let is_relayed = |(first_hop, first_label): (Hop, Option<Label>), _| {
             // One node may well send equal messages to two others.
             let is_for_another = (first_label.zip(label))
@@ -72,7 +62,7 @@ impl Connectionless {
         }
         // Only the first segment is ever returned.
         let Some(segment) = message.segment.filter(|_| message.returned.is_none()) else {
-            return deliver(passage, origin, &unitdata, message.data);
+            return deliver(incoming, origin, &unitdata, message.data);
         };
         let piece = Piece {
             position: (15 - segment.remaining).into(),
@@ -85,7 +75,7 @@ impl Connectionless {
         let whole = self
             .segments
             .add(key, piece, origin.frames(), origin.time)?;
-        deliver(passage, &whole.origin(origin), &unitdata, &whole.octets)
+        deliver(incoming, &whole.origin(origin), &unitdata, &whole.octets)
     }
 
     pub fn finish(&self, cx: &mut Context<'_>) {
@@ -103,7 +93,7 @@ fn completed(mut address: Address, point_code: Option<u32>) -> Address {
 }
 
 fn deliver(
-    passage: &mut Passage<'_, '_>,
+    incoming: &mut Incoming<'_, '_>,
     origin: &Origin<'_>,
     unitdata: &Unitdata,
     octets: &[u8],
@@ -114,16 +104,16 @@ fn deliver(
         octets,
         origin,
     };
-    let Some(carrier) = passage.readers.recognise(payload) else {
-        passage.cx.holds(match unitdata.called.ssn {
+    let Some(carrier) = incoming.readers.recognise(payload) else {
+        incoming.cx.holds(match unitdata.called.ssn {
             Some(1) => "SS7 management",
             Some(98) => "BSSAP+",
             _ => "SCCP",
         });
         return None;
     };
-    let reader = passage.readers.get(carrier)?;
-    reader.read(passage.cx, payload);
+    let reader = incoming.readers.get(carrier)?;
+    reader.read(incoming.cx, payload);
     let name = reader
         .reset_in(octets)
         .filter(|_| unitdata.returned.is_none())?;

@@ -2,7 +2,7 @@
 
 use crate::Direction;
 use crate::capture::write::Network;
-use crate::carrier::endpoint;
+use crate::carrier::write::endpoint;
 use crate::event::{ConversationId, Role};
 use crate::framing::ss7::sccp::{self, Address};
 use crate::framing::ss7::{Label, sigtran};

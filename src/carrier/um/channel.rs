@@ -6,7 +6,9 @@ use super::lapdm::{Control, Fit, Frame, Sequence};
 use crate::Direction;
 use crate::base::time::Time;
 use crate::capture::Origin;
-use crate::carrier::{Context, Session, Subscribers};
+use crate::carrier::context::Context;
+use crate::carrier::mobility::Mobility;
+use crate::carrier::session::Session;
 use crate::event::{Sapi, What};
 use crate::framing::nas::rr::{Change, Target};
 use crate::framing::nas::{self, Message};
@@ -14,7 +16,7 @@ use crate::framing::nas::{self, Message};
 pub(super) const SMS_SAPI: u8 = 3;
 
 /// A frame, and what the capture says about it.
-pub(super) struct Heard<'a> {
+pub(super) struct SeenFrame<'a> {
     pub origin: &'a Origin<'a>,
     pub frame: Frame<'a>,
     pub direction: Direction,
@@ -24,7 +26,7 @@ pub(super) struct Heard<'a> {
 /// What all channels share.
 #[derive(Default)]
 pub(super) struct Cell {
-    pub subscribers: Subscribers,
+    pub mobility: Mobility,
     /// Messages on SAPI 3 of which some segments were seen, but not all.
     pub partial_messages: u64,
     /// Connections on which nothing was seen after the order to start ciphering.
@@ -62,24 +64,24 @@ impl Channel {
         }
     }
 
-    pub fn read(&mut self, cx: &mut Context<'_>, cell: &mut Cell, heard: &Heard<'_>) {
-        let (origin, direction, sapi) = (heard.origin, heard.direction, heard.frame.sapi);
+    pub fn read(&mut self, cx: &mut Context<'_>, cell: &mut Cell, seen: &SeenFrame<'_>) {
+        let (origin, direction, sapi) = (seen.origin, seen.direction, seen.frame.sapi);
         self.session.saw(cx, origin, direction);
         self.has_uplink |= direction == Direction::Up;
-        if heard.frame.control != Control::Ui {
+        if seen.frame.control != Control::Ui {
             cx.needs(origin, self.session.conversation.id);
         }
-        match heard.frame.control {
+        match seen.frame.control {
             Control::Information { sent, received } => {
-                self.acknowledgement(cx, heard, received);
-                self.information(cx, cell, heard, sent);
+                self.acknowledgement(cx, seen, received);
+                self.information(cx, cell, seen, sent);
             }
-            Control::Supervisory { received } => self.acknowledgement(cx, heard, received),
-            Control::Sabm => self.sequences(heard).iter_mut().for_each(Sequence::restart),
+            Control::Supervisory { received } => self.acknowledgement(cx, seen, received),
+            Control::Sabm => self.sequences(seen).iter_mut().for_each(Sequence::restart),
             Control::Ua => {
                 // Where its SABM shows too, a UA that both ends logged can follow the first I frame.
                 let shows_sabm = self.has_uplink && self.session.conversation.two_way;
-                let sequences = self.sequences(heard);
+                let sequences = self.sequences(seen);
                 if !(shows_sabm && sequences.iter().any(Sequence::is_established)) {
                     sequences.iter_mut().for_each(Sequence::restart);
                 }
@@ -95,48 +97,52 @@ impl Channel {
         }
     }
 
-    fn sequences(&mut self, heard: &Heard<'_>) -> &mut [Sequence; 2] {
-        let (sapi, on_sacch) = (heard.frame.sapi, heard.on_sacch);
+    fn sequences(&mut self, seen: &SeenFrame<'_>) -> &mut [Sequence; 2] {
+        let (sapi, on_sacch) = (seen.frame.sapi, seen.on_sacch);
         sequences(&mut self.links, sapi, on_sacch)
     }
 
     /// An N(R) shows that the capture missed a frame, even if it was the last one.
-    fn acknowledgement(&mut self, cx: &mut Context<'_>, heard: &Heard<'_>, received: u8) {
-        let acknowledged = &mut self.sequences(heard)[heard.direction.reverse().index()];
+    fn acknowledgement(&mut self, cx: &mut Context<'_>, seen: &SeenFrame<'_>, received: u8) {
+        let acknowledged = &mut self.sequences(seen)[seen.direction.reverse().index()];
         if acknowledged.reveals_loss(received) && self.session.conversation.two_way {
-            self.note_loss(cx, heard);
+            self.note_loss(cx, seen);
         }
     }
 
-    fn note_loss(&mut self, cx: &mut Context<'_>, heard: &Heard<'_>) {
-        if heard.frame.sapi == SMS_SAPI || self.session.has_sms() {
-            self.session.gap(cx, heard.origin);
+    fn note_loss(&mut self, cx: &mut Context<'_>, seen: &SeenFrame<'_>) {
+        if seen.frame.sapi == SMS_SAPI || self.session.has_sms() {
+            self.session.gap(cx, seen.origin);
         } else {
             // It may have been the CM SERVICE REQUEST.
             self.session.conversation.from_start = false;
         }
     }
 
-    fn information(&mut self, cx: &mut Context<'_>, cell: &mut Cell, heard: &Heard<'_>, sent: u8) {
-        let (origin, direction, sapi) = (heard.origin, heard.direction, heard.frame.sapi);
-        let sequence = &mut self.sequences(heard)[direction.index()];
+    fn information(
+        &mut self,
+        cx: &mut Context<'_>,
+        cell: &mut Cell,
+        seen: &SeenFrame<'_>,
+        sent: u8,
+    ) {
+        let (origin, direction, sapi) = (seen.origin, seen.direction, seen.frame.sapi);
+        let sequence = &mut self.sequences(seen)[direction.index()];
         let mut continues = sequence.is_in_mid_message();
-        match sequence.add(sent, &heard.frame) {
+        match sequence.add(sent, &seen.frame) {
             Fit::Copy => return,
             Fit::AfterLoss => {
                 // What was missed may have been the end of the message before this one.
-                continues &= !matches!(
-                    nas::gsm::parse(heard.frame.information),
-                    Message::Sms { .. }
-                );
-                self.note_loss(cx, heard);
+                continues &=
+                    !matches!(nas::gsm::parse(seen.frame.information), Message::Sms { .. });
+                self.note_loss(cx, seen);
             }
             Fit::Next => {}
         }
         cell.ciphered_connections -= u64::from(std::mem::take(&mut self.counts_as_ciphered));
         cell.partial_messages += u64::from(sapi == SMS_SAPI && !continues);
 
-        let sequence = &sequences(&mut self.links, sapi, heard.on_sacch)[direction.index()];
+        let sequence = &sequences(&mut self.links, sapi, seen.on_sacch)[direction.index()];
         let Some((octets, has_start)) = sequence.message() else {
             return;
         };
@@ -148,7 +154,7 @@ impl Channel {
         }
         cell.partial_messages -= u64::from(sapi == SMS_SAPI);
         let (session, sapi) = (&mut self.session, Some(Sapi::Link(sapi)));
-        (cell.subscribers).read(cx, origin, session, message, Some(direction), sapi);
+        (cell.mobility).read(cx, origin, session, message, Some(direction), sapi);
         if message == (Message::SecurityMode { ciphering: true }) {
             self.counts_as_ciphered = true;
             cell.ciphered_connections += 1;

@@ -6,15 +6,16 @@ mod write;
 
 use std::collections::VecDeque;
 
-use self::channel::{Cell, Channel, Heard};
+use self::channel::{Cell, Channel, SeenFrame};
 use self::lapdm::{Control, Frame};
 pub(super) use self::write::Writer;
-use super::{Context, Session};
 use crate::Direction;
 use crate::base::bounded::Table;
 use crate::base::digest::digest;
 use crate::base::time::{Span, Time};
 use crate::capture::Origin;
+use crate::carrier::context::Context;
+use crate::carrier::session::Session;
 use crate::event::{Carrier, Domain, Node, PathId, Role, Unreadable, What};
 use crate::framing::gsmtap::Header;
 use crate::framing::nas;
@@ -92,20 +93,20 @@ impl Reader {
             (false, false) if frame.control != Control::Ui => frame.direction()?,
             (false, _) => Direction::Down,
         };
-        let heard = Heard {
+        let seen = SeenFrame {
             origin,
             frame,
             direction,
             on_sacch,
         };
-        let key = self.key(&heard, header, slot);
+        let key = self.key(&seen, header, slot);
         let establishes = matches!(frame.control, Control::Sabm | Control::Ua);
         if establishes && frame.sapi == 0 && !frame.information.is_empty() {
-            self.open(cx, &heard, key);
+            self.open(cx, &seen, key);
         } else if establishes && frame.sapi == 0 {
-            self.arrive(cx, &heard, key);
+            self.arrive(cx, &seen, key);
         }
-        self.pass_on(cx, &heard, key);
+        self.pass_on(cx, &seen, key);
         (frame.control == Control::Ui && !frame.information.is_empty()).then_some(frame.information)
     }
 
@@ -113,28 +114,28 @@ impl Reader {
         cx.sink.unreadable(PARTIAL, self.cell.partial_messages);
         cx.sink.unreadable(CIPHERED, self.cell.ciphered_connections);
         cx.sink.evicted("um-channels", self.channels.evicted());
-        self.cell.subscribers.finish(cx);
+        self.cell.mobility.finish(cx);
     }
 
-    fn key(&mut self, heard: &Heard<'_>, header: &Header, slot: Slot) -> Key {
-        let is_sabm = heard.frame.control == Control::Sabm;
+    fn key(&mut self, seen: &SeenFrame<'_>, header: &Header, slot: Slot) -> Key {
+        let is_sabm = seen.frame.control == Control::Sabm;
         if is_sabm && header.uplink && header.arfcn == 0 && header.frame_number == 0 {
-            self.phone_log = Some(heard.origin.path);
+            self.phone_log = Some(seen.origin.path);
         }
         let last = &mut self.last_arfcns[usize::from(slot.timeslot % 8)];
         let last = &mut last[usize::from(slot.sub_slot % 8)];
-        if self.phone_log == Some(heard.origin.path) {
+        if self.phone_log == Some(seen.origin.path) {
             return (*last, slot);
         }
-        if is_sabm || heard.frame.control == Control::Ua {
+        if is_sabm || seen.frame.control == Control::Ua {
             *last = header.arfcn;
         }
         (header.arfcn, slot)
     }
 
     /// A phone takes a channel with its first layer 3 message in the SABM (TS 44.006 5.4.1.4).
-    fn open(&mut self, cx: &mut Context<'_>, heard: &Heard<'_>, key: Key) {
-        let (origin, information) = (heard.origin, heard.frame.information);
+    fn open(&mut self, cx: &mut Context<'_>, seen: &SeenFrame<'_>, key: Key) {
+        let (origin, information) = (seen.origin, seen.frame.information);
         let digest = digest(information);
         if let Some(old) = self.channels.get(&key, origin.time) {
             let repeats = |(old, at)| old == digest && origin.time - at < ESTABLISHMENT;
@@ -149,14 +150,14 @@ impl Reader {
         session.conversation.from_start = true;
         let message = nas::gsm::parse(information);
         if !matches!(message, nas::Message::Sms { .. }) {
-            (self.cell.subscribers).read(cx, origin, session, message, None, None);
+            (self.cell.mobility).read(cx, origin, session, message, None, None);
         }
         self.channels.insert(key, origin.time, channel);
     }
 
     /// A SABM without a message is a phone that comes from another channel, or comes back.
-    fn arrive(&mut self, cx: &mut Context<'_>, heard: &Heard<'_>, key: Key) {
-        let (origin, (arfcn, slot)) = (heard.origin, key);
+    fn arrive(&mut self, cx: &mut Context<'_>, seen: &SeenFrame<'_>, key: Key) {
+        let (origin, (arfcn, slot)) = (seen.origin, key);
         let any_arfcn = self.phone_log == Some(origin.path);
         let leads_here = |candidate: &Move| {
             let Target {
@@ -181,7 +182,7 @@ impl Reader {
                 session.tell(cx, origin, What::Moved { followed: true });
                 session
             }
-            (None, Some(old)) if old.is_released && heard.frame.control == Control::Sabm => {
+            (None, Some(old)) if old.is_released && seen.frame.control == Control::Sabm => {
                 session(cx, origin)
             }
             (None, _) => return,
@@ -189,15 +190,15 @@ impl Reader {
         (self.channels).insert(key, origin.time, Box::new(Channel::new(session)));
     }
 
-    fn pass_on(&mut self, cx: &mut Context<'_>, heard: &Heard<'_>, key: Key) {
-        let origin = heard.origin;
-        let channel = match heard.frame.control {
+    fn pass_on(&mut self, cx: &mut Context<'_>, seen: &SeenFrame<'_>, key: Key) {
+        let origin = seen.origin;
+        let channel = match seen.frame.control {
             Control::Sabm | Control::Ua | Control::Information { .. } => {
                 let new = || Box::new(Channel::new(session(cx, origin)));
                 let channel = self.channels.get_or_insert_with(key, origin.time, new);
                 // The set-up of the next phone was missed.
-                let is_sms_link = heard.frame.sapi == channel::SMS_SAPI;
-                if channel.is_released && is_sms_link && heard.frame.control == Control::Sabm {
+                let is_sms_link = seen.frame.sapi == channel::SMS_SAPI;
+                if channel.is_released && is_sms_link && seen.frame.control == Control::Sabm {
                     **channel = Channel::new(session(cx, origin));
                 }
                 channel
@@ -208,7 +209,7 @@ impl Reader {
             },
         };
         let old_target = channel.target;
-        channel.read(cx, &mut self.cell, heard);
+        channel.read(cx, &mut self.cell, seen);
         if let Some(to) = channel.target.filter(|&to| Some(to) != old_target) {
             self.moves.push_back(Move {
                 from: key,

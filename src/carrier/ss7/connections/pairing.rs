@@ -7,12 +7,12 @@ use std::rc::Rc;
 
 use arrayvec::ArrayVec;
 
+use super::references::{Key, MAX_NODES, NodeId, References, Shared, nodes};
 use super::state::{Pairing, State};
-use super::{Connections, Key, MAX_NODES, NodeId, Shared, nodes};
 use crate::base::bounded::Table;
 use crate::base::time::Span;
 use crate::capture::Side;
-use crate::carrier::ss7::Passage;
+use crate::carrier::ss7::incoming::Incoming;
 use crate::framing::ss7::sccp::Step;
 
 /// How long a CP-DATA on half a connection waits for an answer from the other half.
@@ -22,20 +22,14 @@ const TI_FLAG: u8 = 0x80;
 /// The last few halves with a CP-DATA, by its sender, its receiver and its TI octet.
 pub(super) struct Unanswered(Table<(NodeId, NodeId, u8), ArrayVec<Key, 8>>);
 
-impl Unanswered {
-    pub fn new() -> Self {
-        Self(Table::new(MAX_NODES, ANSWER_TIME))
-    }
-}
-
 /// The first octet of a CP message, and the RP reference if it is a CP-DATA.
 #[derive(Clone, Copy)]
-struct Clue {
+struct CpIds {
     ti: u8,
     reference: Option<u8>,
 }
 
-impl Clue {
+impl CpIds {
     /// Whether it answers a transaction of this connection with another RP reference.
     fn contradicts(self, state: &State) -> bool {
         (state.request.zip(self.reference))
@@ -43,13 +37,18 @@ impl Clue {
     }
 }
 
-impl Connections {
+impl Unanswered {
+    pub fn new() -> Self {
+        Self(Table::new(MAX_NODES, ANSWER_TIME))
+    }
+
     /// Finds or makes the connection of a message, and gives it with the message's sender. `found`
     /// is what `key` stands for so far.
     #[cold]
     pub(super) fn without_set_up(
         &mut self,
-        passage: &mut Passage<'_, '_>,
+        references: &mut References,
+        incoming: &mut Incoming<'_, '_>,
         found: Option<(Shared, Side)>,
         step: Step,
         key: Key,
@@ -59,80 +58,78 @@ impl Connections {
         let ends = matches!(step, Step::Release | Step::ReleaseComplete | Step::Refuse);
         let by_key = found.map(|(shared, owner)| (shared, owner.other()));
         let by_source = source.filter(|_| step != Step::Confirm);
-        let by_source = by_source.and_then(|source| self.find(source, passage.origin.time));
+        let by_source = by_source.and_then(|source| references.find(source, incoming.origin.time));
         let confirms_guess = by_key.is_some() && by_source.is_some();
         let (shared, sender) = match (by_key, by_source) {
             (Some(found), Some((other, sender))) if !Rc::ptr_eq(&found.0, &other) => {
                 // Two halves turn out to be one connection: a release ends both.
                 if ends {
-                    other.borrow_mut().release(passage, sender, step);
+                    other.borrow_mut().release(incoming, sender, step);
                 }
                 return Some(found);
             }
             (Some(found), _) | (None, Some(found)) => found,
             _ if ends => return None,
-            _ if source.is_none() && self.is_relayed_opener(passage, key, data) => return None,
-            _ => self.half(passage, key),
+            _ if source.is_none() && references.is_relayed_opener(incoming, key, data) => {
+                return None;
+            }
+            _ => half(references, incoming, key),
         };
         let Some(source) = source else {
-            return Some(self.pair_by_content(passage, (shared, sender), key, data));
+            return Some(self.pair_by_content(references, incoming, (shared, sender), key, data));
         };
         if !ends && (confirms_guess || shared.borrow().pairing == Pairing::Half) {
-            self.file(passage, key, &shared, sender.other());
-            self.file(passage, source, &shared, sender);
+            references.file(incoming, key, &shared, sender.other());
+            references.file(incoming, source, &shared, sender);
             shared.borrow_mut().pairing = Pairing::Certain;
         }
         Some((shared, sender))
-    }
-
-    fn half(&mut self, passage: &mut Passage<'_, '_>, key: Key) -> (Shared, Side) {
-        let shared = Rc::new(RefCell::new(State::new(passage, [None; 2])));
-        (self.references).insert(key, passage.origin.time, (shared.clone(), Side::Second));
-        (shared, Side::First)
     }
 
     /// Joins half a connection to the one whose CP-DATA this message answers, and parts them again
     /// if the RP reference shows that the guess was wrong.
     fn pair_by_content(
         &mut self,
-        passage: &mut Passage<'_, '_>,
+        references: &mut References,
+        incoming: &mut Incoming<'_, '_>,
         (mut shared, mut sender): (Shared, Side),
         key: Key,
         data: &[u8],
     ) -> (Shared, Side) {
-        let (now, (from, to)) = (passage.origin.time, nodes(passage));
-        let carrier = shared.borrow_mut().carrier(passage, passage.origin, data);
+        let (now, (from, to)) = (incoming.origin.time, nodes(incoming));
+        let carrier = shared.borrow_mut().carrier(incoming, incoming.origin, data);
         let (ti, reference) =
-            match carrier.and_then(|carrier| passage.readers.get(carrier)?.cp_in(data)) {
+            match carrier.and_then(|carrier| incoming.readers.get(carrier)?.cp_in(data)) {
                 Some(&[ti, 0x01, _, _, reference, ..]) => (ti, Some(reference)),
                 Some(&[ti, ..]) => (ti, None),
                 _ => return (shared, sender),
             };
-        let clue = Clue { ti, reference };
-        if shared.borrow().pairing == Pairing::Guessed && clue.contradicts(&shared.borrow()) {
+        let ids = CpIds { ti, reference };
+        if shared.borrow().pairing == Pairing::Guessed && ids.contradicts(&shared.borrow()) {
             shared.borrow_mut().pairing = Pairing::Half;
-            (shared, sender) = self.half(passage, key);
+            (shared, sender) = half(references, incoming, key);
         }
         let is_untouched = |state: &State| is_free(state) && !state.has_cp;
         if is_untouched(&shared.borrow())
-            && let Some((other, receiver)) = self.only_asker(passage, clue)
+            && let Some((other, receiver)) = self.only_asker(references, incoming, ids)
         {
             let (own, asker) = (shared.borrow().connection.session, &mut *other.borrow_mut());
-            passage.cx.continues(asker.id(), own.conversation.id);
+            incoming.cx.continues(asker.id(), own.conversation.id);
             if let Some(imsi) = own.conversation.imsi {
                 asker
                     .connection
                     .session
-                    .identify(passage.cx, passage.origin, imsi);
+                    .identify(incoming.cx, incoming.origin, imsi);
             }
             asker.pairing = Pairing::Guessed;
-            self.references
+            references
+                .table
                 .insert(key, now, (other.clone(), receiver.other()));
             (shared, sender) = (other.clone(), receiver);
         }
         shared.borrow_mut().has_cp = true;
         if let Some(reference) = reference {
-            let askers = (self.unanswered.0).get_or_insert_with((from, to, ti), now, ArrayVec::new);
+            let askers = (self.0).get_or_insert_with((from, to, ti), now, ArrayVec::new);
             askers.retain(|known| *known != key);
             askers.truncate(askers.capacity() - 1);
             askers.insert(0, key);
@@ -144,19 +141,20 @@ impl Connections {
     }
 
     /// The half that this message answers, with its silent end, if only one can be meant.
-    fn only_asker(&mut self, passage: &Passage<'_, '_>, clue: Clue) -> Option<(Shared, Side)> {
-        let (now, (from, to)) = (passage.origin.time, nodes(passage));
-        let keys = self
-            .unanswered
-            .0
-            .get(&(to, from, clue.ti ^ TI_FLAG), now)?
-            .clone();
+    fn only_asker(
+        &mut self,
+        references: &mut References,
+        incoming: &Incoming<'_, '_>,
+        ids: CpIds,
+    ) -> Option<(Shared, Side)> {
+        let (now, (from, to)) = (incoming.origin.time, nodes(incoming));
+        let keys = self.0.get(&(to, from, ids.ti ^ TI_FLAG), now)?.clone();
         let mut askers = keys
             .into_iter()
-            .filter_map(|key| self.find(key, now))
+            .filter_map(|key| references.find(key, now))
             .filter(|(asker, _)| {
                 let asker = asker.borrow();
-                is_free(&asker) && now - asker.latest <= ANSWER_TIME && !clue.contradicts(&asker)
+                is_free(&asker) && now - asker.latest <= ANSWER_TIME && !ids.contradicts(&asker)
             });
         askers.next().filter(|_| askers.next().is_none())
     }
@@ -164,4 +162,11 @@ impl Connections {
 
 fn is_free(state: &State) -> bool {
     state.pairing == Pairing::Half && !state.is_released
+}
+
+/// A new connection, of which only the receiver's reference is known.
+fn half(references: &mut References, incoming: &mut Incoming<'_, '_>, key: Key) -> (Shared, Side) {
+    let shared = Rc::new(RefCell::new(State::new(incoming, [None; 2])));
+    (references.table).insert(key, incoming.origin.time, (shared.clone(), Side::Second));
+    (shared, Side::First)
 }

@@ -4,8 +4,10 @@ use crate::Direction;
 use crate::base::digest::digest;
 use crate::base::time::Time;
 use crate::capture::{Origin, Side};
-use crate::carrier::ss7::{Connection, Hop, Passage, RELAY_TIME, Reset};
-use crate::carrier::{Payload, Session, Via};
+use crate::carrier::payload::{Payload, Via};
+use crate::carrier::session::Session;
+use crate::carrier::ss7::connection::Connection;
+use crate::carrier::ss7::incoming::{Hop, Incoming, RELAY_TIME, Reset};
 use crate::event::{Address, Carrier, ConversationId, Node, Role};
 use crate::framing::ss7::sccp::Step;
 
@@ -47,10 +49,10 @@ pub(super) struct State {
 
 impl State {
     /// Its first end is the sender of this message.
-    pub fn new(passage: &mut Passage<'_, '_>, point_codes: [Option<u32>; 2]) -> Self {
-        let origin = passage.origin;
+    pub fn new(incoming: &mut Incoming<'_, '_>, point_codes: [Option<u32>; 2]) -> Self {
+        let origin = incoming.origin;
         let ends = [0, 1].map(|end| {
-            let code = passage
+            let code = incoming
                 .label
                 .map(|label| [label.origin, label.destination][end]);
             let host = origin.addresses().map(|hosts| Address::Ip(hosts[end].ip()));
@@ -60,7 +62,7 @@ impl State {
             }
         });
         // The carrier is set when there is user data to tell it by.
-        let conversation = passage.cx.conversation(origin.path, Carrier::A, ends);
+        let conversation = incoming.cx.conversation(origin.path, Carrier::A, ends);
         Self {
             connection: Connection {
                 session: Session::new(conversation),
@@ -86,13 +88,13 @@ impl State {
     #[inline]
     pub fn carrier(
         &mut self,
-        passage: &mut Passage<'_, '_>,
+        incoming: &mut Incoming<'_, '_>,
         origin: &Origin<'_>,
         octets: &[u8],
     ) -> Option<Carrier> {
         if self.carrier.is_none() {
             let via = Via::Connection { ssn: self.ssn };
-            let carrier = passage.readers.recognise(&Payload {
+            let carrier = incoming.readers.recognise(&Payload {
                 via,
                 octets,
                 origin,
@@ -104,7 +106,7 @@ impl State {
     }
 
     /// An RLC shows the release only where the RLSD from the other end was missed.
-    pub fn release(&mut self, passage: &mut Passage<'_, '_>, sender: Side, step: Step) {
+    pub fn release(&mut self, incoming: &mut Incoming<'_, '_>, sender: Side, step: Step) {
         self.is_released = true;
         self.connection.sender = if step == Step::ReleaseComplete {
             sender.other()
@@ -114,28 +116,28 @@ impl State {
         let by = self.connection.direction();
         self.connection
             .session
-            .release(passage.cx, passage.origin, by, None);
+            .release(incoming.cx, incoming.origin, by, None);
     }
 
     /// Whether it is open, has had SMS, and lies between the two nodes of the reset.
-    pub fn is_ended_by(&self, passage: &Passage<'_, '_>, reset: Reset) -> bool {
+    pub fn is_ended_by(&self, incoming: &Incoming<'_, '_>, reset: Reset) -> bool {
         let session = &self.connection.session;
-        let is_between = match passage.label {
-            Some(_) => self.direction_of(passage).is_some(),
-            None => session.conversation.path == passage.origin.path,
+        let is_between = match incoming.label {
+            Some(_) => self.direction_of(incoming).is_some(),
+            None => session.conversation.path == incoming.origin.path,
         };
         is_between && session.has_sms() && self.carrier == Some(reset.carrier)
     }
 
-    pub fn reset(&mut self, passage: &mut Passage<'_, '_>, reset: Reset) {
+    pub fn reset(&mut self, incoming: &mut Incoming<'_, '_>, reset: Reset) {
         self.is_released = true;
-        let by = self.connection.near_end.and(self.direction_of(passage));
-        (self.connection.session).release(passage.cx, passage.origin, by, Some(reset.name));
+        let by = self.connection.near_end.and(self.direction_of(incoming));
+        (self.connection.session).release(incoming.cx, incoming.origin, by, Some(reset.name));
     }
 
     /// For a message whose point codes are those of the two ends.
-    fn direction_of(&self, passage: &Passage<'_, '_>) -> Option<Direction> {
-        let label = passage.label?;
+    fn direction_of(&self, incoming: &Incoming<'_, '_>) -> Option<Direction> {
+        let label = incoming.label?;
         let [from, to] =
             [label.origin, label.destination].map(|code| Some(Address::PointCode(code)));
         match self
@@ -155,12 +157,12 @@ impl State {
     #[inline]
     pub fn is_copy(
         &mut self,
-        passage: &Passage<'_, '_>,
+        incoming: &Incoming<'_, '_>,
         sender: Side,
         step: Option<Step>,
         data: &[u8],
     ) -> bool {
-        let (now, hop) = (passage.origin.time, passage.hop());
+        let (now, hop) = (incoming.origin.time, incoming.hop());
         let short = digest((step, data)) as u16 | 1;
         let sent = &mut self.sent[sender.index()];
         if sent.hop != hop

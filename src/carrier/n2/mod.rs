@@ -1,8 +1,8 @@
 //! N2: 5GS NAS in NGAP (TS 38.413).
 
-use super::ran::{self, ElementIds, Procedures, Protocol, RadioCauses};
 use crate::Direction;
-use crate::event::{Carrier, Role, Unreadable};
+use crate::carrier::ran::{self, ElementIds, Procedures, Protocol, RadioCauses};
+use crate::event::{Carrier, Unreadable};
 use crate::framing::nas::{Identity, Message, Tmsi, fivegs};
 use crate::framing::per::Bits;
 
@@ -16,7 +16,6 @@ const USER_LOCATION: u16 = 121;
 impl Protocol for Ngap {
     const NAME: &str = "NGAP";
     const CARRIER: Carrier = Carrier::N2;
-    const ROLES: [Role; 2] = [Role::Gnb, Role::Amf];
     const PORT: u16 = 38412;
     const PPID: u32 = 60;
     const SRSRAN_LINK: u16 = 152;

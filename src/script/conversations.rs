@@ -27,7 +27,7 @@ struct Open {
     msisdn: Option<Digits>,
 }
 
-pub(super) struct Stage {
+pub(super) struct Conversations {
     path: PathId,
     next_id: u64,
     /// Each subscriber's conversations, the one used last at the end.
@@ -39,7 +39,7 @@ pub(super) struct Stage {
     has_service_requests: bool,
 }
 
-impl Stage {
+impl Conversations {
     pub fn new(first_id: u64) -> Self {
         Self {
             path: PathId(first_id),

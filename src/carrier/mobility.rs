@@ -1,11 +1,12 @@
 //! What layer 3 and NAS messages tell about a connection, on any carrier that shows them.
 
-use super::{Context, Session};
 use crate::Direction;
 use crate::base::bounded::Table;
 use crate::base::digits::Digits;
 use crate::base::time::Span;
 use crate::capture::Origin;
+use crate::carrier::context::Context;
+use crate::carrier::session::Session;
 use crate::event::{Address, ConversationId, Domain, Sapi};
 use crate::framing::nas::{Identity, Message, Tmsi};
 
@@ -13,7 +14,7 @@ const MAX_TEMPORARY_IDENTITIES: usize = 50_000;
 const IDLE: Span = Span::seconds(2 * 3600);
 
 /// Carries an IMSI over to later connections, on which the phone gives only a temporary identity.
-pub(super) struct Subscribers {
+pub(super) struct Mobility {
     /// By the node that allocated the identity, where that is known: two nodes can choose the same.
     /// With the conversation in which it did.
     imsis: Table<(Option<Address>, Tmsi), (Digits, Option<ConversationId>)>,
@@ -21,7 +22,7 @@ pub(super) struct Subscribers {
     has_service_requests: bool,
 }
 
-impl Default for Subscribers {
+impl Default for Mobility {
     fn default() -> Self {
         Self {
             imsis: Table::new(MAX_TEMPORARY_IDENTITIES, IDLE),
@@ -30,7 +31,7 @@ impl Default for Subscribers {
     }
 }
 
-impl Subscribers {
+impl Mobility {
     /// Reports the SMS, the service request or the identity in a message. It also sets
     /// `shows_service_requests`, for which `domain` and `from_start` must be set before.
     #[inline]

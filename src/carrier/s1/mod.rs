@@ -1,8 +1,8 @@
 //! S1: EPS NAS in S1AP (TS 36.413).
 
-use super::ran::{self, ElementIds, Procedures, Protocol, RadioCauses};
 use crate::Direction;
-use crate::event::{Carrier, Role, Unreadable};
+use crate::carrier::ran::{self, ElementIds, Procedures, Protocol, RadioCauses};
+use crate::event::{Carrier, Unreadable};
 use crate::framing::nas::{Identity, Message, Tmsi, eps};
 use crate::framing::per::{self, Bits};
 
@@ -18,7 +18,6 @@ const CELL: u16 = 100;
 impl Protocol for S1ap {
     const NAME: &str = "S1AP";
     const CARRIER: Carrier = Carrier::S1;
-    const ROLES: [Role; 2] = [Role::Enb, Role::Mme];
     const PORT: u16 = 36412;
     const PPID: u32 = 18;
     const SRSRAN_LINK: u16 = 150;

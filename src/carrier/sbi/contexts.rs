@@ -8,8 +8,9 @@ use crate::base::bounded::Table;
 use crate::base::digest::digest;
 use crate::base::time::Span;
 use crate::capture::Origin;
-use crate::carrier::{Context, context};
-use crate::event::{Carrier, Conversation, ConversationId, Domain, PathId, Role, Unreadable, What};
+use crate::carrier::context;
+use crate::carrier::context::Context;
+use crate::event::{Carrier, Conversation, ConversationId, Domain, PathId, Unreadable, What};
 
 const MAX_SUBSCRIBERS: usize = 220_000;
 const IDLE: Span = Span::seconds(3600);
@@ -17,7 +18,7 @@ const MAX_LATEST: usize = 4096;
 /// How long a proxy takes to pass a request on.
 const TRANSIT: Span = Span::seconds(1);
 
-pub(super) struct Subscribers {
+pub(super) struct UeContexts {
     /// One for all connections, since the two directions of a transfer take different ones.
     path: Option<PathId>,
     ids: Table<UeContext, ConversationId>,
@@ -29,7 +30,7 @@ pub(super) struct Subscribers {
     from_start: bool,
 }
 
-impl Default for Subscribers {
+impl Default for UeContexts {
     fn default() -> Self {
         Self {
             path: None,
@@ -41,7 +42,7 @@ impl Default for Subscribers {
     }
 }
 
-impl Subscribers {
+impl UeContexts {
     /// Any request of either service, with or without SMS.
     pub fn saw(&mut self, direction: Direction) {
         self.seen[direction.index()] = true;
@@ -114,7 +115,7 @@ impl Subscribers {
         direction: Direction,
     ) -> Conversation {
         let path = *self.path.get_or_insert_with(|| cx.path());
-        let ends = context::ends(origin, direction, [Role::Amf, Role::Smsf]);
+        let ends = context::ends(origin, direction, Carrier::Sbi.descriptor().ends);
         let new_id = || cx.conversation(path, Carrier::Sbi, ends).id;
         let id = *self.ids.get_or_insert_with(ue, origin.time, new_id);
         Conversation {
