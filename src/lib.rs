@@ -1,5 +1,35 @@
 //! The SMS signalling stack: CP and RP (3GPP TS 24.011), TPDUs (TS 23.040, TS 23.038) and the MAP
 //! short message procedures (TS 29.002).
+//!
+//! # Read a PDU
+//!
+//! [`decode`] tells which PDU some octets or a pasted text hold, with every field and problem.
+//! [`pdu`] has a typed parser for each layer.
+//!
+//! ```
+//! use smstrace::decode::Decoder;
+//!
+//! let pdus = Decoder::new().text("0001070C91447700091032000005C8329BFD06");
+//! assert_eq!(pdus[0].value("tp.text").unwrap().to_string(), "Hello");
+//! ```
+//!
+//! # Build one
+//!
+//! [`compose`] chooses the alphabet, and splits a long text into parts.
+//!
+//! ```
+//! use smstrace::compose::{Content, Submission};
+//!
+//! let submission = Submission::to(&"+447700900123".parse()?).status_report(true);
+//! let tpdus = submission.build(&Content::text("Hello"))?;
+//! assert_eq!(hex::encode(&tpdus[0]), "21000c91447700091032000005c8329bfd06");
+//! # Ok::<(), smstrace::compose::Error>(())
+//! ```
+//!
+//! # Features
+//!
+//! `cli` is on by default, and builds the command `smstrace`. A library's user turns it off with
+//! `default-features = false`, and then builds none of the crates for terminals and output formats.
 
 // The parts that stay have items that only the command calls. The default build finds dead code.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
@@ -33,4 +63,5 @@ mod select;
 mod track;
 
 pub use base::direction::Direction;
+pub use paste::decode;
 pub use rules::{Rule, Severity};

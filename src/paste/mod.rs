@@ -6,6 +6,7 @@
 mod at;
 mod code;
 mod collector;
+pub mod decode;
 mod detect;
 mod detected;
 mod dump;
