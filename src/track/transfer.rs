@@ -17,8 +17,6 @@ const FIRST_STEPS: usize = 2;
 const USUAL_STEPS: usize = 5;
 /// What the messages after a request usually add to its octets.
 const USUAL_REPLIES: usize = 24;
-/// A full TPDU in MAP, with its answer.
-const MOST_USUAL_OCTETS: usize = 352;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Stamp {
@@ -183,25 +181,6 @@ impl Transfer {
             findings: Vec::new(),
             octets: Vec::new(),
         }
-    }
-
-    /// Becomes `fresh`, but keeps the room that it has for steps and octets.
-    #[inline]
-    pub(super) fn renew(&mut self, mut fresh: Self) {
-        self.steps.clear();
-        self.octets.clear();
-        fresh.steps = std::mem::take(&mut self.steps);
-        fresh.octets = std::mem::take(&mut self.octets);
-        *self = fresh;
-    }
-
-    pub(super) fn octets_kept(&self) -> usize {
-        self.octets.len()
-    }
-
-    /// Whether its room is no more than most transfers need.
-    pub(super) fn is_of_usual_size(&self) -> bool {
-        self.steps.capacity() <= USUAL_STEPS && self.octets.capacity() <= MOST_USUAL_OCTETS
     }
 
     /// Adds a step with its octets, and returns where they are kept.
