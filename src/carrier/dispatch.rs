@@ -2,10 +2,11 @@
 
 use arrayvec::ArrayVec;
 
+use super::common::context::Context;
+use super::common::readers::Readers;
+use super::common::ss7::Ss7;
 use super::decode_as::{DecodeAs, Protocol};
-use super::readers::Readers;
-use super::ss7::{Ss7, Unitdata};
-use super::{Context, Payload, Via};
+use super::reader::{Payload, Unitdata, Via};
 use crate::base::digest::digest;
 use crate::base::time::Span;
 use crate::capture::{Copies, Origin, Progress, Signalling, Transport, Upper};
@@ -54,7 +55,7 @@ impl<'a> Dispatch<'a> {
     pub fn new(sink: &'a mut dyn Sink, decode_as: &'a [DecodeAs]) -> Self {
         Self {
             cx: Context::new(sink),
-            readers: Readers::new(),
+            readers: Readers::new(super::list::reader),
             ss7: Ss7::new(),
             decode_as,
             link_frames: Copies::new(LINK_RETRANSMISSION),

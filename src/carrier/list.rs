@@ -1,7 +1,7 @@
 //! The one place that names the interfaces' readers and writers.
 
-use super::payload::CarrierReader;
-use super::write::CarrierWriter;
+use super::reader::CarrierReader;
+use super::writer::CarrierWriter;
 use super::{a, abis, diameter, gb, gsmtap, gsup, iu, map, n2, s1, sbi, sgs, sip, um};
 use crate::event::Carrier;
 

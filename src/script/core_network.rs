@@ -1,7 +1,7 @@
 //! The `map`, `diameter` and `gsup` lines of an exchange script.
 
 use crate::base::time::Time;
-use crate::carrier::outlet::{Arrival, Outlet, scripted_point_code};
+use crate::carrier::common::outlet::{Arrival, Outlet, scripted_point_code};
 use crate::carrier::{diameter, gsup, map};
 use crate::event::{
     Address, Carrier, Conversation, ConversationId, CoreMessage, Event, Link, Node, PathId, Role,

@@ -10,11 +10,11 @@ use crate::base::bounded::Table;
 use crate::base::digest::digest;
 use crate::base::time::Span;
 use crate::capture::Origin;
-use crate::carrier::context::Context;
-use crate::carrier::mobility::Mobility;
-use crate::carrier::payload::{CarrierReader, Payload, Unitdata, Via};
-use crate::carrier::session::Session;
-use crate::carrier::ss7::connection::Connection;
+use crate::carrier::common::context::Context;
+use crate::carrier::common::mobility::Mobility;
+use crate::carrier::common::session::Session;
+use crate::carrier::common::ss7::connection::Connection;
+use crate::carrier::reader::{CarrierReader, Payload, Unitdata, Via};
 use crate::event::{Address, ConversationId, Domain, Role, Sapi, Unreadable, What};
 use crate::framing::nas::{Identity, Message, Tmsi, gsm};
 

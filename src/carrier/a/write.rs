@@ -5,9 +5,9 @@ use foldhash::HashSet;
 use super::bssap::{self, Pdu};
 use crate::Direction::{self, Down, Up};
 use crate::capture::write::Network;
-use crate::carrier::ss7::write::Link;
-use crate::carrier::writable;
-use crate::carrier::write::{CarrierWriter, Unwritable};
+use crate::carrier::common::ss7::write::Link;
+use crate::carrier::common::writable;
+use crate::carrier::writer::{CarrierWriter, Unwritable};
 use crate::event::{ConversationId, Event, Role, What};
 
 /// Cell 1 of location area 1 in the test network 001 01.

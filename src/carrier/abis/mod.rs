@@ -8,10 +8,10 @@ use crate::Direction::{self, Down, Up};
 use crate::base::bounded::Table;
 use crate::base::time::Span;
 use crate::capture::Origin;
-use crate::carrier::context::Context;
-use crate::carrier::mobility::Mobility;
-use crate::carrier::payload::{CarrierReader, Payload, Via};
-use crate::carrier::session::Session;
+use crate::carrier::common::context::Context;
+use crate::carrier::common::mobility::Mobility;
+use crate::carrier::common::session::Session;
+use crate::carrier::reader::{CarrierReader, Payload, Via};
 use crate::event::{Carrier, Domain, PathId, Sapi, Unreadable, What};
 use crate::framing::nas::gsm::{self, RR};
 use crate::framing::nas::rr::{

@@ -7,8 +7,8 @@ use foldhash::HashMap;
 
 use crate::Direction::{Down, Up};
 use crate::capture::write::Network;
-use crate::carrier::writable;
-use crate::carrier::write::{CarrierWriter, Unwritable, endpoint};
+use crate::carrier::common::writable;
+use crate::carrier::writer::{CarrierWriter, Unwritable, endpoint};
 use crate::event::{ConversationId, Event, Role, What};
 use crate::framing::nas::gsm::RR;
 use crate::framing::nas::rr::{ASSIGNMENT_COMMAND, ASSIGNMENT_COMPLETE, NORMAL_RELEASE};

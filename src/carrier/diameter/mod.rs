@@ -5,11 +5,11 @@ use crate::base::digest::digest;
 use crate::base::digits::Digits;
 use crate::capture::write::Network;
 use crate::capture::{Origin, Progress};
-use crate::carrier::context::Context;
-use crate::carrier::exchanges::{Exchanges, Half};
-use crate::carrier::outlet::{Arrival, Captured, Outlet, outgoing, scripted_number};
-use crate::carrier::payload::{CarrierReader, Payload, Via};
-use crate::carrier::write::{CarrierWriter, Unwritable, endpoint};
+use crate::carrier::common::context::Context;
+use crate::carrier::common::exchanges::{Exchanges, Half};
+use crate::carrier::common::outlet::{Arrival, Captured, Outlet, outgoing, scripted_number};
+use crate::carrier::reader::{CarrierReader, Payload, Via};
+use crate::carrier::writer::{CarrierWriter, Unwritable, endpoint};
 use crate::event::{Carrier, Component, ComponentKind, Event, Place, Role, Unreadable, roles};
 use crate::framing::diameter::{
     self, HEADER_SIZE, Header, application, avp, command, flag, next_avp,

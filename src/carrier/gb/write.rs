@@ -6,8 +6,8 @@ use super::bssgp::{LOCAL, Pdu, Unitdata};
 
 use crate::Direction::{self, Down, Up};
 use crate::capture::write::Network;
-use crate::carrier::writable;
-use crate::carrier::write::{CarrierWriter, Unwritable, endpoints};
+use crate::carrier::common::writable;
+use crate::carrier::writer::{CarrierWriter, Unwritable, endpoints};
 use crate::event::{Carrier, Conversation, ConversationId, Event, What};
 use crate::framing::llc::{self, GMM_SAPI, SMS_SAPI};
 use crate::framing::nas::{Identity, gsm};

@@ -11,12 +11,12 @@ use crate::Direction::{self, Down, Up};
 use crate::base::bounded::Table;
 use crate::base::time::Span;
 use crate::capture::{Origin, Side};
-use crate::carrier::context::Context;
-use crate::carrier::context::ends;
-use crate::carrier::mobility::Mobility;
-use crate::carrier::payload::{CarrierReader, Payload, Via};
-use crate::carrier::session::Session;
-use crate::carrier::ss7::connection::Connection;
+use crate::carrier::common::context::Context;
+use crate::carrier::common::context::ends;
+use crate::carrier::common::mobility::Mobility;
+use crate::carrier::common::session::Session;
+use crate::carrier::common::ss7::connection::Connection;
+use crate::carrier::reader::{CarrierReader, Payload, Via};
 use crate::event::{Carrier, Domain, PathId};
 use crate::framing::{nas, per};
 

@@ -3,7 +3,7 @@
 use super::message::{HLR, MSC, SGSN, Seen, VLR};
 use crate::Direction;
 use crate::base::digest::digest;
-use crate::carrier::outlet::{Outlet, by_initiator, orient};
+use crate::carrier::common::outlet::{Outlet, by_initiator, orient};
 use crate::event::{self, Carrier, Component, ComponentKind, Conversation, Node, Role, roles};
 use crate::framing::ss7::sccp::Address;
 use crate::pdu::map::{self, Key, Message, Operation, codes, tag};

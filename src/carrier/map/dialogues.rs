@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::dialogue::{Dialogue, TransactionId};
 use crate::base::bounded::Table;
 use crate::base::time::Time;
-use crate::carrier::exchanges::{DISORDER, OPEN_LIFE};
+use crate::carrier::common::exchanges::{DISORDER, OPEN_LIFE};
 use crate::event::ConversationId;
 use crate::framing::ss7::sccp::Address;
 

@@ -1,7 +1,7 @@
 //! From a parsed TCAP message to the parts of an event.
 
 use crate::base::digits::Digits;
-use crate::carrier::outlet::Arrival;
+use crate::carrier::common::outlet::Arrival;
 use crate::event::{Component, ComponentKind, Envelope, Place};
 use crate::framing::ss7::sccp::Address;
 use crate::pdu::map::{self, Context, Key, Message, codes, tag};

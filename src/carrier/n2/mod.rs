@@ -1,7 +1,7 @@
 //! N2: 5GS NAS in NGAP (TS 38.413).
 
 use crate::Direction;
-use crate::carrier::ran::{self, ElementIds, Procedures, Protocol, RadioCauses};
+use crate::carrier::common::ran::{self, ElementIds, Procedures, Protocol, RadioCauses};
 use crate::event::{Carrier, Unreadable};
 use crate::framing::nas::{Identity, Message, Tmsi, fivegs};
 use crate::framing::per::Bits;

@@ -1,7 +1,7 @@
 //! S1: EPS NAS in S1AP (TS 36.413).
 
 use crate::Direction;
-use crate::carrier::ran::{self, ElementIds, Procedures, Protocol, RadioCauses};
+use crate::carrier::common::ran::{self, ElementIds, Procedures, Protocol, RadioCauses};
 use crate::event::{Carrier, Unreadable};
 use crate::framing::nas::{Identity, Message, Tmsi, eps};
 use crate::framing::per::{self, Bits};

@@ -8,8 +8,8 @@ use crate::base::bounded::Table;
 use crate::base::digest::digest;
 use crate::base::time::Span;
 use crate::capture::Origin;
-use crate::carrier::context;
-use crate::carrier::context::Context;
+use crate::carrier::common::context;
+use crate::carrier::common::context::Context;
 use crate::event::{Carrier, Conversation, ConversationId, Domain, PathId, Unreadable, What};
 
 const MAX_SUBSCRIBERS: usize = 220_000;

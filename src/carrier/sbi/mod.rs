@@ -18,8 +18,8 @@ use crate::base::bounded::Table;
 use crate::base::time::Span;
 use crate::capture::Progress;
 use crate::capture::{Origin, Side};
-use crate::carrier::context::Context;
-use crate::carrier::payload::{CarrierReader, Payload};
+use crate::carrier::common::context::Context;
+use crate::carrier::reader::{CarrierReader, Payload};
 use crate::event::{PathId, Unreadable};
 
 const MAX_HALVES: usize = 2048;

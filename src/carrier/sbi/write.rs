@@ -7,8 +7,8 @@ use loona_hpack::encoder::encode_integer;
 use super::http2::{self, Frame};
 use crate::Direction;
 use crate::capture::write::Network;
-use crate::carrier::writable;
-use crate::carrier::write::{CarrierWriter, Unwritable, endpoint};
+use crate::carrier::common::writable;
+use crate::carrier::writer::{CarrierWriter, Unwritable, endpoint};
 use crate::event::{Conversation, Event, Role, What};
 use crate::framing::multipart::MediaType;
 

@@ -9,9 +9,9 @@ pub(super) use self::write::Writer;
 use crate::base::bounded::Table;
 use crate::base::digits::Digits;
 use crate::base::time::Span;
-use crate::carrier::context::Context;
-use crate::carrier::payload::{CarrierReader, Payload, Via};
-use crate::carrier::session::Session;
+use crate::carrier::common::context::Context;
+use crate::carrier::common::session::Session;
+use crate::carrier::reader::{CarrierReader, Payload, Via};
 use crate::event::{Carrier, Domain, PathId, Unreadable, What};
 use crate::framing::nas;
 

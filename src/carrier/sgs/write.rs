@@ -5,8 +5,8 @@ use foldhash::HashSet;
 use super::message::*;
 use crate::Direction::{self, Down, Up};
 use crate::capture::write::Network;
-use crate::carrier::writable;
-use crate::carrier::write::{CarrierWriter, Unwritable, endpoints};
+use crate::carrier::common::writable;
+use crate::carrier::writer::{CarrierWriter, Unwritable, endpoints};
 use crate::event::{Carrier, ConversationId, Event, What};
 use crate::framing::nas::Identity;
 

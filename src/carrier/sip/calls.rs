@@ -16,7 +16,7 @@ use crate::framing::sip::uri::{Uri, uris};
 
 use crate::base::time::{Span, Time};
 use crate::capture::Origin;
-use crate::carrier::context::Context;
+use crate::carrier::common::context::Context;
 use crate::event::{
     Address, CallId, Carrier, Conversation, Node, PathId, Role, SipRequest, SipResponse, What,
 };

@@ -22,8 +22,8 @@ use crate::base::digest::digest;
 use crate::base::time::Span;
 use crate::capture::Origin;
 use crate::capture::Progress;
-use crate::carrier::context::Context;
-use crate::carrier::payload::{CarrierReader, Payload, Via};
+use crate::carrier::common::context::Context;
+use crate::carrier::reader::{CarrierReader, Payload, Via};
 use crate::event::{PathId, Unreadable};
 use crate::framing::multipart::{self, MediaType, Part};
 

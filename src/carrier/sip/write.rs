@@ -9,7 +9,7 @@ use crate::base::bounded::Table;
 use crate::base::digits::Digits;
 use crate::base::time::Span;
 use crate::capture::write::Network;
-use crate::carrier::write::{CarrierWriter, Unwritable, endpoints};
+use crate::carrier::writer::{CarrierWriter, Unwritable, endpoints};
 use crate::event::{CallId, Carrier, Conversation, Event, What};
 use crate::framing::multipart::MediaType;
 

@@ -2,8 +2,8 @@
 
 use crate::base::time::Span;
 use crate::capture::{Origin, Side};
-use crate::carrier::context::Context;
-use crate::carrier::readers::Readers;
+use crate::carrier::common::context::Context;
+use crate::carrier::common::readers::Readers;
 use crate::event::Carrier;
 use crate::framing::ss7::Label;
 

@@ -5,7 +5,7 @@ use crate::event::{Carrier, Unreadable};
 use crate::framing::nas::{Identity, Message, Tmsi};
 use crate::framing::per::{self, Bits};
 
-pub(in crate::carrier) trait Protocol {
+pub(crate) trait Protocol {
     const NAME: &str;
     const CARRIER: Carrier;
 
@@ -45,7 +45,7 @@ pub(in crate::carrier) trait Protocol {
     fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>) -> Option<()>;
 }
 
-pub(in crate::carrier) struct Procedures {
+pub(crate) struct Procedures {
     pub initial_message: u8,
     pub uplink_transport: u8,
     pub downlink_transport: u8,
@@ -60,7 +60,7 @@ pub(in crate::carrier) struct Procedures {
     pub reset: u8,
 }
 
-pub(in crate::carrier) struct ElementIds {
+pub(crate) struct ElementIds {
     /// The base station's id for the phone.
     pub radio_id: u16,
     /// The core network's id for the phone.
@@ -76,7 +76,7 @@ pub(in crate::carrier) struct ElementIds {
 }
 
 /// Values of the radio network group.
-pub(in crate::carrier) struct RadioCauses {
+pub(crate) struct RadioCauses {
     /// The phone is leaving, or has left, for another base station.
     pub handover: &'static [u8],
     pub in_words: &'static [(u8, &'static str)],

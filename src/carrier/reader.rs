@@ -1,21 +1,21 @@
-//! What the lower layers hand to a carrier.
+//! What the reader of an interface implements, and what the lower layers hand to it.
 
 use crate::capture::{Origin, Progress};
-use crate::carrier::context::Context;
-use crate::carrier::ss7::connection::Connection;
+use crate::carrier::common::context::Context;
+use crate::carrier::common::ss7::connection::Connection;
 use crate::framing::ss7::sccp::Address;
 
 /// Whole, in order and seen for the first time: retransmissions of TCP and SCTP, packets that were
 /// captured twice and SS7 messages on a second hop never get here.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Payload<'a> {
+pub(crate) struct Payload<'a> {
     pub via: Via<'a>,
     pub octets: &'a [u8],
     pub origin: &'a Origin<'a>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Via<'a> {
+pub(crate) enum Via<'a> {
     /// One datagram.
     Udp,
     /// One user message. Many stacks leave the payload protocol identifier 0.
@@ -37,7 +37,7 @@ pub(super) enum Via<'a> {
 
 /// What surrounds the user data of a connectionless message.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Unitdata {
+pub(crate) struct Unitdata {
     /// Where an address has no point code of its own and no global title, it has the label's.
     pub called: Address,
     pub calling: Address,
@@ -47,7 +47,7 @@ pub(super) struct Unitdata {
 }
 
 /// Reads one interface. There is one reader for each timeline, whatever the number of flows.
-pub(super) trait CarrierReader {
+pub(crate) trait CarrierReader {
     /// Whether this payload can only be this carrier's. It is asked about all traffic that nobody
     /// has claimed, so it must say no within a few octets. After one yes, `read` gets the rest of
     /// the flow unasked (for SCTP, IPA and LAPD: while the identifier in `via` stays the same).

@@ -4,10 +4,10 @@
 
 use super::context::Context;
 use super::ss7::write::point_code;
-use super::write::Unwritable;
 use crate::Direction;
 use crate::base::time::Time;
 use crate::capture::{Origin, Side};
+use crate::carrier::writer::Unwritable;
 use crate::event::{
     Address, Carrier, Conversation, ConversationId, CoreMessage, Event, Link, Node, Role, What,
 };
@@ -21,7 +21,7 @@ pub(crate) fn scripted_point_code(role: Role, number: u8) -> u32 {
 }
 
 /// Which of the nodes of its role this is in a script, from 0.
-pub(super) fn scripted_number(node: Node) -> u16 {
+pub(crate) fn scripted_number(node: Node) -> u16 {
     match node.address {
         Some(Address::PointCode(code)) => {
             (code.saturating_sub(point_code(node.role)) / POINT_CODE_STEP) as u16 & 0xff
@@ -46,14 +46,14 @@ pub(crate) struct Arrival {
 }
 
 impl Arrival {
-    pub(super) fn of(origin: &Origin<'_>) -> Self {
+    pub(crate) fn of(origin: &Origin<'_>) -> Self {
         Self {
             addresses: [0, 1].map(|end| origin.addresses().map(|pair| Address::Ip(pair[end].ip()))),
             ..Self::without_hosts(origin)
         }
     }
 
-    pub(super) fn without_hosts(origin: &Origin<'_>) -> Self {
+    pub(crate) fn without_hosts(origin: &Origin<'_>) -> Self {
         Self {
             time: origin.time,
             link: Link {
@@ -71,7 +71,7 @@ impl Arrival {
 
 /// Puts an initiator and its responder in the order of a conversation's ends, and says which way
 /// the initiator sends.
-pub(super) fn orient([initiator, responder]: [Node; 2]) -> ([Node; 2], Direction) {
+pub(crate) fn orient([initiator, responder]: [Node; 2]) -> ([Node; 2], Direction) {
     match initiator.role <= responder.role {
         true => ([initiator, responder], Direction::Up),
         false => ([responder, initiator], Direction::Down),
@@ -79,7 +79,7 @@ pub(super) fn orient([initiator, responder]: [Node; 2]) -> ([Node; 2], Direction
 }
 
 /// Swaps a sender and a receiver into an initiator and a responder, or back.
-pub(super) fn by_initiator<T>([sender, receiver]: [T; 2], from_initiator: bool) -> [T; 2] {
+pub(crate) fn by_initiator<T>([sender, receiver]: [T; 2], from_initiator: bool) -> [T; 2] {
     if from_initiator {
         [sender, receiver]
     } else {
@@ -99,7 +99,7 @@ pub(crate) trait Outlet {
     fn holds(&mut self, protocol: &'static str);
 }
 
-pub(super) struct Captured<'c, 's> {
+pub(crate) struct Captured<'c, 's> {
     pub cx: &'c mut Context<'s>,
     pub origin: &'c Origin<'c>,
 }
@@ -125,7 +125,7 @@ impl Outlet for Captured<'_, '_> {
 }
 
 /// The message of an event that is to be written, with its sender and its receiver.
-pub(super) fn outgoing<'a>(
+pub(crate) fn outgoing<'a>(
     event: &Event<'a>,
 ) -> Result<Option<(CoreMessage<'a>, [Node; 2])>, Unwritable> {
     match event.what {

@@ -14,14 +14,14 @@ const MAX_OPEN: usize = 100_000;
 const MAX_OPEN_FOR_ONE_KEY: usize = 32;
 const MAX_STRAYS: usize = 1024;
 /// The longest timer, and as long again for a late answer.
-pub(super) const OPEN_LIFE: Span = Span::seconds(1260);
+pub(crate) const OPEN_LIFE: Span = Span::seconds(1260);
 /// How far an answer can be ahead of its request, in a file that is out of order.
-pub(super) const DISORDER: Span = Span::seconds(1);
+pub(crate) const DISORDER: Span = Span::seconds(1);
 /// A request that has waited longer than this is probably lost, so a newer one is answered first.
 const FRESH: Span = Span::seconds(60);
 
 /// One message, as far as pairing needs it.
-pub(super) struct Half<'a> {
+pub(crate) struct Half<'a> {
     pub carrier: Carrier,
     pub operation: Operation,
     /// Of the node that asks and of the one that answers.
@@ -58,7 +58,7 @@ struct Waiting {
 /// A connection, the way of the request on it, and [`Half::key`].
 type Place = (u64, bool, u64);
 
-pub(super) struct Exchanges {
+pub(crate) struct Exchanges {
     open: Table<(u64, u64), Exchange>,
     /// The id of the latest open exchange with each identity.
     latest: Table<u64, u64>,

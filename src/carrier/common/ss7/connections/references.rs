@@ -8,7 +8,7 @@ use crate::base::bounded::Table;
 use crate::base::digest::digest;
 use crate::base::time::{Span, Time};
 use crate::capture::{Copies, Side};
-use crate::carrier::ss7::incoming::{Hop, Incoming, RELAY_TIME};
+use crate::carrier::common::ss7::incoming::{Hop, Incoming, RELAY_TIME};
 
 const MAX_REFERENCES: usize = 2 * 200_000;
 pub(super) const MAX_NODES: usize = 4096;

@@ -49,6 +49,17 @@ impl<'s> Context<'s> {
         Conversation::new(ConversationId(self.conversations), path, carrier, ends)
     }
 
+    /// A conversation between the hosts of a payload that travels in `direction`.
+    pub fn between_hosts(
+        &mut self,
+        origin: &Origin<'_>,
+        carrier: Carrier,
+        direction: Direction,
+    ) -> Conversation {
+        let ends = ends(origin, direction, carrier.descriptor().ends);
+        self.conversation(origin.path, carrier, ends)
+    }
+
     /// A path of the carrier's own, such as a radio channel.
     pub fn path(&mut self) -> PathId {
         self.paths += 1;
@@ -139,7 +150,7 @@ fn with_frames(origin: &Origin<'_>, take: impl FnOnce(&[u64])) {
 
 /// The ends of a conversation, from a payload that travels between them in `direction`. Both
 /// `roles` and the result have the end nearer to the phone first.
-pub(super) fn ends(origin: &Origin<'_>, direction: Direction, roles: [Role; 2]) -> [Node; 2] {
+pub(crate) fn ends(origin: &Origin<'_>, direction: Direction, roles: [Role; 2]) -> [Node; 2] {
     [0, 1].map(|end| Node {
         role: roles[end],
         address: origin

@@ -1,17 +1,17 @@
 //! What the writers of the carriers of CP messages ask about an event.
 
 use crate::base::digits::Digits;
-use crate::carrier::write::Unwritable;
+use crate::carrier::writer::Unwritable;
 use crate::event::{Conversation, Event, Sapi, What};
 use crate::framing::nas::{self, Identity, Message, Tmsi};
 
 /// The refusal of an RP message without CP, a SIP response or a core network operation.
-pub(super) fn only_cp(conversation: &Conversation) -> Unwritable {
+pub(crate) fn only_cp(conversation: &Conversation) -> Unwritable {
     let carrier = conversation.carrier.name();
     Unwritable(format!("{carrier} carries only CP messages"))
 }
 
-pub(super) fn too_long(conversation: &Conversation, cp: &[u8]) -> Unwritable {
+pub(crate) fn too_long(conversation: &Conversation, cp: &[u8]) -> Unwritable {
     let (carrier, length) = (conversation.carrier.name(), cp.len());
     Unwritable(format!(
         "{carrier} cannot carry a CP message of {length} octets"
@@ -19,7 +19,7 @@ pub(super) fn too_long(conversation: &Conversation, cp: &[u8]) -> Unwritable {
 }
 
 /// Where CP messages travel bare among other layer 3 messages, only their first octet marks them.
-pub(super) fn check_discriminator(cp: &[u8]) -> Result<(), Unwritable> {
+pub(crate) fn check_discriminator(cp: &[u8]) -> Result<(), Unwritable> {
     match nas::gsm::parse(cp) {
         Message::Sms { .. } => Ok(()),
         _ => Err(Unwritable(
@@ -29,7 +29,7 @@ pub(super) fn check_discriminator(cp: &[u8]) -> Result<(), Unwritable> {
 }
 
 /// The number of a SAPI on which SMS does not belong. Any other stands for the carrier's right one.
-pub(super) fn wrong_sapi(sapi: Option<Sapi>) -> Option<u8> {
+pub(crate) fn wrong_sapi(sapi: Option<Sapi>) -> Option<u8> {
     match sapi? {
         Sapi::Link(3) | Sapi::Llc(7) => None,
         Sapi::Link(number) | Sapi::Llc(number) => Some(number),
@@ -37,7 +37,7 @@ pub(super) fn wrong_sapi(sapi: Option<Sapi>) -> Option<u8> {
 }
 
 /// For a carrier that has no SAPI.
-pub(super) fn refuse_wrong_sapi(
+pub(crate) fn refuse_wrong_sapi(
     conversation: &Conversation,
     sapi: Option<Sapi>,
 ) -> Result<(), Unwritable> {
@@ -48,13 +48,13 @@ pub(super) fn refuse_wrong_sapi(
 }
 
 /// The IMSI, or a TMSI that belongs to nobody else.
-pub(super) fn identity(conversation: &Conversation) -> Identity {
+pub(crate) fn identity(conversation: &Conversation) -> Identity {
     let tmsi = Tmsi::Circuit(conversation.id.0 as u32 & 0x3fff_ffff);
     (conversation.imsi).map_or(Identity::Temporary(tmsi), Identity::Imsi)
 }
 
 /// For a carrier that cannot do without an IMSI: one of the test network 001 01, if none is given.
-pub(super) fn imsi(conversation: &Conversation) -> Digits {
+pub(crate) fn imsi(conversation: &Conversation) -> Digits {
     conversation.imsi.unwrap_or_else(|| {
         let text = format!("001019{:09}", conversation.id.0 % 1_000_000_000);
         Digits::from_ascii(text.as_bytes()).expect("15 digits")
@@ -62,7 +62,7 @@ pub(super) fn imsi(conversation: &Conversation) -> Digits {
 }
 
 /// For LAPDm, RSL and the DLCI, which have SAPIs up to 7 and SMS on 3.
-pub(super) fn link_sapi(sapi: Option<Sapi>) -> u8 {
+pub(crate) fn link_sapi(sapi: Option<Sapi>) -> u8 {
     match wrong_sapi(sapi) {
         None => 3,
         Some(number @ (0..=2 | 4..=7)) => number,
@@ -71,7 +71,7 @@ pub(super) fn link_sapi(sapi: Option<Sapi>) -> u8 {
 }
 
 /// The CM SERVICE REQUEST that an event is, or else the PAGING RESPONSE that opens its connection.
-pub(super) fn initial_message(event: &Event<'_>) -> Vec<u8> {
+pub(crate) fn initial_message(event: &Event<'_>) -> Vec<u8> {
     let (identity, mut message) = (identity(event.conversation), Vec::new());
     match event.what {
         What::ServiceRequest => nas::gsm::emit_service_request(identity, &mut message),

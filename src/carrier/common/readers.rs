@@ -1,10 +1,10 @@
 //! The readers of one timeline, and the search for the one that a payload belongs to.
 
-use crate::carrier::context::Context;
-use crate::carrier::payload::{CarrierReader, Payload};
+use crate::carrier::common::context::Context;
+use crate::carrier::reader::{CarrierReader, Payload};
 use crate::event::Carrier;
 
-pub(super) struct Readers {
+pub(crate) struct Readers {
     /// In the order of [`Carrier::ALL`].
     all: [Option<Box<dyn CarrierReader>>; Carrier::ALL.len()],
     /// The last to recognise anything, which is asked first.
@@ -12,9 +12,9 @@ pub(super) struct Readers {
 }
 
 impl Readers {
-    pub fn new() -> Self {
+    pub fn new(reader: fn(Carrier) -> Option<Box<dyn CarrierReader>>) -> Self {
         Self {
-            all: Carrier::ALL.map(super::list::reader),
+            all: Carrier::ALL.map(reader),
             likely: Carrier::A,
         }
     }

@@ -5,8 +5,8 @@ use crate::base::bounded::Table;
 use crate::base::digits::Digits;
 use crate::base::time::Span;
 use crate::capture::Origin;
-use crate::carrier::context::Context;
-use crate::carrier::session::Session;
+use crate::carrier::common::context::Context;
+use crate::carrier::common::session::Session;
 use crate::event::{Address, ConversationId, Domain, Sapi};
 use crate::framing::nas::{Identity, Message, Tmsi};
 
@@ -14,7 +14,7 @@ const MAX_TEMPORARY_IDENTITIES: usize = 50_000;
 const IDLE: Span = Span::seconds(2 * 3600);
 
 /// Carries an IMSI over to later connections, on which the phone gives only a temporary identity.
-pub(super) struct Mobility {
+pub(crate) struct Mobility {
     /// By the node that allocated the identity, where that is known: two nodes can choose the same.
     /// With the conversation in which it did.
     imsis: Table<(Option<Address>, Tmsi), (Digits, Option<ConversationId>)>,

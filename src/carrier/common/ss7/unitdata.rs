@@ -3,8 +3,8 @@
 use super::incoming::{Hop, Incoming, MAX_SEGMENTED, MAX_SEGMENTED_SIZE, RELAY_TIME, Reset};
 use crate::base::digest::digest;
 use crate::capture::{Copies, Fragments, Origin, Piece};
-use crate::carrier::context::Context;
-use crate::carrier::payload::{Payload, Unitdata, Via};
+use crate::carrier::common::context::Context;
+use crate::carrier::reader::{Payload, Unitdata, Via};
 use crate::event::Unreadable;
 use crate::framing::ss7::Label;
 use crate::framing::ss7::sccp::{self, Address};

@@ -2,7 +2,7 @@
 
 use crate::base::bounded::Table;
 use crate::base::time::{Span, Time};
-use crate::carrier::session::Session;
+use crate::carrier::common::session::Session;
 use crate::event::{Address, PathId};
 
 const MAX_CONNECTIONS: usize = 200_000;

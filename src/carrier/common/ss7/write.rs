@@ -2,19 +2,19 @@
 
 use crate::Direction;
 use crate::capture::write::Network;
-use crate::carrier::write::endpoint;
+use crate::carrier::writer::endpoint;
 use crate::event::{ConversationId, Role};
 use crate::framing::ss7::sccp::{self, Address};
 use crate::framing::ss7::{Label, sigtran};
 
 const M3UA_PORT: u16 = 2905;
 
-pub(in crate::carrier) fn point_code(role: Role) -> u32 {
+pub(crate) fn point_code(role: Role) -> u32 {
     101 + role as u32
 }
 
 /// Sends a UDT, or XUDT segments where `data` (of up to 2,560 octets) is too long for one.
-pub(in crate::carrier) fn unitdata(
+pub(crate) fn unitdata(
     out: &mut Network,
     (from, calling): (Role, &Address),
     (to, called): (Role, &Address),
@@ -27,7 +27,7 @@ pub(in crate::carrier) fn unitdata(
 
 /// One connection. It keeps no state, since its references follow from the conversation.
 #[derive(Clone, Copy)]
-pub(in crate::carrier) struct Link {
+pub(crate) struct Link {
     /// The end nearer to the phone, then the other.
     pub ends: [Role; 2],
     pub conversation: ConversationId,

@@ -7,8 +7,8 @@ use foldhash::HashMap;
 use super::protocol::{self, Protocol, RADIO_CONNECTION_LOST, SUCCESSFUL_HANDOVER};
 use crate::Direction::{self, Down, Up};
 use crate::capture::write::Network;
-use crate::carrier::writable;
-use crate::carrier::write::{CarrierWriter, Unwritable, endpoints};
+use crate::carrier::common::writable;
+use crate::carrier::writer::{CarrierWriter, Unwritable, endpoints};
 use crate::event::{Conversation, ConversationId, Event, What};
 use crate::framing::per::Criticality::{self, Ignore, Reject};
 use crate::framing::per::{self, Kind};
@@ -26,7 +26,7 @@ struct Connection<P> {
     protocol: PhantomData<P>,
 }
 
-pub(in crate::carrier) struct Writer<P> {
+pub(crate) struct Writer<P> {
     connections: HashMap<ConversationId, Connection<P>>,
     last_radio_id: u32,
 }

@@ -3,12 +3,12 @@
 use crate::Direction;
 use crate::base::digits::Digits;
 use crate::capture::Origin;
-use crate::carrier::context::Context;
-use crate::event::{Carrier, Conversation, Sapi, What};
+use crate::carrier::common::context::Context;
+use crate::event::{Conversation, Sapi, What};
 
 /// A conversation that stays silent until it has something to do with SMS.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Session {
+pub(crate) struct Session {
     pub conversation: Conversation,
     has_sms: bool,
     has_own_path: bool,
@@ -109,18 +109,5 @@ impl Session {
         if self.has_sms {
             cx.emit(origin, &self.conversation, what);
         }
-    }
-}
-
-impl Context<'_> {
-    /// A conversation between the hosts of a payload that travels in `direction`.
-    pub fn between_hosts(
-        &mut self,
-        origin: &Origin<'_>,
-        carrier: Carrier,
-        direction: Direction,
-    ) -> Conversation {
-        let ends = super::context::ends(origin, direction, carrier.descriptor().ends);
-        self.conversation(origin.path, carrier, ends)
     }
 }

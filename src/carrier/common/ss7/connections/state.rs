@@ -4,10 +4,10 @@ use crate::Direction;
 use crate::base::digest::digest;
 use crate::base::time::Time;
 use crate::capture::{Origin, Side};
-use crate::carrier::payload::{Payload, Via};
-use crate::carrier::session::Session;
-use crate::carrier::ss7::connection::Connection;
-use crate::carrier::ss7::incoming::{Hop, Incoming, RELAY_TIME, Reset};
+use crate::carrier::common::session::Session;
+use crate::carrier::common::ss7::connection::Connection;
+use crate::carrier::common::ss7::incoming::{Hop, Incoming, RELAY_TIME, Reset};
+use crate::carrier::reader::{Payload, Via};
 use crate::event::{Address, Carrier, ConversationId, Node, Role};
 use crate::framing::ss7::sccp::Step;
 

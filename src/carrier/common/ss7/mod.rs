@@ -1,17 +1,17 @@
 //! SCCP as several carriers share it: connections for `a` and `iu`, unitdata for `map`.
 
-pub(super) mod connection;
+pub(crate) mod connection;
 mod connections;
 mod incoming;
 mod unitdata;
-pub(super) mod write;
+pub(crate) mod write;
 
 use self::connections::Connections;
 use self::incoming::Incoming;
 use self::unitdata::Connectionless;
-use crate::carrier::context::Context;
-pub(super) use crate::carrier::payload::Unitdata;
-use crate::carrier::readers::Readers;
+use crate::carrier::common::context::Context;
+
+use crate::carrier::common::readers::Readers;
 
 use crate::capture::Origin;
 use crate::event::Unreadable;
@@ -24,7 +24,7 @@ const MALFORMED: Unreadable = Unreadable {
     cure: "look at them in Wireshark",
 };
 
-pub(super) struct Ss7 {
+pub(crate) struct Ss7 {
     connections: Connections,
     connectionless: Connectionless,
 }

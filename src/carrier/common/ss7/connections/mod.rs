@@ -17,8 +17,8 @@ use crate::base::bounded::Table;
 
 use crate::base::time::Span;
 use crate::capture::{Fragments, Origin, Piece, Side};
-use crate::carrier::context::Context;
-use crate::carrier::payload::{Payload, Via};
+use crate::carrier::common::context::Context;
+use crate::carrier::reader::{Payload, Via};
 use crate::event::ConversationId;
 use crate::framing::ss7::sccp::{self, Step};
 

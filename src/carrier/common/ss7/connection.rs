@@ -2,10 +2,10 @@
 
 use crate::Direction;
 use crate::capture::Side;
-use crate::carrier::session::Session;
+use crate::carrier::common::session::Session;
 
 #[derive(Clone, Copy, Debug)]
-pub(in crate::carrier) struct Connection {
+pub(crate) struct Connection {
     /// The carrier sets the roles of the ends, the domain and `shows_service_requests`. The SS7
     /// layer sets their addresses, `two_way` and `from_start`.
     pub session: Session,

@@ -12,7 +12,7 @@ use super::state::{Pairing, State};
 use crate::base::bounded::Table;
 use crate::base::time::Span;
 use crate::capture::Side;
-use crate::carrier::ss7::incoming::Incoming;
+use crate::carrier::common::ss7::incoming::Incoming;
 use crate::framing::ss7::sccp::Step;
 
 /// How long a CP-DATA on half a connection waits for an answer from the other half.

@@ -7,22 +7,22 @@ mod write;
 use std::marker::PhantomData;
 
 use self::phones::{CoreKey, HandoverKey, Phone, Phones, RadioKey};
-pub(super) use self::protocol::{ElementIds, Procedures, Protocol, RadioCauses};
+pub(crate) use self::protocol::{ElementIds, Procedures, Protocol, RadioCauses};
 use self::protocol::{Elements, cause_in_words, radio_cause};
-pub(super) use self::write::Writer;
+pub(crate) use self::write::Writer;
 use crate::Direction::{self, Down, Up};
 use crate::base::digest::digest;
 use crate::capture::Origin;
-use crate::carrier::context::Context;
-use crate::carrier::context::ends;
-use crate::carrier::mobility::Mobility;
-use crate::carrier::payload::{CarrierReader, Payload, Via};
-use crate::carrier::session::Session;
+use crate::carrier::common::context::Context;
+use crate::carrier::common::context::ends;
+use crate::carrier::common::mobility::Mobility;
+use crate::carrier::common::session::Session;
+use crate::carrier::reader::{CarrierReader, Payload, Via};
 use crate::event::{Domain, What};
 use crate::framing::nas::{self, Identity, Message};
 use crate::framing::per::{self, Kind};
 
-pub(super) struct Reader<P> {
+pub(crate) struct Reader<P> {
     phones: Phones,
     mobility: Mobility,
     ciphered: u64,
