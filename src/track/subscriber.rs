@@ -16,10 +16,10 @@ pub(super) enum Identity {
 
 impl Identity {
     pub fn of(conversation: &Conversation) -> Self {
-        match (conversation.imsi, conversation.msisdn, conversation.carrier) {
-            (Some(imsi), ..) => Self::Imsi(imsi),
-            (_, Some(number), _) => Self::Number(number),
-            (.., Carrier::Script | Carrier::Gsmtap) => {
+        match (conversation.imsi, conversation.msisdn) {
+            (Some(imsi), _) => Self::Imsi(imsi),
+            (_, Some(number)) => Self::Number(number),
+            _ if conversation.carrier.descriptor().is_one_phone => {
                 Self::Handset(conversation.path, conversation.phone)
             }
             _ => Self::Connection(conversation.id),

@@ -7,7 +7,7 @@ use crate::pdu::Address;
 use crate::pdu::observer::Silent;
 use crate::pdu::tp::{self, Body, Concatenation, Container, Timestamp, Tpdu};
 
-/// A number keeps this many final digits between its national and its international form.
+/// Numbers are compared by this many final digits, which their national and international forms share.
 const SIGNIFICANT_DIGITS: u32 = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -100,6 +100,7 @@ impl TpduSummary {
     }
 }
 
+/// The last digits of a number as [`party_of`] packs them, or a digest of a name.
 fn party(address: &Address) -> u64 {
     if address.is_alphanumeric() {
         return digest(address.value);
@@ -114,6 +115,7 @@ fn party(address: &Address) -> u64 {
     packed >> (count % 2 * 4) & ((1 << (4 * SIGNIFICANT_DIGITS)) - 1)
 }
 
+/// What a number has in common with its other forms.
 pub(super) fn party_of(number: Digits) -> u64 {
     number.last(SIGNIFICANT_DIGITS)
 }

@@ -2,7 +2,7 @@
 
 use crate::pdu::map::codes::error::*;
 use crate::pdu::map::codes::{self, ERRORS, FAILURE_CAUSES};
-use crate::track::{CoreFacts, Kind};
+use crate::track::transfer::{CoreFacts, Kind};
 
 // Causes inside sm-DeliveryFailure.
 const MEMORY_EXCEEDED: u8 = 0;

@@ -1,50 +1,42 @@
-//! Judges the serving node, which joins a leg on the radio side to one in the core.
+//! Judges the serving node, which passes a message between the radio side and the core.
 
-use super::Recorder;
+use super::leg::FinishedLeg;
 use super::mapping;
-use super::sighting::Sighting;
 use crate::Rule;
 use crate::base::time::Span;
 use crate::event::Carrier;
 use crate::pdu::cause::rp_words;
 use crate::pdu::map::codes::error;
-use crate::track::recorder::Claim;
-use crate::track::{Blame, Kind, Outcome, Transfer};
+use crate::track::record::Blame;
+use crate::track::recorder::{Claim, Recorder};
+use crate::track::transfer::{Kind, Outcome};
 
 /// Probes on two links do not order frames more exactly than this.
 const ORDER_UNCERTAINTY: Span = Span::millis(10);
 
-pub(super) fn judge_more_messages(
-    sighting: &Sighting,
-    transfer: &mut Transfer,
-    recorder: &mut Recorder,
-) {
-    if sighting.core.more_messages
-        && sighting.leg.kind == Kind::Mt
-        && sighting
-            .tpdu_summary
-            .is_some_and(|tpdu_summary| !tpdu_summary.more_messages)
-        && let Some(at) = sighting.request
+pub(super) fn judge_more_messages(leg: &mut FinishedLeg, recorder: &mut Recorder) {
+    if leg.core.more_messages
+        && leg.kind == Kind::Mt
+        && leg.tpdu_summary.is_some_and(|tpdu| !tpdu.more_messages)
+        && let Some(at) = leg.request
     {
         let message = "the request announces more messages, while TP-MMS in its TPDU says that none are waiting";
-        recorder.raise(
-            transfer,
-            Claim::new(Rule::MORE_MESSAGES_MISMATCH, at, message).blame(Blame::Gateway),
-        );
+        let claim = Claim::new(Rule::MORE_MESSAGES_MISMATCH, at, message);
+        leg.raise(claim.blame(Blame::Gateway), recorder);
     }
 }
 
 /// `legs` are those of one transmission, in the order in which they started.
-pub(super) fn judge(legs: &mut [Box<Sighting>], recorder: &mut Recorder) {
+pub(super) fn judge(legs: &mut [FinishedLeg], recorder: &mut Recorder) {
     let indexed = || legs.iter().enumerate();
     let radio = indexed()
         .filter(|(_, leg)| !leg.is_core())
-        .max_by_key(|(_, leg)| (leg.depth(), leg.answer.is_some()));
+        .max_by_key(|(_, leg)| (leg.segment(), leg.answer.is_some()));
     let Some((radio, radio_leg)) = radio else {
         return;
     };
     let mut in_core = indexed().filter(|(_, leg)| leg.is_core());
-    let nearest = if radio_leg.leg.kind == Kind::Mt {
+    let nearest = if radio_leg.kind == Kind::Mt {
         in_core.next_back()
     } else {
         in_core.next()
@@ -52,14 +44,14 @@ pub(super) fn judge(legs: &mut [Box<Sighting>], recorder: &mut Recorder) {
     let Some((core, core_leg)) = nearest else {
         return;
     };
-    let is_same_hop = |leg: &Sighting| {
-        leg.leg.carrier == core_leg.leg.carrier
+    let is_same_hop = |leg: &FinishedLeg| {
+        leg.carrier() == core_leg.carrier()
             && leg.conversation.ends[0] == core_leg.conversation.ends[0]
     };
     let second = in_core.find(|(_, leg)| is_same_hop(leg));
     if let Some((second, second_leg)) = second {
-        if radio_leg.leg.kind == Kind::Mo
-            && radio_leg.was_repeated
+        if radio_leg.kind == Kind::Mo
+            && radio_leg.retransmissions > 0
             && let (Some(sent), Some(first), Some(at)) =
                 (radio_leg.request, core_leg.request, second_leg.request)
         {
@@ -79,8 +71,8 @@ pub(super) fn judge(legs: &mut [Box<Sighting>], recorder: &mut Recorder) {
     }
 }
 
-pub(super) fn judge_pair(radio: &mut Sighting, core: &mut Sighting, recorder: &mut Recorder) {
-    let is_mt = radio.leg.kind == Kind::Mt;
+pub(super) fn judge_pair(radio: &mut FinishedLeg, core: &mut FinishedLeg, recorder: &mut Recorder) {
+    let is_mt = radio.kind == Kind::Mt;
     // The serving node receives the request on the outer leg, and owes the answer there.
     let (outer, inner) = if is_mt { (core, radio) } else { (radio, core) };
     if let (Some(before), Some(after), Some(at)) =
@@ -94,7 +86,7 @@ pub(super) fn judge_pair(radio: &mut Sighting, core: &mut Sighting, recorder: &m
         );
         inner.raise(Claim::new(Rule::SC_ADDRESS_CHANGED, at, message), recorder);
     }
-    let claims = match (outer.leg.outcome, inner.leg.outcome) {
+    let claims = match (outer.outcome, inner.outcome) {
         (Outcome::Acked, Outcome::Acked) => [premature_ack(outer, inner), None],
         (Outcome::Acked, Outcome::Rejected | Outcome::Failed)
         | (Outcome::Rejected, Outcome::Acked) => [mismatch(outer, inner), None],
@@ -111,7 +103,7 @@ pub(super) fn judge_pair(radio: &mut Sighting, core: &mut Sighting, recorder: &m
     }
 }
 
-fn place(leg: &Sighting) -> &'static str {
+fn place(leg: &FinishedLeg) -> &'static str {
     if leg.is_core() {
         "in the core"
     } else {
@@ -120,9 +112,9 @@ fn place(leg: &Sighting) -> &'static str {
 }
 
 /// Such as `RP-ERROR 22 (memory capacity exceeded) in frame 12`.
-fn ending(leg: &Sighting) -> String {
+fn ending(leg: &FinishedLeg) -> String {
     let what = match (
-        leg.leg.outcome,
+        leg.outcome,
         leg.core.error,
         leg.rp_cause,
         leg.cp_cause,
@@ -140,22 +132,22 @@ fn ending(leg: &Sighting) -> String {
     };
     match leg.answer {
         Some(answer) => format!("{what} in frame {}", answer.frame),
-        None => format!("{what} (transfer {})", leg.leg.id),
+        None => format!("{what} (transfer {})", leg.id),
     }
 }
 
-fn relayed(outer: &Sighting, inner: &Sighting) -> String {
+fn relayed(outer: &FinishedLeg, inner: &FinishedLeg) -> String {
     format!("{} was passed on as {}", ending(inner), ending(outer))
 }
 
-fn mismatch(outer: &Sighting, inner: &Sighting) -> Option<Claim> {
+fn mismatch(outer: &FinishedLeg, inner: &FinishedLeg) -> Option<Claim> {
     Some(
         Claim::new(Rule::OUTCOME_MISMATCH, outer.answer?, relayed(outer, inner))
             .expected("the same outcome on both legs"),
     )
 }
 
-fn premature_ack(outer: &Sighting, inner: &Sighting) -> Option<Claim> {
+fn premature_ack(outer: &FinishedLeg, inner: &FinishedLeg) -> Option<Claim> {
     let (given, received) = (outer.answer?, inner.answer?);
     let lead = received.time - given.time;
     (lead > ORDER_UNCERTAINTY).then(|| {
@@ -170,19 +162,19 @@ fn premature_ack(outer: &Sighting, inner: &Sighting) -> Option<Claim> {
     })
 }
 
-fn cause_mapping(outer: &Sighting, inner: &Sighting) -> Option<Claim> {
+fn cause_mapping(outer: &FinishedLeg, inner: &FinishedLeg) -> Option<Claim> {
     let at = outer.answer?;
     // An answer that came first was the serving node's own verdict, such as a timeout.
     if inner
         .answer
         .map(|answer| answer.time)
-        .or(inner.cut_off)
+        .or(inner.cut_off())
         .is_some_and(|ended| ended - at.time > ORDER_UNCERTAINTY)
     {
         return None;
     }
-    let allowed: Vec<String> = if outer.leg.carrier == Carrier::Gsup
-        || inner.leg.carrier == Carrier::Gsup
+    let allowed: Vec<String> = if outer.carrier() == Carrier::Gsup
+        || inner.carrier() == Carrier::Gsup
     {
         // GSUP carries the RP cause itself.
         let (given, received) = (outer.rp_cause?, inner.rp_cause?);
@@ -195,7 +187,7 @@ fn cause_mapping(outer: &Sighting, inner: &Sighting) -> Option<Claim> {
         };
         (!errors.iter().any(fits)).then(|| errors.iter().copied().map(mapping::name).collect())?
     } else {
-        let causes = mapping::rp_causes(outer.leg.kind, &inner.core);
+        let causes = mapping::rp_causes(outer.kind, &inner.core);
         (!causes.contains(&outer.rp_cause?)).then(|| {
             causes
                 .iter()
@@ -208,14 +200,14 @@ fn cause_mapping(outer: &Sighting, inner: &Sighting) -> Option<Claim> {
     })
 }
 
-fn lost_report(outer: &Sighting, inner: &Sighting) -> Option<Claim> {
-    let (at, received, report) = (outer.answer?, inner.answer?, inner.report?);
+fn lost_report(outer: &FinishedLeg, inner: &FinishedLeg) -> Option<Claim> {
+    let (at, received, report) = (outer.answer?, inner.answer?, inner.report_tpdu()?);
     let core = if outer.is_core() { outer } else { inner };
     // Only sm-DeliveryFailure has a place for it, from version 2 on.
     let has_place =
         core.core.error == Some(error::DELIVERY_FAILURE) && core.core.version != Some(1);
-    (has_place && outer.report != Some(report) && received.time <= at.time).then(|| {
-        let fate = if outer.report.is_some() {
+    (has_place && outer.report_tpdu() != Some(report) && received.time <= at.time).then(|| {
+        let fate = if outer.report_tpdu().is_some() {
             "differs"
         } else {
             "is missing"
@@ -229,13 +221,13 @@ fn lost_report(outer: &Sighting, inner: &Sighting) -> Option<Claim> {
     })
 }
 
-fn not_relayed(outer: &Sighting, inner: &Sighting, recorder: &Recorder) -> Option<Claim> {
+fn not_relayed(outer: &FinishedLeg, inner: &FinishedLeg, recorder: &Recorder) -> Option<Claim> {
     let (asked, answered) = (outer.request?, inner.answer?);
     let limits = &recorder.settings.limits;
     let had_the_chance = outer
-        .cut_off
+        .cut_off()
         .is_none_or(|cut_off| cut_off - answered.time > limits.crossing);
-    let is_overdue = outer.leg.outcome == Outcome::Failed
+    let is_overdue = outer.outcome == Outcome::Failed
         || recorder.now - recorder.steady(answered.time) > limits.mt_answer;
     (outer.is_watched && had_the_chance && is_overdue).then(|| {
         let message = format!(

@@ -4,16 +4,18 @@ use std::mem::take;
 
 use smallvec::SmallVec;
 
-use super::attempt::{Attempt, Verdict};
 use super::context::Context;
+use super::leg::direction;
+use super::transmission::{Transmission, Verdict};
 use crate::base::digits::Digits;
 use crate::base::time::Time;
 use crate::event::Conversation;
 use crate::pdu::observer::Silent;
 use crate::pdu::tp::{self, codes::status_words};
+use crate::track::record::{Leg, Message, Record};
 use crate::track::recorder::Claim;
 use crate::track::tpdu_summary::{TpduSummary, party_of};
-use crate::track::{Kind, Leg, Message, Outcome, Record, Stamp};
+use crate::track::transfer::{Kind, Outcome, Stamp};
 use crate::{Direction, Rule};
 
 /// TP-ST from here on means that the service centre has given up (TS 23.040 9.2.3.15).
@@ -24,7 +26,7 @@ pub(super) struct Part {
     pub data: u64,
     direction: Direction,
     tpdu: Box<[u8]>,
-    /// The latest attempt to submit it, and to deliver it.
+    /// The latest transmission to submit it, and to deliver it.
     pub submit: Option<Verdict>,
     pub deliver: Option<Verdict>,
     pub awaits_report: bool,
@@ -39,6 +41,10 @@ impl Part {
         }
     }
 
+    pub fn is_delivered(&self) -> bool {
+        self.deliver.as_ref().is_some_and(Verdict::is_acked)
+    }
+
     fn take_tpdu(&mut self) -> (Direction, Box<[u8]>) {
         (self.direction, take(&mut self.tpdu))
     }
@@ -48,15 +54,15 @@ impl Part {
     }
 }
 
-/// The first part seen of a concatenated message.
-struct Opening {
+/// Where to report the missing parts of a concatenated message.
+struct FirstPart {
     conversation: Conversation,
     transfer: u64,
     at: Stamp,
 }
 
 #[derive(Default)]
-pub(super) struct Thread {
+pub(super) struct OpenMessage {
     pub legs: SmallVec<[Leg; 1]>,
     pub parts: SmallVec<[Part; 1]>,
     pub total: u8,
@@ -64,28 +70,28 @@ pub(super) struct Thread {
     pub parties: [Option<u64>; 2],
     pub expires: Time,
     numbers: [Option<Digits>; 2],
-    opening: Option<Box<Opening>>,
+    first_part: Option<Box<FirstPart>>,
     /// TP-ST, and the transfer that brought it.
     status: Option<(u8, u64)>,
     /// A routing query that failed.
     unrouted: Option<Box<Verdict>>,
 }
 
-impl Thread {
+impl OpenMessage {
     pub fn part(&self, number: u8) -> Option<&Part> {
         self.parts.iter().find(|part| part.number == number)
     }
 
     /// A submit or a delivery of one of its parts.
-    pub fn add(&mut self, attempt: &mut Attempt) {
-        let (tpdu_summary, is_mt) = (attempt.tpdu_summary, attempt.kind == Kind::Mt);
-        let concatenation = tpdu_summary.and_then(|tpdu_summary| tpdu_summary.concatenation);
+    pub fn add(&mut self, sent: &mut Transmission) {
+        let (summary, is_mt) = (sent.summary, sent.kind == Kind::Mt);
+        let concatenation = summary.and_then(|summary| summary.concatenation);
         let number = concatenation.map_or(1, |parts| parts.part);
         if self.parts.is_empty() {
             self.total = concatenation.map_or(1, |parts| parts.total);
-            let (conversation, transfer) = (attempt.conversation, attempt.legs[0].id);
-            self.opening = attempt.request.filter(|_| self.total > 1).map(|at| {
-                Box::new(Opening {
+            let (conversation, transfer) = (sent.conversation, sent.legs[0].id);
+            self.first_part = sent.request.filter(|_| self.total > 1).map(|at| {
+                Box::new(FirstPart {
                     conversation,
                     transfer,
                     at,
@@ -93,10 +99,9 @@ impl Thread {
             });
         }
         let (own, other) = if is_mt { (1, 0) } else { (0, 1) };
-        self.numbers[own] = self.numbers[own].or(attempt.number());
-        self.parties[own] = self.parties[own].or(attempt.number().map(party_of));
-        self.parties[other] =
-            self.parties[other].or(tpdu_summary.map(|tpdu_summary| tpdu_summary.party));
+        self.numbers[own] = self.numbers[own].or(sent.number());
+        self.parties[own] = self.parties[own].or(sent.number().map(party_of));
+        self.parties[other] = self.parties[other].or(summary.map(|summary| summary.party));
         if is_mt
             && self.numbers[0].is_none()
             && self
@@ -104,26 +109,21 @@ impl Thread {
                 .iter()
                 .any(|part| part.direction == Direction::Up)
         {
-            self.numbers[0] = sender_of(&attempt.tpdu);
+            self.numbers[0] = sender_of(&sent.tpdu);
         }
-        self.add_legs(attempt);
+        self.add_legs(sent);
         let index = self.parts.partition_point(|part| part.number < number);
         if self
             .parts
             .get(index)
             .is_none_or(|part| part.number != number)
         {
-            let direction = if is_mt {
-                Direction::Down
-            } else {
-                Direction::Up
-            };
-            let data = tpdu_summary.map_or(0, |tpdu_summary| tpdu_summary.data);
+            let data = summary.map_or(0, |summary| summary.data);
             let part = Part {
                 number,
                 data,
-                direction,
-                tpdu: take(&mut attempt.tpdu),
+                direction: direction(sent.kind),
+                tpdu: take(&mut sent.tpdu),
                 submit: None,
                 deliver: None,
                 awaits_report: false,
@@ -131,56 +131,47 @@ impl Thread {
             self.parts.insert(index, part);
         }
         let part = &mut self.parts[index];
-        part.awaits_report |= tpdu_summary.is_some_and(|tpdu_summary| tpdu_summary.wants_report);
+        part.awaits_report |= summary.is_some_and(|summary| summary.wants_report);
         let stage = if is_mt {
             &mut part.deliver
         } else {
             &mut part.submit
         };
-        if stage
-            .as_ref()
-            .is_none_or(|earlier| earlier.outcome != Outcome::Acked)
-        {
-            *stage = Some(attempt.verdict.take());
+        if !stage.as_ref().is_some_and(Verdict::is_acked) {
+            *stage = Some(sent.verdict.take());
         }
         if is_mt {
             self.unrouted = None;
         }
     }
 
-    pub fn add_legs(&mut self, attempt: &Attempt) {
-        attempt.legs.iter().for_each(|&leg| self.legs.push(leg));
+    pub fn add_legs(&mut self, sent: &Transmission) {
+        sent.legs.iter().for_each(|&leg| self.legs.push(leg));
     }
 
-    pub fn add_status_report(&mut self, attempt: &mut Attempt, tpdu_summary: &TpduSummary) {
+    pub fn add_status_report(&mut self, sent: &mut Transmission, summary: &TpduSummary) {
         // Of several parts, the one that failed counts.
         if self
             .status
             .is_none_or(|(status, _)| status < FIRST_FINAL_FAILURE)
         {
-            self.status = Some((tpdu_summary.status, attempt.verdict.id));
+            self.status = Some((summary.status, sent.verdict.id));
         }
-        self.add_legs(attempt);
+        self.add_legs(sent);
     }
 
-    pub fn add_failed_routing(&mut self, attempt: &mut Attempt) {
-        self.unrouted = Some(Box::new(attempt.verdict.take()));
-        self.add_legs(attempt);
+    pub fn add_failed_routing(&mut self, sent: &mut Transmission) {
+        self.unrouted = Some(Box::new(sent.verdict.take()));
+        self.add_legs(sent);
     }
 
     /// It is closed before its time, so a part that it lacks is no finding.
     pub fn stop_expecting_parts(&mut self) {
-        self.opening = None;
+        self.first_part = None;
     }
 
     pub fn is_delivered(&self) -> bool {
-        let is_done = |part: &Part| {
-            !part.awaits_report
-                && part
-                    .deliver
-                    .as_ref()
-                    .is_some_and(|verdict| verdict.outcome == Outcome::Acked)
-        };
+        let is_done = |part: &Part| !part.awaits_report && part.is_delivered();
         self.parts.len() >= self.total.into() && self.parts.iter().all(is_done)
     }
 
@@ -238,19 +229,19 @@ impl Thread {
 
     /// Leaves it empty.
     pub fn report(&mut self, cx: &mut Context) {
-        if let Some(opening) = self.opening.take()
+        if let Some(first_part) = self.first_part.take()
             && let Some(missing) = self.missing_parts()
             && !cx
                 .recorder
-                .gap_after(opening.conversation.path, opening.at.frame)
+                .gap_after(first_part.conversation.path, first_part.at.frame)
         {
             let claim = Claim::new(
                 Rule::TP_PARTS_MISSING,
-                opening.at,
+                first_part.at,
                 format!("this is a part of a concatenated message, and {missing}"),
             );
             cx.recorder
-                .raise_apart(&opening.conversation, Some(opening.transfer), claim);
+                .raise_apart(&first_part.conversation, Some(first_part.transfer), claim);
         }
         self.legs.sort_by_key(|leg| leg.id);
         let (outcome, stopped_at, reason) = match self.stop() {
@@ -264,10 +255,7 @@ impl Thread {
             reason,
             status: self.status.map(|(status, _)| status),
             numbers: self.numbers,
-            parts: match self.parts.as_mut_slice() {
-                [only] => SmallVec::from_buf([only.take_tpdu()]),
-                all => all.iter_mut().map(Part::take_tpdu).collect(),
-            },
+            parts: self.parts.iter_mut().map(Part::take_tpdu).collect(),
         }));
     }
 }

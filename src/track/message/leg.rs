@@ -1,0 +1,188 @@
+//! A finished transfer while it waits for the other legs of its transmission.
+
+use std::ops::Deref;
+
+use super::context::Context;
+use crate::Direction;
+use crate::base::digest::digest;
+use crate::base::digits::Digits;
+use crate::base::time::{Span, Time};
+use crate::event::{Carrier, Segment};
+use crate::pdu::observer::Silent;
+use crate::pdu::tp::{self, Body, Container, Timestamp};
+use crate::track::record::{Leg, Record};
+use crate::track::recorder::{Claim, Recorder};
+use crate::track::tpdu_summary::TpduSummary;
+use crate::track::transfer::{Kind, Outcome, StepKind, Transfer};
+
+/// For paging, and for a store-and-forward node or two capture clocks between the legs.
+pub(super) const LEEWAY: Span = Span::seconds(10);
+
+/// From the start of a leg until all that ran beside it have finished.
+pub(super) fn longest_leg(recorder: &Recorder) -> Span {
+    let limits = &recorder.settings.limits;
+    limits.mt_answer + limits.tc1_max + LEEWAY + LEEWAY
+}
+
+pub(super) struct FinishedLeg {
+    transfer: Box<Transfer>,
+    /// When all that ran beside it have finished.
+    pub due: Time,
+    /// Its [`Self::payload`], if the trace could show another leg with the same.
+    pub key: Option<u64>,
+    /// An answer would have been seen.
+    pub is_watched: bool,
+    /// Two phones sent or received this TPDU at once, and nothing tells their legs apart.
+    pub is_ambiguous: bool,
+    /// It is among the waiting legs under [`Self::named_key`] too.
+    pub is_listed_by_name: bool,
+    is_reported: bool,
+}
+
+impl Deref for FinishedLeg {
+    type Target = Transfer;
+
+    fn deref(&self) -> &Transfer {
+        &self.transfer
+    }
+}
+
+impl FinishedLeg {
+    pub fn new(transfer: Box<Transfer>, recorder: &mut Recorder) -> Self {
+        let conversation = &transfer.conversation;
+        let first_frame = transfer.steps.first().map_or(0, |step| step.at.frame);
+        let mut leg = Self {
+            due: recorder.steady(transfer.start) + longest_leg(recorder),
+            key: None,
+            is_watched: conversation.two_way && !recorder.gap_after(conversation.path, first_frame),
+            is_ambiguous: false,
+            is_listed_by_name: false,
+            is_reported: false,
+            transfer,
+        };
+        // The machines summarise only the TPDUs that they judge.
+        if leg.tpdu_summary.is_none() && !leg.tpdu().is_empty() {
+            leg.transfer.tpdu_summary = TpduSummary::read(leg.tpdu(), direction(leg.kind));
+        }
+        leg
+    }
+
+    /// What its message keeps of it.
+    pub fn brief(&self) -> Leg {
+        Leg {
+            id: self.id,
+            kind: self.kind,
+            carrier: self.carrier(),
+            imsi: self.conversation.imsi,
+            outcome: self.outcome,
+            start: self.start,
+            end: self.end,
+        }
+    }
+
+    pub fn carrier(&self) -> Carrier {
+        self.conversation.carrier
+    }
+
+    /// How far from the phone its interface lies.
+    pub fn segment(&self) -> Segment {
+        self.carrier().descriptor().segment
+    }
+
+    pub fn is_core(&self) -> bool {
+        self.carrier().is_core()
+    }
+
+    /// Empty unless it carries a short message or a status report.
+    pub fn tpdu(&self) -> &[u8] {
+        match self.kind {
+            Kind::Mo | Kind::Mt => self.octets(self.tpdu),
+            _ => &[],
+        }
+    }
+
+    /// The report TPDU of its answer.
+    pub fn report_tpdu(&self) -> Option<&[u8]> {
+        Some(self.octets(self.report)).filter(|report| !report.is_empty())
+    }
+
+    /// TI and reference, which stay the same from the radio to the serving node.
+    pub fn transaction(&self) -> Option<(u8, Option<u8>)> {
+        Some((self.ti?, self.rp_ref))
+    }
+
+    /// When a release or an abort ended it.
+    pub fn cut_off(&self) -> Option<Time> {
+        let last = self.steps.last()?;
+        let is_cut_off = self.cp_cause.is_some()
+            || self.core.aborted
+            || matches!(last.kind, StepKind::Release | StepKind::NotDelivered);
+        is_cut_off.then_some(last.at.time)
+    }
+
+    /// The time stamp that the service centre gave a submit.
+    pub fn accepted_at(&self) -> Option<Timestamp> {
+        let is_accepted = self.kind == Kind::Mo && self.outcome == Outcome::Acked;
+        let report = self.report_tpdu().filter(|_| is_accepted)?;
+        match tp::parse(report, Direction::Down, Container::RpAck, &mut Silent)
+            .ok()?
+            .body
+        {
+            Body::SubmitReport(report) => report.timestamp,
+            _ => None,
+        }
+    }
+
+    /// A digest of what all legs of one transmission have in common, if there is anything.
+    pub fn payload(&self) -> Option<u64> {
+        match (self.kind, self.tpdu()) {
+            (Kind::Smma, _) => Some(digest(Kind::Smma)),
+            (Kind::Ready, _) if self.core.memory_available => Some(digest(Kind::Smma)),
+            (_, []) => None,
+            both => Some(digest(both)),
+        }
+    }
+
+    /// Its payload together with its IMSI.
+    pub fn named_key(&self) -> Option<u64> {
+        Some(digest((self.key?, self.conversation.imsi?)))
+    }
+
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.start <= other.end && other.start <= self.end
+    }
+
+    /// `None` unless both name their subscriber in the same way.
+    pub fn is_same_subscriber(&self, other: &Self) -> Option<bool> {
+        let (own, other) = (&self.conversation, &other.conversation);
+        let same = |one: Option<Digits>, other| Some(one? == other?);
+        // An SMS router hands out a correlation id in place of the IMSI.
+        match (same(own.imsi, other.imsi), same(own.msisdn, other.msisdn)) {
+            (_, Some(true)) => Some(true),
+            (by_imsi, _) => by_imsi.or((own.id == other.id).then_some(true)),
+        }
+    }
+
+    pub fn raise(&mut self, claim: Claim, recorder: &mut Recorder) {
+        if self.is_reported {
+            recorder.raise_apart(&self.conversation, Some(self.id), claim);
+        } else {
+            recorder.raise(&mut self.transfer, claim);
+        }
+    }
+
+    /// Reports its transfer, once.
+    pub fn report(&mut self, cx: &mut Context) {
+        if !std::mem::replace(&mut self.is_reported, true) {
+            cx.report(Record::Transfer(&self.transfer));
+        }
+    }
+}
+
+/// The way that the TPDU of such a request travels.
+pub(super) fn direction(kind: Kind) -> Direction {
+    match kind {
+        Kind::Mt => Direction::Down,
+        _ => Direction::Up,
+    }
+}
