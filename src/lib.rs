@@ -26,6 +26,23 @@
 //! # Ok::<(), smstrace::compose::Error>(())
 //! ```
 //!
+//! # Judge a trace
+//!
+//! ```
+//! use smstrace::checker::{Checker, Config};
+//! use smstrace::record::Record;
+//!
+//! let capture = std::fs::File::open("testdata/failed-sms.pcap")?;
+//! for record in Checker::read("failed-sms.pcap", &Config::default(), capture) {
+//!     if let Record::Message(message) = record? {
+//!         println!("{:?} {:?}", message.outcome, message.reason);
+//!     }
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A [`checker::Checker`] also takes frames one by one.
+//!
 //! # Features
 //!
 //! `cli` is on by default, and builds the command `smstrace`. A library's user turns it off with
@@ -37,7 +54,7 @@
 mod base;
 mod capture;
 mod carrier;
-mod checker;
+pub mod checker;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -50,7 +67,6 @@ mod framing;
 pub mod fuzzing;
 #[cfg(feature = "cli")]
 mod generate;
-mod handover;
 mod paste;
 pub mod pdu;
 pub mod record;

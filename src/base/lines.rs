@@ -51,6 +51,8 @@ pub(crate) struct Lines<R> {
     /// A line feed that comes next belongs to the line before.
     after_return: bool,
     line: Vec<u8>,
+    /// If not, reading goes on where a quiet pipe stopped it.
+    is_whole: bool,
     /// The line, if it is no UTF-8.
     mended: String,
 }
@@ -61,6 +63,7 @@ impl<R: Read> Lines<R> {
             input: Utf8::new(input),
             after_return: false,
             line: Vec::new(),
+            is_whole: false,
             mended: String::new(),
         }
     }
@@ -72,7 +75,9 @@ impl<R: Read> Lines<R> {
 
     /// The next line without its ending. Octets that are no UTF-8 become U+FFFD.
     pub fn next(&mut self) -> Result<Option<&str>, TextError> {
-        self.line.clear();
+        if std::mem::take(&mut self.is_whole) {
+            self.line.clear();
+        }
         loop {
             let buffered = match self.input.fill_buf() {
                 Ok([]) if self.line.is_empty() => return Ok(None),
@@ -88,6 +93,7 @@ impl<R: Read> Lines<R> {
             let end = memchr::memchr2(b'\n', b'\r', buffered);
             let count = end.unwrap_or(buffered.len());
             if self.line.len() + count > MAX_LINE {
+                self.is_whole = true;
                 return Err(TextError::TooLong);
             }
             self.line.extend_from_slice(&buffered[..count]);
@@ -97,6 +103,7 @@ impl<R: Read> Lines<R> {
                 break;
             }
         }
+        self.is_whole = true;
         Ok(Some(str::from_utf8(&self.line).unwrap_or_else(|_| {
             self.mended = String::from_utf8_lossy(&self.line).into_owned();
             &self.mended

@@ -1,9 +1,9 @@
 //! pcap and pcapng in and out, and the layers from the link up to UDP, TCP and SCTP.
 
 mod copies;
-mod excerpt;
 mod file;
 mod fragments;
+mod note;
 mod origin;
 mod packet;
 mod stack;
@@ -13,9 +13,11 @@ mod upper;
 pub(crate) mod write;
 
 pub(crate) use self::copies::Copies;
-pub(crate) use self::excerpt::{Note, Period};
-pub(crate) use self::file::{Content, Frame, Input, Merge, ReadError, Source, Spool, is_capture};
+pub(crate) use self::file::{
+    CaptureFile, Content, Frame, Input, Interface, Source, Spool, Stall, is_capture,
+};
 pub(crate) use self::fragments::{Fragments, Piece};
+pub(crate) use self::note::{Note, Period};
 pub(crate) use self::origin::{Origin, Side};
 pub(crate) use self::packet::Signalling;
 pub(crate) use self::stack::Stack;

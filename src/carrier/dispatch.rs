@@ -2,7 +2,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::common::context::Context;
+use super::common::context::{Context, Need, Shared};
 use super::common::readers::Readers;
 use super::common::ss7::Ss7;
 use super::decode_as::{DecodeAs, Protocol};
@@ -43,25 +43,53 @@ impl Claim {
     }
 }
 
-pub(crate) struct Dispatch<'a> {
-    pub cx: Context<'a>,
+/// What the readers of all interfaces remember of one timeline.
+pub(crate) struct Interfaces {
+    shared: Shared,
     readers: Readers,
     ss7: Ss7,
-    decode_as: &'a [DecodeAs],
+    decode_as: Vec<DecodeAs>,
     link_frames: Copies<()>,
 }
 
-impl<'a> Dispatch<'a> {
-    pub fn new(sink: &'a mut dyn Sink, decode_as: &'a [DecodeAs]) -> Self {
+impl Interfaces {
+    pub fn new(decode_as: &[DecodeAs]) -> Self {
         Self {
-            cx: Context::new(sink),
+            shared: Shared::default(),
             readers: Readers::new(super::list::reader),
             ss7: Ss7::new(),
-            decode_as,
+            decode_as: decode_as.to_vec(),
             link_frames: Copies::new(LINK_RETRANSMISSION),
         }
     }
 
+    #[inline]
+    pub fn dispatch<'a>(&'a mut self, sink: &'a mut dyn Sink) -> Dispatch<'a> {
+        Dispatch {
+            cx: Context::new(sink, &mut self.shared),
+            readers: &mut self.readers,
+            ss7: &mut self.ss7,
+            decode_as: &self.decode_as,
+            link_frames: &mut self.link_frames,
+        }
+    }
+
+    /// Nothing is kept until the first call.
+    pub fn take_needs(&mut self) -> Vec<Need> {
+        self.shared.needs.replace(Vec::new()).unwrap_or_default()
+    }
+}
+
+/// The interfaces with a sink for what they find.
+pub(crate) struct Dispatch<'a> {
+    pub cx: Context<'a>,
+    readers: &'a mut Readers,
+    ss7: &'a mut Ss7,
+    decode_as: &'a [DecodeAs],
+    link_frames: &'a mut Copies<()>,
+}
+
+impl Dispatch<'_> {
     pub fn finish(mut self) {
         self.ss7.finish(&mut self.cx);
         self.readers.finish(&mut self.cx);
@@ -88,8 +116,7 @@ impl<'a> Dispatch<'a> {
 
     #[inline(always)]
     fn ss7(&mut self, origin: &Origin<'_>, content: &Content<'_>) {
-        self.ss7
-            .take(&mut self.cx, &mut self.readers, origin, content);
+        self.ss7.take(&mut self.cx, self.readers, origin, content);
     }
 
     /// Gives a message of a multiplex to the carrier of its stream, and says whether there is one.
@@ -300,14 +327,14 @@ impl Upper for Dispatch<'_> {
             Protocol::Ignored => Some(0),
         };
         if let Some(protocol) = claim.protocol {
-            return find(protocol, &mut self.readers);
+            return find(protocol, self.readers);
         }
         if let Some(protocol) = DecodeAs::choose(self.decode_as, origin) {
             claim.protocol = Some(protocol);
-            return find(protocol, &mut self.readers).or(Some(0));
+            return find(protocol, self.readers).or(Some(0));
         }
         let shared = [Protocol::Ipa, Protocol::Sigtran]
-            .map(|protocol| Some((find(protocol, &mut self.readers)?, protocol)));
+            .map(|protocol| Some((find(protocol, self.readers)?, protocol)));
         let own = (self.readers.find_in_stream(octets))
             .map(|(at, carrier)| (at, Protocol::Carrier(carrier)));
         let (at, protocol) = own

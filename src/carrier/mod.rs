@@ -22,8 +22,8 @@ mod sip;
 mod um;
 mod writer;
 
-pub(crate) use self::common::excerpt;
+pub(crate) use self::common::context::Need;
 pub(crate) use self::decode_as::DecodeAs;
-pub(crate) use self::dispatch::Dispatch;
+pub(crate) use self::dispatch::{Claim, Interfaces};
 pub(crate) use self::list::writer;
 pub(crate) use self::writer::{CarrierWriter, Unwritable};

@@ -1,7 +1,19 @@
-//! Traces in, records out.
+//! Judging traces: what `smstrace check` does, for other programs.
+//!
+//! A [`Checker`] takes frames or a reader, and gives [records](crate::record).
 
-mod ahead;
+mod api;
+mod config;
+mod dissector;
+mod judge;
+mod merge;
+mod pipe;
 mod timeline;
 
-pub(crate) use self::ahead::{Batch, read_ahead};
-pub(crate) use self::timeline::{Options, read};
+pub use self::api::{Checker, Frame, Records};
+pub use self::config::{Config, ConfigError};
+pub(crate) use self::judge::{Position, judge};
+pub(crate) use self::merge::Merge;
+pub use self::merge::ReadError;
+pub(crate) use self::timeline::{Flow, Timeline};
+pub use crate::track::TimerSet;

@@ -3,7 +3,7 @@
 use super::output_file::OutputFile;
 use super::trace::Plan;
 use super::{Failure, tell};
-use crate::capture::write::{Copy, CopyError, copy};
+use crate::extract::{Copy, CopyError, copy};
 use crate::render::report::{Comments, words};
 
 /// Refuses what cannot be annotated, and makes the plan keep its pipes.

@@ -4,20 +4,18 @@ use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Seek};
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use super::output_file::{OutputFile, is_standard_stream};
 use super::progress::Progress;
 use super::trace::{Plan, TraceArgs};
 use super::{Failure, Status, generate, tell};
-use crate::capture::write::{Copy, CopyError, copy};
-use crate::capture::{Content, Input, Note, Period, ReadError};
-use crate::checker::{self, Options};
-use crate::event::Sink;
+use crate::capture::{Input, Note, Period};
+use crate::checker::{self, Merge, ReadError, Timeline};
 use crate::extract::{Choice, Choosing, Circle, Facts, Gather, Verdict, Widening};
+use crate::extract::{Copy, CopyError, copy};
 use crate::render::escape;
 use crate::render::report::words;
-use crate::track::{Report, Tracker};
+use crate::track::Report;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -126,9 +124,8 @@ impl Job<'_> {
     /// Says whether there are any scripts. A pipe must have been read to its end before.
     fn generate_scripts(&mut self) -> Result<bool, Failure> {
         for path in &self.plan.traces {
-            if let Ok(Content::Text(_)) =
-                Content::of(self.open(path)?, Arc::default(), &mut || true)
-            {
+            let mut content = Merge::new(vec![self.open(path)?]);
+            if content.peek().is_ok() && !content.texts.is_empty() {
                 let capture = generate::capture_of(self.open(path)?)?;
                 self.generated.insert(path, capture);
             }
@@ -136,24 +133,19 @@ impl Job<'_> {
         Ok(!self.generated.is_empty())
     }
 
-    fn read(&self, inputs: Vec<Input>, sink: &mut dyn Sink) -> Vec<ReadError> {
+    /// Takes the octets read so far.
+    fn progress(&self, inputs: &[Input]) -> impl Fn(u64) + use<> {
         let size: Option<u64> = inputs.iter().map(|input| input.size).sum();
         let bar = size.map(|size| Progress::new(&escape::terminal(self.name), size));
-        let options = Options {
-            decode_as: &self.plan.decode_as,
-            progress: Some(&|read| bar.iter().for_each(|bar| bar.set(read))),
-            is_interrupted: None,
-        };
-        checker::read(inputs, options, sink)
-            .err()
-            .unwrap_or_default()
+        move |read| bar.iter().for_each(|bar| bar.set(read))
     }
 
-    fn judge(&self, inputs: Vec<Input>, report: &mut dyn Report) -> Vec<ReadError> {
-        let mut tracker = Tracker::new(self.plan.settings.clone(), report);
-        let damage = self.read(inputs, &mut tracker);
-        tracker.finish();
-        damage
+    fn judge(&self, inputs: Vec<Input>, report: &mut impl Report) -> Vec<ReadError> {
+        let (plan, progress) = (self.plan, self.progress(&inputs));
+        checker::judge(inputs, &plan.config, report, |_, position| {
+            progress(position.octets_read);
+            true
+        })
     }
 
     /// The smallest excerpt that is judged as the original was, or else the smallest of all.
@@ -208,7 +200,16 @@ impl Job<'_> {
         let mut links = 0;
         loop {
             let mut gather = Gather::new(&choice.wanted, &choice.strays);
-            self.read(self.inputs()?, &mut gather);
+            let inputs = self.inputs()?;
+            let progress = self.progress(&inputs);
+            let mut timeline = Timeline::new(inputs, &self.plan.config);
+            timeline.take_needs();
+            timeline.play(&mut gather, |gather, timeline, _| {
+                gather.add_needs(timeline.take_needs());
+                progress(timeline.octets_read());
+                true
+            });
+            gather.add_needs(timeline.take_needs());
             let (strays, mut others) = (gather.found_strays, gather.continued_over);
             others.extend(gather.imsi_sources.into_iter().filter(|_| traces_imsis));
             if strays.is_empty() && others.is_empty() || links == MAX_LINKS {

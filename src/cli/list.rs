@@ -69,7 +69,7 @@ fn script(plan: &Plan, redact: bool) -> Result<Status, Failure> {
             "a script holds one timeline: give one trace, or add --merge",
         ));
     }
-    let mut script = Script::new(plan.settings.clone());
+    let mut script = Script::new(plan.config.clone());
     let status = Run::showing(plan, redact).show(&mut [&mut script])?;
     if let Some(shortfall) = script.shortfall() {
         return Err(Failure::refused(shortfall));

@@ -106,30 +106,6 @@ pub(crate) trait Sink {
     /// A table reached its cap and dropped live entries.
     fn evicted(&mut self, _table: &'static str, _count: u64) {}
 
-    /// A reader of this conversation needs these frames, whichever of its transfers is read: the
-    /// set-up, identities and the release.
-    fn needs(&mut self, _conversation: ConversationId, _frames: &[u64]) {}
-
-    /// It also needs the frames that another conversation needs.
-    fn needs_all_of(&mut self, _conversation: ConversationId, _other: ConversationId) {}
-
-    /// Its IMSI is known only because another conversation tied it to a temporary identity.
-    fn knows_imsi_from(&mut self, _conversation: ConversationId, _other: ConversationId) {}
-
-    /// These frames hold a copy of one of its messages.
-    fn repeats(&mut self, _conversation: ConversationId, _frames: &[u64]) {}
-
-    /// The next event came in these frames as well as its own.
-    fn pieces(&mut self, _earlier_frames: &[u64]) {}
-
-    /// In an excerpt: the original had frames up to this time, which have been left out.
+    /// Time has passed without a frame, as where an excerpt leaves out those of its original.
     fn frames_left_out(&mut self, _time: Time) {}
-
-    /// The reader is about to wait for a pipe, so output should be flushed.
-    fn waiting(&mut self) {}
-
-    /// Whether to stop reading, after an interrupt or a failed write.
-    fn done(&self) -> bool {
-        false
-    }
 }

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use crate::base::time::{Span, Time};
 use crate::capture::{Note, Period};
-use crate::carrier::excerpt::{checksum, checksum_of, personal};
+use crate::carrier::Need;
+use crate::carrier::common::excerpt::{checksum, checksum_of, personal};
 use crate::event::{ConversationId, Event, PathId, Sink, What};
 
 /// How long after a transfer's last step copies of its messages may come.
@@ -72,9 +73,8 @@ pub(crate) struct Gather<'a> {
     pub imsi_sources: Vec<ConversationId>,
     pub notes: BTreeMap<u64, Note>,
     pub period: Option<Period>,
-    now: Time,
-    /// Those of the coming event, in the order of their content.
-    earlier_frames: Vec<u64>,
+    /// The conversations and frames of the wanted events whose needs are not known yet.
+    latest_events: HashSet<(ConversationId, u64)>,
     latest_on_path: HashMap<PathId, u64>,
 }
 
@@ -88,10 +88,35 @@ impl<'a> Gather<'a> {
             imsi_sources: Vec::new(),
             notes: BTreeMap::new(),
             period: None,
-            now: Time::MIN,
-            earlier_frames: Vec::new(),
+            latest_events: HashSet::default(),
             latest_on_path: HashMap::default(),
         }
+    }
+
+    /// Takes what the interfaces said while they gave the latest events.
+    pub fn add_needs(&mut self, needs: Vec<Need>) {
+        let wanted = self.wanted;
+        let is_new = |own, other| wanted.contains_key(&own) && !wanted.contains_key(&other);
+        for need in needs {
+            match need {
+                Need::Frames(own, frames) if wanted.contains_key(&own) => self.keep(frames),
+                Need::AllOf(own, other) if is_new(own, other) => self.continued_over.push(other),
+                Need::ImsiFrom(own, other) if is_new(own, other) => self.imsi_sources.push(other),
+                Need::Copy(own, frames, time)
+                    if wanted.get(&own).is_some_and(|part| part.is_during(time)) =>
+                {
+                    self.keep(frames);
+                }
+                Need::Pieces(own, frames)
+                    if (frames.last())
+                        .is_some_and(|&last| self.latest_events.contains(&(own, last))) =>
+                {
+                    self.keep(frames);
+                }
+                _ => {}
+            }
+        }
+        self.latest_events.clear();
     }
 
     /// A frame whose content follows that of a later frame has overtaken it.
@@ -106,7 +131,6 @@ impl<'a> Gather<'a> {
 
 impl Sink for Gather<'_> {
     fn frame(&mut self, _number: u64, time: Time) {
-        self.now = time;
         self.frames_left_out(time);
     }
 
@@ -118,40 +142,7 @@ impl Sink for Gather<'_> {
         period.end = period.end.max(time);
     }
 
-    fn needs(&mut self, conversation: ConversationId, frames: &[u64]) {
-        if self.wanted.contains_key(&conversation) {
-            self.keep(frames.iter().copied());
-        }
-    }
-
-    fn needs_all_of(&mut self, conversation: ConversationId, other: ConversationId) {
-        if self.wanted.contains_key(&conversation) && !self.wanted.contains_key(&other) {
-            self.continued_over.push(other);
-        }
-    }
-
-    fn knows_imsi_from(&mut self, conversation: ConversationId, other: ConversationId) {
-        if self.wanted.contains_key(&conversation) && !self.wanted.contains_key(&other) {
-            self.imsi_sources.push(other);
-        }
-    }
-
-    fn repeats(&mut self, conversation: ConversationId, frames: &[u64]) {
-        if self
-            .wanted
-            .get(&conversation)
-            .is_some_and(|wanted| wanted.is_during(self.now))
-        {
-            self.keep(frames.iter().copied());
-        }
-    }
-
-    fn pieces(&mut self, earlier_frames: &[u64]) {
-        self.earlier_frames = earlier_frames.to_vec();
-    }
-
     fn event(&mut self, event: &Event<'_>) {
-        let earlier_frames = std::mem::take(&mut self.earlier_frames);
         let (conversation, sum) = (event.conversation, checksum(event));
         let has_step = |wanted: &Wanted| wanted.has_step(event.frame, sum);
         if sum.is_some()
@@ -172,7 +163,7 @@ impl Sink for Gather<'_> {
         if !self.wanted.get(&conversation.id).is_some_and(is_wanted) {
             return;
         }
-        self.keep(earlier_frames.into_iter().chain([event.frame]));
+        self.latest_events.insert((conversation.id, event.frame));
         self.latest_on_path.insert(conversation.path, event.frame);
         let note = self.notes.entry(event.frame).or_default();
         // The excerpt may lack the earlier connection that showed the IMSI.

@@ -2,7 +2,7 @@
 
 use crate::Direction;
 use crate::capture::Input;
-use crate::checker::{self, Options};
+use crate::checker::{self, Config};
 use crate::compose;
 use crate::paste::{self, Found, Hints, Scanner};
 use crate::pdu::stack::Layer;
@@ -12,7 +12,7 @@ use crate::render::report::{
     Ending, Findings, Flow, FlowFormat, Html, JsonLines, Junit, Look, Names, Script, Verdict, View,
 };
 use crate::select::{Redactor, Selection, Selector};
-use crate::track::{Record, Report, Settings, Tracker};
+use crate::track::{Record, Report};
 
 fn print(format: Format, hints: Hints, pdu: &Pdu<'_>) -> (bool, Vec<u8>) {
     let (mut printer, mut out) = (Printer::new(format, hints), Vec::new());
@@ -150,7 +150,7 @@ pub fn trace(input: &[u8]) {
         2 => Box::new(flow(true)),
         3 => Box::new(Html::new(names(), false)),
         4 => Box::new(Junit::new(None, Vec::new())),
-        5 => Box::new(Script::new(Settings::default())),
+        5 => Box::new(Script::new(Config::default())),
         _ => Box::new(JsonLines::default()),
     };
     let (selection, mut redactor) = (
@@ -162,13 +162,8 @@ pub fn trace(input: &[u8]) {
         view: &mut *view,
         out: String::new(),
     };
-    let mut tracker = Tracker::new(Settings::default(), &mut views);
-    let _ = checker::read(
-        vec![Input::from_octets("-", input)],
-        Options::default(),
-        &mut tracker,
-    );
-    tracker.finish();
+    let inputs = vec![Input::from_octets("-", input)];
+    checker::judge(inputs, &Config::default(), &mut views, |_, _| true);
     assert!(!views.out.contains('\x1b'), "an escape reached the output");
 }
 

@@ -17,7 +17,7 @@ pub(crate) enum WriteError {
 }
 
 /// Writes each event on the carrier that its conversation names.
-pub(crate) struct Generator<W> {
+pub(crate) struct Generator<W: Write> {
     file: FileWriter<W>,
     network: Network,
     writers: [Option<Box<dyn CarrierWriter>>; Carrier::ALL.len()],
@@ -74,7 +74,7 @@ impl<W: Write> Generator<W> {
         self.network.flush(&mut self.file)
     }
 
-    pub fn finish(self) -> io::Result<W> {
+    pub fn finish(self) -> io::Result<()> {
         self.file.finish()
     }
 }

@@ -1,6 +1,6 @@
 //! Events into a capture or a script.
 
-use std::io::Write;
+use std::io::{BufRead, Write};
 
 use super::generator::{Generator, WriteError};
 use super::recast::{Carriers, Recast};
@@ -8,9 +8,9 @@ use crate::base::time::Time;
 use crate::capture::write::Format;
 use crate::carrier::Unwritable;
 use crate::event::{Carrier, Event, PathId, Sink};
-use crate::script::ScriptWriter;
+use crate::script::{Script, ScriptError, ScriptWriter};
 
-enum Target<W> {
+enum Target<W: Write> {
     Capture(Box<Generator<W>>, Box<Recast>),
     Script(Box<ScriptWriter<W>>),
 }
@@ -18,7 +18,7 @@ enum Target<W> {
 /// Why writing stopped, and at which line of the script if one is to blame.
 pub(crate) type Stop = (Option<u64>, WriteError);
 
-pub(crate) struct Output<W> {
+pub(crate) struct Output<W: Write> {
     target: Target<W>,
     /// The share of all frames that are to be other traffic.
     other_traffic: f64,
@@ -49,6 +49,19 @@ impl<W: Write> Output<W> {
             last_written: Time::MIN,
             stop: None,
         })
+    }
+
+    /// Writes a script, up to its first line that cannot be read or written.
+    pub fn play(&mut self, text: impl BufRead) -> Result<(), ScriptError> {
+        let mut script = Script::new(text, 0);
+        while !self.has_stopped() && script.peek()?.is_some() {
+            script.play(self)?;
+        }
+        Ok(())
+    }
+
+    pub fn has_stopped(&self) -> bool {
+        self.stop.is_some()
     }
 
     pub fn finish(mut self) -> Result<(), Stop> {
@@ -109,9 +122,5 @@ impl<W: Write> Sink for Output<W> {
             .into()),
         };
         self.note(result);
-    }
-
-    fn done(&self) -> bool {
-        self.stop.is_some()
     }
 }

@@ -66,7 +66,6 @@ impl Conversations {
     ) -> Result<(), String> {
         let (keys, octets) = (&line.keys, &line.octets[..]);
         let mut show = |conversation: &Conversation, what| {
-            sink.needs(conversation.id, &[frame]);
             sink.event(&Event {
                 frame,
                 time,

@@ -84,10 +84,6 @@ impl Outlet for CoreLine<'_> {
         });
     }
 
-    fn needs(&mut self, conversation: ConversationId) {
-        self.sink.needs(conversation, &[self.frame]);
-    }
-
     fn holds(&mut self, protocol: &'static str) {
         self.sink.holds(protocol, 1);
     }

@@ -33,9 +33,10 @@ pub(crate) enum ScriptError {
 }
 
 /// Shows a whole script to `sink`, up to its first bad line.
-pub(crate) fn read(input: impl BufRead, sink: &mut dyn Sink) -> Result<(), ScriptError> {
+#[cfg(test)]
+fn read(input: impl BufRead, sink: &mut dyn Sink) -> Result<(), ScriptError> {
     let mut script = Script::new(input, 0);
-    while !sink.done() && script.peek(sink)?.is_some() {
+    while script.peek()?.is_some() {
         script.play(sink)?;
     }
     Ok(())
@@ -79,13 +80,9 @@ impl<R: BufRead> Script<R> {
         }
     }
 
-    /// The time of the next line, or `None` at the end.
-    pub fn peek(&mut self, sink: &mut dyn Sink) -> Result<Option<Time>, ScriptError> {
+    /// The time of the next line, or `None` at the end. After a quiet pipe it can be asked again.
+    pub fn peek(&mut self) -> Result<Option<Time>, ScriptError> {
         while self.next.is_none() {
-            if self.lines.may_wait() {
-                sink.waiting();
-            }
-            self.line_number += 1;
             let parsed = match self.lines.next() {
                 Ok(Some(text)) => line::parse(text),
                 Ok(None) => return Ok(None),
@@ -94,6 +91,7 @@ impl<R: BufRead> Script<R> {
                     "longer than {MAX_LINE} characters: a script has one message a line"
                 )),
             };
+            self.line_number += 1;
             if let Some(line) = parsed.map_err(|cause| self.refused(cause))? {
                 self.time = Some(self.time_of(line.when)?);
                 self.next = Some(line);

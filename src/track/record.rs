@@ -28,14 +28,6 @@ pub(crate) trait Report {
     fn begins(&mut self, _first: Time) {}
 
     fn record(&mut self, record: Record<'_>);
-
-    /// The input is quiet: flush.
-    fn waiting(&mut self) {}
-
-    /// Whether to stop reading, after an interrupt or a failed write.
-    fn done(&self) -> bool {
-        false
-    }
 }
 
 /// In its sentences, and in the reasons of transfers and messages, whatever could identify a person

@@ -5,7 +5,9 @@ use crate::{Rule, Severity};
 
 /// The timer values of TS 24.011 10.1 and 10.2. CP and RP do not show which one applies.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum TimerSet {
+#[non_exhaustive]
+pub enum TimerSet {
+    /// For any other phone.
     #[default]
     Normal,
     /// NB-S1 and NB-N1 mode.

@@ -3,6 +3,7 @@
 mod captures;
 mod carriers;
 mod core_network;
+mod embedding;
 mod generate;
 mod manual;
 mod pdus;

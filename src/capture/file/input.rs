@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(crate) struct Input {
     /// For messages.
@@ -10,6 +10,8 @@ pub(crate) struct Input {
     /// The length of a regular file, to measure progress against. `None` for a pipe.
     pub size: Option<u64>,
     pub reader: Box<dyn Read + Send>,
+    /// Of a regular file, which can be read again.
+    pub path: Option<PathBuf>,
 }
 
 impl Input {
@@ -19,7 +21,22 @@ impl Input {
         if name == "-" {
             return Ok(Self::from_pipe(name, io::stdin()));
         }
-        Self::from_file(name, File::open(path)?)
+        let input = Self::from_file(name, File::open(path)?)?;
+        Ok(input.reading(path).unwrap_or(input))
+    }
+
+    /// A regular file from its start.
+    pub fn again(&self) -> Option<Self> {
+        self.reading(self.path.as_ref()?)
+    }
+
+    fn reading(&self, path: &Path) -> Option<Self> {
+        Some(Self {
+            name: self.name.clone(),
+            size: Some(self.size?),
+            reader: Box::new(ClosedUntilRead(path.to_owned(), None)),
+            path: Some(path.to_owned()),
+        })
     }
 
     pub fn from_file(name: impl Into<String>, file: File) -> io::Result<Self> {
@@ -31,6 +48,7 @@ impl Input {
             name: name.into(),
             size: metadata.is_file().then_some(metadata.len()),
             reader: Box::new(file),
+            path: None,
         })
     }
 
@@ -40,6 +58,7 @@ impl Input {
             name: name.into(),
             size: None,
             reader: Box::new(reader),
+            path: None,
         }
     }
 
@@ -50,6 +69,7 @@ impl Input {
             name: self.name,
             size: self.size.filter(|_| !was_compressed),
             reader,
+            path: None,
         })
     }
 
@@ -59,6 +79,19 @@ impl Input {
             name: name.into(),
             size: Some(octets.len() as u64),
             reader: Box::new(Cursor::new(octets)),
+            path: None,
+        }
+    }
+}
+
+/// A timeline may have more files than a process can have open.
+struct ClosedUntilRead(PathBuf, Option<File>);
+
+impl Read for ClosedUntilRead {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        match &mut self.1 {
+            Some(file) => file.read(out),
+            closed => closed.insert(File::open(&self.0)?).read(out),
         }
     }
 }

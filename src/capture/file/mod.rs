@@ -3,29 +3,24 @@
 mod inflate;
 mod input;
 mod kind;
-mod merge;
 mod pcap;
 pub(super) mod pcapng;
+mod record;
 mod source;
 mod spool;
 
-use std::io;
-use std::ops::Range;
-use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
+use std::io::{self, BufRead, ErrorKind};
 
 pub(crate) use self::input::Input;
 pub(crate) use self::kind::is_capture;
 use self::kind::{HEAD, Kind, is_undecided};
-pub(crate) use self::merge::{Merge, ReadError};
 use self::pcapng::{Options, Section};
-pub(crate) use self::source::{Source, Wait};
+pub(crate) use self::record::Interface;
+use self::record::{Damage, Record};
+pub(crate) use self::source::Source;
 pub(crate) use self::spool::Spool;
-use super::excerpt::{self, Note};
+use super::note::{self, Note, Period};
 use crate::base::time::Time;
-
-/// The longest packet or block. The largest snap length of tcpdump and dumpcap is 256 KiB.
-const MAX_RECORD: usize = 16 << 20;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Frame<'a> {
@@ -40,65 +35,27 @@ pub(crate) struct Frame<'a> {
     is_excerpt: bool,
 }
 
-impl Frame<'_> {
+impl<'a> Frame<'a> {
+    /// One that comes from no file.
+    pub fn new(time: Time, interface: &'a Interface, octets: &'a [u8], original_len: u32) -> Self {
+        Self {
+            time,
+            interface,
+            interface_id: interface.link_type.unwrap_or_default().into(),
+            octets,
+            original_len,
+            options: Options::default(),
+            is_excerpt: false,
+        }
+    }
+
     #[inline(always)]
     pub fn note(&self) -> Option<Note> {
         if !self.is_excerpt {
             return None;
         }
-        Note::parse(self.options.all(excerpt::OPTION).next()?)
+        Note::parse(self.options.all(note::OPTION).next()?)
     }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Interface {
-    /// `None` for records that Wireshark numbers as frames, but which hold no packet.
-    pub link_type: Option<u16>,
-    pub name: Vec<u8>,
-    ticks_per_second: u128,
-    offset_seconds: i64,
-}
-
-impl Interface {
-    const NONE: &Self = &Self {
-        link_type: None,
-        name: Vec::new(),
-        ticks_per_second: 1,
-        offset_seconds: 0,
-    };
-
-    #[inline]
-    fn time(&self, ticks: u64) -> Time {
-        let nanos = match self.ticks_per_second {
-            1_000_000 => u128::from(ticks) * 1000,
-            1_000_000_000 => ticks.into(),
-            other => u128::from(ticks) * 1_000_000_000 / other,
-        };
-        let nanos = nanos as i128 + i128::from(self.offset_seconds) * 1_000_000_000;
-        Time(nanos.clamp(i64::MIN.into(), i64::MAX.into()) as i64)
-    }
-}
-
-/// The record at the front of the source.
-#[derive(Clone, Default)]
-struct Record {
-    len: usize,
-    time: Time,
-    /// An index into the file's interfaces, or past them for a record without a packet.
-    interface: usize,
-    octets: Range<usize>,
-    original_len: u32,
-    options: Range<usize>,
-}
-
-#[derive(Debug, thiserror::Error)]
-enum Damage {
-    #[error("cut short inside the {0}")]
-    Cut(&'static str),
-    #[error("damaged: {0}")]
-    Wrong(String),
-    #[error("unreadable: {0}")]
-    Io(#[from] io::Error),
 }
 
 enum Format {
@@ -123,20 +80,21 @@ pub(crate) enum Content {
 }
 
 impl Content {
-    /// An error says what the input is instead.
-    pub fn of(input: Input, octets_read: Arc<AtomicU64>, wait: Wait<'_>) -> Result<Self, String> {
-        let unreadable = |error| format!("at offset 0 it is unreadable: {error}");
-        let mut source = Source::new(input, octets_read).map_err(unreadable)?;
-        source.fill(4, wait).map_err(unreadable)?;
-        while is_undecided(source.available())
-            && source
-                .fill(source.available().len() + 1, wait)
-                .map_err(unreadable)?
-        {}
+    /// Reads enough to tell what an input is. After an error it can be called again.
+    pub fn read_head(source: &mut Source) -> io::Result<()> {
+        source.fill(4)?;
+        while is_undecided(source.available()) && source.fill(source.available().len() + 1)? {}
+        if Kind::of(source.available().get(..4).unwrap_or_default()) == Kind::Pcap {
+            source.fill(pcap::FILE_HEADER)?;
+        }
+        Ok(())
+    }
+
+    /// Follows [`read_head`](Self::read_head). An error says what the input is instead.
+    pub fn of(mut source: Source) -> Result<Self, String> {
         let head = &source.available()[..source.available().len().min(HEAD)];
         let mut interfaces = Vec::new();
         let format = match Kind::of(head) {
-            _ if source.was_stopped() => return Ok(Self::Text(source)),
             _ if head.is_empty() => {
                 return Err("is empty: it has not even a capture's header".into());
             }
@@ -145,7 +103,7 @@ impl Content {
             Kind::Gzip | Kind::Zstd => return Err("is compressed twice: unpack it once".into()),
             Kind::Pcapng => Format::Pcapng(Section::default()),
             Kind::Pcap => {
-                let header = pcap::Layout::read(&mut source, wait);
+                let header = pcap::Layout::read(&mut source);
                 let (layout, interface) =
                     header.map_err(|damage| format!("at offset 0 it is {damage}"))?;
                 interfaces.push(interface);
@@ -162,21 +120,31 @@ impl Content {
     }
 }
 
+/// Why the next frame cannot be had.
+pub(crate) enum Stall {
+    /// The pipe has nothing yet: ask again.
+    Quiet,
+    /// With the offset and the cause.
+    Damaged(String),
+}
+
 impl CaptureFile {
     /// Moves to the next frame, and says whether there is one.
     #[inline(always)]
-    fn advance(&mut self, wait: Wait<'_>) -> Result<bool, String> {
+    pub fn advance(&mut self) -> Result<bool, Stall> {
         self.source.consume(std::mem::take(&mut self.record.len));
         let next = match &mut self.format {
-            Format::Pcap(layout) => layout.next(&mut self.source, &mut self.record, wait),
-            Format::Pcapng(section) => (section.next(&mut self.source, &mut self.interfaces, wait))
+            Format::Pcap(layout) => layout.next(&mut self.source, &mut self.record),
+            Format::Pcapng(section) => (section.next(&mut self.source, &mut self.interfaces))
                 .map(|record| record.map(|record| self.record = record).is_some()),
         };
         match next {
             Ok(true) => {}
             Ok(false) => return Ok(false),
-            Err(_) if self.source.was_stopped() => return Ok(false),
-            Err(damage) => return Err(self.describe(&damage)),
+            Err(Damage::Io(error)) if error.kind() == ErrorKind::WouldBlock => {
+                return Err(Stall::Quiet);
+            }
+            Err(damage) => return Err(Stall::Damaged(self.describe(&damage))),
         }
         self.frames += 1;
         Ok(true)
@@ -192,7 +160,7 @@ impl CaptureFile {
     }
 
     #[inline(always)]
-    fn frame(&self, input: usize) -> Frame<'_> {
+    pub fn frame(&self, input: usize) -> Frame<'_> {
         let (record, octets) = (&self.record, self.source.available());
         let section = self.section();
         Frame {
@@ -212,6 +180,25 @@ impl CaptureFile {
         }
     }
 
+    /// Of the frame that it has moved to.
+    #[inline]
+    pub fn time(&self) -> Time {
+        self.record.time
+    }
+
+    /// Of the capture that this is an excerpt of.
+    pub fn original_period(&self) -> Option<Period> {
+        self.section()?.original
+    }
+
+    /// Moves the pcapng blocks of host names and keys that it has met since the call before.
+    /// Nothing is kept until the first call.
+    pub fn take_side_blocks(&mut self, blocks: &mut Vec<u8>) {
+        if let Format::Pcapng(section) = &mut self.format {
+            blocks.append(section.side_blocks.get_or_insert_default());
+        }
+    }
+
     #[inline]
     fn section(&self) -> Option<&Section> {
         match &self.format {
@@ -219,10 +206,4 @@ impl CaptureFile {
             Format::Pcapng(section) => Some(section),
         }
     }
-}
-
-fn too_long(what: &str, len: usize) -> Damage {
-    Damage::Wrong(format!(
-        "a {what} claims {len} octets, and the limit is 16 MiB"
-    ))
 }

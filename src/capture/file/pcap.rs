@@ -1,11 +1,14 @@
 //! The pcap format.
 
+use std::io::BufRead;
+
 use pcap_file::pcap::{PcapParseError, PcapParser, PcapTsResolution};
 
-use super::{Damage, Interface, MAX_RECORD, Record, Source, Wait, too_long};
+use super::record::{Damage, Interface, MAX_RECORD, Record, too_long};
+use super::source::Source;
 use crate::base::time::Time;
 
-const FILE_HEADER: usize = 24;
+pub(super) const FILE_HEADER: usize = 24;
 const RECORD_HEADER: usize = 16;
 /// A packet may pass its file's snap length up to here, since some writers state a wrong one.
 const USUAL_SNAP_LENGTH: usize = 262_144;
@@ -19,8 +22,8 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub fn read(source: &mut Source, wait: Wait<'_>) -> Result<(Self, Interface), Damage> {
-        source.fill(FILE_HEADER, wait)?;
+    pub fn read(source: &mut Source) -> Result<(Self, Interface), Damage> {
+        source.fill(FILE_HEADER)?;
         let header = source.available().first_chunk::<FILE_HEADER>();
         let mut header = *header.ok_or(Damage::Cut("file header"))?;
         let plain_magic = match header {
@@ -35,11 +38,8 @@ impl Layout {
             PcapParser::new(&header).map_err(|error| Damage::Wrong(error.to_string()))?;
         source.consume(FILE_HEADER);
         let header = parser.header();
-        let interface = Interface {
-            // The high bits tell of a frame check sequence.
-            link_type: Some(u32::from(header.datalink) as u16),
-            ..Interface::NONE.clone()
-        };
+        // The high bits tell of a frame check sequence.
+        let interface = Interface::of(u32::from(header.datalink) as u16);
         let layout = Self {
             parser,
             nanos_per_tick: match header.ts_resolution {
@@ -54,13 +54,8 @@ impl Layout {
 
     /// Says whether there was another record. Returning it would cost a copy for each frame.
     #[inline(always)]
-    pub fn next(
-        &self,
-        source: &mut Source,
-        record: &mut Record,
-        wait: Wait<'_>,
-    ) -> Result<bool, Damage> {
-        if !source.fill(self.record_header, wait)? {
+    pub fn next(&self, source: &mut Source, record: &mut Record) -> Result<bool, Damage> {
+        if !source.fill(self.record_header)? {
             return match source.available() {
                 [] => Ok(false),
                 _ => Err(Damage::Cut("header of a packet")),
@@ -96,17 +91,12 @@ impl Layout {
                 Err(PcapParseError::IncompleteBuffer(captured, _)) => captured,
                 Err(error) => return Err(Damage::Wrong(error.to_string())),
             };
-            self.fill_packet(captured, source, wait)?;
+            self.fill_packet(captured, source)?;
         }
     }
 
     #[cold]
-    fn fill_packet(
-        &self,
-        captured: usize,
-        source: &mut Source,
-        wait: Wait<'_>,
-    ) -> Result<(), Damage> {
+    fn fill_packet(&self, captured: usize, source: &mut Source) -> Result<(), Damage> {
         if captured > MAX_RECORD {
             return Err(too_long("packet", captured));
         }
@@ -115,7 +105,7 @@ impl Layout {
                 "a packet claims {captured} octets, more than the file's snap length"
             )));
         }
-        match source.fill(self.record_header + captured, wait)? {
+        match source.fill(self.record_header + captured)? {
             true => Ok(()),
             false => Err(Damage::Cut("next packet")),
         }

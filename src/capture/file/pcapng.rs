@@ -1,5 +1,7 @@
 //! The pcapng format.
 
+use std::io::BufRead;
+
 use byteorder::{BigEndian, LittleEndian};
 use pcap_file::pcapng::RawBlock;
 use pcap_file::pcapng::blocks::{
@@ -8,16 +10,16 @@ use pcap_file::pcapng::blocks::{
     SIMPLE_PACKET_BLOCK, SYSTEMD_JOURNAL_EXPORT_BLOCK,
 };
 
-use super::{Damage, Interface, MAX_RECORD, Record, Source, Wait, too_long};
+use super::record::{Damage, Interface, MAX_RECORD, Record, too_long};
+use super::source::Source;
 use crate::base::time::Time;
-use crate::capture::excerpt::{self, Period};
+use crate::capture::note::{self, Period};
 
 pub(crate) const COMMENT: u16 = 1;
-pub(crate) const PACKET_FLAGS: u16 = 2;
-pub(crate) const INTERFACE_NAME: u16 = 2;
-pub(crate) const TIME_RESOLUTION: u16 = 9;
+const PACKET_FLAGS: u16 = 2;
+const INTERFACE_NAME: u16 = 2;
+const TIME_RESOLUTION: u16 = 9;
 const TIME_OFFSET: u16 = 14;
-pub(crate) const APPLICATION: u16 = 4;
 
 const DECRYPTION_SECRETS_BLOCK: u32 = 10;
 const MAX_INTERFACES: usize = 65_536;
@@ -124,10 +126,9 @@ impl Section {
         &mut self,
         source: &mut Source,
         interfaces: &mut Vec<Interface>,
-        wait: Wait<'_>,
     ) -> Result<Option<Record>, Damage> {
         loop {
-            let Some(len) = self.fill_block(source, wait)? else {
+            let Some(len) = self.fill_block(source)? else {
                 return Ok(None);
             };
             let whole = &source.available()[..len];
@@ -162,8 +163,8 @@ impl Section {
 
     /// Makes the next block available, and gives its length.
     #[inline]
-    fn fill_block(&mut self, source: &mut Source, wait: Wait<'_>) -> Result<Option<usize>, Damage> {
-        source.fill(12, wait)?;
+    fn fill_block(&mut self, source: &mut Source) -> Result<Option<usize>, Damage> {
+        source.fill(12)?;
         match source.available() {
             [] => return Ok(None),
             short if short.len() < 12 => return Err(Damage::Cut("header of a block")),
@@ -183,7 +184,7 @@ impl Section {
         if len < 12 || !len.is_multiple_of(4) {
             return Err(Damage::Wrong(format!("no block can be {len} octets long")));
         }
-        match source.fill(len, wait)? {
+        match source.fill(len)? {
             true => Ok(Some(len)),
             false => Err(Damage::Cut("next block")),
         }
@@ -242,7 +243,7 @@ impl Section {
         match kind {
             SECTION_HEADER_BLOCK => {
                 self.first_interface = interfaces.len();
-                self.original = options(16).first(excerpt::OPTION).and_then(Period::parse);
+                self.original = options(16).first(note::OPTION).and_then(Period::parse);
             }
             INTERFACE_DESCRIPTION_BLOCK if interfaces.len() == MAX_INTERFACES => {
                 return Err(wrong("it describes more than 65,536 interfaces"));

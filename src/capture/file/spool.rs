@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::Input;
+use super::input::Input;
 
 /// The file has no name, so it goes however the process ends.
 #[derive(Clone)]
@@ -31,6 +31,7 @@ impl Spool {
             name: self.name.clone(),
             size: Some(size),
             reader: Box::new(Replay(self.clone(), 0).take(size)),
+            path: None,
         })
     }
 

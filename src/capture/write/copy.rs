@@ -1,147 +1,102 @@
-//! Captures copied to one pcapng file: whole with comments added, or in part.
+//! Frames of any captures into one pcapng file.
 
-use std::collections::BTreeMap;
 use std::io::{self, Write};
-use std::sync::Arc;
 
 use foldhash::HashMap;
-
-use super::pcapng::Block;
-use crate::capture::excerpt::{self, Note, Period};
-use crate::capture::file::pcapng::{
-    APPLICATION, COMMENT, INTERFACE_NAME, PACKET_FLAGS, TIME_RESOLUTION,
+use pcap_file::Endianness;
+use pcap_file::pcapng::PcapNgWriter;
+use pcap_file::pcapng::blocks::enhanced_packet::{EnhancedPacketBlock, EnhancedPacketOption};
+use pcap_file::pcapng::blocks::interface_description::{
+    InterfaceDescriptionBlock, InterfaceDescriptionOption, InterfaceTsResolution,
 };
-use crate::capture::{Content, Frame, Input, Merge};
+use pcap_file::pcapng::blocks::opt_common::{CommonOption, UnknownOption};
+use pcap_file::pcapng::blocks::section_header::{SectionHeaderBlock, SectionHeaderOption};
+
+use super::file::{SNAP_LENGTH, pcapng_error, since_epoch};
+use crate::capture::file::pcapng::COMMENT;
+use crate::capture::file::{Frame, Interface};
+use crate::capture::note::{self, Note, Period};
 
 /// Stands for the records that hold no packet, so that the frames after them keep their numbers.
 const NO_LINK: u16 = 162;
-const NANOSECONDS: u8 = 9;
 
-/// Both are by the numbers that the frames have when the inputs are merged.
-#[derive(Clone, Copy)]
-pub(crate) enum Copy<'a> {
-    Commented(&'a BTreeMap<u64, Vec<String>>),
-    Excerpt(&'a BTreeMap<u64, Note>, Period),
-}
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum CopyError {
-    #[error(
-        "{0} is an exchange script, which has no frames to copy: `smstrace generate` makes a capture of it"
-    )]
-    Script(String),
-    #[error("there is no capture to copy")]
-    Nothing,
-    #[error(transparent)]
-    Output(#[from] io::Error),
-}
-
-/// Copies what can be read. Whoever chose the frames has read the inputs, and knows of any damage.
-pub(crate) fn copy(
-    inputs: Vec<Input>,
-    copy: Copy<'_>,
-    out: &mut impl Write,
-) -> Result<(), CopyError> {
-    let mut captures = Merge::default();
-    for input in inputs {
-        let name = input.name.clone();
-        match Content::of(input, Arc::default(), &mut || true) {
-            Ok(Content::Capture(file)) => captures.add(name, file),
-            Ok(Content::Text(_)) => return Err(CopyError::Script(name)),
-            Err(_) => {}
-        }
-    }
-    if captures.is_empty() {
-        return Err(CopyError::Nothing);
-    }
-    // This starts their keeping.
-    captures.take_side_blocks();
-    let mut has_frame = captures.advance(&mut || true);
-    let mut writer = Writer::default();
-    let (period, last) = match copy {
-        Copy::Commented(_) => (captures.original_period(), u64::MAX),
-        Copy::Excerpt(notes, period) => {
-            (Some(period), notes.keys().next_back().copied().unwrap_or(0))
-        }
-    };
-    writer.section(period, out)?;
-    for number in 1..=last {
-        // Names and keys tell of all traffic, so a file that is made to be passed on gets none.
-        let side_blocks = captures.take_side_blocks();
-        if matches!(copy, Copy::Commented(_)) {
-            out.write_all(&side_blocks)?;
-        }
-        let Some(frame) = captures.frame().filter(|_| has_frame) else {
-            break;
-        };
-        match copy {
-            Copy::Commented(comments) => {
-                let comments = comments.get(&number).map_or(&[][..], Vec::as_slice);
-                writer.frame(&frame, comments, frame.note().as_ref(), out)?;
-            }
-            Copy::Excerpt(notes, _) if notes.contains_key(&number) => {
-                writer.frame(&frame, &[], notes.get(&number), out)?;
-            }
-            Copy::Excerpt(..) => {}
-        }
-        has_frame = captures.advance(&mut || true);
-    }
-    Ok(())
-}
-
-#[derive(Default)]
-struct Writer {
-    block: Block,
+pub(crate) struct CopyWriter<W: Write> {
+    file: PcapNgWriter<W>,
     /// The number in the copy of each interface of the inputs.
     interfaces: HashMap<u64, u32>,
 }
 
-impl Writer {
-    fn section(&mut self, period: Option<Period>, out: &mut impl Write) -> io::Result<()> {
-        self.block.section().option(APPLICATION, b"smstrace");
-        if let Some(period) = period {
-            self.block.option(excerpt::OPTION, &period.emit());
-        }
-        self.block.write(out)
+impl<W: Write> CopyWriter<W> {
+    /// With the period of its original, the file is an excerpt.
+    pub fn new(out: W, original: Option<Period>) -> io::Result<Self> {
+        let period = original.map(Period::emit);
+        let mut options = vec![SectionHeaderOption::UserApplication("smstrace".into())];
+        options.extend(
+            (period.iter()).map(|value| SectionHeaderOption::Common(option(note::OPTION, value))),
+        );
+        let section = SectionHeaderBlock {
+            endianness: Endianness::Little,
+            options,
+            ..SectionHeaderBlock::default()
+        };
+        Ok(Self {
+            file: PcapNgWriter::with_section_header(out, section).map_err(pcapng_error)?,
+            interfaces: HashMap::default(),
+        })
     }
 
-    fn frame(
+    /// Whole little-endian blocks.
+    pub fn blocks(&mut self, blocks: &[u8]) -> io::Result<()> {
+        self.file.get_mut().write_all(blocks)
+    }
+
+    /// The frame keeps its own comments and flags.
+    pub fn frame(
         &mut self,
         frame: &Frame<'_>,
         comments: &[String],
         note: Option<&Note>,
-        out: &mut impl Write,
     ) -> io::Result<()> {
         let count = self.interfaces.len() as u32;
-        let interface = *self.interfaces.entry(frame.interface_id).or_insert(count);
-        let block = &mut self.block;
-        if interface == count {
-            block.interface(frame.interface.link_type.unwrap_or(NO_LINK));
-            if !frame.interface.name.is_empty() {
-                block.option(INTERFACE_NAME, &frame.interface.name);
-            }
-            block.option(TIME_RESOLUTION, &[NANOSECONDS]).write(out)?;
+        let interface_id = *self.interfaces.entry(frame.interface_id).or_insert(count);
+        if interface_id == count {
+            self.describe(frame.interface)?;
         }
-        block.packet(
-            interface,
-            frame.time.0.max(0) as u64,
-            frame.octets,
-            frame.original_len,
-        );
         let old = || frame.options.all(COMMENT);
-        let new = comments
-            .iter()
-            .map(String::as_bytes)
-            .filter(|new| !old().any(|old| old == *new));
-        for comment in old().chain(new) {
-            block.option(COMMENT, comment);
-        }
-        if let Some(flags) = frame.options.flags() {
-            block.option(PACKET_FLAGS, &flags.to_le_bytes());
-        }
-        if let Some(note) = note {
-            block.option(excerpt::OPTION, &note.emit());
-        }
-        block.write(out)
+        let new =
+            (comments.iter().map(String::as_bytes)).filter(|new| old().all(|old| old != *new));
+        let common = |code, value| EnhancedPacketOption::Common(option(code, value));
+        let note = note.map(Note::emit);
+        let options = (old().chain(new).map(|comment| common(COMMENT, comment)))
+            .chain(frame.options.flags().map(EnhancedPacketOption::Flags))
+            .chain(note.iter().map(|note| common(note::OPTION, note)));
+        let packet = EnhancedPacketBlock {
+            interface_id,
+            timestamp: since_epoch(frame.time),
+            original_len: frame.original_len.max(frame.octets.len() as u32),
+            data: frame.octets.into(),
+            options: options.collect(),
+        };
+        self.file.write_pcapng_block(packet).map_err(pcapng_error)?;
+        Ok(())
     }
+
+    fn describe(&mut self, interface: &Interface) -> io::Result<()> {
+        let link_type = u32::from(interface.link_type.unwrap_or(NO_LINK));
+        let mut block = InterfaceDescriptionBlock::new(link_type.into(), SNAP_LENGTH);
+        if !interface.name.is_empty() {
+            let name = String::from_utf8_lossy(&interface.name);
+            block.options.push(InterfaceDescriptionOption::IfName(name));
+        }
+        let resolution = InterfaceDescriptionOption::IfTsResol(InterfaceTsResolution::NANO);
+        block.options.push(resolution);
+        self.file.write_pcapng_block(block).map_err(pcapng_error)?;
+        Ok(())
+    }
+}
+
+/// A value that is too long for an option is cut.
+fn option(code: u16, value: &[u8]) -> CommonOption<'_> {
+    let len = value.len().min(u16::MAX.into());
+    CommonOption::Unknown(UnknownOption::new(code, &value[..len]))
 }

@@ -2,12 +2,17 @@
 
 use std::io::{self, Write};
 use std::path::Path;
+use std::time::Duration;
 
-use super::SNAP_LENGTH;
-use super::pcapng::Block;
+use pcap_file::pcap::{PcapHeader, PcapPacket, PcapWriteError, PcapWriter};
+use pcap_file::pcapng::blocks::enhanced_packet::EnhancedPacketBlock;
+use pcap_file::pcapng::blocks::interface_description::InterfaceDescriptionBlock;
+use pcap_file::pcapng::{PcapNgWriteError, PcapNgWriter};
+use pcap_file::{DataLink, Endianness};
+
 use crate::base::time::Time;
 
-const ETHERNET: u16 = 1;
+pub(super) const SNAP_LENGTH: u32 = 262_144;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
@@ -26,55 +31,78 @@ impl Format {
 }
 
 /// Writes Ethernet frames with times in microseconds.
-pub(crate) struct FileWriter<W> {
-    out: W,
-    format: Format,
-    block: Block,
+pub(crate) enum FileWriter<W: Write> {
+    Pcap(PcapWriter<W>),
+    Pcapng(PcapNgWriter<W>),
 }
 
 impl<W: Write> FileWriter<W> {
     pub fn new(out: W, format: Format) -> io::Result<Self> {
-        let mut writer = Self {
-            out,
-            format,
-            block: Block::default(),
-        };
-        match format {
+        Ok(match format {
             Format::Pcap => {
-                writer.words(&[0xa1b2_c3d4, 0x0004_0002, 0, 0, SNAP_LENGTH, ETHERNET.into()])?
+                let header = PcapHeader {
+                    snaplen: SNAP_LENGTH,
+                    endianness: Endianness::Little,
+                    ..PcapHeader::default()
+                };
+                Self::Pcap(PcapWriter::with_header(out, header).map_err(pcap_error)?)
             }
             Format::Pcapng => {
-                writer.block.section().write(&mut writer.out)?;
-                writer.block.interface(ETHERNET).write(&mut writer.out)?;
+                let mut file =
+                    PcapNgWriter::with_endianness(out, Endianness::Little).map_err(pcapng_error)?;
+                let interface = InterfaceDescriptionBlock::new(DataLink::ETHERNET, SNAP_LENGTH);
+                file.write_pcapng_block(interface).map_err(pcapng_error)?;
+                Self::Pcapng(file)
             }
-        }
-        Ok(writer)
+        })
     }
 
     pub fn frame(&mut self, time: Time, octets: &[u8]) -> io::Result<()> {
-        let micros = time.0.max(0) as u64 / 1000;
-        let len = octets.len() as u32;
-        match self.format {
-            Format::Pcap => {
-                let seconds = u32::try_from(micros / 1_000_000).unwrap_or(u32::MAX);
-                self.words(&[seconds, (micros % 1_000_000) as u32, len, len])?;
-                self.out.write_all(octets)
+        let (timestamp, original_len) = (since_epoch(time), octets.len() as u32);
+        match self {
+            Self::Pcap(file) => {
+                let latest = Duration::from_secs(u32::MAX.into());
+                let packet = PcapPacket::new(timestamp.min(latest), original_len, octets);
+                let packet = packet.map_err(io::Error::other)?;
+                file.write_packet(&packet).map_err(pcap_error)?
             }
-            Format::Pcapng => self
-                .block
-                .packet(0, micros, octets, len)
-                .write(&mut self.out),
+            Self::Pcapng(file) => {
+                let packet = EnhancedPacketBlock {
+                    interface_id: 0,
+                    timestamp,
+                    original_len,
+                    data: octets.into(),
+                    options: Vec::new(),
+                };
+                file.write_pcapng_block(packet).map_err(pcapng_error)?
+            }
+        };
+        Ok(())
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        match self {
+            Self::Pcap(file) => file.into_inner().flush(),
+            Self::Pcapng(file) => file.into_inner().flush(),
         }
     }
+}
 
-    pub fn finish(mut self) -> io::Result<W> {
-        self.out.flush()?;
-        Ok(self.out)
+/// Neither format has times before 1970.
+pub(super) fn since_epoch(time: Time) -> Duration {
+    Duration::from_nanos(time.0.max(0) as u64)
+}
+
+fn pcap_error(error: PcapWriteError) -> io::Error {
+    match error {
+        PcapWriteError::Io(error) | PcapWriteError::FieldWriteFailed(_, error) => error,
+        other => io::Error::other(other),
     }
+}
 
-    fn words(&mut self, words: &[u32]) -> io::Result<()> {
-        words
-            .iter()
-            .try_for_each(|word| self.out.write_all(&word.to_le_bytes()))
+pub(super) fn pcapng_error(error: PcapNgWriteError) -> io::Error {
+    match error {
+        PcapNgWriteError::Io(error) => error,
+        other => io::Error::other(other),
     }
 }

@@ -4,7 +4,8 @@ use foldhash::HashSet;
 
 use super::excerpt::Notes;
 use crate::Direction;
-use crate::capture::Origin;
+use crate::base::time::Time;
+use crate::capture::{Frame, Origin};
 use crate::event::{
     Address, Carrier, Conversation, ConversationId, Event, Node, PathId, Role, Sink, What,
 };
@@ -13,10 +14,28 @@ use crate::event::{
 const LAST_PATH: u64 = u64::MAX;
 const MAX_LINKED_PATHS: usize = 1024;
 
-pub(crate) struct Context<'s> {
-    pub sink: &'s mut dyn Sink,
+/// What a conversation rests on besides its events, for whoever copies it out of the capture.
+/// Frames are in the order of their content.
+pub(crate) enum Need {
+    /// Whichever of its transfers is read: the set-up, identities and the release.
+    Frames(ConversationId, Vec<u64>),
+    /// All that another conversation needs.
+    AllOf(ConversationId, ConversationId),
+    /// Another conversation, which tied its temporary identity to the IMSI.
+    ImsiFrom(ConversationId, ConversationId),
+    /// A copy of one of its messages, at this time.
+    Copy(ConversationId, Vec<u64>, Time),
+    /// The pieces of an event, whose own frame is the last.
+    Pieces(ConversationId, Vec<u64>),
+}
+
+/// What the interfaces of one timeline share from frame to frame.
+#[derive(Default)]
+pub(crate) struct Shared {
     /// From the first frame of an excerpt on.
-    pub excerpt: Option<Notes>,
+    excerpt: Option<Notes>,
+    /// `None` unless somebody takes them.
+    pub needs: Option<Vec<Need>>,
     conversations: u64,
     paths: u64,
     /// Pairs of a path and another, on which conversations that it helps to carry began.
@@ -25,16 +44,27 @@ pub(crate) struct Context<'s> {
     holds: Vec<(&'static str, u64)>,
 }
 
+pub(crate) struct Context<'s> {
+    pub sink: &'s mut dyn Sink,
+    shared: &'s mut Shared,
+}
+
 impl<'s> Context<'s> {
-    pub fn new(sink: &'s mut dyn Sink) -> Self {
-        Self {
-            sink,
-            excerpt: None,
-            conversations: 0,
-            paths: 0,
-            linked_paths: HashSet::default(),
-            latest_link: None,
-            holds: Vec::new(),
+    pub fn new(sink: &'s mut dyn Sink, shared: &'s mut Shared) -> Self {
+        Self { sink, shared }
+    }
+
+    #[inline]
+    pub fn begin_frame(&mut self, number: u64, frame: &Frame<'_>) {
+        if let Some(note) = frame.note() {
+            (self.shared.excerpt.get_or_insert_default()).add(number, note);
+        }
+    }
+
+    #[inline]
+    pub fn end_frame(&mut self, time: Time) {
+        if let Some(notes) = &mut self.shared.excerpt {
+            notes.end_frame(time, self.sink);
         }
     }
 
@@ -45,8 +75,13 @@ impl<'s> Context<'s> {
         carrier: Carrier,
         ends: [Node; 2],
     ) -> Conversation {
-        self.conversations += 1;
-        Conversation::new(ConversationId(self.conversations), path, carrier, ends)
+        self.shared.conversations += 1;
+        Conversation::new(
+            ConversationId(self.shared.conversations),
+            path,
+            carrier,
+            ends,
+        )
     }
 
     /// A conversation between the hosts of a payload that travels in `direction`.
@@ -62,14 +97,14 @@ impl<'s> Context<'s> {
 
     /// A path of the carrier's own, such as a radio channel.
     pub fn path(&mut self) -> PathId {
-        self.paths += 1;
-        PathId(LAST_PATH - self.paths)
+        self.shared.paths += 1;
+        PathId(LAST_PATH - self.shared.paths)
     }
 
     #[inline(always)]
     pub fn emit(&mut self, origin: &Origin<'_>, conversation: &Conversation, what: What<'_>) {
         let pair = (origin.path, conversation.path);
-        if pair.0 != pair.1 && Some(pair) != self.latest_link {
+        if pair.0 != pair.1 && Some(pair) != self.shared.latest_link {
             self.link(pair);
         }
         let event = Event {
@@ -79,9 +114,9 @@ impl<'s> Context<'s> {
             what,
         };
         if !origin.earlier_frames.is_empty() {
-            self.sink.pieces(origin.earlier_frames);
+            self.need(|| Need::Pieces(conversation.id, frames(origin)));
         }
-        match &mut self.excerpt {
+        match &mut self.shared.excerpt {
             None => self.sink.event(&event),
             Some(notes) => notes.pass_on(&event, self.sink),
         }
@@ -89,35 +124,47 @@ impl<'s> Context<'s> {
 
     #[inline(never)]
     fn link(&mut self, pair: (PathId, PathId)) {
-        self.latest_link = Some(pair);
-        if self.linked_paths.len() < MAX_LINKED_PATHS {
-            self.linked_paths.insert(pair);
+        self.shared.latest_link = Some(pair);
+        if self.shared.linked_paths.len() < MAX_LINKED_PATHS {
+            self.shared.linked_paths.insert(pair);
         }
     }
 
     /// For a payload that gives no event, but without which the conversation would read differently.
     #[inline]
     pub fn needs(&mut self, origin: &Origin<'_>, conversation: ConversationId) {
-        with_frames(origin, |frames| self.sink.needs(conversation, frames));
+        self.need(|| Need::Frames(conversation, frames(origin)));
     }
 
     /// For a payload that is a copy of an earlier one, from another hop or a retransmission.
     pub fn repeats(&mut self, origin: &Origin<'_>, conversation: ConversationId) {
-        with_frames(origin, |frames| self.sink.repeats(conversation, frames));
+        self.need(|| Need::Copy(conversation, frames(origin), origin.time));
     }
 
     /// A conversation goes on over a connection that began as another, and so needs its set-up.
     pub fn continues(&mut self, conversation: ConversationId, over: ConversationId) {
-        self.sink.needs_all_of(conversation, over);
+        self.need(|| Need::AllOf(conversation, over));
+    }
+
+    #[inline]
+    pub fn need(&mut self, need: impl FnOnce() -> Need) {
+        if let Some(needs) = &mut self.shared.needs {
+            needs.push(need());
+        }
     }
 
     /// Messages were lost on this path, and so for every conversation that has used it.
     pub fn gap(&mut self, path: PathId) {
-        if self.excerpt.as_ref().is_some_and(Notes::is_current) {
+        if self.shared.excerpt.as_ref().is_some_and(Notes::is_current) {
             return;
         }
         self.sink.gap(path);
-        for &(_, linked) in self.linked_paths.iter().filter(|pair| pair.0 == path) {
+        for &(_, linked) in self
+            .shared
+            .linked_paths
+            .iter()
+            .filter(|pair| pair.0 == path)
+        {
             self.sink.gap(linked);
         }
     }
@@ -127,25 +174,21 @@ impl<'s> Context<'s> {
     pub fn holds(&mut self, protocol: &'static str) {
         // The sink adds up equal names, so comparing addresses is enough.
         let same = |entry: &&mut (&str, u64)| std::ptr::eq(entry.0, protocol);
-        match self.holds.iter_mut().find(same) {
+        match self.shared.holds.iter_mut().find(same) {
             Some((_, count)) => *count += 1,
-            None => self.holds.push((protocol, 1)),
+            None => self.shared.holds.push((protocol, 1)),
         }
     }
 
     pub fn finish(self) {
-        for (protocol, count) in self.holds {
+        for (protocol, count) in self.shared.holds.drain(..) {
             self.sink.holds(protocol, count);
         }
     }
 }
 
-#[inline]
-fn with_frames(origin: &Origin<'_>, take: impl FnOnce(&[u64])) {
-    match origin.earlier_frames {
-        [] => take(&[origin.frame]),
-        earlier => take(&[earlier, &[origin.frame]].concat()),
-    }
+fn frames(origin: &Origin<'_>) -> Vec<u64> {
+    [origin.earlier_frames, &[origin.frame]].concat()
 }
 
 /// The ends of a conversation, from a payload that travels between them in `direction`. Both

@@ -5,7 +5,7 @@ use crate::base::bounded::Table;
 use crate::base::digits::Digits;
 use crate::base::time::Span;
 use crate::capture::Origin;
-use crate::carrier::common::context::Context;
+use crate::carrier::common::context::{Context, Need};
 use crate::carrier::common::session::Session;
 use crate::event::{Address, ConversationId, Domain, Sapi};
 use crate::framing::nas::{Identity, Message, Tmsi};
@@ -89,7 +89,8 @@ impl Mobility {
                 self.imsis
                     .get(&key, origin.time)
                     .map(|&mut (imsi, source)| {
-                        source.inspect(|&source| cx.sink.knows_imsi_from(conversation.id, source));
+                        source
+                            .inspect(|&source| cx.need(|| Need::ImsiFrom(conversation.id, source)));
                         imsi
                     })
             }

@@ -94,7 +94,7 @@ pub(crate) trait Outlet {
     fn emit(&mut self, conversation: &Conversation, message: CoreMessage<'_>);
 
     /// The message gives no event, but a reader of the conversation needs it.
-    fn needs(&mut self, conversation: ConversationId);
+    fn needs(&mut self, _conversation: ConversationId) {}
 
     fn holds(&mut self, protocol: &'static str);
 }

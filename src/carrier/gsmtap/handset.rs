@@ -7,7 +7,7 @@ use crate::base::digest::digest;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
 use crate::capture::Origin;
-use crate::carrier::common::context::Context;
+use crate::carrier::common::context::{Context, Need};
 use crate::carrier::common::mobility::Mobility;
 use crate::carrier::common::session::Session;
 use crate::event::{Carrier, Domain, Node, Role, Sapi, What};
@@ -108,7 +108,7 @@ impl Handset {
         if let Some((imsi, frame)) = imsi
             && session.conversation.imsi != Some(imsi)
         {
-            cx.sink.needs(session.conversation.id, &[frame]);
+            cx.need(|| Need::Frames(session.conversation.id, vec![frame]));
             session.identify(cx, origin, imsi);
         }
         if let Some(direction) = direction.or_else(|| evident_direction(message)) {

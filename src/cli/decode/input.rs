@@ -11,7 +11,7 @@ use crate::Direction;
 use crate::base::lines::{Lines, MAX_LINE, TextError};
 use crate::base::time::Time;
 use crate::capture::{Input, is_capture};
-use crate::checker::{self, Options};
+use crate::checker::{Config, Flow, Timeline};
 use crate::event::{Carrier, ComponentKind, CoreMessage, Envelope, Event, Sink, Unreadable, What};
 use crate::paste::{self, Found, Scanner};
 use crate::pdu::map::Operation;
@@ -184,14 +184,16 @@ fn trace(session: &mut Session, input: Input, name: &str) {
         holds: Vec::new(),
         unreadable: BTreeMap::new(),
     };
-    let result = checker::read(
-        vec![input],
-        Options {
-            decode_as: &decode_as,
-            ..Options::default()
-        },
-        &mut sink,
-    );
+    let config = Config {
+        decode_as,
+        ..Config::default()
+    };
+    let errors = Timeline::new(vec![input], &config).play(&mut sink, |sink, _, flow| {
+        if flow == Flow::Quiet {
+            sink.session.flush();
+        }
+        !sink.session.is_closed()
+    });
     let Messages {
         holds, unreadable, ..
     } = sink;
@@ -201,7 +203,7 @@ fn trace(session: &mut Session, input: Input, name: &str) {
             what.what, what.cure
         ));
     }
-    for error in result.err().unwrap_or_default() {
+    for error in errors {
         session.fail(Status::Unusable, error);
     }
     if session.results == before {
@@ -289,13 +291,5 @@ impl Sink for Messages<'_> {
 
     fn holds(&mut self, protocol: &'static str, _count: u64) {
         self.holds.push(protocol);
-    }
-
-    fn waiting(&mut self) {
-        self.session.flush();
-    }
-
-    fn done(&self) -> bool {
-        self.session.is_closed()
     }
 }

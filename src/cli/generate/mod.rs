@@ -13,12 +13,11 @@ use super::{Failure, Status};
 use crate::Rule;
 use crate::capture::write::Format;
 use crate::capture::{Input, is_capture};
-use crate::checker::{self, Options};
+use crate::checker::{self, Config, Timeline};
 use crate::event::Carrier;
 use crate::generate::traffic::Profile;
 use crate::generate::{Carriers, Output, Stop, WriteError};
-use crate::script;
-use crate::track::{Record, Report, Settings, Tracker};
+use crate::track::{Record, Report};
 
 pub(super) fn run(args: Args) -> Result<Status, Failure> {
     let carriers = args.carriers()?;
@@ -52,7 +51,8 @@ pub(super) fn capture_of(script: Input) -> Result<Vec<u8>, Failure> {
     let written = Output::new(&mut capture, Carriers::default(), Format::Pcapng, 0.0).and_then(
         |mut output| {
             // Whoever judged the script has reported such a line.
-            checker::read(vec![script], Options::default(), &mut output).ok();
+            Timeline::new(vec![script], &Config::default())
+                .play(&mut output, |output, _, _| !output.has_stopped());
             output.finish()
         },
     );
@@ -91,8 +91,7 @@ impl Job {
 
     fn script(self, text: impl BufRead, name: &str, out: impl Write) -> Result<(), Halt> {
         let mut output = self.output(out, name)?;
-        script::read(text, &mut output)
-            .map_err(|error| Halt::Refused(format!("{name}: {error}")))?;
+        (output.play(text)).map_err(|error| Halt::Refused(format!("{name}: {error}")))?;
         output.finish().map_err(|stop| Halt::of(name, stop))
     }
 
@@ -163,17 +162,6 @@ fn raises(rule: Rule, capture: &[u8]) -> bool {
     }
 
     let mut watch = Watch(rule, false);
-    let mut tracker = Tracker::new(Settings::default(), &mut watch);
-    let options = Options {
-        is_interrupted: None,
-        decode_as: &[],
-        progress: None,
-    };
-    let read = checker::read(
-        vec![Input::from_octets(rule.name(), capture)],
-        options,
-        &mut tracker,
-    );
-    tracker.finish();
-    read.is_ok() && watch.1
+    let inputs = vec![Input::from_octets(rule.name(), capture)];
+    checker::judge(inputs, &Config::default(), &mut watch, |_, _| true).is_empty() && watch.1
 }

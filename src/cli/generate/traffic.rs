@@ -1,8 +1,11 @@
 //! Synthetic traffic as events, with a progress bar.
 
+use std::io::Write;
+
 use crate::Direction;
 use crate::cli::progress::Progress;
 use crate::event::{Event, Sink, What};
+use crate::generate::Output;
 use crate::generate::traffic::{Action, Profile, Traffic};
 use crate::script::core_network::{CoreLine, ScriptReader};
 
@@ -11,7 +14,7 @@ pub(super) const NAME: &str = "synthetic traffic";
 const FIRST_DIALOGUE: u64 = 1 << 62;
 const STEPS_PER_UPDATE: u64 = 4096;
 
-pub(super) fn play(profile: Profile, sink: &mut dyn Sink) -> Result<(), String> {
+pub(super) fn play(profile: Profile, sink: &mut Output<impl Write>) -> Result<(), String> {
     let mut traffic = Traffic::new(profile);
     let progress = Progress::new(NAME, profile.transfers);
     let (mut core, mut last_dialogue) = (ScriptReader::default(), FIRST_DIALOGUE);
@@ -20,7 +23,7 @@ pub(super) fn play(profile: Profile, sink: &mut dyn Sink) -> Result<(), String> 
             progress.set(traffic.progress());
         }
         let step = traffic.next().map_err(|error| error.to_string())?;
-        let Some(step) = step.filter(|_| !sink.done()) else {
+        let Some(step) = step.filter(|_| !sink.has_stopped()) else {
             break;
         };
         let (time, conversation, octets) = (step.time, step.conversation, step.octets);

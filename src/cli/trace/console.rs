@@ -1,7 +1,6 @@
 //! Standard output in large writes, and the progress bar beside it.
 
 use std::io::{self, ErrorKind, IsTerminal, Write};
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::cli::progress::Progress;
@@ -13,7 +12,7 @@ const BUFFER: usize = 1 << 16;
 pub(super) struct Console {
     pub text: String,
     error: Option<(io::Error, Instant)>,
-    pub progress: Option<Arc<Progress>>,
+    pub progress: Option<Progress>,
 }
 
 impl Console {

@@ -7,17 +7,18 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use super::values;
+use crate::Rule;
 use crate::base::digits::Digits;
 use crate::base::time::Span;
 use crate::capture::{Input, Spool};
 use crate::carrier::DecodeAs;
+use crate::checker::Config;
 use crate::cli::Failure;
 use crate::cli::output_file::is_standard_stream;
 use crate::event::Carrier;
 use crate::render::report::Names;
 use crate::select::{Moment, Selection};
 use crate::track::{Limits, Outcome, Settings, TimerSet};
-use crate::{Rule, Severity};
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct TraceArgs {
@@ -141,9 +142,8 @@ impl NameArgs {
 pub(in crate::cli) struct Plan {
     pub traces: Vec<PathBuf>,
     pub merge: bool,
-    pub decode_as: Vec<DecodeAs>,
     pub selection: Selection,
-    pub settings: Settings,
+    pub config: Config,
     /// What has been read of each pipe, if the traces are to be read again.
     spools: Option<RefCell<HashMap<PathBuf, Spool>>>,
 }
@@ -193,9 +193,11 @@ impl TraceArgs {
         Ok(Plan {
             traces: self.traces,
             merge: self.merge,
-            decode_as: self.decode_as,
             selection: self.selection.selection()?,
-            settings: self.judging.settings()?,
+            config: Config {
+                decode_as: self.decode_as,
+                ..self.judging.config()?
+            },
             spools: None,
         })
     }
@@ -225,26 +227,30 @@ impl SelectionArgs {
 }
 
 impl JudgingArgs {
-    fn settings(self) -> Result<Settings, Failure> {
+    fn config(self) -> Result<Config, Failure> {
         if let Some(rule) = self.allow.iter().find(|rule| self.deny.contains(rule)) {
             return Err(Failure::refused(format_args!(
                 "{rule} is given to both --allow and --deny: choose one"
             )));
         }
-        let mut limits = Limits::of(match self.timers {
+        let mut config = Config::default();
+        config.timers(match self.timers {
             Timers::Normal => TimerSet::Normal,
             Timers::NbIot => TimerSet::NbIot,
             Timers::CoverageEnhanced => TimerSet::CoverageEnhanced,
         });
         for (place, value) in self.limit {
-            *place(&mut limits) = value;
+            *place(&mut config.settings.limits) = value;
         }
-        let allowed = self.allow.iter().map(|&rule| (rule, Severity::Note));
-        let denied = self.deny.iter().map(|&rule| (rule, Severity::Error));
-        Ok(Settings {
-            limits,
-            join_window: self.join_window.unwrap_or(Settings::default().join_window),
-            severities: allowed.chain(denied).collect(),
-        })
+        for rule in self.allow {
+            config.allow(rule);
+        }
+        for rule in self.deny {
+            config.deny(rule);
+        }
+        if let Some(window) = self.join_window {
+            config.settings.join_window = window;
+        }
+        Ok(config)
     }
 }

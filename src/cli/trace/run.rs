@@ -1,30 +1,25 @@
 //! Each timeline through the tracker and the selection into the views, and the status of it all.
 
 use std::path::{MAIN_SEPARATOR, PathBuf};
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::Plan;
 use super::console::Console;
 use crate::Severity;
 use crate::base::time::Time;
-use crate::checker::{self, Batch, Options};
+use crate::checker::{self, Flow, Position};
 use crate::cli::progress::Progress;
 use crate::cli::{Failure, Status, interrupt, tell};
-use crate::handover::{self, Take};
 use crate::render::escape;
 use crate::render::report::{Ending, Verdict, View, words};
 use crate::select::{Redactor, Selector};
-use crate::track::{self, Record, Report, Summary, Tracker};
+use crate::track::{Record, Report, Summary};
 
 /// A pipe may never end, so it is read only this long after the reader of the output has gone.
 const GRACE: Duration = Duration::from_secs(2);
 /// How long rows and ladders from a pipe are held to be sorted and aligned. Most pipes end sooner,
 /// and then give the same output as a file.
 const HOLD: Duration = Duration::from_secs(1);
-
-/// Less input than this is judged before a thread has started.
-const WORTH_THREADS: u64 = 64 << 10;
 
 /// One command's pass over its traces.
 pub(in crate::cli) struct Run<'a> {
@@ -174,36 +169,32 @@ impl Timeline<'_, '_> {
         }
         let size: Option<u64> = inputs.iter().map(|input| input.size).sum();
         self.is_live = size.is_none();
-        self.console.progress =
-            size.map(|size| Arc::new(Progress::new(&escape::terminal(name), size)));
-        let progress = (self.console.progress.clone()).map(|bar| move |read| bar.set(read));
-        let plan = self.run.plan;
-        let options = Options {
-            is_interrupted: Some(interrupt::is_raised),
-            decode_as: &plan.decode_as,
-            progress: progress.as_ref().map(|progress| progress as _),
-        };
-        // A pipe must show each result at once, so it cannot wait for batches to fill.
-        let errors = if size >= Some(WORTH_THREADS)
-            && let cores @ 2.. = handover::usable_cores()
-        {
-            let read = |take: Take<'_, Batch>| checker::read_ahead(inputs, options, take).err();
-            track::judge_in_stages(cores, &plan.settings, self, read, Batch::replay).flatten()
-        } else {
-            let mut tracker = Tracker::new(plan.settings.clone(), self);
-            let errors = checker::read(inputs, options, &mut tracker).err();
-            tracker.finish();
-            errors
-        };
+        self.console.progress = size.map(|size| Progress::new(&escape::terminal(name), size));
+        let errors = checker::judge(inputs, &self.run.plan.config, self, Self::goes_on);
         self.console.progress = None;
         // Ctrl-C is how a live trace ends, and it may stop the writer in the middle of a packet.
         if !interrupt::is_raised() {
-            problems.extend(errors.iter().flatten().map(ToString::to_string));
+            problems.extend(errors.iter().map(ToString::to_string));
         } else if !self.is_live {
             let frames = words::count(self.summary.frames, "frame");
             problems.push(format!("{name}: interrupted after {frames}"));
         }
         problems
+    }
+
+    fn goes_on(&mut self, position: Position) -> bool {
+        if let Some(bar) = &self.console.progress {
+            bar.set(position.octets_read);
+        }
+        if position.flow == Flow::Quiet {
+            if (self.holds_since.take_if(|since| since.elapsed() > HOLD)).is_some() {
+                for view in self.views.iter_mut() {
+                    view.release(&mut self.console.text);
+                }
+            }
+            self.console.flush();
+        }
+        !interrupt::is_raised() && !self.is_unwanted()
     }
 
     fn has_sms(&self) -> bool {
@@ -252,23 +243,5 @@ impl Report for Timeline<'_, '_> {
                 self.summary.evicted.insert("selection", evicted);
             }
         }
-    }
-
-    fn waiting(&mut self) {
-        if self.is_live
-            && self
-                .holds_since
-                .take_if(|since| since.elapsed() > HOLD)
-                .is_some()
-        {
-            for view in self.views.iter_mut() {
-                view.release(&mut self.console.text);
-            }
-        }
-        self.console.flush();
-    }
-
-    fn done(&self) -> bool {
-        interrupt::is_raised() || self.is_unwanted()
     }
 }

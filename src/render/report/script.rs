@@ -6,12 +6,14 @@ use std::io;
 use super::view::{Ending, View};
 use super::words;
 use crate::base::time::{Span, Time};
+use crate::capture::Input;
+use crate::checker::{self, Config};
 use crate::event::{Carrier, Event, SipRequest, SipResponse, What};
 use crate::record::tally::Outcomes;
 use crate::render::escape;
-use crate::script::{self, ScriptWriter};
+use crate::script::ScriptWriter;
 use crate::select::Item;
-use crate::track::{Finding, Outcome, Record, Report, Settings, Step, StepKind, Tracker, Transfer};
+use crate::track::{Finding, Outcome, Record, Report, Step, StepKind, Transfer};
 use crate::{Rule, Severity};
 
 /// Lines must be in order, so all transfers are held to the end.
@@ -56,7 +58,7 @@ impl Report for Verdicts {
 }
 
 pub(crate) struct Script {
-    settings: Settings,
+    config: Config,
     transfers: Vec<Transfer>,
     original: Verdicts,
     is_overfull: bool,
@@ -67,9 +69,9 @@ pub(crate) struct Script {
 }
 
 impl Script {
-    pub fn new(settings: Settings) -> Self {
+    pub fn new(config: Config) -> Self {
         Self {
-            settings,
+            config,
             transfers: Vec::new(),
             original: Verdicts::default(),
             is_overfull: false,
@@ -236,15 +238,16 @@ impl View for Script {
         }
         *out += &String::from_utf8_lossy(&script);
         let mut again = Verdicts::default();
-        let mut tracker = Tracker::new(self.settings.clone(), &mut again);
-        let read = script::read(&script[..], &mut tracker);
-        tracker.finish();
-        self.difference = (read.is_err() || again != self.original).then(|| {
-            let (original, again) = (self.original.words(), again.words());
-            format!(
-                "the trace gives {original}, but the script gives {again}: \
+        let inputs = vec![Input::from_octets("", script)];
+        let errors = checker::judge(inputs, &self.config, &mut again, |_, _| true);
+        self.difference = (!errors.is_empty() && !self.transfers.is_empty()
+            || again != self.original)
+            .then(|| {
+                let (original, again) = (self.original.words(), again.words());
+                format!(
+                    "the trace gives {original}, but the script gives {again}: \
                  the verdict rests on more than these messages; `smstrace extract` keeps more"
-            )
-        });
+                )
+            });
     }
 }

@@ -22,6 +22,13 @@ pub(crate) struct Period {
 }
 
 impl Period {
+    pub fn cover(self, other: Self) -> Self {
+        Self {
+            start: self.start.min(other.start),
+            end: self.end.max(other.end),
+        }
+    }
+
     pub(super) fn parse(option: &[u8]) -> Option<Self> {
         let (start, rest) = option.strip_prefix(MAGIC)?.split_first_chunk()?;
         let [start, end] =

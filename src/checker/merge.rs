@@ -1,0 +1,210 @@
+//! The frames of any number of files in the order of their times.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::io::{self, ErrorKind, Read};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::pipe;
+use crate::base::time::Time;
+use crate::capture::{CaptureFile, Content, Frame, Input, Period, Source, Stall};
+
+/// Why an input could not be read to its end.
+#[derive(Debug, thiserror::Error)]
+#[error("{input}: {cause}")]
+#[non_exhaustive]
+pub struct ReadError {
+    /// The name of the input.
+    pub input: String,
+    /// With the offset or the line, and the cure where there is one.
+    pub cause: String,
+}
+
+/// A pipe has nothing yet: ask again.
+pub(crate) struct Quiet;
+
+/// The time of a file's next frame, and the place of the file among the inputs.
+type Turn = (Time, usize);
+
+enum Waiting {
+    Open(Box<CaptureFile>),
+    /// Only its first time has been read.
+    Closed(Input),
+}
+
+/// Each file keeps its own order, and of equal times the file that was given first goes first. A
+/// file is open only from its first frame to its last.
+#[derive(Default)]
+pub(crate) struct Merge {
+    names: Vec<String>,
+    /// Those whose first frame is not known yet.
+    unread: VecDeque<(usize, Input)>,
+    /// The one whose first octets are being read.
+    opening: Option<(usize, Source)>,
+    /// It, from the start, if it is to be closed until its turn.
+    reopened: Option<Input>,
+    waiting: BTreeMap<Turn, Waiting>,
+    current: Option<(usize, Box<CaptureFile>)>,
+    /// Whether the first time of every file is known.
+    has_started: bool,
+    /// Whether the current file is at a frame that comes before all others.
+    is_ready: bool,
+    octets_read: Arc<AtomicU64>,
+    /// The inputs that turned out to be text, with their names.
+    pub texts: Vec<(String, Source)>,
+    pub has_capture: bool,
+    /// When the captures began and ended that the excerpts among the files were taken from.
+    pub original_period: Option<Period>,
+    pub keeps_side_blocks: bool,
+    /// The pcapng blocks of host names and keys that have been met, if they are kept.
+    pub side_blocks: Vec<u8>,
+    pub errors: Vec<ReadError>,
+}
+
+impl Merge {
+    pub fn new(inputs: Vec<Input>) -> Self {
+        Self {
+            names: inputs.iter().map(|input| input.name.clone()).collect(),
+            unread: inputs.into_iter().enumerate().collect(),
+            ..Self::default()
+        }
+    }
+
+    /// From all inputs, before any inflating.
+    pub fn octets_read(&self) -> u64 {
+        self.octets_read.load(Relaxed)
+    }
+
+    /// The time of the next frame, or `None` at the end.
+    #[inline(always)]
+    pub fn peek(&mut self) -> Result<Option<Time>, Quiet> {
+        loop {
+            let Some((index, file)) = &mut self.current else {
+                match self.next_file()? {
+                    true => continue,
+                    false => return Ok(None),
+                }
+            };
+            if !self.is_ready {
+                let advanced = file.advance();
+                if self.keeps_side_blocks {
+                    file.take_side_blocks(&mut self.side_blocks);
+                }
+                let turn = (file.time(), *index);
+                self.is_ready = matches!(advanced, Ok(true))
+                    && self.has_started
+                    && (self.waiting.first_key_value()).is_none_or(|(next, _)| turn < *next);
+                if !self.is_ready {
+                    self.put_back(advanced)?;
+                    continue;
+                }
+            }
+            return Ok(Some(file.time()));
+        }
+    }
+
+    /// The frame that [`peek`](Self::peek) has found.
+    #[inline(always)]
+    pub fn take(&mut self) -> Option<Frame<'_>> {
+        self.is_ready = false;
+        (self.current.as_ref()).map(|(index, file)| file.frame(*index))
+    }
+
+    /// The current file waits for its turn, or has ended.
+    fn put_back(&mut self, advanced: Result<bool, Stall>) -> Result<(), Quiet> {
+        if let Err(Stall::Quiet) = advanced {
+            return Err(Quiet);
+        }
+        let Some((index, file)) = self.current.take() else {
+            return Ok(());
+        };
+        self.original_period = (self.original_period.into_iter())
+            .chain(file.original_period())
+            .reduce(Period::cover);
+        let (turn, reopened) = ((file.time(), index), self.reopened.take());
+        match advanced {
+            Ok(true) => {
+                let waiting = reopened.map_or(Waiting::Open(file), Waiting::Closed);
+                self.waiting.insert(turn, waiting);
+            }
+            Err(Stall::Damaged(cause)) => self.fail(index, cause),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Takes one step towards having a current file, and says whether any is left.
+    fn next_file(&mut self) -> Result<bool, Quiet> {
+        if let Some((index, source)) = self.opening.take() {
+            self.identify(index, source)?;
+        } else if let Some((index, input)) = self.unread.pop_front() {
+            self.reopened = input.again().filter(|_| self.names.len() > 1);
+            self.open(index, input);
+        } else {
+            self.has_started = true;
+            match self.waiting.pop_first() {
+                Some(((_, index), Waiting::Closed(input))) => self.open(index, input),
+                Some(((_, index), Waiting::Open(file))) => {
+                    (self.current, self.is_ready) = (Some((index, file)), true);
+                }
+                None => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
+
+    fn open(&mut self, index: usize, mut input: Input) {
+        if self.reopened.is_none() {
+            input.reader = Box::new(Counted(input.reader, self.octets_read.clone()));
+        }
+        match pipe::content(input) {
+            Ok(reader) => self.opening = Some((index, Source::new(reader))),
+            Err(error) => self.fail(index, unreadable(&error)),
+        }
+    }
+
+    fn identify(&mut self, index: usize, mut source: Source) -> Result<(), Quiet> {
+        let content = match Content::read_head(&mut source) {
+            Ok(()) => Content::of(source),
+            Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                self.opening = Some((index, source));
+                return Err(Quiet);
+            }
+            Err(error) => Err(unreadable(&error)),
+        };
+        match content {
+            Ok(Content::Capture(mut file)) => {
+                if self.keeps_side_blocks && self.reopened.is_none() {
+                    file.take_side_blocks(&mut self.side_blocks);
+                }
+                (self.current, self.has_capture) = (Some((index, file)), true);
+            }
+            Ok(Content::Text(source)) => {
+                self.reopened = None;
+                self.texts.push((self.names[index].clone(), source));
+            }
+            Err(cause) => self.fail(index, cause),
+        }
+        Ok(())
+    }
+
+    fn fail(&mut self, index: usize, cause: String) {
+        self.reopened = None;
+        let input = self.names[index].clone();
+        self.errors.push(ReadError { input, cause });
+    }
+}
+
+fn unreadable(error: &io::Error) -> String {
+    format!("at offset 0 it is unreadable: {error}")
+}
+
+struct Counted(Box<dyn Read + Send>, Arc<AtomicU64>);
+
+impl Read for Counted {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.read(out)?;
+        self.1.fetch_add(count as u64, Relaxed);
+        Ok(count)
+    }
+}
