@@ -48,15 +48,19 @@ impl Digits {
     }
 
     fn append_tbcd(mut packed: u64, octets: &[u8]) -> Option<Self> {
-        'digits: for octet in octets {
-            for half in [octet & 0x0f, octet >> 4] {
-                match half {
-                    0..=9 if packed >> (4 * Self::MAX_LEN) == 0 => {
-                        packed = packed << 4 | u64::from(half);
-                    }
-                    0x0f => break 'digits,
-                    _ => return None,
-                }
+        for &octet in octets {
+            let (digits, bits) = match (octet & 0x0f, octet >> 4) {
+                (0..=9, 0..=9) => (octet.rotate_left(4), 8),
+                (low @ 0..=9, 0x0f) => (low, 4),
+                (0x0f, _) => break,
+                _ => return None,
+            };
+            if packed >> (64 - bits) != 0 {
+                return None;
+            }
+            packed = packed << bits | u64::from(digits);
+            if bits == 4 {
+                break;
             }
         }
         NonZeroU64::new(packed).filter(|_| packed != 1).map(Self)

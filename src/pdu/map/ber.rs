@@ -4,13 +4,13 @@ use std::fmt;
 
 use nom::Err::Error;
 use nom::bytes::complete::{take, take_while};
-use nom::combinator::{cond, value};
 use nom::error::{ErrorKind, ParseError};
 use nom::number::complete::u8;
 use nom::{Finish, IResult, Offset, Parser};
 
 /// Elements of indefinite length may nest this deep. MAP itself needs about ten levels.
 pub(super) const MAX_DEPTH: usize = 32;
+const HIGH_NUMBER: u8 = 0x1f;
 const CONSTRUCTED: u8 = 0x20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,11 +29,10 @@ pub(super) struct Elements<'a>(pub &'a [u8]);
 pub(super) struct Element<'a> {
     /// The first identifier octet. No known element has a second.
     pub tag: u8,
-    pub form: LengthForm,
     pub whole: &'a [u8],
     pub contents: &'a [u8],
-    /// Set if the contents are only what is left of them.
-    pub fault: Option<Fault>,
+    /// It has a fault, and the contents are only what is left of them.
+    pub is_broken: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,41 +73,31 @@ impl ParseError<&[u8]> for Fault {
 
 type Parsed<'a, T> = IResult<&'a [u8], T, Fault>;
 
-/// X.690 8.1.2. Gives the first octet; a tag number above 30 goes on in further ones.
+/// X.690 8.1.2, 8.1.3: the tag and the length, which is `None` if it is indefinite.
 #[inline(always)]
-fn identifier(input: &[u8]) -> Parsed<'_, u8> {
-    let (input, first) = u8(input)?;
-    let high_number = (take_while(|octet| octet >= 0x80), u8);
-    value(first, cond(first & 0x1f == 0x1f, high_number)).parse_complete(input)
-}
-
-/// X.690 8.1.2 and 8.1.3: the tag, the length and its form. An indefinite length counts as 0.
-#[inline(always)]
-fn header(input: &[u8]) -> Parsed<'_, (u8, usize, LengthForm)> {
-    let (input, tag) = identifier(input)?;
-    match u8(input)? {
-        (input, length @ ..0x80) => Ok((input, (tag, length.into(), LengthForm::Shortest))),
-        (_, 0x80) if tag & CONSTRUCTED == 0 => Err(Error(Fault::IndefinitePrimitive)),
-        (input, 0x80) => Ok((input, (tag, 0, LengthForm::Indefinite))),
-        (input, first) => {
-            let (input, (length, form)) = long_length(first & 0x7f, input)?;
-            Ok((input, (tag, length, form)))
+fn header(input: &[u8]) -> Parsed<'_, (u8, Option<usize>)> {
+    let (mut input, tag) = u8(input)?;
+    if tag & HIGH_NUMBER == HIGH_NUMBER {
+        (input, _) = take_while(|octet| octet >= 0x80)
+            .and(u8)
+            .parse_complete(input)?;
+    }
+    let (input, length) = match u8(input)? {
+        (input, short @ ..0x80) => (input, Some(short.into())),
+        (_, 0x80) if tag & CONSTRUCTED == 0 => return Err(Error(Fault::IndefinitePrimitive)),
+        (input, 0x80) => (input, None),
+        (mut input, long) => {
+            let mut length = 0_u32;
+            for _ in 0x80..long {
+                let octet;
+                (input, octet) = u8(input)?;
+                length =
+                    length.checked_mul(256).ok_or(Error(Fault::HugeLength))? + u32::from(octet);
+            }
+            (input, Some(length as usize))
         }
-    }
-}
-
-/// X.690 8.1.3.5: a length in `count` octets.
-fn long_length(count: u8, input: &[u8]) -> Parsed<'_, (usize, LengthForm)> {
-    let (input, digits) = take(count)(input)?;
-    let length = (digits.iter())
-        .try_fold(0_u32, |sum, &octet| {
-            Some(sum.checked_mul(256)? + u32::from(octet))
-        })
-        .ok_or(Error(Fault::HugeLength))? as usize;
-    match count == long_form_octets(length) {
-        true => Ok((input, (length, LengthForm::Shortest))),
-        false => Ok((input, (length, LengthForm::Long(count)))),
-    }
+    };
+    Ok((input, (tag, length)))
 }
 
 /// 0 where the short form does.
@@ -126,54 +115,33 @@ fn indefinite_contents(input: &[u8]) -> Parsed<'_, &[u8]> {
     let unended = |_: nom::Err<Fault>| Error(Fault::NoEndOfContents);
     let (mut rest, mut depth) = (input, 1);
     while depth <= MAX_DEPTH {
-        let (body, (tag, length, form)) = header(rest).map_err(unended)?;
-        let is_end = tag == 0 && length == 0 && form == LengthForm::Shortest;
-        depth = depth + usize::from(form == LengthForm::Indefinite) - usize::from(is_end);
+        let (body, (_, length)) = header(rest).map_err(unended)?;
+        depth = depth + usize::from(length.is_none()) - usize::from(rest.starts_with(&[0, 0]));
         if depth == 0 {
             return Ok((body, &input[..input.offset(rest)]));
         }
-        (rest, _) = take(length)(body).map_err(unended)?;
+        (rest, _) = take(length.unwrap_or(0))(body).map_err(unended)?;
     }
     Err(Error(Fault::TooDeep))
 }
 
-/// X.690 8.1.1.
+/// X.690 8.1.1: the contents of one element.
 #[inline(always)]
-fn element(input: &[u8]) -> Parsed<'_, Element<'_>> {
-    let (body, (tag, length, form)) = header(input)?;
-    let (rest, contents) = match form {
-        LengthForm::Indefinite => indefinite_contents(body)?,
-        _ => take(length)(body).map_err(|_: nom::Err<Fault>| {
-            let (length, left) = (length as u32, body.len() as u32);
-            Error(Fault::Overrun { length, left })
-        })?,
+fn contents(input: &[u8]) -> Parsed<'_, &[u8]> {
+    let (body, (_, length)) = header(input)?;
+    let (rest, contents) = match length {
+        None => indefinite_contents(body)?,
+        Some(length) => {
+            let (claimed, left) = (length as u32, body.len() as u32);
+            let (contents, rest) =
+                (body.split_at_checked(length)).ok_or(Error(Fault::Overrun {
+                    length: claimed,
+                    left,
+                }))?;
+            (rest, contents)
+        }
     };
-    let whole = &input[..input.len() - rest.len()];
-    Ok((
-        rest,
-        Element {
-            tag,
-            form,
-            whole,
-            contents,
-            fault: None,
-        },
-    ))
-}
-
-/// What is left of an element that does not parse.
-#[cold]
-fn remains(whole: &[u8]) -> Element<'_> {
-    let unread = (&whole[whole.len()..], (whole[0], 0, LengthForm::Shortest));
-    let (contents, (tag, _, form)) = header(whole).unwrap_or(unread);
-    let fault = element(whole).finish().err();
-    Element {
-        tag,
-        form,
-        whole,
-        contents,
-        fault,
-    }
+    Ok((rest, contents))
 }
 
 impl<'a> Iterator for Elements<'a> {
@@ -181,13 +149,44 @@ impl<'a> Iterator for Elements<'a> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Element<'a>> {
-        let input = Some(self.0).filter(|input| !input.is_empty())?;
-        let next;
-        (self.0, next) = match element(input) {
-            Ok(parsed) => parsed,
-            Err(_) => (&input[input.len()..], remains(input)),
+        let (input, tag) = (self.0, *self.0.first()?);
+        let (rest, contents, is_broken) = match contents(input) {
+            Ok((rest, contents)) => (rest, contents, false),
+            Err(_) => (&input[input.len()..], after_header(input), true),
         };
-        Some(next)
+        self.0 = rest;
+        let whole = input.get(..input.len() - rest.len()).unwrap_or(input);
+        Some(Element {
+            tag,
+            whole,
+            contents,
+            is_broken,
+        })
+    }
+}
+
+#[cold]
+fn after_header(element: &[u8]) -> &[u8] {
+    header(element).map_or(&element[element.len()..], |(body, _)| body)
+}
+
+/// What is wrong with the first element in these octets.
+#[cold]
+pub(super) fn fault(element: &[u8]) -> Option<Fault> {
+    contents(element).finish().err()
+}
+
+impl Element<'_> {
+    pub fn form(&self) -> LengthForm {
+        match (header(self.whole), self.whole.get(1)) {
+            (Ok((_, (_, None))), _) => LengthForm::Indefinite,
+            (Ok((_, (_, Some(length)))), Some(&first @ 0x81..))
+                if first & 0x7f != long_form_octets(length) =>
+            {
+                LengthForm::Long(first & 0x7f)
+            }
+            _ => LengthForm::Shortest,
+        }
     }
 }
 
@@ -252,7 +251,7 @@ mod tests {
         ];
         for (octets, form) in forms {
             let element = first(octets);
-            assert_eq!((element.form, element.fault), (form, None));
+            assert_eq!((element.form(), element.is_broken), (form, false));
             assert_eq!((element.contents, element.whole), (&[5, 0][..], octets));
             let mut out = Vec::new();
             emit(&mut out, 0x30, form, &[5, 0]);
@@ -271,21 +270,15 @@ mod tests {
     #[test]
     fn faults_are_named_and_keep_what_is_left() {
         let cut = first(&[4, 3, 1]);
-        assert_eq!(cut.fault, Some(Fault::Overrun { length: 3, left: 1 }));
+        assert_eq!(
+            fault(cut.whole),
+            Some(Fault::Overrun { length: 3, left: 1 })
+        );
         assert_eq!(cut.contents, [1]);
-        assert_eq!(first(&[4, 0x80]).fault, Some(Fault::IndefinitePrimitive));
-        assert_eq!(
-            first(&[0x30, 0x80, 5, 0]).fault,
-            Some(Fault::NoEndOfContents)
-        );
-        assert_eq!(
-            first(&[4, 0x85, 1, 0, 0, 0, 0]).fault,
-            Some(Fault::HugeLength)
-        );
-        assert_eq!(
-            first(&[0x30, 0x80].repeat(5000)).fault,
-            Some(Fault::TooDeep)
-        );
+        assert_eq!(fault(&[4, 0x80]), Some(Fault::IndefinitePrimitive));
+        assert_eq!(fault(&[0x30, 0x80, 5, 0]), Some(Fault::NoEndOfContents));
+        assert_eq!(fault(&[4, 0x85, 1, 0, 0, 0, 0]), Some(Fault::HugeLength));
+        assert_eq!(fault(&[0x30, 0x80].repeat(5000)), Some(Fault::TooDeep));
     }
 
     #[test]

@@ -5,7 +5,8 @@ use super::ber::{self, LengthForm};
 use super::key::{Key, Keys};
 use super::oddity::{Odd, Oddity};
 use super::operations::parameter_of;
-use super::schema::{self, Member, Shape};
+use super::schema;
+use super::walk::{Member, Shape, usual_contents};
 
 /// The contents of the elements of one TCAP message, or of one component.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -123,7 +124,7 @@ impl<'v> Writer<'v> {
     fn has_value(&self, member: &Member) -> bool {
         let is_below = match member.shape {
             Shape::Leaf(key) | Shape::Choice(_, Some(key), _) => return self.values.has(key),
-            Shape::Sequence(_, members) | Shape::Choice(_, None, members) => {
+            Shape::Sequence(_, members, _) | Shape::Choice(_, None, members) => {
                 members.iter().any(|member| self.has_value(member))
             }
             Shape::Rest => return !self.rest.is_empty(),
@@ -157,7 +158,7 @@ impl<'v> Writer<'v> {
         let form = form.unwrap_or(LengthForm::Shortest);
         match member.shape {
             Shape::Leaf(key) => {
-                let usual = schema::usual_contents(key).filter(|_| !self.is(member, Odd::Absent));
+                let usual = usual_contents(key).filter(|_| !self.is(member, Odd::Absent));
                 let Some(contents) = self.values.get(key).or(usual) else {
                     return;
                 };
@@ -168,7 +169,7 @@ impl<'v> Writer<'v> {
                 self.used.insert(key);
                 ber::emit(out, member.tag, form, odd.unwrap_or(contents));
             }
-            Shape::Sequence(name, members) if !member.is_optional || self.has_value(member) => {
+            Shape::Sequence(name, members, _) if !member.is_optional || self.has_value(member) => {
                 ber::emit(out, member.tag, form, &self.members(name, members));
             }
             Shape::Sequence(..) => {}

@@ -13,8 +13,6 @@ mod parameters;
 mod schema;
 mod walk;
 
-use std::slice;
-
 use self::ber::Elements;
 pub(crate) use self::ber::{LengthForm, integer_contents};
 pub(crate) use self::codes::{Context, Operation};
@@ -24,7 +22,7 @@ pub(crate) use self::key::Key;
 use self::oddity::{MAP_ODDITIES, TCAP_ODDITIES};
 pub(crate) use self::parameters::{Parameters, waiting_flags};
 pub(crate) use self::schema::{alternatives, tag};
-use self::walk::{Collect, Walker};
+use self::walk::{Collect, Member, Walker};
 use super::field::{Field, Value, fields};
 use super::observer::{Observer, Silent};
 use super::tp::{self, Container};
@@ -74,7 +72,6 @@ pub(crate) struct Message<'a> {
 }
 
 impl<'a> Collect<'a> for Message<'a> {
-    #[inline(always)]
     fn collect(&mut self, key: Key, contents: &'a [u8]) {
         let number = || ber::integer(contents).unwrap_or_default();
         match key {
@@ -104,7 +101,7 @@ impl<'a> Message<'a> {
     pub fn parse(octets: &'a [u8], observer: &mut impl Observer<'a>) -> Self {
         let mut message = Self::default();
         let mut walker = Walker::new(observer, &mut message, &TCAP, None);
-        walker.members("input", slice::from_ref(&schema::MESSAGE), octets);
+        walker.only("input", &schema::MESSAGE, octets);
         if walker.rest.len() > 2 * MAX_COMPONENTS
             && let Some(excess) = Elements(walker.rest).nth(MAX_COMPONENTS)
         {
@@ -160,7 +157,6 @@ pub(crate) struct Component<'a> {
 }
 
 impl<'a> Collect<'a> for Component<'a> {
-    #[inline(always)]
     fn collect(&mut self, key: Key, contents: &'a [u8]) {
         let problem = |kind: usize| codes::name_in(codes::PROBLEMS[kind], ber::integer(contents)?);
         match key {
@@ -177,6 +173,10 @@ impl<'a> Collect<'a> for Component<'a> {
             _ => self.parameters.set(key, contents),
         }
     }
+
+    fn parameter(&self) -> Option<&'static Member> {
+        operations::parameter_of(self.tag, self.code.or(self.error)?)
+    }
 }
 
 impl<'a> Component<'a> {
@@ -190,16 +190,10 @@ impl<'a> Component<'a> {
     ) -> Self {
         let mut component = Self::default();
         let mut walker = Walker::new(observer, &mut component, &MAP, version);
-        walker.members(
-            "component portion",
-            slice::from_ref(&schema::COMPONENT),
-            octets,
-        );
-        let (found, parameter) = (&walker.found, walker.rest);
-        let code = found.code.or(found.error).filter(|_| is_sms);
-        let table = code.and_then(|code| operations::parameter_of(found.tag, code));
+        walker.only("component portion", &schema::COMPONENT, octets);
+        let (table, parameter) = (walker.found.parameter().filter(|_| is_sms), walker.rest);
         match table {
-            Some(member) => _ = walker.members("operation", slice::from_ref(member), parameter),
+            Some(member) => walker.only("operation", member, parameter),
             None => walker
                 .observer
                 .octets(&Key::Parameter.row().field, parameter),
@@ -270,7 +264,7 @@ pub(crate) fn looks_like(octets: &[u8]) -> bool {
             outer.tag,
             tag::BEGIN | tag::END | tag::CONTINUE | tag::ABORT
         ),
-        [0x02, 1, ..] => is_component(octets) && outer.fault.is_none() && outer.whole == octets,
+        [0x02, 1, ..] => is_component(octets) && !outer.is_broken && outer.whole == octets,
         _ => false,
     }
 }

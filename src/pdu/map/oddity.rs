@@ -83,11 +83,12 @@ impl OddityFields {
         ]
     }
 
+    #[inline]
     pub(super) fn show<'a>(
         &'static self,
         oddities: &[Oddity<&'static str, &'a [u8]>],
         at: &'a [u8],
-        to: &mut impl Observer<'a>,
+        to: &mut dyn Observer<'a>,
     ) {
         if oddities.is_empty() {
             return;

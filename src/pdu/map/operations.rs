@@ -4,13 +4,16 @@
 
 use super::codes::{error, op};
 use super::key::Key::{self, *};
-use super::schema::{FROM_V2, Member, UP_TO_V2, V1, V2, V3, choice, leaf, maybe, sequence, tag};
+use super::schema::tag;
+use super::walk::{FROM_V2, Member, UP_TO_V2, V1, V2, V3, choice, leaf, maybe, sequence};
 
 /// An extension container is welcome in any version (TS 29.002 15.1).
 const EXTENSIONS: Member = maybe(0x30, Extensions);
 
-const fn parameter(members: &'static [Member]) -> Member {
-    sequence(0x30, "parameter", members)
+macro_rules! parameter {
+    ($members:tt) => {
+        sequence!(0x30, "parameter", $members)
+    };
 }
 
 const fn new(tag: u8, key: Key) -> Member {
@@ -19,7 +22,7 @@ const fn new(tag: u8, key: Key) -> Member {
 
 macro_rules! diameter_address {
     ($tag:literal, $name:literal, $host:ident, $realm:ident) => {
-        sequence($tag, $name, &[leaf(0x80, $host), leaf(0x81, $realm)])
+        sequence!($tag, $name, [leaf(0x80, $host), leaf(0x81, $realm)])
             .optional()
             .only(V3)
     };
@@ -37,23 +40,23 @@ const ORIGIN: Member = choice("sm-RP-OA", &[
 ]);
 
 #[rustfmt::skip]
-static FORWARD: Member = parameter(&[
+static FORWARD: Member = parameter!([
     DESTINATION, ORIGIN, leaf(0x04, Tpdu), maybe(0x05, MoreMessages).only(V2), EXTENSIONS,
     new(0x04, Imsi), new(0xa0, Correlation), new(0x81, Outcome),
 ]);
 
 #[rustfmt::skip]
-static MT_FORWARD: Member = parameter(&[
+static MT_FORWARD: Member = parameter!([
     DESTINATION, ORIGIN, leaf(0x04, Tpdu), maybe(0x05, MoreMessages), EXTENSIONS,
     new(0x02, DeliveryTimer), new(0x04, DeliveryStart), new(0x80, OverIpOnly), new(0xa1, Correlation),
     new(0x82, MaximumRetransmission), new(0x83, GmscAddress),
     diameter_address!(0xa4, "smsGmscDiameterAddress", GmscName, GmscRealm),
 ]);
 
-static FORWARD_RESULT: Member = parameter(&[new(0x04, Tpdu), EXTENSIONS]).optional();
+static FORWARD_RESULT: Member = parameter!([new(0x04, Tpdu), EXTENSIONS]).optional();
 
 #[rustfmt::skip]
-static ROUTING: Member = parameter(&[
+static ROUTING: Member = parameter!([
     leaf(0x80, Msisdn), leaf(0x81, Priority), leaf(0x82, Smsc), maybe(0x83, CugInterlock).only(V1),
     maybe(0x85, Teleservice).only(V1), maybe(0xa6, Extensions), new(0x87, GprsSupport), new(0x88, Mti),
     new(0x89, Smea), new(0x8a, NotIntended), new(0x8b, GuidanceSupport), new(0x8c, Imsi),
@@ -61,19 +64,19 @@ static ROUTING: Member = parameter(&[
 ]);
 
 #[rustfmt::skip]
-static ROUTING_RESULT: Member = parameter(&[
+static ROUTING_RESULT: Member = parameter!([
     leaf(0x04, Imsi),
-    sequence(0xa0, "locationInfoWithLMSI", &[
+    sequence!(0xa0, "locationInfoWithLMSI", [
         choice("locationInfo", &[leaf(0x81, Node), leaf(0x80, RoamingNumber).only(V1)]),
         maybe(0x04, Lmsi),
         maybe(0x30, NodeExtensions),
         new(0x85, NodeIsSgsn),
-        sequence(0xa6, "additional-Number", &[
+        sequence!(0xa6, "additional-Number", [
             choice("additional-node", &[leaf(0x80, AdditionalMsc), leaf(0x81, AdditionalSgsn)]),
         ]).optional().only(V3),
         diameter_address!(0xa7, "networkNodeDiameterAddress", NodeName, NodeRealm),
         diameter_address!(0xa8, "additionalNetworkNodeDiameterAddress", AdditionalName, AdditionalRealm),
-        sequence(0xa9, "thirdNumber", &[
+        sequence!(0xa9, "thirdNumber", [
             choice("third-node", &[leaf(0x80, ThirdMsc), leaf(0x81, ThirdSgsn)]),
         ]).optional().only(V3),
         diameter_address!(0xaa, "thirdNetworkNodeDiameterAddress", ThirdName, ThirdRealm),
@@ -87,13 +90,13 @@ static ROUTING_RESULT: Member = parameter(&[
     ]),
     maybe(0x82, MwdSet).only(V1),
     maybe(0xa4, Extensions),
-    sequence(0xa5, "ip-sm-gwGuidance", &[
+    sequence!(0xa5, "ip-sm-gwGuidance", [
         leaf(0x02, MinimumDeliveryTime), leaf(0x02, RecommendedDeliveryTime),
     ]).optional().only(V3),
 ]);
 
 #[rustfmt::skip]
-static REPORT: Member = parameter(&[
+static REPORT: Member = parameter!([
     leaf(0x04, Msisdn), leaf(0x04, Smsc), leaf(0x0a, Outcome).only(FROM_V2), new(0x80, Diagnostic),
     maybe(0xa1, Extensions), new(0x82, GprsSupport), new(0x83, OutcomeForGprs),
     new(0x84, AdditionalOutcome), new(0x85, AdditionalDiagnostic),
@@ -105,19 +108,19 @@ static REPORT: Member = parameter(&[
 
 #[rustfmt::skip]
 static REPORT_RESULT: Member = choice("form", &[
-    parameter(&[maybe(0x04, StoredMsisdn), EXTENSIONS]).only(V3),
+    parameter!([maybe(0x04, StoredMsisdn), EXTENSIONS]).only(V3),
     leaf(0x04, StoredMsisdn).only(V2),
 ]).optional();
 
 #[rustfmt::skip]
-static INFORM: Member = parameter(&[
+static INFORM: Member = parameter!([
     maybe(0x04, StoredMsisdn), maybe(0x03, WaitingFlags), EXTENSIONS, new(0x02, Diagnostic),
     new(0x80, AdditionalDiagnostic), new(0x81, SmsfDiagnostic), new(0x82, SmsfNon3gppDiagnostic),
 ]);
 
 // The alert context never went past version 2, so that version has all the later fields.
 #[rustfmt::skip]
-static ALERT: Member = parameter(&[
+static ALERT: Member = parameter!([
     leaf(0x04, Msisdn), leaf(0x04, Smsc), maybe(0x04, Imsi).only(FROM_V2), maybe(0x30, Correlation),
     maybe(0x80, AvailableUntil).only(FROM_V2), maybe(0x81, AlertEvent).only(FROM_V2),
     diameter_address!(0xa2, "smsGmscDiameterAddress", GmscName, GmscRealm).only(FROM_V2),
@@ -129,7 +132,7 @@ static ALERT: Member = parameter(&[
 ]);
 
 #[rustfmt::skip]
-static READY: Member = parameter(&[
+static READY: Member = parameter!([
     leaf(0x80, Imsi), leaf(0x0a, AlertReason), new(0x05, ReadyForGprs), EXTENSIONS,
     new(0x81, ReadyForIms), new(0x04, AvailableUntil),
 ]);
@@ -137,40 +140,40 @@ static READY: Member = parameter(&[
 static PRESENT: Member = leaf(0x04, Imsi);
 
 /// A result or an error that has nothing to say but extensions.
-static PLAIN: Member = parameter(&[EXTENSIONS]).optional();
+static PLAIN: Member = parameter!([EXTENSIONS]).optional();
 
 static UNKNOWN_SUBSCRIBER: Member =
-    parameter(&[EXTENSIONS, new(0x0a, UnknownSubscriberDiagnostic)]).optional();
+    parameter!([EXTENSIONS, new(0x0a, UnknownSubscriberDiagnostic)]).optional();
 
 #[rustfmt::skip]
-static ABSENT_SUBSCRIBER_SM: Member = parameter(&[
+static ABSENT_SUBSCRIBER_SM: Member = parameter!([
     maybe(0x02, Diagnostic), EXTENSIONS, maybe(0x80, AdditionalDiagnostic), maybe(0x81, Imsi),
     maybe(0x82, RequestedRetransmission), maybe(0x83, AlertImsi),
 ]).optional();
 
 #[rustfmt::skip]
 static CALL_BARRED: Member = choice("form", &[
-    parameter(&[maybe(0x0a, BarringCause), EXTENSIONS, maybe(0x81, UnauthorisedOriginator)]).only(V3),
+    parameter!([maybe(0x0a, BarringCause), EXTENSIONS, maybe(0x81, UnauthorisedOriginator)]).only(V3),
     leaf(0x0a, BarringCause).only(UP_TO_V2),
 ]).optional();
 
 static ABSENT_SUBSCRIBER: Member = choice(
     "form",
-    &[parameter(&[EXTENSIONS]), leaf(0x01, MwdSet).only(V1)],
+    &[parameter!([EXTENSIONS]), leaf(0x01, MwdSet).only(V1)],
 )
 .optional();
 
-static BUSY: Member = parameter(&[EXTENSIONS, new(0x05, GprsSuspended)]).optional();
+static BUSY: Member = parameter!([EXTENSIONS, new(0x05, GprsSuspended)]).optional();
 
 #[rustfmt::skip]
 static DELIVERY_FAILURE: Member = choice("form", &[
-    parameter(&[leaf(0x0a, FailureCause), maybe(0x04, Tpdu), EXTENSIONS]).only(FROM_V2),
+    parameter!([leaf(0x0a, FailureCause), maybe(0x04, Tpdu), EXTENSIONS]).only(FROM_V2),
     leaf(0x0a, FailureCause).only(V1),
 ]);
 
 #[rustfmt::skip]
 static SYSTEM_FAILURE: Member = choice("form", &[
-    parameter(&[maybe(0x0a, NetworkResource), EXTENSIONS]).only(V3),
+    parameter!([maybe(0x0a, NetworkResource), EXTENSIONS]).only(V3),
     leaf(0x0a, NetworkResource).only(UP_TO_V2),
 ]).optional();
 

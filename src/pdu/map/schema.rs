@@ -1,118 +1,7 @@
 //! The ASN.1 types of TCAP, as tables that reading and writing both follow.
 
 use super::key::Key::{self, *};
-
-/// A set of MAP versions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Versions(u8);
-
-pub(super) const V1: Versions = Versions(0b001);
-pub(super) const V2: Versions = Versions(0b010);
-pub(super) const V3: Versions = Versions(0b100);
-pub(super) const UP_TO_V2: Versions = Versions(0b011);
-pub(super) const FROM_V2: Versions = Versions(0b110);
-pub(super) const ANY: Versions = Versions(0b111);
-
-impl Versions {
-    /// A later version counts as 3.
-    pub fn contains(self, version: u8) -> bool {
-        self.0 >> (version.clamp(1, 3) - 1) & 1 == 1
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Member {
-    pub tag: u8,
-    pub shape: Shape,
-    pub is_optional: bool,
-    pub versions: Versions,
-}
-
-/// Each name is used once in a TCAP message, and once in a component.
-#[derive(Clone, Copy)]
-#[repr(u8)]
-pub(super) enum Shape {
-    Leaf(Key),
-    Sequence(&'static str, &'static [Member]),
-    /// Has no tag of its own. With a key, the alternatives are sequences, told by their names.
-    Choice(&'static str, Option<Key>, &'static [Member]),
-    /// All that is left, for the next level to read.
-    Rest,
-}
-
-impl Member {
-    const fn new(tag: u8, shape: Shape) -> Self {
-        Self {
-            tag,
-            shape,
-            is_optional: false,
-            versions: ANY,
-        }
-    }
-
-    pub const fn optional(self) -> Self {
-        Self {
-            is_optional: true,
-            ..self
-        }
-    }
-
-    pub const fn only(self, versions: Versions) -> Self {
-        Self { versions, ..self }
-    }
-
-    pub fn name(&self) -> &'static str {
-        match self.shape {
-            Shape::Leaf(key) => key.row().field.key,
-            Shape::Sequence(name, _) | Shape::Choice(name, ..) => name,
-            Shape::Rest => "parameter",
-        }
-    }
-
-    pub fn label(&self) -> &'static str {
-        match self.shape {
-            Shape::Leaf(key) => key.label(),
-            _ => self.name(),
-        }
-    }
-
-    /// The member that reads an element with this tag: itself, or an alternative of a choice.
-    #[inline(always)]
-    pub fn select(&self, tag: u8) -> Option<&Self> {
-        match self.shape {
-            _ if self.tag != UNTAGGED => (self.tag == tag).then_some(self),
-            Shape::Choice(_, _, alternatives) => {
-                alternatives.iter().find(|member| member.tag == tag)
-            }
-            _ => Some(self),
-        }
-    }
-}
-
-/// In place of the tag of a choice, or of the rest.
-const UNTAGGED: u8 = 0;
-
-pub(super) const fn leaf(tag: u8, key: Key) -> Member {
-    Member::new(tag, Shape::Leaf(key))
-}
-
-pub(super) const fn maybe(tag: u8, key: Key) -> Member {
-    leaf(tag, key).optional()
-}
-
-pub(super) const fn sequence(tag: u8, name: &'static str, members: &'static [Member]) -> Member {
-    Member::new(tag, Shape::Sequence(name, members))
-}
-
-pub(super) const fn choice(name: &'static str, alternatives: &'static [Member]) -> Member {
-    Member::new(UNTAGGED, Shape::Choice(name, None, alternatives))
-}
-
-const fn named_choice(name: &'static str, key: Key, alternatives: &'static [Member]) -> Member {
-    Member::new(UNTAGGED, Shape::Choice(name, Some(key), alternatives))
-}
-
-const REST: Member = Member::new(UNTAGGED, Shape::Rest).optional();
+use super::walk::{Member, REST, choice, leaf, maybe, named_choice, sequence};
 
 pub(crate) mod tag {
     pub const UNIDIRECTIONAL: u8 = 0x61;
@@ -139,105 +28,93 @@ pub(crate) mod tag {
     pub const PARTIAL_RESULT: u8 = 0xa7;
 }
 
-/// The values of `tcap.dialogue_syntax` and `tcap.user_syntax` that go without saying.
-pub(super) const fn usual_contents(key: Key) -> Option<&'static [u8]> {
-    match key {
-        DialogueSyntax => Some(&[0x00, 0x11, 0x86, 0x05, 1, 1, 1]),
-        UserSyntax => Some(&[4, 0, 0, 1, 1, 1, 1]),
-        _ => None,
-    }
-}
-
 /// TS 29.002 17.4.
 #[rustfmt::skip]
 const MAP_DIALOGUES: &[Member] = &[
-    sequence(tag::MAP_OPEN, "open", &[maybe(0x80, DestinationReference), maybe(0x81, OriginationReference)]),
-    sequence(0xa1, "accept", &[]),
-    sequence(0xa2, "close", &[]),
-    sequence(tag::MAP_REFUSE, "refuse", &[leaf(0x0a, RefuseReason)]),
-    sequence(tag::MAP_USER_ABORT, "userAbort", &[choice("map-UserAbortChoice", &[
+    sequence!(tag::MAP_OPEN, "open", [maybe(0x80, DestinationReference), maybe(0x81, OriginationReference)]),
+    sequence!(0xa1, "accept", []),
+    sequence!(0xa2, "close", []),
+    sequence!(tag::MAP_REFUSE, "refuse", [leaf(0x0a, RefuseReason)]),
+    sequence!(tag::MAP_USER_ABORT, "userAbort", [choice("map-UserAbortChoice", &[
         leaf(0x80, UserSpecificReason), leaf(0x81, UserResourceLimitation),
         leaf(0x82, ResourceUnavailable), leaf(0x83, ProcedureCancellation),
     ]).optional()]),
-    sequence(tag::MAP_PROVIDER_ABORT, "providerAbort", &[leaf(0x0a, ProviderAbortReason)]),
+    sequence!(tag::MAP_PROVIDER_ABORT, "providerAbort", [leaf(0x0a, ProviderAbortReason)]),
 ];
 
 // Other users of TCAP put other things here, so all of it is optional.
 #[rustfmt::skip]
-const USER_INFORMATION: Member = sequence(0xbe, "user-information", &[
-    sequence(0x28, "user-external", &[
+const USER_INFORMATION: Member = sequence!(0xbe, "user-information", [
+    sequence!(0x28, "user-external", [
         maybe(0x06, UserSyntax),
-        sequence(0xa0, "user-value", &[
+        sequence!(0xa0, "user-value", [
             named_choice("map-dialogue", MapDialogueType, MAP_DIALOGUES).optional(),
         ]).optional(),
     ]).optional(),
 ]).optional();
 
-const CONTEXT: Member = sequence(0xa1, "application-context-name", &[leaf(0x06, Context)]);
+const CONTEXT: Member = sequence!(0xa1, "application-context-name", [leaf(0x06, Context)]);
 
 #[rustfmt::skip]
 const DIALOGUES: &[Member] = &[
-    sequence(tag::DIALOGUE_REQUEST, "request", &[maybe(0x80, ProtocolVersion), CONTEXT, USER_INFORMATION]),
-    sequence(tag::DIALOGUE_RESPONSE, "response", &[
+    sequence!(tag::DIALOGUE_REQUEST, "request", [maybe(0x80, ProtocolVersion), CONTEXT, USER_INFORMATION]),
+    sequence!(tag::DIALOGUE_RESPONSE, "response", [
         maybe(0x80, ProtocolVersion),
         CONTEXT,
-        sequence(0xa2, "associate-result", &[leaf(0x02, DialogueResult)]),
-        sequence(0xa3, "result-source-diagnostic", &[choice("diagnostic-source", &[
-            sequence(0xa1, "dialogue-service-user", &[leaf(0x02, UserDiagnostic)]),
-            sequence(0xa2, "dialogue-service-provider", &[leaf(0x02, ProviderDiagnostic)]),
+        sequence!(0xa2, "associate-result", [leaf(0x02, DialogueResult)]),
+        sequence!(0xa3, "result-source-diagnostic", [choice("diagnostic-source", &[
+            sequence!(0xa1, "dialogue-service-user", [leaf(0x02, UserDiagnostic)]),
+            sequence!(0xa2, "dialogue-service-provider", [leaf(0x02, ProviderDiagnostic)]),
         ])]),
         USER_INFORMATION,
     ]),
-    sequence(tag::DIALOGUE_ABORT, "dialogueAbort", &[leaf(0x80, AbortSource), USER_INFORMATION]),
+    sequence!(tag::DIALOGUE_ABORT, "dialogueAbort", [leaf(0x80, AbortSource), USER_INFORMATION]),
 ];
 
 #[rustfmt::skip]
-const DIALOGUE: Member = sequence(tag::DIALOGUE_PORTION, "dialoguePortion", &[
-    sequence(0x28, "dialogue-external", &[
+const DIALOGUE: Member = sequence!(tag::DIALOGUE_PORTION, "dialoguePortion", [
+    sequence!(0x28, "dialogue-external", [
         leaf(0x06, DialogueSyntax),
-        sequence(0xa0, "dialogue-value", &[named_choice("dialogue", DialogueType, DIALOGUES)]),
+        sequence!(0xa0, "dialogue-value", [named_choice("dialogue", DialogueType, DIALOGUES)]),
     ]),
 ]).optional();
 
-const COMPONENTS: Member = sequence(tag::COMPONENT_PORTION, "componentPortion", &[REST]).optional();
+const COMPONENTS: Member = sequence!(tag::COMPONENT_PORTION, "componentPortion", [REST]).optional();
 
 #[rustfmt::skip]
 const MESSAGES: &[Member] = &[
-    sequence(tag::BEGIN, "begin", &[leaf(0x48, Otid), DIALOGUE, COMPONENTS]),
-    sequence(tag::END, "end", &[leaf(0x49, Dtid), DIALOGUE, COMPONENTS]),
-    sequence(tag::CONTINUE, "continue", &[leaf(0x48, Otid), leaf(0x49, Dtid), DIALOGUE, COMPONENTS]),
-    sequence(tag::ABORT, "abort", &[leaf(0x49, Dtid), maybe(0x4a, AbortCause), DIALOGUE]),
-    sequence(tag::UNIDIRECTIONAL, "unidirectional", &[DIALOGUE, COMPONENTS]),
+    sequence!(tag::BEGIN, "begin", [leaf(0x48, Otid), DIALOGUE, COMPONENTS]),
+    sequence!(tag::END, "end", [leaf(0x49, Dtid), DIALOGUE, COMPONENTS]),
+    sequence!(tag::CONTINUE, "continue", [leaf(0x48, Otid), leaf(0x49, Dtid), DIALOGUE, COMPONENTS]),
+    sequence!(tag::ABORT, "abort", [leaf(0x49, Dtid), maybe(0x4a, AbortCause), DIALOGUE]),
+    sequence!(tag::UNIDIRECTIONAL, "unidirectional", [DIALOGUE, COMPONENTS]),
 ];
 
 const OPERATION: Member = choice(
     "opCode",
     &[leaf(0x02, Operation), leaf(0x06, GlobalOperation)],
 );
-const RESULT: &[Member] = &[
-    leaf(0x02, InvokeId),
-    sequence(0x30, "resultretres", &[OPERATION, REST]).optional(),
-];
+const RETURNED: Member = sequence!(0x30, "resultretres", [OPERATION, REST]).optional();
 
 #[rustfmt::skip]
 const COMPONENT_TYPES: &[Member] = &[
-    sequence(tag::INVOKE, "invoke", &[leaf(0x02, InvokeId), maybe(0x80, LinkedId), OPERATION, REST]),
-    sequence(tag::RESULT, "returnResultLast", RESULT),
-    sequence(tag::ERROR, "returnError", &[
+    sequence!(tag::INVOKE, "invoke", [leaf(0x02, InvokeId), maybe(0x80, LinkedId), OPERATION, REST]),
+    sequence!(tag::RESULT, "returnResultLast", [leaf(0x02, InvokeId), RETURNED]),
+    sequence!(tag::ERROR, "returnError", [
         leaf(0x02, InvokeId), choice("errorCode", &[leaf(0x02, Error), leaf(0x06, GlobalError)]), REST,
     ]),
-    sequence(tag::REJECT, "reject", &[
+    sequence!(tag::REJECT, "reject", [
         choice("invokeID", &[leaf(0x02, InvokeId), leaf(0x05, NoInvokeId)]),
         choice("problem", &[
             leaf(0x80, GeneralProblem), leaf(0x81, InvokeProblem),
             leaf(0x82, ResultProblem), leaf(0x83, ErrorProblem),
         ]),
     ]),
-    sequence(tag::PARTIAL_RESULT, "returnResultNotLast", RESULT),
+    sequence!(tag::PARTIAL_RESULT, "returnResultNotLast", [leaf(0x02, InvokeId), RETURNED]),
 ];
 
-pub(super) static MESSAGE: Member = named_choice("message", MessageType, MESSAGES);
-pub(super) static COMPONENT: Member = named_choice("component", ComponentType, COMPONENT_TYPES);
+pub(super) const MESSAGE: Member = named_choice("message", MessageType, MESSAGES);
+pub(super) const COMPONENT: Member = named_choice("component", ComponentType, COMPONENT_TYPES);
 
 /// The names and tags of the alternatives that a key chooses between.
 pub(crate) fn alternatives(key: Key) -> impl Iterator<Item = (&'static str, u8)> {

@@ -1,4 +1,4 @@
-//! Reads octets along a table of `schema` or `operations`.
+//! The rows that the tables of `schema` and `operations` are made of, and reading octets along them.
 
 use std::fmt;
 
@@ -7,7 +7,6 @@ use super::codes;
 use super::format::Format;
 use super::key::Key;
 use super::oddity::{Odd, Oddity};
-use super::schema::{self, ANY, Member, Shape};
 use crate::Rule;
 use crate::pdu::field::{Field, Value, View};
 use crate::pdu::observer::{Observer, offset};
@@ -19,14 +18,162 @@ pub(super) static OPERATION_NAME: Field =
 pub(super) static CONTEXT_NAME: Field =
     Field::string("tcap.context_name", "Application context by name");
 
+/// A set of MAP versions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Versions(u8);
+
+pub(super) const V1: Versions = Versions(0b001);
+pub(super) const V2: Versions = Versions(0b010);
+pub(super) const V3: Versions = Versions(0b100);
+pub(super) const UP_TO_V2: Versions = Versions(0b011);
+pub(super) const FROM_V2: Versions = Versions(0b110);
+pub(super) const ANY: Versions = Versions(0b111);
+
+impl Versions {
+    /// A later version counts as 3.
+    pub fn contains(self, version: u8) -> bool {
+        self.0 >> (version.clamp(1, 3) - 1) & 1 == 1
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Member {
+    pub tag: u8,
+    pub shape: Shape,
+    pub is_optional: bool,
+    pub versions: Versions,
+}
+
+/// Each name is used once in a TCAP message, and once in a component.
+#[derive(Clone, Copy)]
+#[repr(u8)]
+pub(super) enum Shape {
+    Leaf(Key),
+    /// With the function that reads its contents: see [`sequence`].
+    Sequence(&'static str, &'static [Member], ReadContents),
+    /// Has no tag of its own. With a key, the alternatives are sequences, told by their names.
+    Choice(&'static str, Option<Key>, &'static [Member]),
+    /// All that is left, for the next level to read.
+    Rest,
+}
+
+impl Member {
+    pub const fn new(tag: u8, shape: Shape) -> Self {
+        Self {
+            tag,
+            shape,
+            is_optional: false,
+            versions: ANY,
+        }
+    }
+
+    pub const fn optional(self) -> Self {
+        Self {
+            is_optional: true,
+            ..self
+        }
+    }
+
+    pub const fn only(self, versions: Versions) -> Self {
+        Self { versions, ..self }
+    }
+
+    pub fn name(&self) -> &'static str {
+        match self.shape {
+            Shape::Leaf(key) => key.row().field.key,
+            Shape::Sequence(name, ..) | Shape::Choice(name, ..) => name,
+            Shape::Rest => "parameter",
+        }
+    }
+
+    pub fn label(&self) -> &'static str {
+        match self.shape {
+            Shape::Leaf(key) => key.label(),
+            _ => self.name(),
+        }
+    }
+
+    /// The member that reads an element with this tag: itself, or an alternative of a choice.
+    #[inline(always)]
+    pub fn select(&self, tag: u8) -> Option<&Self> {
+        match self.shape {
+            _ if self.tag != UNTAGGED => (self.tag == tag).then_some(self),
+            Shape::Choice(_, _, alternatives) => {
+                alternatives.iter().find(|member| member.tag == tag)
+            }
+            _ => Some(self),
+        }
+    }
+}
+
+/// In place of the tag of a choice, or of the rest.
+const UNTAGGED: u8 = 0;
+
+pub(super) const fn leaf(tag: u8, key: Key) -> Member {
+    Member::new(tag, Shape::Leaf(key))
+}
+
+pub(super) const fn maybe(tag: u8, key: Key) -> Member {
+    leaf(tag, key).optional()
+}
+
+pub(super) const REST: Member = Member::new(UNTAGGED, Shape::Rest).optional();
+
+type ReadContents = for<'a> fn(&mut Walker<'a, '_>, &'a [u8]) -> bool;
+
+/// A constructed element. Its reader is one call of [`Walker::member`] for each member, which the
+/// compiler fits to that member's row: a loop over the rows takes over twice the instructions.
+macro_rules! sequence {
+    ($tag:expr, $name:literal, [$($member:expr),* $(,)?]) => {{
+        use $crate::pdu::map::walk::{Member, Shape, Unread};
+        const MEMBERS: &[Member] = &[$($member),*];
+        Member::new($tag, Shape::Sequence($name, MEMBERS, |walker, contents| {
+            let unread = &mut Unread::new($name, MEMBERS, contents);
+            $(
+                _ = stringify!($member);
+                walker.member(unread);
+            )*
+            walker.end(unread)
+        }))
+    }};
+}
+pub(super) use sequence;
+
+pub(super) const fn choice(name: &'static str, alternatives: &'static [Member]) -> Member {
+    Member::new(UNTAGGED, Shape::Choice(name, None, alternatives))
+}
+
+pub(super) const fn named_choice(
+    name: &'static str,
+    key: Key,
+    alternatives: &'static [Member],
+) -> Member {
+    Member::new(UNTAGGED, Shape::Choice(name, Some(key), alternatives))
+}
+
+/// The values of `tcap.dialogue_syntax` and `tcap.user_syntax` that go without saying.
+pub(super) const fn usual_contents(key: Key) -> Option<&'static [u8]> {
+    match key {
+        Key::DialogueSyntax => Some(&[0x00, 0x11, 0x86, 0x05, 1, 1, 1]),
+        Key::UserSyntax => Some(&[4, 0, 0, 1, 1, 1, 1]),
+        _ => None,
+    }
+}
+
 /// Takes the contents of each element that has a key.
 pub(super) trait Collect<'a> {
     fn collect(&mut self, key: Key, contents: &'a [u8]);
+
+    /// The type of the parameter that belongs to the codes which it has taken.
+    fn parameter(&self) -> Option<&'static Member> {
+        None
+    }
 }
 
-pub(super) struct Walker<'a, 'o, O, C> {
-    pub observer: &'o mut O,
-    pub found: &'o mut C,
+pub(super) struct Walker<'a, 'o> {
+    pub observer: &'o mut dyn Observer<'a>,
+    view: Option<View>,
+    pub found: &'o mut dyn Collect<'a>,
     pub version: Option<u8>,
     /// What a problem outside any field is put down to.
     pub layer: &'static Field,
@@ -39,14 +186,35 @@ pub(super) struct Walker<'a, 'o, O, C> {
     pub has_unknown: bool,
 }
 
-impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
+/// The contents of an element, from the place that reading has reached.
+pub(super) struct Unread<'a> {
+    parent: &'static str,
+    members: &'static [Member],
+    octets: &'a [u8],
+    has_value: bool,
+}
+
+impl<'a> Unread<'a> {
+    #[inline]
+    pub fn new(parent: &'static str, members: &'static [Member], octets: &'a [u8]) -> Self {
+        Self {
+            parent,
+            members,
+            octets,
+            has_value: false,
+        }
+    }
+}
+
+impl<'a, 'o> Walker<'a, 'o> {
     pub fn new(
-        observer: &'o mut O,
-        found: &'o mut C,
+        observer: &'o mut dyn Observer<'a>,
+        found: &'o mut dyn Collect<'a>,
         layer: &'static Field,
         version: Option<u8>,
     ) -> Self {
         Self {
+            view: observer.view(),
             observer,
             found,
             version,
@@ -60,9 +228,10 @@ impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
     }
 
     fn wants_oddities(&self) -> bool {
-        self.observer.view() == Some(View::Keys)
+        self.view == Some(View::Keys)
     }
 
+    #[inline(never)]
     fn odd(&mut self, of: &'static str, what: Odd<&'a [u8]>) {
         if self.wants_oddities() {
             self.oddities.push(Oddity { of, what });
@@ -98,81 +267,98 @@ impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
         self.observer.cut_short();
     }
 
-    /// Reads the contents of the element `parent`. Returns whether they held a value.
-    pub fn members(
+    /// Reads octets that should be one element, as the only member of `parent`.
+    #[inline(always)]
+    pub fn only(&mut self, parent: &'static str, member: &'static Member, octets: &'a [u8]) {
+        let unread = &mut Unread::new(parent, std::slice::from_ref(member), octets);
+        self.member(unread);
+        self.end(unread);
+    }
+
+    /// Reads the next member, or notes that it is absent.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn member(&mut self, unread: &mut Unread<'a>) {
+        let [member, later @ ..] = unread.members else {
+            return;
+        };
+        let select = |octets: &[u8]| member.select(*octets.first()?);
+        if !unread.octets.is_empty() && select(unread.octets).is_none() {
+            unread.octets = self.skip_unknown(unread.parent, unread.members, unread.octets);
+        }
+        unread.members = later;
+        let Some(selected) = select(unread.octets) else {
+            return self.absent(unread.parent, member, unread.octets);
+        };
+        let mut elements = Elements(unread.octets);
+        if let Shape::Rest = member.shape {
+            (self.rest, unread.has_value) = (unread.octets, true);
+            unread.octets = &unread.octets[unread.octets.len()..];
+        } else if let Some(element) = elements.next() {
+            unread.octets = elements.0;
+            unread.has_value |= self.present(member, selected, element);
+        }
+    }
+
+    /// Returns whether the contents held a value.
+    #[inline(always)]
+    pub fn end(&mut self, unread: &Unread<'a>) -> bool {
+        if !unread.octets.is_empty() {
+            self.skip_unknown(unread.parent, &[], unread.octets);
+        }
+        unread.has_value
+    }
+
+    /// Passes the elements that none of these members takes, and returns what follows.
+    fn skip_unknown(
         &mut self,
         parent: &'static str,
-        mut members: &'static [Member],
-        contents: &'a [u8],
-    ) -> bool {
-        let mut elements = Elements(contents);
-        // From the first of the unknown elements that were just passed.
-        let mut unknown = contents;
-        let mut has_value = false;
-        loop {
-            let here = elements.0;
-            let Some(element) = elements.next() else {
-                break;
-            };
-            let found = (members.iter().enumerate())
-                .find_map(|(place, member)| Some((place, member, member.select(element.tag)?)));
-            let Some((place, member, selected)) = found else {
-                self.unknown(element.whole, element.fault);
-                continue;
-            };
-            self.missing(parent, &members[..place], here);
-            members = &members[place + 1..];
-            if unknown.len() > here.len() {
-                self.odd(
-                    member.name(),
-                    Odd::Before(&unknown[..unknown.len() - here.len()]),
-                );
+        members: &[Member],
+        octets: &'a [u8],
+    ) -> &'a [u8] {
+        let mut elements = Elements(octets);
+        while let Some(&tag) = elements.0.first() {
+            if let Some(next) = members.iter().find(|member| member.select(tag).is_some()) {
+                if elements.0.len() < octets.len() {
+                    self.odd(
+                        next.name(),
+                        Odd::Before(&octets[..offset(octets, elements.0)]),
+                    );
+                }
+                return elements.0;
             }
-            if let Shape::Rest = member.shape {
-                self.rest = here;
-                return true;
-            }
-            has_value |= self.member(member, selected, element);
-            unknown = elements.0;
+            elements
+                .next()
+                .into_iter()
+                .for_each(|element| self.unknown(element.whole));
         }
-        self.missing(parent, members, elements.0);
-        if !unknown.is_empty() {
-            self.odd(parent, Odd::AtEnd(unknown));
-        }
-        has_value
+        self.odd(parent, Odd::AtEnd(octets));
+        elements.0
     }
 
     #[cold]
-    fn unknown(&mut self, whole: &'a [u8], fault: Option<ber::Fault>) {
+    fn unknown(&mut self, whole: &'a [u8]) {
         self.has_unknown = true;
         self.observer.octets(&UNKNOWN, whole);
-        if let Some(fault) = fault {
+        if let Some(fault) = ber::fault(whole) {
             let name = format!("the element with the tag {:#04x}", whole[0]);
             self.bad_ber(self.layer, &name, whole, fault);
         }
     }
 
     #[inline(always)]
-    fn missing(&mut self, parent: &str, skipped: &'static [Member], at: &'a [u8]) {
-        for member in skipped {
-            if !member.is_optional
-                && self.version.map_or(member.versions == ANY, |version| {
-                    member.versions.contains(version)
-                })
-            {
-                self.lacks(parent, member, at);
-            } else if self.wants_oddities()
-                && matches!(member.shape, Shape::Leaf(key) if schema::usual_contents(key).is_some())
-            {
-                self.odd(member.name(), Odd::Absent);
-            }
+    fn absent(&mut self, parent: &str, member: &'static Member, at: &'a [u8]) {
+        let is_due = |version| member.versions.contains(version);
+        if !member.is_optional && self.version.map_or(member.versions == ANY, is_due) {
+            self.lacks(parent, member, at);
+        } else if matches!(member.shape, Shape::Leaf(key) if usual_contents(key).is_some()) {
+            self.odd(member.name(), Odd::Absent);
         }
     }
 
     /// Returns whether the element held a value, from which it would be built again. `selected`
     /// is the alternative that its tag names, or else `member` itself.
     #[inline(always)]
-    fn member(
+    fn present(
         &mut self,
         member: &'static Member,
         selected: &'static Member,
@@ -182,9 +368,11 @@ impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
         if let Shape::Choice(_, key, _) = member.shape {
             if let Some(key) = key {
                 self.found.collect(key, &element.whole[..1]);
-                let header = &element.whole[..offset(element.whole, element.contents)];
-                self.observer
-                    .field(&key.row().field, header, Value::Word(selected.name()));
+                if self.view.is_some() {
+                    let header = &element.whole[..offset(element.whole, element.contents)];
+                    self.observer
+                        .field(&key.row().field, header, Value::Word(selected.name()));
+                }
             }
             self.judge_version(selected, element.whole);
         }
@@ -229,17 +417,19 @@ impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
     /// Of any member but a choice.
     #[inline(always)]
     fn contents(&mut self, member: &'static Member, element: Element<'a>) -> bool {
-        if let Some(fault) = element.fault {
+        if element.is_broken
+            && let Some(fault) = ber::fault(element.whole)
+        {
             self.bad_ber(self.field_of(member), member.label(), element.whole, fault);
         }
-        if self.wants_oddities() && element.form != LengthForm::Shortest {
-            self.odd(member.name(), Odd::Length(element.form));
+        if self.wants_oddities() && element.form() != LengthForm::Shortest {
+            self.odd(member.name(), Odd::Length(element.form()));
         }
         match member.shape {
             Shape::Leaf(key) => self.leaf(key, element),
-            Shape::Sequence(name, members) => {
-                let has_value = self.members(name, members, element.contents);
-                if !has_value && member.is_optional {
+            Shape::Sequence(name, _, read) => {
+                let has_value = read(self, element.contents);
+                if !has_value && member.is_optional && self.wants_oddities() {
                     self.odd(name, Odd::Present);
                 }
                 has_value || member.is_optional
@@ -261,9 +451,7 @@ impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
             self.out_of_range(key, element.whole, contents);
         }
         self.found.collect(key, contents);
-        self.observer
-            .view()
-            .is_none_or(|view| self.show(key, element, view))
+        self.view.is_none_or(|view| self.show(key, element, view))
     }
 
     #[cold]
@@ -280,9 +468,10 @@ impl<'a, 'o, O: Observer<'a>, C: Collect<'a>> Walker<'a, 'o, O, C> {
         self.malformed(field, whole, format_args!("{label} {text}"));
     }
 
+    #[cold]
     fn show(&mut self, key: Key, element: Element<'a>, view: View) -> bool {
         let (row, whole, contents) = (key.row(), element.whole, element.contents);
-        if schema::usual_contents(key) == Some(contents) {
+        if usual_contents(key) == Some(contents) {
             return false;
         }
         let operation = ber::integer(contents)
