@@ -1,8 +1,8 @@
 //! Gives each event to the machine for its protocol, which judges one leg at a time.
 
+use super::connections::Connections;
 use super::core_network::Core;
 use super::output::Output;
-use super::radio::Radio;
 use super::recorder::Recorder;
 use super::settings::Settings;
 use crate::base::time::Time;
@@ -11,7 +11,7 @@ use crate::event::{Event, PathId, Sink, Unreadable, What};
 /// The first stage of judging: events in, [`Output`]s out.
 pub(crate) struct Machines {
     recorder: Recorder,
-    radio: Radio,
+    connections: Connections,
     core: Core,
     /// One bit for each carrier that has shown SMS.
     carriers: u32,
@@ -20,7 +20,7 @@ pub(crate) struct Machines {
 impl Machines {
     pub fn new(settings: Settings) -> Self {
         Self {
-            radio: Radio::new(settings.limits),
+            connections: Connections::new(settings.limits),
             recorder: Recorder::new(settings),
             core: Core::default(),
             carriers: 0,
@@ -37,10 +37,7 @@ impl Machines {
         let recorder = &mut self.recorder;
         self.core.finish(recorder, Recorder::flush);
         recorder.flush();
-        while self.radio.finish_next(recorder) {
-            recorder.flush();
-        }
-        recorder.evicted("subscriber-histories", self.radio.evicted_histories());
+        self.connections.finish(recorder);
         let summary = std::mem::take(&mut recorder.summary);
         recorder.out.push(Output::End(Box::new(summary)));
     }
@@ -50,7 +47,7 @@ impl Sink for Machines {
     fn frame(&mut self, number: u64, time: Time) {
         let recorder = &mut self.recorder;
         let has_told_time = recorder.count_frame(number, time);
-        self.radio.advance(recorder, Recorder::flush);
+        self.connections.advance(recorder);
         self.core.advance(recorder, Recorder::flush);
         if has_told_time {
             recorder.out.push(Output::Settled);
@@ -75,7 +72,7 @@ impl Sink for Machines {
         recorder.summary.sms_messages += u64::from(is_cp_or_rp);
         match &event.what {
             What::Core(message) => self.core.message(event, message, recorder),
-            _ => self.radio.event(event, recorder),
+            _ => self.connections.event(event, recorder),
         }
         recorder.flush();
     }

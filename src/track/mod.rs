@@ -4,18 +4,23 @@
 //! Nothing flows back, so the two may run on different threads.
 
 mod clock;
+mod connections;
 mod content;
+mod context;
 mod core_network;
+mod cp;
 mod deadlines;
+mod history;
 mod machines;
 mod message;
 mod output;
-mod radio;
 mod record;
 mod recorder;
+mod rp;
 mod settings;
 mod state;
 mod subscriber;
+mod timers;
 mod tpdu_summary;
 mod transfer;
 
@@ -25,5 +30,4 @@ pub(crate) use self::output::Output;
 pub(crate) use self::record::*;
 pub use self::settings::TimerSet;
 pub(crate) use self::settings::*;
-pub(crate) use self::state::*;
 pub(crate) use self::transfer::*;

@@ -1,11 +1,10 @@
-//! Messages and causes as they stand in a sentence.
+//! RP causes and SIP statuses as they stand in a sentence.
 
-use super::reading::{Cp, CpBody, RpKind, Rpdu};
 use crate::pdu::cause::{self, RpTable};
 use crate::pdu::tp::codes;
-use crate::track::Kind;
+use crate::track::transfer::Kind;
 
-pub(super) fn request(kind: Kind) -> &'static str {
+pub(in crate::track) fn request_name(kind: Kind) -> &'static str {
     if kind == Kind::Smma {
         "RP-SMMA"
     } else {
@@ -13,45 +12,14 @@ pub(super) fn request(kind: Kind) -> &'static str {
     }
 }
 
-pub(super) fn count(count: u32, name: &str) -> String {
-    match count {
-        0 => format!("no {name}"),
-        1 => format!("one {name}"),
-        _ => format!("{count} {name}s"),
-    }
+pub(super) fn rp_error(cause: u8, failure_cause: Option<u8>) -> String {
+    let (words, failure) = (cause::rp_words(cause), failure(failure_cause));
+    format!("RP-ERROR {cause} ({words}{failure})")
 }
 
-pub(super) fn cp_error(cause: Option<u8>) -> String {
-    match cause {
-        Some(cause) => format!("CP-ERROR {cause} ({})", cause::cp_words(cause)),
-        None => "a CP-ERROR without a cause".to_owned(),
-    }
-}
-
-pub(super) fn cp_message(message: &Cp) -> String {
-    match &message.body {
-        CpBody::Error(cause) => cp_error(*cause),
-        CpBody::Data(Some(rpdu)) => answer(rpdu),
-        CpBody::Data(None) => "a broken CP-DATA".to_owned(),
-        CpBody::Ack => "a CP-ACK".to_owned(),
-        CpBody::TooShort | CpBody::UnknownType => "a broken CP message".to_owned(),
-    }
-}
-
-pub(super) fn answer(rpdu: &Rpdu) -> String {
-    match rpdu.cause.filter(|_| rpdu.kind == RpKind::Error) {
-        Some(cause) => format!(
-            "RP-ERROR {cause} ({}{})",
-            cause::rp_words(cause),
-            failure(rpdu)
-        ),
-        None => format!("an {}", rpdu.kind.name()),
-    }
-}
-
-fn failure(rpdu: &Rpdu) -> String {
+fn failure(failure_cause: Option<u8>) -> String {
     let words = |cause| format!("; TP-FCS {cause:#04x}, {}", codes::failure_words(cause));
-    rpdu.failure_cause.map(words).unwrap_or_default()
+    failure_cause.map(words).unwrap_or_default()
 }
 
 fn table(kind: Kind) -> RpTable {
@@ -69,25 +37,25 @@ pub(super) fn unlisted(kind: Kind, cause: u8) -> Option<String> {
         format!(
             "RP-Cause {cause} ({}) is not defined for the answer to this {}; it is read as {read_as} ({})",
             cause::rp_words(cause),
-            request(kind),
+            request_name(kind),
             cause::rp_words(read_as)
         )
     })
 }
 
 /// Why a transfer that got this RP-ERROR did not succeed, and what should follow.
-pub(super) fn rejection(kind: Kind, rpdu: &Rpdu) -> String {
+pub(super) fn rejection(kind: Kind, cause: Option<u8>, failure_cause: Option<u8>) -> String {
     let who = if kind == Kind::Mt {
         "the phone"
     } else {
         "the network"
     };
-    let Some(cause) = rpdu.cause else {
+    let Some(cause) = cause else {
         return format!(
             "{who} refused it with an RP-ERROR whose cause cannot be read, which counts as cause 111"
         );
     };
-    let code = format!("(cause {cause}{})", failure(rpdu));
+    let code = format!("(cause {cause}{})", failure(failure_cause));
     let read_as = table(kind).read_as(cause);
     if read_as != cause {
         return format!(
@@ -138,7 +106,7 @@ pub(super) fn rejection(kind: Kind, rpdu: &Rpdu) -> String {
     if what.is_empty() {
         format!(
             "{who} refused the {}: {} {code}{sequel}",
-            request(kind),
+            request_name(kind),
             cause::rp_words(cause)
         )
     } else {

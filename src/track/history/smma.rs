@@ -1,21 +1,23 @@
-//! The one repeat of an RP-SMMA (TS 24.011 6.3.3.1).
+//! The one repeat of an RP-SMMA (TS 24.011 6.3.3.1): the SMR's state "Wait for RETRANS timer", which
+//! lasts from one transfer to the next.
 
 use crate::Rule;
 use crate::base::time::{Span, Time};
 use crate::event::Conversation;
+use crate::track::record::Blame;
 use crate::track::recorder::Claim;
-use crate::track::{Blame, Limits, Stamp, Transfer};
-
-use super::context::SHORTEST_REAL_INTERVAL;
+use crate::track::settings::Limits;
+use crate::track::timers::SHORTEST_REAL_INTERVAL;
+use crate::track::transfer::{Stamp, Transfer};
 
 /// The phone's timers start before its connection is up, which takes up to this long.
-pub(super) const CONNECTION_SET_UP: Span = Span::seconds(5);
+pub(in crate::track) const CONNECTION_SET_UP: Span = Span::seconds(5);
 /// An RP-SMMA that comes this long after a repeat was due is taken for a fresh one.
 const LATEST_REPEAT: Span = Span::seconds(60);
 
 /// How a request ended, as far as the rules on repeating it tell the ways apart.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Ending {
+pub(in crate::track) enum Ending {
     TemporaryFailure,
     PermanentFailure,
     CpError,

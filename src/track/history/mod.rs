@@ -1,15 +1,19 @@
 //! Rules that span a subscriber's transfers: repeats of an SMS-SUBMIT (TS 23.040 9.2.3.6), duplicate
 //! deliveries, status reports, RP-SMMA and cause 69.
 
-use super::smma::{Ending, Smma};
+pub(super) mod smma;
+
+use self::smma::{Ending, Smma};
 use crate::base::bounded::Table;
 use crate::base::time::{Span, Time};
-use crate::event::{Carrier, ConversationId, Domain};
+use crate::event::{ConversationId, Domain};
 use crate::track::deadlines::Deadlines;
+use crate::track::record::Blame;
 use crate::track::recorder::{Claim, Recorder};
+use crate::track::settings::Limits;
 use crate::track::subscriber::Subscriber;
 use crate::track::tpdu_summary::{Purpose, TpduSummary};
-use crate::track::{Blame, Kind, Limits, Outcome, Stamp, Transfer};
+use crate::track::transfer::{Kind, Outcome, Stamp, Transfer};
 use crate::{Direction, Rule};
 
 const MAX_SUBSCRIBERS: usize = 32_768;
@@ -61,17 +65,15 @@ impl Default for Histories {
 }
 
 impl Histories {
-    /// Judges a new request. Returns whether it is an RP-SMMA that may be repeated.
+    /// Judges a new request.
     pub fn request(
         &mut self,
         subscriber: Subscriber,
         transfer: &mut Transfer,
         limits: &Limits,
         recorder: &mut Recorder,
-    ) -> bool {
-        let Some(at) = transfer.request else {
-            return false;
-        };
+    ) {
+        let Some(at) = transfer.request else { return };
         let now = recorder.now;
         let history = self.table.get_or_insert_with(subscriber, now, Box::default);
         let opener = if transfer.kind == Kind::Mt {
@@ -93,20 +95,16 @@ impl Histories {
                 .expected("no SMS over GPRS for a while; the circuit domain may be used");
             recorder.raise(transfer, claim.blame(Blame::Ms));
         }
-        let mut may_repeat = false;
         let claim = match transfer.tpdu_summary {
             _ if transfer.kind == Kind::Smma => {
                 let (smma, claim) = Smma::follow(history.smma.as_deref(), transfer, limits, now);
-                may_repeat = !smma.is_repeat;
                 history.smma = Some(Box::new(smma));
                 claim
             }
-            Some(tpdu_summary) => match tpdu_summary.purpose {
-                Purpose::Submit | Purpose::Command => {
-                    history.submit(&tpdu_summary, transfer.id, at, now)
-                }
-                Purpose::Deliver => history.deliver(&tpdu_summary, at),
-                Purpose::StatusReport => history.status_report(&tpdu_summary, at),
+            Some(tpdu) => match tpdu.purpose {
+                Purpose::Submit | Purpose::Command => history.submit(&tpdu, transfer.id, at, now),
+                Purpose::Deliver => history.deliver(&tpdu, at),
+                Purpose::StatusReport => history.status_report(&tpdu, at),
             },
             None => None,
         };
@@ -115,10 +113,10 @@ impl Histories {
         {
             recorder.raise(transfer, claim);
         }
-        may_repeat
     }
 
-    /// The opener waits no longer, or has had a late answer.
+    /// The opener waits no longer, or has had a late answer. Returns whether it is to repeat an
+    /// RP-SMMA when TRAM expires.
     pub fn outcome(
         &mut self,
         subscriber: Subscriber,
@@ -126,9 +124,9 @@ impl Histories {
         end: Ending,
         limits: &Limits,
         now: Time,
-    ) {
+    ) -> bool {
         let Some(history) = self.table.get(&subscriber, now) else {
-            return;
+            return false;
         };
         if transfer.rp_cause == Some(69) && transfer.kind != Kind::Mt && is_gprs(transfer) {
             history.gprs_refused = Some(now);
@@ -141,29 +139,32 @@ impl Histories {
             let has_failed = matches!(transfer.outcome, Outcome::Rejected | Outcome::Failed);
             submit.failed = (has_failed && end != Ending::Abandoned).then_some(now);
         }
-        if let Some(tpdu_summary) = transfer.tpdu_summary.filter(|tpdu_summary| {
-            tpdu_summary.purpose == Purpose::Deliver && transfer.outcome == Outcome::Acked
-        }) {
+        if let Some(tpdu) = transfer
+            .tpdu_summary
+            .filter(|tpdu| tpdu.purpose == Purpose::Deliver && transfer.outcome == Outcome::Acked)
+        {
             history.delivered.rotate_right(1);
-            history.delivered[0] = tpdu_summary.delivery() as u32;
+            history.delivered[0] = tpdu.delivery() as u32;
         }
-        if let Some(smma) = history
+        let Some(smma) = history
             .smma
             .as_mut()
             .filter(|smma| smma.transfer == transfer.id)
+        else {
+            return false;
+        };
+        smma.ended(end, transfer, now);
+        if let Some(due) = smma
+            .repeat_overdue(limits)
+            .filter(|_| subscriber.is_named())
         {
-            smma.ended(end, transfer, now);
-            if let Some(due) = smma
-                .repeat_overdue(limits)
-                .filter(|_| subscriber.is_named())
-            {
-                self.smma_repeats.add(due, transfer.id);
-                self.smma_owners.insert(transfer.id, now, subscriber);
-                self.smma_repeats.prune(MAX_SUBSCRIBERS, |_, id| {
-                    self.smma_owners.get(id, now).is_some()
-                });
-            }
+            self.smma_repeats.add(due, transfer.id);
+            self.smma_owners.insert(transfer.id, now, subscriber);
+            self.smma_repeats.prune(MAX_SUBSCRIBERS, |_, id| {
+                self.smma_owners.get(id, now).is_some()
+            });
         }
+        !smma.is_repeat && matches!(end, Ending::TemporaryFailure | Ending::Silence)
     }
 
     #[inline]
@@ -205,25 +206,15 @@ impl Histories {
 
 fn is_gprs(transfer: &Transfer) -> bool {
     let conversation = &transfer.conversation;
-    conversation.domain == Some(Domain::Packet)
-        && matches!(
-            conversation.carrier,
-            Carrier::Gb | Carrier::Iu | Carrier::Gsmtap | Carrier::Script
-        )
+    conversation.domain == Some(Domain::Packet) && conversation.carrier.descriptor().has_gprs
 }
 
 impl History {
-    fn submit(
-        &mut self,
-        tpdu_summary: &TpduSummary,
-        transfer: u64,
-        at: Stamp,
-        now: Time,
-    ) -> Option<Claim> {
-        let (mr, content) = (tpdu_summary.mr, tpdu_summary.content());
-        if tpdu_summary.wants_report {
+    fn submit(&mut self, tpdu: &TpduSummary, transfer: u64, at: Stamp, now: Time) -> Option<Claim> {
+        let (mr, content) = (tpdu.mr, tpdu.content());
+        if tpdu.wants_report {
             self.awaiting_report.rotate_right(1);
-            self.awaiting_report[0] = Some((mr, tpdu_summary.party as u32));
+            self.awaiting_report[0] = Some((mr, tpdu.party as u32));
         } else {
             self.awaiting_report
                 .iter_mut()
@@ -250,13 +241,13 @@ impl History {
             });
         }
         before.failed.filter(|&failed| {
-            now - failed <= LATEST_RESUBMISSION && tpdu_summary.purpose == Purpose::Submit
+            now - failed <= LATEST_RESUBMISSION && tpdu.purpose == Purpose::Submit
         })?;
         let again = format!(
             "the phone submitted the failed message of frame {} again",
             before.frame
         );
-        if mr != before.mr || !tpdu_summary.rejects_duplicates {
+        if mr != before.mr || !tpdu.rejects_duplicates {
             let how = if mr == before.mr {
                 "without TP-RD".to_owned()
             } else {
@@ -294,24 +285,22 @@ impl History {
         })
     }
 
-    fn deliver(&self, tpdu_summary: &TpduSummary, at: Stamp) -> Option<Claim> {
-        self.delivered
-            .contains(&(tpdu_summary.delivery() as u32))
-            .then(|| {
-                let message =
-                    "the network delivered a message again that the phone had already acknowledged";
-                Claim::new(Rule::TP_DUPLICATE_DELIVERY, at, message).blame(Blame::Network)
-            })
+    fn deliver(&self, tpdu: &TpduSummary, at: Stamp) -> Option<Claim> {
+        self.delivered.contains(&(tpdu.delivery() as u32)).then(|| {
+            let message =
+                "the network delivered a message again that the phone had already acknowledged";
+            Claim::new(Rule::TP_DUPLICATE_DELIVERY, at, message).blame(Blame::Network)
+        })
     }
 
-    fn status_report(&self, tpdu_summary: &TpduSummary, at: Stamp) -> Option<Claim> {
+    fn status_report(&self, tpdu: &TpduSummary, at: Stamp) -> Option<Claim> {
         let (_, recipient) = self
             .awaiting_report
             .iter()
             .flatten()
-            .find(|(mr, _)| *mr == tpdu_summary.mr)?;
-        (*recipient != tpdu_summary.party as u32).then(|| {
-            let message = format!("the status report for TP-MR {} names another recipient than the submit with that TP-MR", tpdu_summary.mr);
+            .find(|(mr, _)| *mr == tpdu.mr)?;
+        (*recipient != tpdu.party as u32).then(|| {
+            let message = format!("the status report for TP-MR {} names another recipient than the submit with that TP-MR", tpdu.mr);
             Claim::new(Rule::TP_STATUS_REPORT_MISMATCH, at, message).blame(Blame::ServiceCentre).expected("TP-RA equal to the TP-DA of the submit")
         })
     }

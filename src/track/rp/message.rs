@@ -1,47 +1,36 @@
-//! CP and RP messages as the tracker sees them: whatever could be read, and what is wrong with it.
+//! An RPDU as the tracker sees it: whatever could be read, and what is wrong with it.
 
 use std::fmt;
 
-use super::context::{Moment, sender};
+use super::causes;
 use crate::base::digest::digest;
 use crate::base::digits::Digits;
-use crate::event::Sapi;
 use crate::pdu::observer::{Fault, Observer, Silent};
 use crate::pdu::tp::{self, Container};
 use crate::pdu::{cp, rp};
-use crate::track::Blame;
-use crate::track::recorder::Claim;
 use crate::track::tpdu_summary::TpduSummary;
 use crate::{Direction, Rule, Severity};
 
 /// A fault that one message shows by itself.
-pub(super) struct Flaw {
+pub(in crate::track) struct Flaw {
     pub rule: Rule,
     pub severity: Severity,
-    message: String,
+    pub message: String,
 }
 
 impl Flaw {
-    fn new(rule: Rule, message: impl Into<String>) -> Self {
+    pub fn new(rule: Rule, message: String) -> Self {
+        let severity = rule.severity();
         Self {
             rule,
-            severity: rule.severity(),
-            message: message.into(),
+            severity,
+            message,
         }
-    }
-
-    pub fn claim(&self, from: Option<Direction>, when: Moment) -> Claim {
-        let message = match from {
-            Some(from) => format!("in a message from {}, {}", sender(from), self.message),
-            None => self.message.clone(),
-        };
-        Claim::new(self.rule, when.at, message)
-            .severity(self.severity)
-            .blame(from.map(Blame::sender))
     }
 }
 
-struct Flaws<'f>(&'f mut Vec<Flaw>);
+/// Collects what a parser finds.
+pub(in crate::track) struct Flaws<'f>(pub &'f mut Vec<Flaw>);
 
 impl<'a> Observer<'a> for Flaws<'_> {
     #[cold]
@@ -54,29 +43,8 @@ impl<'a> Observer<'a> for Flaws<'_> {
     }
 }
 
-pub(super) struct Cp<'a> {
-    pub octets: &'a [u8],
-    /// Of a CP-DATA, to know its repeats.
-    pub digest: u64,
-    pub ti: u8,
-    /// The TI flag.
-    pub from_responder: bool,
-    pub body: CpBody<'a>,
-    /// Of all its layers.
-    pub flaws: Vec<Flaw>,
-}
-
-pub(super) enum CpBody<'a> {
-    TooShort,
-    UnknownType,
-    /// `None` if its length is wrong.
-    Data(Option<Rpdu<'a>>),
-    Ack,
-    Error(Option<u8>),
-}
-
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum RpKind {
+pub(in crate::track) enum RpKind {
     Data,
     Smma,
     Ack,
@@ -98,14 +66,14 @@ impl RpKind {
 
 /// Why the receiver cannot take an RPDU as it is, by the subclauses of 9.3.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Defect {
+pub(in crate::track) enum Defect {
     TooShort,
     ReservedType,
     BadElement,
     Senseless,
 }
 
-pub(super) struct Rpdu<'a> {
+pub(in crate::track) struct Rpdu<'a> {
     pub octets: &'a [u8],
     pub digest: u64,
     pub kind: RpKind,
@@ -120,102 +88,6 @@ pub(super) struct Rpdu<'a> {
     pub tpdu: &'a [u8],
     pub tpdu_summary: Option<TpduSummary>,
     pub defect: Option<Defect>,
-}
-
-impl<'a> Cp<'a> {
-    pub fn read(octets: &'a [u8], direction: Option<Direction>, sapi: Option<Sapi>) -> Self {
-        let mut flaws = Vec::new();
-        let parsed = cp::parse(octets, &mut Flaws(&mut flaws));
-        let partial = parsed.map_or_else(|partial| partial, cp::Partial::from);
-        let mut message = Self {
-            octets,
-            digest: 0,
-            ti: partial.ti,
-            from_responder: partial.ti_flag,
-            body: CpBody::Ack,
-            flaws,
-        };
-        message.body = match partial.message_type() {
-            None if partial.code.is_none() => CpBody::TooShort,
-            None => CpBody::UnknownType,
-            Some(cp::Type::Ack) => CpBody::Ack,
-            Some(cp::Type::Error) => CpBody::Error(partial.cause),
-            Some(cp::Type::Data) => {
-                let rpdu = partial
-                    .user_data
-                    .filter(|_| parsed.is_ok() && !message.has_reserved_ti());
-                let rpdu = rpdu.map(|rpdu| Rpdu::read(rpdu, direction, &mut message.flaws));
-                message.digest = rpdu
-                    .as_ref()
-                    .map_or_else(|| digest(octets), |rpdu| rpdu.digest);
-                CpBody::Data(rpdu)
-            }
-        };
-        let wrong_sapi = match sapi {
-            Some(Sapi::Link(sapi)) if sapi != 3 => Some(("link", sapi, 3)),
-            Some(Sapi::Llc(sapi)) if sapi != 7 => Some(("LLC", sapi, 7)),
-            _ => None,
-        };
-        if let Some((layer, sapi, proper)) = wrong_sapi {
-            let text = format!("the {layer} SAPI is {sapi}; SMS belongs on SAPI {proper}");
-            message
-                .flaws
-                .insert(0, Flaw::new(Rule::CP_WRONG_SAPI, text));
-        }
-        message
-    }
-
-    pub fn has_reserved_ti(&self) -> bool {
-        self.ti == 7
-    }
-
-    pub fn rpdu(&self) -> Option<&Rpdu<'a>> {
-        match &self.body {
-            CpBody::Data(rpdu) => rpdu.as_ref(),
-            _ => None,
-        }
-    }
-
-    pub fn reference(&self) -> Option<u8> {
-        self.rpdu()?.reference
-    }
-
-    /// Where the RPDU does not tell, the TI flag does.
-    pub fn is_request(&self) -> bool {
-        let CpBody::Data(rpdu) = &self.body else {
-            return false;
-        };
-        match rpdu.as_ref().map_or(RpKind::Unknown, |rpdu| rpdu.kind) {
-            RpKind::Data | RpKind::Smma => true,
-            RpKind::Ack | RpKind::Error => false,
-            RpKind::Unknown => !self.from_responder,
-        }
-    }
-
-    pub fn label(&self) -> &'static str {
-        match &self.body {
-            CpBody::TooShort => "CP (no type)",
-            CpBody::UnknownType => "CP (unknown type)",
-            CpBody::Ack => "CP-ACK",
-            CpBody::Error(_) => "CP-ERROR",
-            CpBody::Data(rpdu) => match rpdu.as_ref().map_or(RpKind::Unknown, |rpdu| rpdu.kind) {
-                RpKind::Data => "CP-DATA RP-DATA",
-                RpKind::Smma => "CP-DATA RP-SMMA",
-                RpKind::Ack => "CP-DATA RP-ACK",
-                RpKind::Error => "CP-DATA RP-ERROR",
-                RpKind::Unknown => "CP-DATA (broken)",
-            },
-        }
-    }
-
-    /// The cause that follows the label.
-    pub fn code(&self) -> Option<u16> {
-        match self.body {
-            CpBody::Error(cause) => cause,
-            _ => self.rpdu()?.cause,
-        }
-        .map(u16::from)
-    }
 }
 
 impl<'a> Rpdu<'a> {
@@ -290,11 +162,23 @@ impl<'a> Rpdu<'a> {
         else {
             return Some(rpdu);
         };
-        *flaws = vec![Flaw::new(
-            Rule::SIP_BODY_NOT_RP,
-            format!("the application/vnd.3gpp.sms body is {what}, not an RPDU"),
-        )];
+        let message = format!("the application/vnd.3gpp.sms body is {what}, not an RPDU");
+        *flaws = vec![Flaw::new(Rule::SIP_BODY_NOT_RP, message)];
         None
+    }
+
+    pub fn is_answer(&self) -> bool {
+        matches!(self.kind, RpKind::Ack | RpKind::Error)
+    }
+}
+
+/// For a sentence: `an RP-ACK`, `RP-ERROR 22 (memory capacity exceeded)`.
+impl fmt::Display for Rpdu<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.cause.filter(|_| self.kind == RpKind::Error) {
+            Some(cause) => f.write_str(&causes::rp_error(cause, self.failure_cause)),
+            None => write!(f, "an {}", self.kind.name()),
+        }
     }
 }
 

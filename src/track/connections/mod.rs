@@ -1,0 +1,358 @@
+//! All conversations between phones and the network: it finds the one for each event, fires their
+//! deadlines, and keeps them within the caps.
+
+mod connection;
+mod reactions;
+
+use std::collections::VecDeque;
+use std::collections::hash_map::Entry;
+
+use foldhash::HashMap;
+
+use self::connection::Connection;
+use super::context::Context;
+use super::cp::message::{Cp, Key};
+use super::cp::transaction::Transaction;
+use super::deadlines::Deadlines;
+use super::history::Histories;
+use super::recorder::{Recorder, Side};
+use super::rp::legs::{EVICTED, OPEN_TRANSFERS, TrackedLeg};
+use super::rp::message::Rpdu;
+use super::rp::relay::Relayed;
+use super::settings::Limits;
+use super::subscriber::Subscriber;
+use super::timers::Moment;
+use super::transfer::{Stamp, StepKind};
+use crate::Direction;
+use crate::base::bounded::Table;
+use crate::base::time::{Span, Time};
+use crate::event::{Carrier, Conversation, ConversationId, Event, What};
+
+/// Closed transfers that are kept to explain late messages.
+const MAX_CLOSED: usize = 4096;
+const MAX_DETACHED: usize = 16_384;
+const DETACHED_MEMORY: Span = Span::seconds(600);
+
+pub(super) struct Connections {
+    limits: Limits,
+    histories: Histories,
+    forgetful_until: Time,
+    table: ConnectionTable,
+}
+
+impl Connections {
+    pub fn new(limits: Limits) -> Self {
+        Self {
+            limits,
+            histories: Histories::default(),
+            forgetful_until: Time::MIN,
+            table: ConnectionTable {
+                by_id: HashMap::default(),
+                deadlines: Deadlines::default(),
+                weight: 0,
+                closed: VecDeque::new(),
+                detached: Table::new(MAX_DETACHED, DETACHED_MEMORY),
+            },
+        }
+    }
+
+    fn split<'a>(
+        &'a mut self,
+        recorder: &'a mut Recorder,
+    ) -> (&'a mut ConnectionTable, Context<'a>) {
+        let cx = Context {
+            recorder,
+            limits: &self.limits,
+            histories: &mut self.histories,
+            forgetful_until: &mut self.forgetful_until,
+        };
+        (&mut self.table, cx)
+    }
+
+    pub fn event(&mut self, event: &Event<'_>, recorder: &mut Recorder) {
+        let (table, mut cx) = self.split(recorder);
+        table.event(event, &mut cx);
+        table.keep_within_caps(&mut cx);
+    }
+
+    /// Fires the deadlines up to `recorder.now`. Called for every frame.
+    #[inline]
+    pub fn advance(&mut self, recorder: &mut Recorder) {
+        // First, so that a finding comes before its transfer where one frame passes both deadlines.
+        self.histories.advance(&self.limits, recorder);
+        while let Some((due, id)) = self.table.deadlines.pop_due(recorder.now) {
+            let (table, mut cx) = self.split(recorder);
+            if let Some(slot) = table.by_id.get_mut(&id).filter(|slot| slot.queued == due) {
+                slot.queued = Time::MAX;
+                table.visit(id, None, &mut cx, Connection::tick);
+            }
+            recorder.flush();
+        }
+    }
+
+    /// The trace has ended.
+    pub fn finish(&mut self, recorder: &mut Recorder) {
+        let (table, mut cx) = self.split(recorder);
+        while let Some(mut slot) = table.take_earliest() {
+            slot.connection
+                .finish("the trace ends before the answer was due", &mut cx);
+            cx.recorder.flush();
+        }
+        recorder.evicted("subscriber-histories", self.histories.evicted());
+    }
+}
+
+struct Slot {
+    connection: Connection,
+    /// Its earliest deadline in the queue. Its other entries there are stale.
+    queued: Time,
+    /// What it adds to the count that the cap applies to.
+    weight: usize,
+}
+
+struct ConnectionTable {
+    by_id: HashMap<ConversationId, Box<Slot>>,
+    deadlines: Deadlines<ConversationId>,
+    weight: usize,
+    /// When and where transfers have closed, oldest first.
+    closed: VecDeque<(Time, ConversationId)>,
+    /// Transactions that have lost their connection, by what a message on another would show of
+    /// them: the TI, and perhaps the reference.
+    detached: Table<(Carrier, Key, Option<u8>), ConversationId>,
+}
+
+impl ConnectionTable {
+    fn event(&mut self, event: &Event<'_>, cx: &mut Context) {
+        let (conversation, id) = (event.conversation, event.conversation.id);
+        let at = Stamp {
+            frame: event.frame,
+            time: event.time,
+        };
+        let when = Moment {
+            at,
+            clock: cx.recorder.now,
+        };
+        // Only SMS opens a connection here.
+        let opens = matches!(
+            event.what,
+            What::Cp { .. } | What::Rp { .. } | What::ServiceRequest
+        );
+        let cp = match event.what {
+            What::Cp {
+                octets,
+                direction,
+                sapi,
+            } => Some((Cp::read(octets, direction, sapi), direction)),
+            _ => None,
+        };
+        let adopted = match &cp {
+            Some((message, Some(from))) => self.take_continued(conversation, message, *from, cx),
+            _ => None,
+        };
+        let mut has_closed_one = false;
+        self.visit(id, opens.then_some(conversation), cx, |connection, cx| {
+            connection.update(conversation);
+            if let Some(transaction) = adopted {
+                connection.transactions_mut().push(transaction);
+            }
+            if let Some((message, direction)) = &cp {
+                has_closed_one = connection.hear_cp(message, *direction, when, cx);
+            }
+            match event.what {
+                What::Rp {
+                    octets,
+                    direction,
+                    sip,
+                } => {
+                    let mut flaws = Vec::new();
+                    let rpdu = Rpdu::read_body(octets, direction, &mut flaws);
+                    let from = direction.or(rpdu.as_ref().and_then(|rpdu| rpdu.direction));
+                    let Some((rpdu, from)) = rpdu.as_ref().zip(from) else {
+                        return connection.raise_flaws(&flaws, from, when, cx);
+                    };
+                    let flaws = &flaws;
+                    has_closed_one = connection.hear_rp(
+                        &Relayed {
+                            rpdu,
+                            flaws,
+                            from,
+                            sip,
+                            when,
+                        },
+                        cx,
+                    );
+                }
+                What::SipResponse(response) => connection.hear_sip_response(response, when, cx),
+                What::ServiceRequest => connection.hear_service_request(when, cx),
+                What::Released { by, cause } => {
+                    connection.interrupt(StepKind::Release, by, cause, when)
+                }
+                What::NotDelivered { cause } => {
+                    connection.interrupt(
+                        StepKind::NotDelivered,
+                        Some(Direction::Up),
+                        Some(cause),
+                        when,
+                    );
+                }
+                What::Moved { followed } => connection.hear_move(followed, when.clock),
+                _ => {}
+            }
+        });
+        if has_closed_one {
+            self.closed.push_back((when.clock, id));
+        }
+        if matches!(
+            event.what,
+            What::Released { .. } | What::NotDelivered { .. } | What::Moved { .. }
+        ) {
+            self.note_detached(conversation, when.clock);
+        }
+    }
+
+    fn note_detached(&mut self, conversation: &Conversation, now: Time) {
+        let Some(slot) = self.by_id.get(&conversation.id) else {
+            return;
+        };
+        for leg in slot
+            .connection
+            .transactions()
+            .iter()
+            .filter(|leg| leg.is_detached())
+        {
+            for reference in [leg.exchange().transfer.rp_ref, None] {
+                let key = (conversation.carrier, leg.key(), reference);
+                self.detached.insert(key, now, conversation.id);
+            }
+        }
+    }
+
+    /// Takes the transaction that this message continues from the connection that had it.
+    fn take_continued(
+        &mut self,
+        conversation: &Conversation,
+        message: &Cp,
+        from: Direction,
+        cx: &mut Context,
+    ) -> Option<Box<Transaction>> {
+        let (key, now) = (message.key(from), cx.recorder.now);
+        let has_key = |slot: &Slot| {
+            slot.connection
+                .transactions()
+                .iter()
+                .any(|leg| leg.key() == key)
+        };
+        if message.is_request() && self.detached.len() == 0
+            || self
+                .by_id
+                .get(&conversation.id)
+                .is_some_and(|slot| has_key(slot))
+        {
+            return None;
+        }
+        let same_phone = cx
+            .histories
+            .latest_conversation(Subscriber::of(conversation), key.opener, now)
+            .filter(|&id| id != conversation.id);
+        let shown = (conversation.carrier, key, message.reference());
+        let id = same_phone.or_else(|| self.detached.get(&shown, now).copied())?;
+        let mut continued = None;
+        self.visit(id, None, cx, |connection, _| {
+            let other = connection.conversation();
+            let is_other_phone = other
+                .imsi
+                .zip(conversation.imsi)
+                .is_some_and(|(one, other)| one != other);
+            if !is_other_phone && other.domain == conversation.domain {
+                let legs = connection.transactions_mut();
+                let index = legs
+                    .iter()
+                    .position(|leg| leg.goes_on_with(message, from, same_phone.is_some()));
+                continued = index.map(|index| legs.remove(index));
+            }
+        });
+        let before = &mut continued.as_mut()?.exchange_mut().transfer.conversation;
+        *before = Conversation {
+            imsi: conversation.imsi.or(before.imsi),
+            ..*conversation
+        };
+        continued
+    }
+
+    /// Works on a connection, then queues its next deadline, or drops it if it holds nothing. If
+    /// it is not there, it is made for `opening`.
+    fn visit(
+        &mut self,
+        id: ConversationId,
+        opening: Option<&Conversation>,
+        cx: &mut Context,
+        work: impl FnOnce(&mut Connection, &mut Context),
+    ) {
+        let mut entry = match (self.by_id.entry(id), opening) {
+            (Entry::Occupied(entry), _) => entry,
+            (Entry::Vacant(entry), Some(conversation)) => entry.insert_entry(Box::new(Slot {
+                connection: Connection::new(conversation, cx.recorder.now),
+                queued: Time::MAX,
+                weight: 0,
+            })),
+            (Entry::Vacant(_), None) => return,
+        };
+        let slot = entry.get_mut();
+        work(&mut slot.connection, cx);
+        self.weight -= slot.weight;
+        let (due, transfers) = (slot.connection.due(cx), slot.connection.transfers());
+        if due == Time::MAX && transfers == 0 {
+            let subscriber = Subscriber::of(entry.remove().connection.conversation());
+            if !subscriber.is_named() {
+                cx.histories.forget(subscriber, cx.recorder.now);
+            }
+            return;
+        }
+        slot.weight = transfers.max(1);
+        self.weight += slot.weight;
+        // It must be in the queue even where absurd times have saturated.
+        let due = due.min(Time::MAX - Span(1));
+        if due < slot.queued {
+            slot.queued = due;
+            self.deadlines.add(due, id);
+        }
+    }
+
+    fn keep_within_caps(&mut self, cx: &mut Context) {
+        while self.closed.len() > MAX_CLOSED
+            && let Some((closed, id)) = self.closed.pop_front()
+        {
+            if closed + cx.linger() >= cx.recorder.now {
+                self.visit(id, None, cx, |connection, cx| {
+                    if connection.drop_closed_until(closed, cx) {
+                        cx.note_forgotten();
+                    }
+                });
+            }
+        }
+        while cx.recorder.is_over_cap(Side::Radio, self.weight)
+            && let Some(mut slot) = self.take_earliest()
+        {
+            let open = slot.connection.open_transfers();
+            cx.recorder.evict_open(OPEN_TRANSFERS, open as u64);
+            cx.note_forgotten();
+            slot.connection.finish(EVICTED, cx);
+        }
+        let by_id = &self.by_id;
+        self.deadlines.prune(by_id.len(), |due, id| {
+            by_id.get(id).is_some_and(|slot| slot.queued == due)
+        });
+    }
+
+    fn take_earliest(&mut self) -> Option<Box<Slot>> {
+        loop {
+            let (due, id) = self.deadlines.pop()?;
+            if let Entry::Occupied(entry) = self.by_id.entry(id)
+                && entry.get().queued == due
+            {
+                self.weight -= entry.get().weight;
+                return Some(entry.remove());
+            }
+        }
+    }
+}
