@@ -17,7 +17,7 @@ pub(crate) use self::file::{
     CaptureFile, Content, Frame, Input, Interface, Source, Spool, Stall, is_capture,
 };
 pub(crate) use self::fragments::{Fragments, Piece};
-pub(crate) use self::note::{Note, Period};
+pub(crate) use self::note::{Marks, Note, Period};
 pub(crate) use self::origin::{Origin, Side};
 pub(crate) use self::packet::Signalling;
 pub(crate) use self::stack::Stack;

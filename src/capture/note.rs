@@ -46,15 +46,21 @@ impl Period {
     }
 }
 
-/// About one frame of an excerpt.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Note {
+/// What the original showed of a frame's surroundings.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Marks {
     /// Its TCP segment overtook one that follows. Any other hole will never be filled.
     pub is_early: bool,
     /// The original lacks something after it, on the path of its messages.
     pub gap_follows: bool,
     /// Other frames of the original show that an answer would have been seen.
     pub is_two_way: bool,
+}
+
+/// About one frame of an excerpt.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Note {
+    pub marks: Marks,
     /// Checksums of the chosen SMS messages that end in it. It may hold others, without their
     /// answers.
     pub messages: Vec<u32>,
@@ -64,9 +70,11 @@ impl Note {
     pub(super) fn parse(option: &[u8]) -> Option<Self> {
         let (flags, checksums) = option.split_first()?;
         Some(Self {
-            is_early: flags & IS_EARLY != 0,
-            gap_follows: flags & GAP_FOLLOWS != 0,
-            is_two_way: flags & IS_TWO_WAY != 0,
+            marks: Marks {
+                is_early: flags & IS_EARLY != 0,
+                gap_follows: flags & GAP_FOLLOWS != 0,
+                is_two_way: flags & IS_TWO_WAY != 0,
+            },
             messages: checksums
                 .as_chunks()
                 .0
@@ -78,9 +86,9 @@ impl Note {
     }
 
     pub(super) fn emit(&self) -> Vec<u8> {
-        let flags = (u8::from(self.is_early) * IS_EARLY)
-            | (u8::from(self.gap_follows) * GAP_FOLLOWS)
-            | (u8::from(self.is_two_way) * IS_TWO_WAY);
+        let flags = (u8::from(self.marks.is_early) * IS_EARLY)
+            | (u8::from(self.marks.gap_follows) * GAP_FOLLOWS)
+            | (u8::from(self.marks.is_two_way) * IS_TWO_WAY);
         let checksums = self
             .messages
             .iter()

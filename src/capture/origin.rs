@@ -1,10 +1,30 @@
 //! Where and when a payload was seen.
 
-use std::net::SocketAddr;
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 
-use super::packet::Hosts;
 use crate::base::time::Time;
 use crate::event::PathId;
+
+/// The source, then the destination, with IPv4 mapped into IPv6 so that one key fits both.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Hosts(pub(super) [u128; 2]);
+
+impl Hosts {
+    pub fn of(addresses: [IpAddr; 2]) -> Self {
+        Self(addresses.map(|address| match address {
+            IpAddr::V4(address) => address.to_ipv6_mapped().to_bits(),
+            IpAddr::V6(address) => address.to_bits(),
+        }))
+    }
+
+    #[inline]
+    pub fn addresses(self) -> [IpAddr; 2] {
+        self.0.map(|bits| match bits >> 32 {
+            0xffff => Ipv4Addr::from_bits(bits as u32).into(),
+            _ => Ipv6Addr::from_bits(bits).into(),
+        })
+    }
+}
 
 /// One of the two ends of a flow. Which end is which says nothing about their roles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

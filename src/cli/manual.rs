@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use clap::CommandFactory;
+use clap::Command;
 
 use super::output_file::OutputFile;
-use super::{Cli, Failure, Status};
+use super::{Failure, Status};
 use crate::render::{man, schema};
 
 const SCRIPT_PAGE: &str = "smstrace-script.5";
@@ -73,8 +73,8 @@ fn add_pages(
         .try_for_each(|below| add_pages(below, Some(&name), pages))
 }
 
-pub(super) fn write_man(args: Man) -> Result<Status, Failure> {
-    let mut command = Cli::command().disable_help_subcommand(true);
+pub(super) fn write_man(args: Man, command: Command) -> Result<Status, Failure> {
+    let mut command = command.disable_help_subcommand(true);
     command.build();
     let (format, related) = (include_str!("../../docs/scripts.md"), [page_name(&command)]);
     let script = man::format_page(
@@ -98,10 +98,13 @@ pub(super) fn write_man(args: Man) -> Result<Status, Failure> {
     Ok(Status::Clean)
 }
 
-pub(super) fn print_completions(args: Completions) -> Result<Status, Failure> {
+pub(super) fn print_completions(
+    args: Completions,
+    mut command: Command,
+) -> Result<Status, Failure> {
     // The generator panics if a write fails, so it gets a buffer.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "smstrace", &mut script);
+    clap_complete::generate(args.shell, &mut command, "smstrace", &mut script);
     io::stdout().write_all(&script)?;
     Ok(Status::Clean)
 }

@@ -19,7 +19,7 @@ mod trace;
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
-use clap::{ColorChoice, Parser, Subcommand};
+use clap::{ColorChoice, CommandFactory, Parser, Subcommand};
 
 use self::status::{Failure, Status, tell};
 
@@ -127,8 +127,8 @@ fn dispatch(cli: Cli) -> Result<Status, Failure> {
         Command::Extract(args) => extract::run(*args),
         Command::Generate(args) => generate::run(*args),
         Command::Explain(args) => explain::run(*args),
-        Command::Man(args) => manual::write_man(args),
-        Command::Completions(args) => manual::print_completions(args),
+        Command::Man(args) => manual::write_man(args, Cli::command()),
+        Command::Completions(args) => manual::print_completions(args, Cli::command()),
         Command::Schema(args) => manual::print_schema(args),
     }
 }

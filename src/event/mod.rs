@@ -14,6 +14,9 @@ pub(crate) use self::node::*;
 pub(crate) use self::sip::*;
 use crate::Direction;
 use crate::base::time::Time;
+use crate::pdu::map::Operation;
+use crate::pdu::stack::{Layer, Reading};
+use crate::pdu::tp::Container;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Event<'a> {
@@ -23,6 +26,55 @@ pub(crate) struct Event<'a> {
     /// As it stands now. The carrier keeps it, so connections without SMS cost the tracker nothing.
     pub conversation: &'a Conversation,
     pub what: What<'a>,
+}
+
+impl<'a> Event<'a> {
+    /// Shows each PDU in it that `decode` can read, with how to read it.
+    pub fn pdus(&self, mut show: impl FnMut(&'a [u8], Reading)) {
+        match self.what {
+            What::Cp {
+                octets, direction, ..
+            } => show(octets, Reading::new(Layer::Cp, direction)),
+            What::Rp {
+                octets, direction, ..
+            } => show(octets, Reading::new(Layer::Rp, direction)),
+            // What SCCP hands back is a copy of what was sent.
+            What::Core(CoreMessage {
+                envelope: Envelope::Returned { .. },
+                ..
+            }) => {}
+            What::Core(message) if self.conversation.carrier == Carrier::Map => {
+                show(message.octets, Reading::new(Layer::Map, None));
+            }
+            What::Core(message) => {
+                for component in message.components {
+                    if let Some(tpdu) = message.tpdu(component).filter(|tpdu| !tpdu.is_empty()) {
+                        show(tpdu, tpdu_reading(message, component.kind));
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+/// Diameter and GSUP carry a bare TPDU, and an answer stands for an RP-ACK or RP-ERROR.
+fn tpdu_reading(message: &CoreMessage<'_>, kind: ComponentKind) -> Reading {
+    let request = if message.purpose == Operation::Mo {
+        Direction::Up
+    } else {
+        Direction::Down
+    };
+    let (direction, container) = match kind {
+        ComponentKind::Invoke => (request, Container::RpData),
+        ComponentKind::Error => (request.reverse(), Container::RpError),
+        _ => (request.reverse(), Container::RpAck),
+    };
+    Reading {
+        layer: Layer::Tpdu,
+        direction: Some(direction),
+        container,
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

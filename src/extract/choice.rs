@@ -1,58 +1,44 @@
 //! Which transfers go into an excerpt, and whether it is judged as they were.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use super::gather::{Step, Wanted};
-use crate::base::digits::Digits;
+use crate::Severity;
+use crate::base::digest::digest;
 use crate::base::time::Time;
-use crate::event::{Carrier, ConversationId};
+use crate::event::Conversation;
 use crate::select::{Item, Selection, Selector};
-use crate::track::{Finding, Kind, Outcome, Record, Report, Summary, Transfer};
-use crate::{Rule, Severity};
+use crate::track::{Finding, Record, Report, Summary, Transfer};
 
-/// What has to be the same in both files. Ids and frame numbers are not.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Fact {
-    Transfer(Carrier, Kind, Outcome, Time),
-    Finding(Rule, Severity, Time),
+/// A digest of something that has to be the same in both files. Ids and frame numbers are not.
+type Fact = u64;
+
+fn fact_of_transfer(transfer: &Transfer) -> Fact {
+    let first = (transfer.steps.iter()).find(|step| step.kind.is_sms_message());
+    let time = first.map_or(transfer.start, |step| step.at.time);
+    let carrier = transfer.conversation.carrier;
+    digest((carrier, transfer.kind, transfer.outcome, time))
 }
 
-impl Fact {
-    fn of_transfer(transfer: &Transfer) -> Self {
-        let first = transfer
-            .steps
-            .iter()
-            .find(|step| step.kind.is_sms_message());
-        let time = first.map_or(transfer.start, |step| step.at.time);
-        Self::Transfer(
-            transfer.conversation.carrier,
-            transfer.kind,
-            transfer.outcome,
-            time,
-        )
-    }
+fn fact_of_finding(finding: &Finding) -> Fact {
+    digest((finding.rule, finding.severity, finding.at.time))
+}
 
-    fn of_finding(finding: &Finding) -> Self {
-        Self::Finding(finding.rule, finding.severity, finding.at.time)
-    }
-
-    fn is_alarm(&self) -> bool {
-        matches!(self, Self::Finding(_, severity, _) if *severity > Severity::Note)
-    }
+fn alarm(finding: &Finding) -> Option<Fact> {
+    (finding.severity > Severity::Note).then(|| fact_of_finding(finding))
 }
 
 /// The transfers whose frames are to be written.
 #[derive(Default)]
-pub(crate) struct Choice {
-    pub wanted: HashMap<ConversationId, Wanted>,
+pub(super) struct Choice {
+    pub wanted: Wanted,
     pub transfers: HashSet<u64>,
-    /// Messages whose conversation is not known, such as that of a finding without a transfer.
-    pub strays: Wanted,
     /// The transfers that chosen findings belong to.
     named: HashSet<u64>,
     /// The other legs, parts and attempts of their messages.
     legs: HashSet<u64>,
-    subscribers: HashSet<Digits>,
+    /// Digests of IMSIs and numbers.
+    subscribers: HashSet<u64>,
 }
 
 impl Choice {
@@ -65,22 +51,21 @@ impl Choice {
         if !self.transfers.insert(transfer.id) {
             return;
         }
-        self.subscribers
-            .extend(conversation.imsi.into_iter().chain(conversation.msisdn));
-        let wanted = self.wanted.entry(conversation.id).or_default();
+        self.subscribers.extend(identities(conversation));
+        // One that falls back to an older MAP version goes on in a second dialogue.
+        let known = (!conversation.carrier.is_core()).then_some(conversation.id);
         for step in &transfer.steps {
             let step = Step::new(step.at.frame, transfer.octets(step.octets));
-            wanted.add(step);
-            // One that falls back to an older MAP version goes on in a second dialogue.
-            if conversation.carrier.is_core() {
-                self.strays.add(step);
-            }
+            self.wanted.add_step(known, step);
         }
         let times = transfer.steps.iter().map(|step| step.at.time);
-        if let Some((start, end)) = times.clone().min().zip(times.max()) {
-            wanted.period(start, end);
-        }
+        let period = times.clone().min().zip(times.max());
+        (self.wanted).add_conversation(conversation.id, period.map(Into::into));
     }
+}
+
+fn identities(conversation: &Conversation) -> impl Iterator<Item = u64> + use<> {
+    (conversation.imsi.into_iter().chain(conversation.msisdn)).map(digest)
 }
 
 /// The first reading: makes the choice that the selection asks for.
@@ -88,8 +73,8 @@ pub(crate) struct Choosing<'a> {
     selector: Selector<'a>,
     /// Whether rules are chosen, in which case their notes count too.
     names_rules: bool,
-    pub choice: Choice,
-    pub verdict: Verdict,
+    pub(super) choice: Choice,
+    pub(super) verdict: Verdict,
     pub summary: Summary,
 }
 
@@ -119,23 +104,19 @@ impl Report for Choosing<'_> {
         self.selector.take(record, &mut |item| match item {
             Item::Transfer(transfer) if transfer.is_selected => {
                 choice.add(transfer);
-                verdict.imsis.extend(transfer.conversation.imsi);
-                verdict.required.insert(Fact::of_transfer(transfer));
-                verdict.required.extend(
-                    transfer
-                        .findings
-                        .iter()
-                        .map(Fact::of_finding)
-                        .filter(Fact::is_alarm),
-                );
+                verdict.imsis.extend(transfer.conversation.imsi.map(digest));
+                verdict.required.insert(fact_of_transfer(transfer));
+                (verdict.required).extend(transfer.findings.iter().filter_map(alarm));
             }
             Item::Finding(finding, _) => {
-                let fact = Some(Fact::of_finding(finding))
-                    .filter(|fact| fact.is_alarm() || self.names_rules);
-                verdict.required.extend(fact);
+                if self.names_rules || alarm(finding).is_some() {
+                    verdict.required.insert(fact_of_finding(finding));
+                }
                 choice.named.extend(finding.transfer);
                 if finding.transfer.is_none() {
-                    choice.strays.add(Step::new(finding.at.frame, &[]));
+                    choice
+                        .wanted
+                        .add_step(None, Step::new(finding.at.frame, &[]));
                 }
             }
             Item::Message(message)
@@ -144,16 +125,15 @@ impl Report for Choosing<'_> {
                     .iter()
                     .any(|leg| choice.transfers.contains(&leg.id)) =>
             {
-                choice.legs.extend(message.legs.iter().map(|leg| leg.id));
+                let legs = message.legs.iter().map(|leg| leg.id);
+                choice
+                    .legs
+                    .extend(legs.filter(|id| !choice.transfers.contains(id)));
             }
             _ => {}
         });
         match record {
-            Record::Finding(finding, _) => {
-                verdict
-                    .allowed
-                    .extend(Some(Fact::of_finding(finding)).filter(Fact::is_alarm));
-            }
+            Record::Finding(finding, _) => verdict.allowed.extend(alarm(finding)),
             Record::Summary(summary) => self.summary = summary.clone(),
             _ => {}
         }
@@ -162,17 +142,17 @@ impl Report for Choosing<'_> {
 
 /// Which other transfers a verdict may rest on, the nearest first.
 #[derive(Clone, Copy)]
-pub(crate) enum Circle {
+pub(super) enum Relation {
     Finding,
     Message,
     Connection,
     Subscriber,
 }
 
-/// A further reading: adds a circle of transfers to a choice.
-pub(crate) struct Widening<'a> {
+/// A further reading: adds a kind of related transfers to a choice.
+pub(super) struct Widening<'a> {
     pub choice: &'a mut Choice,
-    pub circle: Circle,
+    pub relation: Relation,
 }
 
 impl Report for Widening<'_> {
@@ -181,12 +161,14 @@ impl Report for Widening<'_> {
             return;
         };
         let (choice, conversation) = (&mut *self.choice, &transfer.conversation);
-        let mut identities = conversation.imsi.into_iter().chain(conversation.msisdn);
-        if match self.circle {
-            Circle::Finding => choice.named.contains(&transfer.id),
-            Circle::Message => choice.legs.contains(&transfer.id),
-            Circle::Connection => choice.wanted.contains_key(&conversation.id),
-            Circle::Subscriber => identities.any(|identity| choice.subscribers.contains(&identity)),
+        let mut identities = identities(conversation);
+        if match self.relation {
+            Relation::Finding => choice.named.contains(&transfer.id),
+            Relation::Message => choice.legs.contains(&transfer.id),
+            Relation::Connection => choice.wanted.has(conversation.id),
+            Relation::Subscriber => {
+                identities.any(|identity| choice.subscribers.contains(&identity))
+            }
         } {
             choice.add(transfer);
         }
@@ -195,37 +177,54 @@ impl Report for Widening<'_> {
 
 /// What the original says of the chosen transfers.
 #[derive(Default)]
-pub(crate) struct Verdict {
+pub(super) struct Verdict {
     required: HashSet<Fact>,
     /// All its errors and warnings.
     allowed: HashSet<Fact>,
-    imsis: HashSet<Digits>,
+    imsis: HashSet<u64>,
 }
 
-impl Verdict {
-    pub fn has_its_imsis_in(&self, excerpt: &Facts) -> bool {
-        self.imsis.is_subset(&excerpt.1)
+/// Compares the records of an excerpt with the verdict on its original.
+pub(super) struct Comparison<'a> {
+    allowed: &'a HashSet<Fact>,
+    missing: HashSet<Fact>,
+    missing_imsis: HashSet<u64>,
+    has_new_alarm: bool,
+}
+
+impl<'a> Comparison<'a> {
+    pub fn new(verdict: &'a Verdict) -> Self {
+        Self {
+            allowed: &verdict.allowed,
+            missing: verdict.required.clone(),
+            missing_imsis: verdict.imsis.clone(),
+            has_new_alarm: false,
+        }
     }
 
-    pub fn is_kept_by(&self, excerpt: &Facts) -> bool {
-        let mut alarms = excerpt.0.iter().filter(|fact| fact.is_alarm());
-        self.required.is_subset(&excerpt.0) && alarms.all(|alarm| self.allowed.contains(alarm))
+    pub fn has_all_imsis(&self) -> bool {
+        self.missing_imsis.is_empty()
+    }
+
+    pub fn is_faithful(&self) -> bool {
+        self.missing.is_empty() && !self.has_new_alarm
     }
 }
 
-/// All that an excerpt says, and the IMSIs of its transfers.
-#[derive(Default)]
-pub(crate) struct Facts(HashSet<Fact>, HashSet<Digits>);
-
-impl Report for Facts {
+impl Report for Comparison<'_> {
     fn record(&mut self, record: Record<'_>) {
-        self.0.extend(match record {
+        match record {
             Record::Transfer(transfer) => {
-                self.1.extend(transfer.conversation.imsi);
-                Some(Fact::of_transfer(transfer))
+                if let Some(imsi) = transfer.conversation.imsi {
+                    self.missing_imsis.remove(&digest(imsi));
+                }
+                self.missing.remove(&fact_of_transfer(transfer));
             }
-            Record::Finding(finding, _) => Some(Fact::of_finding(finding)),
-            _ => None,
-        });
+            Record::Finding(finding, _) => {
+                self.missing.remove(&fact_of_finding(finding));
+                self.has_new_alarm |= alarm(finding).is_some_and(|it| !self.allowed.contains(&it));
+            }
+            _ => {}
+        }
     }
 }

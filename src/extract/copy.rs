@@ -3,15 +3,16 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
+use super::frames::Frames;
 use crate::capture::write::CopyWriter;
-use crate::capture::{Input, Note, Period};
+use crate::capture::{Input, Period};
 use crate::checker::Merge;
 
 /// Both are by the numbers that the frames have when the inputs are merged.
 #[derive(Clone, Copy)]
 pub(crate) enum Copy<'a> {
     Commented(&'a BTreeMap<u64, Vec<String>>),
-    Excerpt(&'a BTreeMap<u64, Note>, Period),
+    Excerpt(&'a Frames, Period),
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -40,9 +41,7 @@ pub(crate) fn copy(inputs: Vec<Input>, copy: Copy<'_>, out: impl Write) -> Resul
     }
     let (period, last) = match copy {
         Copy::Commented(_) => (captures.original_period, u64::MAX),
-        Copy::Excerpt(notes, period) => {
-            (Some(period), notes.keys().next_back().copied().unwrap_or(0))
-        }
+        Copy::Excerpt(frames, period) => (Some(period), frames.end()),
     };
     let mut writer = CopyWriter::new(out, period)?;
     for number in 1..=last {
@@ -56,10 +55,11 @@ pub(crate) fn copy(inputs: Vec<Input>, copy: Copy<'_>, out: impl Write) -> Resul
                 let comments = comments.get(&number).map_or(&[][..], Vec::as_slice);
                 writer.frame(&frame, comments, frame.note().as_ref())?;
             }
-            Copy::Excerpt(notes, _) if notes.contains_key(&number) => {
-                writer.frame(&frame, &[], notes.get(&number))?;
+            Copy::Excerpt(frames, _) => {
+                if let Some(note) = frames.note(number) {
+                    writer.frame(&frame, &[], Some(&note))?;
+                }
             }
-            Copy::Excerpt(..) => {}
         }
     }
     Ok(())

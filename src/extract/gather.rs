@@ -1,12 +1,12 @@
 //! Finds the frames that some transfers need, in a second reading of their trace.
 
-use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
-
 use foldhash::{HashMap, HashSet};
+use smallvec::SmallVec;
 
+use super::frames::Frames;
+use crate::base::digest::digest;
 use crate::base::time::{Span, Time};
-use crate::capture::{Note, Period};
+use crate::capture::Period;
 use crate::carrier::Need;
 use crate::carrier::common::excerpt::{checksum, checksum_of, personal};
 use crate::event::{ConversationId, Event, PathId, Sink, What};
@@ -15,8 +15,8 @@ use crate::event::{ConversationId, Event, PathId, Sink, What};
 const STRAGGLING: Span = Span::seconds(2);
 
 /// A frame, and the checksum of one message in it.
-#[derive(Clone, Copy)]
-pub(crate) struct Step(u64, Option<u32>);
+#[derive(Clone, Copy, Hash)]
+pub(super) struct Step(u64, Option<u32>);
 
 impl Step {
     /// Without octets it stands for all that ends in the frame.
@@ -25,53 +25,52 @@ impl Step {
     }
 }
 
-/// The chosen part of one conversation.
+/// The chosen parts of conversations. There may be millions, so each takes few octets.
 #[derive(Default)]
-pub(crate) struct Wanted {
-    /// The frames of its steps, with checksums of their octets if those are known.
-    steps: HashMap<u64, Vec<Option<u32>>>,
-    periods: Vec<RangeInclusive<Time>>,
+pub(super) struct Wanted {
+    /// Digests of the steps, each with its conversation if that is known.
+    steps: HashSet<u64>,
+    /// For each conversation, from the first to the last step of each chosen transfer.
+    periods: HashMap<ConversationId, SmallVec<[[Time; 2]; 1]>>,
 }
 
 impl Wanted {
-    pub fn add(&mut self, Step(frame, checksum): Step) {
-        self.steps.entry(frame).or_default().push(checksum);
+    /// Without a conversation it is looked for in all.
+    pub fn add_step(&mut self, conversation: Option<ConversationId>, step: Step) {
+        self.steps.insert(digest((conversation, step)));
+    }
+
+    /// With no transfer, only its set-up, identities and release are wanted.
+    pub fn add_conversation(&mut self, conversation: ConversationId, transfer: Option<[Time; 2]>) {
+        (self.periods.entry(conversation).or_default()).extend(transfer);
     }
 
     pub fn is_empty(&self) -> bool {
         self.steps.is_empty()
     }
 
-    /// From a transfer's first step to its last.
-    pub fn period(&mut self, start: Time, end: Time) {
-        self.periods.push(start..=end + STRAGGLING);
+    pub fn has(&self, conversation: ConversationId) -> bool {
+        self.periods.contains_key(&conversation)
     }
 
-    fn has_step(&self, frame: u64, sum: Option<u32>) -> bool {
-        let fits = |step: &Option<u32>| step.is_none() || sum.is_none() || *step == sum;
-        self.steps
-            .get(&frame)
-            .is_some_and(|steps| steps.iter().any(fits))
+    fn has_step(&self, conversation: Option<ConversationId>, step: Step) -> bool {
+        let has = |step: Step| self.steps.contains(&digest((conversation, step)));
+        has(step) || has(Step(step.0, None))
     }
 
-    fn is_during(&self, time: Time) -> bool {
-        self.periods
-            .iter()
-            .rev()
-            .any(|period| period.contains(&time))
+    fn is_during(&self, conversation: ConversationId, time: Time) -> bool {
+        let periods = self.periods.get(&conversation).into_iter().flatten();
+        (periods.rev()).any(|&[start, end]| (start..=end + STRAGGLING).contains(&time))
     }
 }
 
-pub(crate) struct Gather<'a> {
-    wanted: &'a HashMap<ConversationId, Wanted>,
-    /// Chosen messages that may be in any conversation.
-    strays: &'a Wanted,
-    /// Those that are in one where they are not wanted yet.
-    pub found_strays: Vec<(ConversationId, Step)>,
-    /// Conversations that are not wanted yet, but that wanted ones go on over or have their IMSI from.
-    pub continued_over: Vec<ConversationId>,
+pub(super) struct Gather<'a> {
+    wanted: &'a Wanted,
+    /// Conversations that are not wanted yet, but hold a wanted step or continue a wanted one.
+    pub others: Vec<ConversationId>,
+    /// Those that wanted ones have their IMSI from.
     pub imsi_sources: Vec<ConversationId>,
-    pub notes: BTreeMap<u64, Note>,
+    pub frames: Frames,
     pub period: Option<Period>,
     /// The conversations and frames of the wanted events whose needs are not known yet.
     latest_events: HashSet<(ConversationId, u64)>,
@@ -79,14 +78,12 @@ pub(crate) struct Gather<'a> {
 }
 
 impl<'a> Gather<'a> {
-    pub fn new(wanted: &'a HashMap<ConversationId, Wanted>, strays: &'a Wanted) -> Self {
+    pub fn new(wanted: &'a Wanted) -> Self {
         Self {
             wanted,
-            strays,
-            found_strays: Vec::new(),
-            continued_over: Vec::new(),
+            others: Vec::new(),
             imsi_sources: Vec::new(),
-            notes: BTreeMap::new(),
+            frames: Frames::default(),
             period: None,
             latest_events: HashSet::default(),
             latest_on_path: HashMap::default(),
@@ -96,17 +93,13 @@ impl<'a> Gather<'a> {
     /// Takes what the interfaces said while they gave the latest events.
     pub fn add_needs(&mut self, needs: Vec<Need>) {
         let wanted = self.wanted;
-        let is_new = |own, other| wanted.contains_key(&own) && !wanted.contains_key(&other);
+        let is_new = |own, other| wanted.has(own) && !wanted.has(other);
         for need in needs {
             match need {
-                Need::Frames(own, frames) if wanted.contains_key(&own) => self.keep(frames),
-                Need::AllOf(own, other) if is_new(own, other) => self.continued_over.push(other),
+                Need::Frames(own, frames) if wanted.has(own) => self.keep(frames),
+                Need::AllOf(own, other) if is_new(own, other) => self.others.push(other),
                 Need::ImsiFrom(own, other) if is_new(own, other) => self.imsi_sources.push(other),
-                Need::Copy(own, frames, time)
-                    if wanted.get(&own).is_some_and(|part| part.is_during(time)) =>
-                {
-                    self.keep(frames);
-                }
+                Need::Copy(own, frames, time) if wanted.is_during(own, time) => self.keep(frames),
                 Need::Pieces(own, frames)
                     if (frames.last())
                         .is_some_and(|&last| self.latest_events.contains(&(own, last))) =>
@@ -120,10 +113,10 @@ impl<'a> Gather<'a> {
     }
 
     /// A frame whose content follows that of a later frame has overtaken it.
-    fn keep(&mut self, frames: impl IntoIterator<Item = u64>) {
+    fn keep(&mut self, frames: Vec<u64>) {
         let mut latest = 0;
         for frame in frames {
-            self.notes.entry(frame).or_default().is_early |= frame < latest;
+            self.frames.keep(frame).is_early |= frame < latest;
             latest = latest.max(frame);
         }
     }
@@ -143,38 +136,38 @@ impl Sink for Gather<'_> {
     }
 
     fn event(&mut self, event: &Event<'_>) {
-        let (conversation, sum) = (event.conversation, checksum(event));
-        let has_step = |wanted: &Wanted| wanted.has_step(event.frame, sum);
-        if sum.is_some()
-            && has_step(self.strays)
-            && !self.wanted.get(&conversation.id).is_some_and(has_step)
-        {
-            self.found_strays
-                .push((conversation.id, Step(event.frame, sum)));
-        }
-        let is_wanted = |wanted: &Wanted| match event.what {
-            _ if has_step(wanted) => true,
-            What::Updated => wanted.is_during(event.time),
+        let (wanted, conversation, sum) = (self.wanted, event.conversation, checksum(event));
+        let step = Step(event.frame, sum);
+        let is_wanted = match event.what {
+            _ if wanted.has_step(Some(conversation.id), step) => true,
+            _ if (sum.is_some() || wanted.has(conversation.id)) && wanted.has_step(None, step) => {
+                if !wanted.has(conversation.id) {
+                    self.others.push(conversation.id);
+                }
+                true
+            }
+            _ if !wanted.has(conversation.id) => false,
+            What::Updated => wanted.is_during(conversation.id, event.time),
             What::SipResponse(_) => false,
             // The empty messages that open and close a dialogue belong to all its transfers.
             What::Core(message) => message.components.is_empty(),
             _ => sum.is_none(),
         };
-        if !self.wanted.get(&conversation.id).is_some_and(is_wanted) {
+        if !is_wanted {
             return;
         }
         self.latest_events.insert((conversation.id, event.frame));
         self.latest_on_path.insert(conversation.path, event.frame);
-        let note = self.notes.entry(event.frame).or_default();
-        // The excerpt may lack the earlier connection that showed the IMSI.
-        note.messages
-            .extend(sum.into_iter().flat_map(|sum| [sum, personal(sum, event)]));
-        note.is_two_way |= conversation.two_way;
+        self.frames.keep(event.frame).is_two_way |= conversation.two_way;
+        if let Some(sum) = sum {
+            // The excerpt may lack the earlier connection that showed the IMSI.
+            (self.frames).add_message(event.frame, [sum, personal(sum, event)]);
+        }
     }
 
     fn gap(&mut self, path: PathId) {
         if let Some(&frame) = self.latest_on_path.get(&path) {
-            self.notes.entry(frame).or_default().gap_follows = true;
+            self.frames.keep(frame).gap_follows = true;
         }
     }
 }

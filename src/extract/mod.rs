@@ -2,8 +2,9 @@
 
 mod choice;
 mod copy;
+mod extractor;
+mod frames;
 mod gather;
 
-pub(crate) use self::choice::{Choice, Choosing, Circle, Facts, Verdict, Widening};
 pub(crate) use self::copy::{Copy, CopyError, copy};
-pub(crate) use self::gather::Gather;
+pub(crate) use self::extractor::{Excerpt, ExtractError, Extractor};

@@ -1,6 +1,7 @@
 //! ESP with null encryption (RFC 2410), which nothing in the packet announces (RFC 5879).
 
-use super::{Datagram, Layer, SCTP, TCP, UDP, be16, ip};
+use super::ip;
+use super::layer::{Datagram, Layer, SCTP, TCP, UDP, be16};
 use crate::capture::unreadable;
 
 /// The lengths of the initialisation vector and of the check value. Only GMAC has both.

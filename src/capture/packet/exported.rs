@@ -2,8 +2,8 @@
 
 use std::net::{IpAddr, SocketAddr};
 
-use super::{Layer, LinkFrame, Signalling, be16, be32};
-use crate::capture::Side;
+use super::layer::{Layer, LinkFrame, Signalling, be16, be32};
+use crate::capture::origin::Side;
 
 const END: u16 = 0;
 const DISSECTOR: u16 = 12;

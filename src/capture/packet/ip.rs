@@ -1,77 +1,11 @@
 //! IPv4 and IPv6.
 
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
-
 use etherparse::{Ipv4HeaderSlice, Ipv6HeaderSlice};
 
-use super::{Layer, be16, be32};
+use super::layer::{Datagram, Fragment, Layer, be16, be32};
+use crate::capture::origin::Hosts;
 
-pub(in crate::capture) const TCP: u8 = 6;
-pub(in crate::capture) const UDP: u8 = 17;
-pub(in crate::capture) const SCTP: u8 = 132;
 const FRAGMENT_HEADER: u8 = 44;
-
-/// The source, then the destination, with IPv4 mapped into IPv6 so that one key fits both.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Hosts(pub(in crate::capture) [u128; 2]);
-
-impl Hosts {
-    pub fn of(addresses: [IpAddr; 2]) -> Self {
-        Self(addresses.map(|address| match address {
-            IpAddr::V4(address) => address.to_ipv6_mapped().to_bits(),
-            IpAddr::V6(address) => address.to_bits(),
-        }))
-    }
-
-    #[inline]
-    pub fn addresses(self) -> [IpAddr; 2] {
-        self.0.map(|bits| match bits >> 32 {
-            0xffff => Ipv4Addr::from_bits(bits as u32).into(),
-            _ => Ipv6Addr::from_bits(bits).into(),
-        })
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(in crate::capture) struct Datagram<'a> {
-    pub hosts: Hosts,
-    pub protocol: u8,
-    /// The identification of IPv4, else 0.
-    pub id: u16,
-    pub hop_limit: u8,
-    pub payload: &'a [u8],
-    /// How many octets of the payload the capture lacks.
-    pub missing: usize,
-}
-
-impl<'a> Datagram<'a> {
-    pub fn without_hosts(protocol: u8, payload: &'a [u8]) -> Self {
-        Self {
-            hosts: Hosts::default(),
-            protocol,
-            id: 0,
-            hop_limit: 0,
-            payload,
-            missing: 0,
-        }
-    }
-
-    /// The same with one more header taken off.
-    pub fn with(self, protocol: u8, payload: &'a [u8]) -> Self {
-        Self {
-            protocol,
-            payload,
-            ..self
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(in crate::capture) struct Fragment {
-    pub id: u32,
-    pub offset: u32,
-    pub is_last: bool,
-}
 
 #[inline]
 pub(super) fn parse(packet: &[u8]) -> Option<Layer<'_>> {

@@ -1,7 +1,8 @@
 //! Link layers, by the numbers that pcap gives them.
 
-use super::{Layer, LinkFrame, Signalling, be16, exported, ip};
-use crate::capture::Side;
+use super::layer::{Datagram, Layer, LinkFrame, SCTP, Signalling, be16};
+use super::{exported, ip};
+use crate::capture::origin::Side;
 
 const NULL: u16 = 0;
 const ETHERNET: u16 = 1;
@@ -36,7 +37,7 @@ pub(super) const MPLS: u16 = 0x8847;
 /// The whole IPv4 datagram in a frame of Ethernet or Linux, which most frames are. It saves the
 /// time that it takes to pass a `Layer` from header to header.
 #[inline(always)]
-pub(in crate::capture) fn usual_datagram(link_type: u16, frame: &[u8]) -> Option<ip::Datagram<'_>> {
+pub(in crate::capture) fn usual_datagram(link_type: u16, frame: &[u8]) -> Option<Datagram<'_>> {
     let typed = match link_type {
         ETHERNET => frame.get(12..)?,
         LINUX_SLL => frame.get(14..)?,
@@ -71,7 +72,7 @@ fn plain(link_type: u16, frame: &[u8]) -> Option<Layer<'_>> {
         PPP_ETHER => Layer::Typed(PPPOE_SESSION, frame),
         SOLARIS_IPNET => Layer::Ip(frame.get(24..)?),
         NFLOG => nflog(frame.get(4..)?)?,
-        BARE_SCTP => Layer::Datagram(ip::Datagram::without_hosts(ip::SCTP, frame)),
+        BARE_SCTP => Layer::Datagram(Datagram::without_hosts(SCTP, frame)),
         FIRST_USER..=LAST_USER => by_content(frame).unwrap_or(Layer::Signalling(link_type, frame)),
         EXPORTED_PDU => exported::lower_layer(frame).unwrap_or(Layer::Signalling(link_type, frame)),
         _ => Layer::Signalling(link_type, frame),

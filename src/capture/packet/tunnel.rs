@@ -1,7 +1,8 @@
 //! Packets inside packets.
 
+use super::layer::{Datagram, Layer, SCTP, be16, be32};
 use super::link::{self, MPLS};
-use super::{Datagram, Layer, SCTP, be16, be32, esp, ip};
+use super::{esp, ip};
 
 const ERSPAN_1_OR_2: u16 = 0x88be;
 const ERSPAN_3: u16 = 0x22eb;

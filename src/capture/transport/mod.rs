@@ -12,7 +12,7 @@ use std::hint::select_unpredictable;
 pub(super) use self::sctp::Sctp;
 pub(super) use self::tcp::Tcp;
 pub(super) use self::udp::Udp;
-use super::packet::Hosts;
+use super::origin::Hosts;
 use super::{Frame, Origin, Side};
 use crate::base::time::Span;
 use crate::event::PathId;

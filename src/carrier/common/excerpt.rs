@@ -70,11 +70,11 @@ impl Notes {
         if checksum(event).is_some_and(|sum| !note.messages.contains(&personal(sum, event))) {
             return sink.unreadable(LEFT_OUT, 1);
         }
-        if note.gap_follows && !self.gaps.contains(&event.conversation.path) {
+        if note.marks.gap_follows && !self.gaps.contains(&event.conversation.path) {
             self.gaps.push(event.conversation.path);
         }
         let conversation = &Conversation {
-            two_way: event.conversation.two_way || note.is_two_way,
+            two_way: event.conversation.two_way || note.marks.is_two_way,
             ..*event.conversation
         };
         sink.event(&Event {

@@ -7,16 +7,12 @@ use std::path::Path;
 
 use super::super::Status;
 use super::session::Session;
-use crate::Direction;
 use crate::base::lines::{Lines, MAX_LINE, TextError};
 use crate::base::time::Time;
 use crate::capture::{Input, is_capture};
 use crate::checker::{Config, Flow, Timeline};
-use crate::event::{Carrier, ComponentKind, CoreMessage, Envelope, Event, Sink, Unreadable, What};
+use crate::event::{Event, Sink, Unreadable};
 use crate::paste::{self, Found, Scanner};
-use crate::pdu::map::Operation;
-use crate::pdu::stack::{Layer, Reading};
-use crate::pdu::tp::Container;
 use crate::render::escape;
 use crate::render::fields::{Origin, Pdu};
 
@@ -219,25 +215,6 @@ fn trace(session: &mut Session, input: Input, name: &str) {
     }
 }
 
-/// Diameter and GSUP carry a bare TPDU, and an answer stands for an RP-ACK or RP-ERROR.
-fn tpdu_reading(message: &CoreMessage<'_>, kind: ComponentKind) -> Reading {
-    let request = if message.purpose == Operation::Mo {
-        Direction::Up
-    } else {
-        Direction::Down
-    };
-    let (direction, container) = match kind {
-        ComponentKind::Invoke => (request, Container::RpData),
-        ComponentKind::Error => (request.reverse(), Container::RpError),
-        _ => (request.reverse(), Container::RpAck),
-    };
-    Reading {
-        layer: Layer::Tpdu,
-        direction: Some(direction),
-        container,
-    }
-}
-
 /// Shows the PDUs of a trace.
 struct Messages<'s> {
     session: &'s mut Session,
@@ -257,32 +234,7 @@ impl Sink for Messages<'_> {
             carrier: event.conversation.carrier.name(),
             imsi: event.conversation.imsi,
         };
-        let mut show =
-            |octets, reading| self.session.print(&Pdu::captured(octets, reading, origin));
-        match event.what {
-            What::Cp {
-                octets, direction, ..
-            } => show(octets, Reading::new(Layer::Cp, direction)),
-            What::Rp {
-                octets, direction, ..
-            } => show(octets, Reading::new(Layer::Rp, direction)),
-            // What SCCP hands back is a copy of what was sent.
-            What::Core(CoreMessage {
-                envelope: Envelope::Returned { .. },
-                ..
-            }) => {}
-            What::Core(message) if event.conversation.carrier == Carrier::Map => {
-                show(message.octets, Reading::new(Layer::Map, None));
-            }
-            What::Core(message) => {
-                for component in message.components {
-                    if let Some(tpdu) = message.tpdu(component).filter(|tpdu| !tpdu.is_empty()) {
-                        show(tpdu, tpdu_reading(message, component.kind));
-                    }
-                }
-            }
-            _ => {}
-        }
+        event.pdus(|octets, reading| self.session.print(&Pdu::captured(octets, reading, origin)));
     }
 
     fn unreadable(&mut self, what: Unreadable, count: u64) {

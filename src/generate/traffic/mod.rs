@@ -9,40 +9,15 @@ use std::collections::BinaryHeap;
 
 use fastrand::Rng;
 
-pub(crate) use self::turn::Action;
-use self::turn::{Subscriber, Turn};
+pub(crate) use self::turn::{Action, Profile};
+use self::turn::{Step, Subscriber, Turn};
 use crate::base::time::{Span, Time};
 use crate::compose::Error;
-use crate::event::{Carrier, Conversation};
 
 /// 2024-03-05T08:00:00Z.
 const START: Span = Span::seconds(1_709_625_600);
 /// All lanes start within this time, which is less than any transfer takes.
 const RAMP_MICROS: u64 = 500_000;
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Profile {
-    pub transfers: u64,
-    pub subscribers: u32,
-    /// How many subscribers are busy at once: from 1 to all of them.
-    pub concurrent: u32,
-    /// From 0 to 1.
-    pub failures: f64,
-    pub seed: u64,
-    pub releases: bool,
-    /// Whether each transfer has a leg between the phone and the network.
-    pub has_access: bool,
-    /// The carrier of its leg in the core network, if it has one.
-    pub core: Option<Carrier>,
-}
-
-/// One thing that happens.
-pub(crate) struct Step<'a> {
-    pub time: Time,
-    pub conversation: &'a Conversation,
-    pub action: Action,
-    pub octets: &'a [u8],
-}
 
 /// Serves every `concurrent`th subscriber in turn, so none is ever busy twice.
 struct Lane {

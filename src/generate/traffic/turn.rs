@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
-use super::{Profile, Step, texts};
+use super::texts;
 use crate::Direction;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
@@ -24,6 +24,30 @@ const MAX_PARTS: u64 = 3;
 const MO_CAUSES: [u8; 4] = [1, 21, 28, CONGESTION];
 const CONGESTION: u8 = 42;
 const MEMORY_FULL: u8 = 22;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Profile {
+    pub transfers: u64,
+    pub subscribers: u32,
+    /// How many subscribers are busy at once: from 1 to all of them.
+    pub concurrent: u32,
+    /// From 0 to 1.
+    pub failures: f64,
+    pub seed: u64,
+    pub releases: bool,
+    /// Whether each transfer has a leg between the phone and the network.
+    pub has_access: bool,
+    /// The carrier of its leg in the core network, if it has one.
+    pub core: Option<Carrier>,
+}
+
+/// One thing that happens.
+pub(crate) struct Step<'a> {
+    pub time: Time,
+    pub conversation: &'a Conversation,
+    pub action: Action,
+    pub octets: &'a [u8],
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Action {

@@ -155,7 +155,7 @@ impl<C: Default> Connection<C> {
         let note = arrival.frame.note();
         // In an excerpt, the segment that an early one has overtaken may be the first.
         let is_first_but_early =
-            end.next.is_none() && note.as_ref().is_some_and(|note| note.is_early);
+            end.next.is_none() && note.as_ref().is_some_and(|note| note.marks.is_early);
         let next = match is_first_but_early {
             true => sequence.wrapping_sub(1),
             false => *end.next.get_or_insert(sequence),
@@ -164,7 +164,7 @@ impl<C: Default> Connection<C> {
             return false;
         }
         let ahead = distance(next, sequence);
-        let is_hopeless = note.is_some_and(|note| !note.is_early)
+        let is_hopeless = note.is_some_and(|note| !note.marks.is_early)
             || !self.is_claimed && self.to_search == 0
             || end
                 .missed

@@ -1,26 +1,28 @@
-//! Synthetic traffic as events, with a progress bar.
+//! Synthetic traffic as events.
 
 use std::io::Write;
 
+use super::output::Output;
+use super::traffic::{Action, Profile, Traffic};
 use crate::Direction;
-use crate::cli::progress::Progress;
 use crate::event::{Event, Sink, What};
-use crate::generate::Output;
-use crate::generate::traffic::{Action, Profile, Traffic};
 use crate::script::core_network::{CoreLine, ScriptReader};
 
-pub(super) const NAME: &str = "synthetic traffic";
 /// Far above the ids of the conversations with phones.
 const FIRST_DIALOGUE: u64 = 1 << 62;
 const STEPS_PER_UPDATE: u64 = 4096;
 
-pub(super) fn play(profile: Profile, sink: &mut Output<impl Write>) -> Result<(), String> {
+/// `progress` gets the number of transfers begun.
+pub(super) fn play(
+    profile: Profile,
+    sink: &mut Output<impl Write>,
+    progress: impl Fn(u64),
+) -> Result<(), String> {
     let mut traffic = Traffic::new(profile);
-    let progress = Progress::new(NAME, profile.transfers);
     let (mut core, mut last_dialogue) = (ScriptReader::default(), FIRST_DIALOGUE);
     for count in 0_u64.. {
         if count % STEPS_PER_UPDATE == 0 {
-            progress.set(traffic.progress());
+            progress(traffic.progress());
         }
         let step = traffic.next().map_err(|error| error.to_string())?;
         let Some(step) = step.filter(|_| !sink.has_stopped()) else {
