@@ -1,4 +1,4 @@
-//! A table with a cap and an expiry, for any state whose keys the trace chooses.
+//! A table with a bound and an expiry, for any state whose keys the trace chooses.
 
 use std::hash::Hash;
 
@@ -6,10 +6,20 @@ use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 use indexmap::map::Entry;
 
+use crate::base::budget::{Allowance, Budget};
 use crate::base::time::{Span, Time};
 
 /// Below this size a table is not searched for idle entries.
 const FIRST_SWEEP: usize = 1024;
+
+/// What the map spends on an entry beside the entry itself: its hash, and its place in the index.
+const INDEX_OCTETS: usize = 28;
+
+enum Bound {
+    Entries(usize),
+    /// With the octets of one entry.
+    Memory(Allowance, usize),
+}
 
 struct Slot<V> {
     value: V,
@@ -18,14 +28,14 @@ struct Slot<V> {
     use_number: u64,
 }
 
-/// Entries that were idle for longer than `idle` count as absent. At the cap, the quarter that was
-/// used longest ago is evicted and counted. The hash is keyed, since the trace picks the keys.
+/// Entries that were idle for longer than `idle` count as absent. At the bound, the quarter that
+/// was used longest ago is evicted and counted. The hash is keyed, since the trace picks the keys.
 pub(crate) struct Table<K, V> {
     /// Packed closely, where a `HashMap` that sees keys come and go is at most half full.
     slots: IndexMap<K, Slot<V>, RandomState>,
     /// The places of the last two entries found. Most tables are asked for the same few again.
     latest: [usize; 2],
-    cap: usize,
+    bound: Bound,
     idle: Span,
     uses: u64,
     sweep_at: usize,
@@ -33,16 +43,34 @@ pub(crate) struct Table<K, V> {
 }
 
 impl<K: Hash + Eq, V> Table<K, V> {
+    /// Of a fixed size, for what does not grow with the traffic.
     pub fn new(cap: usize, idle: Span) -> Self {
         Self {
             slots: IndexMap::default(),
             latest: [0; 2],
-            cap,
+            bound: Bound::Entries(cap),
             idle,
             uses: 0,
             sweep_at: FIRST_SWEEP.min(cap),
             evicted: 0,
         }
+    }
+
+    /// It grows as far as the budget allows, which counts its evictions under `name`.
+    pub fn within(budget: &Budget, name: &'static str, idle: Span) -> Self {
+        let entry = size_of::<(K, Slot<V>)>() + INDEX_OCTETS;
+        Self {
+            bound: Bound::Memory(budget.allowance(name, idle), entry),
+            ..Self::new(FIRST_SWEEP, idle)
+        }
+    }
+
+    /// Charges each entry with the octets that it usually has on the heap.
+    pub fn with_heap(mut self, octets: usize) -> Self {
+        if let Bound::Memory(_, entry) = &mut self.bound {
+            *entry += octets;
+        }
+        self
     }
 
     #[inline(always)]
@@ -149,7 +177,7 @@ impl<K: Hash + Eq, V> Table<K, V> {
         self.slots.len()
     }
 
-    /// How many live entries the cap has pushed out.
+    /// How many live entries the bound has pushed out.
     pub fn evicted(&self) -> u64 {
         self.evicted
     }
@@ -165,16 +193,26 @@ impl<K: Hash + Eq, V> Table<K, V> {
     fn sweep(&mut self, now: Time) {
         let idle = self.idle;
         self.slots.retain(|_, slot| now - slot.used_at <= idle);
+        let wanted = (self.slots.len() * 3 / 2).max(FIRST_SWEEP);
+        let cap = match &mut self.bound {
+            Bound::Entries(cap) => *cap,
+            Bound::Memory(allowance, entry) => (allowance.ask(wanted * *entry) / *entry).max(4),
+        };
         // Leaving a quarter free keeps the cost of sweeping constant per insertion.
-        let keep = self.cap - self.cap.div_ceil(4);
-        if self.sweep_at == self.cap && self.slots.len() > keep {
-            let excess = self.slots.len() - keep;
+        let excess = self.slots.len().saturating_sub(cap - cap.div_ceil(4));
+        if excess > 0 && cap <= self.sweep_at + self.sweep_at / 16 {
             let mut uses: Vec<u64> = self.slots.values().map(|slot| slot.use_number).collect();
             let (_, &mut newest_to_go, _) = uses.select_nth_unstable(excess - 1);
             self.slots.retain(|_, slot| slot.use_number > newest_to_go);
             self.evicted += excess as u64;
+            if let Bound::Memory(allowance, entry) = &mut self.bound {
+                allowance.lose(excess as u64, excess * *entry, now);
+            }
         }
-        self.sweep_at = (self.slots.len() * 3 / 2).max(FIRST_SWEEP).min(self.cap);
+        self.sweep_at = wanted.min(cap);
+        if self.slots.capacity() > 2 * self.sweep_at {
+            self.slots.shrink_to(self.sweep_at);
+        }
     }
 }
 
@@ -192,6 +230,18 @@ mod tests {
         assert!(table.slots.len() <= 8);
         assert_eq!(table.evicted(), 100 - table.slots.len() as u64);
         assert_eq!(table.get(&1, Time(0)), None);
+    }
+
+    #[test]
+    fn a_table_grows_until_its_budget_is_spent() {
+        let budget = Budget::new(32 << 20, crate::base::budget::Stage::Tracking);
+        let mut table = Table::within(&budget, "large", Span::seconds(60)).with_heap(1000);
+        for key in 0..20_000_u64 {
+            table.insert(key, Time(0), ());
+            assert!(table.len() > key.min(6000) as usize && table.len() < 10_000);
+        }
+        let evicted = budget.shortfall().evicted["large"];
+        assert_eq!(evicted, 20_000 - table.len() as u64);
     }
 
     #[test]

@@ -1,11 +1,11 @@
 //! Small types that any part may use.
 
 pub(crate) mod bounded;
+pub(crate) mod budget;
 pub(crate) mod digest;
 pub(crate) mod digits;
 pub(crate) mod direction;
 pub(crate) mod lines;
-pub(crate) mod spare;
 pub(crate) mod spelling;
 pub(crate) mod terms;
 pub(crate) mod time;

@@ -6,6 +6,7 @@ use super::packet::{self, Datagram, Fragment, Hosts, Layer, SCTP, TCP, UDP, be16
 use super::transport::{Arrival, Paths, Sctp, Tcp, Udp};
 use super::{Copies, Fragments, Frame, Origin, Piece, Side, Upper, unreadable};
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::digest::digest;
 use crate::base::time::{Span, Time};
 use crate::event::PathId;
@@ -37,14 +38,14 @@ pub(crate) struct Stack<C> {
 }
 
 impl<C: Default> Stack<C> {
-    pub fn new() -> Self {
+    pub fn new(budget: &Budget) -> Self {
         Self {
             paths: Paths::default(),
             fragments: Fragments::new(MAX_DATAGRAMS, MAX_DATAGRAM),
             fragment_copies: Copies::new(Span::millis(200)),
-            udp: Udp::new(),
-            tcp: Tcp::new(),
-            sctp: Sctp::new(),
+            udp: Udp::new(budget),
+            tcp: Tcp::new(budget),
+            sctp: Sctp::new(budget),
             links: Table::new(MAX_LINKS, Span::seconds(86_400)),
         }
     }
@@ -108,13 +109,12 @@ impl<C: Default> Stack<C> {
         None
     }
 
-    pub fn finish(mut self, upper: &mut impl Upper<Claim = C>) {
+    pub fn finish(&mut self, upper: &mut impl Upper<Claim = C>) {
         self.tcp.advance(Time::MAX, upper);
         let sink = upper.sink();
         sink.unreadable(unreadable::FRAGMENTS, self.fragments.unfinished());
         sink.evicted("ip-fragments", self.fragments.evicted());
         sink.evicted("links", self.links.evicted());
-        self.udp.finish(sink);
         self.tcp.finish(sink);
         self.sctp.finish(sink);
     }

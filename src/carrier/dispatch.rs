@@ -7,6 +7,7 @@ use super::common::readers::Readers;
 use super::common::ss7::Ss7;
 use super::decode_as::{DecodeAs, Protocol};
 use super::reader::{Payload, Unitdata, Via};
+use crate::base::budget::Budget;
 use crate::base::digest::digest;
 use crate::base::time::Span;
 use crate::capture::{Copies, Origin, Progress, Signalling, Transport, Upper};
@@ -53,11 +54,11 @@ pub(crate) struct Interfaces {
 }
 
 impl Interfaces {
-    pub fn new(decode_as: &[DecodeAs]) -> Self {
+    pub fn new(decode_as: &[DecodeAs], budget: &Budget) -> Self {
         Self {
             shared: Shared::default(),
-            readers: Readers::new(super::list::reader),
-            ss7: Ss7::new(),
+            readers: Readers::new(|carrier| super::list::reader(carrier, budget)),
+            ss7: Ss7::new(budget),
             decode_as: decode_as.to_vec(),
             link_frames: Copies::new(LINK_RETRANSMISSION),
         }

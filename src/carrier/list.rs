@@ -3,11 +3,12 @@
 use super::reader::CarrierReader;
 use super::writer::CarrierWriter;
 use super::{a, abis, diameter, gb, gsmtap, gsup, iu, map, n2, s1, sbi, sgs, sip, um};
+use crate::base::budget::Budget;
 use crate::event::Carrier;
 
 pub(super) struct Interface {
     pub carrier: Carrier,
-    reader: fn() -> Box<dyn CarrierReader>,
+    reader: fn(&Budget) -> Box<dyn CarrierReader>,
     writer: fn() -> Box<dyn CarrierWriter>,
     /// Its names in `--decode-as`, Wireshark's among them. None if a port cannot carry it directly.
     pub on_a_port: &'static [&'static str],
@@ -17,7 +18,7 @@ macro_rules! interfaces {
     ($($carrier:ident $module:ident $($name:literal)*;)*) => {
         &[$(Interface {
             carrier: Carrier::$carrier,
-            reader: || Box::<$module::Reader>::default(),
+            reader: |budget| Box::new($module::Reader::new(budget)),
             writer: || Box::<$module::Writer>::default(),
             on_a_port: &[$($name),*],
         }),*]
@@ -40,9 +41,9 @@ pub(super) const INTERFACES: &[Interface] = interfaces! {
     Map map;
 };
 
-pub(super) fn reader(carrier: Carrier) -> Option<Box<dyn CarrierReader>> {
+pub(super) fn reader(carrier: Carrier, budget: &Budget) -> Option<Box<dyn CarrierReader>> {
     let interface = INTERFACES.iter().find(|it| it.carrier == carrier)?;
-    Some((interface.reader)())
+    Some((interface.reader)(budget))
 }
 
 /// `None` for a trace that is text.

@@ -98,6 +98,6 @@ pub(crate) trait CarrierReader {
         None
     }
 
-    /// The timeline has ended: report what tables have evicted.
+    /// The timeline has ended: report what has been counted.
     fn finish(&mut self, _cx: &mut Context<'_>) {}
 }

@@ -8,6 +8,7 @@ use super::config::Config;
 use super::dissector::Dissector;
 use super::merge::ReadError;
 use super::timeline::{Flow, Timeline};
+use crate::base::budget::Budget;
 use crate::base::time::Time;
 use crate::capture::{self, Input, Interface};
 use crate::record::Record;
@@ -66,17 +67,19 @@ pub struct Checker {
 impl Checker {
     /// `name` goes into the records as their `file`.
     pub fn new(name: &str, config: &Config) -> Self {
+        let dissector = Dissector::new(config);
         Self {
-            dissector: Dissector::new(config),
-            tracker: Tracker::new(name, config),
+            tracker: Tracker::new(name, config, &dissector.budget),
+            dissector,
         }
     }
 
     /// Judges a capture (pcap or pcapng, also in gzip or zstd) or an exchange script, as it is read.
     pub fn read(name: &str, config: &Config, reader: impl Read + Send + 'static) -> Records {
+        let timeline = Timeline::new(vec![Input::from_pipe(name, reader)], config);
         Records {
-            timeline: Some(Timeline::new(vec![Input::from_pipe(name, reader)], config)),
-            tracker: Tracker::new(name, config),
+            tracker: Tracker::new(name, config, timeline.budget()),
+            timeline: Some(timeline),
             errors: Vec::new(),
         }
     }
@@ -150,9 +153,9 @@ struct Tracker {
 }
 
 impl Tracker {
-    fn new(name: &str, config: &Config) -> Self {
+    fn new(name: &str, config: &Config, budget: &Budget) -> Self {
         Self {
-            machines: Machines::new(config.settings.clone()),
+            machines: Machines::new(config.settings.clone(), budget),
             joiner: Joiner::new(config.settings.clone()),
             queue: Queue {
                 name: name.to_owned(),

@@ -1,6 +1,7 @@
 //! Frames into events.
 
 use super::config::Config;
+use crate::base::budget::{Budget, Stage};
 use crate::base::time::Time;
 use crate::capture::{Frame, Stack};
 use crate::carrier::{Claim, Interfaces};
@@ -11,14 +12,18 @@ pub(super) struct Dissector {
     stack: Stack<Claim>,
     pub interfaces: Interfaces,
     pub frames: u64,
+    /// The machines share it.
+    pub budget: Budget,
 }
 
 impl Dissector {
     pub fn new(config: &Config) -> Self {
+        let budget = Budget::new(config.settings.memory, Stage::Tracking);
         Self {
-            stack: Stack::new(),
-            interfaces: Interfaces::new(&config.decode_as),
+            stack: Stack::new(&budget),
+            interfaces: Interfaces::new(&config.decode_as, &budget),
             frames: 0,
+            budget,
         }
     }
 
@@ -42,7 +47,7 @@ impl Dissector {
     /// The original of an excerpt went on until `end`.
     pub fn finish(&mut self, end: Option<Time>, sink: &mut dyn Sink) {
         let mut dispatch = self.interfaces.dispatch(sink);
-        std::mem::replace(&mut self.stack, Stack::new()).finish(&mut dispatch);
+        self.stack.finish(&mut dispatch);
         if let Some(end) = end {
             dispatch.cx.sink.frames_left_out(end);
         }

@@ -70,7 +70,7 @@ fn read(
     take: &mut dyn FnMut(Vec<Output>, Position) -> bool,
 ) -> Vec<ReadError> {
     let mut timeline = Timeline::new(inputs, config);
-    let mut machines = Machines::new(config.settings.clone());
+    let mut machines = Machines::new(config.settings.clone(), timeline.budget());
     let mut pass_on = |machines: &mut Machines, timeline: &mut Timeline, flow| {
         let next = Vec::with_capacity(machines.outputs().len());
         let outputs = std::mem::replace(machines.outputs(), next);

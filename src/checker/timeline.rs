@@ -5,6 +5,7 @@ use std::io::ErrorKind;
 use super::config::Config;
 use super::dissector::Dissector;
 use super::merge::{Merge, Quiet, ReadError};
+use crate::base::budget::Budget;
 use crate::base::time::Time;
 use crate::capture::{Input, Source};
 use crate::carrier::Need;
@@ -42,6 +43,10 @@ impl Timeline {
             dissector: Dissector::new(config),
             scripts: Vec::new(),
         }
+    }
+
+    pub fn budget(&self) -> &Budget {
+        &self.dissector.budget
     }
 
     /// From all inputs, before any inflating.
@@ -124,7 +129,8 @@ impl Timeline {
     fn play_line(&mut self, limit: Time, sink: &mut dyn Sink) -> Result<bool, Quiet> {
         for (name, text) in self.captures.texts.drain(..) {
             let first_id = SCRIPT_IDS * (1 + self.scripts.len() as u64);
-            self.scripts.push((name, Script::new(text, first_id)));
+            self.scripts
+                .push((name, Script::new(text, first_id, &self.dissector.budget)));
         }
         let (mut earliest, mut index) = (None, 0);
         while let Some((_, script)) = self.scripts.get_mut(index) {

@@ -4,6 +4,7 @@ use std::io::{BufRead, Write};
 
 use super::generator::{Generator, WriteError};
 use super::recast::{Carriers, Recast};
+use crate::base::budget::Budget;
 use crate::base::time::Time;
 use crate::capture::write::Format;
 use crate::carrier::Unwritable;
@@ -53,7 +54,7 @@ impl<W: Write> Output<W> {
 
     /// Writes a script, up to its first line that cannot be read or written.
     pub fn play(&mut self, text: impl BufRead) -> Result<(), ScriptError> {
-        let mut script = Script::new(text, 0);
+        let mut script = Script::new(text, 0, &Budget::default());
         while !self.has_stopped() && script.peek()?.is_some() {
             script.play(self)?;
         }

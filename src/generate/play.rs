@@ -5,6 +5,7 @@ use std::io::Write;
 use super::output::Output;
 use super::traffic::{Action, Profile, Traffic};
 use crate::Direction;
+use crate::base::budget::Budget;
 use crate::event::{Event, Sink, What};
 use crate::script::core_network::{CoreLine, ScriptReader};
 
@@ -19,7 +20,7 @@ pub(super) fn play(
     progress: impl Fn(u64),
 ) -> Result<(), String> {
     let mut traffic = Traffic::new(profile);
-    let (mut core, mut last_dialogue) = (ScriptReader::default(), FIRST_DIALOGUE);
+    let (mut core, mut last_dialogue) = (ScriptReader::new(&Budget::default()), FIRST_DIALOGUE);
     for count in 0_u64.. {
         if count % STEPS_PER_UPDATE == 0 {
             progress(traffic.progress());

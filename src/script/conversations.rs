@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::core_network::{CoreLine, ScriptReader};
 use super::line::{Keys, Line, Step};
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
 use crate::event::{
@@ -12,8 +13,6 @@ use crate::event::{
     SipRequest, SipResponse, What,
 };
 
-const MAX_SUBSCRIBERS: usize = 114_688;
-const MAX_CALLS: usize = 50_000;
 pub(super) const IDLE: Span = Span::seconds(3600);
 
 /// The `imsi` and `connection` of a line.
@@ -40,21 +39,17 @@ pub(super) struct Conversations {
 }
 
 impl Conversations {
-    pub fn new(first_id: u64) -> Self {
+    pub fn new(first_id: u64, budget: &Budget) -> Self {
         Self {
             path: PathId(first_id),
             next_id: first_id,
-            open: Table::new(MAX_SUBSCRIBERS, IDLE),
-            calls: Table::new(MAX_CALLS, IDLE),
-            core: ScriptReader::default(),
+            open: Table::within(budget, "script-subscribers", IDLE),
+            calls: Table::within(budget, "script-subscribers", IDLE),
+            core: ScriptReader::new(budget),
             last_subscriber: (None, None),
             has_unnamed_subscriber: false,
             has_service_requests: false,
         }
-    }
-
-    pub fn evicted(&self) -> u64 {
-        self.open.evicted() + self.calls.evicted()
     }
 
     pub fn play(

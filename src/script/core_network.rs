@@ -1,5 +1,6 @@
 //! The `map`, `diameter` and `gsup` lines of an exchange script.
 
+use crate::base::budget::Budget;
 use crate::base::time::Time;
 use crate::carrier::common::outlet::{Arrival, Outlet, scripted_point_code};
 use crate::carrier::{diameter, gsup, map};
@@ -8,7 +9,6 @@ use crate::event::{
     Sink, What,
 };
 
-#[derive(Default)]
 pub(crate) struct ScriptReader {
     map: map::Reader,
     diameter: diameter::Reader,
@@ -28,6 +28,14 @@ pub(crate) struct CoreLine<'l> {
 }
 
 impl ScriptReader {
+    pub fn new(budget: &Budget) -> Self {
+        Self {
+            map: map::Reader::new(budget),
+            diameter: diameter::Reader::new(budget),
+            gsup: gsup::Reader::new(budget),
+        }
+    }
+
     pub fn read(
         &mut self,
         carrier: Carrier,

@@ -15,6 +15,7 @@ use self::conversations::Conversations;
 use self::line::Line;
 use self::when::When;
 pub(crate) use self::write::ScriptWriter;
+use crate::base::budget::Budget;
 use crate::base::lines::{Lines, MAX_LINE, TextError};
 use crate::base::time::{Span, Time};
 use crate::event::Sink;
@@ -35,7 +36,7 @@ pub(crate) enum ScriptError {
 /// Shows a whole script to `sink`, up to its first bad line.
 #[cfg(test)]
 fn read(input: impl BufRead, sink: &mut dyn Sink) -> Result<(), ScriptError> {
-    let mut script = Script::new(input, 0);
+    let mut script = Script::new(input, 0, &Budget::default());
     while script.peek()?.is_some() {
         script.play(sink)?;
     }
@@ -63,20 +64,18 @@ pub(crate) struct Script<R> {
     midnight: Time,
     next: Option<Line>,
     conversations: Conversations,
-    evictions_told: u64,
 }
 
 impl<R: BufRead> Script<R> {
     /// Its conversations and its path are numbered from `first_id`.
-    pub fn new(input: R, first_id: u64) -> Self {
+    pub fn new(input: R, first_id: u64, budget: &Budget) -> Self {
         Self {
             lines: Lines::new(input),
             line_number: 0,
             time: None,
             midnight: Time(0),
             next: None,
-            conversations: Conversations::new(first_id),
-            evictions_told: 0,
+            conversations: Conversations::new(first_id, budget),
         }
     }
 
@@ -107,11 +106,6 @@ impl<R: BufRead> Script<R> {
         };
         sink.frame(self.line_number, time);
         let played = self.conversations.play(&line, self.line_number, time, sink);
-        let evicted = self.conversations.evicted();
-        if evicted > self.evictions_told {
-            sink.evicted("script-subscribers", evicted - self.evictions_told);
-            self.evictions_told = evicted;
-        }
         played.map_err(|cause| self.refused(cause))
     }
 

@@ -5,6 +5,7 @@ use super::core_network::Core;
 use super::output::Output;
 use super::recorder::Recorder;
 use super::settings::Settings;
+use crate::base::budget::Budget;
 use crate::base::time::Time;
 use crate::event::{Event, PathId, Sink, Unreadable, What};
 
@@ -18,10 +19,10 @@ pub(crate) struct Machines {
 }
 
 impl Machines {
-    pub fn new(settings: Settings) -> Self {
+    pub fn new(settings: Settings, budget: &Budget) -> Self {
         Self {
             connections: Connections::new(settings.limits),
-            recorder: Recorder::new(settings),
+            recorder: Recorder::new(settings, budget),
             core: Core::default(),
             carriers: 0,
         }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Transfer;
 use super::transfer::{Kind, Outcome, Stamp};
+use crate::base::budget::Shortfall;
 use crate::base::digits::Digits;
 pub(crate) use crate::base::terms::Blame;
 use crate::base::time::Time;
@@ -97,6 +98,17 @@ pub(crate) struct Summary {
     pub gaps: u64,
     pub unreadable: BTreeMap<Unreadable, u64>,
     pub evicted: BTreeMap<&'static str, u64>,
+    /// If the budget was too small: about how many octets would do.
+    pub memory_needed: Option<usize>,
     /// The protocols that the trace holds.
     pub holds: BTreeMap<&'static str, u64>,
+}
+
+impl Summary {
+    pub(super) fn add_shortfall(&mut self, shortfall: Shortfall) {
+        for (table, count) in shortfall.evicted {
+            *self.evicted.entry(table).or_default() += count;
+        }
+        self.memory_needed = self.memory_needed.max(shortfall.memory_needed);
+    }
 }

@@ -6,6 +6,7 @@ use super::record::{Blame, Finding, Summary};
 use super::settings::Settings;
 use super::transfer::{Kind, Stamp, Transfer};
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::time::{Span, Time};
 use crate::event::{Conversation, PathId};
 use crate::{Rule, Severity};
@@ -93,6 +94,7 @@ impl Claim {
 /// The machines have one, and the joining of legs another, which follows its clock and its gaps.
 pub(super) struct Recorder {
     pub settings: Settings,
+    pub budget: Budget,
     /// The steady clock, which never steps back.
     pub now: Time,
     /// What it showed at the first frame.
@@ -121,9 +123,10 @@ pub(super) struct Recorder {
 }
 
 impl Recorder {
-    pub fn new(settings: Settings) -> Self {
+    pub fn new(settings: Settings, budget: &Budget) -> Self {
         Self {
             settings,
+            budget: budget.clone(),
             now: Time::MIN,
             began: Time::MIN,
             frame: 0,

@@ -1,5 +1,6 @@
 //! The limits that a trace is judged by, and the user's view of each rule.
 
+use crate::base::budget::DEFAULT_MEMORY;
 use crate::base::time::Span;
 use crate::{Rule, Severity};
 
@@ -95,6 +96,8 @@ pub(crate) struct Settings {
     pub limits: Limits,
     /// How long a message waits for its next leg, part, attempt or status report.
     pub join_window: Span,
+    /// The budget for the whole program, in octets.
+    pub memory: usize,
     /// From `--allow` and `--deny`. The last entry for a rule counts.
     pub severities: Vec<(Rule, Severity)>,
 }
@@ -104,6 +107,7 @@ impl Default for Settings {
         Self {
             limits: Limits::of(TimerSet::Normal),
             join_window: Span::seconds(600),
+            memory: DEFAULT_MEMORY,
             severities: Vec::new(),
         }
     }

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::tsn::{Numbering, Verdict};
 use super::{Arrival, FlowKey, IDLE, Paths};
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::capture::packet::{Datagram, be16, be32};
 use crate::capture::{Fragments, Origin, Piece, Side, Transport, Upper};
 use crate::event::{PathId, Sink};
@@ -20,7 +21,6 @@ const LAST: u8 = 1;
 const FIRST: u8 = 2;
 const UNORDERED: u8 = 4;
 
-const MAX_ASSOCIATIONS: usize = 32_768;
 const MAX_FRAGMENTED: usize = 512;
 const MAX_MESSAGE: usize = 72 << 10;
 
@@ -69,10 +69,11 @@ pub(in crate::capture) struct Sctp<C> {
 }
 
 impl<C: Default> Sctp<C> {
-    pub fn new() -> Self {
+    pub fn new(budget: &Budget) -> Self {
         Self {
-            routes: Table::new(MAX_ASSOCIATIONS, IDLE),
-            senders: Table::new(2 * MAX_ASSOCIATIONS, IDLE + IDLE + IDLE),
+            routes: Table::within(budget, "sctp-associations", IDLE)
+                .with_heap(size_of::<Association<C>>()),
+            senders: Table::within(budget, "sctp-associations", IDLE + IDLE + IDLE),
             fragments: Fragments::new(MAX_FRAGMENTED, MAX_MESSAGE),
         }
     }
@@ -160,7 +161,6 @@ impl<C: Default> Sctp<C> {
     }
 
     pub fn finish(&self, sink: &mut dyn Sink) {
-        sink.evicted("sctp-associations", self.routes.evicted());
         sink.evicted("sctp-fragments", self.fragments.evicted());
     }
 }

@@ -2,13 +2,13 @@
 
 use super::{Arrival, FlowKey, IDLE, Paths, names};
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::digest::digest;
 use crate::base::time::Span;
 use crate::capture::packet::Datagram;
 use crate::capture::{Copies, Origin, Transport, Upper};
-use crate::event::{PathId, Sink};
+use crate::event::PathId;
 
-const MAX_FLOWS: usize = 131_072;
 /// How late a copy may be when its IP identification shows that it is one.
 const NUMBERED: Span = Span::seconds(1);
 /// How late when only the interface or the hop limit does. SIP repeats after 500 ms.
@@ -38,9 +38,9 @@ pub(in crate::capture) struct Udp<C> {
 }
 
 impl<C: Default> Udp<C> {
-    pub fn new() -> Self {
+    pub fn new(budget: &Budget) -> Self {
         Self {
-            flows: Table::new(MAX_FLOWS, IDLE),
+            flows: Table::within(budget, "udp-flows", IDLE),
             copies: Copies::new(NUMBERED),
         }
     }
@@ -101,9 +101,5 @@ impl<C: Default> Udp<C> {
         origin.path = flow.path;
         origin.two_way = flow.latest[sender.other().index()].is_some();
         upper.message(&mut flow.claim, &origin, Transport::Udp, udp.payload);
-    }
-
-    pub fn finish(&self, sink: &mut dyn Sink) {
-        sink.evicted("udp-flows", self.flows.evicted());
     }
 }

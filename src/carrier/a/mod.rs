@@ -7,6 +7,7 @@ use self::bssap::Pdu;
 pub(super) use self::write::Writer;
 use crate::Direction;
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::digest::digest;
 use crate::base::time::Span;
 use crate::capture::Origin;
@@ -18,7 +19,6 @@ use crate::carrier::reader::{CarrierReader, Payload, Unitdata, Via};
 use crate::event::{Address, ConversationId, Domain, Role, Sapi, Unreadable, What};
 use crate::framing::nas::{Identity, Message, Tmsi, gsm};
 
-const MAX_HANDOVERS: usize = 16_384;
 const HANDOVER_TIME: Span = Span::seconds(30);
 
 const MALFORMED: Unreadable = Unreadable {
@@ -34,16 +34,6 @@ pub(super) struct Reader {
     commands: Table<ConversationId, u64>,
     /// The old connections that the new ones have not taken over yet, by that digest.
     leaving: Table<u64, Session>,
-}
-
-impl Default for Reader {
-    fn default() -> Self {
-        Self {
-            mobility: Mobility::default(),
-            commands: Table::new(MAX_HANDOVERS, HANDOVER_TIME),
-            leaving: Table::new(MAX_HANDOVERS, HANDOVER_TIME),
-        }
-    }
 }
 
 impl CarrierReader for Reader {
@@ -130,14 +120,17 @@ impl CarrierReader for Reader {
         )
         .then_some("BSSMAP RESET")
     }
-
-    fn finish(&mut self, cx: &mut Context<'_>) {
-        self.mobility.finish(cx);
-        cx.sink.evicted("handovers", self.commands.evicted());
-    }
 }
 
 impl Reader {
+    pub fn new(budget: &Budget) -> Self {
+        Self {
+            mobility: Mobility::new(budget),
+            commands: Table::within(budget, "handovers", HANDOVER_TIME),
+            leaving: Table::within(budget, "handovers", HANDOVER_TIME),
+        }
+    }
+
     #[inline]
     fn layer_3(
         &mut self,

@@ -6,6 +6,7 @@ pub(super) use self::write::Writer;
 
 use crate::Direction::{self, Down, Up};
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::time::Span;
 use crate::capture::Origin;
 use crate::carrier::common::context::Context;
@@ -19,7 +20,6 @@ use crate::framing::nas::rr::{
 };
 use crate::framing::{ipa, rsl};
 
-const MAX_CHANNELS: usize = 200_000;
 const IDLE: Span = Span::seconds(20 * 60);
 /// How long a phone may take to appear on the channel that it was sent to.
 const MOVE_TIME: Span = Span::seconds(5);
@@ -48,16 +48,6 @@ pub(super) struct Reader {
     mobility: Mobility,
 }
 
-impl Default for Reader {
-    fn default() -> Self {
-        Self {
-            channels: Table::new(MAX_CHANNELS, IDLE),
-            moves: Table::new(2 * 256, MOVE_TIME),
-            mobility: Mobility::default(),
-        }
-    }
-}
-
 impl CarrierReader for Reader {
     fn recognises(&self, payload: &Payload<'_>) -> bool {
         transceiver(payload.via).is_some() && rsl::is_unmistakable(payload.octets)
@@ -79,11 +69,6 @@ impl CarrierReader for Reader {
             );
         }
     }
-
-    fn finish(&mut self, cx: &mut Context<'_>) {
-        self.mobility.finish(cx);
-        cx.sink.evicted("abis-channels", self.channels.evicted());
-    }
 }
 
 fn transceiver(via: Via<'_>) -> Option<u8> {
@@ -97,6 +82,14 @@ fn transceiver(via: Via<'_>) -> Option<u8> {
 }
 
 impl Reader {
+    pub fn new(budget: &Budget) -> Self {
+        Self {
+            channels: Table::within(budget, "abis-channels", IDLE),
+            moves: Table::new(2 * 256, MOVE_TIME),
+            mobility: Mobility::new(budget),
+        }
+    }
+
     fn message(
         &mut self,
         cx: &mut Context<'_>,

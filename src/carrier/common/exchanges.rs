@@ -6,11 +6,11 @@ use smallvec::SmallVec;
 use super::outlet::{Arrival, Outlet, by_initiator, orient};
 use crate::Direction;
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::time::{Span, Time};
 use crate::event::{Carrier, Component, Conversation, CoreMessage, Envelope, Node, Role};
 use crate::pdu::map::Operation;
 
-const MAX_OPEN: usize = 100_000;
 const MAX_OPEN_FOR_ONE_KEY: usize = 32;
 const MAX_STRAYS: usize = 1024;
 /// The longest timer, and as long again for a late answer.
@@ -68,19 +68,17 @@ pub(crate) struct Exchanges {
     strays: Table<u64, u64>,
 }
 
-impl Default for Exchanges {
-    fn default() -> Self {
+impl Exchanges {
+    pub fn new(budget: &Budget, name: &'static str) -> Self {
         Self {
-            open: Table::new(MAX_OPEN, OPEN_LIFE),
-            latest: Table::new(MAX_OPEN, OPEN_LIFE),
-            waiting: Table::new(MAX_OPEN, OPEN_LIFE),
+            open: Table::within(budget, name, OPEN_LIFE),
+            latest: Table::within(budget, name, OPEN_LIFE),
+            waiting: Table::within(budget, name, OPEN_LIFE),
             early: Table::new(MAX_STRAYS, DISORDER),
             strays: Table::new(MAX_STRAYS, DISORDER),
         }
     }
-}
 
-impl Exchanges {
     pub fn request(&mut self, seen: &Arrival, half: Half<'_>, out: &mut impl Outlet) {
         let (now, identity) = (seen.time, half.identity);
         let place = (seen.connection, seen.link.is_forward, half.key);
@@ -168,10 +166,6 @@ impl Exchanges {
             self.waiting.insert(place, now, queue);
         }
         Some(waiting)
-    }
-
-    pub fn evicted(&self) -> u64 {
-        self.open.evicted()
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::Direction;
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::digits::Digits;
 use crate::base::time::Span;
 use crate::capture::Origin;
@@ -10,7 +11,6 @@ use crate::carrier::common::session::Session;
 use crate::event::{Address, ConversationId, Domain, Sapi};
 use crate::framing::nas::{Identity, Message, Tmsi};
 
-const MAX_TEMPORARY_IDENTITIES: usize = 50_000;
 const IDLE: Span = Span::seconds(2 * 3600);
 
 /// Carries an IMSI over to later connections, on which the phone gives only a temporary identity.
@@ -22,16 +22,14 @@ pub(crate) struct Mobility {
     has_service_requests: bool,
 }
 
-impl Default for Mobility {
-    fn default() -> Self {
+impl Mobility {
+    pub fn new(budget: &Budget) -> Self {
         Self {
-            imsis: Table::new(MAX_TEMPORARY_IDENTITIES, IDLE),
+            imsis: Table::within(budget, "temporary-identities", IDLE),
             has_service_requests: false,
         }
     }
-}
 
-impl Mobility {
     /// Reports the SMS, the service request or the identity in a message. It also sets
     /// `shows_service_requests`, for which `domain` and `from_start` must be set before.
     #[inline]
@@ -103,10 +101,5 @@ impl Mobility {
     /// A paging names both identities.
     pub fn paged(&mut self, by: Option<Address>, tmsi: Tmsi, imsi: Digits, origin: &Origin<'_>) {
         self.imsis.insert((by, tmsi), origin.time, (imsi, None));
-    }
-
-    pub fn finish(&self, cx: &mut Context<'_>) {
-        cx.sink
-            .evicted("temporary-identities", self.imsis.evicted());
     }
 }

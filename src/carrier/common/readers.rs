@@ -12,7 +12,7 @@ pub(crate) struct Readers {
 }
 
 impl Readers {
-    pub fn new(reader: fn(Carrier) -> Option<Box<dyn CarrierReader>>) -> Self {
+    pub fn new(reader: impl Fn(Carrier) -> Option<Box<dyn CarrierReader>>) -> Self {
         Self {
             all: Carrier::ALL.map(reader),
             likely: Carrier::A,

@@ -1,6 +1,7 @@
 //! Diameter SGd and S6c (TS 29.338) over SCTP and TCP, and the S6a Notify that stands for readyForSM.
 
 use crate::Rule;
+use crate::base::budget::Budget;
 use crate::base::digest::digest;
 use crate::base::digits::Digits;
 use crate::capture::write::Network;
@@ -30,7 +31,6 @@ const OVERSIZED: Unreadable = Unreadable {
     cure: "no short message needs as much, so look for a fault in the sender",
 };
 
-#[derive(Default)]
 pub(crate) struct Reader {
     exchanges: Exchanges,
 }
@@ -102,11 +102,6 @@ impl CarrierReader for Reader {
         }
         Progress::Took(header.length)
     }
-
-    fn finish(&mut self, cx: &mut Context<'_>) {
-        cx.sink
-            .evicted("diameter-requests", self.exchanges.evicted());
-    }
 }
 
 /// With the names of its request and of its answer.
@@ -135,6 +130,12 @@ struct Avps<'a> {
 }
 
 impl Reader {
+    pub fn new(budget: &Budget) -> Self {
+        Self {
+            exchanges: Exchanges::new(budget, "diameter-requests"),
+        }
+    }
+
     pub(crate) fn message(&mut self, seen: &Arrival, octets: &[u8], out: &mut impl Outlet) {
         out.holds("Diameter");
         let Some(header) = Header::parse(octets) else {

@@ -5,6 +5,7 @@ mod write;
 
 use self::bssgp::{FOREIGN, LOCAL, Pdu, Unitdata};
 pub(super) use self::write::Writer;
+use crate::base::budget::Budget;
 
 use crate::Direction::{Down, Up};
 use crate::base::bounded::Table;
@@ -18,7 +19,6 @@ use crate::event::{Carrier, ConversationId, Domain, Sapi, Unreadable, What};
 use crate::framing::llc::{self, GMM_SAPI, SMS_SAPI, Unconfirmed};
 use crate::framing::nas::{self, Identity, Message};
 
-const MAX_PHONES: usize = 200_000;
 const IDLE: Span = Span::seconds(3600);
 
 /// The pcap link type of frame relay, whose frames start with an address of two octets.
@@ -68,15 +68,6 @@ pub(super) struct Reader {
     tllis: Table<u32, ConversationId>,
 }
 
-impl Default for Reader {
-    fn default() -> Self {
-        Self {
-            phones: Table::new(MAX_PHONES, IDLE),
-            tllis: Table::new(2 * MAX_PHONES, IDLE),
-        }
-    }
-}
-
 impl CarrierReader for Reader {
     fn recognises(&self, payload: &Payload<'_>) -> bool {
         network_service(payload).is_some_and(|ns| match payload.via {
@@ -101,13 +92,16 @@ impl CarrierReader for Reader {
             phone.session.tell(cx, origin, what);
         }
     }
-
-    fn finish(&mut self, cx: &mut Context<'_>) {
-        cx.sink.evicted("gb-phones", self.phones.evicted());
-    }
 }
 
 impl Reader {
+    pub fn new(budget: &Budget) -> Self {
+        Self {
+            phones: Table::within(budget, "gb-phones", IDLE),
+            tllis: Table::within(budget, "gb-phones", IDLE),
+        }
+    }
+
     fn phone(&mut self, tlli: u32, now: Time) -> Option<&mut Phone> {
         self.phones.get(self.tllis.get(&tlli, now)?, now)
     }

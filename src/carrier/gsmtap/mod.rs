@@ -11,6 +11,7 @@ use self::rrc::Rrc;
 pub(super) use self::write::Writer;
 use crate::Direction;
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::time::Span;
 use crate::capture::Origin;
 use crate::carrier::common::context::Context;
@@ -22,7 +23,6 @@ use crate::framing::gsmtap::{self, Content, Header, Radio};
 use crate::framing::llc;
 use crate::framing::nas::{self, Message};
 
-const MAX_HANDSETS: usize = 100_000;
 const IDLE: Span = Span::seconds(24 * 3600);
 
 /// The pcap link types of frames that start with a GSMTAP header.
@@ -60,20 +60,6 @@ pub(super) struct Reader {
     ciphered_in_rrc: u64,
     ciphered_alone: u64,
     plain: u64,
-}
-
-impl Default for Reader {
-    fn default() -> Self {
-        Self {
-            um: um::Reader::default(),
-            handsets: Table::new(MAX_HANDSETS, IDLE),
-            mobility: Mobility::default(),
-            nas: Vec::new(),
-            ciphered_in_rrc: 0,
-            ciphered_alone: 0,
-            plain: 0,
-        }
-    }
 }
 
 impl CarrierReader for Reader {
@@ -125,8 +111,6 @@ impl CarrierReader for Reader {
     fn finish(&mut self, cx: &mut Context<'_>) {
         let ciphered = self.ciphered_in_rrc.max(self.ciphered_alone);
         (cx.sink).unreadable(CIPHERED_NAS, ciphered.saturating_sub(self.plain));
-        cx.sink.evicted("handsets", self.handsets.evicted());
-        self.mobility.finish(cx);
         self.um.finish(cx);
     }
 }
@@ -134,6 +118,18 @@ impl CarrierReader for Reader {
 const LAYER_3: &str = "GSM and UMTS layer 3";
 
 impl Reader {
+    pub fn new(budget: &Budget) -> Self {
+        Self {
+            um: um::Reader::new(budget),
+            handsets: Table::within(budget, "handsets", IDLE).with_heap(size_of::<Handset>()),
+            mobility: Mobility::new(budget),
+            nas: Vec::new(),
+            ciphered_in_rrc: 0,
+            ciphered_alone: 0,
+            plain: 0,
+        }
+    }
+
     fn content(
         &mut self,
         cx: &mut Context<'_>,

@@ -1,6 +1,7 @@
 //! Osmocom's GSUP, over IPA: the fields of RP and the TPDU, between an MSC and a service centre.
 
 use crate::Rule;
+use crate::base::budget::Budget;
 use crate::base::digest::digest;
 use crate::base::digits::Digits;
 use crate::capture::write::Network;
@@ -19,7 +20,6 @@ const CLIENT_PORT: u16 = 42_000;
 /// Follows the stream identifier of Osmocom's extensions.
 const EXTENSION: u8 = 0x05;
 
-#[derive(Default)]
 pub(crate) struct Reader {
     exchanges: Exchanges,
 }
@@ -40,10 +40,6 @@ impl CarrierReader for Reader {
             self.message(&Arrival::of(origin), octets, &mut Captured { cx, origin });
         }
     }
-
-    fn finish(&mut self, cx: &mut Context<'_>) {
-        cx.sink.evicted("gsup-requests", self.exchanges.evicted());
-    }
 }
 
 /// People copy a message with or without the four octets in front of it.
@@ -55,6 +51,12 @@ pub(crate) fn without_ipa_header(octets: &[u8]) -> &[u8] {
 }
 
 impl Reader {
+    pub fn new(budget: &Budget) -> Self {
+        Self {
+            exchanges: Exchanges::new(budget, "gsup-requests"),
+        }
+    }
+
     pub(crate) fn message(&mut self, seen: &Arrival, octets: &[u8], out: &mut impl Outlet) {
         out.holds("GSUP");
         let Some((&message_type, elements)) = octets.split_first() else {

@@ -9,6 +9,7 @@ use self::rua::Step;
 pub(super) use self::write::Writer;
 use crate::Direction::{self, Down, Up};
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::time::Span;
 use crate::capture::{Origin, Side};
 use crate::carrier::common::context::Context;
@@ -20,7 +21,6 @@ use crate::carrier::reader::{CarrierReader, Payload, Via};
 use crate::event::{Carrier, Domain, PathId};
 use crate::framing::{nas, per};
 
-const MAX_RUA_CONNECTIONS: usize = 200_000;
 const IDLE: Span = Span::seconds(3600);
 const RANAP: &str = "RANAP";
 
@@ -29,16 +29,6 @@ pub(super) struct Reader {
     rua_connections: Table<(PathId, [u8; 3], Domain), Session>,
     /// Which end of each association is the home cell.
     cells: Table<PathId, Side>,
-}
-
-impl Default for Reader {
-    fn default() -> Self {
-        Self {
-            mobility: Mobility::default(),
-            rua_connections: Table::new(MAX_RUA_CONNECTIONS, IDLE),
-            cells: Table::new(MAX_RUA_CONNECTIONS, IDLE),
-        }
-    }
 }
 
 impl CarrierReader for Reader {
@@ -101,15 +91,17 @@ impl CarrierReader for Reader {
             _ => None,
         }
     }
-
-    fn finish(&mut self, cx: &mut Context<'_>) {
-        cx.sink
-            .evicted("rua-connections", self.rua_connections.evicted());
-        self.mobility.finish(cx);
-    }
 }
 
 impl Reader {
+    pub fn new(budget: &Budget) -> Self {
+        Self {
+            mobility: Mobility::new(budget),
+            rua_connections: Table::within(budget, "rua-connections", IDLE),
+            cells: Table::within(budget, "rua-connections", IDLE),
+        }
+    }
+
     fn rua(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>, rua: &rua::Message<'_>) {
         let (now, key) = (origin.time, (origin.path, rua.context_id, rua.domain));
         let (message, own) = (rua.ranap.and_then(Message::parse)).unwrap_or((Message::Other, None));

@@ -5,12 +5,12 @@ use smallvec::SmallVec;
 
 use super::dialogue::{Dialogue, TransactionId};
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::time::Time;
 use crate::carrier::common::exchanges::{DISORDER, OPEN_LIFE};
 use crate::event::ConversationId;
 use crate::framing::ss7::sccp::Address;
 
-const MAX_IDS: usize = 100_000;
 const MAX_NODES_WITH_ONE_ID: usize = 64;
 const MAX_EARLY: usize = 1024;
 
@@ -48,18 +48,17 @@ pub(super) struct Dialogues {
     crowded_out: u64,
 }
 
-impl Default for Dialogues {
-    fn default() -> Self {
+impl Dialogues {
+    pub fn new(budget: &Budget) -> Self {
         Self {
-            by_initiator: Table::new(MAX_IDS, OPEN_LIFE),
-            by_responder: Table::new(MAX_IDS, OPEN_LIFE),
+            by_initiator: Table::within(budget, "map-dialogues", OPEN_LIFE)
+                .with_heap(size_of::<Dialogue>()),
+            by_responder: Table::within(budget, "map-dialogues", OPEN_LIFE),
             early: Table::new(MAX_EARLY, DISORDER),
             crowded_out: 0,
         }
     }
-}
 
-impl Dialogues {
     /// Removes the dialogue with the best score above 0 from those with this initiator's id.
     fn take(
         &mut self,
@@ -175,7 +174,7 @@ impl Dialogues {
     }
 
     pub fn evicted(&self) -> u64 {
-        self.by_initiator.evicted() + self.crowded_out
+        self.crowded_out
     }
 }
 

@@ -8,6 +8,7 @@ use self::dialogue::{Dialogue, TransactionId};
 use self::dialogues::Dialogues;
 use self::message::{CAMEL, HLR, MSC, SGSN, Seen, VLR};
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::digest::digest;
 use crate::capture::write::Network;
 use crate::carrier::common::context::Context;
@@ -30,16 +31,6 @@ pub(crate) struct Reader {
     heard: Table<Link, ()>,
     /// Of the message that is being read.
     components: Vec<Component>,
-}
-
-impl Default for Reader {
-    fn default() -> Self {
-        Self {
-            dialogues: Dialogues::default(),
-            heard: Table::new(MAX_LINKS, OPEN_LIFE),
-            components: Vec::new(),
-        }
-    }
 }
 
 pub(crate) fn is_tcap(octets: &[u8]) -> bool {
@@ -85,6 +76,14 @@ impl CarrierReader for Reader {
 }
 
 impl Reader {
+    pub fn new(budget: &Budget) -> Self {
+        Self {
+            dialogues: Dialogues::new(budget),
+            heard: Table::new(MAX_LINKS, OPEN_LIFE),
+            components: Vec::new(),
+        }
+    }
+
     pub(crate) fn scripted(
         &mut self,
         arrival: &Arrival,

@@ -5,6 +5,7 @@ use std::net::SocketAddr;
 use super::service::UeContext;
 use crate::Direction;
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::digest::digest;
 use crate::base::time::Span;
 use crate::capture::Origin;
@@ -12,7 +13,6 @@ use crate::carrier::common::context;
 use crate::carrier::common::context::Context;
 use crate::event::{Carrier, Conversation, ConversationId, Domain, PathId, Unreadable, What};
 
-const MAX_SUBSCRIBERS: usize = 220_000;
 const IDLE: Span = Span::seconds(3600);
 const MAX_LATEST: usize = 4096;
 /// How long a proxy takes to pass a request on.
@@ -30,19 +30,17 @@ pub(super) struct UeContexts {
     from_start: bool,
 }
 
-impl Default for UeContexts {
-    fn default() -> Self {
+impl UeContexts {
+    pub fn new(budget: &Budget) -> Self {
         Self {
             path: None,
-            ids: Table::new(MAX_SUBSCRIBERS, IDLE),
+            ids: Table::within(budget, "sbi-subscribers", IDLE),
             latest: Table::new(MAX_LATEST, TRANSIT),
             seen: [false; 2],
             from_start: true,
         }
     }
-}
 
-impl UeContexts {
     /// Any request of either service, with or without SMS.
     pub fn saw(&mut self, direction: Direction) {
         self.seen[direction.index()] = true;
@@ -101,10 +99,6 @@ impl UeContexts {
         if let Some(path) = self.path {
             cx.gap(path);
         }
-    }
-
-    pub fn evicted(&self) -> u64 {
-        self.ids.evicted()
     }
 
     fn conversation(

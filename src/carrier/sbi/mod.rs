@@ -15,6 +15,7 @@ use self::service::{Route, UeContext};
 pub(super) use self::write::Writer;
 use crate::Direction;
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::time::Span;
 use crate::capture::Progress;
 use crate::capture::{Origin, Side};
@@ -22,9 +23,7 @@ use crate::carrier::common::context::Context;
 use crate::carrier::reader::{CarrierReader, Payload};
 use crate::event::{PathId, Unreadable};
 
-const MAX_HALVES: usize = 2048;
 const HALF_IDLE: Span = Span::seconds(3600);
-const MAX_STREAMS: usize = 2048;
 const STREAM_IDLE: Span = Span::seconds(60);
 /// Octets in a header block, and in a body that may hold a CP message.
 const MAX_BLOCK: usize = 16_384;
@@ -92,19 +91,6 @@ pub(super) struct Reader {
     /// Downlink transfers that wait for the AMF's response.
     transfers: Table<(PathId, Side, u32), UeContext>,
     contexts: UeContexts,
-}
-
-impl Default for Reader {
-    fn default() -> Self {
-        Self {
-            preface: Finder::new(PREFACE),
-            headers: Finder::new(&[http2::HEADERS, http2::END_HEADERS]),
-            halves: Table::new(MAX_HALVES, HALF_IDLE),
-            requests: Table::new(MAX_STREAMS, STREAM_IDLE),
-            transfers: Table::new(MAX_STREAMS, STREAM_IDLE),
-            contexts: UeContexts::default(),
-        }
-    }
 }
 
 impl CarrierReader for Reader {
@@ -185,15 +171,20 @@ impl CarrierReader for Reader {
         }
         Progress::Took(end)
     }
-
-    fn finish(&mut self, cx: &mut Context<'_>) {
-        cx.sink.evicted("sbi-connections", self.halves.evicted());
-        cx.sink.evicted("sbi-streams", self.requests.evicted());
-        cx.sink.evicted("sbi-subscribers", self.contexts.evicted());
-    }
 }
 
 impl Reader {
+    pub fn new(budget: &Budget) -> Self {
+        Self {
+            preface: Finder::new(PREFACE),
+            headers: Finder::new(&[http2::HEADERS, http2::END_HEADERS]),
+            halves: Table::within(budget, "sbi-connections", HALF_IDLE).with_heap(MAX_BLOCK),
+            requests: Table::within(budget, "sbi-streams", STREAM_IDLE).with_heap(MAX_BODY / 4),
+            transfers: Table::within(budget, "sbi-streams", STREAM_IDLE),
+            contexts: UeContexts::new(budget),
+        }
+    }
+
     fn header_block(
         &mut self,
         cx: &mut Context<'_>,

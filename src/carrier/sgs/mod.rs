@@ -5,6 +5,7 @@ mod write;
 
 use self::message::*;
 pub(super) use self::write::Writer;
+use crate::base::budget::Budget;
 
 use crate::base::bounded::Table;
 use crate::base::digits::Digits;
@@ -15,7 +16,6 @@ use crate::carrier::reader::{CarrierReader, Payload, Via};
 use crate::event::{Carrier, Domain, PathId, Unreadable, What};
 use crate::framing::nas;
 
-const MAX_SUBSCRIBERS: usize = 200_000;
 const IDLE: Span = Span::seconds(900);
 
 const MALFORMED: Unreadable = Unreadable {
@@ -35,10 +35,10 @@ pub(super) struct Reader {
     subscribers: Table<(PathId, Digits), Subscriber>,
 }
 
-impl Default for Reader {
-    fn default() -> Self {
+impl Reader {
+    pub fn new(budget: &Budget) -> Self {
         Self {
-            subscribers: Table::new(MAX_SUBSCRIBERS, IDLE),
+            subscribers: Table::within(budget, "sgs-subscribers", IDLE),
         }
     }
 }
@@ -109,11 +109,6 @@ impl CarrierReader for Reader {
             }
             _ => {}
         }
-    }
-
-    fn finish(&mut self, cx: &mut Context<'_>) {
-        cx.sink
-            .evicted("sgs-subscribers", self.subscribers.evicted());
     }
 }
 

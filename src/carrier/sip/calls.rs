@@ -10,6 +10,7 @@ use super::party::{Party, end_alike};
 use super::subscribers::{Aliases, Subscriber, Subscribers};
 use crate::Direction;
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::digest::digest;
 use crate::framing::sip::message::Header;
 use crate::framing::sip::uri::{Uri, uris};
@@ -21,7 +22,6 @@ use crate::event::{
     Address, CallId, Carrier, Conversation, Node, PathId, Role, SipRequest, SipResponse, What,
 };
 
-const MAX_CALLS: usize = 220_000;
 /// Past the 64 × T1 of an access link, where T1 is 2 s (TS 24.229 7.7).
 const CALL_IDLE: Span = Span::seconds(130);
 const MAX_RECENT: usize = 1024;
@@ -84,23 +84,15 @@ pub(super) struct Calls {
     subscribers: Subscribers,
 }
 
-impl Default for Calls {
-    fn default() -> Self {
+impl Calls {
+    pub fn new(budget: &Budget) -> Self {
         Self {
-            calls: Table::new(MAX_CALLS, CALL_IDLE),
+            calls: Table::within(budget, "sip-transactions", CALL_IDLE),
             recent: VecDeque::new(),
 
             early_responses: Table::new(MAX_RECENT, TRANSIT),
-            subscribers: Subscribers::default(),
+            subscribers: Subscribers::new(budget),
         }
-    }
-}
-
-impl Calls {
-    pub fn finish(&self, cx: &mut Context<'_>) {
-        cx.sink.evicted("sip-transactions", self.calls.evicted());
-        cx.sink
-            .evicted("sip-identities", self.subscribers.evicted());
     }
 
     /// The 200 to a REGISTER lists all identities of a subscriber (RFC 7315 4.1).

@@ -14,6 +14,7 @@ use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
 use memchr::memmem::Finder;
 
 use self::calls::{Calls, Seen};
+use crate::base::budget::Budget;
 use crate::framing::sip::message::{self, Fault, Header, Start};
 
 pub(super) use self::write::Writer;
@@ -60,18 +61,6 @@ pub(super) struct Reader {
     host_pairs: Table<u64, ()>,
     calls: Calls,
     decoded: Vec<u8>,
-}
-
-impl Default for Reader {
-    fn default() -> Self {
-        Self {
-            version: Finder::new(message::VERSION),
-            path: None,
-            host_pairs: Table::new(MAX_HOST_PAIRS, HOST_PAIR_IDLE),
-            calls: Calls::default(),
-            decoded: Vec::new(),
-        }
-    }
 }
 
 impl CarrierReader for Reader {
@@ -153,13 +142,19 @@ impl CarrierReader for Reader {
         // A longer body is searched for the next message, in case its length is wrong.
         Progress::Took(header_length + if length > MAX_BODY { 0 } else { length })
     }
-
-    fn finish(&mut self, cx: &mut Context<'_>) {
-        self.calls.finish(cx);
-    }
 }
 
 impl Reader {
+    pub fn new(budget: &Budget) -> Self {
+        Self {
+            version: Finder::new(message::VERSION),
+            path: None,
+            host_pairs: Table::new(MAX_HOST_PAIRS, HOST_PAIR_IDLE),
+            calls: Calls::new(budget),
+            decoded: Vec::new(),
+        }
+    }
+
     fn message(
         &mut self,
         cx: &mut Context<'_>,

@@ -3,12 +3,12 @@
 use arrayvec::ArrayVec;
 
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
 use crate::event::ConversationId;
 use crate::framing::sip::uri::Identity;
 
-const MAX_IDENTITIES: usize = 220_000;
 const IDLE: Span = Span::seconds(4 * 3600);
 
 /// The identities that one message gives its subscriber, the most trusted first.
@@ -64,13 +64,11 @@ impl Subscriber {
 
 pub(super) struct Subscribers(Table<Identity, Subscriber>);
 
-impl Default for Subscribers {
-    fn default() -> Self {
-        Self(Table::new(MAX_IDENTITIES, IDLE))
-    }
-}
-
 impl Subscribers {
+    pub fn new(budget: &Budget) -> Self {
+        Self(Table::within(budget, "sip-identities", IDLE))
+    }
+
     /// The subscriber who has one of these identities, and from now on all of them.
     pub fn identify(
         &mut self,
@@ -94,9 +92,5 @@ impl Subscribers {
         for &alias in &aliases.0 {
             self.0.insert(alias, now, subscriber);
         }
-    }
-
-    pub fn evicted(&self) -> u64 {
-        self.0.evicted()
     }
 }

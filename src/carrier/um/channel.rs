@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::lapdm::{Control, Fit, Frame, Sequence};
 use crate::Direction;
+use crate::base::budget::Budget;
 use crate::base::time::Time;
 use crate::capture::Origin;
 use crate::carrier::common::context::Context;
@@ -24,13 +25,22 @@ pub(super) struct SeenFrame<'a> {
 }
 
 /// What all channels share.
-#[derive(Default)]
 pub(super) struct Cell {
     pub mobility: Mobility,
     /// Messages on SAPI 3 of which some segments were seen, but not all.
     pub partial_messages: u64,
     /// Connections on which nothing was seen after the order to start ciphering.
     pub ciphered_connections: u64,
+}
+
+impl Cell {
+    pub fn new(budget: &Budget) -> Self {
+        Self {
+            mobility: Mobility::new(budget),
+            partial_messages: 0,
+            ciphered_connections: 0,
+        }
+    }
 }
 
 struct Link {

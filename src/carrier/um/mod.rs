@@ -11,6 +11,7 @@ use self::lapdm::{Control, Frame};
 pub(super) use self::write::Writer;
 use crate::Direction;
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::digest::digest;
 use crate::base::time::{Span, Time};
 use crate::capture::Origin;
@@ -21,7 +22,6 @@ use crate::framing::gsmtap::Header;
 use crate::framing::nas;
 use crate::framing::nas::rr::{Slot, Target};
 
-const MAX_CHANNELS: usize = 65_536;
 const MAX_MOVES: usize = 256;
 const IDLE: Span = Span::seconds(900);
 /// How long a phone repeats its SABM, and how long it takes to show up on another channel.
@@ -62,20 +62,18 @@ pub(super) struct Reader {
     last_arfcns: [[u16; 8]; 8],
 }
 
-impl Default for Reader {
-    fn default() -> Self {
+impl Reader {
+    pub fn new(budget: &Budget) -> Self {
         Self {
-            channels: Table::new(MAX_CHANNELS, IDLE),
-            cell: Cell::default(),
+            channels: Table::within(budget, "um-channels", IDLE).with_heap(size_of::<Channel>()),
+            cell: Cell::new(budget),
             moves: VecDeque::new(),
             marks_uplink: false,
             phone_log: None,
             last_arfcns: Default::default(),
         }
     }
-}
 
-impl Reader {
     /// Returns the contents of a UI frame, in which handset logs wrap layer 3 messages.
     pub fn read<'a>(
         &mut self,
@@ -113,8 +111,6 @@ impl Reader {
     pub fn finish(&self, cx: &mut Context<'_>) {
         cx.sink.unreadable(PARTIAL, self.cell.partial_messages);
         cx.sink.unreadable(CIPHERED, self.cell.ciphered_connections);
-        cx.sink.evicted("um-channels", self.channels.evicted());
-        self.cell.mobility.finish(cx);
     }
 
     fn key(&mut self, seen: &SeenFrame<'_>, header: &Header, slot: Slot) -> Key {

@@ -5,6 +5,7 @@ use super::interworking;
 use super::leg::FinishedLeg;
 use super::open_messages::OpenMessages;
 use super::waiting_legs::WaitingLegs;
+use crate::base::budget::{Budget, Stage};
 use crate::track::output::Output;
 use crate::track::record::{Record, Report};
 use crate::track::recorder::Recorder;
@@ -21,8 +22,9 @@ pub(crate) struct Joiner {
 
 impl Joiner {
     pub fn new(settings: Settings) -> Self {
+        let budget = &Budget::new(settings.memory, Stage::Joining);
         Self {
-            recorder: Recorder::new(settings),
+            recorder: Recorder::new(settings, budget),
             carriers: Carriers::default(),
             legs: WaitingLegs::default(),
             messages: OpenMessages::default(),
@@ -73,6 +75,7 @@ impl Joiner {
                 join_while(legs, cx, |_, _| true);
                 messages.finish(cx);
                 summary.evicted.append(&mut cx.recorder.summary.evicted);
+                summary.add_shortfall(cx.recorder.budget.shortfall());
                 cx.report(Record::Summary(&summary));
             }
         }

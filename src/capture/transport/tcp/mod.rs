@@ -10,13 +10,15 @@ use etherparse::TcpHeaderSlice;
 use self::connection::{Connection, Early};
 use super::{Arrival, FlowKey, IDLE, Paths, names};
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::time::{Span, Time};
 use crate::capture::packet::Datagram;
 use crate::capture::{Side, Upper};
 use crate::event::Sink;
 
-const MAX_CONNECTIONS: usize = 65_536;
 const MAX_STRANGERS: usize = 4096;
+/// Directions that wait behind a hole.
+const MAX_WAITING: usize = 65_536;
 /// How long a segment waits for one before it.
 const PATIENCE: Span = Span::seconds(3);
 /// The most that all connections together keep, checked whenever `AUDIT` more octets have come.
@@ -35,9 +37,10 @@ pub(in crate::capture) struct Tcp<C> {
 }
 
 impl<C: Default> Tcp<C> {
-    pub fn new() -> Self {
+    pub fn new(budget: &Budget) -> Self {
         Self {
-            connections: Table::new(MAX_CONNECTIONS, IDLE),
+            connections: Table::within(budget, "tcp-connections", IDLE)
+                .with_heap(size_of::<Connection<C>>()),
             strangers: Table::new(MAX_STRANGERS, IDLE),
             waiting: VecDeque::new(),
             since_audit: 0,
@@ -54,7 +57,7 @@ impl<C: Default> Tcp<C> {
 
     fn give_up_waiting(&mut self, now: Time, upper: &mut impl Upper<Claim = C>) {
         while let Some(&(since, key)) = self.waiting.front()
-            && (since + PATIENCE <= now || self.waiting.len() > MAX_CONNECTIONS)
+            && (since + PATIENCE <= now || self.waiting.len() > MAX_WAITING)
         {
             self.waiting.pop_front();
             let is_known = self.connections.get(&key, since).is_some();
@@ -124,7 +127,6 @@ impl<C: Default> Tcp<C> {
     }
 
     pub fn finish(&self, sink: &mut dyn Sink) {
-        sink.evicted("tcp-connections", self.connections.evicted());
         sink.evicted("tcp-reassembly", self.dropped);
     }
 

@@ -11,6 +11,7 @@ pub(crate) use self::protocol::{ElementIds, Procedures, Protocol, RadioCauses};
 use self::protocol::{Elements, cause_in_words, radio_cause};
 pub(crate) use self::write::Writer;
 use crate::Direction::{self, Down, Up};
+use crate::base::budget::Budget;
 use crate::base::digest::digest;
 use crate::capture::Origin;
 use crate::carrier::common::context::Context;
@@ -29,11 +30,11 @@ pub(crate) struct Reader<P> {
     protocol: PhantomData<P>,
 }
 
-impl<P> Default for Reader<P> {
-    fn default() -> Self {
+impl<P: Protocol> Reader<P> {
+    pub fn new(budget: &Budget) -> Self {
         Self {
-            phones: Phones::default(),
-            mobility: Mobility::default(),
+            phones: Phones::new(budget, P::TABLE),
+            mobility: Mobility::new(budget),
             ciphered: 0,
             protocol: PhantomData,
         }
@@ -102,8 +103,6 @@ impl<P: Protocol> CarrierReader for Reader<P> {
 
     fn finish(&mut self, cx: &mut Context<'_>) {
         cx.sink.unreadable(P::CIPHERED, self.ciphered);
-        cx.sink.evicted(P::TABLE, self.phones.evicted());
-        self.mobility.finish(cx);
     }
 }
 

@@ -1,12 +1,11 @@
 //! The phones that are connected, by each of the names that they go by.
 
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::time::{Span, Time};
 use crate::carrier::common::session::Session;
 use crate::event::{Address, PathId};
 
-const MAX_CONNECTIONS: usize = 200_000;
-const MAX_HANDOVERS: usize = 16_384;
 const IDLE: Span = Span::seconds(3600);
 
 /// An association, and its base station's id for a phone.
@@ -50,17 +49,15 @@ pub(super) struct Phones {
     pub handovers: Table<HandoverKey, RadioKey>,
 }
 
-impl Default for Phones {
-    fn default() -> Self {
+impl Phones {
+    pub fn new(budget: &Budget, name: &'static str) -> Self {
         Self {
-            connected: Table::new(MAX_CONNECTIONS, IDLE),
-            by_core_id: Table::new(MAX_CONNECTIONS, IDLE),
-            handovers: Table::new(MAX_HANDOVERS, Span::seconds(60)),
+            connected: Table::within(budget, name, IDLE),
+            by_core_id: Table::within(budget, name, IDLE),
+            handovers: Table::within(budget, name, Span::seconds(60)),
         }
     }
-}
 
-impl Phones {
     pub fn remove(&mut self, key: RadioKey, now: Time) -> Option<Phone> {
         let phone = self.connected.remove(&key, now)?;
         if let Some(core_key) = phone.core_key()
@@ -76,9 +73,5 @@ impl Phones {
         let key = *self.by_core_id.get(&core_key, now)?;
         let own = self.connected.get(&key, now)?.core_key();
         own.is_none_or(|own| own == core_key).then_some(key)
-    }
-
-    pub fn evicted(&self) -> u64 {
-        self.connected.evicted() + self.handovers.evicted()
     }
 }

@@ -9,6 +9,7 @@ pub(crate) mod write;
 use self::connections::Connections;
 use self::incoming::Incoming;
 use self::unitdata::Connectionless;
+use crate::base::budget::Budget;
 use crate::carrier::common::context::Context;
 
 use crate::carrier::common::readers::Readers;
@@ -30,9 +31,9 @@ pub(crate) struct Ss7 {
 }
 
 impl Ss7 {
-    pub fn new() -> Self {
+    pub fn new(budget: &Budget) -> Self {
         Self {
-            connections: Connections::new(),
+            connections: Connections::new(budget),
             connectionless: Connectionless::new(),
         }
     }

@@ -14,6 +14,7 @@ use self::state::{Pairing, State};
 use super::incoming::{Incoming, MAX_SEGMENTED, MAX_SEGMENTED_SIZE, Reset};
 use crate::Direction;
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 
 use crate::base::time::Span;
 use crate::capture::{Fragments, Origin, Piece, Side};
@@ -34,9 +35,9 @@ pub(super) struct Connections {
 }
 
 impl Connections {
-    pub fn new() -> Self {
+    pub fn new(budget: &Budget) -> Self {
         Self {
-            references: References::new(),
+            references: References::new(budget),
             unanswered: Unanswered::new(),
             directions: Table::new(MAX_NODES, Span::seconds(86_400)),
             segments: Fragments::new(MAX_SEGMENTED, MAX_SEGMENTED_SIZE),
@@ -149,10 +150,6 @@ impl Connections {
     }
 
     pub fn finish(&self, cx: &mut Context<'_>) {
-        cx.sink.evicted(
-            "sccp-connections",
-            self.references.table.evicted().div_ceil(2),
-        );
         cx.sink.evicted("sccp-segments", self.segments.evicted());
     }
 

@@ -5,12 +5,12 @@ use std::rc::Rc;
 
 use super::state::State;
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::digest::digest;
 use crate::base::time::{Span, Time};
 use crate::capture::{Copies, Side};
 use crate::carrier::common::ss7::incoming::{Hop, Incoming, RELAY_TIME};
 
-const MAX_REFERENCES: usize = 2 * 200_000;
 pub(super) const MAX_NODES: usize = 4096;
 /// A live connection has an inactivity test at least every 10 minutes.
 const IDLE: Span = Span::seconds(11 * 60);
@@ -34,9 +34,10 @@ pub(super) struct References {
 }
 
 impl References {
-    pub fn new() -> Self {
+    pub fn new(budget: &Budget) -> Self {
         Self {
-            table: Table::new(MAX_REFERENCES, IDLE),
+            table: Table::within(budget, "sccp-connections", IDLE)
+                .with_heap(size_of::<State>() / 2),
             openers: Copies::new(RELAY_TIME),
         }
     }
