@@ -53,13 +53,11 @@ impl<'a> Field<'a> {
         self.0.first().map_or(0, |first| first | 0x20)
     }
 
-    /// Its trimmed value, if it has this name.
-    #[inline]
+    /// Its trimmed value, if it has this name, which is in lower case.
+    #[inline(always)]
     pub fn value_of(self, name: &str) -> Option<&'a [u8]> {
-        let (own, rest) = self.0.split_at_checked(name.len())?;
-        let value = rest.trim_ascii_start().strip_prefix(b":")?;
-        own.eq_ignore_ascii_case(name.as_bytes())
-            .then(|| value.trim_ascii())
+        let rest = strip_prefix_in_any_case(self.0, name)?;
+        Some(rest.trim_ascii_start().strip_prefix(b":")?.trim_ascii())
     }
 }
 
@@ -71,11 +69,11 @@ impl<'a> MediaType<'a> {
     /// An RPDU over SIP, a CP message over HTTP/2.
     pub const SMS: &'static str = "application/vnd.3gpp.sms";
 
+    /// `name` is in lower case.
+    #[inline(always)]
     pub fn is(self, name: &str) -> bool {
-        let end = memchr(b';', self.0).unwrap_or(self.0.len());
-        self.0[..end]
-            .trim_ascii()
-            .eq_ignore_ascii_case(name.as_bytes())
+        let parameters = strip_prefix_in_any_case(self.0, name).map(<[u8]>::trim_ascii_start);
+        matches!(parameters, Some([] | [b';', ..]))
     }
 
     /// The boundary, if this is a multipart type.
@@ -89,12 +87,12 @@ impl<'a> MediaType<'a> {
     }
 }
 
-#[inline]
+/// `prefix` is a constant in lower case, so only the text needs folding.
+#[inline(always)]
 pub(crate) fn strip_prefix_in_any_case<'a>(text: &'a [u8], prefix: &str) -> Option<&'a [u8]> {
     let (start, rest) = text.split_at_checked(prefix.len())?;
-    start
-        .eq_ignore_ascii_case(prefix.as_bytes())
-        .then_some(rest)
+    let is_same = |(&own, wanted): (&u8, u8)| own | (wanted ^ wanted.to_ascii_uppercase()) == wanted;
+    start.iter().zip(prefix.bytes()).all(is_same).then_some(rest)
 }
 
 /// Without the quotes or brackets around it, if it has them.

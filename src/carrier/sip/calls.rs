@@ -14,12 +14,11 @@ use crate::base::budget::Budget;
 use crate::base::digest::digest;
 use crate::framing::sip::message::Header;
 use crate::framing::sip::uri::{Uri, uris};
-
 use crate::base::time::{Span, Time};
 use crate::capture::Origin;
 use crate::carrier::common::context::Context;
 use crate::event::{
-    Address, CallId, Carrier, Conversation, Node, PathId, Role, SipRequest, SipResponse, What,
+    Address, CallId, Carrier, Conversation, ConversationId, Node, PathId, Role, SipRequest, SipResponse, What,
 };
 
 /// Past the 64 × T1 of an access link, where T1 is 2 s (TS 24.229 7.7).
@@ -28,8 +27,6 @@ const MAX_RECENT: usize = 1024;
 /// How long a back-to-back agent takes to pass a request on, and how far apart in a merged trace
 /// a response can be ahead of its request.
 const TRANSIT: Span = Span::seconds(2);
-/// How many other requests can come between one and its copy from a back-to-back agent.
-const MAX_OVERTAKEN: usize = 32;
 
 /// One transaction, over all its hops and branches.
 #[derive(Clone, Copy)]
@@ -55,8 +52,6 @@ struct Recent {
     time: Time,
     /// Its place among the calls.
     key: CallId,
-    body: u32,
-    source: Option<SocketAddr>,
     phone: Option<IpAddr>,
     /// The direction and the reference, if it is an RP request.
     awaits: Option<(Direction, u8)>,
@@ -80,6 +75,8 @@ pub(super) struct Calls {
     /// The first transaction of a Call-ID is found by the Call-ID alone, as In-Reply-To needs.
     calls: Table<CallId, Call>,
     recent: VecDeque<Recent>,
+/// The latest request of a subscriber with this body, and where it came from.
+by_body: Table<(ConversationId, u32), (CallId, SocketAddr)>,
     early_responses: Table<(CallId, u32), u16>,
     subscribers: Subscribers,
 }
@@ -89,6 +86,7 @@ impl Calls {
         Self {
             calls: Table::within(budget, "sip-transactions", CALL_IDLE),
             recent: VecDeque::new(),
+by_body: Table::new(MAX_RECENT, TRANSIT),
 
             early_responses: Table::new(MAX_RECENT, TRANSIT),
             subscribers: Subscribers::new(budget),
@@ -190,14 +188,15 @@ impl Calls {
             two_way: seen.two_way,
         };
         self.calls.insert(key, now, call);
+        if let Some([source, _]) = seen.origin.addresses() {
+            self.by_body.insert((subscriber.id, body), now, (key, source));
+        }
         if self.recent.len() == MAX_RECENT {
             self.recent.pop_front();
         }
         self.recent.push_back(Recent {
             time: now,
             key,
-            body,
-            source: seen.origin.addresses().map(|[source, _]| source),
             phone: party.addresses[0],
             awaits: reference
                 .filter(|_| is_request)
@@ -299,12 +298,9 @@ impl Calls {
     /// The transaction that a back-to-back agent passes on here under a new Call-ID.
     fn relayed(&mut self, seen: &Seen<'_>, body: u32, subscriber: Subscriber) -> Option<Call> {
         let (now, [source, _]) = (seen.origin.time, seen.origin.addresses()?);
-        let latest = self.recent.iter().rev().take(MAX_OVERTAKEN);
-        latest
-            .filter(|recent| recent.body == body && recent.source != Some(source))
-            .take_while(|recent| now - recent.time <= TRANSIT)
-            .filter_map(|recent| self.calls.get(&recent.key, now).copied())
-            .find(|call| call.subscriber.id == subscriber.id && call.failures[0] == 0)
+        let &mut (key, first_source) = self.by_body.get(&(subscriber.id, body), now)?;
+        let call = self.calls.get(&key, now).copied();
+        call.filter(|call| first_source != source && call.failures[0] == 0)
     }
 
     /// The request that an answer without a known In-Reply-To belongs to, if it names the

@@ -112,7 +112,8 @@ impl<'a> Header<'a> {
     }
 
     /// A name of one letter is a compact form (7.3.3).
-    fn take(&mut self, field: Field<'a>) -> Option<()> {
+    #[inline(always)]
+fn take(&mut self, field: Field<'a>) -> Option<()> {
         match field.initial() {
             b'v' => self.last_via = field.value_of("via").or_else(|| field.value_of("v"))?,
             b'f' => self.from = field.value_of("from").or_else(|| field.value_of("f"))?,

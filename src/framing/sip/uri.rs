@@ -69,13 +69,13 @@ fn after_quoted(mut text: &[u8]) -> &[u8] {
 
 impl<'a> Uri<'a> {
     pub fn parse(text: &'a [u8]) -> Option<Self> {
-        let scheme = |name| strip_prefix_in_any_case(text, name);
-        let (user, place) = match scheme("sip:").or_else(|| scheme("sips:")) {
+        let sip = strip_prefix_in_any_case(text, "sip:");
+        let (user, place) = match sip.or_else(|| strip_prefix_in_any_case(text, "sips:")) {
             Some(rest) => match memchr(b'@', rest) {
                 Some(at) => (&rest[..at], &rest[at + 1..]),
                 None => (&[][..], rest),
             },
-            None => (scheme("tel:")?, &[][..]),
+            None => (strip_prefix_in_any_case(text, "tel:")?, &[][..]),
         };
         let user = up_to(user, memchr2(b';', b':', user));
         Some(Self { user, place })
@@ -119,11 +119,12 @@ impl<'a> Uri<'a> {
         let after_plus = self.user.strip_prefix(b"+");
         let after_plus = after_plus.or_else(|| strip_prefix_in_any_case(self.user, "%2b"));
         let text = after_plus.unwrap_or(self.user);
-        let digits = text
-            .iter()
-            .filter(|c| !matches!(c, b'-' | b'.' | b'(' | b')'));
-        let digits = Digits::from_values(digits.map(|c| c.wrapping_sub(b'0')))?;
-        Some((digits, after_plus.is_some()))
+        let digits = Digits::from_plain_ascii(text).or_else(|| {
+            // Visual separators do not count (RFC 3966 5.1.1).
+            let digits = text.iter().filter(|c| !b"-.()".contains(c));
+            Digits::from_values(digits.map(|c| c.wrapping_sub(b'0')))
+        })?;
+Some((digits, after_plus.is_some()))
     }
 
     /// Next to no telephone number has 15 digits. A shorter IMSI is known by the country code in
