@@ -91,8 +91,13 @@ impl<'a> MediaType<'a> {
 #[inline(always)]
 pub(crate) fn strip_prefix_in_any_case<'a>(text: &'a [u8], prefix: &str) -> Option<&'a [u8]> {
     let (start, rest) = text.split_at_checked(prefix.len())?;
-    let is_same = |(&own, wanted): (&u8, u8)| own | (wanted ^ wanted.to_ascii_uppercase()) == wanted;
-    start.iter().zip(prefix.bytes()).all(is_same).then_some(rest)
+    // Without an early exit, the compiler compares many octets at once.
+    let pairs = start.iter().zip(prefix.bytes());
+    let differences = pairs.fold(0, |all, (&own, wanted)| {
+        let case_bit = wanted ^ wanted.to_ascii_uppercase();
+        all | (own | case_bit) ^ wanted
+    });
+    (differences == 0).then_some(rest)
 }
 
 /// Without the quotes or brackets around it, if it has them.

@@ -12,14 +12,15 @@ use crate::Direction;
 use crate::base::bounded::Table;
 use crate::base::budget::Budget;
 use crate::base::digest::digest;
-use crate::framing::sip::message::Header;
-use crate::framing::sip::uri::{Uri, uris};
 use crate::base::time::{Span, Time};
 use crate::capture::Origin;
 use crate::carrier::common::context::Context;
 use crate::event::{
-    Address, CallId, Carrier, Conversation, ConversationId, Node, PathId, Role, SipRequest, SipResponse, What,
+    Address, CallId, Carrier, Conversation, ConversationId, Node, PathId, Role, SipRequest,
+    SipResponse, What,
 };
+use crate::framing::sip::message::Header;
+use crate::framing::sip::uri::{Uri, uris};
 
 /// Past the 64 × T1 of an access link, where T1 is 2 s (TS 24.229 7.7).
 const CALL_IDLE: Span = Span::seconds(130);
@@ -75,8 +76,8 @@ pub(super) struct Calls {
     /// The first transaction of a Call-ID is found by the Call-ID alone, as In-Reply-To needs.
     calls: Table<CallId, Call>,
     recent: VecDeque<Recent>,
-/// The latest request of a subscriber with this body, and where it came from.
-by_body: Table<(ConversationId, u32), (CallId, SocketAddr)>,
+    /// The latest request of a subscriber with this body, and where it came from.
+    by_body: Table<(ConversationId, u32), (CallId, SocketAddr)>,
     early_responses: Table<(CallId, u32), u16>,
     subscribers: Subscribers,
 }
@@ -86,7 +87,7 @@ impl Calls {
         Self {
             calls: Table::within(budget, "sip-transactions", CALL_IDLE),
             recent: VecDeque::new(),
-by_body: Table::new(MAX_RECENT, TRANSIT),
+            by_body: Table::new(MAX_RECENT, TRANSIT),
 
             early_responses: Table::new(MAX_RECENT, TRANSIT),
             subscribers: Subscribers::new(budget),
@@ -142,7 +143,14 @@ by_body: Table::new(MAX_RECENT, TRANSIT),
             _ = in_reply_to.try_push(call.map_or(id, |call| call.id));
             answered = answered.or(call.filter(|call| call.is_request && !is_request));
         }
-        let party = Party::of(uri, header, rpdu, answered.map(|call| call.direction));
+        let source = seen.origin.addresses().map(|[source, _]| source.ip());
+        let party = Party::of(
+            uri,
+            header,
+            rpdu,
+            answered.map(|call| call.direction),
+            source,
+        );
 
         if let Some(call) = known.filter(|call| call.body == body) {
             return self.copy(cx, seen, key, call, &party);
@@ -189,7 +197,8 @@ by_body: Table::new(MAX_RECENT, TRANSIT),
         };
         self.calls.insert(key, now, call);
         if let Some([source, _]) = seen.origin.addresses() {
-            self.by_body.insert((subscriber.id, body), now, (key, source));
+            self.by_body
+                .insert((subscriber.id, body), now, (key, source));
         }
         if self.recent.len() == MAX_RECENT {
             self.recent.pop_front();

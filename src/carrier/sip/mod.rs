@@ -189,8 +189,12 @@ impl Reader {
         if is_compressed && may_be_sms() {
             return self.unreadable(cx, COMPRESSED);
         }
-        let Some(part) = find_part(content, MediaType::SMS, MAX_NESTING) else {
-            match find_part(content, "application/vnd.3gpp2.sms", MAX_NESTING) {
+        let Some(part) = find_part(content, |it| it.is(MediaType::SMS), MAX_NESTING) else {
+            match find_part(
+                content,
+                |it| it.is("application/vnd.3gpp2.sms"),
+                MAX_NESTING,
+            ) {
                 Some(_) => cx.sink.unreadable(CDMA, 1),
                 None => cx.holds("SIP MESSAGE without an SMS body"),
             }
@@ -247,10 +251,14 @@ fn without_keep_alive(octets: &[u8]) -> &[u8] {
     &octets[breaks..]
 }
 
-fn find_part<'a>(part: Part<'a>, media_type: &str, depth: usize) -> Option<Part<'a>> {
-    if part.media_type.is(media_type) {
+fn find_part<'a>(
+    part: Part<'a>,
+    is_wanted: impl Fn(MediaType<'_>) -> bool + Copy,
+    depth: usize,
+) -> Option<Part<'a>> {
+    if is_wanted(part.media_type) {
         return Some(part);
     }
     let (boundary, depth) = (part.media_type.boundary()?, depth.checked_sub(1)?);
-    multipart::parts(part.body, boundary).find_map(|part| find_part(part, media_type, depth))
+    multipart::parts(part.body, boundary).find_map(|part| find_part(part, is_wanted, depth))
 }

@@ -26,6 +26,7 @@ impl Party {
         header: &Header<'_>,
         rpdu: &[u8],
         answers: Option<Direction>,
+        source: Option<IpAddr>,
     ) -> Self {
         let (from, to) = (uris(header.from).next(), uris(header.to).next());
         let by_type = match rpdu.first() {
@@ -45,7 +46,9 @@ impl Party {
 
         let target = Uri::parse(request_uri);
         let mut addresses = [
-            uri::first_sender(header.last_via),
+            source
+                .filter(|_| !header.is_relayed())
+                .or_else(|| uri::first_sender(header.last_via)),
             target.and_then(Uri::address),
         ];
         let mut aliases = Aliases::default();

@@ -1,7 +1,7 @@
 //! The syntax of a SIP message (RFC 3261 clause 7), as far as SMS needs it.
 
 use arrayvec::ArrayVec;
-use memchr::{memchr, memrchr};
+use memchr::{memchr, memrchr, memrchr2};
 
 use crate::framing::multipart::{Field, Fields, MediaType, Part};
 
@@ -29,6 +29,7 @@ pub(crate) struct Header<'a> {
     pub method: &'a [u8],
     /// The last Via field, which ends with the hop of the first sender.
     pub last_via: &'a [u8],
+    via_fields: usize,
     pub in_reply_to: ArrayVec<&'a [u8], 4>,
     pub asserted: ArrayVec<&'a [u8], 4>,
     pub preferred: &'a [u8],
@@ -113,9 +114,12 @@ impl<'a> Header<'a> {
 
     /// A name of one letter is a compact form (7.3.3).
     #[inline(always)]
-fn take(&mut self, field: Field<'a>) -> Option<()> {
+    fn take(&mut self, field: Field<'a>) -> Option<()> {
         match field.initial() {
-            b'v' => self.last_via = field.value_of("via").or_else(|| field.value_of("v"))?,
+            b'v' => {
+                self.last_via = field.value_of("via").or_else(|| field.value_of("v"))?;
+                self.via_fields += 1;
+            }
             b'f' => self.from = field.value_of("from").or_else(|| field.value_of("f"))?,
             b't' => self.to = field.value_of("to").or_else(|| field.value_of("t"))?,
             b'l' => self.content_length = number(field.value_of("l")?),
@@ -170,12 +174,21 @@ fn take(&mut self, field: Field<'a>) -> Option<()> {
         self.is_compressed |= ["gzip", "deflate", "compress"].into_iter().any(is);
     }
 
+    /// Whether a proxy has passed it on, and so added its own Via.
+    pub fn is_relayed(&self) -> bool {
+        self.via_fields > 1 || memchr(b',', self.last_via).is_some()
+    }
+
     /// The tag among the parameters of From, which follow its URI.
     pub fn tag_of_sender(&self) -> &[u8] {
-        let after_uri = memrchr(b'>', self.from).map_or(0, |at| at + 1);
-        let mut parameters = self.from[after_uri..].split(|&c| c == b';');
-        let tag = parameters.find_map(|parameter| parameter.trim_ascii().strip_prefix(b"tag="));
-        tag.unwrap_or_default()
+        let mut rest = self.from;
+        while let Some(at) = memrchr2(b';', b'>', rest).filter(|&at| rest[at] == b';') {
+            if let Some(tag) = rest[at + 1..].trim_ascii().strip_prefix(b"tag=") {
+                return tag;
+            }
+            rest = &rest[..at];
+        }
+        &[]
     }
 }
 

@@ -23,6 +23,7 @@ pub(crate) enum Identity {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Uri<'a> {
+    /// With its parameters and password.
     user: &'a [u8],
     /// With its port and the URI's parameters. Empty in a tel URI.
     place: &'a [u8],
@@ -77,7 +78,7 @@ impl<'a> Uri<'a> {
             },
             None => (strip_prefix_in_any_case(text, "tel:")?, &[][..]),
         };
-        let user = up_to(user, memchr2(b';', b':', user));
+
         Some(Self { user, place })
     }
 
@@ -91,7 +92,8 @@ impl<'a> Uri<'a> {
     }
 
     /// `None` for an anonymous URI (RFC 3323 4.1.1.3), which many users share.
-    pub fn identity(self) -> Option<Identity> {
+    pub fn identity(mut self) -> Option<Identity> {
+        self.user = up_to(self.user, memchr2(b';', b':', self.user));
         if let Some((digits, has_plus)) = self.number() {
             let is_imsi = !has_plus && self.may_be_imsi(digits);
             return Some(if is_imsi {
@@ -124,7 +126,7 @@ impl<'a> Uri<'a> {
             let digits = text.iter().filter(|c| !b"-.()".contains(c));
             Digits::from_values(digits.map(|c| c.wrapping_sub(b'0')))
         })?;
-Some((digits, after_plus.is_some()))
+        Some((digits, after_plus.is_some()))
     }
 
     /// Next to no telephone number has 15 digits. A shorter IMSI is known by the country code in
