@@ -17,6 +17,7 @@ const FIRST_STEPS: usize = 2;
 const USUAL_STEPS: usize = 5;
 /// What the messages after a request usually add to its octets.
 const USUAL_REPLIES: usize = 24;
+const USUAL_CORE_REPLIES: usize = 88;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Stamp {
@@ -216,7 +217,12 @@ impl Transfer {
         let start = self.octets.len() as u32;
         // Doubling would waste a third of what thousands of waiting transfers take.
         if self.octets.capacity() - self.octets.len() < octets.len() {
-            self.octets.reserve_exact(octets.len() + USUAL_REPLIES);
+            let replies = if self.conversation.carrier.is_core() {
+                USUAL_CORE_REPLIES
+            } else {
+                USUAL_REPLIES
+            };
+            self.octets.reserve_exact(octets.len() + replies);
         }
         self.octets.extend_from_slice(octets);
         Kept {

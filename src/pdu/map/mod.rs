@@ -112,7 +112,7 @@ impl<'a> Message<'a> {
                 .observer
                 .raise(Rule::MAP_MALFORMED, &TCAP, excess.whole, text);
         }
-        TCAP_ODDITIES.show(&walker.oddities, octets, walker.observer);
+        walker.show_oddities(&TCAP_ODDITIES, octets);
         (message.components, message.is_cut) = (walker.rest, walker.is_cut);
         message
     }
@@ -198,7 +198,7 @@ impl<'a> Component<'a> {
                 .observer
                 .octets(&Key::Parameter.row().field, parameter),
         }
-        MAP_ODDITIES.show(&walker.oddities, octets, walker.observer);
+        walker.show_oddities(&MAP_ODDITIES, octets);
         let (is_sound, has_unknown) = (!walker.is_malformed, walker.has_unknown);
         component.parameters.is_sound = is_sound;
         component.fits_exactly =

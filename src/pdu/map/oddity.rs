@@ -37,32 +37,32 @@ pub(crate) struct OddityFields {
     pub at_end: Field,
 }
 
+const fn text(path: &'static str, label: &'static str) -> Field {
+    Field::string(path, label).only(View::Keys)
+}
+
+const fn raw(path: &'static str, label: &'static str) -> Field {
+    Field::hex(path, label).only(View::Keys).personal()
+}
+
 macro_rules! oddity_fields {
     ($path:literal) => {
         OddityFields {
             list: Field::list($path, "Unknown elements and unusual BER, if any").only(View::Keys),
             entry: Field::object($path, "One oddity").only(View::Keys),
-            of: Field::string(concat!($path, ".of"), "The element that it concerns")
-                .only(View::Keys),
-            form: Field::string(concat!($path, ".form"), "indefinite, present or absent")
-                .only(View::Keys),
+            of: text(concat!($path, ".of"), "The element that it concerns"),
+            form: text(concat!($path, ".form"), "indefinite, present or absent"),
             length_octets: Field::number(concat!($path, ".length_octets"), "Size of a long length")
                 .only(View::Keys),
-            contents: Field::hex(concat!($path, ".contents"), "Its contents, oddly coded")
-                .only(View::Keys)
-                .personal(),
-            before: Field::hex(
+            contents: raw(concat!($path, ".contents"), "Its contents, oddly coded"),
+            before: raw(
                 concat!($path, ".unknown_before"),
                 "Unknown elements before it",
-            )
-            .only(View::Keys)
-            .personal(),
-            at_end: Field::hex(
+            ),
+            at_end: raw(
                 concat!($path, ".unknown_at_end"),
                 "Unknown elements at its end",
-            )
-            .only(View::Keys)
-            .personal(),
+            ),
         }
     };
 }
@@ -83,16 +83,12 @@ impl OddityFields {
         ]
     }
 
-    #[inline]
     pub(super) fn show<'a>(
         &'static self,
         oddities: &[Oddity<&'static str, &'a [u8]>],
         at: &'a [u8],
         to: &mut dyn Observer<'a>,
     ) {
-        if oddities.is_empty() {
-            return;
-        }
         to.open(&self.list, at, Value::None);
         for oddity in oddities {
             let (field, value) = match oddity.what {

@@ -6,7 +6,7 @@ use super::ber::{self, Element, Elements, LengthForm};
 use super::codes;
 use super::format::Format;
 use super::key::Key;
-use super::oddity::{Odd, Oddity};
+use super::oddity::{Odd, Oddity, OddityFields};
 use crate::Rule;
 use crate::pdu::field::{Field, Value, View};
 use crate::pdu::observer::{Observer, offset};
@@ -179,7 +179,7 @@ pub(super) struct Walker<'a, 'o> {
     pub layer: &'static Field,
     /// What `Shape::Rest` has taken.
     pub rest: &'a [u8],
-    pub oddities: Vec<Oddity<&'static str, &'a [u8]>>,
+    oddities: Vec<Oddity<&'static str, &'a [u8]>>,
     pub is_malformed: bool,
     /// An element was cut, so whatever else is wrong follows from that.
     pub is_cut: bool,
@@ -224,6 +224,13 @@ impl<'a, 'o> Walker<'a, 'o> {
             is_malformed: false,
             is_cut: false,
             has_unknown: false,
+        }
+    }
+
+    #[inline]
+    pub fn show_oddities(&mut self, fields: &'static OddityFields, at: &'a [u8]) {
+        if !self.oddities.is_empty() {
+            fields.show(&self.oddities, at, self.observer);
         }
     }
 
@@ -282,7 +289,13 @@ impl<'a, 'o> Walker<'a, 'o> {
             return;
         };
         let select = |octets: &[u8]| member.select(*octets.first()?);
-        if !unread.octets.is_empty() && select(unread.octets).is_none() {
+        let takes = |member: &Member| {
+            unread
+                .octets
+                .first()
+                .is_none_or(|&tag| member.select(tag).is_some())
+        };
+        if !takes(member) && !later.first().is_some_and(takes) {
             unread.octets = self.skip_unknown(unread.parent, unread.members, unread.octets);
         }
         unread.members = later;

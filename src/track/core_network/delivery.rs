@@ -7,6 +7,7 @@ use super::outcomes::{ABSENT, Attempts, MEMORY_EXCEEDED, SUCCESS, contradiction,
 use super::waiting::WaitingData;
 use crate::Rule;
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
 use crate::event::{Address, Conversation, Domain, PathId, Role};
@@ -15,7 +16,6 @@ use crate::track::deadlines::Deadlines;
 use crate::track::recorder::{Claim, Recorder};
 use crate::track::{Blame, Stamp};
 
-const MAX_SUBSCRIBERS: usize = 28_000;
 /// A routing result says where an MT message should go for this long.
 const ROUTE_LIFE: Span = Span::seconds(30);
 /// An MT message this soon after a routing error ignores the error.
@@ -72,11 +72,11 @@ pub(super) struct Deliveries {
     deadlines: Deadlines<Digits>,
 }
 
-impl Default for Deliveries {
-    fn default() -> Self {
+impl Deliveries {
+    pub fn new(budget: &Budget) -> Self {
         Self {
-            by_msisdn: Table::new(MAX_SUBSCRIBERS, MEMORY),
-            msisdn_of: Table::new(MAX_SUBSCRIBERS, MEMORY),
+            by_msisdn: Table::within(budget, "core-subscribers", MEMORY),
+            msisdn_of: Table::within(budget, "core-subscribers", MEMORY),
             deadlines: Deadlines::default(),
         }
     }
@@ -392,10 +392,6 @@ impl Deliveries {
                 .expected("reportSM-DeliveryStatus");
             recorder.raise_apart(&owed.conversation, Some(owed.transfer), claim);
         }
-    }
-
-    pub fn evicted(&self) -> u64 {
-        self.by_msisdn.evicted()
     }
 }
 

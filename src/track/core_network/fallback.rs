@@ -121,15 +121,10 @@ impl Refusals {
     }
 
     pub fn advance(&mut self, recorder: &mut Recorder) {
-        while self
-            .0
-            .front()
-            .is_some_and(|refused| refused.due < recorder.now)
+        while self.0.front().is_some_and(|first| first.due < recorder.now)
+            && let Some(refused) = self.0.pop_front()
         {
-            self.0
-                .pop_front()
-                .into_iter()
-                .for_each(|refused| refused.fail(recorder));
+            refused.fail(recorder);
         }
     }
 

@@ -21,7 +21,7 @@ mod requests;
 mod series;
 mod waiting;
 
-use std::collections::hash_map::Entry;
+use std::collections::hash_map::{Entry, OccupiedEntry};
 
 use foldhash::HashMap;
 
@@ -42,9 +42,23 @@ struct Open {
 pub(super) struct Core {
     dialogues: HashMap<ConversationId, Open>,
     deadlines: Deadlines<ConversationId>,
-    network: Network,
-    /// Whether there has been a message, so that other traces pay nothing for each frame.
-    is_in_use: bool,
+    /// From the first message on, so that other traces pay nothing for each frame.
+    network: Option<Network>,
+}
+
+/// Queues the next deadline of a dialogue, or forgets a dialogue that has none.
+fn schedule(
+    mut open: OccupiedEntry<'_, ConversationId, Open>,
+    deadlines: &mut Deadlines<ConversationId>,
+    now: Time,
+) {
+    match open.get().dialogue.next_deadline(now) {
+        None => _ = open.remove(),
+        Some(due) if open.get_mut().due.replace(due) != Some(due) => {
+            deadlines.add(due, *open.key())
+        }
+        Some(_) => {}
+    }
 }
 
 impl Core {
@@ -55,81 +69,67 @@ impl Core {
         recorder: &mut Recorder,
     ) {
         recorder.summary.sms_messages += 1;
-        self.is_in_use = true;
+        let network = self
+            .network
+            .get_or_insert_with(|| Network::new(&recorder.budget));
         if !matches!(message.envelope, Envelope::Returned { .. }) {
-            self.network.links.hear(message.link, recorder.now);
+            network.links.hear(message.link, recorder.now);
         }
-        let id = event.conversation.id;
-        let open = self.dialogues.entry(id).or_insert_with(|| Open {
-            dialogue: Box::new(Dialogue::new(event, message)),
-            due: None,
+        let mut open = match self.dialogues.entry(event.conversation.id) {
+            Entry::Occupied(open) => open,
+            Entry::Vacant(place) => place.insert_entry(Open {
+                dialogue: Box::new(Dialogue::new(event, message)),
+                due: None,
+            }),
+        };
+        (open.get_mut().dialogue).message(event, message, network, recorder);
+        schedule(open, &mut self.deadlines, recorder.now);
+        let dialogues = &mut self.dialogues;
+        self.deadlines.prune(dialogues.len(), |due, id| {
+            dialogues.get(id).is_some_and(|open| open.due == Some(due))
         });
-        open.dialogue
-            .message(event, message, &mut self.network, recorder);
-        self.schedule(id, recorder.now);
-        while recorder.is_over_cap(Side::Core, self.dialogues.len()) {
-            let Some((_, id)) = self.deadlines.pop() else {
-                break;
-            };
-            if let Some(mut open) = self.dialogues.remove(&id) {
-                open.dialogue.abandon(&mut self.network, recorder);
+        while recorder.is_over_cap(Side::Core, dialogues.len())
+            && let Some((_, id)) = self.deadlines.pop()
+        {
+            if let Some(mut open) = dialogues.remove(&id) {
+                open.dialogue.abandon(network, recorder);
                 recorder.evict_open("core-dialogues", 1);
             }
         }
     }
 
-    /// Queues the next deadline of a dialogue, or forgets a dialogue that has none.
-    fn schedule(&mut self, id: ConversationId, now: Time) {
-        let Entry::Occupied(mut open) = self.dialogues.entry(id) else {
-            return;
-        };
-        let Some(due) = open.get().dialogue.next_deadline(now) else {
-            open.remove();
-            return;
-        };
-        if open.get_mut().due.replace(due) != Some(due) {
-            self.deadlines.add(due, id);
-        }
-        let dialogues = &self.dialogues;
-        self.deadlines.prune(dialogues.len(), |due, id| {
-            dialogues.get(id).is_some_and(|open| open.due == Some(due))
-        });
-    }
-
     /// Fires the deadlines up to `recorder.now`. Called for every frame. `drain` takes the transfers
     /// as they finish, since one frame can pass the deadlines of all.
     #[inline]
-    pub fn advance(&mut self, recorder: &mut Recorder, drain: impl FnMut(&mut Recorder)) {
-        if self.is_in_use {
-            self.fire(recorder, drain);
-        }
-    }
-
-    fn fire(&mut self, recorder: &mut Recorder, mut drain: impl FnMut(&mut Recorder)) {
+    pub fn advance(&mut self, recorder: &mut Recorder, mut drain: impl FnMut(&mut Recorder)) {
+        let Some(network) = &mut self.network else {
+            return;
+        };
         while let Some((due, id)) = self.deadlines.pop_due(recorder.now) {
-            if let Some(open) = self.dialogues.get_mut(&id)
-                && open.due.take_if(|queued| *queued == due).is_some()
+            if let Entry::Occupied(mut open) = self.dialogues.entry(id)
+                && (open.get_mut().due.take_if(|queued| *queued == due)).is_some()
             {
-                open.dialogue.expire(&mut self.network, recorder);
-                self.schedule(id, recorder.now);
+                open.get_mut().dialogue.expire(network, recorder);
+                schedule(open, &mut self.deadlines, recorder.now);
                 drain(recorder);
             }
         }
-        self.network.refusals.advance(recorder);
-        self.network.deliveries.advance(recorder);
-        self.network.waiting.advance(recorder);
+        network.refusals.advance(recorder);
+        network.deliveries.advance(recorder);
+        network.waiting.advance(recorder);
     }
 
     /// The trace has ended. `drain` takes the transfers of each dialogue as it is finished.
     pub fn finish(&mut self, recorder: &mut Recorder, mut drain: impl FnMut(&mut Recorder)) {
+        let Some(network) = &mut self.network else {
+            return;
+        };
         let mut open: Vec<_> = self.dialogues.drain().collect();
         open.sort_unstable_by_key(|(id, _)| *id);
         for (_, mut open) in open {
-            open.dialogue.abandon(&mut self.network, recorder);
+            open.dialogue.abandon(network, recorder);
             drain(recorder);
         }
-        self.network.refusals.finish(recorder);
-        recorder.evicted("core-subscribers", self.network.deliveries.evicted());
-        recorder.evicted("core-waiting-data", self.network.waiting.evicted());
+        network.refusals.finish(recorder);
     }
 }

@@ -6,10 +6,10 @@ use super::fallback::Refusals;
 use super::invocation::Invocation;
 use super::links::Links;
 use super::waiting::WaitingData;
+use crate::base::budget::Budget;
 use crate::pdu::map::Operation;
 use crate::track::recorder::Recorder;
 
-#[derive(Default)]
 pub(super) struct Network {
     pub links: Links,
     pub refusals: Refusals,
@@ -18,6 +18,15 @@ pub(super) struct Network {
 }
 
 impl Network {
+    pub fn new(budget: &Budget) -> Self {
+        Self {
+            links: Links::default(),
+            refusals: Refusals::default(),
+            deliveries: Deliveries::new(budget),
+            waiting: WaitingData::new(budget),
+        }
+    }
+
     pub fn requested(
         &mut self,
         dialogue: &Facts,

@@ -8,6 +8,7 @@ use super::invocation::{Answer, Invocation, Request};
 use super::outcomes::{ABSENT, MEMORY_EXCEEDED, SUCCESS, reported};
 use crate::Rule;
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
 use crate::event::{Carrier, Conversation, Domain, Role};
@@ -16,7 +17,6 @@ use crate::track::deadlines::Deadlines;
 use crate::track::recorder::{Claim, Recorder};
 use crate::track::{Blame, Stamp, Transfer};
 
-const MAX_SUBSCRIBERS: usize = 14_000;
 const MAX_CENTRES: usize = 4;
 const MEMORY: Span = Span::seconds(86_400);
 /// How long an alert or a retransmission may take once it is due.
@@ -63,12 +63,12 @@ pub(super) struct WaitingData {
     deadlines: Deadlines<Awaited>,
 }
 
-impl Default for WaitingData {
-    fn default() -> Self {
+impl WaitingData {
+    pub fn new(budget: &Budget) -> Self {
         Self {
-            records: Table::new(MAX_SUBSCRIBERS, MEMORY),
-            msisdn_of: Table::new(MAX_SUBSCRIBERS, MEMORY),
-            retransmissions: Table::new(MAX_SUBSCRIBERS, MEMORY),
+            records: Table::within(budget, "core-waiting-data", MEMORY),
+            msisdn_of: Table::within(budget, "core-waiting-data", MEMORY),
+            retransmissions: Table::within(budget, "core-waiting-data", MEMORY),
             deadlines: Deadlines::default(),
         }
     }
@@ -485,9 +485,5 @@ impl WaitingData {
             owed,
             claim.expected(format!("the message again, in a new {operation}")),
         ))
-    }
-
-    pub fn evicted(&self) -> u64 {
-        self.records.evicted() + self.retransmissions.evicted()
     }
 }
