@@ -43,7 +43,6 @@ pub enum Record {
 
 impl Record {
     /// The tracker's record as others see it. `tally` counts it for the summary.
-    #[allow(dead_code)]
     pub(crate) fn new(record: track::Record<'_>, file: &str, tally: &mut Tally) -> Self {
         match record {
             track::Record::Finding(finding, _) => {

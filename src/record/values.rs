@@ -8,6 +8,7 @@ use arrayvec::ArrayString;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Serialize, Serializer};
 
+use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
 use crate::event::Carrier;
 use crate::track::{Blame, Kind, Outcome};
@@ -16,7 +17,7 @@ use crate::{Rule, Severity};
 /// A time in a trace, to the nanosecond. An exchange script starts at 1970.
 ///
 /// It displays and serializes as RFC 3339 in UTC, and converts to [`SystemTime`].
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 pub struct Timestamp(pub(crate) Time);
 
 impl From<Timestamp> for SystemTime {
@@ -41,13 +42,19 @@ impl fmt::Debug for Timestamp {
     }
 }
 
-impl Serialize for Timestamp {
+impl Serialize for Time {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut text = ArrayString::<32>::new();
         jiff::fmt::temporal::DateTimePrinter::new()
-            .print_timestamp(&self.0.timestamp(), jiff::fmt::StdFmtWrite(&mut text))
+            .print_timestamp(&self.timestamp(), jiff::fmt::StdFmtWrite(&mut text))
             .map_err(serde::ser::Error::custom)?;
         serializer.serialize_str(&text)
+    }
+}
+
+impl Serialize for Digits {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&self.text())
     }
 }
 

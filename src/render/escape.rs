@@ -1,7 +1,6 @@
 //! Text from a PDU, made safe to show. It can hold anything that its sender chose.
 
 use std::borrow::Cow;
-use std::fmt::Write;
 
 /// Whether the character can steer a terminal, break a line, or reorder or hide the text around it.
 /// The joiners that emoji and many scripts need are harmless.
@@ -15,20 +14,15 @@ pub(crate) fn is_unsafe(character: char) -> bool {
 /// One line that a terminal only prints: `\n`, `\r`, `\t` and `\u{1b}` stand for what is unsafe,
 /// and `\\` for a backslash.
 pub(crate) fn terminal(text: &str) -> Cow<'_, str> {
-    if !text.chars().any(|c| c == '\\' || is_unsafe(c)) {
+    let needs_escape = |c: char| c == '\\' || is_unsafe(c);
+    if !text.contains(needs_escape) {
         return Cow::Borrowed(text);
     }
     let mut safe = String::with_capacity(text.len() + 8);
     for character in text.chars() {
-        match character {
-            '\n' => safe.push_str("\\n"),
-            '\r' => safe.push_str("\\r"),
-            '\t' => safe.push_str("\\t"),
-            '\\' => safe.push_str("\\\\"),
-            _ if is_unsafe(character) => {
-                let _ = write!(safe, "\\u{{{:x}}}", u32::from(character));
-            }
-            _ => safe.push(character),
+        match needs_escape(character) {
+            true => safe.extend(character.escape_default()),
+            false => safe.push(character),
         }
     }
     Cow::Owned(safe)

@@ -32,36 +32,21 @@ fn number(digits: Option<Digits>) -> Option<String> {
 impl Transfer {
     pub fn content(&self) -> Content {
         let own = number(self.conversation.msisdn);
-        let direction = match self.kind {
-            Kind::Mo => Direction::Up,
-            Kind::Mt => Direction::Down,
-            Kind::Smma | Kind::Ready => {
-                return Content {
-                    from: own,
-                    ..Content::default()
-                };
+        let read = |direction| read(self.octets(self.tpdu), direction);
+        let (from, to, user_data) = match self.kind {
+            Kind::Mo => {
+                let (to, user_data) = read(Direction::Up);
+                (own, to, user_data)
             }
-            Kind::Routing | Kind::Report | Kind::Alert => {
-                return Content {
-                    to: own,
-                    ..Content::default()
-                };
+            Kind::Mt => {
+                let (from, user_data) = read(Direction::Down);
+                (from, own, user_data)
             }
+            Kind::Smma | Kind::Ready => (own, None, None),
+            Kind::Routing | Kind::Report | Kind::Alert => (None, own, None),
         };
-        let (other, user_data) = read(self.octets(self.tpdu), direction);
         let text = user_data.and_then(|data| data.text());
-        match direction {
-            Direction::Up => Content {
-                from: own,
-                to: other,
-                text,
-            },
-            Direction::Down => Content {
-                from: other,
-                to: own,
-                text,
-            },
-        }
+        Content { from, to, text }
     }
 }
 

@@ -37,11 +37,8 @@ fn meaning(field: &Field) -> String {
 
 impl From<&Field> for Entry {
     fn from(field: &Field) -> Self {
-        let bits = if field.mask == 0 {
-            String::new()
-        } else {
-            format!("{:#04x} of its octet", field.mask)
-        };
+        let bits = (field.mask != 0).then(|| format!("{:#04x} of its octet", field.mask));
+        let in_words = field.explained_by.map_or("", |words| words.path);
         Self {
             row: vec![
                 field.path.to_owned(),
@@ -52,15 +49,8 @@ impl From<&Field> for Entry {
             facts: vec![
                 ("Type", type_name(field).to_owned()),
                 ("Clause", field.clause.to_owned()),
-                ("Bits", bits),
-                (
-                    "In words",
-                    field
-                        .explained_by
-                        .map(|words| words.path)
-                        .unwrap_or_default()
-                        .to_owned(),
-                ),
+                ("Bits", bits.unwrap_or_default()),
+                ("In words", in_words.to_owned()),
                 ("Wireshark", field.wireshark.to_owned()),
             ],
             example: None,
@@ -91,22 +81,20 @@ its path. `smstrace explain fields --markdown` writes this page, and `smstrace e
         ("tcap", "TCAP"),
         ("map", "MAP"),
     ];
-    let section_of = |field: &Field| {
-        sections
-            .iter()
-            .position(|(layer, _)| field.path.split('.').next() == Some(layer))
+    let layer_of = |field: &Field| {
+        let mut layers = sections.iter().map(|section| section.0);
+        layers.find(|&layer| field.path.split('.').next() == Some(layer))
     };
-    let headings = sections
-        .iter()
-        .enumerate()
-        .map(|(index, (_, heading))| (Some(index), *heading));
     let fields = all_fields();
-    for (section, heading) in std::iter::once((None, "Around the layers")).chain(headings) {
+    for (layer, heading) in [("", "Around the layers")].into_iter().chain(sections) {
         let _ = write!(
             out,
             "\n## {heading}\n\n| Field | Type | Meaning | Wireshark | Clause |\n|---|---|---|---|---|\n"
         );
-        for field in fields.iter().filter(|field| section_of(field) == section) {
+        for field in fields
+            .iter()
+            .filter(|field| layer_of(field).unwrap_or("") == layer)
+        {
             let filter = if field.wireshark.is_empty() {
                 String::new()
             } else {

@@ -6,15 +6,12 @@ mod rules;
 
 use std::fmt::Write;
 
-use anstyle::Style;
 use serde_json::Value;
 
 pub(crate) use self::codes::CodeTable;
 pub(crate) use self::fields::{all_fields, fields_page};
 pub(crate) use self::rules::rules_page;
-
-const PAGE: usize = 100;
-const STRONG: Style = Style::new().bold();
+use super::look::{PAGE, STRONG};
 
 /// One rule, cause or field.
 pub(crate) struct Entry {

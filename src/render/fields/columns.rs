@@ -3,7 +3,7 @@
 use comfy_table::presets::NOTHING;
 
 use super::record::Record;
-use super::summary;
+use super::{json, summary};
 use crate::pdu::field::Field;
 use crate::render::escape;
 
@@ -14,7 +14,7 @@ const BATCH: usize = 1000;
 pub(super) fn write_fields(fields: &[&Field], record: &Record<'_>, out: &mut Vec<u8>) {
     let cells = fields
         .iter()
-        .map(|field| escape::terminal(&record.texts(field).join(",")).into_owned());
+        .map(|field| escape::terminal(&json::texts(record, field).join(",")).into_owned());
     out.extend_from_slice(cells.collect::<Vec<_>>().join("\t").as_bytes());
     out.push(b'\n');
 }

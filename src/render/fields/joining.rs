@@ -73,10 +73,12 @@ impl Joiner {
         }
         let parts = self.waiting.remove(&key, self.seen)?;
         let data = parts.values().map(Part::user_data);
+        let text = tp::join_text(data.clone());
+        let ud = data.map(|data| hex::encode(data.payload()));
         Some(Joined {
             parts: total,
-            text: tp::join_text(data.clone()),
-            data: data.flat_map(|data| data.payload()).copied().collect(),
+            ud: text.is_none().then(|| ud.collect()),
+            text,
         })
     }
 }

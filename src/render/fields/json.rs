@@ -3,10 +3,9 @@
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
-use super::record::Record;
-use crate::pdu::field::{Json, Value};
+use super::record::{self, Joined, Origin, Record};
+use crate::pdu::field::{Field, Json, Value};
 use crate::pdu::observer::Item;
-use crate::record::Timestamp;
 use crate::render::json;
 use crate::{Rule, Severity};
 
@@ -14,8 +13,8 @@ use crate::{Rule, Severity};
 #[derive(Default, Serialize)]
 struct Line<'a> {
     #[serde(flatten)]
-    origin: Option<Place<'a>>,
-    hex: Hex<'a>,
+    origin: Option<Origin<'a>>,
+    hex: String,
     layer: Option<&'static str>,
     dir: Option<&'static str>,
     #[serde(rename = "in", skip_serializing_if = "Option::is_none")]
@@ -27,25 +26,8 @@ struct Line<'a> {
     #[serde(flatten)]
     fields: Object<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    joined: Option<Joined<'a>>,
+    joined: Option<&'a Joined>,
     problems: Vec<Problem<'a>>,
-}
-
-#[derive(Serialize)]
-struct Place<'a> {
-    file: &'a str,
-    frame: u64,
-    time: Timestamp,
-    carrier: &'static str,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    imsi: Option<String>,
-}
-
-#[derive(Serialize)]
-#[serde(untagged)]
-enum Joined<'a> {
-    Text { parts: u8, text: &'a str },
-    Data { parts: u8, ud: Hex<'a> },
 }
 
 #[derive(Serialize)]
@@ -55,15 +37,6 @@ struct Problem<'a> {
     field: &'a str,
     offset: usize,
     message: &'a str,
-}
-
-#[derive(Default)]
-struct Hex<'a>(&'a [u8]);
-
-impl Serialize for Hex<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_bytes(self.0)
-    }
 }
 
 /// A field, and the items that lie inside it.
@@ -114,7 +87,7 @@ impl Serialize for Member<'_> {
     }
 }
 
-pub(super) fn write(record: &Record<'_>, out: &mut Vec<u8>) {
+fn line<'a>(record: &'a Record<'_>, fields: Object<'a>) -> Line<'a> {
     let pdu = record.pdu;
     let problems = record.keys.problems.iter().map(|problem| Problem {
         rule: Some(problem.rule),
@@ -123,37 +96,48 @@ pub(super) fn write(record: &Record<'_>, out: &mut Vec<u8>) {
         offset: problem.offset,
         message: &problem.message,
     });
-    let line = Line {
-        origin: pdu.origin.map(|origin| Place {
-            file: origin.file,
-            frame: origin.frame,
-            time: Timestamp(origin.time),
-            carrier: origin.carrier,
-            imsi: origin.imsi.map(|imsi| imsi.to_string()),
-        }),
-        hex: Hex(pdu.octets),
+    Line {
+        origin: pdu.origin,
+        hex: hex::encode(pdu.octets),
         layer: Some(pdu.reading.layer.name()),
         dir: record.direction.map(|direction| direction.name()),
         container: record.container(),
         wrapper: pdu.wrapper,
         also: pdu.rival_flags(),
-        fields: Object(&record.keys.items),
-        joined: record.joined.as_ref().map(|joined| {
-            let (parts, ud) = (joined.parts, Hex(&joined.data));
-            match &joined.text {
-                Some(text) => Joined::Text { parts, text },
-                None => Joined::Data { parts, ud },
-            }
-        }),
+        fields,
+        joined: record.joined.as_ref(),
         problems: problems.collect(),
+    }
+}
+
+pub(super) fn write(record: &Record<'_>, out: &mut Vec<u8>) {
+    json::line(&line(record, Object(&record.keys.items)), out);
+}
+
+/// The values of any key, as text.
+pub(super) fn texts(record: &Record<'_>, field: &Field) -> Vec<String> {
+    if !record::FIELDS.iter().any(|own| own.path == field.path) {
+        let values = record.keys.values(field.path);
+        return values.map(|value| value.to_string()).collect();
+    }
+    let line = serde_json::to_value(line(record, Object::default())).unwrap_or_default();
+    let values: Vec<_> = match field.path.split_once('.').unwrap_or((field.path, "rule")) {
+        ("problems", key) => (0..record.keys.problems.len())
+            .map(|at| &line["problems"][at][key])
+            .collect(),
+        ("joined", key) => vec![&line["joined"][key]],
+        (key, _) => vec![&line[key]],
     };
-    json::line(&line, out);
+    let known = values.into_iter().filter(|value| !value.is_null());
+    known
+        .map(|value| value.as_str().map_or_else(|| value.to_string(), Into::into))
+        .collect()
 }
 
 /// Keeps a line for octets that fit no layer, so that the output still lines up with the input.
 pub(super) fn write_unknown(octets: &[u8], message: &str, out: &mut Vec<u8>) {
     let line = Line {
-        hex: Hex(octets),
+        hex: hex::encode(octets),
         problems: vec![Problem {
             rule: None,
             severity: Severity::Error,

@@ -79,13 +79,8 @@ impl Printer {
         match &self.format {
             Format::Json => json::write_unknown(octets, message, out),
             Format::Fields(fields) => {
-                let cell = |field: &&Field| {
-                    if field.path == "hex" {
-                        hex::encode(octets)
-                    } else {
-                        String::new()
-                    }
-                };
+                let hex = hex::encode(octets);
+                let cell = |field: &&Field| if field.path == "hex" { &hex } else { "" };
                 out.extend((fields.iter().map(cell).collect::<Vec<_>>().join("\t") + "\n").bytes());
             }
             Format::Tree { .. } | Format::Table => {}

@@ -1,5 +1,7 @@
 //! What `decode` shows of one PDU, or of one component of a MAP message.
 
+use serde::Serialize;
+
 use crate::Direction;
 use crate::base::digits::Digits;
 use crate::base::time::Time;
@@ -36,12 +38,13 @@ fields! {
 }
 
 /// Where in a trace a PDU was seen.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize)]
 pub(crate) struct Origin<'a> {
     pub file: &'a str,
     pub frame: u64,
     pub time: Time,
     pub carrier: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub imsi: Option<Digits>,
 }
 
@@ -106,11 +109,14 @@ impl<'a> Pdu<'a> {
 }
 
 /// The parts of one message, put together.
-#[derive(Debug)]
+#[derive(Debug, Serialize)]
 pub(super) struct Joined {
     pub parts: u8,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub text: Option<String>,
-    pub data: Vec<u8>,
+    /// As hex, if they are not text.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ud: Option<String>,
 }
 
 pub(super) struct Record<'a> {
@@ -131,50 +137,5 @@ impl<'a> Record<'a> {
             Container::RpAck => Some("rp-ack"),
             Container::RpError => Some("rp-error"),
         }
-    }
-
-    /// The values of any key, as text.
-    pub fn texts(&self, field: &Field) -> Vec<String> {
-        let (pdu, joined) = (self.pdu, self.joined.as_ref());
-        let problems = self.keys.problems.iter();
-        let single = match field.path {
-            "hex" => Some(hex::encode(pdu.octets)),
-            "layer" => Some(pdu.reading.layer.name().into()),
-            "dir" => self.direction.map(|direction| direction.name().into()),
-            "in" => self.container().map(Into::into),
-            "wrapper" => pdu.wrapper.map(Into::into),
-            "also" => pdu.rival_flags(),
-            "file" => pdu.origin.map(|origin| origin.file.into()),
-            "frame" => pdu.origin.map(|origin| origin.frame.to_string()),
-            "time" => pdu.origin.map(|origin| origin.time.to_string()),
-            "carrier" => pdu.origin.map(|origin| origin.carrier.into()),
-            "imsi" => pdu.origin.and_then(|origin| Some(origin.imsi?.to_string())),
-            "joined.parts" => joined.map(|joined| joined.parts.to_string()),
-            "joined.text" => joined.and_then(|joined| joined.text.clone()),
-            "joined.ud" => joined
-                .filter(|joined| joined.text.is_none())
-                .map(|joined| hex::encode(&joined.data)),
-            "problems" | "problems.rule" => {
-                return problems.map(|problem| problem.rule.to_string()).collect();
-            }
-            "problems.severity" => {
-                return problems
-                    .map(|problem| problem.severity.to_string())
-                    .collect();
-            }
-            "problems.field" => return problems.map(|problem| problem.field.into()).collect(),
-            "problems.offset" => {
-                return problems.map(|problem| problem.offset.to_string()).collect();
-            }
-            "problems.message" => return problems.map(|problem| problem.message.clone()).collect(),
-            path => {
-                return self
-                    .keys
-                    .values(path)
-                    .map(|value| value.to_string())
-                    .collect();
-            }
-        };
-        single.into_iter().collect()
     }
 }

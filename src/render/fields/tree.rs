@@ -50,9 +50,9 @@ impl Tree {
                 problem.rule.clause()
             );
         }
-        if let Some(Joined { parts, text, data }) = &record.joined {
+        if let Some(Joined { parts, text, ud }) = &record.joined {
             let whole = text.as_ref().map_or_else(
-                || hex::encode(data),
+                || ud.clone().unwrap_or_default(),
                 |text| format!("\"{}\"", escape::terminal(text)),
             );
             let _ = writeln!(

@@ -14,7 +14,7 @@ const NOTE_WIDTH: usize = 40;
 #[derive(Default)]
 pub(super) struct Mermaid {
     /// The names declared so far. A participant's id is its place here.
-    participants: Vec<String>,
+    participants: indexmap::IndexSet<String>,
 }
 
 impl Mermaid {
@@ -61,10 +61,8 @@ impl Mermaid {
         if self.participants.is_empty() {
             out.push_str("sequenceDiagram\n");
         }
-        if !self.participants.iter().any(|known| known == name) {
-            let id = self.participants.len();
+        if let (id, true) = self.participants.insert_full(name.to_owned()) {
             let _ = writeln!(out, "    participant n{id} as {}", text(name));
-            self.participants.push(name.to_owned());
         }
     }
 
@@ -77,8 +75,9 @@ impl Mermaid {
         out: &mut String,
     ) {
         let id = |lane: usize| {
-            let is_it = |name: &String| *name == ladder.lanes[lane].name;
-            self.participants.iter().position(is_it).unwrap_or(0)
+            self.participants
+                .get_index_of(&ladder.lanes[lane].name)
+                .unwrap_or(0)
         };
         let mut title = format!("{}, at {}", flow.title(), words::moment(flow.start()));
         if let Some(text) = &flow.content.text {
