@@ -1,6 +1,6 @@
 //! `encode json`: objects in, PDUs out.
 
-use std::io::{self, IsTerminal, Read};
+use std::io::{self, BufRead, BufReader, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
 use serde_json::{Deserializer, Value};
@@ -77,7 +77,14 @@ impl Builder<'_> {
             Some(text) => Box::new(text.as_bytes()),
             None => Input::open(input).map_err(unreadable)?.reader,
         };
-        for value in Deserializer::from_reader(Utf8::new(reader)).into_iter() {
+        // JSON needs no byte order mark: it starts with ASCII, which shows UTF-16 (RFC 4627 3).
+        let mut reader = BufReader::new(reader);
+        let mark: &[u8] = match reader.fill_buf().map_err(unreadable)? {
+            [1..=255, 0, ..] => b"\xff\xfe",
+            [0, 1..=255, ..] => b"\xfe\xff",
+            _ => b"",
+        };
+        for value in Deserializer::from_reader(Utf8::new(mark.chain(reader))).into_iter() {
             match value.map_err(malformed)? {
                 Value::Array(records) => records.iter().try_for_each(|record| self.take(record))?,
                 record => self.take(&record)?,
