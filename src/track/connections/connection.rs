@@ -4,7 +4,7 @@
 use super::reactions::{Reaction, Reactions};
 use crate::Direction;
 use crate::base::time::{Span, Time};
-use crate::event::{Conversation, SipResponse};
+use crate::event::{Conversation, SipRequest, What};
 use crate::track::context::{Context, Coverage};
 use crate::track::cp::message::{Cp, CpBody, Heard};
 use crate::track::cp::transaction::Transaction;
@@ -15,7 +15,7 @@ use crate::track::rp::exchange::Exchange;
 use crate::track::rp::findings;
 use crate::track::rp::interruption::Interruption;
 use crate::track::rp::legs::{Effect, Legs, TrackedLeg, UNSEEN_END};
-use crate::track::rp::message::{Flaw, RpKind};
+use crate::track::rp::message::{Flaw, RpKind, Rpdu};
 use crate::track::rp::relay::Relayed;
 use crate::track::rp::relays::Relays;
 use crate::track::timers::Moment;
@@ -69,6 +69,7 @@ impl Connection {
     }
 
     /// Takes over what the carrier has learnt.
+    #[inline(always)]
     pub fn update(&mut self, conversation: &Conversation) {
         if self.coverage.update(conversation) {
             let conversation = *self.conversation();
@@ -128,8 +129,31 @@ impl Connection {
     }
 
     /// Returns whether the message has closed a transfer.
-    pub fn hear_rp(&mut self, relayed: &Relayed, cx: &mut Context) -> bool {
-        let (rpdu, from, when) = (relayed.rpdu, relayed.from, relayed.when);
+    pub fn hear_rp(
+        &mut self,
+        octets: &[u8],
+        direction: Option<Direction>,
+        sip: Option<SipRequest>,
+        when: Moment,
+        cx: &mut Context,
+    ) -> bool {
+        let mut flaws = Vec::new();
+        let rpdu = Rpdu::read_body(octets, direction, &mut flaws);
+        let (flaws, from) = (
+            &flaws,
+            direction.or(rpdu.as_ref().and_then(|rpdu| rpdu.direction)),
+        );
+        let Some((rpdu, from)) = rpdu.as_ref().zip(from) else {
+            self.raise_flaws(flaws, from, when, cx);
+            return false;
+        };
+        let relayed = &Relayed {
+            rpdu,
+            flaws,
+            from,
+            sip,
+            when,
+        };
         let reaction = match from {
             Direction::Up => self.reactions.hear_rp(rpdu, when),
             Direction::Down => Reaction::default(),
@@ -163,17 +187,31 @@ impl Connection {
         effect.has_closed_one
     }
 
-    pub fn hear_sip_response(&mut self, response: SipResponse, when: Moment, cx: &mut Context) {
-        self.relays.hear_response(response, when, cx);
+    /// Takes an event that is no CP or RP message.
+    pub fn hear_signal(&mut self, what: What<'_>, when: Moment, cx: &mut Context) {
+        match what {
+            What::SipResponse(response) => self.relays.hear_response(response, when, cx),
+            What::ServiceRequest => {
+                self.settle_release(cx);
+                self.cp.hear_service_request(when, &self.coverage, cx);
+            }
+            What::Released { by, cause } => self.interrupt(StepKind::Release, by, cause, when),
+            What::NotDelivered { cause } => self.interrupt(
+                StepKind::NotDelivered,
+                Some(Direction::Up),
+                Some(cause),
+                when,
+            ),
+            What::Moved { followed } => {
+                self.reactions = Reactions::default();
+                self.cp.hear_move(followed, when.clock);
+                self.released.take_if(|_| followed);
+            }
+            _ => {}
+        }
     }
 
-    pub fn hear_service_request(&mut self, when: Moment, cx: &mut Context) {
-        self.settle_release(cx);
-        self.cp.hear_service_request(when, &self.coverage, cx);
-    }
-
-    /// A release, or word that a message was not delivered.
-    pub fn interrupt(
+    fn interrupt(
         &mut self,
         kind: StepKind,
         by: Option<Direction>,
@@ -199,20 +237,8 @@ impl Connection {
         }
     }
 
-    pub fn hear_move(&mut self, is_followed: bool, now: Time) {
-        self.reactions = Reactions::default();
-        self.cp.hear_move(is_followed, now);
-        self.released.take_if(|_| is_followed);
-    }
-
     /// Reports the flaws of a message that belongs to no transfer.
-    pub fn raise_flaws(
-        &self,
-        flaws: &[Flaw],
-        from: Option<Direction>,
-        when: Moment,
-        cx: &mut Context,
-    ) {
+    fn raise_flaws(&self, flaws: &[Flaw], from: Option<Direction>, when: Moment, cx: &mut Context) {
         for flaw in flaws {
             let claim = findings::flaw(flaw, from, when.at);
             cx.recorder.raise_apart(self.conversation(), None, claim);
@@ -262,12 +288,12 @@ impl Connection {
     }
 
     /// When `tick` has something to do. `Time::MAX` once the connection holds nothing.
+    #[inline(always)]
     pub fn due(&self, cx: &Context) -> Time {
         let settled = self.released.map(|released| released + cx.limits.crossing);
-        let others = [settled, self.reactions.due(cx.limits)]
-            .into_iter()
-            .flatten();
-        others.fold(self.cp.due(cx).min(self.relays.due(cx)), Time::min)
+        let [settled, reaction] =
+            [settled, self.reactions.due(cx.limits)].map(|due| due.unwrap_or(Time::MAX));
+        (self.cp.due(cx).min(self.relays.due(cx))).min(settled.min(reaction))
     }
 
     /// Fires the timers that the trace has passed, causes before their effects.

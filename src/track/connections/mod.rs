@@ -17,12 +17,11 @@ use super::deadlines::Deadlines;
 use super::history::Histories;
 use super::recorder::{Recorder, Side};
 use super::rp::legs::{EVICTED, OPEN_TRANSFERS, TrackedLeg};
-use super::rp::message::Rpdu;
-use super::rp::relay::Relayed;
+
 use super::settings::Limits;
 use super::subscriber::Subscriber;
 use super::timers::Moment;
-use super::transfer::{Stamp, StepKind};
+use super::transfer::Stamp;
 use crate::Direction;
 use crate::base::bounded::Table;
 use crate::base::time::{Span, Time};
@@ -79,7 +78,7 @@ impl Connections {
     #[inline]
     pub fn advance(&mut self, recorder: &mut Recorder) {
         // First, so that a finding comes before its transfer where one frame passes both deadlines.
-        self.histories.advance(&self.limits, recorder);
+        self.histories.advance(recorder);
         while let Some((due, id)) = self.table.deadlines.pop_due(recorder.now) {
             let (table, mut cx) = self.split(recorder);
             if let Some(slot) = table.by_id.get_mut(&id).filter(|slot| slot.queued == due) {
@@ -132,97 +131,54 @@ impl ConnectionTable {
             at,
             clock: cx.recorder.now,
         };
-        // Only SMS opens a connection here.
-        let opens = matches!(
-            event.what,
-            What::Cp { .. } | What::Rp { .. } | What::ServiceRequest
-        );
-        let cp = match event.what {
+        let has_closed_one = match event.what {
             What::Cp {
                 octets,
                 direction,
                 sapi,
-            } => Some((Cp::read(octets, direction, sapi), direction)),
-            _ => None,
+            } => {
+                let message = &Cp::read(octets, direction, sapi);
+                let continued =
+                    direction.and_then(|from| self.take_continued(conversation, message, from, cx));
+                self.visit(id, Some(conversation), cx, |connection, cx| {
+                    connection.update(conversation);
+                    if let Some(transaction) = continued {
+                        connection.transactions_mut().push(transaction);
+                    }
+                    connection.hear_cp(message, direction, when, cx)
+                })
+            }
+            What::Rp {
+                octets,
+                direction,
+                sip,
+            } => self.visit(id, Some(conversation), cx, |connection, cx| {
+                connection.update(conversation);
+                connection.hear_rp(octets, direction, sip, when, cx)
+            }),
+            _ => return self.signal(event, when, cx),
         };
-        let adopted = match &cp {
-            Some((message, Some(from))) => self.take_continued(conversation, message, *from, cx),
-            _ => None,
-        };
-        let mut has_closed_one = false;
-        self.visit(id, opens.then_some(conversation), cx, |connection, cx| {
-            connection.update(conversation);
-            if let Some(transaction) = adopted {
-                connection.transactions_mut().push(transaction);
-            }
-            if let Some((message, direction)) = &cp {
-                has_closed_one = connection.hear_cp(message, *direction, when, cx);
-            }
-            match event.what {
-                What::Rp {
-                    octets,
-                    direction,
-                    sip,
-                } => {
-                    let mut flaws = Vec::new();
-                    let rpdu = Rpdu::read_body(octets, direction, &mut flaws);
-                    let from = direction.or(rpdu.as_ref().and_then(|rpdu| rpdu.direction));
-                    let Some((rpdu, from)) = rpdu.as_ref().zip(from) else {
-                        return connection.raise_flaws(&flaws, from, when, cx);
-                    };
-                    let flaws = &flaws;
-                    has_closed_one = connection.hear_rp(
-                        &Relayed {
-                            rpdu,
-                            flaws,
-                            from,
-                            sip,
-                            when,
-                        },
-                        cx,
-                    );
-                }
-                What::SipResponse(response) => connection.hear_sip_response(response, when, cx),
-                What::ServiceRequest => connection.hear_service_request(when, cx),
-                What::Released { by, cause } => {
-                    connection.interrupt(StepKind::Release, by, cause, when)
-                }
-                What::NotDelivered { cause } => {
-                    connection.interrupt(
-                        StepKind::NotDelivered,
-                        Some(Direction::Up),
-                        Some(cause),
-                        when,
-                    );
-                }
-                What::Moved { followed } => connection.hear_move(followed, when.clock),
-                _ => {}
-            }
-        });
-        if has_closed_one {
+        if has_closed_one == Some(true) {
             self.closed.push_back((when.clock, id));
-        }
-        if matches!(
-            event.what,
-            What::Released { .. } | What::NotDelivered { .. } | What::Moved { .. }
-        ) {
-            self.note_detached(conversation, when.clock);
         }
     }
 
-    fn note_detached(&mut self, conversation: &Conversation, now: Time) {
-        let Some(slot) = self.by_id.get(&conversation.id) else {
-            return;
-        };
-        for leg in slot
-            .connection
-            .transactions()
-            .iter()
-            .filter(|leg| leg.is_detached())
-        {
-            for reference in [leg.exchange().transfer.rp_ref, None] {
-                let key = (conversation.carrier, leg.key(), reference);
-                self.detached.insert(key, now, conversation.id);
+    /// Takes an event that is no CP or RP message.
+    fn signal(&mut self, event: &Event<'_>, when: Moment, cx: &mut Context) {
+        let conversation = event.conversation;
+        let opening = matches!(event.what, What::ServiceRequest).then_some(conversation);
+        let detached = self.visit(conversation.id, opening, cx, |connection, cx| {
+            connection.update(conversation);
+            connection.hear_signal(event.what, when, cx);
+            let detached = connection
+                .transactions()
+                .iter()
+                .filter(|leg| leg.is_detached());
+            Vec::from_iter(detached.map(|leg| (leg.key(), leg.exchange().transfer.rp_ref)))
+        });
+        for (key, reference) in detached.into_iter().flatten() {
+            for shown in [reference, None].map(|reference| (conversation.carrier, key, reference)) {
+                self.detached.insert(shown, when.clock, conversation.id);
             }
         }
     }
@@ -256,21 +212,17 @@ impl ConnectionTable {
             .filter(|&id| id != conversation.id);
         let shown = (conversation.carrier, key, message.reference());
         let id = same_phone.or_else(|| self.detached.get(&shown, now).copied())?;
-        let mut continued = None;
-        self.visit(id, None, cx, |connection, _| {
+        let mut continued = self.visit(id, None, cx, |connection, _| {
             let other = connection.conversation();
-            let is_other_phone = other
-                .imsi
-                .zip(conversation.imsi)
-                .is_some_and(|(one, other)| one != other);
-            if !is_other_phone && other.domain == conversation.domain {
-                let legs = connection.transactions_mut();
-                let index = legs
-                    .iter()
-                    .position(|leg| leg.goes_on_with(message, from, same_phone.is_some()));
-                continued = index.map(|index| legs.remove(index));
-            }
-        });
+            let is_other_phone =
+                matches!((other.imsi, conversation.imsi), (Some(a), Some(b)) if a != b);
+            let may_be_same = !is_other_phone && other.domain == conversation.domain;
+            let legs = connection.transactions_mut();
+            let index = legs.iter().position(|leg| {
+                may_be_same && leg.goes_on_with(message, from, same_phone.is_some())
+            })?;
+            Some(legs.remove(index))
+        })?;
         let before = &mut continued.as_mut()?.exchange_mut().transfer.conversation;
         *before = Conversation {
             imsi: conversation.imsi.or(before.imsi),
@@ -281,13 +233,13 @@ impl ConnectionTable {
 
     /// Works on a connection, then queues its next deadline, or drops it if it holds nothing. If
     /// it is not there, it is made for `opening`.
-    fn visit(
+    fn visit<T>(
         &mut self,
         id: ConversationId,
         opening: Option<&Conversation>,
         cx: &mut Context,
-        work: impl FnOnce(&mut Connection, &mut Context),
-    ) {
+        work: impl FnOnce(&mut Connection, &mut Context) -> T,
+    ) -> Option<T> {
         let mut entry = match (self.by_id.entry(id), opening) {
             (Entry::Occupied(entry), _) => entry,
             (Entry::Vacant(entry), Some(conversation)) => entry.insert_entry(Box::new(Slot {
@@ -295,10 +247,10 @@ impl ConnectionTable {
                 queued: Time::MAX,
                 weight: 0,
             })),
-            (Entry::Vacant(_), None) => return,
+            (Entry::Vacant(_), None) => return None,
         };
         let slot = entry.get_mut();
-        work(&mut slot.connection, cx);
+        let result = Some(work(&mut slot.connection, cx));
         self.weight -= slot.weight;
         let (due, transfers) = (slot.connection.due(cx), slot.connection.transfers());
         if due == Time::MAX && transfers == 0 {
@@ -306,7 +258,7 @@ impl ConnectionTable {
             if !subscriber.is_named() {
                 cx.histories.forget(subscriber, cx.recorder.now);
             }
-            return;
+            return result;
         }
         slot.weight = transfers.max(1);
         self.weight += slot.weight;
@@ -316,6 +268,7 @@ impl ConnectionTable {
             slot.queued = due;
             self.deadlines.add(due, id);
         }
+        result
     }
 
     fn keep_within_caps(&mut self, cx: &mut Context) {

@@ -118,17 +118,11 @@ impl Reactions {
         let Some((is_right, index)) = verdicts.min_by_key(|&(is_right, _)| !is_right) else {
             return Reaction::default();
         };
-        let Owed {
-            stimulus,
-            when: provoked,
-            transfer,
-            ..
-        } = self.owed.remove(index);
+        let owed = self.owed.remove(index);
+        let (stimulus, transfer, frame) = (owed.stimulus, owed.transfer, owed.when.at.frame);
         let wrong = (!is_right).then(|| {
-            let message = format!(
-                "the phone replied with {reply} to {} (frame {})",
-                stimulus.what, provoked.at.frame
-            );
+            let what = stimulus.what;
+            let message = format!("the phone replied with {reply} to {what} (frame {frame})");
             Claim::new(Rule::REACTION_WRONG, when.at, message)
                 .blame(Blame::Ms)
                 .expected(stimulus.expected())
@@ -149,25 +143,13 @@ impl Reactions {
 
     /// Drops the oldest, and returns its transfer and the finding if a message was owed.
     pub fn expire(&mut self, limits: &Limits) -> Option<(Option<u64>, Claim)> {
-        let Owed {
-            stimulus,
-            when,
-            transfer,
-            ..
-        } = (!self.is_empty()).then(|| self.owed.remove(0))?;
-        if stimulus.force == Force::Optional
-            || matches!(stimulus.duty, Duty::IgnoreCp | Duty::IgnoreRp)
-        {
-            return None;
-        }
-        let message = format!(
-            "the phone did not react within {} to {}",
-            limits.reaction, stimulus.what
-        );
-        let claim = Claim::new(Rule::REACTION_MISSING, when.at, message)
-            .blame(Blame::Ms)
-            .expected(stimulus.expected());
-        Some((transfer, claim))
+        let owed = (!self.is_empty()).then(|| self.owed.remove(0))?;
+        let (stimulus, what, limit) = (owed.stimulus, owed.stimulus.what, limits.reaction);
+        let is_message = matches!(stimulus.duty, Duty::CpError(_) | Duty::RpError(..));
+        let message = format!("the phone did not react within {limit} to {what}");
+        let claim = Claim::new(Rule::REACTION_MISSING, owed.when.at, message).blame(Blame::Ms);
+        (is_message && stimulus.force > Force::Optional)
+            .then(|| (owed.transfer, claim.expected(stimulus.expected())))
     }
 }
 

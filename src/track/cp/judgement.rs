@@ -27,11 +27,12 @@ pub(super) struct Judgement<'a> {
 
 impl Judgement<'_> {
     /// Returns what the receiver must do about the message.
-    #[inline]
+    #[inline(always)]
     pub fn violation(&mut self, found: Option<Violation>, cx: &mut Context) -> Option<Stimulus> {
         self.raise(found?, cx)
     }
 
+    #[cold]
     fn raise(&mut self, violation: Violation, cx: &mut Context) -> Option<Stimulus> {
         if let Violation::AckOutOfOrder { late_by } = violation {
             self.violation(late_by.map(Violation::AckLate), cx);
@@ -79,7 +80,7 @@ impl Judgement<'_> {
             Violation::DataOutOfOrder => {
                 if exchange.held() == Some((from.reverse(), Rule::CP_UNEXPECTED_ACK)) {
                     exchange.take_held();
-                    exchange.set_missed_something(false);
+                    exchange.missed_something = false;
                 }
                 return None;
             }
@@ -100,7 +101,7 @@ impl Judgement<'_> {
             Violation::ExcessAck { .. } if exchange.asked().is_some() => {
                 exchange.hold(from, claim?, cx);
                 // Or the capture missed the CP-DATA that it acknowledges.
-                exchange.set_missed_something(true);
+                exchange.missed_something = true;
                 let is_open = exchange.is_waiting() || !is_opener && self.sender.awaits_ack();
                 let force = if is_open {
                     Force::Doubtful
@@ -155,7 +156,7 @@ impl Judgement<'_> {
             _ => format!("{who} aborted the transfer with {message}"),
         };
         // Where the answer would not be seen, it may have come before this.
-        let reason = (sees_all || !is_opener && !exchange.missed_something()).then_some(reason);
+        let reason = (sees_all || !is_opener && !exchange.missed_something).then_some(reason);
         // TR2M starts only when the phone has taken the request.
         let runs_timer = from == Direction::Up && (is_opener || self.receiver.acks_received() > 0);
         let is_on_timer = runs_timer && !is_provoked && !claims_a_fault;

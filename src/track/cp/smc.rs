@@ -131,6 +131,7 @@ impl Smc {
         }
     }
 
+    #[inline(always)]
     fn decide(&self, input: Input, now: Moment, limits: &Limits) -> Transition {
         let stay = |violation| (self.state, Keep, violation);
         let tc1 = Start(now.clock + limits.tc1_max + limits.slack);
@@ -193,7 +194,7 @@ impl Smc {
     }
 
     /// Takes an input, and returns what the machine has decided.
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, input: Input, now: Moment, limits: &Limits) -> Transition {
         let transition = self.decide(input, now, limits);
         match input {
@@ -218,6 +219,7 @@ impl Smc {
         self.data_sent = self.data_sent.saturating_add(1);
     }
 
+    #[cold]
     fn judge_repeat(&self, is_excused: bool, now: Moment, limits: &Limits) -> Option<Violation> {
         let sent = self.latest?;
         let (interval, series) = (now.since(sent.last), now.since(sent.first));
@@ -241,6 +243,7 @@ impl Smc {
     }
 
     /// For a message from the peer after a CP-ERROR.
+    #[cold]
     fn judge_after(
         &self,
         abort: Abort,

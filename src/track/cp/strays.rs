@@ -84,6 +84,7 @@ impl Strays {
         Some(self.0.swap_remove(index))
     }
 
+    #[inline]
     pub fn due(&self, cx: &Context) -> Time {
         self.0
             .iter()

@@ -181,6 +181,7 @@ impl Transaction {
     }
 
     #[must_use]
+    #[inline(always)]
     fn step(
         &mut self,
         side: Direction,
@@ -229,7 +230,7 @@ impl Transaction {
             Message::Error(cause) if !was_aborted => {
                 if heard.is_provoked && matches!(cause, Some(81 | 98)) && !self.has_moved_away {
                     // The phone had nothing for that CP-ACK, so the capture missed nothing.
-                    self.exchange.set_missed_something(false);
+                    self.exchange.missed_something = false;
                 }
                 let reused_ti = self.earlier_reference.is_some();
                 self.judgement(heard).error(cause, was_open, reused_ti, cx);
@@ -289,7 +290,7 @@ impl Transaction {
             self.exchange
                 .hear_request(carried, message.digest, when, cx);
             if self.exchange.answered().is_some() {
-                self.exchange.set_missed_something(true);
+                self.exchange.missed_something = true;
             }
             return None;
         }
@@ -318,7 +319,7 @@ impl Transaction {
         (opener.acks_received() == 1 || opener.acks_received() == 0 && exchange.is_waiting())
             && exchange.asked().is_some()
             && opener.abort().is_none()
-            && !(self.shares_ti || exchange.missed_something())
+            && !(self.shares_ti || exchange.missed_something)
             && (self.earlier_reference != reference || exchange.transfer.rp_ref == reference)
     }
 
@@ -460,7 +461,7 @@ impl Transaction {
             self.exchange.outlive_interruption();
         } else if self.is_open() {
             self.has_moved_away = true;
-            self.exchange.set_missed_something(true);
+            self.exchange.missed_something = true;
         }
     }
 
@@ -563,6 +564,7 @@ impl Transaction {
         exchange.abort(Ending::Other, Some(reason), cx);
     }
 
+    #[inline]
     fn note_states(&mut self) {
         let is_packet = self.exchange.transfer.conversation.domain == Some(Domain::Packet);
         let states = SIDES.map(|side| {

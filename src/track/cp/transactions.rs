@@ -166,8 +166,7 @@ impl Transactions {
         let is_late_request = leg.exchange().asked().is_none() && message.is_request();
         let out_of_place = leg.hear(heard, cx);
         let exchange = leg.exchange();
-        let is_cleared =
-            is_late_request || exchange.held().is_none() && !exchange.missed_something();
+        let is_cleared = is_late_request || exchange.held().is_none() && !exchange.missed_something;
         // An idle phone may ignore anything on a TI that is no longer active (9.2.2, 9.2.4).
         let force = if was_open {
             Force::Certain
@@ -252,7 +251,7 @@ impl Transactions {
     ) -> (Effect, Option<Key>) {
         let (message, from, when) = (heard.message, heard.from, heard.when);
         let mut on_ti = self.legs.iter().filter(|leg| leg.key() == key);
-        let request_was_missed = on_ti.any(|leg| leg.exchange().missed_something());
+        let request_was_missed = on_ti.any(|leg| leg.exchange().missed_something);
         let mut leg = self.replace(key, when, coverage, cx);
         let stray = self.strays.take(key);
         if let Some(stray) = stray.as_ref().filter(|stray| stray.is_first_ack) {
@@ -369,6 +368,7 @@ impl Transactions {
         }
     }
 
+    #[inline(always)]
     pub fn due(&self, cx: &Context) -> Time {
         let due = self.legs.due(cx).min(self.strays.due(cx));
         due.min(self.service_requests.due(cx))

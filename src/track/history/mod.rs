@@ -3,15 +3,16 @@
 
 pub(super) mod smma;
 
-use self::smma::{Ending, Smma};
+use self::smma::{CONNECTION_SET_UP, Ending, Smma, blame_phone};
 use crate::base::bounded::Table;
 use crate::base::time::{Span, Time};
 use crate::event::{ConversationId, Domain};
 use crate::track::deadlines::Deadlines;
 use crate::track::record::Blame;
 use crate::track::recorder::{Claim, Recorder};
-use crate::track::settings::Limits;
+
 use crate::track::subscriber::Subscriber;
+use crate::track::timers::Moment;
 use crate::track::tpdu_summary::{Purpose, TpduSummary};
 use crate::track::transfer::{Kind, Outcome, Stamp, Transfer};
 use crate::{Direction, Rule};
@@ -49,9 +50,8 @@ struct History {
 
 pub(super) struct Histories {
     table: Table<Subscriber, Box<History>>,
-    /// By the id of the transfer that failed.
-    smma_repeats: Deadlines<u64>,
-    smma_owners: Table<u64, Subscriber>,
+    /// With the id of the transfer that failed.
+    smma_repeats: Deadlines<(Subscriber, u64)>,
 }
 
 impl Default for Histories {
@@ -59,7 +59,6 @@ impl Default for Histories {
         Self {
             table: Table::new(MAX_SUBSCRIBERS, MEMORY),
             smma_repeats: Deadlines::default(),
-            smma_owners: Table::new(MAX_SUBSCRIBERS, MEMORY),
         }
     }
 }
@@ -70,41 +69,35 @@ impl Histories {
         &mut self,
         subscriber: Subscriber,
         transfer: &mut Transfer,
-        limits: &Limits,
         recorder: &mut Recorder,
     ) {
         let Some(at) = transfer.request else { return };
         let now = recorder.now;
         let history = self.table.get_or_insert_with(subscriber, now, Box::default);
-        let opener = if transfer.kind == Kind::Mt {
-            Direction::Down
-        } else {
-            Direction::Up
-        };
-        history.conversations[opener.index()] = Some(transfer.conversation.id);
-        if opener == Direction::Up
-            && is_gprs(transfer)
-            && let Some(pause) = history
-                .gprs_refused
-                .take()
-                .map(|refused| now - refused)
-                .filter(|&pause| pause < AVOID_GPRS)
+        let is_mt = transfer.kind == Kind::Mt;
+        history.conversations[usize::from(is_mt)] = Some(transfer.conversation.id);
+        if let Some(refused) = history.gprs_refused.take_if(|_| is_from_gprs(transfer))
+            && now - refused < AVOID_GPRS
         {
-            let message = format!("the phone tried the packet domain again {pause} after cause 69");
-            let claim = Claim::new(Rule::RP_CAUSE_69_IGNORED, at, message)
+            let deed = format!(
+                "tried the packet domain again {} after cause 69",
+                now - refused
+            );
+            let claim = blame_phone(Rule::RP_CAUSE_69_IGNORED, at, &deed)
                 .expected("no SMS over GPRS for a while; the circuit domain may be used");
-            recorder.raise(transfer, claim.blame(Blame::Ms));
+            recorder.raise(transfer, claim);
         }
-        let claim = match transfer.tpdu_summary {
+        let claim = match &transfer.tpdu_summary {
             _ if transfer.kind == Kind::Smma => {
-                let (smma, claim) = Smma::follow(history.smma.as_deref(), transfer, limits, now);
+                let (now, limits) = (Moment { at, clock: now }, &recorder.settings.limits);
+                let (smma, claim) = Smma::follow(history.smma.as_deref(), transfer, now, limits);
                 history.smma = Some(Box::new(smma));
                 claim
             }
             Some(tpdu) => match tpdu.purpose {
-                Purpose::Submit | Purpose::Command => history.submit(&tpdu, transfer.id, at, now),
-                Purpose::Deliver => history.deliver(&tpdu, at),
-                Purpose::StatusReport => history.status_report(&tpdu, at),
+                Purpose::Submit | Purpose::Command => history.submit(tpdu, transfer.id, at, now),
+                Purpose::Deliver => history.deliver(tpdu, at),
+                Purpose::StatusReport => history.status_report(tpdu, at),
             },
             None => None,
         };
@@ -122,62 +115,46 @@ impl Histories {
         subscriber: Subscriber,
         transfer: &Transfer,
         end: Ending,
-        limits: &Limits,
-        now: Time,
+        recorder: &Recorder,
     ) -> bool {
+        let (now, limits, id) = (recorder.now, &recorder.settings.limits, transfer.id);
         let Some(history) = self.table.get(&subscriber, now) else {
             return false;
         };
-        if transfer.rp_cause == Some(69) && transfer.kind != Kind::Mt && is_gprs(transfer) {
+        if transfer.rp_cause == Some(69) && is_from_gprs(transfer) {
             history.gprs_refused = Some(now);
         }
-        if let Some(submit) = history
-            .submit
-            .as_mut()
-            .filter(|submit| submit.transfer == transfer.id)
-        {
+        if let Some(submit) = history.submit.as_mut().filter(|it| it.transfer == id) {
             let has_failed = matches!(transfer.outcome, Outcome::Rejected | Outcome::Failed);
             submit.failed = (has_failed && end != Ending::Abandoned).then_some(now);
         }
-        if let Some(tpdu) = transfer
-            .tpdu_summary
-            .filter(|tpdu| tpdu.purpose == Purpose::Deliver && transfer.outcome == Outcome::Acked)
+        if let Some(tpdu) = &transfer.tpdu_summary
+            && (tpdu.purpose, transfer.outcome) == (Purpose::Deliver, Outcome::Acked)
         {
             history.delivered.rotate_right(1);
             history.delivered[0] = tpdu.delivery() as u32;
         }
-        let Some(smma) = history
-            .smma
-            .as_mut()
-            .filter(|smma| smma.transfer == transfer.id)
-        else {
+        let Some(smma) = history.smma.as_mut().filter(|smma| smma.transfer == id) else {
             return false;
         };
-        smma.ended(end, transfer, now);
-        if let Some(due) = smma
-            .repeat_overdue(limits)
-            .filter(|_| subscriber.is_named())
-        {
-            self.smma_repeats.add(due, transfer.id);
-            self.smma_owners.insert(transfer.id, now, subscriber);
-            self.smma_repeats.prune(MAX_SUBSCRIBERS, |_, id| {
-                self.smma_owners.get(id, now).is_some()
+        let at = transfer.answer.or(transfer.request);
+        smma.end = at.map(|at| (end, Moment { at, clock: now }));
+        let is_owed = !smma.is_repeat && matches!(end, Ending::TemporaryFailure | Ending::Silence);
+        if is_owed && end == Ending::TemporaryFailure && subscriber.is_named() {
+            let due = now + limits.tram_max + CONNECTION_SET_UP + limits.slack;
+            self.smma_repeats.add(due, (subscriber, id));
+            self.smma_repeats.prune(MAX_SUBSCRIBERS, |_, (owner, id)| {
+                latest_smma(&self.table, owner, *id).is_some()
             });
         }
-        !smma.is_repeat && matches!(end, Ending::TemporaryFailure | Ending::Silence)
+        is_owed
     }
 
     #[inline]
-    pub fn advance(&mut self, limits: &Limits, recorder: &mut Recorder) {
-        while let Some((_, id)) = self.smma_repeats.pop_due(recorder.now) {
-            let history = self
-                .smma_owners
-                .remove(&id, recorder.now)
-                .and_then(|owner| self.table.get(&owner, recorder.now));
-            if let Some(smma) = history
-                .and_then(|history| history.smma.as_ref())
-                .filter(|smma| smma.transfer == id)
-                && let Some(claim) = smma.no_repeat(limits)
+    pub fn advance(&mut self, recorder: &mut Recorder) {
+        while let Some((_, (owner, id))) = self.smma_repeats.pop_due(recorder.now) {
+            if let Some(smma) = latest_smma(&self.table, &owner, id)
+                && let Some(claim) = smma.no_repeat(&recorder.settings.limits)
                 && !recorder.gap_after(smma.conversation.path, claim.frame())
             {
                 recorder.raise_apart(&smma.conversation, Some(id), claim);
@@ -204,9 +181,19 @@ impl Histories {
     }
 }
 
-fn is_gprs(transfer: &Transfer) -> bool {
-    let conversation = &transfer.conversation;
-    conversation.domain == Some(Domain::Packet) && conversation.carrier.descriptor().has_gprs
+/// The RP-SMMA of that transfer, unless the phone has sent another since.
+fn latest_smma<'a>(
+    table: &'a Table<Subscriber, Box<History>>,
+    owner: &Subscriber,
+    transfer: u64,
+) -> Option<&'a Smma> {
+    let smma = table.peek(owner)?.smma.as_deref()?;
+    (smma.transfer == transfer).then_some(smma)
+}
+
+fn is_from_gprs(transfer: &Transfer) -> bool {
+    let (carrier, domain) = (transfer.conversation.carrier, transfer.conversation.domain);
+    transfer.kind != Kind::Mt && domain == Some(Domain::Packet) && carrier.descriptor().has_gprs
 }
 
 impl History {
@@ -220,68 +207,46 @@ impl History {
                 .iter_mut()
                 .for_each(|waiting| _ = waiting.take_if(|(waiting, _)| *waiting == mr));
         }
-        let before = self.submit.replace(Submit {
+        let before = self.submit;
+        let this = self.submit.insert(Submit {
             transfer,
             frame: at.frame,
             content,
             mr,
             repeats: 0,
             failed: None,
-        })?;
+        });
+        let before = before?;
+        let (frame, last_mr, next_mr) = (before.frame, before.mr, before.mr.wrapping_add(1));
         if before.content != content {
-            let next = before.mr.wrapping_add(1);
-            return (mr != next).then(|| {
-                let message = format!(
-                    "TP-MR is {mr}, after {} in frame {}",
-                    before.mr, before.frame
-                );
+            return (mr != next_mr).then(|| {
+                let message = format!("TP-MR is {mr}, after {last_mr} in frame {frame}");
                 Claim::new(Rule::TP_MR_NOT_INCREMENTED, at, message)
                     .blame(Blame::Ms)
-                    .expected(format!("TP-MR {next}"))
+                    .expected(format!("TP-MR {next_mr}"))
             });
         }
-        before.failed.filter(|&failed| {
-            now - failed <= LATEST_RESUBMISSION && tpdu.purpose == Purpose::Submit
-        })?;
-        let again = format!(
-            "the phone submitted the failed message of frame {} again",
-            before.frame
-        );
-        if mr != before.mr || !tpdu.rejects_duplicates {
-            let how = if mr == before.mr {
-                "without TP-RD".to_owned()
-            } else {
-                format!("with TP-MR {mr} in place of {}", before.mr)
-            };
-            let claim = Claim::new(
-                Rule::TP_RESUBMISSION_UNMARKED,
-                at,
-                format!("{again} {how}, so it may be delivered twice"),
-            );
-            return Some(
-                claim
-                    .blame(Blame::Ms)
-                    .expected("the same TP-MR and TP-RD = 1 in an automatic repeat"),
-            );
+        if now - before.failed? > LATEST_RESUBMISSION || tpdu.purpose != Purpose::Submit {
+            return None;
         }
-        let repeats = before.repeats.saturating_add(1);
-        self.submit
-            .iter_mut()
-            .for_each(|submit| submit.repeats = repeats);
-        Some(if repeats == MAX_RESUBMISSIONS + 1 {
-            Claim::new(
-                Rule::TP_TOO_MANY_RESUBMISSIONS,
-                at,
-                format!("{again}, which is its fourth automatic repeat"),
-            )
-            .blame(Blame::Ms)
-            .expected("at most three automatic repeats")
+        let again = format!("submitted the failed message of frame {frame} again");
+        if mr != last_mr || !tpdu.rejects_duplicates {
+            let how = match mr == last_mr {
+                true => "without TP-RD".to_owned(),
+                false => format!("with TP-MR {mr} in place of {last_mr}"),
+            };
+            let deed = format!("{again} {how}, so it may be delivered twice");
+            let claim = blame_phone(Rule::TP_RESUBMISSION_UNMARKED, at, &deed);
+            return Some(claim.expected("the same TP-MR and TP-RD = 1 in an automatic repeat"));
+        }
+        this.repeats = before.repeats.saturating_add(1);
+        Some(if this.repeats == MAX_RESUBMISSIONS + 1 {
+            let deed = format!("{again}, which is its fourth automatic repeat");
+            blame_phone(Rule::TP_TOO_MANY_RESUBMISSIONS, at, &deed)
+                .expected("at most three automatic repeats")
         } else {
-            Claim::new(
-                Rule::TP_RESUBMISSION,
-                at,
-                format!("{again}, with the same TP-MR {mr} and TP-RD = 1"),
-            )
+            let deed = format!("{again}, with the same TP-MR {mr} and TP-RD = 1");
+            blame_phone(Rule::TP_RESUBMISSION, at, &deed).blame(None)
         })
     }
 

@@ -7,7 +7,7 @@ use crate::event::Conversation;
 use crate::track::record::Blame;
 use crate::track::recorder::Claim;
 use crate::track::settings::Limits;
-use crate::track::timers::SHORTEST_REAL_INTERVAL;
+use crate::track::timers::{Moment, SHORTEST_REAL_INTERVAL};
 use crate::track::transfer::{Stamp, Transfer};
 
 /// The phone's timers start before its connection is up, which takes up to this long.
@@ -37,7 +37,7 @@ pub(super) struct Smma {
     /// The RETRANS flag.
     pub is_repeat: bool,
     sent: Time,
-    end: Option<(Ending, Time, Stamp)>,
+    pub end: Option<(Ending, Moment)>,
 }
 
 impl Smma {
@@ -45,123 +45,78 @@ impl Smma {
     pub fn follow(
         before: Option<&Self>,
         transfer: &Transfer,
+        now: Moment,
         limits: &Limits,
-        now: Time,
     ) -> (Self, Option<Claim>) {
-        let verdict = before
-            .zip(transfer.request)
-            .and_then(|(before, at)| before.judge_next(transfer.rp_ref, at, limits, now));
+        let verdict = before.and_then(|before| before.judge_next(transfer.rp_ref, now, limits));
         let (is_repeat, claim) = verdict.unwrap_or_default();
         let next = Self {
             transfer: transfer.id,
             conversation: transfer.conversation,
             reference: transfer.rp_ref,
             is_repeat,
-            sent: now,
+            sent: now.clock,
             end: None,
         };
-        (next, claim.map(|claim| claim.blame(Blame::Ms)))
-    }
-
-    pub fn ended(&mut self, end: Ending, transfer: &Transfer, now: Time) {
-        let at = transfer.answer.or(transfer.request);
-        self.end = at.map(|at| (end, now, at));
-    }
-
-    /// When it is clear that the repeat will not come, if one is owed.
-    pub fn repeat_overdue(&self, limits: &Limits) -> Option<Time> {
-        let (end, at, _) = self.end.filter(|_| !self.is_repeat)?;
-        (end == Ending::TemporaryFailure)
-            .then(|| at + limits.tram_max + CONNECTION_SET_UP + limits.slack)
+        (next, claim)
     }
 
     pub fn no_repeat(&self, limits: &Limits) -> Option<Claim> {
-        let (.., at) = self.end?;
-        let message = format!(
-            "the phone did not repeat its RP-SMMA within {} of the temporary failure",
-            limits.tram_max
-        );
-        Some(
-            Claim::new(Rule::SMMA_NO_RETRY, at, message)
-                .blame(Blame::Ms)
-                .expected("one repeat when TRAM expires"),
-        )
+        let (at, tram) = (self.end?.1.at, limits.tram_max);
+        let deed = format!("did not repeat its RP-SMMA within {tram} of the temporary failure");
+        Some(blame_phone(Rule::SMMA_NO_RETRY, at, &deed).expected("one repeat when TRAM expires"))
     }
 
     /// Whether the next one is the repeat of this one, and what is wrong with it.
     fn judge_next(
         &self,
         reference: Option<u8>,
-        at: Stamp,
+        now: Moment,
         limits: &Limits,
-        now: Time,
     ) -> Option<(bool, Option<Claim>)> {
-        let (end, ended, _) = self.end?;
-        let (pause, after, shortest, longest) = match end {
+        let (end, ended) = self.end?;
+        let after = match end {
             Ending::Abandoned | Ending::Other => return None,
-            Ending::Silence => (
-                now - self.sent,
-                "an unanswered one",
-                limits.tr1m_min + limits.tram_min,
-                limits.tr1m_max + limits.tram_max,
-            ),
-            Ending::TemporaryFailure => (
-                now - ended,
-                "a temporary failure",
-                limits.tram_min,
-                limits.tram_max,
-            ),
-            Ending::PermanentFailure => (
-                now - ended,
-                "a permanent failure",
-                limits.tram_min,
-                limits.tram_max,
-            ),
-            Ending::CpError => (now - ended, "a CP-ERROR", limits.tram_min, limits.tram_max),
+            _ if self.is_repeat => "the failure of its one repeat",
+            Ending::Silence => "an unanswered one",
+            Ending::TemporaryFailure => "a temporary failure",
+            Ending::PermanentFailure => "a permanent failure",
+            Ending::CpError => "a CP-ERROR",
         };
+        let (mut shortest, mut longest) = (limits.tram_min, limits.tram_max);
+        let (mut pause, mut earliest) = (now.since(ended), shortest);
+        if end == Ending::Silence {
+            (shortest, longest) = (shortest + limits.tr1m_min, longest + limits.tr1m_max);
+            (pause, earliest) = (now.clock - self.sent, shortest - CONNECTION_SET_UP);
+        }
         if !(SHORTEST_REAL_INTERVAL..=longest + LATEST_REPEAT).contains(&pause) {
             return None;
         }
-        let head_start = if end == Ending::Silence {
-            CONNECTION_SET_UP
-        } else {
-            Span::ZERO
-        };
-        let is_on_time = (shortest - head_start - limits.slack
-            ..=longest + CONNECTION_SET_UP + limits.slack)
-            .contains(&pause);
+        let latest = longest + CONNECTION_SET_UP;
+        let is_on_time = (earliest - limits.slack..=latest + limits.slack).contains(&pause);
         if self.is_repeat || matches!(end, Ending::PermanentFailure | Ending::CpError) {
-            let after = if self.is_repeat {
-                "the failure of its one repeat"
-            } else {
-                after
-            };
-            let claim = Claim::new(
-                Rule::SMMA_RETRY_NOT_ALLOWED,
-                at,
-                format!("the phone sent RP-SMMA again {pause} after {after}"),
-            )
-            .expected("one repeat at most, and only after a temporary failure or silence");
+            let deed = format!("sent RP-SMMA again {pause} after {after}");
+            let claim = blame_phone(Rule::SMMA_RETRY_NOT_ALLOWED, now.at, &deed)
+                .expected("one repeat at most, and only after a temporary failure or silence");
             return is_on_time.then_some((true, Some(claim)));
         }
+        let deed = format!("repeated RP-SMMA {pause} after {after}");
         let claim = if let Some(reference) = reference.filter(|_| reference == self.reference) {
-            let message = format!(
-                "the phone repeated RP-SMMA {pause} after {after}, with the same reference {reference}"
-            );
-            let claim = Claim::new(Rule::SMMA_SAME_REFERENCE, at, message)
+            let deed = format!("{deed}, with the same reference {reference}");
+            let claim = blame_phone(Rule::SMMA_SAME_REFERENCE, now.at, &deed)
                 .expected("another reference in the repeat");
             // Silence may be an answer that the capture missed.
             Some(claim.doubtful_if(!is_on_time || end == Ending::Silence))
         } else {
-            (!is_on_time).then(|| {
-                Claim::new(
-                    Rule::SMMA_RETRY_TIMING,
-                    at,
-                    format!("the phone repeated RP-SMMA {pause} after {after}"),
-                )
-                .expected(format!("the repeat after {shortest} to {longest}"))
-            })
+            let expected = format!("the repeat after {shortest} to {longest}");
+            (!is_on_time)
+                .then(|| blame_phone(Rule::SMMA_RETRY_TIMING, now.at, &deed).expected(expected))
         };
         Some((true, claim))
     }
+}
+
+/// `deed` follows "the phone".
+pub(super) fn blame_phone(rule: Rule, at: Stamp, deed: &str) -> Claim {
+    Claim::new(rule, at, format!("the phone {deed}")).blame(Blame::Ms)
 }

@@ -47,7 +47,7 @@ pub(in crate::track) struct Exchange {
     held: Option<Box<(Direction, Claim)>>,
     interruption: Option<Box<Interruption>>,
     /// There are signs that the capture missed a message, so silence proves nothing.
-    missed_something: bool,
+    pub missed_something: bool,
     /// An RP-SMMA has failed, and the phone is to repeat it in a new transfer.
     awaits_tram: bool,
 }
@@ -164,6 +164,7 @@ impl Exchange {
     }
 
     /// When a timer expires next or, with none running, when the transfer can be forgotten.
+    #[inline]
     pub fn due(&self, cx: &Context) -> Time {
         self.timers.next_due().unwrap_or_else(|| match self.state {
             State::Expired(at) => self.last_heard.max(at) + cx.linger(),
@@ -184,14 +185,6 @@ impl Exchange {
     pub fn has_gap_after(&self, since: Moment, cx: &mut Context) -> bool {
         let path = self.transfer.conversation.path;
         cx.recorder.gap_after(path, since.at.frame)
-    }
-
-    pub fn missed_something(&self) -> bool {
-        self.missed_something
-    }
-
-    pub fn set_missed_something(&mut self, missed_something: bool) {
-        self.missed_something = missed_something;
     }
 
     /// The rule and the frame of that side's first fault.
@@ -261,6 +254,7 @@ impl Exchange {
     }
 
     /// Records a message, and raises its flaws unless it is a repeat.
+    #[inline(always)]
     pub fn add_message(
         &mut self,
         step: Step,
@@ -271,19 +265,26 @@ impl Exchange {
         self.last_heard = cx.recorder.now;
         let (at, from, is_repeat) = (step.at, step.direction, step.is_repeat);
         let kept = self.transfer.add_step(step, octets);
-        for flaw in flaws.iter().filter(|_| !is_repeat) {
-            let is_known = |finding: &Finding| {
-                finding.rule == flaw.rule && finding.blame == from.map(Blame::sender)
-            };
-            if flaw.rule == Rule::CP_WRONG_SAPI && self.transfer.findings.iter().any(is_known) {
-                continue;
-            }
-            if let Some(from) = from.filter(|_| flaw.severity == Severity::Error) {
-                self.note_fault(from, flaw.rule, at.frame);
-            }
-            self.raise(findings::flaw(flaw, from, at), cx);
+        if !is_repeat {
+            flaws
+                .iter()
+                .for_each(|flaw| self.raise_flaw(flaw, from, at, cx));
         }
         kept
+    }
+
+    #[cold]
+    fn raise_flaw(&mut self, flaw: &Flaw, from: Option<Direction>, at: Stamp, cx: &mut Context) {
+        let is_known = |finding: &Finding| {
+            finding.rule == flaw.rule && finding.blame == from.map(Blame::sender)
+        };
+        if flaw.rule == Rule::CP_WRONG_SAPI && self.transfer.findings.iter().any(is_known) {
+            return;
+        }
+        if let Some(from) = from.filter(|_| flaw.severity == Severity::Error) {
+            self.note_fault(from, flaw.rule, at.frame);
+        }
+        self.raise(findings::flaw(flaw, from, at), cx);
     }
 
     /// The first transmission of the request, of which nothing may be readable.
@@ -309,8 +310,7 @@ impl Exchange {
             transfer.tpdu = transfer.keep_part(request.kept, request.whole, rpdu.tpdu);
             transfer.tpdu_summary = rpdu.tpdu_summary;
             if !matches!(self.state, State::Answered { .. }) {
-                cx.histories
-                    .request(self.subscriber, transfer, cx.limits, cx.recorder);
+                cx.histories.request(self.subscriber, transfer, cx.recorder);
             }
         }
         self.feed(Input::Request, when, cx);
@@ -476,6 +476,7 @@ impl Exchange {
     }
 
     #[must_use]
+    #[inline(always)]
     fn step(&mut self, input: Input, now: Moment, cx: &Context) -> Option<Violation> {
         let (next, tr1, abort, violation) =
             smr::step(self.state, input, now, &self.timing, cx.limits);
@@ -495,6 +496,7 @@ impl Exchange {
         }
     }
 
+    #[cold]
     fn judge_timing(&mut self, violation: Violation, input: Input, now: Moment, cx: &mut Context) {
         let limits = cx.limits;
         let phone = self.findings(Direction::Up, now.at);
@@ -567,11 +569,8 @@ impl Exchange {
 
     /// Adds the end to the subscriber's history. Returns whether the phone is to repeat an RP-SMMA.
     fn record(&self, ending: Ending, cx: &mut Context) -> bool {
-        let (transfer, now) = (&self.transfer, cx.recorder.now);
-        self.asked().is_some()
-            && cx
-                .histories
-                .outcome(self.subscriber, transfer, ending, cx.limits, now)
+        let (subscriber, transfer) = (self.subscriber, &self.transfer);
+        self.asked().is_some() && (cx.histories).outcome(subscriber, transfer, ending, cx.recorder)
     }
 
     pub(super) fn findings(&self, side: Direction, at: Stamp) -> RpFindings {
