@@ -158,14 +158,6 @@ impl<'a> Bits<'a> {
         self.position += count;
     }
 
-    /// An aligned whole number of more than 64K values (11.5.7.4): its size less one in
-    /// `size_bits`, then that many octets.
-    pub fn large_number(&mut self, size_bits: usize) -> Option<u64> {
-        let size = self.take(size_bits)? as usize + 1;
-        self.align();
-        self.take(8 * size.min(7))
-    }
-
     pub fn align(&mut self) {
         self.position = self.position.next_multiple_of(8);
     }
@@ -190,8 +182,27 @@ impl<'a> Bits<'a> {
     }
 }
 
-/// The encoding that [`Bits::large_number`] reads, after `prefix_bits` zero bits.
-pub(crate) fn large_number(number: u32, prefix_bits: u32, size_bits: u32) -> Vec<u8> {
+/// An aligned whole number of more than 64K values (11.5.7.4), and what follows it. After
+/// `prefix_bits` comes its size less one in `size_bits`, then that many octets.
+#[inline]
+pub(crate) fn large_number(
+    octets: &[u8],
+    prefix_bits: u32,
+    size_bits: u32,
+) -> Option<(u64, &[u8])> {
+    let (first, rest) = octets.split_first()?;
+    let (digits, rest) =
+        rest.split_at_checked(usize::from(first << prefix_bits >> (8 - size_bits)) + 1)?;
+    Some((
+        digits
+            .iter()
+            .fold(0, |all, &octet| all << 8 | u64::from(octet)),
+        rest,
+    ))
+}
+
+/// The encoding that [`large_number`] reads.
+pub(crate) fn emit_large_number(number: u32, prefix_bits: u32, size_bits: u32) -> Vec<u8> {
     let skipped = (number.leading_zeros() as usize / 8).min(3);
     let mut encoded = vec![(3 - skipped as u8) << (8 - prefix_bits - size_bits)];
     encoded.extend(&number.to_be_bytes()[skipped..]);
@@ -211,13 +222,13 @@ mod tests {
         let message = Message::parse(&RELEASE_COMPLETE).unwrap();
         assert_eq!((message.kind, message.procedure), (Kind::Successful, 23));
         assert!(message.is_whole());
-        let number = |id| Bits::new(message.element(id)?).large_number(2);
+        let number = |id| Some(large_number(message.element(id)?, 0, 2)?.0);
         assert_eq!([0, 8, 9].map(number), [Some(0x0102), Some(7), None]);
     }
 
     #[test]
     fn a_message_is_emitted_as_the_rules_say() {
-        let (core, radio) = (large_number(0x0102, 0, 2), large_number(7, 0, 2));
+        let (core, radio) = (emit_large_number(0x0102, 0, 2), emit_large_number(7, 0, 2));
         let elements = [
             (0, Criticality::Ignore, &core[..]),
             (8, Criticality::Ignore, &radio[..]),

@@ -6,9 +6,9 @@ use super::bssap::{self, Pdu};
 use crate::Direction::{self, Down, Up};
 use crate::capture::write::Network;
 use crate::carrier::common::ss7::write::Link;
-use crate::carrier::common::writable;
+use crate::carrier::common::writable::{self, Room, Step};
 use crate::carrier::writer::{CarrierWriter, Unwritable};
-use crate::event::{ConversationId, Event, Role, What};
+use crate::event::{ConversationId, Event, Role};
 
 /// Cell 1 of location area 1 in the test network 001 01.
 const CELL: [u8; 10] = [bssap::CELL, 8, 0, 0x00, 0xf1, 0x10, 0, 1, 0, 1];
@@ -35,47 +35,32 @@ impl CarrierWriter for Writer {
             link.connect(out, bssap::SSN, &bssmap(bssap::COMPLETE_LAYER_3, &elements));
         }
         let dtap = |sapi, message: &[u8]| Pdu::Dtap { sapi, message }.emit();
-        match event.what {
-            What::Cp {
-                octets,
-                direction,
-                sapi,
-            } => {
-                writable::check_discriminator(octets)?;
-                if octets.len() > usize::from(u8::MAX) {
-                    return Err(writable::too_long(conversation, octets));
-                }
-                link.data(
-                    out,
-                    direction.unwrap_or(Down),
-                    &dtap(writable::link_sapi(sapi), octets),
-                );
+        match writable::step(event, Room::on_a_link(u8::MAX.into()))? {
+            Step::Cp(direction, octets, sapi) => {
+                link.data(out, direction, &dtap(writable::link_sapi(sapi), octets));
             }
-            What::ServiceRequest if is_new => {}
-            What::ServiceRequest => link.data(out, Up, &dtap(0, &writable::initial_message(event))),
-            What::NotDelivered { .. } => {
+            Step::ServiceRequest if is_new => {}
+            Step::ServiceRequest => link.data(out, Up, &dtap(0, &writable::initial_message(event))),
+            Step::NotDelivered => {
                 let elements = [bssap::DLCI, 3, bssap::CAUSE, 1, BSS_NOT_EQUIPPED];
                 link.data(out, Up, &bssmap(bssap::SAPI_REJECT, &elements));
             }
-            What::Moved { followed: true } => {
+            Step::Moved { followed: true } => {
                 let elements = [&[bssap::CAUSE, 1, BETTER_CELL][..], &CELL].concat();
                 link.data(out, Up, &bssmap(bssap::HANDOVER_PERFORMED, &elements));
             }
-            What::Moved { followed: false } => {
+            Step::Moved { followed: false } => {
                 self.clear(out, link, Down, bssap::HANDOVER_SUCCESSFUL)
             }
-            What::Released { by, cause } => {
-                let by = by.unwrap_or(Down);
-                let known = bssap::CAUSES.iter().find(|(_, words)| cause == Some(words));
-                let usual = if by == Up {
+            Step::Released(by) => {
+                let cause = if by == Up {
                     RADIO_INTERFACE_FAILURE
                 } else {
                     bssap::CALL_CONTROL
                 };
-                self.clear(out, link, by, known.map_or(usual, |&(code, _)| code));
+                self.clear(out, link, by, cause);
             }
-            What::Updated => {}
-            _ => return Err(writable::only_cp(conversation)),
+            Step::Nothing => {}
         }
         Ok(())
     }

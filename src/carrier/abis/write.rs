@@ -7,9 +7,9 @@ use foldhash::HashMap;
 
 use crate::Direction::{Down, Up};
 use crate::capture::write::Network;
-use crate::carrier::common::writable;
+use crate::carrier::common::writable::{self, Room, Step};
 use crate::carrier::writer::{CarrierWriter, Unwritable, endpoint};
-use crate::event::{ConversationId, Event, Role, What};
+use crate::event::{ConversationId, Event, Role};
 use crate::framing::nas::gsm::RR;
 use crate::framing::nas::rr::{ASSIGNMENT_COMMAND, ASSIGNMENT_COMPLETE, NORMAL_RELEASE};
 use crate::framing::rsl::{SMS_SAPI, T200_EXPIRED};
@@ -54,17 +54,9 @@ impl CarrierWriter for Writer {
                 channel
             }
         };
-        match event.what {
-            What::Cp {
-                octets,
-                direction,
-                sapi,
-            } => {
-                writable::check_discriminator(octets)?;
-                if octets.len() > 1000 {
-                    return Err(writable::too_long(conversation, octets));
-                }
-                let (sapi, is_up) = (writable::link_sapi(sapi), direction == Some(Up));
+        match writable::step(event, Room::on_a_link(1000))? {
+            Step::Cp(direction, octets, sapi) => {
+                let (sapi, is_up) = (writable::link_sapi(sapi), direction == Up);
                 if sapi == SMS_SAPI && !std::mem::replace(&mut channel.has_sms_link, true) {
                     let kinds: &[u8] = match is_up {
                         true => &[rsl::ESTABLISH_INDICATION],
@@ -81,8 +73,8 @@ impl CarrierWriter for Writer {
                 };
                 channel.layer_3(out, kind, sapi, octets);
             }
-            What::ServiceRequest if known.is_none() => {}
-            What::ServiceRequest => {
+            Step::ServiceRequest if known.is_none() => {}
+            Step::ServiceRequest => {
                 channel.layer_3(
                     out,
                     rsl::DATA_INDICATION,
@@ -90,7 +82,7 @@ impl CarrierWriter for Writer {
                     &writable::initial_message(event),
                 );
             }
-            What::NotDelivered { .. } => {
+            Step::NotDelivered => {
                 channel.send(
                     out,
                     rsl::ERROR_INDICATION,
@@ -98,7 +90,7 @@ impl CarrierWriter for Writer {
                     &[rsl::RLM_CAUSE, 1, T200_EXPIRED],
                 );
             }
-            What::Moved { followed } => {
+            Step::Moved { followed } => {
                 let new = self.activate(out)?;
                 // On ARFCN 1, at full power.
                 channel.layer_3(
@@ -116,16 +108,15 @@ impl CarrierWriter for Writer {
                 new.layer_3(out, rsl::DATA_INDICATION, 0, &[RR, ASSIGNMENT_COMPLETE, 0]);
                 self.deactivate(out, std::mem::replace(&mut channel, new));
             }
-            What::Released { by, .. } => {
-                match by.unwrap_or(Down) {
+            Step::Released(by) => {
+                match by {
                     Up => channel.send(out, rsl::CONNECTION_FAILURE, None, &RADIO_LINK_FAILURE),
                     Down => channel.layer_3(out, rsl::DATA_REQUEST, 0, &NORMAL_RELEASE),
                 }
                 self.deactivate(out, channel);
                 return Ok(());
             }
-            What::Updated => {}
-            _ => return Err(writable::only_cp(conversation)),
+            Step::Nothing => {}
         }
         self.open.insert(conversation.id, channel);
         Ok(())

@@ -1,50 +1,88 @@
 //! What the writers of the carriers of CP messages ask about an event.
 
+use crate::Direction;
 use crate::base::digits::Digits;
 use crate::carrier::writer::Unwritable;
 use crate::event::{Conversation, Event, Sapi, What};
 use crate::framing::nas::{self, Identity, Message, Tmsi};
 
-/// The refusal of an RP message without CP, a SIP response or a core network operation.
-pub(crate) fn only_cp(conversation: &Conversation) -> Unwritable {
-    let carrier = conversation.carrier.name();
-    Unwritable(format!("{carrier} carries only CP messages"))
+/// What a carrier can show of a CP message.
+pub(crate) struct Room {
+    pub longest: usize,
+    /// It travels among other layer 3 messages, so only its first octet marks it as SMS.
+    pub is_bare: bool,
+    pub has_sapi: bool,
 }
 
-pub(crate) fn too_long(conversation: &Conversation, cp: &[u8]) -> Unwritable {
-    let (carrier, length) = (conversation.carrier.name(), cp.len());
-    Unwritable(format!(
-        "{carrier} cannot carry a CP message of {length} octets"
-    ))
-}
+impl Room {
+    /// In layer 3 of GSM, on a link with SAPIs.
+    pub const fn on_a_link(longest: usize) -> Self {
+        Self {
+            longest,
+            is_bare: true,
+            has_sapi: true,
+        }
+    }
 
-/// Where CP messages travel bare among other layer 3 messages, only their first octet marks them.
-pub(crate) fn check_discriminator(cp: &[u8]) -> Result<(), Unwritable> {
-    match nas::gsm::parse(cp) {
-        Message::Sms { .. } => Ok(()),
-        _ => Err(Unwritable(
-            "without the protocol discriminator 9, this would not be SMS on this carrier".into(),
-        )),
+    pub const fn in_a_container(longest: usize) -> Self {
+        Self {
+            longest,
+            is_bare: false,
+            has_sapi: false,
+        }
     }
 }
 
-/// The number of a SAPI on which SMS does not belong. Any other stands for the carrier's right one.
-pub(crate) fn wrong_sapi(sapi: Option<Sapi>) -> Option<u8> {
-    match sapi? {
-        Sapi::Link(3) | Sapi::Llc(7) => None,
-        Sapi::Link(number) | Sapi::Llc(number) => Some(number),
-    }
+/// An event that fits a carrier of CP messages.
+pub(crate) enum Step<'a> {
+    /// With its SAPI, if SMS does not belong on that.
+    Cp(Direction, &'a [u8], Option<u8>),
+    ServiceRequest,
+    Released(Direction),
+    NotDelivered,
+    Moved {
+        followed: bool,
+    },
+    Nothing,
 }
 
-/// For a carrier that has no SAPI.
-pub(crate) fn refuse_wrong_sapi(
-    conversation: &Conversation,
-    sapi: Option<Sapi>,
-) -> Result<(), Unwritable> {
-    let carrier = conversation.carrier.name();
-    wrong_sapi(sapi).map_or(Ok(()), |number| {
-        Err(Unwritable(format!("{carrier} cannot show SAPI {number}")))
-    })
+pub(crate) fn step<'a>(event: &Event<'a>, room: Room) -> Result<Step<'a>, Unwritable> {
+    let carrier = event.conversation.carrier.name();
+    let error = match event.what {
+        What::Cp {
+            octets,
+            direction,
+            sapi,
+        } => {
+            let wrong_sapi = match sapi {
+                None | Some(Sapi::Link(3) | Sapi::Llc(7)) => None,
+                Some(Sapi::Link(number) | Sapi::Llc(number)) => Some(number),
+            };
+            if let Some(number) = wrong_sapi.filter(|_| !room.has_sapi) {
+                format!("{carrier} cannot show SAPI {number}")
+            } else if room.is_bare && !matches!(nas::gsm::parse(octets), Message::Sms { .. }) {
+                "without the protocol discriminator 9, this would not be SMS on this carrier".into()
+            } else if octets.len() > room.longest {
+                format!(
+                    "{carrier} cannot carry a CP message of {} octets",
+                    octets.len()
+                )
+            } else {
+                return Ok(Step::Cp(
+                    direction.unwrap_or(Direction::Down),
+                    octets,
+                    wrong_sapi,
+                ));
+            }
+        }
+        What::ServiceRequest => return Ok(Step::ServiceRequest),
+        What::Released { by, .. } => return Ok(Step::Released(by.unwrap_or(Direction::Down))),
+        What::NotDelivered { .. } => return Ok(Step::NotDelivered),
+        What::Moved { followed } => return Ok(Step::Moved { followed }),
+        What::Updated => return Ok(Step::Nothing),
+        _ => format!("{carrier} carries only CP messages"),
+    };
+    Err(Unwritable(error))
 }
 
 /// The IMSI, or a TMSI that belongs to nobody else.
@@ -62,8 +100,8 @@ pub(crate) fn imsi(conversation: &Conversation) -> Digits {
 }
 
 /// For LAPDm, RSL and the DLCI, which have SAPIs up to 7 and SMS on 3.
-pub(crate) fn link_sapi(sapi: Option<Sapi>) -> u8 {
-    match wrong_sapi(sapi) {
+pub(crate) fn link_sapi(wrong_sapi: Option<u8>) -> u8 {
+    match wrong_sapi {
         None => 3,
         Some(number @ (0..=2 | 4..=7)) => number,
         Some(_) => 0,

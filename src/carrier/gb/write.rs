@@ -6,16 +6,19 @@ use super::bssgp::{LOCAL, Pdu, Unitdata};
 
 use crate::Direction::{self, Down, Up};
 use crate::capture::write::Network;
-use crate::carrier::common::writable;
+use crate::carrier::common::writable::{self, Room, Step};
 use crate::carrier::writer::{CarrierWriter, Unwritable, endpoints};
-use crate::event::{Carrier, Conversation, ConversationId, Event, What};
+use crate::event::{Carrier, Conversation, ConversationId, Event};
 use crate::framing::llc::{self, GMM_SAPI, SMS_SAPI};
 use crate::framing::nas::{Identity, gsm};
 
 /// The port on which Wireshark looks for NS.
 const PORT: u16 = 2157;
-/// The most that LLC allows in a frame (N201-U).
-const MAX_INFORMATION_LEN: usize = 1520;
+/// LLC allows N201-U octets in a frame, and its SAPI marks them as SMS.
+const ROOM: Room = Room {
+    is_bare: false,
+    ..Room::on_a_link(1520)
+};
 
 /// V(U) of each direction: for the SAPI of SMS, and for all others.
 type Numbers = [[u16; 2]; 2];
@@ -34,51 +37,34 @@ impl CarrierWriter for Writer {
             attach(out, conversation, &mut numbers);
             numbers
         });
-        match event.what {
-            What::Cp { octets, .. } if octets.is_empty() || octets.len() > MAX_INFORMATION_LEN => {
-                return Err(writable::too_long(conversation, octets));
+        match writable::step(event, ROOM)? {
+            Step::Cp(_, [], _) => {
+                return Err(Unwritable(
+                    "gb cannot carry a CP message of 0 octets".into(),
+                ));
             }
-            What::Cp {
-                octets,
-                direction,
-                sapi,
-            } => {
-                let sapi = match writable::wrong_sapi(sapi) {
+            Step::Cp(direction, octets, sapi) => {
+                let sapi = match sapi {
                     None => SMS_SAPI,
                     // SAPI 0 of LAPDm is for signalling, and so is this one.
                     Some(0 | SMS_SAPI | 16..) => GMM_SAPI,
                     Some(sapi) => sapi,
                 };
-                frame(
-                    out,
-                    conversation,
-                    numbers,
-                    sapi,
-                    direction.unwrap_or(Down),
-                    octets,
-                );
+                frame(out, conversation, numbers, sapi, direction, octets);
             }
-            What::Released { by, .. } => {
+            Step::Released(by) => {
                 let request = &gsm::DETACH_REQUEST_MESSAGE;
-                frame(
-                    out,
-                    conversation,
-                    numbers,
-                    GMM_SAPI,
-                    by.unwrap_or(Down),
-                    request,
-                );
+                frame(out, conversation, numbers, GMM_SAPI, by, request);
                 self.attached.remove(&conversation.id);
             }
-            What::NotDelivered { .. } => send(out, Up, Pdu::ContactLost { tlli }),
-            What::Moved { followed: true } => send(out, Down, Pdu::CellChanged { tlli }),
+            Step::NotDelivered => send(out, Up, Pdu::ContactLost { tlli }),
+            Step::Moved { followed: true } => send(out, Down, Pdu::CellChanged { tlli }),
             // A phone that attaches anew has left its transfers behind.
-            What::Moved { followed: false } => {
+            Step::Moved { followed: false } => {
                 attach(out, conversation, numbers);
                 self.attached.remove(&conversation.id);
             }
-            What::ServiceRequest | What::Updated => {}
-            _ => return Err(writable::only_cp(conversation)),
+            Step::ServiceRequest | Step::Nothing => {}
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use crate::Direction::{self, Down, Up};
 use crate::base::digits::Digits;
 use crate::capture::write::Network;
-use crate::carrier::common::writable;
+use crate::carrier::common::writable::{self, Room, Step};
 use crate::carrier::writer::{CarrierWriter, Unwritable, endpoint};
 use crate::event::{ConversationId, Domain, Event, Role, What};
 use crate::framing::gsmtap::{self, Place};
@@ -38,28 +38,20 @@ impl CarrierWriter for Writer {
             None => self.connect(out, event)?,
         };
         let mut message = Vec::new();
-        let direction = match event.what {
-            What::Cp {
-                octets,
-                direction,
-                sapi,
-            } => {
-                writable::refuse_wrong_sapi(conversation, sapi)?;
-                let direction = direction.unwrap_or(Down);
+        let direction = match writable::step(event, phone.room())? {
+            Step::Cp(direction, octets, _) => {
                 if phone.is_eps {
-                    eps::emit_transport(direction, octets, &mut message)
-                        .ok_or_else(|| writable::too_long(conversation, octets))?;
+                    eps::emit_transport(direction, octets, &mut message);
                 } else {
-                    writable::check_discriminator(octets)?;
                     message.extend(octets);
                 }
                 direction
             }
-            What::ServiceRequest if !phone.is_eps => {
+            Step::ServiceRequest if !phone.is_eps => {
                 message = writable::initial_message(event);
                 Up
             }
-            What::Released { .. } => {
+            Step::Released(_) => {
                 self.connected.remove(&conversation.id);
                 let idle = self.idle.entry(conversation.imsi).or_default();
                 idle.push(phone.number);
@@ -69,20 +61,16 @@ impl CarrierWriter for Writer {
                 }
                 Down
             }
-            What::Moved { followed: false } => {
+            Step::Moved { followed: false } => {
                 return Err(Unwritable("a handset log never loses its phone".into()));
             }
-            What::Moved { .. } if !phone.is_eps => {
+            Step::Moved { .. } if !phone.is_eps => {
                 message.extend(rr::assignment_command(1, 1, 0));
                 Down
             }
-            What::ServiceRequest
-            | What::Moved { .. }
-            | What::NotDelivered { .. }
-            | What::Updated => {
+            Step::ServiceRequest | Step::Moved { .. } | Step::NotDelivered | Step::Nothing => {
                 return Ok(());
             }
-            _ => return Err(writable::only_cp(conversation)),
         };
         phone.log(out, direction, &message);
         Ok(())
@@ -121,6 +109,18 @@ impl Writer {
 }
 
 impl Phone {
+    fn room(self) -> Room {
+        let longest = if self.is_eps {
+            u8::MAX.into()
+        } else {
+            usize::MAX
+        };
+        Room {
+            is_bare: !self.is_eps,
+            ..Room::in_a_container(longest)
+        }
+    }
+
     fn log(self, out: &mut Network, direction: Direction, message: &[u8]) {
         let kind = match self.is_eps {
             true => gsmtap::EPS_NAS,

@@ -6,11 +6,16 @@ use super::ranap::{self, RADIO_CONNECTION_LOST, SUCCESSFUL_RELOCATION};
 use crate::Direction::{Down, Up};
 use crate::capture::write::Network;
 use crate::carrier::common::ss7::write::Link;
-use crate::carrier::common::writable;
+use crate::carrier::common::writable::{self, Room, Step};
 use crate::carrier::writer::{CarrierWriter, Unwritable};
 use crate::event::{ConversationId, Domain, Event, What};
 use crate::framing::nas::gsm;
 use crate::framing::per;
+
+const ROOM: Room = Room {
+    has_sapi: false,
+    ..Room::on_a_link(per::MAX_CONTENTS)
+};
 
 #[derive(Default)]
 pub(in crate::carrier) struct Writer {
@@ -46,18 +51,8 @@ impl CarrierWriter for Writer {
         } else if !request.is_empty() {
             link.data(out, Up, &ranap::emit_direct_transfer(Up, &request));
         }
-        let cause = match event.what {
-            What::Cp { octets, .. } if octets.len() > per::MAX_CONTENTS => {
-                return Err(writable::too_long(conversation, octets));
-            }
-            What::Cp {
-                octets,
-                direction,
-                sapi,
-            } => {
-                writable::refuse_wrong_sapi(conversation, sapi)?;
-                writable::check_discriminator(octets)?;
-                let direction = direction.unwrap_or(Down);
+        let cause = match writable::step(event, ROOM)? {
+            Step::Cp(direction, octets, _) => {
                 link.data(
                     out,
                     direction,
@@ -65,7 +60,7 @@ impl CarrierWriter for Writer {
                 );
                 return Ok(());
             }
-            What::Released { by: Some(Up), .. } => {
+            Step::Released(Up) => {
                 link.data(
                     out,
                     Up,
@@ -73,15 +68,11 @@ impl CarrierWriter for Writer {
                 );
                 Some(RADIO_CONNECTION_LOST)
             }
-            What::Released { .. } => None,
-            What::Moved { followed: false } => Some(SUCCESSFUL_RELOCATION),
-            What::ServiceRequest
-            | What::Moved { .. }
-            | What::NotDelivered { .. }
-            | What::Updated => {
+            Step::Released(_) => None,
+            Step::Moved { followed: false } => Some(SUCCESSFUL_RELOCATION),
+            Step::ServiceRequest | Step::Moved { .. } | Step::NotDelivered | Step::Nothing => {
                 return Ok(());
             }
-            _ => return Err(writable::only_cp(conversation)),
         };
         link.data(out, Down, &ranap::emit_release(Down, cause));
         link.data(out, Up, &ranap::emit_release_complete());

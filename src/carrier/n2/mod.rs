@@ -4,7 +4,7 @@ use crate::Direction;
 use crate::carrier::common::ran::{self, ElementIds, Procedures, Protocol, RadioCauses};
 use crate::event::{Carrier, Unreadable};
 use crate::framing::nas::{Identity, Message, Tmsi, fivegs};
-use crate::framing::per::Bits;
+use crate::framing::per::{self, Bits};
 
 pub(super) type Reader = ran::Reader<Ngap>;
 pub(super) type Writer = ran::Writer<Ngap>;
@@ -72,6 +72,7 @@ impl Protocol for Ngap {
     };
     const CORE_ID_SIZE_BITS: u32 = 3;
     const CAUSE_GROUP_BITS: u32 = 3;
+    const LONGEST_CP: usize = per::MAX_CONTENTS - 6;
 
     const LOCATION: &[(u16, &[u8])] = &[(
         USER_LOCATION,
@@ -98,7 +99,7 @@ impl Protocol for Ngap {
         fivegs::emit_registration_request(identity, out);
     }
 
-    fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>) -> Option<()> {
+    fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>) {
         fivegs::emit_transport(direction, cp, out)
     }
 }

@@ -71,6 +71,7 @@ impl Protocol for S1ap {
     };
     const CORE_ID_SIZE_BITS: u32 = 2;
     const CAUSE_GROUP_BITS: u32 = 4;
+    const LONGEST_CP: usize = u8::MAX as usize;
 
     const LOCATION: &[(u16, &[u8])] = &[
         (TAI, &[0, 0x00, 0xf1, 0x10, 0, 1]),
@@ -110,7 +111,7 @@ impl Protocol for S1ap {
         eps::emit_attach_request(identity, out);
     }
 
-    fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>) -> Option<()> {
+    fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>) {
         eps::emit_transport(direction, cp, out)
     }
 }

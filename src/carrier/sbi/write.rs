@@ -7,9 +7,9 @@ use loona_hpack::encoder::encode_integer;
 use super::http2::{self, Frame};
 use crate::Direction;
 use crate::capture::write::Network;
-use crate::carrier::common::writable;
+use crate::carrier::common::writable::{self, Room, Step};
 use crate::carrier::writer::{CarrierWriter, Unwritable, endpoint};
-use crate::event::{Conversation, Event, Role, What};
+use crate::event::{Conversation, Event, Role};
 use crate::framing::multipart::MediaType;
 
 const SERVER_PORT: u16 = 80;
@@ -30,23 +30,10 @@ pub(in crate::carrier) struct Writer {
 
 impl CarrierWriter for Writer {
     fn write(&mut self, out: &mut Network, event: &Event<'_>) -> Result<(), Unwritable> {
-        let (octets, direction) = match event.what {
-            What::Cp {
-                octets,
-                direction: Some(direction),
-                sapi,
-            } => {
-                writable::refuse_wrong_sapi(event.conversation, sapi)?;
-                (octets, direction)
-            }
-            What::Cp { .. } | What::Rp { .. } | What::SipResponse(_) | What::Core(_) => {
-                return Err(writable::only_cp(event.conversation));
-            }
-            _ => return Ok(()),
+        let room = Room::in_a_container(http2::USUAL_MAX_LENGTH / 4);
+        let Step::Cp(direction, octets, _) = writable::step(event, room)? else {
+            return Ok(());
         };
-        if octets.len() > http2::USUAL_MAX_LENGTH / 4 {
-            return Err(writable::too_long(event.conversation, octets));
-        }
         let ue = ue_context(event.conversation);
         if self.sent == [0; 2] {
             self.introduce(out, &ue);

@@ -5,9 +5,9 @@ use foldhash::HashSet;
 use super::message::*;
 use crate::Direction::{self, Down, Up};
 use crate::capture::write::Network;
-use crate::carrier::common::writable;
+use crate::carrier::common::writable::{self, Room, Step};
 use crate::carrier::writer::{CarrierWriter, Unwritable, endpoints};
-use crate::event::{Carrier, ConversationId, Event, What};
+use crate::event::{Carrier, ConversationId, Event};
 use crate::framing::nas::Identity;
 
 #[derive(Default)]
@@ -40,28 +40,16 @@ impl CarrierWriter for Writer {
             );
             send(Down, LOCATION_UPDATE_ACCEPT, &[AREA]);
         }
-        match event.what {
-            What::Cp { octets, .. } if octets.len() > u8::MAX.into() => {
-                return Err(writable::too_long(conversation, octets));
-            }
-            What::Cp {
-                octets,
-                direction,
-                sapi,
-            } => {
-                writable::refuse_wrong_sapi(conversation, sapi)?;
-                match direction {
-                    Some(Up) => send(Up, UPLINK_UNITDATA, &[(NAS_CONTAINER, octets)]),
-                    _ => send(Down, DOWNLINK_UNITDATA, &[(NAS_CONTAINER, octets)]),
-                }
-            }
-            What::NotDelivered { .. } => {
-                send(Up, UE_UNREACHABLE, &[(CAUSE, &[UE_UNREACHABLE_CAUSE])])
-            }
-            What::Released { by, .. } => {
+        match writable::step(event, Room::in_a_container(u8::MAX.into()))? {
+            Step::Cp(direction, octets, _) => match direction {
+                Up => send(Up, UPLINK_UNITDATA, &[(NAS_CONTAINER, octets)]),
+                _ => send(Down, DOWNLINK_UNITDATA, &[(NAS_CONTAINER, octets)]),
+            },
+            Step::NotDelivered => send(Up, UE_UNREACHABLE, &[(CAUSE, &[UE_UNREACHABLE_CAUSE])]),
+            Step::Released(by) => {
                 self.open.remove(&conversation.id);
                 match by {
-                    Some(Up) => send(
+                    Up => send(
                         Up,
                         IMSI_DETACH_INDICATION,
                         &[(MME_NAME, NAME), NON_EPS_DETACH_TYPE],
@@ -69,8 +57,7 @@ impl CarrierWriter for Writer {
                     _ => send(Down, RELEASE_REQUEST, &[]),
                 }
             }
-            What::ServiceRequest | What::Moved { .. } | What::Updated => {}
-            _ => return Err(writable::only_cp(conversation)),
+            Step::ServiceRequest | Step::Moved { .. } | Step::Nothing => {}
         }
         Ok(())
     }

@@ -9,9 +9,9 @@ use super::lapdm::{self, Control, Frame};
 use crate::Direction::{self, Down, Up};
 use crate::base::time::Time;
 use crate::capture::write::Network;
-use crate::carrier::common::writable;
+use crate::carrier::common::writable::{self, Room, Step};
 use crate::carrier::writer::{CarrierWriter, Unwritable, endpoint};
-use crate::event::{ConversationId, Event, Role, What};
+use crate::event::{ConversationId, Event, Role};
 use crate::framing::gsmtap::{self, Place};
 use crate::framing::nas::gsm::{self, MM, RR};
 use crate::framing::nas::rr::{ASSIGNMENT_COMPLETE, NORMAL_RELEASE, assignment_command};
@@ -51,41 +51,27 @@ impl CarrierWriter for Writer {
                 self.establish(out, channel, &writable::initial_message(event))
             }
         };
-        match event.what {
-            What::Cp {
-                octets,
-                direction,
-                sapi,
-            } => {
-                writable::check_discriminator(octets)?;
-                if octets.len() > lapdm::MAX_MESSAGE_LEN {
-                    return Err(writable::too_long(conversation, octets));
-                }
+        match writable::step(event, Room::on_a_link(lapdm::MAX_MESSAGE_LEN))? {
+            Step::Cp(direction, octets, sapi) => {
                 let sapi = writable::link_sapi(sapi);
-                self.send(
-                    out,
-                    &mut connection,
-                    sapi,
-                    direction.unwrap_or(Down),
-                    octets,
-                );
+                self.send(out, &mut connection, sapi, direction, octets);
             }
-            What::ServiceRequest if is_new => {}
-            What::ServiceRequest => self.send(
+            Step::ServiceRequest if is_new => {}
+            Step::ServiceRequest => self.send(
                 out,
                 &mut connection,
                 0,
                 Up,
                 &writable::initial_message(event),
             ),
-            What::Released { by, .. } => {
-                self.release(out, connection, by.unwrap_or(Down));
+            Step::Released(by) => {
+                self.release(out, connection, by);
                 return Ok(());
             }
-            What::NotDelivered { .. } => {
+            Step::NotDelivered => {
                 self.unnumbered(out, connection.channel, SMS_SAPI, Up, Control::Dm, &[]);
             }
-            What::Moved { followed } => {
+            Step::Moved { followed } => {
                 let channel = self.free_channel()?;
                 self.assign(out, &mut connection, channel);
                 if !followed {
@@ -103,8 +89,7 @@ impl CarrierWriter for Writer {
                 };
                 self.send(out, &mut connection, 0, Up, &[RR, ASSIGNMENT_COMPLETE, 0]);
             }
-            What::Updated => {}
-            _ => return Err(writable::only_cp(conversation)),
+            Step::Nothing => {}
         }
         self.connections.insert(conversation.id, connection);
         Ok(())

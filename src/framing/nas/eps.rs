@@ -114,15 +114,14 @@ fn mobility(kind: u8, body: &[u8]) -> Option<Message<'_>> {
     })
 }
 
-/// Appends a plain NAS TRANSPORT, unless the CP message is too long for its length octet.
-pub(crate) fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>) -> Option<()> {
+/// Appends a plain NAS TRANSPORT. The CP message has at most 255 octets.
+pub(crate) fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>) {
     let kind = match direction {
         Direction::Up => UPLINK_NAS_TRANSPORT,
         Direction::Down => DOWNLINK_NAS_TRANSPORT,
     };
-    out.extend([MOBILITY, kind, u8::try_from(cp.len()).ok()?]);
+    out.extend([MOBILITY, kind, cp.len() as u8]);
     out.extend(cp);
-    Some(())
 }
 
 /// Appends a plain ATTACH REQUEST for a combined attach, with no key and with null ciphering only.

@@ -136,17 +136,16 @@ fn control_plane_service_request(elements: &[u8]) -> Message<'_> {
     }
 }
 
-/// Appends a plain NAS TRANSPORT, unless the CP message is too long for its length octets.
-pub(crate) fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>) -> Option<()> {
+/// Appends a plain NAS TRANSPORT. The CP message has fewer than 64K octets.
+pub(crate) fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>) {
     let kind = match direction {
         Direction::Up => UL_NAS_TRANSPORT,
         Direction::Down => DL_NAS_TRANSPORT,
     };
-    let length = u16::try_from(cp.len()).ok()?;
+
     out.extend([MOBILITY, 0, kind, SMS_PAYLOAD]);
-    out.extend(length.to_be_bytes());
+    out.extend((cp.len() as u16).to_be_bytes());
     out.extend(cp);
-    Some(())
 }
 
 /// Appends a plain REGISTRATION REQUEST. An IMSI goes in a null-scheme SUCI, with an MNC of two digits.

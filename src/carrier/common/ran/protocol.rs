@@ -25,6 +25,8 @@ pub(crate) trait Protocol {
     const CORE_ID_SIZE_BITS: u32;
     /// The bits that choose the group of a cause.
     const CAUSE_GROUP_BITS: u32;
+    /// The most that its NAS TRANSPORT holds.
+    const LONGEST_CP: usize;
 
     /// The elements that say where the phone is.
     const LOCATION: &[(u16, &[u8])];
@@ -42,7 +44,7 @@ pub(crate) trait Protocol {
 
     fn emit_registration(identity: Identity, out: &mut Vec<u8>);
 
-    fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>) -> Option<()>;
+    fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>);
 }
 
 pub(crate) struct Procedures {
@@ -102,26 +104,32 @@ impl<'a> Elements<'a> {
     pub fn find<P: Protocol>(message: &per::Message<'a>) -> Self {
         let mut found = Self::default();
         for (id, value) in message.elements() {
-            let mut bits = Bits::new(value);
             if id == P::IDS.radio_id {
-                found.radio_id = radio_id(&mut bits);
+                found.radio_id = radio_id(value);
             } else if id == P::IDS.core_id || id == P::IDS.source_core_id {
-                found.core_id = bits.large_number(P::CORE_ID_SIZE_BITS as usize);
+                found.core_id = per::large_number(value, 0, P::CORE_ID_SIZE_BITS).map(|(id, _)| id);
             } else if id == P::IDS.nas {
                 found.nas = per::counted(value).map(|(nas, _)| nas);
+                // Elements come in the order of their clause, where the ids are first.
+                if found.core_id.is_some() && found.radio_id.is_some() {
+                    break;
+                }
             } else if id == P::IDS.id_pair {
-                let is_pair = bits.take(2) == Some(0);
-                bits.skip(if is_pair { 2 } else { 0 });
-                found.core_id = bits.large_number(P::CORE_ID_SIZE_BITS as usize);
-                found.radio_id = radio_id(&mut bits).filter(|_| is_pair);
+                let is_pair = value.first().is_some_and(|choice| choice >> 6 == 0);
+                let core_id =
+                    per::large_number(value, if is_pair { 4 } else { 2 }, P::CORE_ID_SIZE_BITS);
+                found.core_id = core_id.map(|(id, _)| id);
+                found.radio_id = core_id
+                    .filter(|_| is_pair)
+                    .and_then(|(_, rest)| radio_id(rest));
             }
         }
         found
     }
 }
 
-fn radio_id(bits: &mut Bits<'_>) -> Option<u32> {
-    Some(bits.large_number(RADIO_ID_SIZE_BITS as usize)? as u32)
+fn radio_id(octets: &[u8]) -> Option<u32> {
+    Some(per::large_number(octets, 0, RADIO_ID_SIZE_BITS)?.0 as u32)
 }
 
 /// The value of a message's cause, if it is of the radio network group.
@@ -148,15 +156,15 @@ pub(super) fn emit_cause<P: Protocol>(radio_cause: Option<u8>) -> Vec<u8> {
 }
 
 pub(super) fn emit_radio_id(id: u32) -> Vec<u8> {
-    per::large_number(id, 0, RADIO_ID_SIZE_BITS)
+    per::emit_large_number(id, 0, RADIO_ID_SIZE_BITS)
 }
 
 pub(super) fn emit_core_id<P: Protocol>(id: u32) -> Vec<u8> {
-    per::large_number(id, 0, P::CORE_ID_SIZE_BITS)
+    per::emit_large_number(id, 0, P::CORE_ID_SIZE_BITS)
 }
 
 pub(super) fn emit_id_pair<P: Protocol>(core_id: u32, radio_id: u32) -> Vec<u8> {
-    let mut pair = per::large_number(core_id, 4, P::CORE_ID_SIZE_BITS);
+    let mut pair = per::emit_large_number(core_id, 4, P::CORE_ID_SIZE_BITS);
     pair.extend(emit_radio_id(radio_id));
     pair
 }

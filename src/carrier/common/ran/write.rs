@@ -7,9 +7,9 @@ use foldhash::HashMap;
 use super::protocol::{self, Protocol, RADIO_CONNECTION_LOST, SUCCESSFUL_HANDOVER};
 use crate::Direction::{self, Down, Up};
 use crate::capture::write::Network;
-use crate::carrier::common::writable;
+use crate::carrier::common::writable::{self, Room, Step};
 use crate::carrier::writer::{CarrierWriter, Unwritable, endpoints};
-use crate::event::{Conversation, ConversationId, Event, What};
+use crate::event::{Conversation, ConversationId, Event};
 use crate::framing::per::Criticality::{self, Ignore, Reject};
 use crate::framing::per::{self, Kind};
 
@@ -49,36 +49,28 @@ impl<P: Protocol> CarrierWriter for Writer<P> {
         };
         let connection = (self.connections.entry(conversation.id))
             .or_insert_with(|| Connection::open(out, conversation, next_radio_id()));
-        match event.what {
-            What::Cp {
-                octets,
-                direction,
-                sapi,
-            } => {
-                writable::refuse_wrong_sapi(conversation, sapi)?;
-                let (direction, mut nas) = (direction.unwrap_or(Down), Vec::new());
-                P::emit_transport(direction, octets, &mut nas)
-                    .filter(|()| nas.len() <= per::MAX_CONTENTS)
-                    .ok_or_else(|| writable::too_long(conversation, octets))?;
+        match writable::step(event, Room::in_a_container(P::LONGEST_CP))? {
+            Step::Cp(direction, octets, _) => {
+                let mut nas = Vec::new();
+                P::emit_transport(direction, octets, &mut nas);
                 connection.transport(out, direction, &nas);
             }
-            What::NotDelivered { .. } => connection.hand_back(out),
-            What::Moved { followed: true } => {
+            Step::NotDelivered => connection.hand_back(out),
+            Step::Moved { followed: true } => {
                 connection.radio_id = next_radio_id();
                 let procedure = P::PROCEDURES.handover_notification;
                 connection.send(out, Up, Kind::Initiating, procedure, &location::<P>());
             }
-            What::Moved { followed: false } => {
+            Step::Moved { followed: false } => {
                 connection.release(out, Some(SUCCESSFUL_HANDOVER));
                 self.connections.remove(&conversation.id);
             }
-            What::Released { by, .. } => {
-                let cause = (by == Some(Up)).then_some(RADIO_CONNECTION_LOST);
+            Step::Released(by) => {
+                let cause = (by == Up).then_some(RADIO_CONNECTION_LOST);
                 connection.release(out, cause);
                 self.connections.remove(&conversation.id);
             }
-            What::ServiceRequest | What::Updated => {}
-            _ => return Err(writable::only_cp(conversation)),
+            Step::ServiceRequest | Step::Nothing => {}
         }
         Ok(())
     }
