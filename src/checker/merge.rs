@@ -45,8 +45,8 @@ pub(crate) struct Merge {
     reopened: Option<Input>,
     waiting: BTreeMap<Turn, Waiting>,
     current: Option<(usize, Box<CaptureFile>)>,
-    /// Whether the first time of every file is known.
-    has_started: bool,
+    /// Until when the current file surely comes before all others.
+    limit: Option<Time>,
     /// Whether the current file is at a frame that comes before all others.
     is_ready: bool,
     octets_read: Arc<AtomicU64>,
@@ -55,9 +55,7 @@ pub(crate) struct Merge {
     pub has_capture: bool,
     /// When the captures began and ended that the excerpts among the files were taken from.
     pub original_period: Option<Period>,
-    pub keeps_side_blocks: bool,
-    /// The pcapng blocks of host names and keys that have been met, if they are kept.
-    pub side_blocks: Vec<u8>,
+    side_blocks: Option<Vec<u8>>,
     pub errors: Vec<ReadError>,
 }
 
@@ -79,27 +77,20 @@ impl Merge {
     #[inline(always)]
     pub fn peek(&mut self) -> Result<Option<Time>, Quiet> {
         loop {
-            let Some((index, file)) = &mut self.current else {
-                match self.next_file()? {
-                    true => continue,
+            match &mut self.current {
+                Some((_, file)) if self.is_ready => return Ok(Some(file.time())),
+                Some((_, file)) => match file.advance() {
+                    Ok(()) if self.limit.is_some_and(|limit| file.time() < limit) => {
+                        self.is_ready = true;
+                        return Ok(Some(file.time()));
+                    }
+                    advanced => self.put_back(advanced)?,
+                },
+                None => match self.next_file()? {
+                    true => {}
                     false => return Ok(None),
-                }
-            };
-            if !self.is_ready {
-                let advanced = file.advance();
-                if self.keeps_side_blocks {
-                    file.take_side_blocks(&mut self.side_blocks);
-                }
-                let turn = (file.time(), *index);
-                self.is_ready = matches!(advanced, Ok(true))
-                    && self.has_started
-                    && (self.waiting.first_key_value()).is_none_or(|(next, _)| turn < *next);
-                if !self.is_ready {
-                    self.put_back(advanced)?;
-                    continue;
-                }
+                },
             }
-            return Ok(Some(file.time()));
         }
     }
 
@@ -110,30 +101,43 @@ impl Merge {
         (self.current.as_ref()).map(|(index, file)| file.frame(*index))
     }
 
-    /// The current file waits for its turn, or has ended.
-    fn put_back(&mut self, advanced: Result<bool, Stall>) -> Result<(), Quiet> {
-        if let Err(Stall::Quiet) = advanced {
-            return Err(Quiet);
+    /// The pcapng blocks of host names and keys that have been met since the call before. Nothing is
+    /// kept until the first call.
+    pub fn take_side_blocks(&mut self) -> Vec<u8> {
+        let blocks = self.side_blocks.get_or_insert_default();
+        if let Some((_, file)) = &mut self.current {
+            file.take_side_blocks(blocks);
         }
-        let Some((index, file)) = self.current.take() else {
-            return Ok(());
-        };
+        std::mem::take(blocks)
+    }
+
+    /// The current file waits for its turn, or has ended.
+    #[cold]
+    fn put_back(&mut self, advanced: Result<(), Box<Stall>>) -> Result<(), Quiet> {
+        let stall = advanced.err().map(|stall| *stall);
+        let is_quiet = matches!(stall, Some(Stall::Quiet));
+        let (index, mut file) = self.current.take_if(|_| !is_quiet).ok_or(Quiet)?;
+        if let (Some(blocks), None) = (&mut self.side_blocks, &self.reopened) {
+            file.take_side_blocks(blocks);
+        }
+        self.limit = None;
         self.original_period = (self.original_period.into_iter())
             .chain(file.original_period())
             .reduce(Period::cover);
         let (turn, reopened) = ((file.time(), index), self.reopened.take());
-        match advanced {
-            Ok(true) => {
+        match stall {
+            None => {
                 let waiting = reopened.map_or(Waiting::Open(file), Waiting::Closed);
                 self.waiting.insert(turn, waiting);
             }
-            Err(Stall::Damaged(cause)) => self.fail(index, cause),
+            Some(Stall::Damaged(cause)) => self.fail(index, cause),
             _ => {}
         }
         Ok(())
     }
 
     /// Takes one step towards having a current file, and says whether any is left.
+    #[cold]
     fn next_file(&mut self) -> Result<bool, Quiet> {
         if let Some((index, source)) = self.opening.take() {
             self.identify(index, source)?;
@@ -141,11 +145,12 @@ impl Merge {
             self.reopened = input.again().filter(|_| self.names.len() > 1);
             self.open(index, input);
         } else {
-            self.has_started = true;
             match self.waiting.pop_first() {
                 Some(((_, index), Waiting::Closed(input))) => self.open(index, input),
                 Some(((_, index), Waiting::Open(file))) => {
                     (self.current, self.is_ready) = (Some((index, file)), true);
+                    let next = self.waiting.first_key_value();
+                    self.limit = Some(next.map_or(Time::MAX, |(turn, _)| turn.0));
                 }
                 None => return Ok(false),
             }
@@ -174,8 +179,8 @@ impl Merge {
         };
         match content {
             Ok(Content::Capture(mut file)) => {
-                if self.keeps_side_blocks && self.reopened.is_none() {
-                    file.take_side_blocks(&mut self.side_blocks);
+                if let Some(blocks) = &mut self.side_blocks {
+                    file.take_side_blocks(blocks);
                 }
                 (self.current, self.has_capture) = (Some((index, file)), true);
             }

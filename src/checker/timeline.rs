@@ -31,6 +31,8 @@ pub(crate) enum Flow {
 pub(crate) struct Timeline {
     captures: Merge,
     have_captures_ended: bool,
+    /// The first frame has come, and no script is left.
+    has_only_frames: bool,
     dissector: Dissector,
     scripts: Vec<(String, Script<Source>)>,
 }
@@ -40,6 +42,7 @@ impl Timeline {
         Self {
             captures: Merge::new(inputs),
             have_captures_ended: false,
+            has_only_frames: false,
             dissector: Dissector::new(config),
             scripts: Vec::new(),
         }
@@ -97,26 +100,32 @@ impl Timeline {
     #[inline(always)]
     fn step(&mut self, sink: &mut dyn Sink) -> Result<Option<usize>, Quiet> {
         let next_frame = self.captures.peek()?;
-        if next_frame.is_none() {
-            // What was cut off an excerpt may have answered.
-            let original =
-                (self.captures.original_period).filter(|_| self.captures.errors.is_empty());
-            self.end_captures(original.map(|period| period.end), sink);
-        }
-        let has_scripts = !self.scripts.is_empty() || !self.captures.texts.is_empty();
-        if has_scripts && self.play_line(next_frame.unwrap_or(Time::MAX), sink)? {
+        if (next_frame.is_none() || !self.has_only_frames) && self.before_frame(next_frame, sink)? {
             return Ok(Some(0));
-        }
-        if self.dissector.frames == 0
-            && next_frame.is_some()
-            && let Some(original) = self.captures.original_period
-        {
-            sink.frames_left_out(original.start);
         }
         Ok(self.captures.take().map(|frame| {
             self.dissector.frame(&frame, sink);
             frame.octets.len()
         }))
+    }
+
+    /// Says whether a script had a line before the next frame.
+    #[inline(never)]
+    fn before_frame(&mut self, next: Option<Time>, sink: &mut dyn Sink) -> Result<bool, Quiet> {
+        let original = self.captures.original_period;
+        if next.is_none() {
+            // What was cut off an excerpt may have answered.
+            let whole = original.filter(|_| self.captures.errors.is_empty());
+            self.end_captures(whole.map(|period| period.end), sink);
+        }
+        if self.play_line(next.unwrap_or(Time::MAX), sink)? {
+            return Ok(true);
+        }
+        if let (0, Some(_), Some(original)) = (self.dissector.frames, next, original) {
+            sink.frames_left_out(original.start);
+        }
+        self.has_only_frames = self.scripts.is_empty();
+        Ok(false)
     }
 
     fn end_captures(&mut self, original_end: Option<Time>, sink: &mut dyn Sink) {

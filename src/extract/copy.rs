@@ -31,7 +31,11 @@ pub(crate) enum CopyError {
 pub(crate) fn copy(inputs: Vec<Input>, copy: Copy<'_>, out: impl Write) -> Result<(), CopyError> {
     let mut captures = Merge::new(inputs);
     // Names and keys tell of all traffic, so a file that is made to be passed on gets none.
-    captures.keeps_side_blocks = matches!(copy, Copy::Commented(_));
+    let side_blocks = |captures: &mut Merge| match copy {
+        Copy::Commented(_) => captures.take_side_blocks(),
+        Copy::Excerpt(..) => Vec::new(),
+    };
+    side_blocks(&mut captures);
     while captures.peek().is_err() {}
     if let Some((script, _)) = captures.texts.pop() {
         return Err(CopyError::Script(script));
@@ -46,7 +50,7 @@ pub(crate) fn copy(inputs: Vec<Input>, copy: Copy<'_>, out: impl Write) -> Resul
     let mut writer = CopyWriter::new(out, period)?;
     for number in 1..=last {
         while captures.peek().is_err() {}
-        writer.blocks(&std::mem::take(&mut captures.side_blocks))?;
+        writer.blocks(&side_blocks(&mut captures))?;
         let Some(frame) = captures.take() else {
             break;
         };

@@ -120,8 +120,9 @@ impl Content {
     }
 }
 
-/// Why the next frame cannot be had.
+/// Why there is no next frame.
 pub(crate) enum Stall {
+    Ended,
     /// The pipe has nothing yet: ask again.
     Quiet,
     /// With the offset and the cause.
@@ -129,34 +130,31 @@ pub(crate) enum Stall {
 }
 
 impl CaptureFile {
-    /// Moves to the next frame, and says whether there is one.
+    /// Moves to the next frame.
     #[inline(always)]
-    pub fn advance(&mut self) -> Result<bool, Stall> {
+    pub fn advance(&mut self) -> Result<(), Box<Stall>> {
         self.source.consume(std::mem::take(&mut self.record.len));
-        let next = match &mut self.format {
-            Format::Pcap(layout) => layout.next(&mut self.source, &mut self.record),
-            Format::Pcapng(section) => (section.next(&mut self.source, &mut self.interfaces))
-                .map(|record| record.map(|record| self.record = record).is_some()),
-        };
-        match next {
-            Ok(true) => {}
-            Ok(false) => return Ok(false),
-            Err(Damage::Io(error)) if error.kind() == ErrorKind::WouldBlock => {
-                return Err(Stall::Quiet);
-            }
-            Err(damage) => return Err(Stall::Damaged(self.describe(&damage))),
+        let (source, record) = (&mut self.source, &mut self.record);
+        match &mut self.format {
+            Format::Pcap(layout) => layout.next(source, record),
+            Format::Pcapng(section) => section.next(source, record, &mut self.interfaces),
         }
-        self.frames += 1;
-        Ok(true)
+        .map(|()| self.frames += 1)
+        .map_err(|damage| self.stall(damage))
     }
 
     #[cold]
-    fn describe(&self, damage: &Damage) -> String {
+    fn stall(&self, damage: Damage) -> Box<Stall> {
+        let place = match self.frames {
+            0 => "before its first frame".to_owned(),
+            count => format!("after frame {count}"),
+        };
         let offset = self.source.offset();
-        match self.frames {
-            0 => format!("at offset {offset}, before its first frame, it is {damage}"),
-            count => format!("at offset {offset}, after frame {count}, it is {damage}"),
-        }
+        Box::new(match damage {
+            Damage::Cut(_) if self.source.available().is_empty() => Stall::Ended,
+            Damage::Io(error) if error.kind() == ErrorKind::WouldBlock => Stall::Quiet,
+            _ => Stall::Damaged(format!("at offset {offset}, {place}, it is {damage}")),
+        })
     }
 
     #[inline(always)]

@@ -52,14 +52,11 @@ impl Layout {
         Ok((layout, interface))
     }
 
-    /// Says whether there was another record. Returning it would cost a copy for each frame.
+    /// Returning the record would cost a copy for each frame.
     #[inline(always)]
-    pub fn next(&self, source: &mut Source, record: &mut Record) -> Result<bool, Damage> {
+    pub fn next(&self, source: &mut Source, record: &mut Record) -> Result<(), Damage> {
         if !source.fill(self.record_header)? {
-            return match source.available() {
-                [] => Ok(false),
-                _ => Err(Damage::Cut("header of a packet")),
-            };
+            return Err(Damage::Cut("header of a packet"));
         }
         loop {
             let available = source.available();
@@ -84,7 +81,7 @@ impl Layout {
                             original_len: packet.orig_len,
                             options: 0..0,
                         };
-                        return Ok(true);
+                        return Ok(());
                     }
                     packet.data.len()
                 }

@@ -35,32 +35,23 @@ pub(crate) enum Order {
 }
 
 impl Order {
+    /// The number at this place, with its most significant octet first.
+    #[inline]
+    fn big_endian<const N: usize>(self, octets: &[u8], at: usize) -> Option<[u8; N]> {
+        let mut number = *octets.get(at..)?.first_chunk()?;
+        if self == Self::Little {
+            number.reverse();
+        }
+        Some(number)
+    }
+
     fn u16(self, octets: &[u8], at: usize) -> Option<u16> {
-        let value = u16::from_le_bytes(*octets.get(at..)?.first_chunk()?);
-        Some(if self == Self::Big {
-            value.swap_bytes()
-        } else {
-            value
-        })
+        self.big_endian(octets, at).map(u16::from_be_bytes)
     }
 
     #[inline]
     fn u32(self, octets: &[u8], at: usize) -> Option<u32> {
-        let value = u32::from_le_bytes(*octets.get(at..)?.first_chunk()?);
-        Some(if self == Self::Big {
-            value.swap_bytes()
-        } else {
-            value
-        })
-    }
-
-    fn i64(self, octets: &[u8]) -> Option<i64> {
-        let value = i64::from_le_bytes(*octets.first_chunk()?);
-        Some(if self == Self::Big {
-            value.swap_bytes()
-        } else {
-            value
-        })
+        self.big_endian(octets, at).map(u32::from_be_bytes)
     }
 
     /// A time stamp has its high half first in either order.
@@ -125,12 +116,11 @@ impl Section {
     pub fn next(
         &mut self,
         source: &mut Source,
+        record: &mut Record,
         interfaces: &mut Vec<Interface>,
-    ) -> Result<Option<Record>, Damage> {
+    ) -> Result<(), Damage> {
         loop {
-            let Some(len) = self.fill_block(source)? else {
-                return Ok(None);
-            };
+            let len = self.fill_block(source)?;
             let whole = &source.available()[..len];
             let parsed = match self.order {
                 Order::Little => RawBlock::from_slice::<LittleEndian>(whole),
@@ -139,20 +129,21 @@ impl Section {
             let (_, block) = parsed.map_err(|_| wrong("the two lengths of a block differ"))?;
             match block.type_ {
                 ENHANCED_PACKET_BLOCK | PACKET_BLOCK | SIMPLE_PACKET_BLOCK => {
-                    let record = self.packet(block.type_, &block.body, interfaces);
-                    return record.map(Some).ok_or_else(|| {
+                    let packet = self.packet(block.type_, &block.body, interfaces);
+                    return packet.map(|packet| *record = packet).ok_or_else(|| {
                         wrong("a packet does not fit its block, or names no interface")
                     });
                 }
                 SYSTEMD_JOURNAL_EXPORT_BLOCK
                 | CUSTOM_BLOCK_COPIABLE
                 | CUSTOM_BLOCK_NON_COPIABLE => {
-                    return Ok(Some(Record {
+                    *record = Record {
                         len,
                         time: self.latest,
                         interface: usize::MAX,
                         ..Record::default()
-                    }));
+                    };
+                    return Ok(());
                 }
                 NAME_RESOLUTION_BLOCK | DECRYPTION_SECRETS_BLOCK => self.keep(whole),
                 kind => self.describe(kind, &block.body, interfaces)?,
@@ -163,10 +154,9 @@ impl Section {
 
     /// Makes the next block available, and gives its length.
     #[inline]
-    fn fill_block(&mut self, source: &mut Source) -> Result<Option<usize>, Damage> {
+    fn fill_block(&mut self, source: &mut Source) -> Result<usize, Damage> {
         source.fill(12)?;
         match source.available() {
-            [] => return Ok(None),
             short if short.len() < 12 => return Err(Damage::Cut("header of a block")),
             [0x0a, 0x0d, 0x0d, 0x0a, _, _, _, _, magic @ ..] => {
                 self.order = match magic {
@@ -185,7 +175,7 @@ impl Section {
             return Err(Damage::Wrong(format!("no block can be {len} octets long")));
         }
         match source.fill(len)? {
-            true => Ok(Some(len)),
+            true => Ok(len),
             false => Err(Damage::Cut("next block")),
         }
     }
@@ -263,7 +253,7 @@ impl Section {
 
 fn interface(link_type: u16, options: Options<'_>) -> Option<Interface> {
     let name = options.first(INTERFACE_NAME).unwrap_or_default();
-    let offset = options.first(TIME_OFFSET);
+    let offset = (options.first(TIME_OFFSET)).and_then(|value| options.order.big_endian(value, 0));
     Some(Interface {
         link_type: Some(link_type),
         name: name[..name.len().min(MAX_NAME)].to_vec(),
@@ -272,9 +262,7 @@ fn interface(link_type: u16, options: Options<'_>) -> Option<Interface> {
             Some(&[power, ..]) => 10_u128.checked_pow(power.into())?,
             _ => 1_000_000,
         },
-        offset_seconds: offset
-            .and_then(|value| options.order.i64(value))
-            .unwrap_or(0),
+        offset_seconds: offset.map_or(0, i64::from_be_bytes),
     })
 }
 

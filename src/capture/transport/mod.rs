@@ -6,9 +6,6 @@ mod tcp;
 mod tsn;
 mod udp;
 
-use std::hash::{Hash, Hasher};
-use std::hint::select_unpredictable;
-
 pub(super) use self::sctp::Sctp;
 pub(super) use self::tcp::Tcp;
 pub(super) use self::udp::Udp;
@@ -60,70 +57,29 @@ impl Paths {
 }
 
 /// The two ends of a flow, with the lesser first.
-#[derive(Clone, Copy, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct FlowKey {
     hosts: Hosts,
-    /// The first in the high half.
-    ports: u32,
+    ports: [u16; 2],
 }
 
 impl FlowKey {
     /// From a packet's source and destination, with the end that its source is.
     #[inline]
     fn of(hosts: Hosts, ports: [u16; 2]) -> (Self, Side) {
-        let [source, destination] = hosts.0;
-        let is_second = (source > destination) | (source == destination) & (ports[0] > ports[1]);
-        let ports = u32::from(ports[0]) << 16 | u32::from(ports[1]);
-        // Requests and answers come in no order that a processor could foresee.
-        let key = Self {
-            hosts: Hosts([source.min(destination), source.max(destination)]),
-            ports: ports.rotate_left(16 * u32::from(is_second)),
-        };
-        (
-            key,
-            select_unpredictable(is_second, Side::Second, Side::First),
-        )
-    }
-
-    #[inline]
-    fn ports(self) -> [u16; 2] {
-        [(self.ports >> 16) as u16, self.ports as u16]
-    }
-
-    #[inline]
-    fn reversed(self) -> Self {
-        Self {
-            hosts: Hosts([self.hosts.0[1], self.hosts.0[0]]),
-            ports: self.ports.rotate_left(16),
-        }
+        let [source, destination] = [0, 1].map(|end| (hosts.0[end], ports[end]));
+        let sender = [Side::First, Side::Second][usize::from(source > destination)];
+        (Self { hosts, ports }.seen_from(sender), sender)
     }
 
     /// With this end first.
     #[inline]
-    fn seen_from(self, sender: Side) -> Self {
-        if sender == Side::First {
-            self
-        } else {
-            self.reversed()
+    fn seen_from(mut self, sender: Side) -> Self {
+        if sender == Side::Second {
+            self.hosts.0.reverse();
+            self.ports.reverse();
         }
-    }
-}
-
-impl PartialEq for FlowKey {
-    /// In registers, where a key that was just made still is.
-    #[inline]
-    fn eq(&self, other: &Self) -> bool {
-        let [first, second] = [0, 1].map(|end| self.hosts.0[end] ^ other.hosts.0[end]);
-        first | second | u128::from(self.ports ^ other.ports) == 0
-    }
-}
-
-impl Hash for FlowKey {
-    #[inline]
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u128(self.hosts.0[0]);
-        state.write_u128(self.hosts.0[1]);
-        state.write_u32(self.ports);
+        self
     }
 }
 

@@ -97,17 +97,9 @@ impl<C: Default> Sctp<C> {
         let now = arrival.frame.time;
         let route = match self.routes.get(&key, now) {
             Some(route) => route,
-            None => self
-                .routes
-                .get_or_insert_with(key, now, || Route::new(paths.next())),
+            None => (self.routes).get_or_insert_with(key, now, || Route::new(paths.next())),
         };
-        let sender = |route: &Route<C>| {
-            if route.is_reversed {
-                side.other()
-            } else {
-                side
-            }
-        };
+        let sender = |route: &Route<C>| [side, side.other()][usize::from(route.is_reversed)];
         let is_known = route.association.borrow().ends[sender(route).index()].has_tag(tag);
         if !is_known && let Some(first) = Chunks(chunks).find_map(|chunk| Chunk::parse(chunk.ok()?))
         {

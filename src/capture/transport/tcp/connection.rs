@@ -270,7 +270,7 @@ impl<C: Default> Connection<C> {
         if self.is_claimed || self.is_worth_searching(octets, upper) {
             let key = self.key.seen_from(sender);
             let origin = Origin {
-                ends: Some((&key.hosts, key.ports())),
+                ends: Some((&key.hosts, key.ports)),
                 two_way: self.ends[sender.other().index()].next.is_some(),
                 from_start: self.from_start,
                 ..origin
