@@ -47,6 +47,8 @@
 //!
 //! `cli` is on by default, and builds the command `smstrace`. A library's user turns it off with
 //! `default-features = false`, and then builds none of the crates for terminals and output formats.
+//!
+//! `decipher` is on by default too, and has the ciphers for NAS, ESP and TLS.
 
 // The parts that stay have items that only the command calls. The default build finds dead code.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
@@ -67,6 +69,7 @@ mod framing;
 pub mod fuzzing;
 #[cfg(feature = "cli")]
 mod generate;
+mod keys;
 mod paste;
 pub mod pdu;
 pub mod record;

@@ -135,6 +135,9 @@ impl<C: Default> Stack<C> {
                 Layer::Fragment(datagram, fragment) => {
                     return self.fragment(datagram, fragment, headers_left, arrival, upper);
                 }
+                Layer::Ciphered(datagram) => {
+                    return self.ciphered(datagram, headers_left, arrival, upper);
+                }
                 Layer::Signalling(link_type, octets) => {
                     match self.signalling(link_type, octets, arrival, upper) {
                         Some(()) => return,
@@ -149,6 +152,28 @@ impl<C: Default> Stack<C> {
             };
         }
         upper.sink().unreadable(unreadable::NESTING, 1);
+    }
+
+    #[cold]
+    fn ciphered(
+        &mut self,
+        datagram: Datagram<'_>,
+        headers: u8,
+        arrival: &Arrival<'_>,
+        upper: &mut impl Upper<Claim = C>,
+    ) {
+        let (hosts, now) = (datagram.hosts.addresses(), arrival.frame.time);
+        match upper
+            .keys()
+            .open_esp(hosts, datagram.payload, now, &packet::esp::unpad)
+        {
+            Some(plain) => {
+                upper.deciphered_with(&plain.key_frames);
+                let layer = Layer::Datagram(datagram.with(plain.protocol, &plain.octets));
+                self.descend(layer, headers, arrival, upper);
+            }
+            None => upper.sink().unreadable(unreadable::ESP, 1),
+        }
     }
 
     #[cold]

@@ -11,13 +11,13 @@ pub(super) const CUT: Unreadable = Unreadable {
 pub(super) const ESP: Unreadable = Unreadable {
     name: "ciphered-esp",
     what: "ciphered ESP packets",
-    cure: "use null encryption, or capture behind the P-CSCF or the security gateway",
+    cure: "give --keys, or capture behind the P-CSCF or the security gateway",
 };
 
 pub(super) const TLS: Unreadable = Unreadable {
     name: "tls",
     what: "TLS connections",
-    cure: "turn TLS off, or give Wireshark the keys and use its \"Export PDUs to File\"",
+    cure: "give --keys with a key log (SSLKEYLOGFILE)",
 };
 
 pub(super) const FRAGMENTS: Unreadable = Unreadable {

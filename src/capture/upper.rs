@@ -2,6 +2,7 @@
 
 use super::{Origin, Signalling};
 use crate::event::{PathId, Sink};
+use crate::keys::Keyring;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Transport {
@@ -64,6 +65,11 @@ pub(crate) trait Upper {
 
     /// Counts a packet of a protocol that is not read.
     fn holds(&mut self, protocol: &'static str);
+
+    fn keys(&mut self) -> &mut Keyring;
+
+    /// What follows in this frame was deciphered with keys from these frames.
+    fn deciphered_with(&mut self, key_frames: &[u64]);
 
     fn sink(&mut self) -> &mut dyn Sink;
 }

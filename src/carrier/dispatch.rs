@@ -15,6 +15,7 @@ use crate::event::{PathId, Sink};
 use crate::framing::ss7::mtp::{self, SignalUnit};
 use crate::framing::ss7::{Content, sigtran};
 use crate::framing::{ipa, lapd};
+use crate::keys::{Keyring, Keys};
 
 /// How long after a frame of LAPD or MTP2 an equal one with its number is a retransmission.
 const LINK_RETRANSMISSION: Span = Span::seconds(3);
@@ -54,9 +55,9 @@ pub(crate) struct Interfaces {
 }
 
 impl Interfaces {
-    pub fn new(decode_as: &[DecodeAs], budget: &Budget) -> Self {
+    pub fn new(decode_as: &[DecodeAs], keys: &Keys, budget: &Budget) -> Self {
         Self {
-            shared: Shared::default(),
+            shared: Shared::new(Keyring::new(keys.clone(), budget)),
             readers: Readers::new(|carrier| super::list::reader(carrier, budget)),
             ss7: Ss7::new(budget),
             decode_as: decode_as.to_vec(),
@@ -395,6 +396,14 @@ impl Upper for Dispatch<'_> {
     #[inline]
     fn holds(&mut self, protocol: &'static str) {
         self.cx.holds(protocol);
+    }
+
+    fn keys(&mut self) -> &mut Keyring {
+        self.cx.keys()
+    }
+
+    fn deciphered_with(&mut self, key_frames: &[u64]) {
+        self.cx.deciphered_with(key_frames);
     }
 
     fn sink(&mut self) -> &mut dyn Sink {

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use crate::base::time::Span;
 use crate::carrier::DecodeAs;
+use crate::keys::Keys;
 use crate::track::{Limits, Settings, TimerSet};
 use crate::{Rule, Severity};
 
@@ -13,6 +14,7 @@ use crate::{Rule, Severity};
 pub struct Config {
     pub(crate) settings: Settings,
     pub(crate) decode_as: Vec<DecodeAs>,
+    pub(crate) keys: Keys,
 }
 
 /// A name or a value that a [`Config`] does not take.
@@ -52,6 +54,13 @@ impl Config {
     /// How long a message waits for its next leg, part, attempt or status report.
     pub fn join_window(&mut self, window: Duration) -> &mut Self {
         self.settings.join_window = span(window);
+        self
+    }
+
+    /// Deciphers NAS, ESP and TLS with these keys, beside those that the trace holds.
+    #[cfg(feature = "decipher")]
+    pub fn keys(&mut self, keys: Keys) -> &mut Self {
+        self.keys = keys;
         self
     }
 

@@ -21,7 +21,7 @@ impl Dissector {
         let budget = Budget::new(config.settings.memory, Stage::Tracking);
         Self {
             stack: Stack::new(&budget),
-            interfaces: Interfaces::new(&config.decode_as, &budget),
+            interfaces: Interfaces::new(&config.decode_as, &config.keys, &budget),
             frames: 0,
             budget,
         }

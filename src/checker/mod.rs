@@ -16,4 +16,5 @@ pub(crate) use self::judge::{Position, judge};
 pub(crate) use self::merge::Merge;
 pub use self::merge::ReadError;
 pub(crate) use self::timeline::{Flow, Timeline};
+pub use crate::keys::{KeyFileError, Keys};
 pub use crate::track::TimerSet;

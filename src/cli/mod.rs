@@ -9,6 +9,7 @@ mod extract;
 mod flow;
 mod generate;
 mod interrupt;
+mod keys;
 mod list;
 mod manual;
 mod output_file;

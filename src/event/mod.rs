@@ -4,12 +4,14 @@
 mod carrier;
 mod conversation;
 mod core;
+mod deciphering;
 mod node;
 mod sip;
 
 pub use self::carrier::*;
 pub(crate) use self::conversation::*;
 pub(crate) use self::core::*;
+pub(crate) use self::deciphering::*;
 pub(crate) use self::node::*;
 pub(crate) use self::sip::*;
 use crate::Direction;
@@ -151,6 +153,9 @@ pub(crate) trait Sink {
     fn gap(&mut self, _path: PathId) {}
 
     fn unreadable(&mut self, _what: Unreadable, _count: u64) {}
+
+    /// Called once, at the end.
+    fn deciphered(&mut self, _report: Deciphering) {}
 
     /// A protocol that the trace holds, to name when it holds no SMS. Called at the end.
     fn holds(&mut self, _protocol: &'static str, _count: u64) {}

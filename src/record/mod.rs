@@ -4,6 +4,7 @@
 //! the JSON Schema come from the same declarations, so the comment on a field is also the
 //! description of its key. Later releases add records, fields and values.
 
+mod deciphering;
 mod finding;
 mod message;
 mod summary;
@@ -14,6 +15,7 @@ mod values;
 use schemars::JsonSchema;
 use serde::Serialize;
 
+pub use self::deciphering::{Deciphered, Undeciphered};
 pub use self::finding::Finding;
 pub use self::message::Message;
 pub use self::summary::Summary;

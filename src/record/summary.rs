@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use super::deciphering::{self, Deciphered, Undeciphered};
 use super::tally::Tally;
 use super::values::Timestamp;
 use crate::{Severity, track};
@@ -45,6 +46,12 @@ pub struct Summary {
     pub gaps: u64,
     /// What may have held SMS and could not be read, such as ciphered NAS messages.
     pub unreadable: BTreeMap<&'static str, u64>,
+    /// What was deciphered, and with keys from where.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub deciphered: Vec<Deciphered>,
+    /// What stayed ciphered, and whose key is missing or wrong.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub undeciphered: Vec<Undeciphered>,
     /// What was dropped for lack of room, by table.
     pub evicted: BTreeMap<&'static str, u64>,
     /// The protocols that were recognised.
@@ -71,6 +78,8 @@ impl Summary {
             rules: sums(tally.rules().iter().map(|of| (of.rule.name(), of.count))),
             gaps: summary.gaps,
             unreadable: sums(summary.unreadable.iter().map(|(of, &n)| (of.name, n))),
+            deciphered: deciphering::deciphered(&summary.deciphering),
+            undeciphered: deciphering::undeciphered(&summary.deciphering),
             evicted: summary.evicted.clone(),
             holds: summary.holds.clone(),
             error: None,

@@ -7,7 +7,7 @@ use super::recorder::Recorder;
 use super::settings::Settings;
 use crate::base::budget::Budget;
 use crate::base::time::Time;
-use crate::event::{Event, PathId, Sink, Unreadable, What};
+use crate::event::{Deciphering, Event, PathId, Sink, Unreadable, What};
 
 /// The first stage of judging: events in, [`Output`]s out.
 pub(crate) struct Machines {
@@ -88,6 +88,10 @@ impl Sink for Machines {
         if count > 0 {
             *self.recorder.summary.unreadable.entry(what).or_default() += count;
         }
+    }
+
+    fn deciphered(&mut self, report: Deciphering) {
+        self.recorder.summary.deciphering = report;
     }
 
     fn holds(&mut self, protocol: &'static str, count: u64) {

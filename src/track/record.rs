@@ -8,7 +8,7 @@ use crate::base::budget::Shortfall;
 use crate::base::digits::Digits;
 pub(crate) use crate::base::terms::Blame;
 use crate::base::time::Time;
-use crate::event::{Carrier, Unreadable};
+use crate::event::{Carrier, Deciphering, Unreadable};
 use crate::{Direction, Rule, Severity};
 
 /// Records come in the order in which they are decided: a finding at once, a transfer when nothing
@@ -97,6 +97,7 @@ pub(crate) struct Summary {
     pub sms_messages: u64,
     pub gaps: u64,
     pub unreadable: BTreeMap<Unreadable, u64>,
+    pub deciphering: Deciphering,
     pub evicted: BTreeMap<&'static str, u64>,
     /// If the budget was too small: about how many octets would do.
     pub memory_needed: Option<usize>,

@@ -5,6 +5,7 @@ mod carriers;
 mod core_network;
 mod embedding;
 mod generate;
+mod keys;
 mod manual;
 mod pdus;
 mod reports;

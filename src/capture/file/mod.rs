@@ -32,6 +32,8 @@ pub(crate) struct Frame<'a> {
     /// Before the snap length cut it.
     pub original_len: u32,
     pub options: Options<'a>,
+    /// The TLS secrets that the file holds just before it.
+    pub key_log: &'a [u8],
     is_excerpt: bool,
 }
 
@@ -45,6 +47,7 @@ impl<'a> Frame<'a> {
             octets,
             original_len,
             options: Options::default(),
+            key_log: &[],
             is_excerpt: false,
         }
     }
@@ -174,6 +177,7 @@ impl CaptureFile {
                 octets: &octets[record.options.clone()],
                 order: section.map(|section| section.order).unwrap_or_default(),
             },
+            key_log: section.map_or(&[], |section| &section.key_log),
             is_excerpt: section.is_some_and(|section| section.original.is_some()),
         }
     }

@@ -22,6 +22,7 @@ const TIME_RESOLUTION: u16 = 9;
 const TIME_OFFSET: u16 = 14;
 
 const DECRYPTION_SECRETS_BLOCK: u32 = 10;
+const TLS_KEY_LOG: u32 = 0x544c_534b;
 const MAX_INTERFACES: usize = 65_536;
 const MAX_NAME: usize = 256;
 /// The type and the length before a block's body.
@@ -105,6 +106,9 @@ pub(super) struct Section {
     pub original: Option<Period>,
     /// Blocks of host names and of keys not yet taken, if anyone wants them.
     pub side_blocks: Option<Vec<u8>>,
+    /// The TLS secrets between the latest frame and the one before.
+    pub key_log: Vec<u8>,
+    is_at_frame: bool,
     first_interface: usize,
     /// For blocks without a time of their own.
     latest: Time,
@@ -119,6 +123,9 @@ impl Section {
         record: &mut Record,
         interfaces: &mut Vec<Interface>,
     ) -> Result<(), Damage> {
+        if std::mem::take(&mut self.is_at_frame) {
+            self.key_log.clear();
+        }
         loop {
             let len = self.fill_block(source)?;
             let whole = &source.available()[..len];
@@ -129,6 +136,7 @@ impl Section {
             let (_, block) = parsed.map_err(|_| wrong("the two lengths of a block differ"))?;
             match block.type_ {
                 ENHANCED_PACKET_BLOCK | PACKET_BLOCK | SIMPLE_PACKET_BLOCK => {
+                    self.is_at_frame = true;
                     let packet = self.packet(block.type_, &block.body, interfaces);
                     return packet.map(|packet| *record = packet).ok_or_else(|| {
                         wrong("a packet does not fit its block, or names no interface")
@@ -145,7 +153,11 @@ impl Section {
                     };
                     return Ok(());
                 }
-                NAME_RESOLUTION_BLOCK | DECRYPTION_SECRETS_BLOCK => self.keep(whole),
+                NAME_RESOLUTION_BLOCK => self.keep(whole),
+                DECRYPTION_SECRETS_BLOCK => {
+                    self.keep(whole);
+                    self.take_secrets(&block.body);
+                }
                 kind => self.describe(kind, &block.body, interfaces)?,
             }
             source.consume(len);
@@ -206,6 +218,12 @@ impl Section {
             original_len,
             options: BLOCK_HEADER + end.next_multiple_of(4)..BLOCK_HEADER + body.len(),
         })
+    }
+
+    fn take_secrets(&mut self, body: &[u8]) -> Option<()> {
+        let is_wanted = self.order.u32(body, 0)? == TLS_KEY_LOG && self.key_log.len() < MAX_RECORD;
+        let text = body.get(8..)?.get(..self.order.u32(body, 4)? as usize)?;
+        is_wanted.then(|| self.key_log.extend(text.iter().chain(b"\n")))
     }
 
     /// A copy is written little-endian, and such blocks are not worth turning round.

@@ -13,14 +13,19 @@ pub(super) fn parse(datagram: Datagram<'_>) -> Layer<'_> {
     }
     let inner = LAYOUTS.iter().find_map(|&(vector, check)| {
         let end = datagram.payload.len().checked_sub(check)?;
-        let (rest, &[pad_len, protocol]) =
-            datagram.payload.get(8 + vector..end)?.split_last_chunk()?;
-        let (payload, padding) = rest.split_at(rest.len().checked_sub(pad_len.into())?);
-        let counts_up = padding.iter().copied().eq(1..=pad_len);
-        let is_padding = counts_up || padding.iter().all(|&octet| octet == 0);
-        (is_padding && is_plain(protocol, payload)).then(|| datagram.with(protocol, payload))
+        let (protocol, payload) = unpad(datagram.payload.get(8 + vector..end)?)?;
+        Some(datagram.with(protocol, payload))
     });
-    inner.map_or(Layer::Unreadable(unreadable::ESP), Layer::Datagram)
+    inner.map_or(Layer::Ciphered(datagram), Layer::Datagram)
+}
+
+/// The protocol and the payload before a trailer (RFC 4303 2.4), if these octets are plain.
+pub(in crate::capture) fn unpad(octets: &[u8]) -> Option<(u8, &[u8])> {
+    let (rest, &[pad_len, protocol]) = octets.split_last_chunk()?;
+    let (payload, padding) = rest.split_at(rest.len().checked_sub(pad_len.into())?);
+    let counts_up = padding.iter().copied().eq(1..=pad_len);
+    let is_padding = counts_up || padding.iter().all(|&octet| octet == 0);
+    (is_padding && is_plain(protocol, payload)).then_some((protocol, payload))
 }
 
 /// A trailer fits ciphertext now and then, so the header that it names must fit too.

@@ -46,6 +46,8 @@ pub(crate) enum Layer<'a> {
     /// The payload of an IP datagram.
     Datagram(Datagram<'a>),
     Fragment(Datagram<'a>, Fragment),
+    /// An ESP packet that does not read as plain.
+    Ciphered(Datagram<'a>),
     /// Left to `link_frame`, by its link type.
     Signalling(u16, &'a [u8]),
     /// A protocol that cannot hold SMS.

@@ -1,6 +1,6 @@
 //! The headers of one packet, taken off one by one. Nothing here has state.
 
-mod esp;
+pub(super) mod esp;
 mod exported;
 mod ip;
 mod layer;

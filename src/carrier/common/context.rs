@@ -1,5 +1,7 @@
 //! A carrier's way to the sink, and the source of its identifiers.
 
+use std::collections::BTreeSet;
+
 use foldhash::HashSet;
 
 use super::excerpt::Notes;
@@ -9,6 +11,7 @@ use crate::capture::{Frame, Origin};
 use crate::event::{
     Address, Carrier, Conversation, ConversationId, Event, Node, PathId, Role, Sink, What,
 };
+use crate::keys::Keyring;
 
 /// Paths of carriers count down from here, while those of the lower layers count up from 0.
 const LAST_PATH: u64 = u64::MAX;
@@ -30,8 +33,10 @@ pub(crate) enum Need {
 }
 
 /// What the interfaces of one timeline share from frame to frame.
-#[derive(Default)]
 pub(crate) struct Shared {
+    keys: Keyring,
+    /// Those that gave the keys for the current frame, if needs are taken.
+    key_frames: Vec<u64>,
     /// From the first frame of an excerpt on.
     excerpt: Option<Notes>,
     /// `None` unless somebody takes them.
@@ -42,6 +47,22 @@ pub(crate) struct Shared {
     linked_paths: HashSet<(PathId, PathId)>,
     latest_link: Option<(PathId, PathId)>,
     holds: Vec<(&'static str, u64)>,
+}
+
+impl Shared {
+    pub fn new(keys: Keyring) -> Self {
+        Self {
+            keys,
+            key_frames: Vec::new(),
+            excerpt: None,
+            needs: None,
+            conversations: 0,
+            paths: 0,
+            linked_paths: HashSet::default(),
+            latest_link: None,
+            holds: Vec::new(),
+        }
+    }
 }
 
 pub(crate) struct Context<'s> {
@@ -56,6 +77,10 @@ impl<'s> Context<'s> {
 
     #[inline]
     pub fn begin_frame(&mut self, number: u64, frame: &Frame<'_>) {
+        self.shared.key_frames.clear();
+        if !frame.key_log.is_empty() {
+            self.shared.keys.learn_key_log(frame.key_log);
+        }
         if let Some(note) = frame.note() {
             (self.shared.excerpt.get_or_insert_default()).add(number, note);
         }
@@ -65,6 +90,37 @@ impl<'s> Context<'s> {
     pub fn end_frame(&mut self, time: Time) {
         if let Some(notes) = &mut self.shared.excerpt {
             notes.end_frame(time, self.sink);
+        }
+    }
+
+    pub fn keys(&mut self) -> &mut Keyring {
+        &mut self.shared.keys
+    }
+
+    /// What follows in this frame was deciphered with keys from these frames.
+    pub fn deciphered_with(&mut self, key_frames: &[u64]) {
+        if self.shared.needs.is_some() {
+            self.shared.key_frames.extend(key_frames);
+        }
+    }
+
+    /// The frames without which this payload could not be read.
+    pub fn frames_behind(&self, origin: &Origin<'_>) -> Vec<u64> {
+        [&self.shared.key_frames[..], &frames(origin)].concat()
+    }
+
+    /// The conversation was deciphered with keys from these frames.
+    pub fn needs_keys(&mut self, conversation: ConversationId, key_frames: &[u64]) {
+        self.need(|| {
+            let in_order = BTreeSet::from_iter(key_frames.iter().copied());
+            Need::Frames(conversation, in_order.into_iter().collect())
+        });
+    }
+
+    #[inline]
+    fn needs_current_keys(&mut self, conversation: ConversationId) {
+        if !self.shared.key_frames.is_empty() {
+            self.needs_keys(conversation, &self.shared.key_frames.clone());
         }
     }
 
@@ -113,6 +169,7 @@ impl<'s> Context<'s> {
             conversation,
             what,
         };
+        self.needs_current_keys(conversation.id);
         if !origin.earlier_frames.is_empty() {
             self.need(|| Need::Pieces(conversation.id, frames(origin)));
         }
@@ -133,6 +190,7 @@ impl<'s> Context<'s> {
     /// For a payload that gives no event, but without which the conversation would read differently.
     #[inline]
     pub fn needs(&mut self, origin: &Origin<'_>, conversation: ConversationId) {
+        self.needs_current_keys(conversation);
         self.need(|| Need::Frames(conversation, frames(origin)));
     }
 
@@ -181,6 +239,8 @@ impl<'s> Context<'s> {
     }
 
     pub fn finish(self) {
+        self.sink
+            .deciphered(std::mem::take(&mut self.shared.keys.report));
         for (protocol, count) in self.shared.holds.drain(..) {
             self.sink.holds(protocol, count);
         }

@@ -5,6 +5,7 @@ use crate::base::digits::Digits;
 use crate::capture::Origin;
 use crate::carrier::common::context::Context;
 use crate::event::{Conversation, Sapi, What};
+use crate::keys::{NasReading, NasSecurity, NasSetting};
 
 /// A conversation that stays silent until it has something to do with SMS.
 #[derive(Clone, Copy, Debug)]
@@ -61,6 +62,34 @@ impl Session {
             sapi,
         };
         cx.emit(origin, &self.conversation, what);
+    }
+
+    /// Opens a message of EPS or 5GS, if it is ciphered and a key fits. The key can name the
+    /// subscriber. `plmn` gives the serving network.
+    #[inline]
+    pub fn open_nas(
+        &mut self,
+        cx: &mut Context<'_>,
+        origin: &Origin<'_>,
+        security: &mut NasSecurity,
+        (octets, direction): (&[u8], Direction),
+        plmn: &dyn Fn() -> Option<[u8; 3]>,
+    ) -> NasReading {
+        let setting = NasSetting {
+            imsi: self.conversation.imsi,
+            direction: Some(direction),
+            time: origin.time,
+            frames: origin.frames(),
+            plmn,
+        };
+        let reading = cx.keys().read_nas(security, octets, &setting);
+        if let Some((imsi, frames)) = security.key() {
+            cx.needs_keys(self.conversation.id, frames);
+            if let Some(imsi) = imsi.filter(|_| self.conversation.imsi.is_none()) {
+                self.identify(cx, origin, imsi);
+            }
+        }
+        reading
     }
 
     /// A CM SERVICE REQUEST for a short message.

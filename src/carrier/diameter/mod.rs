@@ -1,5 +1,8 @@
 //! Diameter SGd and S6c (TS 29.338) over SCTP and TCP, and the S6a Notify that stands for readyForSM.
 
+mod vectors;
+
+use self::vectors::Vectors;
 use crate::Rule;
 use crate::base::budget::Budget;
 use crate::base::digest::digest;
@@ -33,6 +36,7 @@ const OVERSIZED: Unreadable = Unreadable {
 
 pub(crate) struct Reader {
     exchanges: Exchanges,
+    vectors: Vectors,
 }
 
 pub(crate) fn is_message(octets: &[u8]) -> bool {
@@ -89,6 +93,13 @@ impl CarrierReader for Reader {
             None => return Progress::Lost,
         };
         match (operation_of(&header), octets.get(..header.length)) {
+            (None, message) if Vectors::are_in(&header) && header.length <= MAX_MESSAGE => {
+                let Some(message) = message else {
+                    return Progress::NeedMore;
+                };
+                cx.holds("Diameter");
+                self.vectors.read(cx, origin, &header, message);
+            }
             (None, _) => cx.holds("Diameter"),
             _ if header.length > MAX_MESSAGE => {
                 cx.sink.unreadable(OVERSIZED, 1);
@@ -133,6 +144,7 @@ impl Reader {
     pub fn new(budget: &Budget) -> Self {
         Self {
             exchanges: Exchanges::new(budget, "diameter-requests"),
+            vectors: Vectors::new(budget),
         }
     }
 

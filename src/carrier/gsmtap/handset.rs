@@ -10,9 +10,10 @@ use crate::capture::Origin;
 use crate::carrier::common::context::{Context, Need};
 use crate::carrier::common::mobility::Mobility;
 use crate::carrier::common::session::Session;
-use crate::event::{Carrier, Domain, Node, Role, Sapi, What};
+use crate::event::{Carrier, Domain, KeyOwner, Node, Obstacle, Role, Sapi, What};
 use crate::framing::nas::rr::Change;
 use crate::framing::nas::{self, Identity, Message};
+use crate::keys::{NasReading, NasSecurity, NasSetting};
 
 /// How far apart the copies of a message can be. QCSuper's time stamps are a second off at times.
 const COPY_WINDOW: Span = Span::seconds(3);
@@ -76,6 +77,8 @@ pub(super) struct Handset {
     connections: [Option<Connection>; 4],
     /// With the frame that gave it.
     imsi: Option<(Digits, u64)>,
+    /// Of EPS, then of 5GS.
+    security: [NasSecurity; 2],
     layers_with_uplink: u8,
     recent: ArrayVec<Recent, RECENT_MESSAGES>,
 }
@@ -128,6 +131,34 @@ impl Handset {
             }
             None => {}
         }
+    }
+
+    /// Opens a message of EPS or 5GS, if it is ciphered and a key fits. With what stands in the way
+    /// if none does.
+    pub fn open_nas(
+        &mut self,
+        cx: &mut Context<'_>,
+        origin: &Origin<'_>,
+        system: System,
+        (octets, direction): (&[u8], Option<Direction>),
+    ) -> (NasReading, (Obstacle, Option<KeyOwner>)) {
+        let security = &mut self.security[usize::from(system == System::FiveGs)];
+        let setting = NasSetting {
+            imsi: self.imsi.map(|(imsi, _)| imsi),
+            direction,
+            time: origin.time,
+            frames: origin.frames(),
+            plmn: &|| None,
+        };
+        let reading = cx.keys().read_nas(security, octets, &setting);
+        if let Some((imsi, frames)) = security.key() {
+            cx.deciphered_with(frames);
+            self.imsi = self.imsi.or(imsi.map(|imsi| (imsi, origin.frame)));
+        }
+        (
+            reading,
+            (security.obstacle(), setting.imsi.map(KeyOwner::Subscriber)),
+        )
     }
 
     pub fn release(

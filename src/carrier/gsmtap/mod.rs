@@ -18,7 +18,7 @@ use crate::carrier::common::context::Context;
 use crate::carrier::common::mobility::Mobility;
 use crate::carrier::reader::{CarrierReader, Payload, Via};
 use crate::carrier::um;
-use crate::event::{Domain, Sapi, Unreadable};
+use crate::event::{Ciphered, Domain, KeyOwner, Obstacle, Sapi, Unreadable};
 use crate::framing::gsmtap::{self, Content, Header, Radio};
 use crate::framing::llc;
 use crate::framing::nas::{self, Message};
@@ -33,7 +33,7 @@ const SRSRAN_NAS_LINK: u16 = 148;
 const CIPHERED_NAS: Unreadable = Unreadable {
     name: "ciphered-nas-gsmtap",
     what: "ciphered NAS messages in a handset log",
-    cure: "log the plain NAS messages too (QCSuper: --decrypt-nas)",
+    cure: "give --keys, or log the plain NAS messages too (QCSuper: --decrypt-nas)",
 };
 const CIPHERED_LLC: Unreadable = Unreadable {
     name: "ciphered-llc-gsmtap",
@@ -60,6 +60,8 @@ pub(super) struct Reader {
     ciphered_in_rrc: u64,
     ciphered_alone: u64,
     plain: u64,
+    /// Why the latest ciphered message stayed so.
+    obstacle: (Obstacle, Option<KeyOwner>),
 }
 
 impl CarrierReader for Reader {
@@ -109,8 +111,12 @@ impl CarrierReader for Reader {
     }
 
     fn finish(&mut self, cx: &mut Context<'_>) {
-        let ciphered = self.ciphered_in_rrc.max(self.ciphered_alone);
-        (cx.sink).unreadable(CIPHERED_NAS, ciphered.saturating_sub(self.plain));
+        let ciphered = (self.ciphered_in_rrc.max(self.ciphered_alone)).saturating_sub(self.plain);
+        cx.sink.unreadable(CIPHERED_NAS, ciphered);
+        if ciphered > 0 {
+            let (why, owner) = self.obstacle;
+            cx.keys().report.failed(Ciphered::Nas, why, owner, ciphered);
+        }
         self.um.finish(cx);
     }
 }
@@ -127,6 +133,7 @@ impl Reader {
             ciphered_in_rrc: 0,
             ciphered_alone: 0,
             plain: 0,
+            obstacle: Default::default(),
         }
     }
 
@@ -232,10 +239,36 @@ impl Reader {
         marked: Direction,
         octets: &[u8],
     ) {
-        let (system, message) = match octets.first() {
-            Some(&nas::fivegs::MOBILITY) => (System::FiveGs, nas::fivegs::parse(octets)),
-            _ => (System::Eps, nas::eps::parse(octets)),
+        let system = match octets.first() {
+            Some(&nas::fivegs::MOBILITY) => System::FiveGs,
+            _ => System::Eps,
         };
+        let direction = Some(marked).filter(|_| layer == Layer::Rrc);
+        let handset = handset(&mut self.handsets, origin);
+        let (reading, obstacle) = handset.open_nas(cx, origin, system, (octets, direction));
+        let parse = match system {
+            System::FiveGs => nas::fivegs::parse,
+            _ => nas::eps::parse,
+        };
+        let message = match (reading.message(octets, parse), parse(octets)) {
+            // Above RRC, some phones log the deciphered message behind its security header.
+            (Message::Ciphered, as_plain)
+                if layer != Layer::Rrc && nas::security::is_logged_plain(octets) =>
+            {
+                as_plain
+            }
+            (message, _) => message,
+        };
+        match message {
+            Message::Ciphered => self.obstacle = obstacle,
+            // What went in the clear before it is no copy of a ciphered message to come.
+            Message::SecurityMode { .. } => {
+                self.plain = self
+                    .plain
+                    .min(self.ciphered_in_rrc.max(self.ciphered_alone))
+            }
+            _ => {}
+        }
         match (message, layer) {
             (Message::Ciphered, Layer::Rrc) => self.ciphered_in_rrc += 1,
             (Message::Ciphered, _) => self.ciphered_alone += 1,

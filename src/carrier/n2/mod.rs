@@ -22,7 +22,7 @@ impl Protocol for Ngap {
     const CIPHERED: Unreadable = Unreadable {
         name: "ciphered-nas-n2",
         what: "ciphered NAS messages on N2",
-        cure: "use null ciphering, or capture between the AMF and the SMSF",
+        cure: "give --keys, or capture the AMF's traffic with the AUSF or the SMSF as well",
     };
     const CUT: Unreadable = Unreadable {
         name: "malformed-nas-n2",
@@ -85,6 +85,16 @@ impl Protocol for Ngap {
 
     fn parse_nas(octets: &[u8]) -> Message<'_> {
         fivegs::parse(octets)
+    }
+
+    /// The TAI follows the cell's identity, which is one octet longer in NR (TS 38.413 9.3.1.16).
+    fn plmn(message: &per::Message<'_>) -> Option<[u8; 3]> {
+        let location = message.element(USER_LOCATION)?;
+        let is_nr = location.first()? >> 6 == 1;
+        location
+            .get(8 + usize::from(is_nr)..)?
+            .first_chunk()
+            .copied()
     }
 
     fn temporary_identity(element: &[u8]) -> Option<Tmsi> {

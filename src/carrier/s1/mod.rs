@@ -24,7 +24,7 @@ impl Protocol for S1ap {
     const CIPHERED: Unreadable = Unreadable {
         name: "ciphered-nas-s1",
         what: "ciphered NAS messages on S1",
-        cure: "use null ciphering, or capture SGs",
+        cure: "give --keys, or capture S6a or SGs as well",
     };
     const CUT: Unreadable = Unreadable {
         name: "malformed-nas-s1",
@@ -82,6 +82,10 @@ impl Protocol for S1ap {
 
     fn parse_nas(octets: &[u8]) -> Message<'_> {
         eps::parse(octets)
+    }
+
+    fn plmn(message: &per::Message<'_>) -> Option<[u8; 3]> {
+        message.element(TAI)?.get(1..)?.first_chunk().copied()
     }
 
     fn temporary_identity(element: &[u8]) -> Option<Tmsi> {

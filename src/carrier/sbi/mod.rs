@@ -3,6 +3,7 @@
 mod contexts;
 mod hpack;
 mod http2;
+mod nausf;
 mod service;
 mod write;
 
@@ -256,6 +257,12 @@ impl Reader {
     fn data(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>, frame: Frame, content: &[u8]) {
         let stream = (origin.path, origin.sender, frame.stream);
         let Some(request) = self.requests.get(&stream, origin.time) else {
+            if let Some((kseaf, imsi)) = nausf::kseaf_in(content) {
+                let half = self.halves.peek(&(origin.path, origin.sender));
+                let history = half.map(|half| &half.history[..]).unwrap_or_default();
+                let frames = [history, &cx.frames_behind(origin)].concat();
+                cx.keys().learn_kseaf(kseaf, imsi, &frames);
+            }
             return;
         };
         if request.body.len() + content.len() <= MAX_BODY && request.frames.len() < 2 * MAX_HISTORY

@@ -1,6 +1,7 @@
 //! SMS over IP (TS 24.341): one RPDU in each SIP MESSAGE, with no CP.
 
 mod calls;
+mod challenge;
 
 mod party;
 mod subscribers;
@@ -177,6 +178,7 @@ impl Reader {
                 },
                 b"MESSAGE",
             ) => self.calls.response(cx, &seen, status),
+            (Start::Response { status: 401 }, b"REGISTER") => challenge::read(cx, origin, header),
             (Start::Response { status: 200 }, b"REGISTER") => self.calls.registration(cx, &seen),
             _ => {}
         }

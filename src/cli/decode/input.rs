@@ -10,7 +10,7 @@ use super::session::Session;
 use crate::base::lines::{Lines, MAX_LINE, TextError};
 use crate::base::time::Time;
 use crate::capture::{Input, is_capture};
-use crate::checker::{Config, Flow, Timeline};
+use crate::checker::{Flow, Timeline};
 use crate::event::{Event, Sink, Unreadable};
 use crate::paste::{self, Found, Scanner};
 use crate::render::escape;
@@ -169,20 +169,12 @@ fn text(session: &mut Session, reader: impl BufRead, name: &str) -> io::Result<(
 }
 
 fn trace(session: &mut Session, input: Input, name: &str) {
-    let (file, decode_as, before) = (
-        input.name.clone(),
-        session.decode_as.clone(),
-        session.results,
-    );
+    let (file, config, before) = (input.name.clone(), session.config.clone(), session.results);
     let mut sink = Messages {
         session,
         file: &file,
         holds: Vec::new(),
         unreadable: BTreeMap::new(),
-    };
-    let config = Config {
-        decode_as,
-        ..Config::default()
     };
     let errors = Timeline::new(vec![input], &config).play(&mut sink, |sink, _, flow| {
         if flow == Flow::Quiet {

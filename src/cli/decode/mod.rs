@@ -15,6 +15,8 @@ use super::{Failure, Status, tell};
 use crate::Direction;
 use crate::base::spelling;
 use crate::carrier::DecodeAs;
+use crate::checker::Config;
+use crate::cli::keys::KeyArgs;
 use crate::paste::{self, Hints};
 use crate::pdu::field::{Field, Json};
 use crate::pdu::stack::Layer;
@@ -62,6 +64,8 @@ pub(super) struct Args {
     /// In a capture, read this port as this protocol
     #[arg(long, value_name = DecodeAs::VALUE_NAME)]
     decode_as: Vec<DecodeAs>,
+    #[command(flatten)]
+    keys: KeyArgs,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -130,7 +134,12 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
             },
         }
     };
-    let mut session = Session::new(format, hints, args.decode_as);
+    let config = Config {
+        decode_as: args.decode_as,
+        keys: args.keys.read()?,
+        ..Config::default()
+    };
+    let mut session = Session::new(format, hints, config);
     let single_octets: Option<Vec<u8>> = args
         .inputs
         .iter()

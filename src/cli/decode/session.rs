@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 
 use super::super::{Failure, Status, tell};
-use crate::carrier::DecodeAs;
+use crate::checker::Config;
 use crate::paste::{Found, Hints};
 use crate::pdu::observer::Octets;
 use crate::render::fields::{Format, Pdu, Printer};
@@ -14,7 +14,8 @@ const CHUNK: usize = 1 << 16;
 
 pub(super) struct Session {
     pub hints: Hints,
-    pub decode_as: Vec<DecodeAs>,
+    /// How captures are read.
+    pub config: Config,
     /// PDUs shown and failures told, so far.
     pub results: u64,
     printer: Printer,
@@ -24,10 +25,10 @@ pub(super) struct Session {
 }
 
 impl Session {
-    pub fn new(format: Format, hints: Hints, decode_as: Vec<DecodeAs>) -> Self {
+    pub fn new(format: Format, hints: Hints, config: Config) -> Self {
         Self {
             hints,
-            decode_as,
+            config,
             results: 0,
             printer: Printer::new(format, hints),
             buffer: Vec::new(),

@@ -14,6 +14,7 @@ use crate::capture::{Input, Spool};
 use crate::carrier::DecodeAs;
 use crate::checker::Config;
 use crate::cli::Failure;
+use crate::cli::keys::KeyArgs;
 use crate::cli::output_file::is_standard_stream;
 use crate::event::Carrier;
 use crate::render::report::Names;
@@ -33,6 +34,9 @@ pub(in crate::cli) struct TraceArgs {
     /// Read a port as this protocol, where its content is not recognised
     #[arg(long, value_name = DecodeAs::VALUE_NAME)]
     decode_as: Vec<DecodeAs>,
+
+    #[command(flatten)]
+    keys: KeyArgs,
 
     #[command(flatten)]
     selection: SelectionArgs,
@@ -196,6 +200,7 @@ impl TraceArgs {
             selection: self.selection.selection()?,
             config: Config {
                 decode_as: self.decode_as,
+                keys: self.keys.read()?,
                 ..self.judging.config()?
             },
             spools: None,

@@ -239,6 +239,9 @@ impl Report for Timeline<'_, '_> {
         self.console.flush_if_full();
         if let Record::Summary(summary) = record {
             self.summary = summary.clone();
+            if self.run.redact {
+                self.summary.deciphering.redact();
+            }
             if let evicted @ 1.. = self.selector.forgotten {
                 self.summary.evicted.insert("selection", evicted);
             }

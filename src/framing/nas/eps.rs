@@ -65,9 +65,22 @@ fn reads_as_plain(inner: &[u8]) -> bool {
         },
         [MOBILITY, CONTROL_PLANE_SERVICE_REQUEST, ..] => false,
         [MOBILITY, kind, ..] => matches!(kind, 0x41..=0x69),
-        [first, _, kind, ..] => first & 0x0f == SESSION && matches!(kind, 0xc1..=0xeb),
-        _ => false,
+        _ => starts_as_esm(inner),
     }
+}
+
+pub(super) fn starts_as_esm(octets: &[u8]) -> bool {
+    matches!(*octets, [first, _, 0xc1..=0xeb, ..] if first & 0x0f == SESSION)
+}
+
+/// In a CONTROL PLANE SERVICE REQUEST, which has one of the two (4.4.5).
+pub(super) fn ciphered_container(message: &[u8]) -> Option<&[u8]> {
+    const ESM_MESSAGE_CONTAINER: u8 = 0x78;
+    let elements = message
+        .strip_prefix(&[MOBILITY, CONTROL_PLANE_SERVICE_REQUEST])?
+        .get(1..)?;
+    let find = |id| optional(elements, id, &[], FIRST_LONG);
+    find(NAS_MESSAGE_CONTAINER).or_else(|| find(ESM_MESSAGE_CONTAINER))
 }
 
 fn plain(octets: &[u8]) -> Message<'_> {

@@ -25,7 +25,10 @@ const NAS_MESSAGE_CONTAINER: u8 = 0x71;
 const GUTI: u8 = 0x77;
 const PAYLOAD_CONTAINER: u8 = 0x7b;
 /// Optional elements from here on have two length octets (TS 24.007 11.2.4).
-const FIRST_LONG: u8 = 0x70;
+pub(super) const FIRST_LONG: u8 = 0x70;
+
+/// The first octet of a small data container that holds an SMS (9.11.3.18B).
+pub(super) const SMALL_DATA_SMS: u8 = 0x20;
 
 /// Payload container types (9.11.3.40).
 const SMS_PAYLOAD: u8 = 2;
@@ -121,7 +124,8 @@ fn control_plane_service_request(elements: &[u8]) -> Message<'_> {
         Some(inner) => inner,
         None => elements,
     };
-    let small = find(elements, SMALL_DATA_CONTAINER).and_then(|value| value.strip_prefix(&[0x20]));
+    let small = find(elements, SMALL_DATA_CONTAINER)
+        .and_then(|value| value.strip_prefix(&[SMALL_DATA_SMS]));
     let payload = || {
         let container = find(elements, PAYLOAD_CONTAINER)?;
         let bare = Some(container).filter(|cp| cp.first().is_some_and(|first| first & 0x0f == SMS));
@@ -134,6 +138,17 @@ fn control_plane_service_request(elements: &[u8]) -> Message<'_> {
         },
         None => Message::Initial(None),
     }
+}
+
+/// In a message that opens a connection (4.4.6).
+pub(super) fn ciphered_container(message: &[u8]) -> Option<&[u8]> {
+    let elements = match message.strip_prefix(&[MOBILITY, 0])? {
+        [REGISTRATION_REQUEST | SERVICE_REQUEST, _, rest @ ..] => lv_e(rest)?.1,
+        [CONTROL_PLANE_SERVICE_REQUEST, _, rest @ ..] => rest,
+        _ => return None,
+    };
+    let find = |id| optional(elements, id, &[], FIRST_LONG);
+    find(NAS_MESSAGE_CONTAINER).or_else(|| find(SMALL_DATA_CONTAINER))
 }
 
 /// Appends a plain NAS TRANSPORT. The CP message has fewer than 64K octets.

@@ -9,6 +9,7 @@ pub(crate) mod gsm;
 mod identity;
 mod message;
 pub(crate) mod rr;
+pub(crate) mod security;
 
 pub(crate) use self::elements::lv;
 pub(crate) use self::identity::{Identity, Tmsi};
@@ -28,16 +29,6 @@ pub(crate) fn has_security_header(octets: &[u8]) -> bool {
     match *octets {
         [fivegs::MOBILITY, header, ..] => header & 0x0f != 0,
         [first, ..] => first & 0x0f == eps::MOBILITY && first != eps::MOBILITY,
-        [] => false,
-    }
-}
-
-/// Whether the header of an EPS or 5GS message says "ciphered". Null ciphering says so too, so
-/// what [`parse`] finds under such a header was judged by its content alone.
-pub(crate) fn claims_ciphering(octets: &[u8]) -> bool {
-    match *octets {
-        [fivegs::MOBILITY, header, ..] => matches!(header & 0x0f, 2 | 4),
-        [first, ..] => matches!(first, 0x27 | 0x47 | 0x57),
         [] => false,
     }
 }

@@ -35,6 +35,8 @@ pub(crate) struct Header<'a> {
     pub preferred: &'a [u8],
     pub called_party: &'a [u8],
     pub associated: ArrayVec<&'a [u8], 4>,
+    /// WWW-Authenticate.
+    pub challenge: &'a [u8],
     pub content_length: Option<usize>,
     pub is_compressed: bool,
     /// Its body is all that follows the header, whatever Content-Length says.
@@ -122,6 +124,7 @@ impl<'a> Header<'a> {
             }
             b'f' => self.from = field.value_of("from").or_else(|| field.value_of("f"))?,
             b't' => self.to = field.value_of("to").or_else(|| field.value_of("t"))?,
+            b'w' => self.challenge = field.value_of("www-authenticate")?,
             b'l' => self.content_length = number(field.value_of("l")?),
             b'e' => self.set_encoding(field.value_of("e")?),
             b'i' => match field.value_of("in-reply-to") {

@@ -3,6 +3,7 @@
 mod check;
 mod comments;
 mod csv;
+mod deciphering;
 mod flow;
 mod html;
 mod json;

@@ -72,6 +72,10 @@ pub(super) fn write(ending: &Ending<'_>, look: Look, out: &mut String) {
             &text,
         );
     }
+    for line in super::deciphering::deciphered(&summary.deciphering) {
+        let lead = rows.lead("deciphered", PLAIN);
+        look.paragraph(&lead, &line, PLAIN, rows.out);
+    }
     for caveat in words::caveats(summary) {
         let lead = rows.lead("not judged", look::of_severity(Severity::Warning));
         look.paragraph(&lead, &caveat, PLAIN, rows.out);

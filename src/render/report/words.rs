@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use super::deciphering::{deciphered, obstacles};
 use super::view::Verdict;
 use crate::Severity;
 use crate::base::time::{Span, Time};
@@ -25,7 +26,8 @@ pub(crate) fn join<T: Display>(items: impl IntoIterator<Item = T>, separator: &s
 /// One line for each kind of thing that may have held SMS and could not be read.
 fn unreadable(summary: &Summary) -> impl Iterator<Item = String> {
     let kinds = summary.unreadable.iter();
-    kinds.map(|(kind, count)| format!("{count} {}: {}", kind.what, kind.cure))
+    let lines = kinds.map(|(kind, count)| format!("{count} {}: {}", kind.what, kind.cure));
+    lines.chain(obstacles(&summary.deciphering))
 }
 
 /// What a trace without SMS holds instead, and what to do about it.
@@ -41,6 +43,9 @@ pub(crate) fn no_sms(summary: &Summary) -> String {
             .iter()
             .map(|(name, count)| format!("{name} ({count})"));
         text += &format!("; the trace holds {}", join(holds, ", "));
+    }
+    for line in deciphered(&summary.deciphering) {
+        text += &format!("\n  deciphered {line}");
     }
     for line in unreadable(summary) {
         text += &format!("\n  {line}");

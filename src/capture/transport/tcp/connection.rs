@@ -3,10 +3,11 @@
 use std::collections::VecDeque;
 
 use super::stream::Stream;
+use super::tls::{self, Plain, Tls};
 use crate::base::time::Time;
 use crate::capture::transport::{Arrival, FlowKey, Paths, distance, names};
-use crate::capture::{Origin, Side, Upper, unreadable};
-use crate::event::PathId;
+use crate::capture::{Origin, Side, Upper};
+use crate::event::{Obstacle, PathId};
 
 /// How many segments wait for one before them.
 const MAX_EARLY: usize = 256;
@@ -53,6 +54,7 @@ pub(super) struct Connection<C> {
     pub name: Option<&'static str>,
     segments: u32,
     pub too_long: u64,
+    tls: Option<Box<Tls>>,
     claim: C,
 }
 
@@ -82,17 +84,20 @@ impl<C: Default> Connection<C> {
             name: None,
             segments: 0,
             too_long: 0,
+            tls: None,
             claim: C::default(),
         }
     }
 
     pub fn keeps_something(&self, sender: Side) -> bool {
         self.ends[sender.index()].keeps_something()
+            || self.tls.as_ref().is_some_and(|tls| tls.size() > 0)
     }
 
     /// Of what it keeps.
     pub fn size(&self) -> usize {
-        self.ends.iter().map(End::size).sum()
+        self.ends.iter().map(End::size).sum::<usize>()
+            + self.tls.as_ref().map_or(0, |tls| tls.size())
     }
 
     pub fn drop_what_is_kept(&mut self, upper: &mut impl Upper) {
@@ -267,20 +272,62 @@ impl<C: Default> Connection<C> {
         }
         end.next = Some(sequence.wrapping_add((octets.len() + missing) as u32));
         let octets = octets.get(repeated..).unwrap_or_default();
-        if self.is_claimed || self.is_worth_searching(octets, upper) {
-            let key = self.key.seen_from(sender);
-            let origin = Origin {
-                ends: Some((&key.hosts, key.ports)),
-                two_way: self.ends[sender.other().index()].next.is_some(),
-                from_start: self.from_start,
-                ..origin
-            };
-            let stream = &mut self.ends[sender.index()].stream;
-            let outcome = stream.push(octets, &origin, &mut self.claim, upper);
+        let key = self.key.seen_from(sender);
+        let origin = Origin {
+            ends: Some((&key.hosts, key.ports)),
+            two_way: self.ends[sender.other().index()].next.is_some(),
+            from_start: self.from_start,
+            ..origin
+        };
+        if !self.is_claimed && self.name.is_none() {
+            self.recognise(octets, &origin, upper);
+        }
+        match &mut self.tls {
+            None => self.read(octets, &origin, upper),
+            Some(tls) => {
+                let records = tls.push(octets, &origin, upper);
+                upper.deciphered_with(&tls.key_frames);
+                for record in records {
+                    match record {
+                        Plain::Data(octets, frames) => {
+                            let origin = Origin {
+                                earlier_frames: &frames,
+                                ..origin
+                            };
+                            self.read(&octets, &origin, upper);
+                        }
+                        Plain::Lost => self.lose_plain(sender, upper),
+                    }
+                }
+            }
+        }
+        if missing > 0 {
+            self.lose(sender, upper);
+        }
+    }
+
+    fn recognise(&mut self, octets: &[u8], origin: &Origin<'_>, upper: &mut impl Upper) {
+        self.name = names::of_segment(octets);
+        if self.name != Some(names::TLS) {
+            return;
+        }
+        if upper.keys().has_tls_secrets() {
+            self.tls = Some(Box::default());
+        } else {
+            self.to_search = 0;
+            tls::count_unreadable(Obstacle::NoKey, origin, upper);
+        }
+    }
+
+    /// Takes the next plain octets of one side.
+    fn read(&mut self, octets: &[u8], origin: &Origin<'_>, upper: &mut impl Upper<Claim = C>) {
+        if self.is_claimed || self.is_worth_searching(octets) {
+            let stream = &mut self.ends[origin.sender.index()].stream;
+            let outcome = stream.push(octets, origin, &mut self.claim, upper);
             self.is_claimed |= outcome.found_message;
             if outcome.was_too_long {
                 self.too_long += 1;
-                self.lose(sender, upper);
+                self.lose_plain(origin.sender, upper);
             }
         }
         if !self.is_claimed && self.to_search == 0 {
@@ -288,19 +335,9 @@ impl<C: Default> Connection<C> {
                 .iter_mut()
                 .for_each(|end| end.stream = Stream::default());
         }
-        if missing > 0 {
-            self.lose(sender, upper);
-        }
     }
 
-    fn is_worth_searching(&mut self, octets: &[u8], upper: &mut impl Upper) -> bool {
-        if self.name.is_none() {
-            self.name = names::of_segment(octets);
-            if self.name == Some(names::TLS) {
-                self.to_search = 0;
-                upper.sink().unreadable(unreadable::TLS, 1);
-            }
-        }
+    fn is_worth_searching(&mut self, octets: &[u8]) -> bool {
         self.segments = self.segments.wrapping_add(1);
         let is_fresh = self.to_search > 0;
         self.to_search = self.to_search.saturating_sub(octets.len());
@@ -309,6 +346,13 @@ impl<C: Default> Connection<C> {
 
     /// Octets are missing from here on.
     fn lose(&mut self, sender: Side, upper: &mut impl Upper) {
+        if let Some(tls) = &mut self.tls {
+            tls.lose(sender);
+        }
+        self.lose_plain(sender, upper);
+    }
+
+    fn lose_plain(&mut self, sender: Side, upper: &mut impl Upper) {
         self.ends[sender.index()].stream = Stream::default();
         self.from_start = false;
         if self.is_claimed {

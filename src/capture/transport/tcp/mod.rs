@@ -2,6 +2,7 @@
 
 mod connection;
 mod stream;
+mod tls;
 
 use std::collections::VecDeque;
 

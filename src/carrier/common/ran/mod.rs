@@ -19,8 +19,8 @@ use crate::carrier::common::context::ends;
 use crate::carrier::common::mobility::Mobility;
 use crate::carrier::common::session::Session;
 use crate::carrier::reader::{CarrierReader, Payload, Via};
-use crate::event::{Domain, What};
-use crate::framing::nas::{self, Identity, Message};
+use crate::event::{Ciphered, Domain, KeyOwner, What};
+use crate::framing::nas::{Identity, Message};
 use crate::framing::per::{self, Kind};
 
 pub(crate) struct Reader<P> {
@@ -181,26 +181,26 @@ impl<P: Protocol> Reader<P> {
         }
         phone.session.saw(cx, origin, direction);
 
-        let message = P::parse_nas(nas);
-        let is_ciphered = match message {
-            _ if !nas::claims_ciphering(nas) => false,
-            Message::Ciphered => true,
-            Message::Sms { cp, .. } => phone.ciphering == Some(true) && !nas::is_exact_cp(cp),
-            Message::IdentityResponse(_) | Message::Allocation(_) => false,
-            _ => phone.ciphering == Some(true),
-        };
-        if is_ciphered || message == Message::Cut {
-            match is_ciphered && phone.ciphering != Some(false) {
-                true => self.ciphered += 1,
-                false => cx.sink.unreadable(P::CUT, 1),
+        let plmn = || P::plmn(&seen.message);
+        let reading =
+            (phone.session).open_nas(cx, origin, &mut phone.security, (nas, direction), &plmn);
+        let message = reading.message(nas, P::parse_nas);
+        if matches!(message, Message::Ciphered | Message::Cut) {
+            if message == Message::Cut || phone.security.is_null_ciphered() {
+                cx.sink.unreadable(P::CUT, 1);
+            } else {
+                self.ciphered += 1;
+                let owner = phone.session.conversation.imsi.map(KeyOwner::Subscriber);
+                cx.keys()
+                    .report
+                    .failed(Ciphered::Nas, phone.security.obstacle(), owner, 1);
             }
             if phone.session.has_sms() {
                 phone.session.gap(cx, origin);
             }
             return None;
         }
-        if let Message::SecurityMode { ciphering } = message {
-            phone.ciphering = Some(ciphering);
+        if let Message::SecurityMode { .. } = message {
             cx.needs(origin, phone.session.conversation.id);
         }
         (self.mobility).read(
@@ -215,7 +215,11 @@ impl<P: Protocol> Reader<P> {
     }
 
     fn non_delivery(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>, nas: &[u8]) -> Option<()> {
-        matches!(P::parse_nas(nas), Message::Sms { .. }).then_some(())?;
+        let Phone {
+            session, security, ..
+        } = self.phone(cx, seen)?;
+        let reading = session.open_nas(cx, seen.origin, security, (nas, Down), &|| None);
+        matches!(reading.message(nas, P::parse_nas), Message::Sms { .. }).then_some(())?;
         let what = match radio_cause::<P>(&seen.message) {
             // The core network is to send it again when the phone has arrived.
             Some(cause) if P::CAUSES.handover.contains(&cause) => What::Moved { followed: true },
@@ -223,7 +227,7 @@ impl<P: Protocol> Reader<P> {
                 cause: "NAS NON DELIVERY INDICATION",
             },
         };
-        self.phone(cx, seen)?.session.tell(cx, seen.origin, what);
+        session.tell(cx, seen.origin, what);
         Some(())
     }
 

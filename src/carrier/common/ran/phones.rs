@@ -5,6 +5,7 @@ use crate::base::budget::Budget;
 use crate::base::time::{Span, Time};
 use crate::carrier::common::session::Session;
 use crate::event::{Address, PathId};
+use crate::keys::NasSecurity;
 
 const IDLE: Span = Span::seconds(3600);
 
@@ -16,8 +17,7 @@ pub(super) type CoreKey = (Option<Address>, u64);
 pub(super) struct Phone {
     pub session: Session,
     pub core_id: Option<u64>,
-    /// Whether NAS is really ciphered, once a SECURITY MODE COMMAND has said.
-    pub ciphering: Option<bool>,
+    pub security: NasSecurity,
 }
 
 impl Phone {
@@ -25,7 +25,7 @@ impl Phone {
         Self {
             session,
             core_id: None,
-            ciphering: None,
+            security: NasSecurity::default(),
         }
     }
 

@@ -35,6 +35,9 @@ pub(crate) trait Protocol {
 
     fn parse_nas(octets: &[u8]) -> Message<'_>;
 
+    /// The serving network, from the element that says where the phone is.
+    fn plmn(message: &per::Message<'_>) -> Option<[u8; 3]>;
+
     fn temporary_identity(element: &[u8]) -> Option<Tmsi>;
 
     /// A NAS message that is not an element of the message itself.
