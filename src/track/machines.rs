@@ -21,7 +21,7 @@ pub(crate) struct Machines {
 impl Machines {
     pub fn new(settings: Settings, budget: &Budget) -> Self {
         Self {
-            connections: Connections::new(settings.limits),
+            connections: Connections::new(settings.limits, budget),
             recorder: Recorder::new(settings, budget),
             core: Core::default(),
             carriers: 0,

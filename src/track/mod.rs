@@ -3,6 +3,7 @@
 //! [`Machines`] judge each leg by itself, and a [`Joiner`] makes messages of their [`Output`]s.
 //! Nothing flows back, so the two may run on different threads.
 
+mod cause;
 mod clock;
 mod connections;
 mod content;
@@ -24,6 +25,7 @@ mod timers;
 mod tpdu_summary;
 mod transfer;
 
+pub(crate) use self::cause::{Cause, Remark};
 pub(crate) use self::machines::Machines;
 pub(crate) use self::message::Joiner;
 pub(crate) use self::output::Output;

@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::Transfer;
+use super::cause::{Cause, Remark};
 use super::transfer::{Kind, Outcome, Stamp};
 use crate::base::budget::Shortfall;
 use crate::base::digits::Digits;
 pub(crate) use crate::base::terms::Blame;
-use crate::base::time::Time;
-use crate::event::{Carrier, Deciphering, Unreadable};
+use crate::base::time::{Span, Time};
+use crate::event::{Carrier, Deciphering, Node, Unreadable};
 use crate::{Direction, Rule, Severity};
 
 /// Records come in the order in which they are decided: a finding at once, a transfer when nothing
@@ -57,7 +58,13 @@ pub(crate) struct Message {
     pub outcome: Outcome,
     /// A transfer's id, unless acked.
     pub stopped_at: Option<u64>,
+    /// The cause in one sentence.
     pub reason: Option<String>,
+    /// Unless acked.
+    pub cause: Option<Cause>,
+    pub remarks: Vec<Remark>,
+    pub sender_imsi: Option<Digits>,
+    pub recipient_imsi: Option<Digits>,
     /// TP-ST of its status report.
     pub status: Option<u8>,
     /// The sender's and the recipient's number, where a leg gave it outside the TPDU.
@@ -76,6 +83,11 @@ pub(crate) struct Leg {
     pub outcome: Outcome,
     pub start: Time,
     pub end: Time,
+    /// Of its answer, or else of its request.
+    pub frame: u64,
+    pub ends: [Node; 2],
+    pub service_centre: Option<Digits>,
+    pub answer_time: Option<Span>,
 }
 
 /// Who sent what to whom: digits without `+`, or an alphanumeric name.

@@ -6,7 +6,7 @@ use super::record::{Blame, Finding, Summary};
 use super::settings::Settings;
 use super::transfer::{Kind, Stamp, Transfer};
 use crate::base::bounded::Table;
-use crate::base::budget::Budget;
+use crate::base::budget::{Allowance, Budget};
 use crate::base::time::{Span, Time};
 use crate::event::{Conversation, PathId};
 use crate::{Rule, Severity};
@@ -19,8 +19,8 @@ const MAX_FINDINGS_KEPT: usize = 32;
 /// The joining of legs waits for minutes, so it need not hear of every frame.
 const JOINING_CLOCK_STEP: Span = Span::millis(250);
 
-/// Transfers and dialogues that are followed at once.
-const MAX_OPEN: usize = 102_400;
+/// What an open transfer with its connection takes, or an open dialogue.
+const OPEN_OCTETS: usize = 2000;
 
 #[derive(Clone, Copy)]
 pub(super) enum Side {
@@ -101,8 +101,8 @@ pub(super) struct Recorder {
     pub began: Time,
     pub frame: u64,
     clock: Clock,
-    /// How much the radio side and the core hold.
-    held: [usize; 2],
+    /// For what is open on the radio side, and in the core.
+    open: [Allowance; 2],
     /// Until then, transfers may lack messages because of an eviction.
     pub overloaded_until: Time,
     /// The frame and the time at which the capture's clock last changed.
@@ -131,7 +131,8 @@ impl Recorder {
             began: Time::MIN,
             frame: 0,
             clock: Clock::default(),
-            held: [0; 2],
+            open: ["open-transfers", "core-dialogues"]
+                .map(|name| budget.allowance(name, Span::seconds(120))),
             overloaded_until: Time::MIN,
             clock_change: None,
             summary: Summary::default(),
@@ -274,21 +275,21 @@ impl Recorder {
         }
     }
 
-    /// Whether this side must give something up. A flood on the other side leaves it a quarter.
-    pub fn is_over_cap(&mut self, side: Side, held: usize) -> bool {
-        self.held[side as usize] = held;
-        held > MAX_OPEN / 4 && self.held[0] + self.held[1] > MAX_OPEN
+    /// Whether this side, with so many transfers or dialogues open, must give some up.
+    #[inline]
+    pub fn is_over_budget(&mut self, side: Side, open: usize) -> bool {
+        !self.open[side as usize].allows(open * OPEN_OCTETS)
     }
 
     /// Open transfers were given up. Their later messages will fit nothing, and in such a flood the
     /// carriers lose track too, so the next moments count as a gap.
-    pub fn evict_open(&mut self, table: &'static str, count: u64) {
+    pub fn evict_open(&mut self, side: Side, count: u64) {
         if count > 0 {
             let limits = &self.settings.limits;
             self.overloaded_until = self.now + limits.mt_answer + limits.tc1_max + limits.tc1_max;
             self.out
                 .push(Output::OverloadedUntil(self.overloaded_until));
+            self.open[side as usize].lose(count, OPEN_OCTETS, self.now);
         }
-        self.evicted(table, count);
     }
 }

@@ -1,6 +1,7 @@
 //! The limits that a trace is judged by, and the user's view of each rule.
 
 use crate::base::budget::DEFAULT_MEMORY;
+use crate::base::digits::Digits;
 use crate::base::time::Span;
 use crate::{Rule, Severity};
 
@@ -98,6 +99,8 @@ pub(crate) struct Settings {
     pub join_window: Span,
     /// The budget for the whole program, in octets.
     pub memory: usize,
+    /// IMSIs with their numbers.
+    pub subscribers: Vec<(Digits, Digits)>,
     /// From `--allow` and `--deny`. The last entry for a rule counts.
     pub severities: Vec<(Rule, Severity)>,
 }
@@ -108,6 +111,7 @@ impl Default for Settings {
             limits: Limits::of(TimerSet::Normal),
             join_window: Span::seconds(600),
             memory: DEFAULT_MEMORY,
+            subscribers: Vec::new(),
             severities: Vec::new(),
         }
     }

@@ -1,11 +1,9 @@
 //! What the rules across transfers need of a TPDU, small enough to keep.
 
-use crate::Direction;
 use crate::base::digest::digest;
 use crate::base::digits::Digits;
 use crate::pdu::Address;
-use crate::pdu::observer::Silent;
-use crate::pdu::tp::{self, Body, Concatenation, Container, Timestamp, Tpdu};
+use crate::pdu::tp::{Body, Concatenation, Timestamp, Tpdu};
 
 /// Numbers are compared by this many final digits, which their national and international forms share.
 const SIGNIFICANT_DIGITS: u32 = 8;
@@ -35,10 +33,6 @@ pub(super) struct TpduSummary {
 }
 
 impl TpduSummary {
-    pub fn read(octets: &[u8], direction: Direction) -> Option<Self> {
-        Self::of(&tp::parse(octets, direction, Container::RpData, &mut Silent).ok()?)
-    }
-
     pub fn of(tpdu: &Tpdu) -> Option<Self> {
         let user_data = tpdu.user_data();
         let common = Self {

@@ -4,6 +4,7 @@ use super::Finding;
 use super::state::EndState;
 use super::tpdu_summary::TpduSummary;
 use crate::Direction;
+use crate::Rule;
 use crate::base::digits::Digits;
 pub(crate) use crate::base::terms::{Kind, Outcome};
 use crate::base::time::{Span, Time};
@@ -131,6 +132,8 @@ pub(crate) struct Transfer {
     pub sip_status: Option<u16>,
     /// A sentence, unless acked.
     pub reason: Option<String>,
+    /// A broken rule that can explain why it failed, with its frame.
+    pub(super) fault: Option<(Rule, u64)>,
     pub retransmissions: u32,
     /// The first transmission of the request, if it was seen.
     pub request: Option<Stamp>,
@@ -168,6 +171,7 @@ impl Transfer {
             diameter_result: None,
             sip_status: None,
             reason: None,
+            fault: None,
             retransmissions: 0,
             request: None,
             answer: None,
@@ -259,6 +263,16 @@ impl Transfer {
             .filter(|step| step.kind.is_sms_message())
             .map(|step| step.at.frame)
             .filter(move |&frame| last.replace(frame) != Some(frame))
+    }
+
+    /// About how much memory it takes, with what the allocator adds. Findings are rare and not counted.
+    pub(super) fn size(&self) -> usize {
+        let reason = self.reason.as_ref().map_or(0, String::capacity);
+        size_of::<Self>()
+            + self.steps.capacity() * size_of::<Step>()
+            + self.octets.capacity()
+            + reason
+            + 48
     }
 
     pub fn duration(&self) -> Span {

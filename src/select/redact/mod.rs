@@ -91,6 +91,19 @@ impl Redactor {
             .reason
             .as_deref()
             .map(|text| self.aliases.sentence(text));
+        for imsi in [&mut message.sender_imsi, &mut message.recipient_imsi] {
+            *imsi = imsi.and_then(|imsi| self.aliases.digits(imsi));
+        }
+        let beside = (message.cause.iter_mut())
+            .flat_map(|cause| cause.effects.iter_mut().chain(&mut cause.hints));
+        for sentence in beside.chain(
+            message
+                .remarks
+                .iter_mut()
+                .map(|remark| &mut remark.sentence),
+        ) {
+            *sentence = self.aliases.sentence(sentence);
+        }
         (message, self.content(original.content()))
     }
 

@@ -16,7 +16,7 @@ use super::cp::transaction::Transaction;
 use super::deadlines::Deadlines;
 use super::history::Histories;
 use super::recorder::{Recorder, Side};
-use super::rp::legs::{EVICTED, OPEN_TRANSFERS, TrackedLeg};
+use super::rp::legs::{EVICTED, TrackedLeg};
 
 use super::settings::Limits;
 use super::subscriber::Subscriber;
@@ -24,6 +24,7 @@ use super::timers::Moment;
 use super::transfer::Stamp;
 use crate::Direction;
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::time::{Span, Time};
 use crate::event::{Carrier, Conversation, ConversationId, Event, What};
 
@@ -40,10 +41,10 @@ pub(super) struct Connections {
 }
 
 impl Connections {
-    pub fn new(limits: Limits) -> Self {
+    pub fn new(limits: Limits, budget: &Budget) -> Self {
         Self {
             limits,
-            histories: Histories::default(),
+            histories: Histories::new(budget),
             forgetful_until: Time::MIN,
             table: ConnectionTable {
                 by_id: HashMap::default(),
@@ -97,7 +98,6 @@ impl Connections {
                 .finish("the trace ends before the answer was due", &mut cx);
             cx.recorder.flush();
         }
-        recorder.evicted("subscriber-histories", self.histories.evicted());
     }
 }
 
@@ -283,11 +283,11 @@ impl ConnectionTable {
                 });
             }
         }
-        while cx.recorder.is_over_cap(Side::Radio, self.weight)
+        while cx.recorder.is_over_budget(Side::Radio, self.weight)
             && let Some(mut slot) = self.take_earliest()
         {
             let open = slot.connection.open_transfers();
-            cx.recorder.evict_open(OPEN_TRANSFERS, open as u64);
+            cx.recorder.evict_open(Side::Radio, open as u64);
             cx.note_forgotten();
             slot.connection.finish(EVICTED, cx);
         }

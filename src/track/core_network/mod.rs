@@ -88,12 +88,12 @@ impl Core {
         self.deadlines.prune(dialogues.len(), |due, id| {
             dialogues.get(id).is_some_and(|open| open.due == Some(due))
         });
-        while recorder.is_over_cap(Side::Core, dialogues.len())
+        while recorder.is_over_budget(Side::Core, dialogues.len())
             && let Some((_, id)) = self.deadlines.pop()
         {
             if let Some(mut open) = dialogues.remove(&id) {
                 open.dialogue.abandon(network, recorder);
-                recorder.evict_open("core-dialogues", 1);
+                recorder.evict_open(Side::Core, 1);
             }
         }
     }

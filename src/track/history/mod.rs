@@ -5,6 +5,7 @@ pub(super) mod smma;
 
 use self::smma::{CONNECTION_SET_UP, Ending, Smma, blame_phone};
 use crate::base::bounded::Table;
+use crate::base::budget::Budget;
 use crate::base::time::{Span, Time};
 use crate::event::{ConversationId, Domain};
 use crate::track::deadlines::Deadlines;
@@ -17,11 +18,11 @@ use crate::track::tpdu_summary::{Purpose, TpduSummary};
 use crate::track::transfer::{Kind, Outcome, Stamp, Transfer};
 use crate::{Direction, Rule};
 
-const MAX_SUBSCRIBERS: usize = 32_768;
 const MEMORY: Span = Span::seconds(900);
 /// The same message later than this after a failure is taken for the user's doing.
 const LATEST_RESUBMISSION: Span = Span::seconds(120);
 const MAX_RESUBMISSIONS: u8 = 3;
+const TEMPORARY_FAILURE: u8 = 41;
 /// TS 24.011 leaves open for how long a phone should avoid GPRS after cause 69.
 const AVOID_GPRS: Span = Span::seconds(60);
 
@@ -31,6 +32,10 @@ struct Submit {
     frame: u64,
     content: u64,
     mr: u8,
+    /// TI and RP reference.
+    transaction: (Option<u8>, Option<u8>),
+    /// The cause of the RP-ERROR that it got.
+    refusal: Option<u8>,
     repeats: u8,
     failed: Option<Time>,
 }
@@ -54,16 +59,15 @@ pub(super) struct Histories {
     smma_repeats: Deadlines<(Subscriber, u64)>,
 }
 
-impl Default for Histories {
-    fn default() -> Self {
+impl Histories {
+    pub fn new(budget: &Budget) -> Self {
         Self {
-            table: Table::new(MAX_SUBSCRIBERS, MEMORY),
+            table: Table::within(budget, "subscriber-histories", MEMORY)
+                .with_heap(size_of::<History>()),
             smma_repeats: Deadlines::default(),
         }
     }
-}
 
-impl Histories {
     /// Judges a new request.
     pub fn request(
         &mut self,
@@ -95,7 +99,7 @@ impl Histories {
                 claim
             }
             Some(tpdu) => match tpdu.purpose {
-                Purpose::Submit | Purpose::Command => history.submit(tpdu, transfer.id, at, now),
+                Purpose::Submit | Purpose::Command => history.submit(tpdu, transfer, at, now),
                 Purpose::Deliver => history.deliver(tpdu, at),
                 Purpose::StatusReport => history.status_report(tpdu, at),
             },
@@ -126,6 +130,7 @@ impl Histories {
         }
         if let Some(submit) = history.submit.as_mut().filter(|it| it.transfer == id) {
             let has_failed = matches!(transfer.outcome, Outcome::Rejected | Outcome::Failed);
+            submit.refusal = transfer.rp_cause;
             submit.failed = (has_failed && end != Ending::Abandoned).then_some(now);
         }
         if let Some(tpdu) = &transfer.tpdu_summary
@@ -143,7 +148,7 @@ impl Histories {
         if is_owed && end == Ending::TemporaryFailure && subscriber.is_named() {
             let due = now + limits.tram_max + CONNECTION_SET_UP + limits.slack;
             self.smma_repeats.add(due, (subscriber, id));
-            self.smma_repeats.prune(MAX_SUBSCRIBERS, |_, (owner, id)| {
+            self.smma_repeats.prune(self.table.len(), |_, (owner, id)| {
                 latest_smma(&self.table, owner, *id).is_some()
             });
         }
@@ -175,10 +180,6 @@ impl Histories {
     pub fn forget(&mut self, subscriber: Subscriber, now: Time) {
         self.table.remove(&subscriber, now);
     }
-
-    pub fn evicted(&self) -> u64 {
-        self.table.evicted()
-    }
 }
 
 /// The RP-SMMA of that transfer, unless the phone has sent another since.
@@ -197,8 +198,15 @@ fn is_from_gprs(transfer: &Transfer) -> bool {
 }
 
 impl History {
-    fn submit(&mut self, tpdu: &TpduSummary, transfer: u64, at: Stamp, now: Time) -> Option<Claim> {
+    fn submit(
+        &mut self,
+        tpdu: &TpduSummary,
+        transfer: &Transfer,
+        at: Stamp,
+        now: Time,
+    ) -> Option<Claim> {
         let (mr, content) = (tpdu.mr, tpdu.content());
+        let transaction = (transfer.ti, transfer.rp_ref);
         if tpdu.wants_report {
             self.awaiting_report.rotate_right(1);
             self.awaiting_report[0] = Some((mr, tpdu.party as u32));
@@ -209,7 +217,9 @@ impl History {
         }
         let before = self.submit;
         let this = self.submit.insert(Submit {
-            transfer,
+            transfer: transfer.id,
+            transaction,
+            refusal: None,
             frame: at.frame,
             content,
             mr,
@@ -227,6 +237,19 @@ impl History {
             });
         }
         if now - before.failed? > LATEST_RESUBMISSION || tpdu.purpose != Purpose::Submit {
+            return None;
+        }
+        let is_blameless = match before.refusal {
+            // A CP retransmission, which a node on the way has passed on as a new transaction.
+            None => {
+                transfer.ti.is_some()
+                    && (transaction, mr) == (before.transaction, before.mr)
+                    && !tpdu.rejects_duplicates
+            }
+            // What was refused outright cannot arrive twice, and the application may send it anew.
+            Some(cause) => cause != TEMPORARY_FAILURE && mr != before.mr,
+        };
+        if is_blameless {
             return None;
         }
         let again = format!("submitted the failed message of frame {frame} again");

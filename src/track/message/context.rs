@@ -1,5 +1,6 @@
-//! What every step of joining needs: the time, the carriers seen so far, and the way out.
+//! What every step of joining needs: the time, what the trace has shown so far, and the way out.
 
+use super::directory::Directory;
 use crate::event::Carrier;
 use crate::track::output::Output;
 use crate::track::record::{Record, Report};
@@ -40,6 +41,7 @@ impl Carriers {
 pub(super) struct Context<'a> {
     pub recorder: &'a mut Recorder,
     pub carriers: Carriers,
+    pub directory: &'a mut Directory,
     pub report: &'a mut dyn Report,
 }
 

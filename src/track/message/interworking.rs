@@ -12,7 +12,7 @@ use crate::track::recorder::{Claim, Recorder};
 use crate::track::transfer::{Kind, Outcome};
 
 /// Probes on two links do not order frames more exactly than this.
-const ORDER_UNCERTAINTY: Span = Span::millis(10);
+pub(super) const ORDER_UNCERTAINTY: Span = Span::millis(10);
 
 pub(super) fn judge_more_messages(leg: &mut FinishedLeg, recorder: &mut Recorder) {
     if leg.core.more_messages
@@ -112,7 +112,7 @@ fn place(leg: &FinishedLeg) -> &'static str {
 }
 
 /// Such as `RP-ERROR 22 (memory capacity exceeded) in frame 12`.
-fn ending(leg: &FinishedLeg) -> String {
+pub(super) fn ending(leg: &FinishedLeg) -> String {
     let what = match (
         leg.outcome,
         leg.core.error,

@@ -1,6 +1,8 @@
 //! The second stage of judging, from the machines' outputs to all records.
 
+use super::answering::Answering;
 use super::context::{Carriers, Context};
+use super::directory::Directory;
 use super::interworking;
 use super::leg::FinishedLeg;
 use super::open_messages::OpenMessages;
@@ -10,24 +12,35 @@ use crate::track::output::Output;
 use crate::track::record::{Record, Report};
 use crate::track::recorder::Recorder;
 use crate::track::settings::Settings;
+use crate::track::transfer::{Kind, Transfer};
 
 /// Takes what the machines have decided, joins the legs, and reports all records.
 pub(crate) struct Joiner {
     /// Follows the clock and the gaps of the machines' recorder.
     recorder: Recorder,
     carriers: Carriers,
+    directory: Directory,
+    waiting: Waiting,
+}
+
+struct Waiting {
     legs: WaitingLegs,
     messages: OpenMessages,
+    answering: Answering,
 }
 
 impl Joiner {
     pub fn new(settings: Settings) -> Self {
         let budget = &Budget::new(settings.memory, Stage::Joining);
         Self {
-            recorder: Recorder::new(settings, budget),
             carriers: Carriers::default(),
-            legs: WaitingLegs::default(),
-            messages: OpenMessages::default(),
+            directory: Directory::new(&settings.subscribers, budget),
+            waiting: Waiting {
+                legs: WaitingLegs::new(budget, settings.memory),
+                messages: OpenMessages::new(budget, settings.join_window),
+                answering: Answering::default(),
+            },
+            recorder: Recorder::new(settings, budget),
         }
     }
 
@@ -36,19 +49,9 @@ impl Joiner {
         let cx = &mut Context {
             recorder: &mut self.recorder,
             carriers: self.carriers,
+            directory: &mut self.directory,
             report,
         };
-        let (legs, messages) = (&mut self.legs, &mut self.messages);
-        let mut join_while =
-            |legs: &mut WaitingLegs,
-             cx: &mut Context,
-             is_due: fn(&WaitingLegs, &Context) -> bool| {
-                while is_due(legs, cx)
-                    && let Some(transmission) = &mut legs.take_earliest(cx)
-                {
-                    messages.add(transmission, cx);
-                }
-            };
         match output {
             Output::Begins(time) => cx.report.begins(time),
             Output::Now(clock) => cx.recorder.set_clock(clock),
@@ -57,28 +60,59 @@ impl Joiner {
             Output::Gap(path, frame) => cx.recorder.note_gap(path, frame),
             Output::OverloadedUntil(time) => cx.recorder.overloaded_until = time,
             Output::Finding(finding, open) => cx.report(Record::Finding(&finding, open.as_deref())),
-            Output::Finished(transfer) => {
-                let mut leg = FinishedLeg::new(transfer, cx.recorder);
-                interworking::judge_more_messages(&mut leg, cx.recorder);
-                // Otherwise it waits for any finding on the node between the radio and the core.
-                if !cx.carriers.spans_both() {
-                    leg.report(cx);
-                }
-                legs.add(leg, cx.carriers);
-                join_while(legs, cx, |legs, _| legs.is_over_cap());
-            }
-            Output::Settled => {
-                join_while(legs, cx, |legs, cx| legs.has_due(cx.recorder.now));
-                messages.advance(cx);
-            }
+            Output::Finished(transfer) => self.waiting.add(transfer, cx),
+            Output::Settled => self.waiting.advance(cx),
             Output::End(mut summary) => {
-                join_while(legs, cx, |_, _| true);
-                messages.finish(cx);
-                summary.evicted.append(&mut cx.recorder.summary.evicted);
+                self.waiting.finish(cx);
                 summary.add_shortfall(cx.recorder.budget.shortfall());
                 cx.report(Record::Summary(&summary));
             }
         }
         cx.report_findings();
+    }
+}
+
+impl Waiting {
+    fn add(&mut self, transfer: Box<Transfer>, cx: &mut Context) {
+        let (mut leg, now) = (FinishedLeg::new(transfer, cx), cx.recorder.now);
+        if leg.kind == Kind::Mt {
+            leg.is_duplicate = cx
+                .directory
+                .note_delivery(&leg, cx.recorder.steady(leg.start), now);
+        }
+        if leg.is_core() {
+            self.answering.note(&leg, now);
+            interworking::judge_more_messages(&mut leg, cx.recorder);
+        }
+        // Otherwise it waits for any finding on the node between the radio and the core.
+        if !cx.carriers.spans_both() {
+            leg.report(cx);
+        }
+        self.legs.add(leg, cx.carriers);
+        for id in self.legs.surplus() {
+            while let Some(first) = self.legs.earliest_beside(id) {
+                self.join(first, true, cx);
+            }
+        }
+    }
+
+    fn advance(&mut self, cx: &mut Context) {
+        while let Some(id) = self.legs.due(cx) {
+            self.join(id, false, cx);
+        }
+        self.messages.advance(cx);
+    }
+
+    fn finish(&mut self, cx: &mut Context) {
+        while let Some(id) = self.legs.earliest() {
+            self.join(id, false, cx);
+        }
+        self.messages.finish(cx);
+    }
+
+    fn join(&mut self, id: u64, is_early: bool, cx: &mut Context) {
+        if let Some(sent) = &mut self.legs.take(id, is_early, &self.answering, cx) {
+            self.messages.add(sent, cx);
+        }
     }
 }

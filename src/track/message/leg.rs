@@ -7,13 +7,12 @@ use crate::Direction;
 use crate::base::digest::digest;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
-use crate::event::{Carrier, Segment};
+use crate::event::{Carrier, Node, Role, Segment};
 use crate::pdu::observer::Silent;
 use crate::pdu::tp::{self, Body, Container, Timestamp};
 use crate::track::record::{Leg, Record};
 use crate::track::recorder::{Claim, Recorder};
-use crate::track::tpdu_summary::TpduSummary;
-use crate::track::transfer::{Kind, Outcome, StepKind, Transfer};
+use crate::track::transfer::{Kind, Outcome, Stamp, Step, StepKind, Transfer};
 
 /// For paging, and for a store-and-forward node or two capture clocks between the legs.
 pub(super) const LEEWAY: Span = Span::seconds(10);
@@ -24,10 +23,15 @@ pub(super) fn longest_leg(recorder: &Recorder) -> Span {
     limits.mt_answer + limits.tc1_max + LEEWAY + LEEWAY
 }
 
+/// What a waiting leg takes beside its transfer: itself, in a half-empty tree, and its keys.
+const WAITING_OCTETS: usize = 240;
+
 pub(super) struct FinishedLeg {
     transfer: Box<Transfer>,
-    /// When all that ran beside it have finished.
-    pub due: Time,
+    /// When the machines finished it, on the steady clock.
+    pub finished: Time,
+    /// How many legs had finished before it.
+    pub arrival: u64,
     /// Its [`Self::payload`], if the trace could show another leg with the same.
     pub key: Option<u64>,
     /// An answer would have been seen.
@@ -36,6 +40,8 @@ pub(super) struct FinishedLeg {
     pub is_ambiguous: bool,
     /// It is among the waiting legs under [`Self::named_key`] too.
     pub is_listed_by_name: bool,
+    /// The node that took this delivery had already acknowledged it.
+    pub is_duplicate: bool,
     is_reported: bool,
 }
 
@@ -48,23 +54,27 @@ impl Deref for FinishedLeg {
 }
 
 impl FinishedLeg {
-    pub fn new(transfer: Box<Transfer>, recorder: &mut Recorder) -> Self {
-        let conversation = &transfer.conversation;
+    pub fn new(mut transfer: Box<Transfer>, cx: &mut Context) -> Self {
+        let (conversation, now) = (&mut transfer.conversation, cx.recorder.now);
+        cx.directory.complete(conversation, now);
         let first_frame = transfer.steps.first().map_or(0, |step| step.at.frame);
-        let mut leg = Self {
-            due: recorder.steady(transfer.start) + longest_leg(recorder),
+        Self {
+            finished: now,
+            arrival: 0,
             key: None,
-            is_watched: conversation.two_way && !recorder.gap_after(conversation.path, first_frame),
+            is_watched: conversation.two_way
+                && !cx.recorder.gap_after(conversation.path, first_frame),
             is_ambiguous: false,
             is_listed_by_name: false,
+            is_duplicate: false,
             is_reported: false,
             transfer,
-        };
-        // The machines summarise only the TPDUs that they judge.
-        if leg.tpdu_summary.is_none() && !leg.tpdu().is_empty() {
-            leg.transfer.tpdu_summary = TpduSummary::read(leg.tpdu(), direction(leg.kind));
         }
-        leg
+    }
+
+    /// About how much memory it takes while it waits.
+    pub fn size(&self) -> usize {
+        WAITING_OCTETS + self.transfer.size()
     }
 
     /// What its message keeps of it.
@@ -77,6 +87,10 @@ impl FinishedLeg {
             outcome: self.outcome,
             start: self.start,
             end: self.end,
+            frame: self.answer.unwrap_or_else(|| self.asked()).frame,
+            ends: self.conversation.ends,
+            service_centre: self.service_centre,
+            answer_time: self.answer_time(),
         }
     }
 
@@ -104,6 +118,48 @@ impl FinishedLeg {
     /// The report TPDU of its answer.
     pub fn report_tpdu(&self) -> Option<&[u8]> {
         Some(self.octets(self.report)).filter(|report| !report.is_empty())
+    }
+
+    /// Its request, or else the first that was seen of it.
+    pub fn asked(&self) -> Stamp {
+        let first = self.request.or(self.steps.first().map(|step| step.at));
+        first.unwrap_or(Stamp {
+            frame: 0,
+            time: self.start,
+        })
+    }
+
+    pub fn request_step(&self) -> Option<&Step> {
+        let request = self.request?;
+        self.steps
+            .iter()
+            .find(|step| step.kind.is_sms_message() && step.at == request)
+    }
+
+    pub fn request_direction(&self) -> Direction {
+        let seen = self.request_step().and_then(|step| step.direction);
+        seen.unwrap_or(if self.kind == Kind::Alert {
+            Direction::Down
+        } else {
+            direction(self.kind)
+        })
+    }
+
+    /// The node that its SMS messages in this direction come from, as far as the interface shows.
+    /// Base stations and their controllers only pass CP messages on.
+    pub fn sender(&self, from: Direction) -> Node {
+        let end = self.conversation.ends[from.index()];
+        match (from, end.role) {
+            _ if self.is_core() => end,
+            (Direction::Up, role) if role != Role::Phone => Node::unnamed(Role::Phone),
+            (Direction::Down, Role::Bts | Role::Bsc) => Node::unnamed(Role::Network),
+            _ => end,
+        }
+    }
+
+    /// The node that owes the answer.
+    pub fn receiver(&self) -> Node {
+        self.sender(self.request_direction().reverse())
     }
 
     /// TI and reference, which stay the same from the radio to the serving node.
@@ -171,9 +227,13 @@ impl FinishedLeg {
         }
     }
 
-    /// Reports its transfer, once.
+    /// Reports its transfer, once, with the number that is known by now.
     pub fn report(&mut self, cx: &mut Context) {
         if !std::mem::replace(&mut self.is_reported, true) {
+            if self.conversation.msisdn.is_none() {
+                cx.directory
+                    .complete(&mut self.transfer.conversation, cx.recorder.now);
+            }
             cx.report(Record::Transfer(&self.transfer));
         }
     }

@@ -2,7 +2,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::context::Carriers;
+use super::context::Context;
 use super::transmission::Transmission;
 use crate::event::Carrier;
 use crate::track::subscriber::Identity;
@@ -14,7 +14,8 @@ use crate::track::transfer::{Kind, Outcome};
 pub(super) enum MatchKey {
     /// The subscriber, with [`TpduSummary::delivery`].
     Retry(Identity, u64),
-    /// The subscriber, the other party and the concatenation reference. Without an identity, only a message that has no rival is found.
+    /// The subscriber, the other party and the concatenation reference. Without an identity, only
+    /// a message that has no rival is found.
     Parts(Option<Identity>, Purpose, u64, u16),
     /// The user data of a submit, with what is known of its sender and its recipient.
     Submitted(u64, Option<u64>, Option<u64>),
@@ -46,11 +47,11 @@ pub(super) fn parts_key(sent: &Transmission, summary: &TpduSummary) -> Option<Ma
 pub(super) fn keys_to_leave(
     sent: &Transmission,
     summary: &TpduSummary,
-    carriers: Carriers,
+    cx: &Context,
     keys: &mut ArrayVec<MatchKey, 8>,
 ) {
     let outcome = sent.verdict.outcome;
-    if outcome != Outcome::Acked || sent.awaits_core {
+    if outcome != Outcome::Acked || sent.verdict.is_unconfirmed || sent.awaits_core {
         keys.push(retry_key(sent, summary));
     }
     keys.extend(parts_key(sent, summary));
@@ -64,8 +65,12 @@ pub(super) fn keys_to_leave(
     let own = sent.number().map(party_of);
     if summary.purpose == Purpose::Submit && outcome != Outcome::Rejected {
         let to = Some(summary.party);
-        // Only these carriers tell the number of the phone that a message is delivered to.
-        if carriers.has_core() || own.is_some() || sent.conversation.carrier == Carrier::Script {
+        // Otherwise no delivery will have the number of its phone.
+        if cx.carriers.has_core()
+            || own.is_some()
+            || cx.directory.knows_numbers()
+            || sent.conversation.carrier == Carrier::Script
+        {
             keys.push(MatchKey::Submitted(summary.data, None, to));
         }
         if own.is_some() {
@@ -78,8 +83,8 @@ pub(super) fn keys_to_leave(
             sent.accepted_at
                 .map(|timestamp| MatchKey::Accepted(summary.data, timestamp.0)),
         );
-        keys.extend((carriers.has_core()).then_some(MatchKey::Waiting(summary.party)));
-    } else if sent.kind == Kind::Mt && outcome != Outcome::Acked && carriers.has_core() {
+        keys.extend((cx.carriers.has_core()).then_some(MatchKey::Waiting(summary.party)));
+    } else if sent.kind == Kind::Mt && outcome != Outcome::Acked && cx.carriers.has_core() {
         keys.extend(own.map(MatchKey::Waiting));
     }
 }

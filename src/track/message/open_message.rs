@@ -6,75 +6,98 @@ use smallvec::SmallVec;
 
 use super::context::Context;
 use super::leg::direction;
-use super::transmission::{Transmission, Verdict};
+use super::transmission::Transmission;
+use super::verdict::{Failure, Verdict};
+use crate::Direction;
 use crate::base::digits::Digits;
 use crate::base::time::Time;
-use crate::event::Conversation;
+use crate::event::{Conversation, PathId};
 use crate::pdu::observer::Silent;
 use crate::pdu::tp::{self, codes::status_words};
-use crate::track::record::{Leg, Message, Record};
-use crate::track::recorder::Claim;
-use crate::track::tpdu_summary::{TpduSummary, party_of};
+use crate::track::cause::Remark;
+use crate::track::record::Leg;
+use crate::track::tpdu_summary::{Purpose, TpduSummary, party_of};
 use crate::track::transfer::{Kind, Outcome, Stamp};
-use crate::{Direction, Rule};
 
 /// TP-ST from here on means that the service centre has given up (TS 23.040 9.2.3.15).
 const FIRST_FINAL_FAILURE: u8 = 0x40;
+/// What a message takes beside its own fields: its keys, its deadline and its place in the table.
+const INDEX_OCTETS: usize = 280;
+/// A failure with its sentences.
+const FAILURE_OCTETS: usize = 400;
 
 pub(super) struct Part {
     pub number: u8,
     pub data: u64,
     direction: Direction,
     tpdu: Box<[u8]>,
-    /// The latest transmission to submit it, and to deliver it.
     pub submit: Option<Verdict>,
     pub deliver: Option<Verdict>,
-    pub awaits_report: bool,
+    awaits_report: bool,
 }
 
 impl Part {
     pub fn stage(&self, kind: Kind) -> Option<&Verdict> {
         if kind == Kind::Mt {
-            self.deliver.as_ref()
+            &self.deliver
         } else {
-            self.submit.as_ref()
+            &self.submit
         }
+        .as_ref()
     }
 
     pub fn is_delivered(&self) -> bool {
         self.deliver.as_ref().is_some_and(Verdict::is_acked)
     }
 
-    fn take_tpdu(&mut self) -> (Direction, Box<[u8]>) {
+    pub fn take_tpdu(&mut self) -> (Direction, Box<[u8]>) {
         (self.direction, take(&mut self.tpdu))
-    }
-
-    fn verdict(&self) -> Option<&Verdict> {
-        self.deliver.as_ref().or(self.submit.as_ref())
     }
 }
 
 /// Where to report the missing parts of a concatenated message.
-struct FirstPart {
-    conversation: Conversation,
-    transfer: u64,
-    at: Stamp,
+pub(super) struct FirstPart {
+    pub conversation: Conversation,
+    pub transfer: u64,
+    pub at: Stamp,
 }
 
+/// When, on the steady clock, and on which path a submit began that was then accepted.
+#[derive(Clone, Copy)]
+pub(super) struct Accepted {
+    pub time: Time,
+    pub path: PathId,
+}
+
+/// A routing result that no delivery has used yet.
+pub(super) struct Route {
+    pub leg: Leg,
+    pub time: Time,
+    /// What the HLR said beside it.
+    pub hint: Option<String>,
+}
+
+/// Its arrays have the sender first, then the recipient.
 #[derive(Default)]
 pub(super) struct OpenMessage {
     pub legs: SmallVec<[Leg; 1]>,
     pub parts: SmallVec<[Part; 1]>,
     pub total: u8,
-    /// The sender and the recipient, as [`TpduSummary::party`] gives them.
+    /// As [`TpduSummary::party`] gives them.
     pub parties: [Option<u64>; 2],
+    /// Where a leg gave them outside the TPDU.
+    pub numbers: [Option<Digits>; 2],
+    pub imsis: [Option<Digits>; 2],
     pub expires: Time,
-    numbers: [Option<Digits>; 2],
-    first_part: Option<Box<FirstPart>>,
-    /// TP-ST, and the transfer that brought it.
-    status: Option<(u8, u64)>,
-    /// A routing query that failed.
-    unrouted: Option<Box<Verdict>>,
+    pub first_part: Option<Box<FirstPart>>,
+    /// Until a delivery joins it.
+    pub accepted: Option<Accepted>,
+    pub route: Option<Box<Route>>,
+    /// TP-ST of its status report.
+    pub status: Option<u8>,
+    /// What a routing query or a status report says against it.
+    pub failure: Option<Box<Failure>>,
+    pub remarks: Vec<Remark>,
 }
 
 impl OpenMessage {
@@ -82,15 +105,25 @@ impl OpenMessage {
         self.parts.iter().find(|part| part.number == number)
     }
 
+    /// The number of the sender (0) or the recipient (1).
+    pub fn number(&self, side: usize) -> Option<Digits> {
+        let mut naming = self
+            .parts
+            .iter()
+            .filter(|part| part.direction.index() != side);
+        self.numbers[side].or_else(|| naming.find_map(|part| number_in(&part.tpdu, part.direction)))
+    }
+
     /// A submit or a delivery of one of its parts.
-    pub fn add(&mut self, sent: &mut Transmission) {
+    pub fn add(&mut self, sent: &mut Transmission, cx: &mut Context) {
         let (summary, is_mt) = (sent.summary, sent.kind == Kind::Mt);
         let concatenation = summary.and_then(|summary| summary.concatenation);
         let number = concatenation.map_or(1, |parts| parts.part);
         if self.parts.is_empty() {
             self.total = concatenation.map_or(1, |parts| parts.total);
             let (conversation, transfer) = (sent.conversation, sent.legs[0].id);
-            self.first_part = sent.request.filter(|_| self.total > 1).map(|at| {
+            let at = sent.request.filter(|_| self.total > 1);
+            self.first_part = at.map(|at| {
                 Box::new(FirstPart {
                     conversation,
                     transfer,
@@ -98,19 +131,7 @@ impl OpenMessage {
                 })
             });
         }
-        let (own, other) = if is_mt { (1, 0) } else { (0, 1) };
-        self.numbers[own] = self.numbers[own].or(sent.number());
-        self.parties[own] = self.parties[own].or(sent.number().map(party_of));
-        self.parties[other] = self.parties[other].or(summary.map(|summary| summary.party));
-        if is_mt
-            && self.numbers[0].is_none()
-            && self
-                .parts
-                .iter()
-                .any(|part| part.direction == Direction::Up)
-        {
-            self.numbers[0] = sender_of(&sent.tpdu);
-        }
+        self.add_parties(sent, cx);
         self.add_legs(sent);
         let index = self.parts.partition_point(|part| part.number < number);
         if self
@@ -118,10 +139,9 @@ impl OpenMessage {
             .get(index)
             .is_none_or(|part| part.number != number)
         {
-            let data = summary.map_or(0, |summary| summary.data);
             let part = Part {
                 number,
-                data,
+                data: summary.map_or(0, |summary| summary.data),
                 direction: direction(sent.kind),
                 tpdu: take(&mut sent.tpdu),
                 submit: None,
@@ -132,137 +152,146 @@ impl OpenMessage {
         }
         let part = &mut self.parts[index];
         part.awaits_report |= summary.is_some_and(|summary| summary.wants_report);
-        let stage = if is_mt {
+        match if is_mt {
             &mut part.deliver
         } else {
             &mut part.submit
-        };
-        if !stage.as_ref().is_some_and(Verdict::is_acked) {
-            *stage = Some(sent.verdict.take());
+        } {
+            Some(earlier) => earlier.follow_with(sent.verdict.take()),
+            stage => *stage = Some(sent.verdict.take()),
         }
         if is_mt {
-            self.unrouted = None;
+            (self.accepted, self.route) = (None, None);
+            self.failure.take_if(|_| self.status.is_none());
+        } else if sent.verdict.is_acked()
+            && summary.is_some_and(|summary| summary.purpose == Purpose::Submit)
+            && self.parts.iter().all(|part| part.deliver.is_none())
+        {
+            let (time, path) = (cx.recorder.steady(sent.start), sent.conversation.path);
+            self.accepted.get_or_insert(Accepted { time, path });
         }
     }
 
-    pub fn add_legs(&mut self, sent: &Transmission) {
+    fn add_parties(&mut self, sent: &Transmission, cx: &mut Context) {
+        let own = usize::from(sent.kind == Kind::Mt);
+        self.numbers[own] = self.numbers[own].or(sent.number());
+        self.imsis[own] = self.imsis[own].or(sent.conversation.imsi);
+        self.parties[own] = self.parties[own].or(sent.number().map(party_of));
+        self.parties[1 - own] = self.parties[1 - own].or(sent.summary.map(|summary| summary.party));
+        // A submit and its delivery each give the number of the other's phone.
+        if own == 1
+            && self
+                .parts
+                .iter()
+                .any(|part| part.direction == Direction::Up)
+        {
+            for side in [0, 1] {
+                if self.numbers[side].is_none() {
+                    self.numbers[side] = self
+                        .number(side)
+                        .or_else(|| number_in(&sent.tpdu, Direction::Down).filter(|_| side == 0));
+                    if let (Some(imsi), Some(number)) = (self.imsis[side], self.numbers[side]) {
+                        cx.directory.learn(imsi, number, cx.recorder.now);
+                    }
+                }
+            }
+        }
+    }
+
+    pub fn add_legs(&mut self, sent: &mut Transmission) {
         sent.legs.iter().for_each(|&leg| self.legs.push(leg));
+        for remark in sent.remarks.drain(..) {
+            if !self.remarks.iter().any(|known| known.name == remark.name) {
+                self.remarks.push(remark);
+            }
+        }
     }
 
     pub fn add_status_report(&mut self, sent: &mut Transmission, summary: &TpduSummary) {
         // Of several parts, the one that failed counts.
         if self
             .status
-            .is_none_or(|(status, _)| status < FIRST_FINAL_FAILURE)
+            .is_none_or(|status| status < FIRST_FINAL_FAILURE)
         {
-            self.status = Some((summary.status, sent.verdict.id));
+            let (status, leg) = (summary.status, sent.legs[0]);
+            self.status = Some(status);
+            if status < 0x20 {
+                self.failure = None;
+            } else if status >= FIRST_FINAL_FAILURE && self.failure.is_none() {
+                let words = status_words(status);
+                let reason = format!(
+                    "the status report says that it was not delivered: {words} (TP-ST {status:#04x})"
+                );
+                let name = format!("tp-st-{status}");
+                self.failure = Some(Failure::new(
+                    (Outcome::Rejected, leg.id),
+                    name,
+                    (leg.frame, None),
+                    reason,
+                ));
+            }
         }
         self.add_legs(sent);
     }
 
+    /// A routing query for its recipient that failed, or was answered too late to be used.
     pub fn add_failed_routing(&mut self, sent: &mut Transmission) {
-        self.unrouted = Some(Box::new(sent.verdict.take()));
+        self.numbers[1] = self.numbers[1].or(sent.number());
+        self.parties[1] = self.parties[1].or(sent.number().map(party_of));
+        self.failure = match self.failure.take() {
+            None => sent.verdict.failure.take(),
+            Some(first) => {
+                let mut verdict = Verdict {
+                    outcome: first.outcome,
+                    failure: Some(first),
+                    ..sent.verdict
+                };
+                verdict.follow_with(sent.verdict.take());
+                verdict.failure
+            }
+        };
         self.add_legs(sent);
     }
 
-    /// It is closed before its time, so a part that it lacks is no finding.
-    pub fn stop_expecting_parts(&mut self) {
-        self.first_part = None;
-    }
-
-    pub fn is_delivered(&self) -> bool {
-        let is_done = |part: &Part| !part.awaits_report && part.is_delivered();
-        self.parts.len() >= self.total.into() && self.parts.iter().all(is_done)
-    }
-
-    /// Where and why it stopped, unless it is acked.
-    fn stop(&mut self) -> Option<(Outcome, u64, Option<String>)> {
-        let is_worse = |verdict: &&Verdict| verdict.outcome != Outcome::Acked;
-        let failed = self
-            .parts
-            .iter()
-            .filter_map(|part| Some((part.number, part.verdict().filter(is_worse)?)));
-        if let Some((number, verdict)) = failed.min_by_key(|(_, verdict)| verdict.outcome) {
-            let total = self.total;
-            let reason = verdict.reason.clone().map(|reason| {
-                if total > 1 {
-                    format!("part {number} of {total}: {reason}")
-                } else {
-                    reason
-                }
-            });
-            return Some((verdict.outcome, verdict.id, reason));
-        }
-        if let Some((status, id)) = self
-            .status
-            .filter(|&(status, _)| status >= FIRST_FINAL_FAILURE)
-        {
-            let reason = format!(
-                "the status report says that it was not delivered: {} (TP-ST {status:#04x})",
-                status_words(status)
-            );
-            return Some((Outcome::Rejected, id, Some(reason)));
-        }
-        if let Some(verdict) = self.unrouted.take() {
-            return Some((verdict.outcome, verdict.id, verdict.reason));
-        }
-        Some((
-            Outcome::Incomplete,
-            self.legs.last()?.id,
-            Some(self.missing_parts()?),
-        ))
-    }
-
-    fn missing_parts(&self) -> Option<String> {
-        let missing = usize::from(self.total)
-            .checked_sub(self.parts.len())
-            .filter(|&missing| missing > 0)?;
-        let first = (1..=self.total).find(|&number| self.part(number).is_none())?;
-        Some(match missing {
-            1 => format!("the trace lacks part {first} of {}", self.total),
-            _ => format!(
-                "the trace lacks {missing} of its {} parts, among them part {first}",
-                self.total
-            ),
-        })
-    }
-
-    /// Leaves it empty.
-    pub fn report(&mut self, cx: &mut Context) {
-        if let Some(first_part) = self.first_part.take()
-            && let Some(missing) = self.missing_parts()
-            && !cx
-                .recorder
-                .gap_after(first_part.conversation.path, first_part.at.frame)
-        {
-            let claim = Claim::new(
-                Rule::TP_PARTS_MISSING,
-                first_part.at,
-                format!("this is a part of a concatenated message, and {missing}"),
-            );
-            cx.recorder
-                .raise_apart(&first_part.conversation, Some(first_part.transfer), claim);
-        }
-        self.legs.sort_by_key(|leg| leg.id);
-        let (outcome, stopped_at, reason) = match self.stop() {
-            Some((outcome, id, reason)) => (outcome, Some(id), reason),
-            None => (Outcome::Acked, None, None),
+    /// Whether nothing more can join it.
+    pub fn is_done(&self) -> bool {
+        let is_done = |part: &Part| {
+            let is_confirmed = |verdict: &Verdict| verdict.is_acked() && !verdict.is_unconfirmed;
+            !part.awaits_report && part.deliver.as_ref().is_some_and(is_confirmed)
         };
-        cx.report(Record::Message(&Message {
-            legs: take(&mut self.legs),
-            outcome,
-            stopped_at,
-            reason,
-            status: self.status.map(|(status, _)| status),
-            numbers: self.numbers,
-            parts: self.parts.iter_mut().map(Part::take_tpdu).collect(),
-        }));
+        self.parts.len() >= self.total.max(1).into() && self.parts.iter().all(is_done)
+    }
+
+    /// About how much memory it takes.
+    pub fn octets(&self) -> usize {
+        let part = |part: &Part| {
+            let failures = [&part.submit, &part.deliver]
+                .into_iter()
+                .flatten()
+                .filter(|stage| !stage.is_acked());
+            size_of::<Part>() + part.tpdu.len() + failures.count() * FAILURE_OCTETS
+        };
+        let spilled = if self.legs.spilled() {
+            self.legs.capacity()
+        } else {
+            0
+        };
+        size_of::<Self>()
+            + INDEX_OCTETS
+            + spilled * size_of::<Leg>()
+            + self.parts.iter().map(part).sum::<usize>()
+            + self
+                .first_part
+                .as_ref()
+                .map_or(0, |_| size_of::<FirstPart>())
+            + self.route.as_ref().map_or(0, |_| size_of::<Route>())
+            + self.failure.as_ref().map_or(0, |_| FAILURE_OCTETS)
     }
 }
 
-/// TP-OA of an SMS-DELIVER, if it is a number.
-fn sender_of(tpdu: &[u8]) -> Option<Digits> {
-    let address = tp::parse(tpdu, Direction::Down, tp::Container::RpData, &mut Silent)
+/// The other party that a TPDU names, if it is a number.
+fn number_in(tpdu: &[u8], direction: Direction) -> Option<Digits> {
+    let address = tp::parse(tpdu, direction, tp::Container::RpData, &mut Silent)
         .ok()?
         .address()?;
     Digits::from_ascii(address.to_string().as_bytes())

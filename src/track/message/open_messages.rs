@@ -6,23 +6,26 @@ use std::collections::hash_map::Entry;
 use arrayvec::ArrayVec;
 use foldhash::HashMap;
 
+use super::closing;
 use super::context::Context;
 use super::leg::longest_leg;
 use super::match_key::{MatchKey, keys_to_leave, parts_key, retry_key};
-use super::open_message::OpenMessage;
+use super::open_message::{OpenMessage, Route};
 use super::transmission::Transmission;
+use super::verdict::Failure;
 use crate::Rule;
 use crate::base::bounded::Table;
+use crate::base::budget::{Allowance, Budget};
 use crate::base::digest::digest;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
+use crate::track::cause::Remark;
 use crate::track::deadlines::Deadlines;
 use crate::track::record::{Blame, Leg};
 use crate::track::recorder::Claim;
 use crate::track::tpdu_summary::{Purpose, TpduSummary, party_of};
 use crate::track::transfer::{Kind, Outcome};
 
-const MAX_OPEN: usize = 16_384;
 /// A message that is retried without end is reported at this size, and goes on as a new one.
 const MAX_LEGS: usize = 2048;
 /// Fewer keys than this are not searched for those of closed messages.
@@ -50,56 +53,120 @@ pub(super) struct OpenMessages {
     window_ends: Time,
     /// The latest routing result for each IMSI.
     routed: Table<Digits, Leg>,
+    allowance: Allowance,
+    /// Of all open messages.
+    octets: usize,
 }
 
-impl Default for OpenMessages {
-    fn default() -> Self {
+impl OpenMessages {
+    pub fn new(budget: &Budget, window: Span) -> Self {
         Self {
             open: HashMap::default(),
             sweep_at: FIRST_SWEEP,
             keys: HashMap::default(),
             expiries: Deadlines::default(),
             window_ends: Time::MIN,
-            routed: Table::new(MAX_OPEN, ROUTING_VALIDITY),
+            routed: Table::within(budget, "routing-results", ROUTING_VALIDITY),
+            allowance: budget.allowance("waiting-messages", window),
+            octets: 0,
         }
     }
-}
 
-impl OpenMessages {
     pub fn add(&mut self, sent: &mut Transmission, cx: &mut Context) {
         self.expire(cx.recorder.steady(sent.start), cx);
         self.window_ends = cx.recorder.steady(sent.verdict.end) + cx.recorder.settings.join_window;
         match (sent.kind, sent.summary) {
+            _ if sent.is_fragment => {}
             (Kind::Mt, Some(summary)) if summary.purpose == Purpose::StatusReport => {
                 let key = MatchKey::StatusReport(sent.identity(), summary.mr, summary.party);
                 match self.find(&key, |_| true) {
-                    Some(id) => {
-                        self.extend(id, cx, |message| message.add_status_report(sent, &summary))
-                    }
+                    Some(id) => self.extend(id, cx, |message, _| {
+                        message.add_status_report(sent, &summary)
+                    }),
                     None => self.add_transmission(sent, cx),
                 }
             }
             (Kind::Mo | Kind::Mt, _) => self.add_transmission(sent, cx),
-            (Kind::Routing, _) if sent.verdict.outcome == Outcome::Acked => {
-                if let Some(imsi) = sent.conversation.imsi {
-                    self.routed.insert(imsi, sent.start, sent.legs[0]);
+            (Kind::Routing, _) => self.add_routing(sent, cx),
+            (Kind::Report, _) => {
+                if let Some(id) = self.waiting_for(sent, |message| !message.is_done()) {
+                    self.extend(id, cx, |message, _| message.add_legs(sent));
                 }
             }
-            (Kind::Routing | Kind::Report, _) => {
-                let recipient = sent
-                    .number()
-                    .map(|number| MatchKey::Waiting(party_of(number)));
-                if let Some(id) =
-                    recipient.and_then(|key| self.find(&key, |message| !message.is_delivered()))
-                {
-                    self.extend(id, cx, |message| match sent.kind {
-                        Kind::Routing => message.add_failed_routing(sent),
-                        _ => message.add_legs(sent),
-                    });
-                }
-            }
-            (Kind::Smma | Kind::Ready | Kind::Alert, _) => {}
+            _ => {}
         }
+    }
+
+    /// The one message that waits at the service centre for the subscriber of this transmission.
+    fn waiting_for(
+        &self,
+        sent: &Transmission,
+        fits: impl Fn(&OpenMessage) -> bool,
+    ) -> Option<MessageId> {
+        self.find(&MatchKey::Waiting(party_of(sent.number()?)), fits)
+    }
+
+    /// A centre asks for a route only because it has a message. So where the trace shows none for
+    /// that recipient, a query that fails stands for one.
+    fn add_routing(&mut self, sent: &mut Transmission, cx: &mut Context) {
+        let (leg, found) = (
+            sent.legs[0],
+            self.waiting_for(sent, |message| !message.is_done()),
+        );
+        if let Some(late) = sent
+            .remarks
+            .pop_if(|remark| remark.name == Remark::LATE_ANSWER)
+            && sent.verdict.is_acked()
+        {
+            let reason = format!("{}, and no delivery followed", late.sentence);
+            let at = (leg.frame, Some(leg.ends[1]));
+            sent.verdict.outcome = Outcome::Failed;
+            sent.verdict.failure = Some(Failure::new(
+                (Outcome::Failed, leg.id),
+                late.name,
+                at,
+                reason,
+            ));
+        }
+        if sent.verdict.is_acked() {
+            if let Some(imsi) = sent.conversation.imsi {
+                self.routed.insert(imsi, sent.start, leg);
+            }
+            let time = cx.recorder.steady(sent.start);
+            let hint = sent.hint.take();
+            return found.into_iter().for_each(|id| {
+                self.extend(id, cx, |message, _| {
+                    message.imsis[1] = message.imsis[1].or(leg.imsi);
+                    if message.accepted.is_some() {
+                        (message.route, message.failure) = (
+                            Some(Box::new(Route {
+                                leg,
+                                time,
+                                hint: hint.clone(),
+                            })),
+                            None,
+                        );
+                    }
+                });
+            });
+        }
+        let key = sent
+            .number()
+            .map(|number| MatchKey::Waiting(party_of(number)));
+        let is_contested = |key| {
+            self.keys
+                .get(&digest(key))
+                .is_some_and(|holder| holder.has_rival && self.open.contains_key(&holder.message))
+        };
+        if found.is_none()
+            && (sent.verdict.outcome == Outcome::Incomplete
+                || key.as_ref().is_some_and(is_contested))
+        {
+            return;
+        }
+        let id = found.unwrap_or(leg.id);
+        key.inspect(|key| self.register(key, id));
+        self.extend(id, cx, |message, _| message.add_failed_routing(sent));
     }
 
     fn add_transmission(&mut self, sent: &mut Transmission, cx: &mut Context) {
@@ -108,7 +175,7 @@ impl OpenMessages {
             .and_then(|summary| self.message_of(sent, &summary, cx));
         let mut keys = ArrayVec::new();
         if let Some(summary) = &sent.summary {
-            keys_to_leave(sent, summary, cx.carriers, &mut keys);
+            keys_to_leave(sent, summary, cx, &mut keys);
         }
         if sent.kind == Kind::Mt && cx.carriers.has_core() {
             let routing = sent
@@ -119,23 +186,14 @@ impl OpenMessages {
         }
         if found.is_none() && keys.is_empty() {
             let mut message = OpenMessage::default();
-            message.add(sent);
-            return message.report(cx);
+            message.add(sent, cx);
+            return closing::report(&mut message, false, cx);
         }
         let id = found.unwrap_or(sent.legs[0].id);
-        self.open.entry(id).or_default();
         keys.iter().for_each(|key| self.register(key, id));
-        if self.keys.len() >= self.sweep_at {
-            self.sweep_keys();
-        }
-        self.extend(id, cx, |message| message.add(sent));
-        if !sent.awaits_core
-            && self
-                .open
-                .get(&id)
-                .is_some_and(|message| message.is_delivered())
-        {
-            self.close(id, cx);
+        self.extend(id, cx, |message, cx| message.add(sent, cx));
+        if !sent.awaits_core && self.open.get(&id).is_some_and(|message| message.is_done()) {
+            self.close(id, false, cx);
         }
     }
 
@@ -149,12 +207,17 @@ impl OpenMessages {
         let is_open = |message: &OpenMessage| {
             let earlier = message.part(number).and_then(|part| part.stage(sent.kind));
             earlier.is_some_and(|earlier| {
-                earlier.outcome != Outcome::Acked || sent.start <= earlier.end
+                !earlier.is_acked() || earlier.is_unconfirmed || sent.start <= earlier.end
             })
         };
         self.find(&retry_key(sent, summary), is_open)
             .or_else(|| self.submit_of(sent, summary, number))
             .or_else(|| self.earlier_parts(sent, summary, cx))
+            .or_else(|| {
+                self.waiting_for(sent, |message| {
+                    sent.kind == Kind::Mt && message.parts.is_empty()
+                })
+            })
     }
 
     fn submit_of(
@@ -271,35 +334,45 @@ impl OpenMessages {
         self.sweep_at = (self.keys.len() * 4 / 3).max(FIRST_SWEEP);
     }
 
-    fn extend(&mut self, id: MessageId, cx: &mut Context, work: impl FnOnce(&mut OpenMessage)) {
-        let Some(message) = self.open.get_mut(&id) else {
-            return;
-        };
+    /// Opens the message if it is new.
+    fn extend(
+        &mut self,
+        id: MessageId,
+        cx: &mut Context,
+        work: impl FnOnce(&mut OpenMessage, &mut Context),
+    ) {
+        let message = self.open.entry(id).or_default();
         if message.legs.is_empty() {
             self.expiries.add(self.window_ends, id);
+        } else {
+            self.octets -= message.octets();
         }
-        work(message);
+        work(message, cx);
+        self.octets += message.octets();
         message.expires = message.expires.max(self.window_ends);
         if message.legs.len() >= MAX_LEGS {
-            self.close(id, cx);
+            self.close(id, true, cx);
         }
-        while self.open.len() > MAX_OPEN
+        while !self.allowance.allows(self.octets)
             && let Some((_, oldest)) = self.expiries.pop()
         {
-            if let Some(message) = self.open.get_mut(&oldest) {
-                cx.recorder.evicted("waiting-messages", 1);
-                message.stop_expecting_parts();
-                self.close(oldest, cx);
+            if let Some(message) = self.open.get(&oldest) {
+                self.allowance.lose(1, message.octets(), cx.recorder.now);
+                self.close(oldest, true, cx);
             }
+        }
+        if self.keys.len() >= self.sweep_at {
+            self.sweep_keys();
         }
         let open = &self.open;
         self.expiries
             .prune(open.len(), |_, id| open.contains_key(id));
     }
 
-    fn close(&mut self, id: MessageId, cx: &mut Context) {
+    fn close(&mut self, id: MessageId, is_early: bool, cx: &mut Context) {
         if let Some(mut message) = self.open.remove(&id) {
-            message.report(cx);
+            self.octets -= message.octets();
+            closing::report(&mut message, is_early, cx);
         }
     }
 
@@ -315,14 +388,14 @@ impl OpenMessages {
         while let Some((_, id)) = self.expiries.pop_due(until) {
             match self.open.get(&id) {
                 Some(message) if message.expires >= until => self.expiries.add(message.expires, id),
-                _ => self.close(id, cx),
+                _ => self.close(id, false, cx),
             }
         }
     }
 
     pub fn finish(&mut self, cx: &mut Context) {
         while let Some((_, id)) = self.expiries.pop() {
-            self.close(id, cx);
+            self.close(id, false, cx);
         }
     }
 }

@@ -3,7 +3,11 @@
 use smallvec::SmallVec;
 
 use super::leg::{FinishedLeg, LEEWAY};
+use crate::base::time::Span;
 use crate::track::transfer::{Kind, Outcome};
+
+/// No leg starts later than this after the end of the one before it.
+pub(super) const LONGEST_REACH: Span = Span(3 * LEEWAY.0);
 
 /// The ids of some legs.
 pub(super) type Ids = SmallVec<[u64; 2]>;
@@ -79,9 +83,7 @@ fn fits(chosen: &[&FinishedLeg], candidate: &FinishedLeg, all: &[&FinishedLeg]) 
         }
         // What follows a refusal is the next attempt.
         Outcome::Rejected if is_other_side || first.is_core() => return false,
-        Outcome::Failed | Outcome::Incomplete if first.cut_off().is_none() => {
-            LEEWAY + LEEWAY + LEEWAY
-        }
+        Outcome::Failed | Outcome::Incomplete if first.cut_off().is_none() => LONGEST_REACH,
         _ => LEEWAY,
     };
     let has_closer_partner = all

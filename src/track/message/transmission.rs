@@ -2,44 +2,32 @@
 
 use smallvec::SmallVec;
 
+use super::answering::Answering;
+use super::diagnosis;
 use super::leg::FinishedLeg;
+use super::stop::NO_ANSWER;
+use super::verdict::{Failure, Verdict};
 use crate::base::digits::Digits;
 use crate::base::time::Time;
 use crate::event::Conversation;
 use crate::pdu::tp::Timestamp;
+use crate::track::cause::Remark;
 use crate::track::record::Leg;
+use crate::track::recorder::Recorder;
 use crate::track::subscriber::Identity;
 use crate::track::tpdu_summary::TpduSummary;
 use crate::track::transfer::{Kind, Outcome, Stamp};
-
-/// How far a transmission got.
-pub(super) struct Verdict {
-    pub outcome: Outcome,
-    /// The transfer that shows it.
-    pub id: u64,
-    pub reason: Option<String>,
-    pub end: Time,
-}
-
-impl Verdict {
-    /// Leaves it without its reason.
-    pub fn take(&mut self) -> Self {
-        Self {
-            reason: self.reason.take(),
-            ..*self
-        }
-    }
-
-    pub fn is_acked(&self) -> bool {
-        self.outcome == Outcome::Acked
-    }
-}
 
 pub(super) struct Transmission {
     pub kind: Kind,
     pub legs: SmallVec<[Leg; 1]>,
     pub start: Time,
     pub verdict: Verdict,
+    pub remarks: Vec<Remark>,
+    /// The trace shows no request, but only an answer or a stray message.
+    pub is_fragment: bool,
+    /// What a node said beside a successful answer, such as the flags of informServiceCentre.
+    pub hint: Option<String>,
     /// Of its first leg, with the identities that any leg gave.
     pub conversation: Conversation,
     pub request: Option<Stamp>,
@@ -52,7 +40,12 @@ pub(super) struct Transmission {
 
 impl Transmission {
     /// `legs` is not empty.
-    pub fn of(legs: &[FinishedLeg], awaits_core: bool) -> Self {
+    pub fn of(
+        legs: &[FinishedLeg],
+        awaits_core: bool,
+        answering: &Answering,
+        recorder: &mut Recorder,
+    ) -> Self {
         let first = &legs[0];
         // The receiving side knows best how it ended, and an answer says more than its absence.
         let weight = |leg: &&FinishedLeg| {
@@ -61,16 +54,38 @@ impl Transmission {
             (is_decided, is_receiver, leg.answer.is_some(), leg.segment())
         };
         let decisive = legs.iter().max_by_key(weight).unwrap_or(first);
+        let mut verdict = Verdict {
+            outcome: decisive.outcome,
+            end: legs.iter().map(|leg| leg.end).max().unwrap_or_default(),
+            is_unconfirmed: false,
+            failure: None,
+        };
+        if let Some(reason) = answering.passed_over(decisive, recorder) {
+            let at = (decisive.asked().frame, Some(decisive.receiver()));
+            verdict.outcome = Outcome::Failed;
+            verdict.failure = Some(Failure::new(
+                (Outcome::Failed, decisive.id),
+                NO_ANSWER,
+                at,
+                reason,
+            ));
+        } else if !verdict.is_acked() {
+            verdict.failure = Some(diagnosis::failure(legs, decisive));
+        }
+        let remarks = diagnosis::remarks(legs, verdict.outcome);
+        verdict.is_unconfirmed = remarks
+            .iter()
+            .any(|remark| remark.name != Remark::DUPLICATE);
         Self {
+            is_fragment: legs.iter().all(|leg| {
+                leg.request.is_none() && !(leg.is_core() && leg.outcome == Outcome::Failed)
+            }),
+            remarks,
+            hint: None,
             kind: first.kind,
             legs: legs.iter().map(FinishedLeg::brief).collect(),
             start: first.start,
-            verdict: Verdict {
-                outcome: decisive.outcome,
-                id: decisive.id,
-                reason: decisive.reason.clone(),
-                end: legs.iter().map(|leg| leg.end).max().unwrap_or_default(),
-            },
+            verdict,
             conversation: Conversation {
                 imsi: legs.iter().find_map(|leg| leg.conversation.imsi),
                 msisdn: legs.iter().find_map(|leg| leg.conversation.msisdn),

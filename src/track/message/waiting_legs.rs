@@ -3,175 +3,169 @@
 //! A leg waits until all that ran beside it have finished. Only then is it clear whether a second
 //! phone makes the match doubtful.
 
-use std::collections::BTreeMap;
-use std::collections::hash_map::Entry;
-
-use foldhash::HashMap;
 use smallvec::SmallVec;
 
+use super::answering::Answering;
 use super::context::{Carriers, Context};
 use super::interworking;
 use super::leg::{FinishedLeg, LEEWAY, longest_leg};
-use super::pairing::{self, Ids};
+use super::leg_index::LegIndex;
+use super::pairing::{self, LONGEST_REACH};
+use super::progress::Progress;
 use super::transmission::Transmission;
 use crate::base::bounded::Table;
+use crate::base::budget::{Allowance, Budget};
 use crate::base::time::{Span, Time};
 use crate::track::recorder::Recorder;
 
-const MAX_WAITING: usize = 8192;
-/// With more legs of one TPDU than this, only those that name their subscriber are joined.
-const MAX_ALIKE: usize = 24;
 /// A leg in the core can stay open for 10 minutes (TS 29.002 17.1.2).
 const LONGEST_CORE_WAIT: Span = Span::seconds(720);
+/// For a transfer that outlasts the partner that it would have had.
+const LONGEST_DELAY: Span = Span::seconds(120);
+/// One hurried transmission is remembered for so many octets of the budget.
+const MEMORY_PER_HURRIED: usize = 2048;
+const MEMORY_PER_UNMATCHED: usize = 128 << 10;
 
 type Legs = SmallVec<[FinishedLeg; 4]>;
 
-/// The waiting legs that share a key.
-#[derive(Default)]
-struct Alike {
-    /// At most [`MAX_ALIKE`].
-    ids: Ids,
-    /// With those that `ids` had no room for.
-    count: u32,
-    /// One has found no room, so all are listed by IMSI too.
-    is_crowded: bool,
-}
-
-impl Alike {
-    fn add(&mut self, id: u64) {
-        self.count += 1;
-        if self.ids.len() < MAX_ALIKE {
-            self.ids.push(id);
-        }
-    }
+/// A transmission that was joined before its time, for lack of memory.
+#[derive(Clone, Copy)]
+struct Hurried {
+    end: Time,
+    has_imsi: bool,
 }
 
 pub(super) struct WaitingLegs {
-    /// By id, which is the order in which they started.
-    legs: BTreeMap<u64, FinishedLeg>,
-    /// When the earliest has waited long enough.
-    due: Time,
-    /// The highest id that has been taken as the earliest.
-    reached: u64,
-    /// By payload and, where that is crowded, by payload and IMSI.
-    alike: HashMap<u64, Alike>,
-    /// Answered legs on the radio side whose request in the core may still be open.
+    index: LegIndex,
+    progress: Progress,
+    arrivals: u64,
+    allowance: Allowance,
+    /// Of all waiting legs.
+    octets: usize,
+    /// By their keys. Hurrying loses nothing unless a further leg of theirs comes after all.
+    hurried: Table<u64, Hurried>,
+    /// Answered legs on the radio side whose request in the core may still be open. Most never had
+    /// one in the trace, so those that find no room are no loss.
     unmatched: Table<u64, FinishedLeg>,
 }
 
-impl Default for WaitingLegs {
-    fn default() -> Self {
-        Self {
-            legs: BTreeMap::new(),
-            due: Time::MAX,
-            reached: 0,
-            alike: HashMap::default(),
-            unmatched: Table::new(MAX_WAITING, LONGEST_CORE_WAIT),
-        }
-    }
-}
-
 impl WaitingLegs {
+    pub fn new(budget: &Budget, memory: usize) -> Self {
+        Self {
+            index: LegIndex::default(),
+            progress: Progress::default(),
+            arrivals: 0,
+            allowance: budget.allowance("waiting-legs", LONGEST_REACH),
+            octets: 0,
+            hurried: Table::new(memory / MEMORY_PER_HURRIED, LONGEST_DELAY),
+            unmatched: Table::new(memory / MEMORY_PER_UNMATCHED, LONGEST_CORE_WAIT),
+        }
+    }
+
     pub fn add(&mut self, mut leg: FinishedLeg, carriers: Carriers) {
+        self.arrivals += 1;
+        leg.arrival = self.arrivals;
         leg.key = carriers.can_overlap().then(|| leg.payload()).flatten();
-        if let Some(key) = leg.key {
-            self.list(&mut leg, key);
+        if self.hurried.len() > 0 && self.comes_too_late(&leg) {
+            // Its whole transmission would have had to wait.
+            self.allowance.lose(1, 4 * leg.size(), leg.finished);
         }
-        self.legs.insert(leg.id, leg);
-        self.set_due(carriers);
+        self.progress.finished(leg.id, leg.start);
+        self.octets += leg.size();
+        self.index.insert(leg);
     }
 
-    fn list(&mut self, leg: &mut FinishedLeg, key: u64) {
-        let alike = self.alike.entry(key).or_default();
-        let was_crowded = alike.is_crowded;
-        alike.is_crowded |= alike.ids.len() == MAX_ALIKE;
-        alike.add(leg.id);
-        if !alike.is_crowded {
-            return;
-        }
-        let earlier = (!was_crowded).then(|| alike.ids.clone());
-        let mut list_by_name = |leg: &mut FinishedLeg| {
-            if let Some(key) = leg.named_key() {
-                leg.is_listed_by_name = true;
-                self.alike.entry(key).or_default().add(leg.id);
-            }
+    fn comes_too_late(&self, leg: &FinishedLeg) -> bool {
+        let hurried = |key: Option<u64>| {
+            self.hurried
+                .peek(&key?)
+                .filter(|other| leg.start <= other.end)
         };
-        for id in earlier.iter().flatten() {
-            self.legs.get_mut(id).map(&mut list_by_name);
+        let is_named = leg.conversation.imsi.is_some();
+        hurried(leg.named_key()).is_some()
+            || hurried(leg.key).is_some_and(|other| !(other.has_imsi && is_named))
+    }
+
+    pub fn earliest(&self) -> Option<u64> {
+        self.index.by_id.first_key_value().map(|(&id, _)| id)
+    }
+
+    /// The earliest leg, if it has waited long enough.
+    pub fn due(&self, cx: &Context) -> Option<u64> {
+        let (&id, first) = self.index.by_id.first_key_value()?;
+        let has_all_company = self.progress.has_reached(id)
+            && (!cx.carriers.can_overlap()
+                || self.progress.until > first.cut_off().unwrap_or(first.end) + LONGEST_REACH);
+        let is_overdue =
+            || cx.recorder.now - cx.recorder.steady(first.start) > longest_leg(cx.recorder);
+        (has_all_company || is_overdue()).then_some(id)
+    }
+
+    /// If memory is short: the eighth of the legs that have waited longest, in the order of their
+    /// ids. A slow transfer starts early and finishes late, and its partners will too.
+    pub fn surplus(&mut self) -> Vec<u64> {
+        if self.allowance.allows(self.octets) {
+            return Vec::new();
         }
-        list_by_name(leg);
+        let legs = &self.index.by_id;
+        let mut arrivals: Vec<_> = legs.values().map(|leg| leg.arrival).collect();
+        let (_, &mut last, _) = arrivals.select_nth_unstable(legs.len() / 8);
+        legs.iter()
+            .filter(|(_, leg)| leg.arrival <= last)
+            .map(|(&id, _)| id)
+            .collect()
     }
 
-    /// Returns whether other legs have its payload.
-    fn unlist(&mut self, leg: &FinishedLeg) -> bool {
-        let mut unlist = |key| {
-            let Entry::Occupied(mut entry) = self.alike.entry(key) else {
-                return false;
-            };
-            let alike = entry.get_mut();
-            alike.count -= 1;
-            if alike.count == 0 {
-                entry.remove();
-                return false;
-            }
-            alike.ids.retain(|other| *other != leg.id);
-            true
-        };
-        if leg.is_listed_by_name {
-            leg.named_key().map(&mut unlist);
-        }
-        leg.key.is_some_and(unlist)
+    /// If this leg still waits: the first to start of it and those that may be its partners.
+    pub fn earliest_beside(&self, id: u64) -> Option<u64> {
+        let leg = self.index.by_id.get(&id)?;
+        let candidates = self.index.candidates(leg).into_iter();
+        let beside = candidates
+            .filter(|other| other.overlaps(leg) && other.is_same_subscriber(leg) != Some(false));
+        beside.map(|other| other.id).chain([id]).min()
     }
 
-    fn set_due(&mut self, carriers: Carriers) {
-        self.due = match self.legs.first_key_value() {
-            None => Time::MAX,
-            // On one interface it waits only for the transfers that started before it.
-            Some((&id, _)) if id <= self.reached + 1 && !carriers.can_overlap() => Time::MIN,
-            Some((_, first)) => first.due,
-        };
-    }
-
-    pub fn has_due(&self, now: Time) -> bool {
-        self.due < now
-    }
-
-    pub fn is_over_cap(&self) -> bool {
-        self.legs.len() > MAX_WAITING
-    }
-
-    /// Takes the earliest leg with its partners, judges the node between them, and reports the
-    /// transfers that were held for that.
-    pub fn take_earliest(&mut self, cx: &mut Context) -> Option<Transmission> {
-        let (id, first) = self.legs.pop_first()?;
-        self.reached = self.reached.max(id);
-        let was_over_cap = self.legs.len() >= MAX_WAITING;
-        let mut legs = self.gather(first);
-        let spans_both = cx.carriers.spans_both();
-        // Where legs come in pairs, or this one is very young, its partner may still be open.
-        if was_over_cap
-            && let [alone] = legs.as_slice()
-            && alone.key.is_some()
-            && (spans_both || alone.due - cx.recorder.now > longest_leg(cx.recorder) - LEEWAY)
-        {
-            cx.recorder.evicted("waiting-legs", 1);
-        }
-        self.set_due(cx.carriers);
+    /// Takes a leg with its partners, judges the node between them, and reports the transfers that
+    /// were held for that.
+    pub fn take(
+        &mut self,
+        id: u64,
+        is_early: bool,
+        answering: &Answering,
+        cx: &mut Context,
+    ) -> Option<Transmission> {
+        let mut legs = self.gather(id)?;
+        self.progress.give_up_before(id);
+        self.octets -= legs.iter().map(FinishedLeg::size).sum::<usize>();
+        let (spans_both, now) = (cx.carriers.spans_both(), cx.recorder.now);
         if spans_both {
             self.judge(&mut legs, cx.recorder);
             legs.iter_mut().for_each(|leg| leg.report(cx));
         }
         let awaits_core = spans_both && legs.iter().all(|leg| !leg.is_core());
-        let transmission = Transmission::of(&legs, awaits_core);
+        let sent = Transmission::of(&legs, awaits_core, answering, cx.recorder);
+        if is_early {
+            let hurried = Hurried {
+                end: sent.verdict.end,
+                has_imsi: sent.conversation.imsi.is_some(),
+            };
+            for key in legs[0]
+                .key
+                .into_iter()
+                .chain(legs.iter().find_map(FinishedLeg::named_key))
+            {
+                self.hurried.insert(key, now, hurried);
+            }
+        }
         if awaits_core
             && let Some(innermost) = (legs.into_iter())
                 .filter(|leg| leg.answer.is_some())
                 .max_by_key(|leg| leg.segment())
             && let Some(key) = innermost.named_key()
         {
-            self.unmatched.insert(key, cx.recorder.now, innermost);
+            self.unmatched.insert(key, now, innermost);
         }
-        Some(transmission)
+        Some(sent)
     }
 
     fn judge(&mut self, legs: &mut Legs, recorder: &mut Recorder) {
@@ -187,33 +181,24 @@ impl WaitingLegs {
         interworking::judge(legs, recorder);
     }
 
-    /// `first`, then the waiting legs that belong to it.
-    fn gather(&mut self, first: FinishedLeg) -> Legs {
-        let mut legs = Legs::new();
-        if self.unlist(&first) {
-            let (partners, doubtful) = pairing::choose(&first, &self.candidates(&first));
+    /// This leg, then the waiting legs that belong to it.
+    fn gather(&mut self, id: u64) -> Option<Legs> {
+        let (first, has_company) = self.index.remove(id)?;
+        let mut legs: Legs = smallvec::smallvec![first];
+        if has_company {
+            let (partners, doubtful) = pairing::choose(&legs[0], &self.index.candidates(&legs[0]));
             for id in doubtful {
-                self.legs
+                self.index
+                    .by_id
                     .entry(id)
                     .and_modify(|twin| twin.is_ambiguous = true);
             }
-            legs.extend(partners.iter().filter_map(|id| self.legs.remove(id)));
-            legs.iter().for_each(|leg| _ = self.unlist(leg));
+            legs.extend(
+                partners
+                    .iter()
+                    .filter_map(|&id| Some(self.index.remove(id)?.0)),
+            );
         }
-        legs.insert(0, first);
-        legs
-    }
-
-    /// The waiting legs with the same payload, earliest first.
-    fn candidates(&self, first: &FinishedLeg) -> SmallVec<[&FinishedLeg; 8]> {
-        let listed = |key: Option<u64>| self.alike.get(&key?);
-        let alike = match listed(first.key) {
-            Some(all) if all.count as usize > all.ids.len() => listed(first.named_key()),
-            all => all,
-        };
-        let ids = alike.into_iter().flat_map(|alike| &alike.ids);
-        let mut found: SmallVec<[_; 8]> = ids.filter_map(|id| self.legs.get(id)).collect();
-        found.sort_by_key(|leg| (leg.start, leg.id));
-        found
+        Some(legs)
     }
 }

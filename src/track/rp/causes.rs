@@ -84,12 +84,9 @@ pub(super) fn rejection(kind: Kind, cause: Option<u8>, failure_cause: Option<u8>
             "",
         ),
         (_, 30) => ("the HLR does not know the subscriber", ""),
-        (_, 38) => (
-            "the network is out of order",
-            "; an early retry is unlikely to help",
-        ),
+        (_, 38) => ("the network is out of order", ""),
         (_, 41) => (
-            "the network has a temporary failure",
+            "the failure is temporary",
             "; the phone may try again at once",
         ),
         (_, 42) => (
@@ -109,8 +106,11 @@ pub(super) fn rejection(kind: Kind, cause: Option<u8>, failure_cause: Option<u8>
             request_name(kind),
             cause::rp_words(cause)
         )
-    } else {
+    } else if kind == Kind::Mt {
         format!("{what} {code}{sequel}")
+    } else {
+        // A network often gives a general cause for a particular reason.
+        format!("{who} refused it, saying that {what} {code}{sequel}")
     }
 }
 

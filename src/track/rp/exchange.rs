@@ -557,7 +557,8 @@ impl Exchange {
         };
         if let Some(mut reason) = reason.filter(|_| self.transfer.outcome == Outcome::Incomplete) {
             let faults = self.faults.iter().flatten();
-            if let Some((rule, frame)) = faults.min_by_key(|(_, frame)| frame) {
+            self.transfer.fault = faults.min_by_key(|(_, frame)| frame).copied();
+            if let Some((rule, frame)) = self.transfer.fault {
                 reason += &format!(", after the fault in frame {frame} ({rule})");
             }
             (self.transfer.outcome, self.transfer.reason) = (Outcome::Failed, Some(reason));
