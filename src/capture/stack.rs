@@ -2,7 +2,7 @@
 
 use std::net::{Ipv4Addr, SocketAddr};
 
-use super::packet::{self, Datagram, Fragment, Hosts, Layer, SCTP, TCP, UDP, be16};
+use super::packet::{self, Datagram, ExportedStream, Fragment, Hosts, Layer, SCTP, TCP, UDP, be16};
 use super::transport::{Arrival, Paths, Sctp, Tcp, Udp};
 use super::{Copies, Fragments, Frame, Origin, Piece, Side, Upper, unreadable};
 use crate::base::bounded::Table;
@@ -25,6 +25,7 @@ struct Link<C> {
     path: PathId,
     seen: [bool; 2],
     claim: C,
+    stream: ExportedStream,
 }
 
 pub(crate) struct Stack<C> {
@@ -139,7 +140,7 @@ impl<C: Default> Stack<C> {
                     return self.ciphered(datagram, headers_left, arrival, upper);
                 }
                 Layer::Signalling(link_type, octets) => {
-                    match self.signalling(link_type, octets, arrival, upper) {
+                    match self.signalling(link_type, octets, headers_left, arrival, upper) {
                         Some(()) => return,
                         None => Layer::Broken,
                     }
@@ -218,6 +219,7 @@ impl<C: Default> Stack<C> {
         &mut self,
         link_type: u16,
         octets: &[u8],
+        headers: u8,
         arrival: &Arrival<'_>,
         upper: &mut impl Upper<Claim = C>,
     ) -> Option<()> {
@@ -242,6 +244,7 @@ impl<C: Default> Stack<C> {
             path: self.paths.next(),
             seen: [false; 2],
             claim: C::default(),
+            stream: ExportedStream::default(),
         });
         link.seen[sender.index()] = true;
         if arrival.is_cut() {
@@ -254,6 +257,16 @@ impl<C: Default> Stack<C> {
                 ends.map(|end| end.port()),
             )
         });
+        if let Some((hosts, ports)) = hosts
+            && let Some((protocol, packet)) = link.stream.packet(&pdu, ports, sender)
+        {
+            let datagram = Datagram {
+                hosts,
+                ..Datagram::without_hosts(protocol, &packet)
+            };
+            self.descend(Layer::Datagram(datagram), headers, arrival, upper);
+            return Some(());
+        }
         let origin = Origin {
             ends: hosts.as_ref().map(|(hosts, ports)| (hosts, *ports)),
             two_way: link.seen == [true; 2],

@@ -6,11 +6,11 @@ use super::common::context::{Context, Need, Shared};
 use super::common::readers::Readers;
 use super::common::ss7::Ss7;
 use super::decode_as::{DecodeAs, Protocol};
-use super::reader::{Payload, Unitdata, Via};
+use super::reader::{Payload, USER_LINK_TYPES, Unitdata, Via};
 use crate::base::budget::Budget;
 use crate::base::digest::digest;
-use crate::base::time::Span;
-use crate::capture::{Copies, Origin, Progress, Signalling, Transport, Upper};
+use crate::base::time::{Span, Time};
+use crate::capture::{Copies, Origin, Progress, Side, Signalling, Transport, Upper};
 use crate::event::{PathId, Sink};
 use crate::framing::ss7::mtp::{self, SignalUnit};
 use crate::framing::ss7::{Content, sigtran};
@@ -19,8 +19,6 @@ use crate::keys::{Keyring, Keys};
 
 /// How long after a frame of LAPD or MTP2 an equal one with its number is a retransmission.
 const LINK_RETRANSMISSION: Span = Span::seconds(3);
-/// The link types that pcap leaves to its users.
-const USER_LINK_TYPES: std::ops::RangeInclusive<u16> = 147..=162;
 
 #[derive(Default)]
 pub(crate) struct Claim {
@@ -45,6 +43,9 @@ impl Claim {
     }
 }
 
+/// Where and when the latest piece of an exported stream was, and the messages in it.
+type LatestExported = (Option<(PathId, Side, Time)>, Vec<u8>);
+
 /// What the readers of all interfaces remember of one timeline.
 pub(crate) struct Interfaces {
     shared: Shared,
@@ -52,6 +53,7 @@ pub(crate) struct Interfaces {
     ss7: Ss7,
     decode_as: Vec<DecodeAs>,
     link_frames: Copies<()>,
+    exported: LatestExported,
 }
 
 impl Interfaces {
@@ -62,6 +64,7 @@ impl Interfaces {
             ss7: Ss7::new(budget),
             decode_as: decode_as.to_vec(),
             link_frames: Copies::new(LINK_RETRANSMISSION),
+            exported: Default::default(),
         }
     }
 
@@ -73,6 +76,7 @@ impl Interfaces {
             ss7: &mut self.ss7,
             decode_as: &self.decode_as,
             link_frames: &mut self.link_frames,
+            exported: &mut self.exported,
         }
     }
 
@@ -89,6 +93,7 @@ pub(crate) struct Dispatch<'a> {
     ss7: &'a mut Ss7,
     decode_as: &'a [DecodeAs],
     link_frames: &'a mut Copies<()>,
+    exported: &'a mut LatestExported,
 }
 
 impl Dispatch<'_> {
@@ -226,12 +231,17 @@ impl Dispatch<'_> {
             "m3ua" | "m2ua" | "m2pa" | "sua" => sctp(0),
             "s1ap" => sctp(18),
             "rua" => sctp(19),
+            "diameter" | "diameter.tcp" | "sip" | "sip.tcp" | "http2" | "smpp"
+                if self.exported_stream(claim, origin, octets) =>
+            {
+                return true;
+            }
             "diameter" => sctp(46),
             "ngap" => sctp(60),
             "sgsap" => sctp(0),
-            "sip" | "sip.tcp" | "gsmtap" | "gprs-ns" => Via::Udp,
+            "sip" | "gsmtap" | "gprs-ns" => Via::Udp,
             "gsm_abis_rsl" => Via::Lapd { sapi: 0, tei: 0 },
-            "gsm_ipa" => return matches!(self.ipa(claim, origin, octets), Progress::Took(_)),
+            "gsm_ipa" => return self.exported_stream(claim, origin, octets),
             "tcap" | "gsm_map" => {
                 self.ss7(origin, &Content::of_bare_unitdata(octets));
                 return true;
@@ -241,6 +251,26 @@ impl Dispatch<'_> {
         if !self.try_as(claim, via, origin, octets) {
             self.cx.holds("other exported PDUs");
         }
+        true
+    }
+
+    /// Wireshark exports what it offers to a dissector: whole messages, and perhaps the start of one
+    /// that comes again once it is whole. Some dissectors then export each message once more.
+    fn exported_stream(&mut self, claim: &mut Claim, origin: &Origin<'_>, octets: &[u8]) -> bool {
+        let (moment, latest) = ((origin.path, origin.sender, origin.time), &*self.exported);
+        if latest.0 == Some(moment) && memchr::memmem::find(&latest.1, octets).is_some() {
+            return true;
+        }
+        if claim.protocol.is_none() && self.find_in_stream(claim, origin, octets).is_none() {
+            return false;
+        }
+        let mut used = 0;
+        while let Some(rest @ [_, ..]) = octets.get(used..)
+            && let Progress::Took(count @ 1..) = self.read_stream(claim, origin, rest, false)
+        {
+            used = used.saturating_add(count);
+        }
+        *self.exported = (Some(moment), octets[..used.min(octets.len())].to_vec());
         true
     }
 

@@ -5,6 +5,9 @@ use crate::carrier::common::context::Context;
 use crate::carrier::common::ss7::connection::Connection;
 use crate::framing::ss7::sccp::Address;
 
+/// The link types that pcap leaves to its users.
+pub(crate) const USER_LINK_TYPES: std::ops::RangeInclusive<u16> = 147..=162;
+
 /// Whole, in order and seen for the first time: retransmissions of TCP and SCTP, packets that were
 /// captured twice and SS7 messages on a second hop never get here.
 #[derive(Clone, Copy, Debug)]

@@ -22,8 +22,8 @@ pub(crate) enum Content {
     /// A bare layer 3 message, whatever the name "Abis" of this type suggests.
     Layer3,
     Llc,
-    /// With its direction, if it is on a dedicated control channel.
-    Rrc(Radio, Option<Direction>),
+    /// With its channel, if that can carry NAS messages.
+    Rrc(Radio, Option<(Channel, Direction)>),
     EpsNas,
     FiveGsNas,
     Other,
@@ -35,6 +35,13 @@ pub(crate) enum Radio {
     Lte,
     NbIot,
     Nr,
+}
+
+/// The dedicated and the common control channel of RRC.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Channel {
+    Dcch,
+    Ccch,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,9 +104,9 @@ impl Header {
             UM => Content::Um,
             LAYER_3 => Content::Layer3,
             0x08 => Content::Llc,
-            0x0c => rrc(Radio::Umts, sub_type, [1, 0]),
-            0x0d if sub_type >= 14 => rrc(Radio::NbIot, sub_type, [17, 15]),
-            0x0d => rrc(Radio::Lte, sub_type, [3, 1]),
+            0x0c => rrc(Radio::Umts, sub_type, &[1, 0]),
+            0x0d if sub_type >= 14 => rrc(Radio::NbIot, sub_type, &[17, 15, 16, 14]),
+            0x0d => rrc(Radio::Lte, sub_type, &[3, 1, 2, 0]),
             EPS_NAS => Content::EpsNas,
             _ => Content::Other,
         };
@@ -124,11 +131,13 @@ impl Header {
             0x0200 => Content::Um,
             0x0203 => Content::Llc,
             0x0205 => Content::Layer3,
-            0x0303 => rrc(Radio::Umts, sub_type, [2, 1]),
-            0x0403 if sub_type >= 0x0200 => rrc(Radio::NbIot, sub_type, [0x0209, 0x0206]),
-            0x0403 => rrc(Radio::Lte, sub_type, [0x0b, 0x09]),
+            0x0303 => rrc(Radio::Umts, sub_type, &[2, 1]),
+            0x0403 if sub_type >= 0x0200 => {
+                rrc(Radio::NbIot, sub_type, &[0x0209, 0x0206, 0x0207, 0x0205])
+            }
+            0x0403 => rrc(Radio::Lte, sub_type, &[0x0b, 0x09, 0x0a, 0x08]),
             0x0404 => Content::EpsNas,
-            0x0503 => rrc(Radio::Nr, sub_type, [9, 4]),
+            0x0503 => rrc(Radio::Nr, sub_type, &[9, 4]),
             0x0504 => Content::FiveGsNas,
             _ => Content::Other,
         };
@@ -169,12 +178,14 @@ impl Header {
     }
 }
 
-fn rrc(radio: Radio, sub_type: u16, [up, down]: [u16; 2]) -> Content {
-    let direction = (sub_type == up).then_some(Direction::Up);
-    Content::Rrc(
-        radio,
-        direction.or((sub_type == down).then_some(Direction::Down)),
-    )
+/// `numbers` are those of UL-DCCH and DL-DCCH, then of UL-CCCH and DL-CCCH where NAS can be on them.
+pub(crate) fn rrc(radio: Radio, sub_type: u16, numbers: &[u16]) -> Content {
+    let place = numbers.iter().position(|&number| number == sub_type);
+    let channel = |place: usize| {
+        let direction = [Direction::Up, Direction::Down][place % 2];
+        ([Channel::Dcch, Channel::Ccch][place / 2], direction)
+    };
+    Content::Rrc(radio, place.map(channel))
 }
 
 fn word(octets: &[u8]) -> Option<(u16, &[u8])> {

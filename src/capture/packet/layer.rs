@@ -34,6 +34,15 @@ pub(crate) struct LinkFrame<'a> {
     pub addresses: Option<[SocketAddr; 2]>,
     /// Of an exported PDU: the originating and the destination point code.
     pub point_codes: Option<[u32; 2]>,
+    /// Of an exported PDU that is just what UDP or TCP carried.
+    pub transport: Option<Carried>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Carried {
+    Udp,
+    /// With the relative sequence and acknowledgement numbers. Without, it follows the piece before.
+    Tcp(Option<(u32, u32)>),
 }
 
 #[derive(Clone, Copy, Debug)]

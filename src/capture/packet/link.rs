@@ -191,5 +191,6 @@ pub(in crate::capture) fn link_frame(link_type: u16, frame: &[u8]) -> Option<Lin
         link,
         addresses: None,
         point_codes: None,
+        transport: None,
     })
 }

@@ -7,6 +7,7 @@ mod layer;
 mod link;
 mod tunnel;
 
+pub(super) use self::exported::ExportedStream;
 pub(crate) use self::layer::Signalling;
 pub(super) use self::layer::{Datagram, Fragment, Layer, SCTP, TCP, UDP, be16, be32};
 pub(super) use self::link::{first_layer, link_frame, usual_datagram};

@@ -53,6 +53,8 @@ pub(in crate::capture) fn in_udp<'a>(udp: Datagram<'a>, ports: [u16; 2]) -> Opti
             }
             layer => Some(layer),
         },
+        // SCAT writes the IP packets of a modem, and the SIP messages of its IMS log, to this port.
+        _ if ports[1] == 47290 && ip::is_exact(payload) => Some(Layer::Ip(payload)),
         _ if ports[1] == 4754 => gre(payload),
         _ if ports[1] == 6635 => Some(Layer::Typed(MPLS, payload)),
         _ if has_port(9899) => Some(Layer::Datagram(udp.with(SCTP, payload))),

@@ -1,6 +1,7 @@
 //! GSMTAP: logs of handsets as QCSuper and SCAT write them. Um frames go on to their own carrier.
 
 mod handset;
+mod headerless;
 mod rrc;
 mod write;
 
@@ -19,7 +20,7 @@ use crate::carrier::common::mobility::Mobility;
 use crate::carrier::reader::{CarrierReader, Payload, Via};
 use crate::carrier::um;
 use crate::event::{Ciphered, Domain, KeyOwner, Obstacle, Sapi, Unreadable};
-use crate::framing::gsmtap::{self, Content, Header, Radio};
+use crate::framing::gsmtap::{self, Channel, Content, Header, Radio};
 use crate::framing::llc;
 use crate::framing::nas::{self, Message};
 
@@ -27,18 +28,21 @@ const IDLE: Span = Span::seconds(24 * 3600);
 
 /// The pcap link types of frames that start with a GSMTAP header.
 const GSMTAP_LINKS: [u16; 2] = [217, 218];
-/// The private link type in which srsRAN writes NAS messages.
-const SRSRAN_NAS_LINK: u16 = 148;
 
 const CIPHERED_NAS: Unreadable = Unreadable {
     name: "ciphered-nas-gsmtap",
     what: "ciphered NAS messages in a handset log",
-    cure: "give --keys, or log the plain NAS messages too (QCSuper: --decrypt-nas)",
+    cure: "give --keys, or log the plain NAS messages too (QCSuper: --decrypt-nas; for 5G, SCAT)",
 };
 const CIPHERED_LLC: Unreadable = Unreadable {
     name: "ciphered-llc-gsmtap",
     what: "ciphered SMS frames of GPRS in a handset log",
     cure: "use GEA0, or log layer 3",
+};
+const UNKNOWN_5G_LOG: Unreadable = Unreadable {
+    name: "unknown-5g-log",
+    what: "raw 5G logs of QCSuper in a layout that is not known",
+    cure: "log with SCAT, which writes 5G as GSMTAP",
 };
 const CUT: Unreadable = Unreadable {
     name: "cut-nas-gsmtap",
@@ -62,6 +66,8 @@ pub(super) struct Reader {
     plain: u64,
     /// Why the latest ciphered message stayed so.
     obstacle: (Obstacle, Option<KeyOwner>),
+    /// The user link type that has shown bare CP messages.
+    bare_link: Option<u16>,
 }
 
 impl CarrierReader for Reader {
@@ -71,16 +77,25 @@ impl CarrierReader for Reader {
             Via::Udp if payload.origin.addresses().is_some_and(is_to_its_port) => {
                 Header::parse(payload.octets).is_some()
             }
-            Via::Udp => Header::is_unmistakable(payload.octets),
+            Via::Udp if Header::is_unmistakable(payload.octets) => true,
             Via::Link(link) if GSMTAP_LINKS.contains(&link) => true,
-            _ => content_without_header(payload).is_some(),
+            _ => {
+                headerless::content(payload, self.bare_link).is_some()
+                    || headerless::is_qcsuper_5g(payload)
+            }
         }
     }
 
     fn read(&mut self, cx: &mut Context<'_>, payload: &Payload<'_>) {
         let origin = payload.origin;
-        if let Some(content) = content_without_header(payload) {
-            return self.content(cx, origin, content, Direction::Down, payload.octets);
+        if let Some((content, octets)) = headerless::content(payload, self.bare_link) {
+            if let (Via::Link(link), Content::Layer3) = (payload.via, content) {
+                self.bare_link = Some(link);
+            }
+            return self.content(cx, origin, content, Direction::Down, octets);
+        }
+        if headerless::is_qcsuper_5g(payload) {
+            return cx.sink.unreadable(UNKNOWN_5G_LOG, 1);
         }
         let Some((header, octets)) = Header::parse(payload.octets) else {
             return;
@@ -134,6 +149,7 @@ impl Reader {
             ciphered_alone: 0,
             plain: 0,
             obstacle: Default::default(),
+            bare_link: None,
         }
     }
 
@@ -154,10 +170,10 @@ impl Reader {
                 cx.holds("GPRS LLC");
                 self.llc(cx, origin, octets);
             }
-            Content::Rrc(radio, direction) => {
+            Content::Rrc(radio, channel) => {
                 cx.holds("RRC");
-                if let Some(direction) = direction {
-                    self.rrc(cx, origin, radio, direction, octets);
+                if let Some(channel) = channel {
+                    self.rrc(cx, origin, radio, channel, octets);
                 }
             }
             Content::EpsNas | Content::FiveGsNas => {
@@ -203,7 +219,7 @@ impl Reader {
         cx: &mut Context<'_>,
         origin: &Origin<'_>,
         radio: Radio,
-        direction: Direction,
+        channel @ (_, direction): (Channel, Direction),
         octets: &[u8],
     ) {
         let system = |domain| match domain {
@@ -211,7 +227,7 @@ impl Reader {
             Domain::Packet => System::Gprs,
         };
         let mut nas = std::mem::take(&mut self.nas);
-        match rrc::parse(radio, direction, octets, &mut nas) {
+        match rrc::parse(radio, channel, octets, &mut nas) {
             Some(Rrc::Transfer(None)) => self.nas(cx, origin, Layer::Rrc, direction, &nas),
             Some(Rrc::Transfer(domain)) => {
                 let logged = layer_3(Layer::Rrc, domain.map(system), direction, &nas);
@@ -311,33 +327,4 @@ fn handset<'a>(
         .addresses()
         .map(|[from, to]| [from.ip().min(to.ip()), from.ip().max(to.ip())]);
     handsets.get_or_insert_with(key, origin.time, Box::default)
-}
-
-/// What a handset log holds when something other than a GSMTAP header says so.
-fn content_without_header(payload: &Payload<'_>) -> Option<Content> {
-    let rrc = |radio, direction| Content::Rrc(radio, Some(direction));
-    Some(match payload.via {
-        Via::Link(SRSRAN_NAS_LINK) => match payload.octets {
-            [nas::fivegs::MOBILITY, 0..=4, ..] | [0x07 | 0x17 | 0x27 | 0x37 | 0x47, ..] => {
-                Content::EpsNas
-            }
-            _ => return None,
-        },
-        Via::Exported(dissector) => match dissector {
-            "gsm_a_dtap" => Content::Layer3,
-            "llcgprs" => Content::Llc,
-            "nas-eps" | "nas-eps_plain" => Content::EpsNas,
-            "nas-5gs" => Content::FiveGsNas,
-            "rrc.ul.dcch" => rrc(Radio::Umts, Direction::Up),
-            "rrc.dl.dcch" => rrc(Radio::Umts, Direction::Down),
-            "lte-rrc.ul.dcch" | "lte_rrc.ul_dcch" => rrc(Radio::Lte, Direction::Up),
-            "lte-rrc.dl.dcch" | "lte_rrc.dl_dcch" => rrc(Radio::Lte, Direction::Down),
-            "lte-rrc.ul.dcch.nb" => rrc(Radio::NbIot, Direction::Up),
-            "lte-rrc.dl.dcch.nb" => rrc(Radio::NbIot, Direction::Down),
-            "nr-rrc.ul.dcch" => rrc(Radio::Nr, Direction::Up),
-            "nr-rrc.dl.dcch" => rrc(Radio::Nr, Direction::Down),
-            _ => return None,
-        },
-        _ => return None,
-    })
 }

@@ -51,7 +51,16 @@ pub(super) fn open(
         .all(|address| matches!(address.ssn, None | Some(0 | HLR | VLR | MSC | SGSN)));
     let is_sms = match (context.map(map::Context::purpose), components.first()) {
         _ if is_surely_sms => true,
-        (Some(Some(_)), first) => is_begin || first.is_some(),
+        (Some(Some(_)), None) => is_begin,
+        // Some CAMEL nodes name a short message context by mistake, and invoke their own operations.
+        (Some(Some(_)), Some(first)) if first.kind == ComponentKind::Invoke => {
+            let is_known = first.operation.is_some();
+            match is_begin {
+                true => is_known || is_between_map_nodes,
+                false => is_known && is_between_map_nodes,
+            }
+        }
+        (Some(Some(_)), Some(_)) => true,
         (Some(None), _) => false,
         (None, None) => is_begin && is_between_map_nodes && !message.has_dialogue,
         (None, Some(first)) if is_begin => is_between_map_nodes && first.operation.is_some(),
