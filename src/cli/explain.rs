@@ -17,13 +17,14 @@ Examples:
   smstrace explain rp-cause 21
   smstrace explain tp-fcs 0xd3
   smstrace explain tp-st
-  smstrace explain tp.dcs")]
+  smstrace explain tp.dcs
+  smstrace explain tp.dcs 0xf6")]
 pub(super) struct Args {
     /// A rule; a table (rp-cause, cp-cause, tp-fcs, tp-st); a field, by its own name or by
     /// Wireshark's; or `fields` for all of them. Without it, all rules are listed
     topic: Option<String>,
 
-    /// A value of that table: a number, in hex with 0x, or its name. Without it, all are listed
+    /// A value of that table or field: a number, in hex with 0x, or its name. Without it, a table lists all
     value: Option<String>,
 
     /// Write one JSON object a line
@@ -64,16 +65,21 @@ fn find(topic: &str, value: Option<&str>) -> Result<Vec<Entry>, Failure> {
     let table = CodeTable::ALL
         .into_iter()
         .find(|table| table.name() == hyphenated);
-    if let Some(value) = value {
-        let tables = CodeTable::ALL.map(CodeTable::name).join(", ");
-        let table =
-            table.ok_or_else(|| Failure::refused(format!("only these take a value: {tables}")))?;
-        return Ok(vec![table.entry(code(table, value)?)]);
-    }
     let fields = explain::all_fields();
-    let named = fields.iter().filter(|field| {
+    let mut named = fields.iter().filter(|field| {
         field.path == topic || field.wireshark.eq_ignore_ascii_case(topic) && !topic.is_empty()
     });
+    if let Some(value) = value {
+        let tables = CodeTable::ALL.map(CodeTable::name).join(", ");
+        return Ok(vec![match (table, named.next()) {
+            (Some(table), _) => table.entry(code(table, value)?),
+            (None, Some(field)) => explain::of_field(field, value).map_err(Failure::refused)?,
+            (None, None) => {
+                let refusal = format!("only a field, or one of these, takes a value: {tables}");
+                return Err(Failure::refused(refusal));
+            }
+        }]);
+    }
     let named: Vec<Entry> = named.map(|&field| field.into()).collect();
     Ok(
         match (hyphenated.as_str(), table, Rule::named(&hyphenated)) {

@@ -3,7 +3,7 @@
 use super::error::{Error, ErrorKind};
 use crate::pdu::Language;
 use crate::pdu::alphabet::{self, ESCAPE, Tables};
-use crate::pdu::tp::{Alphabet, Dcs, Ports, UserData, header};
+use crate::pdu::tp::{Alphabet, Dcs, Header, Ports, UserData, header};
 
 /// What a message says, and how it is to be coded.
 #[derive(Clone, Debug, Default)]
@@ -147,6 +147,19 @@ impl<'a> Content<'a> {
             payload: Payload::Data(octets),
             ..Self::default()
         }
+    }
+
+    /// Takes over the elements of a header. Those that name a shift table also choose it.
+    pub(crate) fn add_header(&mut self, header: Header<'_>) {
+        let tables = header.tables();
+        self.single_shift = tables.single.or(self.single_shift);
+        self.locking_shift = tables.locking.or(self.locking_shift);
+        let others = header.elements().filter(|element| match element.iei {
+            header::SINGLE_SHIFT => tables.single.is_none(),
+            header::LOCKING_SHIFT => tables.locking.is_none(),
+            _ => true,
+        });
+        (self.elements).extend(others.map(|element| (element.iei, element.data.to_vec())));
     }
 
     /// One part if it fits, otherwise up to 255 with a concatenation header. No cut falls inside

@@ -32,7 +32,8 @@ fn show_and_rebuild(octets: &[u8], hints: Hints) {
     let records = serde_json::Deserializer::from_slice(&json).into_iter();
     let records: Vec<serde_json::Value> =
         records.map(|record| record.expect("valid JSON")).collect();
-    if !has_error {
+    let is_only_read = matches!(pdu.reading.layer, Layer::Cbs | Layer::Ucs2 | Layer::Gsm7);
+    if !has_error && !is_only_read {
         let built = build(&records).unwrap_or_else(|error| panic!("{error}: {records:?}"));
         assert_eq!(built, [pdu.octets], "{records:?}");
     }
@@ -73,6 +74,33 @@ pub fn pdu(input: &[u8]) {
         container: container.filter(|_| layer == Some(Layer::Tpdu)),
     };
     show_and_rebuild(octets, hints);
+}
+
+/// What 8-bit data holds, and the layers without a TPDU. The first octet chooses among them.
+pub fn contents(input: &[u8]) {
+    let Some((&choice, data)) = input.split_first() else {
+        return;
+    };
+    let headers: [&[u8]; 3] = [&[6, 5, 4, 0x0b, 0x84, 0, 0], &[2, 0x70, 0], &[2, 0x71, 0]];
+    let (layer, octets) = match usize::from(choice % 6) {
+        kind @ 0..3 => {
+            let data = [headers[kind], &data[..data.len().min(133)]].concat();
+            let submit = [0x41, 0, 1, 0x81, 0xf1, 0, 4, data.len() as u8];
+            (Layer::Tpdu, [&submit, &data[..]].concat())
+        }
+        kind => (
+            [Layer::Cbs, Layer::Ucs2, Layer::Gsm7][kind - 3],
+            data.to_vec(),
+        ),
+    };
+    let layer = Some(layer);
+    show_and_rebuild(
+        &octets,
+        Hints {
+            layer,
+            ..Hints::default()
+        },
+    );
 }
 
 /// BER, TCAP and MAP.

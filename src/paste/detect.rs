@@ -57,7 +57,9 @@ fn detect_bare(octets: &[u8], hints: Hints) -> Detected {
 
 /// The readings that the hints allow, the more common first.
 fn readings(octets: &[u8], hints: Hints) -> impl Iterator<Item = Reading> {
-    let layers = [Layer::Cp, Layer::Map, Layer::Rp, Layer::At, Layer::Tpdu].into_iter();
+    let guessed = [Layer::Cp, Layer::Map, Layer::Rp, Layer::At, Layer::Tpdu];
+    let given = hints.layer.filter(|layer| !guessed.contains(layer));
+    let layers = guessed.into_iter().chain(given);
     let layers = layers.filter(move |&layer| match (hints.layer, hints.container) {
         (Some(given), _) => layer == given,
         (None, Some(_)) => layer == Layer::Tpdu,

@@ -2,6 +2,9 @@
 //!
 //! A parser takes plain octets. It tells an observer, `to`, each field that it reads and each fault
 //! that it can read past. A fault that ends the reading is the nom error, [`Stop`].
+//!
+//! nom skips each `map` of a parser whose value is thrown away, as in `preceded` and `recognize`.
+//! A parser that reports must therefore stand in a tuple.
 
 use nom::bytes::complete::take;
 use nom::combinator::{consumed, rest};
@@ -38,6 +41,8 @@ enum Reason {
         /// The field holds the next layer, which can still read what there is.
         is_payload: bool,
     },
+    /// The field is not as it must be. The words follow its label.
+    Wrong(&'static Field, &'static str),
     /// The parser has told the observer why.
     Raised,
     /// One of nom's own parsers failed, which know no field.
@@ -70,6 +75,9 @@ impl<'a> Stop<'a> {
                 let (label, needed) = (field.label, Octets(needed as usize));
                 let text = format_args!("{label} needs {needed}, with {left} left");
                 to.raise(when_cut, field, at, text);
+            }
+            Reason::Wrong(field, words) => {
+                to.raise(when_cut, field, at, format_args!("{} {words}", field.label));
             }
             Reason::Unexpected => {
                 let text = format_args!("the layout breaks off, with {left} left");
@@ -204,6 +212,24 @@ pub(crate) fn keep<'a, T: Copy>(
     parser: impl Parse<'a, T>,
 ) -> impl Parse<'a, T> {
     parser.map(|value| *partial.insert(value))
+}
+
+/// Gives the failure of nom's own parsers a field, and words to follow the field's label.
+pub(crate) fn expect<'a, T>(
+    field: &'static Field,
+    words: &'static str,
+    mut parser: impl Parse<'a, T>,
+) -> impl Parse<'a, T> {
+    move |input| {
+        parser.parse_complete(input).map_err(|error| {
+            error.map(|mut stop| {
+                if let Reason::Unexpected = stop.reason {
+                    stop.reason = Reason::Wrong(field, words);
+                }
+                stop
+            })
+        })
+    }
 }
 
 /// Ends the reading after an element that gives `None`. Its parser must have raised the fault.

@@ -16,7 +16,7 @@ use super::combinator::{
     Parse, emit_with_length, inspect, layer, number, octet, or_stop, payload, remainder,
 };
 use super::field::Value;
-use super::observer::{Observer, Octets, Problem, Shared};
+use super::observer::{Observer, Octets, Problem, Shared, strictly};
 use crate::Rule;
 
 pub(crate) const DISCRIMINATOR: u8 = 9;
@@ -154,7 +154,7 @@ impl<'a> Message<'a> {
 
     /// Reads this layer alone. The error is the first problem that is an error.
     pub fn parse(octets: &'a [u8]) -> Result<Self, Problem> {
-        super::strictly(octets, |observer| parse(octets, observer).ok())
+        strictly(octets, |observer| parse(octets, observer).ok())
     }
 
     /// Which of the three messages it is.

@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use super::address::{self, Address};
-use super::tp::{Timestamp, UserData};
+use super::address::value::{Address, digits};
+use super::tp::time::Timestamp;
+use super::tp::user_data::UserData;
 
 /// Puts a number into words.
 pub(crate) type Meaning = fn(i64) -> Cow<'static, str>;
@@ -185,7 +186,7 @@ impl Field {
 }
 
 /// The value of a field. Nothing is put into words until it is shown.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Value<'a> {
     /// A heading.
     None,
@@ -193,6 +194,8 @@ pub(crate) enum Value<'a> {
     /// A code that is known by its name, such as a message type.
     Named(i64, &'static str),
     Word(&'static str),
+    /// Text that was put together. See `Observer::text`.
+    String(String),
     Octets(&'a [u8]),
     /// Digits in half octets, without a type octet.
     Tbcd(&'a [u8]),
@@ -218,8 +221,9 @@ impl fmt::Display for Value<'_> {
             Self::None => Ok(()),
             Self::Number(number) => number.fmt(f),
             Self::Named(_, word) | Self::Word(word) => f.write_str(word),
+            Self::String(ref text) => f.write_str(text),
             Self::Octets(octets) => octets.iter().try_for_each(|octet| write!(f, "{octet:02x}")),
-            Self::Tbcd(octets) => address::digits(octets, usize::MAX).try_for_each(|c| c.fmt(f)),
+            Self::Tbcd(octets) => digits(octets, usize::MAX).try_for_each(|c| c.fmt(f)),
             Self::Address(address) => address.fmt(f),
             Self::Time(time) => time.fmt(f),
             Self::Text(data) => f.write_str(&data.text().unwrap_or_default()),

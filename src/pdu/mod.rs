@@ -34,6 +34,7 @@
 pub(crate) mod address;
 pub(crate) mod alphabet;
 pub(crate) mod cause;
+pub(crate) mod cbs;
 pub(crate) mod combinator;
 pub mod cp;
 pub(crate) mod field;
@@ -47,10 +48,7 @@ pub mod tp;
 pub use self::address::Address;
 pub use self::alphabet::Language;
 use self::field::{Field, View};
-pub(crate) use self::observer as reader;
 pub use self::observer::Problem;
-use self::observer::{Fault, Observer};
-use crate::Severity;
 
 /// The registry: every field that has a key in JSON.
 pub(crate) fn fields() -> impl Iterator<Item = &'static Field> {
@@ -61,35 +59,8 @@ pub(crate) fn fields() -> impl Iterator<Item = &'static Field> {
         .chain(rp::field::DESTINATION.keys())
         .chain(modem::SERVICE_CENTRE.keys())
         .chain(tp::field::all())
+        .chain(tp::contents::fields())
+        .chain(listed(cbs::field::FIELDS))
         .chain(map::all_fields())
         .filter(|field| field.shows_in(View::Keys))
-}
-
-/// Keeps the first error for the public `parse` functions.
-struct FirstError<'a> {
-    whole: &'a [u8],
-    problem: Option<Problem>,
-}
-
-impl<'a> Observer<'a> for FirstError<'a> {
-    fn fault(&mut self, fault: Fault<'a>, message: std::fmt::Arguments<'_>) {
-        if fault.severity == Severity::Error && self.problem.is_none() {
-            self.problem = Some(Problem::new(self.whole, fault, message));
-        }
-    }
-}
-
-fn strictly<'a, T>(
-    whole: &'a [u8],
-    parse: impl FnOnce(&mut FirstError<'a>) -> Option<T>,
-) -> Result<T, Problem> {
-    let mut first = FirstError {
-        whole,
-        problem: None,
-    };
-    let value = parse(&mut first);
-    match first.problem {
-        Some(problem) => Err(problem),
-        None => Ok(value.expect("a parser gives up only after an error")),
-    }
 }

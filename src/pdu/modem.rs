@@ -7,7 +7,7 @@ use nom::combinator::rest;
 
 use super::address::{Address, AddressFields, Form, address_fields};
 use super::combinator::run;
-use super::observer::{Observer, Problem};
+use super::observer::{Observer, Problem, strictly};
 use crate::Rule;
 
 pub(crate) static SERVICE_CENTRE: AddressFields = address_fields!(
@@ -30,7 +30,7 @@ pub struct Message<'a> {
 impl<'a> Message<'a> {
     /// Splits the address from the TPDU.
     pub fn parse(octets: &'a [u8]) -> Result<Self, Problem> {
-        super::strictly(octets, |observer| parse(octets, observer))
+        strictly(octets, |observer| parse(octets, observer))
     }
 
     /// The octets as the values stand.

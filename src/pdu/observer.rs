@@ -86,6 +86,16 @@ pub(crate) trait Observer<'a> {
         }
     }
 
+    /// Reports text, which is put together only if fields are wanted.
+    fn text(&mut self, field: &'static Field, octets: &'a [u8], text: impl FnOnce() -> String)
+    where
+        Self: Sized,
+    {
+        if self.view().is_some() {
+            self.field(field, octets, Value::String(text()));
+        }
+    }
+
     /// Reports the field as hex, unless it is empty.
     fn octets(&mut self, field: &'static Field, octets: &'a [u8]) {
         if !octets.is_empty() {
@@ -100,7 +110,7 @@ pub(crate) trait Shared<'a>: Observer<'a> + Copy {}
 impl<'a, O: Observer<'a> + Copy> Shared<'a> for O {}
 
 /// Makes any observer [`Shared`]. Each borrow lasts for one call, so no two overlap.
-impl<'a, O: Observer<'a>> Observer<'a> for &RefCell<&mut O> {
+impl<'a, O: Observer<'a> + ?Sized> Observer<'a> for &RefCell<&mut O> {
     fn view(&self) -> Option<View> {
         self.borrow().view()
     }
@@ -183,7 +193,7 @@ impl Problem {
 }
 
 /// One field as it was read.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Item<'a> {
     pub field: &'static Field,
     pub octets: &'a [u8],
@@ -216,12 +226,9 @@ impl<'a> FieldList<'a> {
     }
 
     /// The values of the fields with this name.
-    pub fn values<'s>(&'s self, path: &'s str) -> impl Iterator<Item = Value<'a>> + 's {
-        let named = self
-            .items
-            .iter()
-            .filter(move |item| item.field.path == path);
-        named.map(|item| item.value)
+    pub fn values<'s>(&'s self, path: &str) -> impl Iterator<Item = &'s Value<'a>> {
+        let named = (self.items.iter()).filter(move |item| item.field.path == path);
+        named.map(|item| &item.value)
     }
 
     pub fn has_error(&self) -> bool {
@@ -253,11 +260,15 @@ impl<'a> Observer<'a> for FieldList<'a> {
         if !field.shows_in(self.view) {
             return;
         }
+        let words = match (self.view, field.explained_by, field.meaning, &value) {
+            (View::Keys, Some(name), Some(meaning), &Value::Number(number)) => {
+                Some((name, Value::Meaning(meaning, number)))
+            }
+            _ => None,
+        };
         self.push(field, octets, value);
-        if let (View::Keys, Some(name), Some(meaning), Value::Number(number)) =
-            (self.view, field.explained_by, field.meaning, value)
-        {
-            self.push(name, octets, Value::Meaning(meaning, number));
+        if let Some((name, words)) = words {
+            self.push(name, octets, words);
         }
     }
 
@@ -278,5 +289,35 @@ impl<'a> Observer<'a> for FieldList<'a> {
 
     fn cut_short(&mut self) {
         self.cut_short = true;
+    }
+}
+
+/// Keeps the first error for the public `parse` functions.
+pub(super) struct FirstError<'a> {
+    whole: &'a [u8],
+    problem: Option<Problem>,
+}
+
+impl<'a> Observer<'a> for FirstError<'a> {
+    fn fault(&mut self, fault: Fault<'a>, message: fmt::Arguments<'_>) {
+        if fault.severity == Severity::Error && self.problem.is_none() {
+            self.problem = Some(Problem::new(self.whole, fault, message));
+        }
+    }
+}
+
+/// The value, or else the first problem that is an error.
+pub(super) fn strictly<'a, T>(
+    whole: &'a [u8],
+    parse: impl FnOnce(&mut FirstError<'a>) -> Option<T>,
+) -> Result<T, Problem> {
+    let mut first = FirstError {
+        whole,
+        problem: None,
+    };
+    let value = parse(&mut first);
+    match first.problem {
+        Some(problem) => Err(problem),
+        None => Ok(value.expect("a parser gives up only after an error")),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::observer::Observer;
 use super::tp::Container;
-use super::{cp, modem, rp, tp};
+use super::{cbs, cp, modem, rp, tp};
 use crate::Direction;
 
 /// The outermost layer of some octets.
@@ -19,10 +19,25 @@ pub enum Layer {
     At,
     /// A TCAP message or component with a MAP operation (TS 29.002).
     Map,
+    /// A cell broadcast page (TS 23.041 9.4.1).
+    Cbs,
+    /// User data alone, in UCS-2.
+    Ucs2,
+    /// User data alone, in packed septets.
+    Gsm7,
 }
 
 impl Layer {
-    pub(crate) const ALL: [Self; 5] = [Self::Cp, Self::Rp, Self::Tpdu, Self::At, Self::Map];
+    pub(crate) const ALL: [Self; 8] = [
+        Self::Cp,
+        Self::Rp,
+        Self::Tpdu,
+        Self::At,
+        Self::Map,
+        Self::Cbs,
+        Self::Ucs2,
+        Self::Gsm7,
+    ];
 
     /// The name that `--layer` takes, such as `tpdu`.
     pub const fn name(self) -> &'static str {
@@ -32,6 +47,9 @@ impl Layer {
             Self::Tpdu => "tpdu",
             Self::At => "at",
             Self::Map => "map",
+            Self::Cbs => "cbs",
+            Self::Ucs2 => "ucs2",
+            Self::Gsm7 => "gsm7",
         }
     }
 }
@@ -83,6 +101,9 @@ impl<'a> Stack<'a> {
                     stack.read_tpdu(message.tpdu, reading.container, observer);
                 }
             }
+            Layer::Cbs => cbs::parse(octets, observer),
+            Layer::Ucs2 => tp::bare::ucs2(octets, observer),
+            Layer::Gsm7 => tp::bare::gsm7(octets, observer),
             Layer::Map => {}
         }
         stack

@@ -3,7 +3,8 @@
 rules! {
     TP_MALFORMED "tp-malformed" Error "TS 23.040 9.2.2, 9.2.3.16" {
         summary: "A mandatory field of a TPDU is cut short, TP-UDL asks for more than is there \
-            or is allowed, or an address has over 20 digits.",
+            or is allowed, or an address has over 20 digits. `decode` raises it too for a cell \
+            broadcast page or bare user data that is cut.",
         at_fault: "The author of the TPDU.",
         caveat: "A frame that the capture cut is counted as unreadable instead.",
     }
@@ -28,6 +29,12 @@ rules! {
             do not add up.",
         at_fault: "The author of the TPDU.",
         caveat: "A common cause is TP-UDHI set on plain text.",
+    }
+    TP_BAD_CONTENTS "tp-bad-contents" Note "WAP-230 8.2.4.1; TS 31.115 4" {
+        summary: "The header marks the data as a WAP Push or a SIM's packet, and the data is cut \
+            short or not well formed. The TPDU is sound, but its receiver is likely to drop the data.",
+        at_fault: "The application that wrote the data.",
+        caveat: "In a trace, only a message of one part is looked into.",
     }
     TP_BAD_CONCATENATION "tp-bad-concatenation" Warning "TS 23.040 9.2.3.24.1, 9.2.3.24.8" {
         summary: "A concatenation element has total 0, part 0 or a part above the total, or two \

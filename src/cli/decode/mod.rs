@@ -13,15 +13,13 @@ use self::session::Session;
 use super::trace::values::named;
 use super::{Failure, Status, tell};
 use crate::Direction;
-use crate::base::spelling;
 use crate::carrier::DecodeAs;
 use crate::checker::Config;
 use crate::cli::keys::KeyArgs;
 use crate::paste::{self, Hints};
-use crate::pdu::field::{Field, Json};
 use crate::pdu::stack::Layer;
 use crate::pdu::tp::Container;
-use crate::render::fields::{self, Format};
+use crate::render::fields::{Column, Format};
 use crate::render::report::Look;
 
 const EXAMPLES: &str = "Examples:
@@ -52,9 +50,9 @@ pub(super) struct Args {
     /// Write one JSON object per PDU and line
     #[arg(long, group = "format")]
     json: bool,
-    /// Print this field, such as rp.cause; several are separated by tabs
-    #[arg(short = 'e', long = "field", value_name = "FIELD", group = "format", value_delimiter = ',', value_parser = field)]
-    fields: Vec<&'static Field>,
+    /// Print this field, such as rp.cause or Wireshark's gsm_a.rp.cause; several are separated by tabs
+    #[arg(short = 'e', long = "field", value_name = "FIELD", group = "format", value_delimiter = ',', value_parser = Column::named)]
+    fields: Vec<Column>,
     /// Print one row per PDU
     #[arg(long, group = "format")]
     table: bool,
@@ -76,32 +74,6 @@ enum Answer {
 
 pub(super) fn direction() -> impl TypedValueParser<Value = Direction> {
     named(&[Direction::Up, Direction::Down], Direction::name)
-}
-
-fn field(name: &str) -> Result<&'static Field, String> {
-    let has_value = |field: &&Field| {
-        !matches!(field.json, Json::Object | Json::List) || field.path == "problems"
-    };
-    let known = || fields::all().filter(has_value);
-    if let Some(field) = known().find(|field| field.path == name) {
-        return Ok(field);
-    }
-    let translated =
-        known().find(|field| !name.is_empty() && (field.wireshark == name || field.key == name));
-    let member = || {
-        known().find(|field| {
-            field
-                .path
-                .strip_prefix(name)
-                .is_some_and(|rest| rest.starts_with('.'))
-        })
-    };
-    let meant = translated.or_else(member).map(|field| field.path);
-    let meant = meant.or_else(|| spelling::nearest(name, known().map(|field| field.path)));
-    Err(format!(
-        "no such field; did you mean {}?",
-        meant.unwrap_or_default()
-    ))
 }
 
 pub(super) fn run(args: Args) -> Result<Status, Failure> {

@@ -8,7 +8,7 @@ use super::values::{self, Hex};
 use crate::capture::Input;
 use crate::compose::{Content, Part};
 use crate::pdu::Language;
-use crate::pdu::tp::{Alphabet, Dcs, Ports};
+use crate::pdu::tp::{Alphabet, Dcs, Header, Ports};
 
 /// More than 255 parts hold in any alphabet.
 const MAX_FILE: u64 = 256 * 1024;
@@ -58,6 +58,9 @@ pub(super) struct ContentFlags {
     /// Add a header element to each part, such as 1:8003 for three waiting voicemails
     #[arg(long = "element", value_name = "IEI:HEX", value_parser = values::element)]
     elements: Vec<(u8, Vec<u8>)>,
+    /// A whole user data header, with or without its length octet, such as 0605040b8423f0
+    #[arg(long, value_name = "HEX", value_parser = values::header)]
+    udh: Option<Hex>,
     /// The reference that the parts share; above 255 it takes 16 bits [default: a checksum]
     #[arg(long, value_name = "N", value_parser = values::wide)]
     concat_ref: Option<u16>,
@@ -78,6 +81,7 @@ impl ContentFlags {
     pub fn parts(&self) -> Result<Vec<Part>, Failure> {
         if !self.has_payload()
             && self.elements.is_empty()
+            && self.udh.is_none()
             && self.dcs.is_none()
             && self.pid.is_none()
         {
@@ -85,7 +89,15 @@ impl ContentFlags {
                 "give --text, --text-file, --data or --data-file; --text '' makes an empty message",
             ));
         }
-        self.build(self.no_split)
+        // A header that numbers the part leaves the splitting to its author.
+        let is_part = self
+            .header()
+            .is_some_and(|header| header.concatenation().is_some());
+        self.build(self.no_split || is_part)
+    }
+
+    fn header(&self) -> Option<Header<'_>> {
+        Header::at_start_of(&self.udh.as_ref()?.0)
     }
 
     /// The optional TP-DCS and user data of a report.
@@ -118,6 +130,9 @@ impl ContentFlags {
         content.ports = self.port;
         content.concatenation_reference = self.concat_ref;
         content.elements.clone_from(&self.elements);
+        if let Some(header) = self.header() {
+            content.add_header(header);
+        }
         Ok(if whole {
             vec![content.whole()?]
         } else {

@@ -3,28 +3,36 @@
 use std::io::{self, BufRead, BufReader, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
-use serde_json::{Deserializer, Value};
+use serde_json::Value;
 
-use super::super::{Failure, Status};
+use super::super::{Failure, Status, tell};
 use super::input::carry_on;
+use super::objects;
 use super::output::{Output, Scope, built};
 use crate::base::lines::Utf8;
+use crate::base::spelling;
 use crate::capture::Input;
 use crate::compose::json;
 use crate::compose::map::Assembler;
 use crate::pdu::stack::Layer;
+use crate::render::fields;
 
 #[derive(clap::Args)]
 pub(super) struct Json {
     /// Objects as `decode --json` writes them, or a file of them [default: standard input]
     #[arg(value_name = "JSON|FILE")]
     inputs: Vec<PathBuf>,
+    /// Split text or data that is too long for one TPDU into parts
+    #[arg(long)]
+    split: bool,
 }
 
 impl Json {
     pub fn run(&self, output: &Output) -> Result<Status, Failure> {
         let mut builder = Builder {
             output,
+            split: self.split,
+            doubted: Vec::new(),
             count: 0,
             assembler: Assembler::new(output.force),
             status: Status::Clean,
@@ -53,6 +61,9 @@ impl Json {
 
 struct Builder<'o> {
     output: &'o Output,
+    split: bool,
+    /// The keys that have been warned of.
+    doubted: Vec<String>,
     count: u64,
     assembler: Assembler,
     status: Status,
@@ -84,18 +95,18 @@ impl Builder<'_> {
             [0, 1..=255, ..] => b"\xfe\xff",
             _ => b"",
         };
-        for value in Deserializer::from_reader(Utf8::new(mark.chain(reader))).into_iter() {
-            match value.map_err(malformed)? {
-                Value::Array(records) => records.iter().try_for_each(|record| self.take(record))?,
-                record => self.take(&record)?,
-            }
-        }
-        Ok(())
+        let mut failure = None;
+        let read = objects::for_each(Utf8::new(mark.chain(reader)), |record| {
+            failure = self.take(record).err();
+            failure.is_none()
+        });
+        failure.map_or(read.map_err(malformed), Err)
     }
 
     fn take(&mut self, record: &Value) -> Result<(), Failure> {
         self.count += 1;
-        let result = self.build(record);
+        self.doubt_keys(record);
+        let result = self.build_parts(record);
         carry_on(
             &format!("object {}: ", self.count),
             result,
@@ -103,12 +114,62 @@ impl Builder<'_> {
         )
     }
 
+    /// Keys of the user's own may stand at the top, so only one that resembles ours is warned of.
+    fn doubt_keys(&mut self, record: &Value) {
+        const USED: [&str; 10] = [
+            "layer", "dir", "cp", "rp", "tp", "tcap", "map", "smsc", "smsc_ton", "smsc_npi",
+        ];
+        const MAX_WARNINGS: usize = 20;
+        for key in record
+            .as_object()
+            .into_iter()
+            .flat_map(|members| members.keys())
+        {
+            if USED.contains(&key.as_str())
+                || self.doubted.len() == MAX_WARNINGS
+                || self.doubted.contains(key)
+            {
+                continue;
+            }
+            let lower = key.to_ascii_lowercase();
+            let meant = (USED.into_iter().find(|used| lower.starts_with(used)))
+                .or_else(|| spelling::mistyped(&lower, USED))
+                .or((lower == "text").then_some("text inside tp"));
+            if let Some(meant) = meant
+                && !fields::all().any(|field| field.key == key && field.path == key)
+            {
+                let (count, shown) = (self.count, key.escape_debug());
+                tell(format_args!(
+                    "object {count}: warning: the key {shown} is ignored; did you mean {meant}?"
+                ));
+                self.doubted.push(key.clone());
+            }
+        }
+    }
+
+    fn build_parts(&mut self, record: &Value) -> Result<(), Failure> {
+        if self.split {
+            let parts = json::split(record)?;
+            if !parts.is_empty() {
+                return parts.iter().try_for_each(|part| self.build(part));
+            }
+        }
+        self.build(record)
+            .map_err(|failure| match (failure, json::split(record).as_deref()) {
+                (Failure::Refused(cause), Ok(parts @ [_, ..])) => Failure::Refused(format!(
+                    "{cause}; --split makes {} parts of it",
+                    parts.len()
+                )),
+                (failure, _) => failure,
+            })
+    }
+
     fn build(&mut self, record: &Value) -> Result<(), Failure> {
         let (layer, members) = (json::layer(record)?, record.as_object());
         if let (Layer::Map, Some(members)) = (layer, members) {
             let (tpdu, mut messages) = (json::tpdu(record)?, Vec::new());
             if let Some(tpdu) = &tpdu {
-                self.output.judge(tpdu)?;
+                self.output.judge(tpdu, Scope::Whole)?;
             }
             let result = self.assembler.push(
                 members,

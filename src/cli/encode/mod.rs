@@ -3,6 +3,8 @@
 mod content;
 mod input;
 mod json;
+mod map;
+mod objects;
 mod output;
 mod signalling;
 mod tpdus;
@@ -136,6 +138,8 @@ enum Form {
   smstrace encode reply --cause congestion 0901020608"
     )]
     Reply(signalling::Reply),
+    #[command(flatten)]
+    Map(map::Form),
     /// The inverse of `decode --json`
     #[command(after_help = r#"Examples:
   smstrace decode --json 0901020608 | smstrace encode json
@@ -175,6 +179,7 @@ pub(super) fn run(Args { form, output }: Args) -> Result<Status, Failure> {
             .transaction
             .write(cp::Body::Error(error.cause), output)?,
         Form::Reply(reply) => return reply.run(output),
+        Form::Map(form) => return form.run(output),
         Form::Json(json) => return json.run(output),
     }
     Ok(Status::Clean)

@@ -74,6 +74,7 @@ impl Output {
             let stack = Stack::read(&pdu.octets, pdu.reading, &mut list);
             if !self.force {
                 warnings.extend(judge(&list.problems, pdu.reading, scope)?);
+                warnings.extend(doubt_name(&stack));
             }
             let octets = self.with_lengths(&list)?;
             self.format(&octets, &stack, &mut out)?;
@@ -91,12 +92,13 @@ impl Output {
     }
 
     /// For a PDU that goes inside one which the parsers here do not look into.
-    pub fn judge(&self, pdu: &Built) -> Result<(), Failure> {
+    pub fn judge(&self, pdu: &Built, scope: Scope) -> Result<(), Failure> {
         if !self.force {
             let mut list = FieldList::new(&pdu.octets, View::Keys);
-            Stack::read(&pdu.octets, pdu.reading, &mut list);
-            judge(&list.problems, pdu.reading, Scope::Whole)?
+            let stack = Stack::read(&pdu.octets, pdu.reading, &mut list);
+            judge(&list.problems, pdu.reading, scope)?
                 .into_iter()
+                .chain(doubt_name(&stack))
                 .for_each(tell);
         }
         Ok(())
@@ -175,6 +177,16 @@ fn judge(problems: &[Problem], reading: Reading, scope: Scope) -> Result<Vec<Str
         warnings.push(format!("warning: {text}"));
     }
     Ok(warnings)
+}
+
+/// A name that is mostly digits is a number that a spreadsheet or a slip has spoilt.
+fn doubt_name(stack: &Stack<'_>) -> Option<String> {
+    let address = stack.tp?.ok()?.address()?;
+    let name = address.is_alphanumeric().then(|| address.to_string())?;
+    let digits = name.chars().filter(char::is_ascii_digit).count();
+    let is_spoilt = name.parse::<f64>().is_ok() || (digits >= 6 && 4 * digits >= 3 * name.len());
+    (is_spoilt && (1..name.len()).contains(&digits))
+        .then(|| format!("warning: {name:?} is sent as a name, not as a number"))
 }
 
 /// TS 27.005 3.5.1, 3.5.5 and 3.4.1. The length leaves out the service centre's address.

@@ -1,12 +1,14 @@
 //! The values that the flags of `encode` take.
 
+use std::borrow::Cow;
+
 use jiff::{SpanRelativeTo, Unit};
 
 use crate::compose::{self, Number};
 use crate::paste;
 use crate::pdu::Language;
 use crate::pdu::cause::{self, CP_CAUSES, Code, RP_CAUSES};
-use crate::pdu::tp::{Ports, Timestamp, codes};
+use crate::pdu::tp::{Header, Ports, Timestamp, codes};
 
 /// Decimal, or hex after `0x`.
 fn integer(text: &str, greatest: u16) -> Result<u16, String> {
@@ -18,7 +20,17 @@ fn integer(text: &str, greatest: u16) -> Result<u16, String> {
     number
         .ok()
         .filter(|&number| number <= greatest)
-        .ok_or_else(|| format!("it takes 0 to {greatest}"))
+        .ok_or_else(|| {
+            hex_hint(text, greatest).unwrap_or_else(|| format!("it takes 0 to {greatest}"))
+        })
+}
+
+/// For hex digits that lack their `0x`, such as `F6` or `F6h`.
+fn hex_hint(text: &str, greatest: u16) -> Option<String> {
+    let digits = text.trim().trim_end_matches(['h', 'H']);
+    let number = u16::from_str_radix(digits, 16).ok()?;
+    (number <= greatest && !digits.starts_with('+'))
+        .then(|| format!("it takes 0 to {greatest}; in hex, write 0x{digits}"))
 }
 
 pub(super) fn up_to<const GREATEST: u8>(text: &str) -> Result<u8, String> {
@@ -45,6 +57,9 @@ fn code(text: &str, table: &[Code], greatest: u8) -> Result<u8, String> {
     {
         return integer(text, greatest.into()).map(|number| number as u8);
     }
+    if let Some(hint) = hex_hint(text, greatest.into()) {
+        return Err(hint);
+    }
     let name = cause::name_of(text);
     let exact = table.iter().find(|code| code.name() == name);
     let partly: Vec<_> = table
@@ -64,6 +79,20 @@ fn code(text: &str, table: &[Code], greatest: u8) -> Result<u8, String> {
             listed(&table.iter().collect::<Vec<_>>())
         )),
         (None, several) => Err(format!("it could be any of these:{}", listed(several))),
+    }
+}
+
+/// The same for the codes that a field has names for.
+pub(super) fn code_of(path: &'static str) -> impl Fn(&str) -> Result<u8, String> + Clone {
+    move |text| {
+        let meaning = crate::pdu::fields()
+            .find(|field| field.path == path)
+            .and_then(|field| field.meaning);
+        let named = (0..=u8::MAX).filter_map(|value| match meaning?(value.into()) {
+            Cow::Borrowed("unknown" | "reserved") | Cow::Owned(_) => None,
+            Cow::Borrowed(words) => Some(Code::new(value, words)),
+        });
+        code(text, &named.collect::<Vec<_>>(), u8::MAX)
     }
 }
 
@@ -109,6 +138,25 @@ pub(super) struct Hex(pub Vec<u8>);
 
 pub(super) fn hex(text: &str) -> Result<Hex, String> {
     paste::only_hex(text).map(Hex)
+}
+
+/// A user data header. It is given back with its length octet.
+pub(super) fn header(text: &str) -> Result<Hex, String> {
+    let Hex(given) = hex(text)?;
+    let counted = [&[given.len() as u8], &given[..]].concat();
+    let is_sound = |octets: &Vec<u8>| {
+        let sizes = |header: Header<'_>| {
+            header
+                .elements()
+                .map(|element| 2 + element.data.len())
+                .sum()
+        };
+        Header::at_start_of(octets).map(sizes) == Some(octets.len().wrapping_sub(1))
+    };
+    let sound = [given, counted].into_iter().find(is_sound);
+    sound.map(Hex).ok_or_else(|| {
+        "its elements do not add up: each is an identifier, a length and that many octets".into()
+    })
 }
 
 /// `IEI:HEX`.

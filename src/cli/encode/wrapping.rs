@@ -1,9 +1,9 @@
 //! `--as`: a TPDU inside the layers below it, in one step.
 
-use super::super::Failure;
 use super::super::trace::values::named;
+use super::super::{Failure, tell};
 use super::output::{Format, Output, Scope};
-use super::signalling::{Reference, data_body, require_centre};
+use super::signalling::{data_body, require_centre};
 use super::values;
 use crate::Direction;
 use crate::compose::json::Built;
@@ -22,11 +22,12 @@ pub(super) struct Wrapping {
     /// The service centre's number
     #[arg(long, value_name = "NUMBER", value_parser = values::service_centre)]
     smsc: Option<Number>,
-    #[command(flatten)]
-    reference: Reference,
-    /// The transaction identifier, 0 to 6
-    #[arg(long, value_name = "N", default_value = "0", value_parser = values::ti)]
-    ti: u8,
+    /// The RP message reference, 0 to 255 [default: 0]
+    #[arg(long = "ref", value_name = "N", value_parser = values::octet)]
+    reference: Option<u8>,
+    /// The transaction identifier, 0 to 6 [default: 0]
+    #[arg(long, value_name = "N", value_parser = values::ti)]
+    ti: Option<u8>,
     /// The TI flag [default: 0, and 1 for a report]
     #[arg(long, value_name = "0|1", value_parser = values::up_to::<1>)]
     ti_flag: Option<u8>,
@@ -49,6 +50,14 @@ impl Wrapping {
             return Err(Failure::refused(
                 "a TPDU has no place for --smsc: add --as at, --as rp or --as cp",
             ));
+        }
+        if self.reference.is_some() && !matches!(layer, Layer::Rp | Layer::Cp) {
+            tell(
+                "warning: --ref is the RP reference, and is ignored without --as rp or --as cp; TP-MR is --mr",
+            );
+        }
+        if self.ti.or(self.ti_flag).is_some() && layer != Layer::Cp {
+            tell("warning: --ti and --ti-flag are ignored without --as cp");
         }
         let pdus = bodies
             .into_iter()
@@ -73,7 +82,6 @@ impl Wrapping {
             None => Container::RpAck,
         };
         let octets = match layer {
-            Layer::Tpdu | Layer::Map => octets,
             Layer::At if is_report => {
                 return Err(Failure::refused(
                     "a modem takes a report as a bare TPDU, with AT+CNMA",
@@ -87,14 +95,16 @@ impl Wrapping {
             Layer::Rp => self.rpdu(direction, index, container, cause, &octets, output)?,
             Layer::Cp => {
                 let rpdu = self.rpdu(direction, index, container, cause, &octets, output)?;
+                let first = self.ti.unwrap_or(0);
                 let ti = if index == 0 {
-                    self.ti
+                    first
                 } else {
-                    (self.ti + index % cp::RESERVED_TI) % cp::RESERVED_TI
+                    (first + index % cp::RESERVED_TI) % cp::RESERVED_TI
                 };
                 let flag = self.ti_flag.map_or(is_report, |flag| flag == 1);
                 cp::Message::new(ti, flag, cp::Body::Data(countable(&rpdu, "RPDU")?)).to_vec()
             }
+            _ => octets,
         };
         Ok(Built {
             octets,
@@ -132,7 +142,7 @@ impl Wrapping {
         };
         Ok(rp::Message::new(
             direction,
-            self.reference.reference.wrapping_add(index),
+            self.reference.unwrap_or(0).wrapping_add(index),
             body,
         )
         .to_vec())

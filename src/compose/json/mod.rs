@@ -3,12 +3,14 @@
 //! Only the values count. Lengths, and the flags that announce other fields, are worked out again.
 
 mod object;
+mod split;
 mod tpdu;
 mod user_data;
 
 use serde_json::Value;
 
 use self::object::Object;
+pub(crate) use self::split::{next_id, split};
 pub(crate) use self::tpdu::Built;
 use super::error::Error;
 use crate::Direction;
@@ -39,7 +41,14 @@ pub(crate) fn layer(record: &Value) -> Result<Layer, Error> {
         Layer::Map => has("tcap") || has("map"),
         Layer::At => has("tp") && (has("smsc") || named == Some(Layer::At)),
         Layer::Tpdu => has("tp"),
+        _ => false,
     };
+    if let Some(layer @ (Layer::Cbs | Layer::Ucs2 | Layer::Gsm7)) = named {
+        let name = layer.name();
+        return Err(Error::new(format!(
+            "layer {name} can be read, but not built"
+        )));
+    }
     let outermost_first = [Layer::Cp, Layer::Rp, Layer::Map, Layer::At, Layer::Tpdu];
     let layer = named.into_iter().chain(outermost_first).find(is_there);
     layer.ok_or_else(|| Error::new("nothing to build: it has none of the objects cp, rp, map and tp, and hex is never used"))
@@ -81,7 +90,7 @@ pub(crate) fn build(record: &Value, layer: Layer) -> Result<Built, Error> {
                 .to_vec()
             })
         }
-        Layer::Tpdu | Layer::Map => inner.map(<[u8]>::to_vec),
+        _ => inner.map(<[u8]>::to_vec),
     };
     let reading = match layer {
         Layer::Cp | Layer::Rp => Reading::new(layer, None),

@@ -1,7 +1,7 @@
 //! The keys of `tp` that make up its user data.
 
 use super::object::Object;
-use crate::compose::content::{Part, header_octets, push_element, text_units};
+use crate::compose::content::{Content, Part, header_octets, push_element, text_units};
 use crate::compose::error::{Error, countable};
 use crate::pdu::alphabet::Tables;
 use crate::pdu::tp::header::{self, Keyed, field as element};
@@ -67,6 +67,24 @@ pub(super) fn build(tp: &Object<'_>) -> Result<Part, Error> {
             octets.len()
         ))),
     }
+}
+
+/// The text, or else the data, in as many parts as it needs. Each has the header's elements.
+pub(super) fn split(tp: &Object<'_>, reference: Option<u16>) -> Result<Vec<Part>, Error> {
+    let data = tp.octets(&field::UD)?.unwrap_or_default();
+    let dcs = tp.octet(&field::DCS)?.map(Dcs);
+    let mut content = match tp.text(&field::TEXT)? {
+        Some(text) => Content::text(text),
+        None if dcs.is_none_or(|dcs| !dcs.counts_septets()) => Content::data(&data),
+        None => return Ok(Vec::new()),
+    };
+    content.dcs = dcs;
+    content.concatenation_reference = reference;
+    let header = header_octets(elements(tp)?.as_deref())?;
+    if let Some(header) = Header::at_start_of(&header) {
+        content.add_header(header);
+    }
+    content.split()
 }
 
 fn suitable_dcs(text: Option<&str>, has_raw: bool, tables: Tables) -> Dcs {

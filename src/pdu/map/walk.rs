@@ -494,7 +494,7 @@ impl<'a, 'o> Walker<'a, 'o> {
             (Some((code, name)), View::Tree) => Value::Named(code.into(), name),
             _ => row.format.value(contents),
         };
-        self.observer.open(&row.field, whole, value);
+        self.observer.open(&row.field, whole, value.clone());
         if let Some(octet) = row.format.octet_of_parts(contents) {
             row.parts
                 .iter()

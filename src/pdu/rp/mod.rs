@@ -14,7 +14,6 @@ mod parse;
 pub(crate) use self::parse::parse;
 use super::address::{Address, Form};
 use super::combinator::emit_with_length;
-use super::observer::Problem;
 use super::tp::Container;
 use crate::Direction;
 
@@ -163,11 +162,6 @@ impl<'a> Message<'a> {
             user_data: tpdu,
         };
         Self::new(direction, reference, body)
-    }
-
-    /// Reads this layer alone. The error is the first problem that is an error.
-    pub fn parse(octets: &'a [u8]) -> Result<Self, Problem> {
-        super::strictly(octets, |observer| parse(octets, None, observer).ok())
     }
 
     /// Which of the four messages it is.

@@ -17,8 +17,15 @@ use crate::pdu::combinator::{
     Parse, Parsed, inspect, keep, layer, number, octet, octets, or_stop, payload, remainder,
 };
 use crate::pdu::field::Value;
-use crate::pdu::observer::{Observer, Octets, Shared};
+use crate::pdu::observer::{Observer, Octets, Problem, Shared, strictly};
 use crate::{Direction, Rule};
+
+impl<'a> Message<'a> {
+    /// Reads this layer alone. The error is the first problem that is an error.
+    pub fn parse(octets: &'a [u8]) -> Result<Self, Problem> {
+        strictly(octets, |observer| parse(octets, None, observer).ok())
+    }
+}
 
 /// `seen` is the direction where the carrier gives it for certain. An MTI of the other direction
 /// is a fault, and the message is then read, and returned, as its MTI says.

@@ -73,6 +73,11 @@ impl Dcs {
         self.alphabet() != Alphabet::EightBit && !self.is_compressed()
     }
 
+    /// In the groups for waiting messages: their kind, and whether there are any.
+    pub(crate) fn waiting(self) -> Option<(usize, bool)> {
+        matches!(self.0 >> 4, 0xc..=0xe).then_some((usize::from(self.0 & 3), self.0 & 8 != 0))
+    }
+
     pub(crate) const fn is_reserved(self) -> bool {
         match self.0 >> 4 {
             0..=7 => self.0 & 0x0c == 0x0c,

@@ -1,6 +1,6 @@
 //! The fields of the TPDUs.
 
-use super::{Dcs, Type, codes, header, validity};
+use super::{Dcs, codes, header, validity};
 use crate::pdu::address::{AddressFields, address_fields};
 use crate::pdu::field::{Field, View, fields, nth_word};
 
@@ -69,9 +69,9 @@ fields! {
     VP_TIME_RAW = odd_time("tp.vp_time_raw", "The octets of TP-VP, if no date and zone give them");
     VP_ENHANCED = Field::hex("tp.vp_enhanced", "TP-VP, enhanced").clause("TS 23.040 9.2.3.12.3");
     VP_EXTENSION = Field::row("tp.vp_enhanced", "Extension bit").mask(0x80);
-    VP_SINGLE_SHOT = Field::row("tp.vp_enhanced", "Single shot").mask(0x40)
+    VP_SINGLE_SHOT = Field::row("tp.vp_enhanced", "Single shot").mask(validity::SINGLE_SHOT)
         .meaning(|bit| nth_word(&["no", "only one attempt to deliver"], bit));
-    VP_FORMAT = Field::row("tp.vp_enhanced", "Format").mask(0x07)
+    VP_FORMAT = Field::row("tp.vp_enhanced", "Format").mask(validity::FORMAT)
         .meaning(|format| nth_word(&["no period", "relative", "seconds", "hours, minutes, seconds"], format));
     VP_PERIOD = Field::row("tp.vp_enhanced", "Period in seconds")
         .meaning(|seconds| validity::period_in_words(seconds).into());
@@ -139,22 +139,6 @@ pub(crate) static RA: AddressFields = address_fields!(
         "gsm_sms.dis_field_addr.num_plan"
     ]
 );
-
-/// The fields that share the first octet with TP-MTI, from its low end.
-pub(crate) fn flags(message_type: Type) -> &'static [&'static Field] {
-    static DELIVER: [&Field; 6] = [&MMS, &LP, &DELIVER_SPARE, &SRI, &UDHI, &RP];
-    static SUBMIT: [&Field; 5] = [&RD, &VPF, &SRR, &UDHI, &RP];
-    static STATUS_REPORT: [&Field; 5] = [&MMS, &LP, &SRQ, &UDHI, &STATUS_REPORT_SPARE];
-    static COMMAND: [&Field; 3] = [&SRR, &UDHI, &COMMAND_SPARE];
-    static REPORT: [&Field; 2] = [&UDHI, &REPORT_SPARE];
-    match message_type {
-        Type::Deliver => &DELIVER,
-        Type::Submit => &SUBMIT,
-        Type::StatusReport => &STATUS_REPORT,
-        Type::Command => &COMMAND,
-        Type::DeliverReport | Type::SubmitReport => &REPORT,
-    }
-}
 
 pub(crate) fn all() -> impl Iterator<Item = &'static Field> {
     let addresses = [&OA, &DA, &RA].into_iter().flat_map(AddressFields::keys);

@@ -2,26 +2,25 @@
 
 mod bodies;
 pub(crate) mod codes;
+pub(crate) mod contents;
 mod dcs;
-mod elements;
 mod emit;
 pub(crate) mod field;
 pub(crate) mod header;
 mod parse;
-mod report;
-mod time;
-mod user_data;
+pub(super) mod time;
+pub(super) mod user_data;
 mod validity;
 
 pub use self::bodies::{Command, Deliver, Parameters, Report, StatusReport, Submit};
 pub use self::dcs::{Alphabet, Dcs};
 pub use self::header::{Concatenation, Element, Header, Ports};
-pub(crate) use self::parse::parse;
+pub(crate) use self::parse::{bare, parse};
 pub use self::time::Timestamp;
 pub use self::user_data::{UserData, join_text};
 pub use self::validity::Validity;
 pub(crate) use self::validity::period_in_words;
-use super::{Address, Problem};
+use super::Address;
 use crate::Direction;
 
 /// The RPDU that a TPDU travels in. With the direction, it decides what TP-MTI means.
@@ -172,17 +171,6 @@ impl<'a> From<Body<'a>> for Tpdu<'a> {
 }
 
 impl<'a> Tpdu<'a> {
-    /// Reads a TPDU. The error is the first problem that is an error.
-    pub fn parse(
-        octets: &'a [u8],
-        direction: Direction,
-        within: Container,
-    ) -> Result<Self, Problem> {
-        super::strictly(octets, |observer| {
-            parse(octets, direction, within, observer).ok()
-        })
-    }
-
     /// Which of the six it is.
     pub const fn message_type(&self) -> Type {
         match self.body {

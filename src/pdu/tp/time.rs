@@ -4,12 +4,6 @@ use std::fmt;
 
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
-use nom::Parser;
-
-use crate::pdu::combinator::{Parse, octets};
-use crate::pdu::field::{Field, Value, View};
-use crate::pdu::observer::{Fault, Observer, Shared};
-use crate::{Rule, Severity};
 
 const ZONE_SIGN: u8 = 0x08;
 const QUARTER_HOUR: i32 = 900;
@@ -61,7 +55,7 @@ impl Timestamp {
         Some(offset.to_timestamp(self.local()?).ok()?.as_second())
     }
 
-    fn local(self) -> Option<DateTime> {
+    pub(super) fn local(self) -> Option<DateTime> {
         let part = |index: usize| from_swapped(self.0[index]).map(|value| value as i8);
         let year = i16::from(part(0)?);
         let year = year + if year < 70 { 2000 } else { 1900 };
@@ -104,49 +98,10 @@ impl Timestamp {
         text
     }
 
-    #[cold]
-    fn raise<'a>(self, fault: Fault<'a>, observer: &mut impl Observer<'a>) {
-        let is_decimal = self.0[..6]
-            .iter()
-            .all(|&octet| from_swapped(octet).is_some());
-        let (severity, what) = match (self.local(), is_decimal) {
-            // The date and time can still be read, and a receiver has to put up with it.
-            (Some(_), _) => (
-                Severity::Note,
-                "has a time zone with a digit that is not decimal",
-            ),
-            (None, true) => (fault.severity, "is no real date and time"),
-            (None, false) => (fault.severity, "has a digit that is not decimal"),
-        };
-        let (label, octets) = (fault.field.label, Value::Octets(fault.at));
-        observer.fault(
-            fault.with_severity(severity),
-            format_args!("{label} {octets} ({self}) {what}"),
-        );
+    /// Such a zone shows as +00:00, so its text does not give the octets back.
+    pub(super) fn has_zone_minus_zero(self) -> bool {
+        self.0[6] == ZONE_SIGN
     }
-}
-
-/// 9.2.3.11. `raw` holds the octets where no date and zone would give them back.
-pub(super) fn timestamp<'a>(
-    mut to: impl Shared<'a>,
-    field: &'static Field,
-    raw: &'static Field,
-) -> impl Parse<'a, Timestamp> {
-    octets(field, 7).map(move |at: &'a [u8]| {
-        let time = Timestamp(at.try_into().unwrap_or_default());
-        let valid = time.is_valid();
-        if valid || to.view() == Some(View::Tree) {
-            to.field(field, at, Value::Time(time));
-        }
-        // A zone of minus zero shows as +00:00.
-        if !valid || time.0[6] == ZONE_SIGN {
-            to.octets(raw, at);
-        }
-        if !valid {
-            time.raise(Fault::new(Rule::TP_BAD_TIME, field, at), &mut to);
-        }
-        time
-    })
 }
 
 impl fmt::Display for Timestamp {

@@ -1,15 +1,8 @@
 //! User data: its length, its header and its text (TS 23.040 9.2.3.16, 9.2.3.24).
 
-use nom::Parser;
-use nom::bytes::complete::take;
-use nom::combinator::rest;
-
-use super::{Alphabet, Concatenation, Dcs, Header, field, header};
+use super::dcs::Dcs;
+use super::header::{Concatenation, Header};
 use crate::pdu::alphabet::{self, Decoder};
-use crate::pdu::combinator::{Parse, inspect, number};
-use crate::pdu::field::{Value, View};
-use crate::pdu::observer::{Fault, Observer, Octets, Shared};
-use crate::{Rule, Severity};
 
 /// TP-UD, with the fields that say how to read it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -56,7 +49,7 @@ impl<'a> UserData<'a> {
     }
 
     /// How much of TP-UDL these octets take up.
-    fn units_in(&self, octets: usize) -> usize {
+    pub(super) fn units_in(&self, octets: usize) -> usize {
         if self.dcs.counts_septets() {
             alphabet::septets_in(octets)
         } else {
@@ -73,112 +66,6 @@ impl<'a> UserData<'a> {
             length
         }
     }
-
-    /// `at` starts with TP-UDL.
-    fn judge(&self, limit: Limit, at: &'a [u8], to: &mut impl Observer<'a>) {
-        let (length, needed) = (self.length, self.octets_needed());
-        let unit = match self.dcs.counts_septets() {
-            true => "septets",
-            false => "octets",
-        };
-        if self.octets.len() < needed {
-            let (needed, left) = (Octets(needed), Octets(self.octets.len()));
-            let text = format_args!(
-                "TP-UDL {length} ({unit}) needs {needed} of user data, with {left} left"
-            );
-            to.raise(Rule::TP_MALFORMED, &field::UDL, at, text);
-        } else if limit == Limit::Message && needed > Self::MAX_OCTETS {
-            let most = self.units_in(Self::MAX_OCTETS);
-            let text = format_args!("TP-UDL is {length} {unit}; the most is {most}");
-            to.raise(Rule::TP_MALFORMED, &field::UDL, at, text);
-        } else {
-            self.judge_contents(at, to);
-        }
-    }
-
-    fn judge_contents(&self, at: &'a [u8], observer: &mut impl Observer<'a>) {
-        let (rule, field) = (Rule::TP_BAD_HEADER, &header::field::LIST);
-        match (self.header(), self.octets.first()) {
-            (Some(header), _) => header.judge(observer),
-            _ if !self.has_header => {}
-            (None, None) => observer.raise(
-                rule,
-                field,
-                at,
-                format_args!("TP-UDHI announces a header, but TP-UDL is 0"),
-            ),
-            (None, Some(&length)) => observer.raise(
-                rule,
-                field,
-                self.octets,
-                format_args!(
-                    "the header takes {} with its length octet, more than TP-UDL {} leaves",
-                    Octets(usize::from(length) + 1),
-                    self.length
-                ),
-            ),
-        }
-        if self.dcs.alphabet() == Alphabet::Ucs2 && self.has_text() && self.payload().len() % 2 == 1
-        {
-            observer.fault(
-                Fault::new(Rule::TP_MALFORMED, &field::UDL, at).with_severity(Severity::Note),
-                format_args!(
-                    "the UCS-2 text has an odd number of octets; the last is no character"
-                ),
-            );
-        }
-    }
-
-    fn show(&self, mut observer: impl Shared<'a>) {
-        let payload = self.payload();
-        observer.open(&field::USER_DATA, self.octets, Value::None);
-        if let Some(header) = self.header() {
-            header.show(observer);
-            let fill = alphabet::septets_in(header.size()) * 7 - header.size() * 8;
-            if self.dcs.counts_septets() && fill > 0 {
-                observer.field(&field::FILL_BITS, &payload[..0], (fill as u8).into());
-            }
-        }
-        if self.has_text() {
-            observer.field(&field::TEXT, payload, Value::Text(*self));
-        } else if observer.view() == Some(View::Tree) {
-            observer.octets(&field::DATA, payload);
-        }
-        observer.field(&field::UD, payload, Value::Octets(payload));
-        observer.close(&field::USER_DATA);
-    }
-}
-
-/// What size user data is held to.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Limit {
-    /// That of an SMS-SUBMIT or SMS-DELIVER.
-    Message,
-    None,
-}
-
-/// 9.2.3.16, 9.2.3.24. `first` is the TPDU's first octet. Data that is cut is read as far as it goes.
-pub(super) fn user_data<'a>(
-    mut to: impl Shared<'a>,
-    first: u8,
-    dcs: Dcs,
-    limit: Limit,
-) -> impl Parse<'a, UserData<'a>> {
-    let data = number(to, &field::UDL).flat_map(move |length| {
-        let empty = UserData {
-            dcs,
-            has_header: field::UDHI.is_set(first),
-            length,
-            octets: &[],
-        };
-        (take(empty.octets_needed()).or(rest)).map(move |octets| UserData { octets, ..empty })
-    });
-    inspect(data, move |at, data| {
-        if to.view().is_some() {
-            data.show(to);
-        }
-        data.judge(limit, at, &mut to);
-    })
 }
 
 /// The text of the parts of one message, given in order. A character may be split between two of

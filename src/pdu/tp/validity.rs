@@ -2,14 +2,11 @@
 
 use std::slice;
 
-use nom::Parser;
-use nom::combinator::cond;
+use super::time::{Timestamp, from_swapped, to_swapped};
 
-use super::time::{from_swapped, timestamp, to_swapped};
-use super::{Timestamp, field};
-use crate::pdu::combinator::{Parse, inspect, number, octets};
-use crate::pdu::field::Value;
-use crate::pdu::observer::{Observer, Shared};
+/// The bits of the enhanced format's first octet.
+pub(super) const SINGLE_SHOT: u8 = 0x40;
+pub(super) const FORMAT: u8 = 0x07;
 
 const MINUTE: u32 = 60;
 const HOUR: u32 = 60 * MINUTE;
@@ -63,7 +60,7 @@ pub(crate) fn period_in_words(seconds: i64) -> String {
 
 impl Validity {
     /// One attempt, and no period.
-    pub(crate) const SINGLE_SHOT: Self = Self::Enhanced([0x40, 0, 0, 0, 0, 0, 0]);
+    pub(crate) const SINGLE_SHOT: Self = Self::Enhanced([SINGLE_SHOT, 0, 0, 0, 0, 0, 0]);
 
     /// The shortest relative period of at least `seconds`. `None` past 63 weeks.
     pub fn at_least(seconds: u32) -> Option<Self> {
@@ -82,7 +79,7 @@ impl Validity {
             _ if seconds < 100 * HOUR => (3, clock),
             _ => return None,
         };
-        let indicator = field::VP_SINGLE_SHOT.place(single_shot.into()) | format;
+        let indicator = format | if single_shot { SINGLE_SHOT } else { 0 };
         Some(Self::Enhanced([indicator, first, second, third, 0, 0, 0]))
     }
 
@@ -91,17 +88,15 @@ impl Validity {
         match self {
             Self::Relative(octet) => Some(relative_seconds(*octet)),
             Self::Absolute(_) => None,
-            Self::Enhanced(octets) => {
-                match (field::VP_FORMAT.extract(octets[0]), enhanced_value(octets)) {
-                    (1, [octet, ..]) => Some(relative_seconds(*octet)),
-                    (2, [seconds, ..]) => Some((*seconds).into()),
-                    (3, [hours, minutes, seconds, ..]) => {
-                        let part = |octet: &u8| from_swapped(*octet).map(u32::from);
-                        Some(part(hours)? * HOUR + part(minutes)? * MINUTE + part(seconds)?)
-                    }
-                    _ => None,
+            Self::Enhanced(octets) => match (octets[0] & FORMAT, enhanced_value(octets)) {
+                (1, [octet, ..]) => Some(relative_seconds(*octet)),
+                (2, [seconds, ..]) => Some((*seconds).into()),
+                (3, [hours, minutes, seconds, ..]) => {
+                    let part = |octet: &u8| from_swapped(*octet).map(u32::from);
+                    Some(part(hours)? * HOUR + part(minutes)? * MINUTE + part(seconds)?)
                 }
-            }
+                _ => None,
+            },
         }
     }
 
@@ -120,54 +115,10 @@ impl Validity {
             Self::Absolute(Timestamp(octets)) | Self::Enhanced(octets) => octets,
         }
     }
-
-    fn show<'a>(&self, octets: &'a [u8], observer: &mut impl Observer<'a>) {
-        let seconds = self.seconds().map(|seconds| Value::Number(seconds.into()));
-        if let (Self::Enhanced(_), [indicator, ..]) = (self, octets) {
-            observer.open(&field::VP_ENHANCED, octets, Value::Octets(octets));
-            let parts = [
-                &field::VP_EXTENSION,
-                &field::VP_SINGLE_SHOT,
-                &field::VP_FORMAT,
-            ];
-            observer.all_bits(&parts, indicator);
-            observer.field(
-                &field::VP_PERIOD,
-                enhanced_value(octets),
-                seconds.unwrap_or(Value::Word("none")),
-            );
-            observer.close(&field::VP_ENHANCED);
-        }
-        if let Some(seconds) = seconds {
-            observer.field(&field::VP_SECONDS, octets, seconds);
-        }
-    }
-}
-
-/// 9.2.3.12, in the format that TP-VPF gives.
-pub(super) fn validity<'a>(
-    mut to: impl Shared<'a>,
-    format: u8,
-) -> impl Parse<'a, Option<Validity>> {
-    let period = move |input| match format {
-        1 => octets(&field::VP_ENHANCED, 7)
-            .map_opt(|octets: &[u8]| octets.try_into().ok().map(Validity::Enhanced))
-            .parse(input),
-        2 => number(to, &field::VP).map(Validity::Relative).parse(input),
-        _ => timestamp(to, &field::VP_TIME, &field::VP_TIME_RAW)
-            .map(Validity::Absolute)
-            .parse(input),
-    };
-    let shown = inspect(period, move |at, validity: Validity| {
-        if to.view().is_some() {
-            validity.show(at, &mut to);
-        }
-    });
-    cond(format != 0, shown)
 }
 
 /// What follows the functionality indicator and its extensions.
-fn enhanced_value(octets: &[u8]) -> &[u8] {
+pub(super) fn enhanced_value(octets: &[u8]) -> &[u8] {
     let extended = octets.iter().take_while(|&octet| octet & 0x80 != 0).count();
     &octets[(extended + 1).min(octets.len())..]
 }

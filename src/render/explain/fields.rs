@@ -78,6 +78,11 @@ its path. `smstrace explain fields --markdown` writes this page, and `smstrace e
         ("cp", "CP"),
         ("rp", "RP"),
         ("tp", "TPDU"),
+        ("wap", "WAP Push"),
+        ("mms", "MMS"),
+        ("ota", "A SIM's secured packets"),
+        ("data", "Text in 8-bit data"),
+        ("cbs", "Cell broadcast"),
         ("tcap", "TCAP"),
         ("map", "MAP"),
     ];

@@ -3,6 +3,7 @@
 mod codes;
 mod fields;
 mod rules;
+mod values;
 
 use std::fmt::Write;
 
@@ -11,6 +12,7 @@ use serde_json::Value;
 pub(crate) use self::codes::CodeTable;
 pub(crate) use self::fields::{all_fields, fields_page};
 pub(crate) use self::rules::rules_page;
+pub(crate) use self::values::of_field;
 use super::look::{PAGE, STRONG};
 
 /// One rule, cause or field.

@@ -1,20 +1,59 @@
 //! One row for each PDU: chosen fields between tabs, or a table for people.
 
+use std::collections::HashSet;
+
 use comfy_table::presets::NOTHING;
 
-use super::record::Record;
+use super::record::{self, Record};
 use super::{json, summary};
-use crate::pdu::field::Field;
+use crate::base::spelling;
+use crate::pdu::field::{Field, Json};
 use crate::render::escape;
 
 /// A table is measured and printed this many rows at a time.
 const BATCH: usize = 1000;
 
+/// What `-e` names: one field, or all that Wireshark knows by one name.
+#[derive(Clone, Debug)]
+pub(crate) struct Column(pub(super) Vec<&'static Field>);
+
+impl Column {
+    pub fn named(name: &str) -> Result<Self, String> {
+        let has_value = |field: &&Field| {
+            !matches!(field.json, Json::Object | Json::List) || field.path == "problems"
+        };
+        let known = || record::all_fields().filter(has_value);
+        let is_named = |field: &&Field| field.path == name || field.wireshark == name;
+        let mut fields: Vec<_> = known().filter(is_named).collect();
+        // A path may be declared for several places in a PDU.
+        let mut paths = HashSet::new();
+        fields.retain(|field| paths.insert(field.path));
+        if !fields.is_empty() && !name.is_empty() {
+            return Ok(Self(fields));
+        }
+        let is_member = |field: &&Field| {
+            let rest = field.path.strip_prefix(name);
+            rest.is_some_and(|rest| rest.starts_with('.'))
+        };
+        let meant = (known().find(|field| field.key == name)).or_else(|| known().find(is_member));
+        let names = known().flat_map(|field| [field.path, field.wireshark]);
+        let meant = (meant.map(|field| field.path)).or_else(|| spelling::nearest(name, names));
+        Err(format!(
+            "no such field; did you mean {}?",
+            meant.unwrap_or_default()
+        ))
+    }
+}
+
 /// As tshark's `-T fields`: a repeated field gives its values between commas.
-pub(super) fn write_fields(fields: &[&Field], record: &Record<'_>, out: &mut Vec<u8>) {
-    let cells = fields
-        .iter()
-        .map(|field| escape::terminal(&json::texts(record, field).join(",")).into_owned());
+pub(super) fn write_fields(columns: &[Column], record: &Record<'_>, out: &mut Vec<u8>) {
+    let cells = columns.iter().map(|Column(fields)| {
+        let texts: Vec<_> = fields
+            .iter()
+            .flat_map(|field| json::texts(record, field))
+            .collect();
+        escape::terminal(&texts.join(",")).into_owned()
+    });
     out.extend_from_slice(cells.collect::<Vec<_>>().join("\t").as_bytes());
     out.push(b'\n');
 }

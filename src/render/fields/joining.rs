@@ -1,22 +1,34 @@
-//! Puts together the parts of a message that are decoded in one run.
+//! Puts together the parts of a message, or the pages of a broadcast, that are decoded in one run.
 
 use std::collections::BTreeMap;
 
-use super::record::{Joined, Record};
+use super::record::{Joined, Pdu};
 use crate::base::bounded::Table;
 use crate::base::time::{Span, Time};
 use crate::compose::Part;
 use crate::pdu::field::Value;
-use crate::pdu::tp::{self, Dcs, UserData, header};
+use crate::pdu::observer::FieldList;
+use crate::pdu::tp::contents::Format;
+use crate::pdu::tp::{self, Alphabet, Dcs, Header, UserData, header};
 
 /// Messages that may wait for parts at one time.
 const MAX_WAITING: usize = 1024;
 
-/// The type, the other party, the subscriber and the carrier; then the reference and the total.
-type Key = (String, i64, u8);
+/// The keys whose values are the same in every part of one message.
+const SHARED: [&str; 8] = [
+    "tp.type",
+    "tp.oa",
+    "tp.da",
+    "tp.concat.ref",
+    "tp.concat.total",
+    "cbs.serial",
+    "cbs.id",
+    "cbs.pages",
+];
 
 pub(super) struct Joiner {
-    waiting: Table<Key, BTreeMap<u8, Part>>,
+    /// By the shared values, the subscriber and the carrier; then by the number of the part.
+    waiting: Table<String, BTreeMap<u8, (Part, Format)>>,
     /// Counts the parts, and stands in for the time by which the table evicts.
     seen: Time,
 }
@@ -29,55 +41,58 @@ impl Joiner {
         }
     }
 
-    /// The whole message, if this record holds its last missing part.
-    pub fn add(&mut self, record: &Record<'_>) -> Option<Joined> {
-        record
-            .keys
-            .items
-            .iter()
-            .rfind(|item| std::ptr::eq(item.field, &header::field::CONCAT))?;
-        let number = |path| match record.value(path)? {
-            Value::Number(number) => Some(number),
+    /// The whole message, if this PDU holds its last missing part.
+    pub fn add(&mut self, pdu: &Pdu<'_>, keys: &FieldList<'_>) -> Option<Joined> {
+        let value = |path| keys.values(path).next();
+        let number = |paths: [&'static str; 2]| match paths.into_iter().find_map(value)? {
+            Value::Number(number) => u8::try_from(*number).ok(),
             _ => None,
         };
-        let (total, part) = (
-            number("tp.concat.total")? as u8,
-            number("tp.concat.part")? as u8,
-        );
-        if total < 2 || !(1..=total).contains(&part) || record.keys.has_error() {
+        let total = number(["tp.concat.total", "cbs.pages"])?;
+        let number = number(["tp.concat.part", "cbs.page"])?;
+        if total < 2 || !(1..=total).contains(&number) || keys.has_error() {
             return None;
         }
-        let data = match (record.value("tp.text"), record.value("tp.ud")?) {
-            (Some(Value::Text(data)), _) => data,
-            (_, Value::Octets(octets)) => UserData {
-                dcs: Dcs::new(tp::Alphabet::EightBit, None),
+        let headless = |alphabet, octets: &[u8]| {
+            let dcs = Dcs::new(alphabet, None);
+            Part::from(UserData {
+                dcs,
                 octets,
                 ..UserData::default()
-            },
-            _ => return None,
+            })
         };
-        let party = ["tp.type", "tp.oa", "tp.da"]
-            .map(|path| record.value(path).map(|value| value.to_string()));
-        let leg = record
-            .pdu
-            .origin
-            .map(|origin| (origin.imsi, origin.carrier));
-        let key = (format!("{party:?}{leg:?}"), number("tp.concat.ref")?, total);
+        let part = match ["tp.text", "tp.ud", "cbs.text", "cbs.data"]
+            .into_iter()
+            .find_map(value)?
+        {
+            Value::Text(data) => Part::from(*data),
+            Value::Octets(octets) => headless(Alphabet::EightBit, octets),
+            page => {
+                let text = page.to_string();
+                let octets: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+                headless(Alphabet::Ucs2, &octets)
+            }
+        };
+        let header =
+            (keys.items.iter()).find(|item| std::ptr::eq(item.field, &header::field::LIST));
+        let format = Format::of(header.and_then(|item| Header::at_start_of(item.octets)));
+        let shared = SHARED.map(|path| value(path).map(Value::to_string));
+        let leg = pdu.origin.map(|origin| (origin.imsi, origin.carrier));
+        let key = format!("{shared:?}{leg:?}");
         self.seen = self.seen + Span(1);
-        let parts = self
-            .waiting
-            .get_or_insert_with(key.clone(), self.seen, BTreeMap::new);
-        parts.insert(part, data.into());
+        let parts = (self.waiting).get_or_insert_with(key.clone(), self.seen, BTreeMap::new);
+        parts.insert(number, (part, format));
         if parts.len() < total.into() {
             return None;
         }
         let parts = self.waiting.remove(&key, self.seen)?;
-        let data = parts.values().map(Part::user_data);
-        let text = tp::join_text(data.clone());
-        let ud = data.map(|data| hex::encode(data.payload()));
+        let each = parts.values().map(|(part, _)| part.user_data());
+        let text = tp::join_text(each.clone());
+        let data = each.flat_map(|data| data.payload()).copied();
         Some(Joined {
             parts: total,
-            ud: text.is_none().then(|| ud.collect()),
+            format: parts.get(&1)?.1,
+            ud: text.is_none().then(|| data.collect()),
             text,
         })
     }

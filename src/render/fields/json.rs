@@ -74,14 +74,14 @@ impl Serialize for Object<'_> {
 impl Serialize for Member<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Self(item, inside) = *self;
-        match (item.field.json, item.value) {
+        match (item.field.json, &item.value) {
             (Json::Object, _) => Object(inside).serialize(serializer),
             (Json::List, _) => serializer.collect_seq(members(inside)),
             (_, Value::None) => serializer.serialize_none(),
-            (_, Value::Number(number)) => serializer.serialize_i64(number),
+            (_, Value::Number(number)) => serializer.serialize_i64(*number),
             (_, Value::Named(_, word) | Value::Word(word)) => serializer.serialize_str(word),
             (_, Value::Octets(octets)) => serializer.serialize_bytes(octets),
-            (_, Value::Meaning(meaning, number)) => serializer.serialize_str(&meaning(number)),
+            (_, Value::Meaning(meaning, number)) => serializer.serialize_str(&meaning(*number)),
             (_, value) => serializer.collect_str(&value),
         }
     }
@@ -105,7 +105,7 @@ fn line<'a>(record: &'a Record<'_>, fields: Object<'a>) -> Line<'a> {
         wrapper: pdu.wrapper,
         also: pdu.rival_flags(),
         fields,
-        joined: record.joined.as_ref(),
+        joined: record.joined,
         problems: problems.collect(),
     }
 }

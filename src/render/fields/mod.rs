@@ -9,12 +9,7 @@ mod rows;
 mod summary;
 mod tree;
 
+pub(crate) use self::columns::Column;
 pub(crate) use self::printer::{Format, Printer};
-pub(crate) use self::record::{Origin, Pdu};
+pub(crate) use self::record::{Origin, Pdu, all_fields as all};
 pub(crate) use self::rows::rows;
-use crate::pdu::field::Field;
-
-/// Every key that `decode --json` can write. A path that ends in `[]` is an entry of a list.
-pub(crate) fn all() -> impl Iterator<Item = &'static Field> {
-    record::FIELDS.iter().copied().chain(crate::pdu::fields())
-}

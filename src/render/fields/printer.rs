@@ -1,18 +1,18 @@
 //! PDUs to the chosen format.
 
-use super::columns::{self, Table};
+use super::columns::{self, Column, Table};
 use super::joining::Joiner;
 use super::json;
 use super::record::{Pdu, Record};
 use super::tree::Tree;
 use crate::paste::Hints;
-use crate::pdu::field::{Field, View};
+use crate::pdu::field::View;
 use crate::render::look::Look;
 
 pub(crate) enum Format {
     Tree { with_octets: bool, look: Look },
     Json,
-    Fields(Vec<&'static Field>),
+    Fields(Vec<Column>),
     Table,
 }
 
@@ -45,15 +45,18 @@ impl Printer {
     pub fn print(&mut self, pdu: &Pdu<'_>, out: &mut Vec<u8>) -> bool {
         let mut has_error = false;
         for index in 0..pdu.record_count() {
-            let (keys, direction) = pdu.read(index, View::Keys);
+            let (mut keys, direction) = pdu.read(index, View::Keys);
             has_error |= keys.has_error();
-            let mut record = Record {
+            let joined = self.joiner.add(pdu, &keys);
+            if let Some(joined) = &joined {
+                joined.read_into(&mut keys);
+            }
+            let record = Record {
                 pdu,
                 direction,
                 keys,
-                joined: None,
+                joined: joined.as_ref(),
             };
-            record.joined = self.joiner.add(&record);
             match &self.format {
                 &Format::Tree { with_octets, look } => {
                     let mut text = String::from(if self.has_printed { "\n" } else { "" });
@@ -80,7 +83,8 @@ impl Printer {
             Format::Json => json::write_unknown(octets, message, out),
             Format::Fields(fields) => {
                 let hex = hex::encode(octets);
-                let cell = |field: &&Field| if field.path == "hex" { &hex } else { "" };
+                let cell =
+                    |Column(fields): &Column| if fields[0].path == "hex" { &hex } else { "" };
                 out.extend((fields.iter().map(cell).collect::<Vec<_>>().join("\t") + "\n").bytes());
             }
             Format::Tree { .. } | Format::Table => {}

@@ -11,10 +11,11 @@ use crate::pdu::map;
 use crate::pdu::observer::FieldList;
 use crate::pdu::stack::{Layer, Reading, Stack};
 use crate::pdu::tp::Container;
+use crate::pdu::tp::contents::{self, Format};
 
 fields! {
     HEX = Field::hex("hex", "The octets of the PDU").personal();
-    LAYER = Field::string("layer", "The outermost layer: cp, rp, tpdu, at or map; null if none fits");
+    LAYER = Field::string("layer", "The outermost layer: one of those that --layer takes; null if none fits");
     DIRECTION = Field::string("dir", "up or down; null where nothing tells");
     CONTAINER = Field::string("in", "Where a bare report came from: rp-ack or rp-error");
     WRAPPER = Field::string("wrapper", "What the PDU was taken out of");
@@ -35,6 +36,11 @@ fields! {
     FIELD = Field::string("problems.field", "The field that is at fault");
     OFFSET = Field::number("problems.offset", "Where, in octets from the start of hex");
     MESSAGE = Field::string("problems.message", "What was expected, against what is there");
+}
+
+/// Every key that `decode --json` can write. A path that ends in `[]` is an entry of a list.
+pub(crate) fn all_fields() -> impl Iterator<Item = &'static Field> {
+    FIELDS.iter().copied().chain(crate::pdu::fields())
 }
 
 /// Where in a trace a PDU was seen.
@@ -114,20 +120,36 @@ pub(super) struct Joined {
     pub parts: u8,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub text: Option<String>,
-    /// As hex, if they are not text.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub ud: Option<String>,
+    /// The data, if they are not text.
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "as_hex")]
+    pub ud: Option<Vec<u8>>,
+    /// What the first part says that the data is.
+    #[serde(skip)]
+    pub format: Format,
+}
+
+fn as_hex<S: serde::Serializer>(data: &Option<Vec<u8>>, serializer: S) -> Result<S::Ok, S::Error> {
+    data.as_ref().map(hex::encode).serialize(serializer)
+}
+
+impl Joined {
+    /// Reports what the data holds.
+    pub fn read_into<'a>(&'a self, list: &mut FieldList<'a>) {
+        if let Some(data) = &self.ud {
+            contents::read_joined(self.format, data, list);
+        }
+    }
 }
 
 pub(super) struct Record<'a> {
     pub pdu: &'a Pdu<'a>,
     pub direction: Option<Direction>,
     pub keys: FieldList<'a>,
-    pub joined: Option<Joined>,
+    pub joined: Option<&'a Joined>,
 }
 
 impl<'a> Record<'a> {
-    pub fn value(&self, path: &str) -> Option<Value<'a>> {
+    pub fn value(&self, path: &str) -> Option<&Value<'a>> {
         self.keys.values(path).next()
     }
 

@@ -55,10 +55,10 @@ fn bits(item: &Item<'_>) -> String {
 }
 
 fn value(item: &Item<'_>) -> String {
-    match (item.value, item.field.meaning) {
-        (Value::Number(number), Some(meaning)) => format!("{} ({number})", meaning(number)),
+    match (&item.value, item.field.meaning) {
+        (&Value::Number(number), Some(meaning)) => format!("{} ({number})", meaning(number)),
         (Value::Named(number, name), _) => format!("{name} ({number})"),
-        (Value::Text(_), _) => format!("\"{}\"", shown(item.value)),
+        (text, _) if item.field.label == "Text" => format!("\"{}\"", shown(text)),
         (value, _) => shown(value),
     }
 }

@@ -2,11 +2,15 @@
 
 use super::record::Record;
 use crate::pdu::field::Value;
+use crate::pdu::observer::Octets;
+use crate::pdu::stack::Layer;
+use crate::pdu::tp::contents::{self, Summary};
 use crate::render::escape;
 use crate::render::look::shorten;
 
 /// Columns of text that a summary shows.
 const TEXT_WIDTH: usize = 48;
+const PHRASE_WIDTH: usize = 96;
 
 /// A key, and the words before its value.
 type Mention = (&'static str, &'static str);
@@ -63,27 +67,57 @@ pub(super) fn layers(record: &Record<'_>) -> String {
             .then(|| names.join(" ") + &mentions.iter().filter_map(mention).collect::<String>())
     });
     let line = layers.collect::<Vec<_>>().join(" > ");
-    if line.is_empty() {
-        format!("Broken {}", record.pdu.reading.layer.name())
-    } else {
-        line
+    let told = |lead: &str, path| {
+        record
+            .value(path)
+            .map(|value| format!("{lead}{}", shown(value)))
+    };
+    match record.pdu.reading.layer {
+        Layer::Ucs2 => "UCS-2 text".into(),
+        Layer::Gsm7 => "7-bit text".into(),
+        Layer::Cbs if record.value("cbs.id").is_some() => {
+            let is_long = !matches!(record.value("cbs.pages"), Some(Value::Number(1)));
+            let page = told(", page ", "cbs.page").zip(told(" of ", "cbs.pages"));
+            let page = page.filter(|_| is_long).map(|(page, pages)| page + &pages);
+            let id = [
+                told("Cell broadcast ", "cbs.id"),
+                told(", ", "cbs.id_name"),
+                page,
+            ];
+            id.into_iter().flatten().collect()
+        }
+        layer if line.is_empty() => format!("Broken {}", layer.name()),
+        _ => line,
     }
 }
 
-/// The start of the text in quotes, or the size of the data.
+/// What kind of message it is and what it holds: the start of its text, or the size of its data.
 pub(super) fn content(record: &Record<'_>) -> Option<String> {
-    match (record.value("tp.text"), record.value("tp.ud")?) {
-        (Some(text), _) => Some(format!("\"{}\"", shorten(&shown(text), TEXT_WIDTH))),
-        (None, Value::Octets(data @ [_, ..])) => Some(format!(
-            "{} of data",
-            crate::pdu::reader::Octets(data.len())
+    let Summary { phrases, text } = contents::summary(&record.keys);
+    let first = |paths: [&str; 2]| paths.into_iter().find_map(|path| record.value(path));
+    let text = first(["tp.text", "cbs.text"])
+        .map(Value::to_string)
+        .or(text);
+    let is_known = (record.keys.items.iter()).any(|item| contents::is_heading(item.field));
+    let last = match (text, first(["tp.ud", "cbs.data"])) {
+        (Some(text), _) if text.is_empty() && !phrases.is_empty() => None,
+        (Some(text), _) => Some(format!(
+            "\"{}\"",
+            shorten(&escape::terminal(&text), TEXT_WIDTH)
         )),
+        (None, Some(Value::Octets(data @ [_, ..]))) if !is_known => {
+            Some(format!("{} of data", Octets(data.len())))
+        }
         _ => None,
-    }
+    };
+    let phrases =
+        (phrases.iter()).map(|phrase| shorten(&escape::terminal(phrase), PHRASE_WIDTH).to_string());
+    let all: Vec<_> = phrases.chain(last).collect();
+    (!all.is_empty()).then(|| all.join(", "))
 }
 
 /// With the `+` of an international number, and safe for a terminal.
-pub(super) fn shown(value: Value<'_>) -> String {
+pub(super) fn shown(value: &Value<'_>) -> String {
     let text = match value {
         Value::Address(address) => format!("{address:#}"),
         _ => value.to_string(),

@@ -7,6 +7,7 @@ use super::rows::{Row, rows};
 use super::summary;
 use crate::paste::Hints;
 use crate::pdu::field::View;
+use crate::pdu::observer::FieldList;
 use crate::pdu::stack::Layer;
 use crate::render::escape;
 use crate::render::look::Look;
@@ -50,17 +51,26 @@ impl Tree {
                 problem.rule.clause()
             );
         }
-        if let Some(Joined { parts, text, ud }) = &record.joined {
-            let whole = text.as_ref().map_or_else(
-                || ud.clone().unwrap_or_default(),
-                |text| format!("\"{}\"", escape::terminal(text)),
-            );
-            let _ = writeln!(
-                out,
-                "\n{} {whole}",
-                self.look
-                    .paint(STRONG, &format!("All {parts} parts joined:"))
-            );
+        if let Some(joined) = record.joined {
+            self.joined(joined, out);
+        }
+    }
+
+    /// The whole text, or what the whole data holds. Offsets count within that data.
+    fn joined(&self, joined: &Joined, out: &mut String) {
+        let data = joined.ud.as_deref().unwrap_or_default();
+        let mut inside = FieldList::new(data, View::Tree);
+        joined.read_into(&mut inside);
+        let whole = match &joined.text {
+            Some(text) => format!(" \"{}\"", escape::terminal(text)),
+            None if inside.items.is_empty() => format!(" {}", hex::encode(data)),
+            None => String::new(),
+        };
+        let lead = format!("All {} parts joined:", joined.parts);
+        let _ = writeln!(out, "\n{}{whole}", self.look.paint(STRONG, &lead));
+        let mut last_octets = None;
+        for row in rows(&inside) {
+            self.row(&row, &mut last_octets, out);
         }
     }
 

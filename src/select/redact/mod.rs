@@ -6,6 +6,7 @@ mod aliases;
 mod octets;
 
 use self::aliases::Aliases;
+use crate::Rule;
 use crate::event::{Address, Role};
 use crate::pdu::stack::Layer;
 use crate::track::{Content, Finding, Kept, Message, Record, Transfer};
@@ -32,9 +33,19 @@ impl Redactor {
     }
 
     pub(super) fn finding(&mut self, finding: &Finding) -> Finding {
+        // After a wrong length of an address, the values that these quote are its digits.
+        let quoting = [
+            Rule::TP_BAD_TIME,
+            Rule::TP_RESERVED_VALUE,
+            Rule::TP_MALFORMED,
+        ];
+        let message = match quoting.contains(&finding.rule) {
+            true => finding.rule.summary().split('.').next().unwrap_or_default(),
+            false => &finding.message,
+        };
         Finding {
             imsi: finding.imsi.and_then(|imsi| self.aliases.digits(imsi)),
-            message: self.aliases.sentence(&finding.message),
+            message: self.aliases.sentence(message),
             expected: finding
                 .expected
                 .as_deref()

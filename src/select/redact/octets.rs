@@ -1,6 +1,7 @@
 //! A PDU with aliases for its addresses and filler for its text, of the same length and layout.
 
 use super::aliases::Aliases;
+use crate::Severity;
 use crate::pdu::Address;
 use crate::pdu::address::FILLER;
 use crate::pdu::alphabet;
@@ -17,8 +18,6 @@ impl Aliases {
     pub(super) fn pdu(&mut self, original: &[u8], reading: Reading) -> Vec<u8> {
         let mut fields = FieldList::new(original, View::Tree);
         Stack::read(original, reading, &mut fields);
-        // After a wrong length, any field may hold a piece of a number or of the text.
-        let longest_kept = if fields.has_error() { 1 } else { usize::MAX };
         let mut redacted = vec![0; original.len()];
         let mut put = |part: &[u8], octets: &[u8]| {
             let place = redacted[offset(original, part)..]
@@ -33,10 +32,11 @@ impl Aliases {
                 Value::Address(address) => put(address.value, &self.address(address)),
                 Value::Text(data) => put(data.payload(), &filler(data)),
                 Value::None => {}
-                _ if has_parts || item.field.personal || item.octets.len() > longest_kept => {}
+                _ if has_parts || item.field.personal => {}
                 _ => put(item.octets, item.octets),
             }
         }
+        redacted.truncate(trusted(&fields));
         redacted
     }
 
@@ -56,6 +56,23 @@ impl Aliases {
         }
         octets
     }
+}
+
+/// How many octets are surely the fields that they seem to be.
+///
+/// After a fault, any field may hold a piece of a number or of the text. A wrong length of an
+/// address shows only later in its layer, so the octets between the two are in doubt as well.
+fn trusted(fields: &FieldList<'_>) -> usize {
+    let faults = (fields.problems.iter()).filter(|problem| problem.severity > Severity::Note);
+    let limits = faults.map(|problem| {
+        let layer = problem.field.split('.').next();
+        let address = fields.items.iter().find(|item| {
+            matches!(item.value, Value::Address(_)) && item.field.path.split('.').next() == layer
+        });
+        let end = address.map(|item| offset(fields.whole, item.octets) + item.octets.len());
+        end.unwrap_or(usize::MAX).min(problem.offset + 1)
+    });
+    limits.min().unwrap_or(usize::MAX)
 }
 
 /// What follows the header.

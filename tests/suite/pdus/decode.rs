@@ -80,7 +80,7 @@ fn tpdus_of_every_kind_give_their_values() {
             json!({"text": "A", "concat": {"ref": 258}}),
         ),
         (
-            format!("{FROM_WITH_HEADER} 00 04 {SCTS} 08 0605040b8423f0 01"),
+            format!("{FROM_WITH_HEADER} 00 04 {SCTS} 0b 0605040b8423f0 01060183"),
             json!({"ports": {"dst": 2948, "dst_name": "WAP push", "src": 9200}}),
         ),
         (
@@ -389,7 +389,7 @@ fn text_cannot_steer_the_terminal_in_any_view() {
 fn an_unknown_field_is_refused_with_the_nearest() {
     for (given, meant) in [
         ("rp.caus", "rp.cause"),
-        ("gsm_sms.sms_text", "tp.text"),
+        ("gsm_sms.text", "gsm_sms.sms_text"),
         ("tp.concat", "tp.concat.ref"),
     ] {
         let run = smstrace(&["decode", "8904", "-e", given]);

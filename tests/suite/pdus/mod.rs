@@ -1,7 +1,10 @@
 //! `decode`, `encode`, and the library behind them.
 
+mod broadcast;
+mod contents;
 mod decode;
 mod encode;
+mod habits;
 mod json;
 mod pastes;
 mod properties;

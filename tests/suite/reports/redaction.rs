@@ -107,6 +107,47 @@ fn nothing_survives_in_a_broken_pdu() {
 }
 
 #[test]
+fn the_digits_after_a_short_address_length_do_not_come_through() {
+    // The last digits are read as TP-PID, TP-DCS and the start of a time stamp.
+    let deliver = "encode deliver --from 12345600009876543210 --time 2024-03-05T06:07:08Z \
+        --text Hello --as cp --smsc +15555550100 --address-length 6";
+    let pdu = smstrace(&deliver.split_whitespace().collect::<Vec<_>>()).ok();
+    let secrets = ["896745", "98-76", "9876"].map(str::to_owned);
+    let script = format!("down {pdu}");
+    assert!(on(&script, &["check"]).stdout.contains("98-76"));
+    assert_redacted(script.as_bytes(), &secrets, &FORMATS);
+}
+
+#[test]
+fn nothing_survives_of_what_the_data_holds() {
+    let push = hex::encode(b"\x01\x06\x01\xbe\x8c\x82\x96Lunch\0\x83http://example.org/4711\0");
+    let card = hex::encode("BEGIN:VCARD\r\nN:Example\r\n");
+    let packet = "00120d00000000b0001000000000000047110000";
+    let mut script = String::new();
+    for (header, data) in [
+        ("05040b8423f0", &*push),
+        ("050423f40000", &card),
+        ("7000", packet),
+    ] {
+        let deliver = "encode deliver --from 12345 --as cp --smsc +15555550100";
+        let flags = [
+            deliver.split(' ').collect(),
+            vec!["--udh", header, "--data", data],
+        ];
+        script += &format!("down {}release\n", smstrace(&flags.concat()).ok());
+    }
+    let secrets = ["Lunch", "4711", "Example", "b00010"].map(str::to_owned);
+    let plain = on(&script, &["check", "--html", "-"]).stdout;
+    assert!(secrets.iter().all(|secret| plain.contains(secret)));
+    assert_redacted(script.as_bytes(), &secrets, &FORMATS);
+    assert!(
+        !on(&script, &["check", "--html", "-", "--redact"])
+            .stdout
+            .contains("not that of")
+    );
+}
+
+#[test]
 fn aliases_are_stable_and_the_verdict_is_kept() {
     let trace = mixed();
     let list = |flags: &[&str]| {

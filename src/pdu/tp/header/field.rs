@@ -5,6 +5,16 @@ use crate::pdu::Language;
 use crate::pdu::field::{Field, View, fields, nth_word};
 
 const WAITING: &str = "TS 23.040 9.2.3.24.2";
+pub(crate) const WAITING_KINDS: [&str; 8] = [
+    "voicemail",
+    "fax",
+    "e-mail",
+    "other message",
+    "reserved",
+    "reserved",
+    "reserved",
+    "video message",
+];
 
 fields! {
     HEADER = Field::row("tp.udh", "Header");
@@ -19,6 +29,7 @@ fields! {
     NAME = Field::string("tp.udh.name", "The element's name").clause("TS 23.040 9.2.3.24");
     DATA = Field::hex("tp.udh.data", "Element data").personal()
         .wireshark("gsm_sms.ie_data").clause("TS 23.040 9.2.3.24");
+    MEANING = Field::string("tp.udh.meaning", "Meaning").personal().clause("TS 23.040 9.2.3.24.10");
     RAW = Field::hex("tp.udh_raw", "A header whose elements do not add up").personal()
         .clause("TS 23.040 9.2.3.24");
     CONCAT = Field::object("tp.concat", "Concatenation").only(View::Keys)
@@ -46,7 +57,7 @@ fields! {
     WAITING_PROFILE = Field::number("tp.udh.profile", "Subscriber profile").mask(0x60).clause(WAITING)
         .meaning(|id| nth_word(&["first", "second", "third", "fourth"], id)).wireshark("gsm_sms.profile_id");
     WAITING_KIND = Field::number("tp.udh.waiting", "What is waiting").mask(0x1f).clause(WAITING)
-        .meaning(|kind| nth_word(&["voicemail", "fax", "e-mail", "other message", "reserved", "reserved", "reserved", "video message"], kind))
+        .meaning(|kind| nth_word(&WAITING_KINDS, kind))
         .wireshark("gsm_sms.msg_ind_type");
     WAITING_COUNT = Field::number("tp.udh.count", "Messages waiting").clause(WAITING)
         .wireshark("gsm_sms.msg_count");
@@ -85,7 +96,7 @@ fn port_words(port: i64) -> std::borrow::Cow<'static, str> {
     words.into()
 }
 
-pub(super) fn element_words(iei: u8) -> &'static str {
+pub(crate) fn element_words(iei: u8) -> &'static str {
     match iei {
         CONCATENATION_8 => "concatenation, 8-bit reference",
         MESSAGE_WAITING => "message waiting",
@@ -118,8 +129,8 @@ pub(super) fn element_words(iei: u8) -> &'static str {
         0x23 => "enhanced voicemail information",
         super::SINGLE_SHIFT => "national language single shift",
         super::LOCKING_SHIFT => "national language locking shift",
-        0x70 => "SIM toolkit security: command packet",
-        0x71 => "SIM toolkit security: response packet",
+        super::COMMAND_PACKET => "SIM toolkit security: command packet",
+        super::RESPONSE_PACKET => "SIM toolkit security: response packet",
         0x72..=0x7f => "SIM toolkit security",
         0x80..=0x9f => "specific to the two ends",
         0xc0..=0xdf => "specific to the service centre",

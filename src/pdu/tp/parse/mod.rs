@@ -2,24 +2,44 @@
 //!
 //! The clauses are those of TS 23.040. `first` is the first octet, whose flags say what follows.
 
+pub(crate) mod bare;
+mod elements;
+mod header;
+mod report;
+mod user_data;
+
 use std::cell::RefCell;
 use std::slice;
 
 use nom::Parser;
 use nom::combinator::success;
 
-use super::elements::{address, dcs, fits, is_padding, pid};
-use super::report::{announces_more, report, status_report};
-use super::time::timestamp;
-use super::user_data::{Limit, user_data};
-use super::validity::validity;
-use super::{Body, Command, Container, Deliver, Header, Partial, Submit, Tpdu, Type, field};
+use self::elements::{address, dcs, fits, is_padding, pid, timestamp, validity};
+use self::report::{announces_more, report, status_report};
+use self::user_data::{Limit, user_data};
+use super::contents::{self, Extent, Format};
+use super::{
+    Body, Command, Container, Deliver, Header, Partial, Submit, Tpdu, Type, UserData, field,
+};
 use crate::pdu::combinator::{
     Parse, Parsed, hex, inspect, keep, layer, number, octet, or_stop, remainder,
 };
-use crate::pdu::field::{Value, View};
-use crate::pdu::observer::{Fault, Observer, Octets, Shared};
+use crate::pdu::field::{Field, Value, View};
+use crate::pdu::observer::{Fault, Observer, Octets, Problem, Shared, strictly};
 use crate::{Direction, Rule, Severity};
+
+impl<'a> Tpdu<'a> {
+    /// Reads a TPDU. The error is the first problem that is an error.
+    pub fn parse(
+        octets: &'a [u8],
+        direction: Direction,
+        within: Container,
+    ) -> Result<Self, Problem> {
+        strictly(octets, |observer| {
+            parse(octets, direction, within, observer).ok()
+        })
+    }
+}
 
 /// A TPDU whose user data is cut or too long is still `Ok`, after its fault.
 pub(crate) fn parse<'a>(
@@ -32,7 +52,29 @@ pub(crate) fn parse<'a>(
     let mut partial = Partial::default();
     let tpdu = |input| tpdu(to, direction, container, &mut partial, input);
     let read = layer(to, &field::LAYER, Rule::TP_MALFORMED, tpdu, octets);
-    read.ok().flatten().ok_or(partial)
+    let tpdu = read.ok().flatten().ok_or(partial)?;
+    if let Some(data) = tpdu.user_data()
+        && !data.dcs.is_text()
+        && (data.has_header || to.view().is_some())
+    {
+        inside(data, &mut { to });
+    }
+    Ok(tpdu)
+}
+
+/// Reports what 8-bit data holds. A later part of a long message has only its own text to show.
+#[cold]
+fn inside<'a>(data: UserData<'a>, observer: &mut dyn Observer<'a>) {
+    if data.dcs.is_compressed() || data.has_header != data.header().is_some() {
+        return;
+    }
+    let is_cut = data.octets.len() < data.octets_needed();
+    let (format, extent) = match data.concatenation().map(|own| (own.part, own.total)) {
+        None | Some((1, 1)) if !is_cut => (Format::of(data.header()), Extent::Whole),
+        None | Some((1, _)) => (Format::of(data.header()), Extent::Start),
+        Some(_) => (Format::Unmarked, Extent::Start),
+    };
+    contents::read(format, extent, data.payload(), observer);
 }
 
 /// 9.2.2. It gives `None` for a TPDU that could be read, but whose type may not be here.
@@ -71,7 +113,7 @@ fn message_type<'a>(
     if to.view().is_some() {
         let name = kind.map_or("unknown", Type::name);
         to.field(&field::TYPE, at, Value::Named(mti.into(), name));
-        to.all_bits(kind.map_or(&[], field::flags), first);
+        to.all_bits(kind.map_or(&[], flags), first);
     }
     let fault = Fault::new(Rule::TP_WRONG_TYPE, &field::TYPE, at);
     if tolerated {
@@ -92,6 +134,23 @@ fn message_type<'a>(
         to.fault(fault, text);
     }
     (kind, proper.is_some() || tolerated)
+}
+
+/// The fields that share the first octet with TP-MTI, from its low end.
+fn flags(message_type: Type) -> &'static [&'static Field] {
+    use field::*;
+    static DELIVER: [&Field; 6] = [&MMS, &LP, &DELIVER_SPARE, &SRI, &UDHI, &RP];
+    static SUBMIT: [&Field; 5] = [&RD, &VPF, &SRR, &UDHI, &RP];
+    static STATUS_REPORT: [&Field; 5] = [&MMS, &LP, &SRQ, &UDHI, &STATUS_REPORT_SPARE];
+    static COMMAND: [&Field; 3] = [&SRR, &UDHI, &COMMAND_SPARE];
+    static REPORT: [&Field; 2] = [&UDHI, &REPORT_SPARE];
+    match message_type {
+        Type::Deliver => &DELIVER,
+        Type::Submit => &SUBMIT,
+        Type::StatusReport => &STATUS_REPORT,
+        Type::Command => &COMMAND,
+        Type::DeliverReport | Type::SubmitReport => &REPORT,
+    }
 }
 
 /// What a TPDU of the wrong type seems to be: one for the other direction, or a right one with a
@@ -217,7 +276,7 @@ fn command_data<'a>(to: impl Shared<'a>, has_header: bool) -> impl Parse<'a, &'a
             && to.view() == Some(View::Tree)
             && let Some(header) = Header::at_start_of(data)
         {
-            header.show(to);
+            header::show(to, header);
         }
     })
 }

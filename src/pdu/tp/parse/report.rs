@@ -6,14 +6,13 @@ use nom::Parser;
 use nom::bytes::complete::take_while;
 use nom::combinator::{cond, recognize};
 
-use super::elements::{address, dcs, fits, is_padding, pid, status};
-use super::field::{self, PI_DCS, PI_MORE, PI_PID, PI_RESERVED, PI_UDL};
-use super::time::timestamp;
+use super::elements::{address, dcs, fits, is_padding, pid, status, timestamp};
 use super::user_data::{Limit, user_data};
-use super::{Body, Container, Parameters, Partial, Report, StatusReport, Type};
 use crate::Rule;
 use crate::pdu::combinator::{Parse, Parsed, inspect, keep, number, octet};
 use crate::pdu::observer::Shared;
+use crate::pdu::tp::field::{self, PI_DCS, PI_MORE, PI_PID, PI_RESERVED, PI_UDL};
+use crate::pdu::tp::{Body, Container, Parameters, Partial, Report, StatusReport, Type};
 
 /// 9.2.2.3
 pub(super) fn status_report<'a>(
