@@ -1,5 +1,7 @@
 //! The bound on searches for a key, a COUNT or a sequence number.
 
+/// A trial of a longer text counts as several.
+const OCTETS_IN_A_TRIAL: usize = 512;
 /// In trials, each of which is about one MAC or one key derivation.
 const LEAST_FOR_A_SEARCH: u32 = 1024;
 const MOST_FOR_A_SEARCH: u32 = 1 << 20;
@@ -31,11 +33,13 @@ impl Effort {
         self.left = self.saved.clamp(LEAST_FOR_A_SEARCH, MOST_FOR_A_SEARCH);
     }
 
-    /// Pays for one trial, if the search may go on.
-    pub fn spend(&mut self) -> Option<()> {
-        self.left = self.left.checked_sub(1)?;
-        self.saved = self.saved.saturating_sub(1);
-        Some(())
+    /// Pays for one trial on this text, if the search may go on.
+    pub fn spend(&mut self, text: &[u8]) -> Option<()> {
+        let cost = 1 + (text.len() / OCTETS_IN_A_TRIAL) as u32;
+        let may_go_on = !self.is_spent();
+        self.left = self.left.saturating_sub(cost);
+        self.saved = self.saved.saturating_sub(cost);
+        may_go_on.then_some(())
     }
 
     pub fn is_spent(&self) -> bool {

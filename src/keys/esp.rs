@@ -165,7 +165,7 @@ impl EspKeys {
             return Err(obstacle);
         }
         effort.begin_search();
-        let mut trial = |it: Association| effort.spend().and_then(|()| open(it));
+        let mut trial = |it: Association| effort.spend(packet).and_then(|()| open(it));
         let opened = given.cloned().find_map(&mut trial).or_else(|| {
             let own = self.by_hosts.get_or_insert_with(owner, now, VecDeque::new);
             let (keys, opened) = (own.iter().chain(&self.latest))

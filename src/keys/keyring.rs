@@ -107,7 +107,9 @@ impl Keyring {
         let from_k = || {
             let [rand, autn] = challenge.rand_autn?;
             self.effort.begin_search();
-            let mut affordable = sims.of(imsi).take_while(|_| self.effort.spend().is_some());
+            let mut affordable = sims
+                .of(imsi)
+                .take_while(|_| self.effort.spend(&rand).is_some());
             Some((
                 affordable.find_map(|sim| sim.answer(&rand, &autn))?,
                 KeySource::Sim,

@@ -7,7 +7,7 @@ use crate::base::bounded::Table;
 use crate::base::budget::Budget;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
-use crate::event::KeySource;
+use crate::event::{KeySource, Obstacle};
 use crate::keys::cipher::{Key128, Key256};
 
 /// An MME fetches several vectors at once, and may use the last one days later.
@@ -37,6 +37,9 @@ pub(in crate::keys) struct LearnedKeys {
     /// The newest first, for a phone whose challenge was missed or that comes back under a name
     /// that was.
     pub(super) latest: VecDeque<MasterKey>,
+    /// Why the latest authentication that gave no key did not. That phone's next identity is given
+    /// in secret, so it will come back as a stranger whose authentication seems to be missing.
+    pub(super) latest_obstacle: Option<Obstacle>,
 }
 
 impl LearnedKeys {
@@ -44,6 +47,7 @@ impl LearnedKeys {
         Self {
             by_rand: Table::within(budget, "s6a-vectors", VECTOR_LIFE),
             latest: VecDeque::new(),
+            latest_obstacle: None,
         }
     }
 

@@ -52,11 +52,11 @@ impl Search<'_> {
     fn find(&self, effort: &mut Effort) -> Option<(MasterKey, Integrity, Place)> {
         let mut tried = Vec::new();
         for master in self.candidates() {
-            effort.spend()?;
+            effort.spend(self.message.signed)?;
             let Some(master) = master else { continue };
             for algorithm in NasAlgorithm::ALL {
                 if self.selects.is_none_or(|selected| selected == algorithm) {
-                    effort.spend()?;
+                    effort.spend(self.message.signed)?;
                     let integrity = Integrity::derive(self.message.generation, &master, algorithm)?;
                     if let Some(place) = self.trial(&master, &integrity, 0) {
                         return Some((master, integrity, place));
@@ -71,7 +71,7 @@ impl Search<'_> {
         }
         for overflows in 1..OVERFLOWS {
             for (master, integrity) in &tried {
-                effort.spend()?;
+                effort.spend(self.message.signed)?;
                 if let Some(place) = self.trial(master, integrity, overflows) {
                     return Some((master.clone(), integrity.clone(), place));
                 }
@@ -173,7 +173,9 @@ impl Search<'_> {
             .master_keys(self.message.generation)
             .has(self.imsi);
         match (self.given.sims.has(self.imsi), self.authentication) {
-            (true, None) => Obstacle::NoAuthentication,
+            (true, None) => (self.learned.latest_obstacle)
+                .filter(|_| self.imsi.is_none())
+                .unwrap_or(Obstacle::NoAuthentication),
             (true, Some(_)) => Obstacle::WrongKey,
             _ if has_master_key => Obstacle::WrongKey,
             _ => Obstacle::NoKey,

@@ -326,6 +326,9 @@ impl Keying {
             learned: resources.learned,
         };
         let found = search.run(resources.effort);
+        if let (Err(obstacle), Some(_)) = (&found, &self.authentication) {
+            resources.learned.latest_obstacle = Some(*obstacle);
+        }
         let (mut master, integrity, place) = found.map_err(|why| self.obstacle = why).ok()?;
         match &mut self.context {
             Some(context) if context.master.key == master.key => context.integrity = integrity,

@@ -204,7 +204,7 @@ impl Sender {
                 given
             };
             for index in 0..within_reach {
-                effort.spend()?;
+                effort.spend(body)?;
                 let sequence = missed + if index == 0 { self.sequence } else { 0 };
                 if let Some(record) = keys[index].open(sequence, header, body) {
                     keys.truncate(given.max(index + 1));

@@ -93,6 +93,16 @@ fn the_summary_says_whose_key_is_wrong_and_whose_is_missing() {
     assert!(!(redacted.stdout + &redacted.stderr).contains("00101000"));
 }
 
+#[test]
+fn a_phone_with_a_wrong_key_is_not_said_to_lack_its_authentication_when_it_returns() {
+    let keys = spoil(&spoil(&text("lab.keys"), FIRST), SECOND);
+    let run = check(keys, &sample("ciphered-s1.pcap"));
+    assert_eq!(
+        summary_rows(&run, "undeciphered", &["reason"]),
+        ["wrong-key"; 3]
+    );
+}
+
 /// The NAS messages of the first phone in `ciphered-s1.pcap`, each with whether it goes up.
 fn first_phone() -> Vec<(bool, Vec<u8>)> {
     let capture = part(
