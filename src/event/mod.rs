@@ -14,11 +14,12 @@ pub(crate) use self::core::*;
 pub(crate) use self::deciphering::*;
 pub(crate) use self::node::*;
 pub(crate) use self::sip::*;
-use crate::Direction;
+use crate::base::terms::Outcome;
 use crate::base::time::Time;
 use crate::pdu::map::Operation;
 use crate::pdu::stack::{Layer, Reading};
 use crate::pdu::tp::Container;
+use crate::{Direction, Rule};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Event<'a> {
@@ -142,6 +143,13 @@ pub(crate) struct Unreadable {
     pub cure: &'static str,
 }
 
+/// What a script says of how it should be judged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Expected {
+    Transfers(u32, Outcome),
+    Rule(Rule),
+}
+
 /// Takes all that a trace shows, in the order of its frames.
 pub(crate) trait Sink {
     /// Called for every frame before its events, SMS or not: this is the only clock.
@@ -151,6 +159,8 @@ pub(crate) trait Sink {
 
     /// Messages on this path were lost, cut or unreadable somewhere before the current frame.
     fn gap(&mut self, _path: PathId) {}
+
+    fn expects(&mut self, _what: Expected) {}
 
     fn unreadable(&mut self, _what: Unreadable, _count: u64) {}
 

@@ -18,6 +18,21 @@ impl Node {
             address: None,
         }
     }
+
+    /// Whether this is its role, its address, or both as it displays.
+    pub fn is_called(self, name: &str) -> bool {
+        let address = self.address.map(|address| address.to_string());
+        let names = [self.role.name().to_owned(), self.to_string()];
+        (names.into_iter().chain(address)).any(|own| own.eq_ignore_ascii_case(name))
+    }
+}
+
+/// `MSC 192.0.2.1`.
+impl fmt::Display for Node {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.role.name())?;
+        self.address.iter().try_for_each(|own| write!(f, " {own}"))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -7,7 +7,7 @@ use super::recorder::Recorder;
 use super::settings::Settings;
 use crate::base::budget::Budget;
 use crate::base::time::Time;
-use crate::event::{Deciphering, Event, PathId, Sink, Unreadable, What};
+use crate::event::{Deciphering, Event, Expected, PathId, Sink, Unreadable, What};
 
 /// The first stage of judging: events in, [`Output`]s out.
 pub(crate) struct Machines {
@@ -82,6 +82,21 @@ impl Sink for Machines {
         let frame = self.recorder.frame;
         self.recorder.note_gap(path, frame);
         self.recorder.out.push(Output::Gap(path, frame));
+    }
+
+    /// Transfers of one outcome add up and a rule counts once, so the list stays short.
+    fn expects(&mut self, what: Expected) {
+        let all = &mut self.recorder.summary.expected;
+        for known in all.iter_mut() {
+            match (known, what) {
+                (Expected::Transfers(sum, own), Expected::Transfers(count, of)) if *own == of => {
+                    return *sum = sum.saturating_add(count);
+                }
+                (Expected::Rule(own), Expected::Rule(rule)) if *own == rule => return,
+                _ => {}
+            }
+        }
+        all.push(what);
     }
 
     fn unreadable(&mut self, what: Unreadable, count: u64) {

@@ -9,7 +9,7 @@ use crate::base::budget::Shortfall;
 use crate::base::digits::Digits;
 pub(crate) use crate::base::terms::Blame;
 use crate::base::time::{Span, Time};
-use crate::event::{Carrier, Deciphering, Node, Unreadable};
+use crate::event::{Carrier, Deciphering, Expected, Node, Unreadable};
 use crate::{Direction, Rule, Severity};
 
 /// Records come in the order in which they are decided: a finding at once, a transfer when nothing
@@ -44,6 +44,8 @@ pub(crate) struct Finding {
     pub carrier: Carrier,
     pub imsi: Option<Digits>,
     pub blame: Option<Blame>,
+    /// The node at fault, or the nearest to it that the interface shows.
+    pub node: Option<Node>,
     /// What happened, in the trace's own values.
     pub message: String,
     /// What the clause asked for instead.
@@ -108,6 +110,8 @@ pub(crate) struct Summary {
     /// SMS messages seen, whether or not they made a transfer. With none, nothing was judged.
     pub sms_messages: u64,
     pub gaps: u64,
+    /// The `expect` lines of a script.
+    pub expected: Vec<Expected>,
     pub unreadable: BTreeMap<Unreadable, u64>,
     pub deciphering: Deciphering,
     pub evicted: BTreeMap<&'static str, u64>,

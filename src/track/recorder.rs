@@ -1,5 +1,6 @@
 //! What the trackers of all carriers share: ids, gaps, and the way out for records.
 
+use super::blame;
 use super::clock::Clock;
 use super::output::Output;
 use super::record::{Blame, Finding, Summary};
@@ -186,9 +187,16 @@ impl Recorder {
             .severities
             .iter()
             .rfind(|(rule, _)| *rule == claim.rule);
+        let node = (claim.blame).map(|blame| blame::node_of(blame, conversation));
+        let is_waived = (self.settings.waivers.iter())
+            .any(|(rule, name)| *rule == claim.rule && blame::is_about(name, node, conversation));
         Finding {
             rule: claim.rule,
-            severity: chosen.map_or(claim.severity, |&(_, severity)| severity),
+            severity: match is_waived {
+                true => Severity::Note,
+                false => chosen.map_or(claim.severity, |&(_, severity)| severity),
+            },
+            node,
             at: claim.at,
             transfer,
             carrier: conversation.carrier,

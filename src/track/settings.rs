@@ -103,6 +103,8 @@ pub(crate) struct Settings {
     pub subscribers: Vec<(Digits, Digits)>,
     /// From `--allow` and `--deny`. The last entry for a rule counts.
     pub severities: Vec<(Rule, Severity)>,
+    /// From `--allow RULE@NODE`: notes, whatever `severities` says.
+    pub waivers: Vec<(Rule, String)>,
 }
 
 impl Default for Settings {
@@ -113,6 +115,7 @@ impl Default for Settings {
             memory: DEFAULT_MEMORY,
             subscribers: Vec::new(),
             severities: Vec::new(),
+            waivers: Vec::new(),
         }
     }
 }

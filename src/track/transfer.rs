@@ -8,7 +8,7 @@ use crate::Rule;
 use crate::base::digits::Digits;
 pub(crate) use crate::base::terms::{Kind, Outcome};
 use crate::base::time::{Span, Time};
-use crate::event::{CallId, Conversation};
+use crate::event::{CallId, Conversation, Node};
 
 /// Steps past this many are counted, not kept.
 const MAX_STEPS: usize = 64;
@@ -273,6 +273,20 @@ impl Transfer {
             + self.octets.capacity()
             + reason
             + 48
+    }
+
+    /// The sender and the receiver of its request.
+    pub fn nodes(&self) -> [Node; 2] {
+        let direction = |at: Option<Stamp>| {
+            let is_it = |step: &&Step| Some(step.at) == at && step.kind.is_sms_message();
+            self.steps.iter().find(is_it)?.direction
+        };
+        let seen = direction(self.request).or_else(|| Some(direction(self.answer)?.reverse()));
+        let [near, far] = self.conversation.ends;
+        match (seen, self.kind) {
+            (Some(Direction::Down), _) | (None, Kind::Mt | Kind::Alert) => [far, near],
+            _ => [near, far],
+        }
     }
 
     pub fn duration(&self) -> Span {
