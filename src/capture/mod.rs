@@ -14,7 +14,7 @@ pub(crate) mod write;
 
 pub(crate) use self::copies::Copies;
 pub(crate) use self::file::{
-    CaptureFile, Content, Frame, Input, Interface, Source, Spool, Stall, is_capture,
+    CaptureFile, Content, Frame, Input, Interface, Source, Spool, Stall, holds_text, is_capture,
 };
 pub(crate) use self::fragments::{Fragments, Piece};
 pub(crate) use self::note::{Marks, Note, Period};

@@ -86,21 +86,21 @@ fn read(
 /// How many threads can run side by side, if there is room for them.
 fn usable_cores() -> usize {
     match thread::available_parallelism() {
-        Ok(cores) if !is_short_of_addresses() => cores.get(),
+        Ok(cores) if has_room_for_threads() => cores.get(),
         _ => 1,
     }
 }
 
 /// glibc sets 64 MiB aside for each thread's heap, which counts under `ulimit -v`.
 #[cfg(target_os = "linux")]
-fn is_short_of_addresses() -> bool {
+pub(crate) fn has_room_for_threads() -> bool {
     use rustix::process::{Resource, getrlimit};
     getrlimit(Resource::As)
         .current
-        .is_some_and(|octets| octets < 1 << 30)
+        .is_none_or(|octets| octets >= 1 << 30)
 }
 
 #[cfg(not(target_os = "linux"))]
-fn is_short_of_addresses() -> bool {
-    false
+pub(crate) fn has_room_for_threads() -> bool {
+    true
 }

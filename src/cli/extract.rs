@@ -55,11 +55,9 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
         generated: RefCell::default(),
         bar: RefCell::default(),
     };
-    let extractor = Extractor {
-        config: &plan.config,
-        open: &|| traces.inputs(),
-        progress: &|read| traces.bar.borrow().iter().for_each(|bar| bar.set(read)),
-    };
+    let open = || traces.inputs();
+    let progress = |read| traces.bar.borrow().iter().for_each(|bar| bar.set(read));
+    let extractor = Extractor::new(&plan.config, &open, &progress);
 
     let (mut choosing, damage) = extractor
         .choose(&plan.selection)
@@ -88,6 +86,11 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
     };
     io::copy(&mut excerpt.file, &mut file).map_err(|error| file.failure(error))?;
     file.finish()?;
+    if !choosing.summary.evicted.is_empty() {
+        tell(format_args!(
+            "{name}: some transfers were lost for lack of memory, and may be missing: give more with --memory"
+        ));
+    }
     tell(report(&excerpt));
     Ok(status)
 }

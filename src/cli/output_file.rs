@@ -1,12 +1,14 @@
 //! Files that are written whole or not at all, and never over an input.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
 use super::{Failure, interrupt};
+use crate::capture::holds_text;
+use crate::script::is_script;
 
 /// Dropped without [`finish`](Self::finish), it leaves nothing behind.
 pub(super) struct OutputFile {
@@ -61,15 +63,35 @@ impl OutputFile {
         let (file, temporary) = tempfile::Builder::new()
             .prefix(".smstrace-")
             .make_in(target.parent().unwrap_or(&target), |at| {
-                File::create_new(at)
+                interrupt::with_clean_up(at, |at| File::create_new(at))
             })
             .map_err(fail)?
             .into_parts();
-        interrupt::clean_up(&temporary);
         if let Some(existing) = existing {
             file.set_permissions(existing.permissions()).map_err(fail)?;
         }
         Ok(new(Box::new(file), Some((temporary, target))))
+    }
+
+    /// `--junit *.pcap` names the first capture as the report. So a report replaces no trace, unless
+    /// `is_own` knows its first octets for those of an earlier report.
+    pub fn create_report(
+        path: &Path,
+        inputs: &[PathBuf],
+        is_own: fn(&[u8]) -> bool,
+    ) -> Result<Self, Failure> {
+        let file = Self::create(path, inputs)?;
+        let mut head = Vec::new();
+        if let Some((_, target)) = &file.pending {
+            _ = File::open(target).and_then(|old| old.take(1 << 16).read_to_end(&mut head));
+        }
+        if (!holds_text(&head) || is_script(&head)) && !is_own(&head) {
+            return Err(Failure::refused(format_args!(
+                "{} is a trace, which a report must not replace: name the report first, as in `--junit report.xml *.pcap`",
+                path.display()
+            )));
+        }
+        Ok(file)
     }
 
     /// Puts a failed write into words that name the file.

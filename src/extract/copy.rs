@@ -47,7 +47,7 @@ pub(crate) fn copy(inputs: Vec<Input>, copy: Copy<'_>, out: impl Write) -> Resul
         Copy::Commented(_) => (captures.original_period, u64::MAX),
         Copy::Excerpt(frames, period) => (Some(period), frames.end()),
     };
-    let mut writer = CopyWriter::new(out, period)?;
+    let mut writer = CopyWriter::new(out, period, matches!(copy, Copy::Commented(_)))?;
     for number in 1..=last {
         while captures.peek().is_err() {}
         writer.blocks(&side_blocks(&mut captures))?;

@@ -21,6 +21,8 @@ pub(crate) enum ExtractError {
     Input(String),
     #[error("the trace changed while it was read")]
     Changed,
+    #[error("so many transfers do not fit in memory: select fewer, or give --memory {0}M")]
+    TooMany(usize),
     #[error("cannot use a temporary file: {0}")]
     Temporary(#[from] io::Error),
 }
@@ -38,20 +40,35 @@ pub(crate) struct Excerpt {
 }
 
 pub(crate) struct Extractor<'a> {
-    pub config: &'a Config,
+    /// With half the memory. The other half is for the choice.
+    config: Config,
     /// Gives the captures from their start, for each reading.
-    pub open: &'a dyn Fn() -> Result<Vec<Input>, ExtractError>,
+    open: &'a dyn Fn() -> Result<Vec<Input>, ExtractError>,
     /// Takes the octets that the current reading has read.
-    pub progress: &'a dyn Fn(u64),
+    progress: &'a dyn Fn(u64),
 }
 
-impl Extractor<'_> {
+impl<'a> Extractor<'a> {
+    pub fn new(
+        config: &Config,
+        open: &'a dyn Fn() -> Result<Vec<Input>, ExtractError>,
+        progress: &'a dyn Fn(u64),
+    ) -> Self {
+        let mut config = config.clone();
+        config.settings.memory /= 2;
+        Self {
+            config,
+            open,
+            progress,
+        }
+    }
+
     pub fn choose<'s>(
         &self,
         selection: &'s Selection,
     ) -> Result<(Choosing<'s>, Vec<ReadError>), ExtractError> {
         let mut choosing = Choosing::new(selection);
-        let damage = self.judge((self.open)()?, &mut choosing);
+        let damage = self.add_to_choice(&mut choosing, |it| &it.choice)?;
         Ok((choosing, damage))
     }
 
@@ -83,17 +100,34 @@ impl Extractor<'_> {
         Ok(Some(smallest))
     }
 
-    fn judge(&self, inputs: Vec<Input>, report: &mut impl Report) -> Vec<ReadError> {
-        checker::judge(inputs, self.config, report, |_, position| {
+    /// Stops as soon as the choice is too large.
+    fn add_to_choice<R: Report>(
+        &self,
+        report: &mut R,
+        choice: fn(&R) -> &Choice,
+    ) -> Result<Vec<ReadError>, ExtractError> {
+        let inputs = (self.open)()?;
+        let size: Option<u64> = inputs.iter().map(|input| input.size).sum();
+        let mut needed = None;
+        let damage = checker::judge(inputs, &self.config, report, |report, position| {
             (self.progress)(position.octets_read);
-            true
+            let memory = choice(report).wanted.memory(choice(report).transfers.len());
+            if needed.is_none() && memory > self.config.settings.memory {
+                let read = position.octets_read.max(1);
+                let whole = memory as f64 * size.unwrap_or(2 * read).max(read) as f64 / read as f64;
+                needed = Some((2.5 * whole) as usize >> 20);
+            }
+            needed.is_none()
+        });
+        needed.map_or(Ok(damage), |mebibytes| {
+            Err(ExtractError::TooMany(mebibytes))
         })
     }
 
     /// Says whether that added any transfer.
     fn widen(&self, choice: &mut Choice, relation: Relation) -> Result<bool, ExtractError> {
         let before = choice.transfers.len();
-        self.judge((self.open)()?, &mut Widening { choice, relation });
+        self.add_to_choice(&mut Widening { choice, relation }, |it| it.choice)?;
         Ok(choice.transfers.len() > before)
     }
 
@@ -131,10 +165,11 @@ impl Extractor<'_> {
 
         let mut comparison = Comparison::new(verdict);
         file.rewind()?;
-        self.judge(
-            vec![Input::from_file("", file.try_clone()?)?],
-            &mut comparison,
-        );
+        let inputs = vec![Input::from_file("", file.try_clone()?)?];
+        checker::judge(inputs, &self.config, &mut comparison, |_, position| {
+            (self.progress)(position.octets_read);
+            true
+        });
         file.rewind()?;
         Ok(Excerpt {
             file,
@@ -156,7 +191,7 @@ impl Extractor<'_> {
         let mut links = 0;
         loop {
             let mut gather = Gather::new(&choice.wanted);
-            let mut timeline = Timeline::new((self.open)()?, self.config);
+            let mut timeline = Timeline::new((self.open)()?, &self.config);
             timeline.take_needs();
             timeline.play(&mut gather, |gather, timeline, _| {
                 gather.add_needs(timeline.take_needs());

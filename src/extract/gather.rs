@@ -49,6 +49,11 @@ impl Wanted {
         self.steps.is_empty()
     }
 
+    /// About what making the excerpt takes, with all else that is kept of a transfer.
+    pub fn memory(&self, transfers: usize) -> usize {
+        24 * self.steps.len() + 48 * self.periods.len() + 96 * transfers
+    }
+
     pub fn has(&self, conversation: ConversationId) -> bool {
         self.periods.contains_key(&conversation)
     }

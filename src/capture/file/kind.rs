@@ -111,6 +111,11 @@ fn is_text(head: &[u8]) -> bool {
         || is_wide(1)
 }
 
+/// Whether a file that starts so is text, and not a capture, an archive or other data.
+pub(crate) fn holds_text(head: &[u8]) -> bool {
+    Kind::of(&head[..head.len().min(HEAD)]) == Kind::Text
+}
+
 /// Whether the first four octets of an input are those of a capture, compressed or not.
 pub(crate) fn is_capture(head: &[u8]) -> bool {
     matches!(

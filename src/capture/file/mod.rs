@@ -12,8 +12,8 @@ mod spool;
 use std::io::{self, BufRead, ErrorKind};
 
 pub(crate) use self::input::Input;
-pub(crate) use self::kind::is_capture;
 use self::kind::{HEAD, Kind, is_undecided};
+pub(crate) use self::kind::{holds_text, is_capture};
 use self::pcapng::{Options, Section};
 pub(crate) use self::record::Interface;
 use self::record::{Damage, Record};

@@ -20,6 +20,16 @@ use crate::capture::note::{self, Note, Period};
 /// Stands for the records that hold no packet, so that the frames after them keep their numbers.
 const NO_LINK: u16 = 162;
 
+const APPLICATION: &str = "smstrace";
+const ANNOTATED: &str = "smstrace check --annotate";
+
+/// Whether a file that starts so is a whole copy with comments, which can be made again.
+pub(crate) fn is_annotated_copy(head: &[u8]) -> bool {
+    // The first release gave such a copy just its name, and then ended the options.
+    let application = head.get(28..).unwrap_or_default();
+    application.starts_with(ANNOTATED.as_bytes()) || application.starts_with(b"smstrace\0\0\0\0")
+}
+
 pub(crate) struct CopyWriter<W: Write> {
     file: PcapNgWriter<W>,
     /// The number in the copy of each interface of the inputs.
@@ -28,9 +38,10 @@ pub(crate) struct CopyWriter<W: Write> {
 
 impl<W: Write> CopyWriter<W> {
     /// With the period of its original, the file is an excerpt.
-    pub fn new(out: W, original: Option<Period>) -> io::Result<Self> {
+    pub fn new(out: W, original: Option<Period>, is_annotated: bool) -> io::Result<Self> {
         let period = original.map(Period::emit);
-        let mut options = vec![SectionHeaderOption::UserApplication("smstrace".into())];
+        let application = if is_annotated { ANNOTATED } else { APPLICATION };
+        let mut options = vec![SectionHeaderOption::UserApplication(application.into())];
         options.extend(
             (period.iter()).map(|value| SectionHeaderOption::Common(option(note::OPTION, value))),
         );

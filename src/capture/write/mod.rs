@@ -4,6 +4,6 @@ mod copy;
 mod file;
 mod network;
 
-pub(crate) use self::copy::CopyWriter;
+pub(crate) use self::copy::{CopyWriter, is_annotated_copy};
 pub(crate) use self::file::{FileWriter, Format};
 pub(crate) use self::network::Network;

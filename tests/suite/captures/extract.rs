@@ -229,3 +229,11 @@ fn wireshark_reads_the_chosen_text_and_no_other() {
         assert_eq!(texts.trim_end_matches('\n'), transfer["text"], "{carrier}");
     }
 }
+
+#[test]
+fn a_choice_that_does_not_fit_in_memory_is_refused_with_a_budget_that_will_do() {
+    let trace = crate::support::smstrace(&["generate", "--transfers", "40000", "-o", "-"]).octets;
+    let run = crate::support::smstrace_with(&["extract", "--memory", "16M", "-"], trace);
+    assert_eq!((run.status, run.octets.len()), (2, 0), "{}", run.stderr);
+    assert!(run.stderr.contains("give --memory 4"), "{}", run.stderr);
+}

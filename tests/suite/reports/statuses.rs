@@ -133,19 +133,26 @@ fn a_full_disk_gives_status_2() {
     }
 }
 
+/// With the status that each gives to a command that it ends.
+#[cfg(target_os = "linux")]
+const SIGNALS: [(&str, i32); 3] = [("INT", 130), ("TERM", 143), ("HUP", 129)];
+#[cfg(all(unix, not(target_os = "linux")))]
+const SIGNALS: [(&str, i32); 2] = [("INT", 130), ("TERM", 143)];
+
 #[test]
 #[cfg(unix)]
 fn a_live_check_shows_findings_at_once_and_its_summary_on_interrupt() {
-    for input in [faulty().into_bytes(), capture(&faulty(), "a")] {
+    let inputs = [faulty().into_bytes(), capture(&faulty(), "a")];
+    for (input, (signal, _)) in inputs.iter().cycle().zip(SIGNALS) {
         let mut child = spawn(&["check", "-"]);
         let mut stdin = child.stdin.take().unwrap();
-        stdin.write_all(&input).unwrap();
+        stdin.write_all(input).unwrap();
         let mut stdout = BufReader::new(child.stdout.take().unwrap());
         let mut output = String::new();
         stdout.read_line(&mut output).unwrap();
         assert!(output.contains("[rp-reference-mismatch]"), "{output}");
 
-        interrupt(&child);
+        interrupt(&child, signal);
         stdout.read_to_string(&mut output).unwrap();
         assert!(output.contains("\ncheck failed: "), "{output}");
         assert_eq!(child.wait().unwrap().code(), Some(1));
@@ -156,20 +163,46 @@ fn a_live_check_shows_findings_at_once_and_its_summary_on_interrupt() {
 #[test]
 #[cfg(unix)]
 fn an_interrupted_command_leaves_no_file() {
-    let folder = Folder::new();
-    let mut child = spawn(&["extract", "-o", &folder.path("out"), "-"]);
-    let mut stdin = child.stdin.take().unwrap();
-    // More than a pipe holds, so the command is reading by the time it is written.
-    stdin.write_all(&traffic("400", "a")).unwrap();
-    assert_eq!(folder.entries().len(), 1);
-    interrupt(&child);
-    assert_eq!(child.wait().unwrap().code(), Some(130));
-    assert_eq!(folder.entries().len(), 0);
+    for (signal, status) in SIGNALS {
+        let folder = Folder::new();
+        let mut child = spawn(&["extract", "-o", &folder.path("out"), "-"]);
+        let mut stdin = child.stdin.take().unwrap();
+        // More than a pipe holds, so the command is reading by the time it is written.
+        stdin.write_all(&traffic("400", "a")).unwrap();
+        assert_eq!(folder.entries().len(), 1);
+        interrupt(&child, signal);
+        assert_eq!(child.wait().unwrap().code(), Some(status));
+        assert_eq!(folder.entries().len(), 0);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn under_nohup_a_hangup_changes_nothing() {
+    let mut child = Command::new("nohup")
+        .args([crate::support::BINARY, "list", "--json", "-"])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let (mut stdin, trace) = (child.stdin.take().unwrap(), traffic("400", "a"));
+    let output = std::thread::scope(|scope| {
+        let stdout = child.stdout.take().unwrap();
+        let output = scope.spawn(|| std::io::read_to_string(stdout));
+        let (first, rest) = trace.split_at(trace.len() / 2);
+        stdin.write_all(first).unwrap();
+        interrupt(&child, "HUP");
+        stdin.write_all(rest).unwrap();
+        drop(stdin);
+        output.join().unwrap().unwrap()
+    });
+    assert!(child.wait().unwrap().success());
+    assert_eq!(output.lines().count(), 400);
 }
 
 #[cfg(unix)]
-fn interrupt(child: &Child) {
-    let kill = format!("kill -INT {}", child.id());
+fn interrupt(child: &Child, signal: &str) {
+    let kill = format!("kill -{signal} {}", child.id());
     assert!(
         Command::new("sh")
             .args(["-c", &kill])
