@@ -79,6 +79,8 @@ mod rules;
 mod script;
 #[cfg(feature = "cli")]
 mod select;
+#[cfg(feature = "cli")]
+mod stats;
 mod track;
 
 pub use base::direction::Direction;

@@ -29,6 +29,12 @@ impl Config {
         self
     }
 
+    /// Lowers a rule to a note where this node is at fault: a role, an address, or a phone's IMSI.
+    pub fn allow_at(&mut self, rule: Rule, node: &str) -> &mut Self {
+        self.settings.waivers.push((rule, node.to_owned()));
+        self
+    }
+
     /// Raises a rule to an error.
     pub fn deny(&mut self, rule: Rule) -> &mut Self {
         self.settings.severities.push((rule, Severity::Error));

@@ -4,17 +4,19 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::output_file::{OutputFile, is_same_file, is_standard_stream};
-use super::trace::{NameArgs, Plan, Run, TraceArgs, look};
+use super::trace::{NameArgs, Plan, Run, TraceArgs, limits_help, look};
 use super::{Failure, Status, annotate, tell};
 use crate::Severity;
-use crate::render::report::{Comments, Findings, Html, JsonLines, Junit, View};
+use crate::render::report::{Check, CheckFormat, Comments, Html, JsonLines, Junit, View};
+use crate::select::Gate;
 
 #[derive(clap::Args)]
-#[command(after_help = "\
+#[command(mut_arg("limit", |flag| flag.long_help(limits_help())), after_help = "\
 Examples:
   smstrace check testdata/failed-sms.pcap
   smstrace check --json --outcome rejected,failed testdata/failed-sms.pcap
-  smstrace check --deny rp-error --junit report.xml testdata/failed-sms.pcap
+  smstrace check --require-delivery --junit report.xml testdata/failed-sms.pcap
+  smstrace check --number +447700900456 --expect 1 testdata/failed-sms.pcap
   smstrace check --redact --html report.html testdata/failed-sms.pcap
   smstrace check --timers nb-iot - < testdata/exchange.txt")]
 pub(super) struct Args {
@@ -31,11 +33,23 @@ pub(super) struct Args {
     )]
     fail_on: FailOn,
 
-    /// Show notes in full too; otherwise the summary counts them
+    /// Give status 1 unless exactly this many messages are selected
+    #[arg(long, value_name = "N")]
+    expect: Option<u64>,
+
+    /// Give status 1 unless every selected message is acked
+    #[arg(long)]
+    require_delivery: bool,
+
+    /// Show every fault and every failed message; otherwise what repeats is counted, to fit a screen
+    #[arg(long, conflicts_with = "json")]
+    all: bool,
+
+    /// The same, and notes in full too
     #[arg(long, conflicts_with_all = ["json", "quiet"])]
     notes: bool,
 
-    /// Show only the summary
+    /// Count the findings, and draw none
     #[arg(long, short, conflicts_with = "json")]
     quiet: bool,
 
@@ -50,7 +64,7 @@ pub(super) struct Args {
     #[arg(long)]
     redact: bool,
 
-    /// Also write a JUnit report for CI, with a test case for each rule
+    /// Also write a JUnit report for CI, with a test case for each expectation and rule
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
 
@@ -85,7 +99,8 @@ impl FailOn {
     }
 }
 
-pub(super) fn run(args: Args) -> Result<Status, Failure> {
+/// `gates` are those of the file of settings.
+pub(super) fn run(args: Args, mut gates: Vec<Gate>) -> Result<Status, Failure> {
     let mut plan = args.trace.plan()?;
     if args.annotate.is_some() {
         annotate::prepare(&mut plan, args.redact)?;
@@ -94,6 +109,17 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
     let paths: Vec<&Path> = paths.into_iter().filter_map(Option::as_deref).collect();
     refuse_clashes(&paths, args.json)?;
     let (names, fail_on) = (args.names.names(), args.fail_on.severity());
+    plan.name_nodes(&names);
+    gates.extend(args.expect.map(|count| Gate {
+        name: format!("--expect {count}"),
+        messages: Some(count),
+        ..Gate::default()
+    }));
+    gates.extend(args.require_delivery.then(|| Gate {
+        name: "--require-delivery".to_owned(),
+        requires_delivery: true,
+        ..Gate::default()
+    }));
 
     let mut junit = report(args.junit.as_deref(), &plan, || {
         Junit::new(fail_on, plan.selection.rules.clone())
@@ -110,15 +136,16 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
     } else {
         Severity::Warning
     };
-    let mut findings = Findings::new(
-        look(args.ascii),
+    let mut text = Check::new(CheckFormat {
+        look: look(args.ascii),
         names,
-        (!args.quiet).then_some(least_shown),
-    );
+        least_drawn: (!args.quiet).then_some(least_shown),
+        shows_all: args.all || wants_notes,
+    });
     let mut json = JsonLines::default();
     let mut views: Vec<&mut dyn View> = Vec::new();
     if !paths.iter().any(|path| is_standard_stream(path)) {
-        views.push(if args.json { &mut json } else { &mut findings });
+        views.push(if args.json { &mut json } else { &mut text });
     }
     views.extend(junit.as_mut().map(|(_, view)| view as &mut dyn View));
     views.extend(html.as_mut().map(|(_, view)| view as &mut dyn View));
@@ -129,6 +156,7 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
         redact: args.redact,
         judges: true,
         fail_on,
+        gates: &gates,
         writes_files: !paths.is_empty(),
     };
     let mut status = run.show(&mut views)?;

@@ -36,12 +36,13 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Status, Failure> {
-    let plan = args.trace.plan()?;
+    let (mut plan, names) = (args.trace.plan()?, args.names.names());
+    plan.name_nodes(&names);
     let mut flow = Flow::new(FlowFormat {
         look: look(args.ascii),
         mermaid: args.mermaid,
         states: args.states,
-        names: args.names.names(),
+        names,
         names_files: plan.timelines().len() > 1,
     });
     Run::showing(&plan, args.redact).show(&mut [&mut flow])

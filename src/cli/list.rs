@@ -2,12 +2,12 @@
 
 use std::io::{self, IsTerminal};
 
-use super::trace::{Plan, Run, TraceArgs, look};
+use super::trace::{Plan, Run, TraceArgs, hide_verdict_flags, look};
 use super::{Failure, Status, tell};
 use crate::render::report::{Csv, JsonLines, Script, Subject, Table, View};
 
 #[derive(clap::Args)]
-#[command(after_help = "\
+#[command(mut_args = hide_verdict_flags, after_help = "\
 Examples:
   smstrace list testdata/failed-sms.pcap
   smstrace list --messages --outcome rejected,failed testdata/failed-sms.pcap

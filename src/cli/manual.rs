@@ -46,6 +46,7 @@ enum Described {
     #[value(alias = "list")]
     Check,
     Decode,
+    Stats,
 }
 
 fn page_name(command: &clap::Command) -> String {
@@ -113,6 +114,7 @@ pub(super) fn print_schema(args: Schema) -> Result<Status, Failure> {
     let schema = match args.command {
         Described::Check => schema::records(),
         Described::Decode => schema::pdus(),
+        Described::Stats => schema::stats(),
     };
     writeln!(io::stdout(), "{schema:#}")?;
     Ok(Status::Clean)

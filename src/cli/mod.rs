@@ -2,6 +2,7 @@
 
 mod annotate;
 mod check;
+mod config;
 mod decode;
 mod encode;
 mod explain;
@@ -14,15 +15,17 @@ mod list;
 mod manual;
 mod output_file;
 mod progress;
+mod stats;
 mod status;
 mod trace;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
-use clap::{ColorChoice, CommandFactory, Parser, Subcommand};
+use clap::{ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use self::status::{Failure, Status, tell};
+use crate::select::Gate;
 
 /// Decode, build and judge SMS signalling: CP, RP, TPDUs and MAP
 #[derive(Parser)]
@@ -62,16 +65,21 @@ enum Command {
     /// Each form prints one PDU a line. A form that wraps something takes it as an argument or from
     /// standard input, so layers stack in a pipe. Numbers are decimal, or hex after 0x.
     Encode(Box<encode::Args>),
-    /// Judge a trace against the specifications
+    /// Say what became of each message in a trace, and who broke which rule
     ///
-    /// Prints each error and warning with its frames, its clause and the side at fault, then a summary.
-    /// The status is 0 if the trace passes, 1 for a finding at the --fail-on level, 2 if it cannot be
-    /// read to its end, and 3 if it holds no SMS.
+    /// Prints how many messages got through and why the others did not, then each error and warning with
+    /// its frames, its clause and the side at fault. The status is 0 if the trace passes, 1 for a finding
+    /// at the --fail-on level or an unmet expectation, 2 if it cannot be read to its end, and 3 if it
+    /// holds no SMS. A message that was properly refused passes, unless --require-delivery is given.
     Check(Box<check::Args>),
     /// Show one row per transfer, or per short message
     List(Box<list::Args>),
     /// Draw a ladder for each message, across all its interfaces
     Flow(Box<flow::Args>),
+    /// Count messages, failures and answer times, in total or by node, cause, time and more
+    ///
+    /// A message counts once in each row that one of its transfers belongs to. The worst row comes first.
+    Stats(Box<stats::Args>),
     /// Write the frames of chosen transfers to a new capture
     ///
     /// The file is pcapng. It has the connection set-ups, identities and fragments that the transfers
@@ -96,8 +104,14 @@ enum Command {
 
 /// Runs the command with the arguments of this process.
 pub fn run() -> ExitCode {
-    let result = match Cli::try_parse() {
-        Ok(cli) => dispatch(cli),
+    let words: Vec<_> = std::env::args_os().collect();
+    let result = match Cli::command().try_get_matches_from(&words) {
+        Ok(given) => config::apply(Cli::command(), words, given).and_then(|(all, gates)| {
+            dispatch(
+                Cli::from_arg_matches(&all).map_err(Failure::refused)?,
+                gates,
+            )
+        }),
         Err(usage) if usage.use_stderr() => usage.exit(),
         Err(help) => help.print().map(|()| Status::Clean).map_err(Failure::from),
     };
@@ -113,7 +127,7 @@ pub fn run() -> ExitCode {
     status.into()
 }
 
-fn dispatch(cli: Cli) -> Result<Status, Failure> {
+fn dispatch(cli: Cli, gates: Vec<Gate>) -> Result<Status, Failure> {
     match cli.color {
         ColorChoice::Auto => {}
         ColorChoice::Always => anstream::ColorChoice::Always.write_global(),
@@ -122,9 +136,10 @@ fn dispatch(cli: Cli) -> Result<Status, Failure> {
     match cli.command {
         Command::Decode(args) => decode::run(*args),
         Command::Encode(args) => encode::run(*args),
-        Command::Check(args) => check::run(*args),
+        Command::Check(args) => check::run(*args, gates),
         Command::List(args) => list::run(*args),
         Command::Flow(args) => flow::run(*args),
+        Command::Stats(args) => stats::run(*args),
         Command::Extract(args) => extract::run(*args),
         Command::Generate(args) => generate::run(*args),
         Command::Explain(args) => explain::run(*args),

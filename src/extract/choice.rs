@@ -108,7 +108,7 @@ impl Report for Choosing<'_> {
                 verdict.required.insert(fact_of_transfer(transfer));
                 (verdict.required).extend(transfer.findings.iter().filter_map(alarm));
             }
-            Item::Finding(finding, _) => {
+            Item::Finding(finding, ..) => {
                 if self.names_rules || alarm(finding).is_some() {
                     verdict.required.insert(fact_of_finding(finding));
                 }

@@ -9,7 +9,8 @@ use crate::pdu::stack::Layer;
 use crate::pdu::tp::Container;
 use crate::render::fields::{Format, Pdu, Printer};
 use crate::render::report::{
-    Ending, Findings, Flow, FlowFormat, Html, JsonLines, Junit, Look, Names, Script, Verdict, View,
+    Check, CheckFormat, Ending, Flow, FlowFormat, Html, JsonLines, Junit, Look, Names, Script,
+    Verdict, View,
 };
 use crate::select::{Redactor, Selection, Selector};
 use crate::track::{Record, Report};
@@ -173,7 +174,12 @@ pub fn trace(input: &[u8]) {
         })
     };
     let mut view: Box<dyn View> = match input.len() % 7 {
-        0 => Box::new(Findings::new(look, names(), Some(crate::Severity::Note))),
+        0 => Box::new(Check::new(CheckFormat {
+            look,
+            names: names(),
+            least_drawn: Some(crate::Severity::Note),
+            shows_all: false,
+        })),
         1 => Box::new(flow(false)),
         2 => Box::new(flow(true)),
         3 => Box::new(Html::new(names(), false)),
@@ -181,6 +187,7 @@ pub fn trace(input: &[u8]) {
         5 => Box::new(Script::new(Config::default())),
         _ => Box::new(JsonLines::default()),
     };
+    view.start("-", &mut String::new());
     let (selection, mut redactor) = (
         Selection::default(),
         input.len().is_multiple_of(3).then(Redactor::default),

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::values::Timestamp;
+use super::values::{Node, Timestamp, digits};
 use crate::event::Carrier;
 use crate::track::{self, Blame};
 use crate::{Rule, Severity};
@@ -39,6 +39,9 @@ pub struct Finding {
     /// What the clause asks for instead.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub expected: Option<String>,
+    /// The node at fault, or the nearest to it that the interface shows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub node: Option<Node>,
 }
 
 impl Finding {
@@ -51,11 +54,12 @@ impl Finding {
             time: Timestamp(finding.at.time),
             transfer: finding.transfer,
             carrier: finding.carrier,
-            imsi: finding.imsi.map(|imsi| imsi.text().as_str().to_owned()),
+            imsi: digits(finding.imsi),
             blame: finding.blame,
             clause: finding.rule.clause(),
             message: finding.message.clone(),
             expected: finding.expected.clone(),
+            node: finding.node.map(Node),
         }
     }
 }

@@ -5,8 +5,11 @@
 //! description of its key. Later releases add records, fields and values.
 
 mod deciphering;
+mod expectation;
 mod finding;
 mod message;
+mod remark;
+pub(crate) mod repeats;
 mod summary;
 pub(crate) mod tally;
 mod transfer;
@@ -16,14 +19,16 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 pub use self::deciphering::{Deciphered, Undeciphered};
+pub use self::expectation::Expectation;
 pub use self::finding::Finding;
 pub use self::message::Message;
+pub use self::remark::Remark;
 pub use self::summary::Summary;
 use self::tally::Tally;
 pub use self::transfer::Transfer;
-pub use self::values::Timestamp;
-#[cfg(test)]
+#[cfg(feature = "cli")]
 pub(crate) use self::values::seconds;
+pub use self::values::{Node, Timestamp};
 pub use crate::base::terms::{Blame, Kind, Outcome};
 pub use crate::event::Carrier;
 use crate::track;
@@ -47,8 +52,8 @@ impl Record {
     /// The tracker's record as others see it. `tally` counts it for the summary.
     pub(crate) fn new(record: track::Record<'_>, file: &str, tally: &mut Tally) -> Self {
         match record {
-            track::Record::Finding(finding, _) => {
-                tally.count_finding(finding);
+            track::Record::Finding(finding, transfer) => {
+                tally.count_finding(finding, transfer);
                 Self::Finding(Finding::new(finding, file))
             }
             track::Record::Transfer(transfer) => {

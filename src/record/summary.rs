@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::deciphering::{self, Deciphered, Undeciphered};
+use super::expectation::Expectation;
 use super::tally::Tally;
 use super::values::Timestamp;
 use crate::{Severity, track};
@@ -59,6 +60,17 @@ pub struct Summary {
     /// Why the trace could not be read to its end.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
+    /// If memory ran out: about how many octets of `--memory` would do.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub memory_needed: Option<u64>,
+    /// Messages, by the name of their outcome.
+    pub messages_by_outcome: BTreeMap<&'static str, u64>,
+    /// Deliveries that `--number` passed over because their recipient is not known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unknown_recipients: Option<u64>,
+    /// What was expected of the trace.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub expectations: Vec<Expectation>,
 }
 
 impl Summary {
@@ -83,6 +95,10 @@ impl Summary {
             evicted: summary.evicted.clone(),
             holds: summary.holds.clone(),
             error: None,
+            memory_needed: summary.memory_needed.map(|octets| octets as u64),
+            messages_by_outcome: sums(tally.messages.iter().map(|(of, n)| (of.name(), n))),
+            unknown_recipients: Some(tally.unknown_recipients).filter(|&count| count > 0),
+            expectations: tally.expectations.clone(),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::values::{Timestamp, duration, seconds};
+use super::values::{Node, Timestamp, digits, duration, seconds};
 use crate::event::Carrier;
 use crate::track::{self, Content, Kind, Outcome};
 
@@ -68,18 +68,26 @@ pub struct Transfer {
     #[serde(serialize_with = "seconds", skip_serializing_if = "Option::is_none")]
     #[schemars(with = "Option<f64>")]
     pub answer_time: Option<Duration>,
+    /// The node that sent the request on this interface.
+    pub source: Node,
+    /// The node that it was sent to.
+    pub destination: Node,
+    /// The number of the service centre.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub smsc: Option<String>,
 }
 
 impl Transfer {
     /// `content` is the transfer's own, or what redaction made of it.
     pub(crate) fn new(transfer: &track::Transfer, content: Content, file: &str) -> Self {
         let conversation = &transfer.conversation;
+        let [source, destination] = transfer.nodes().map(Node);
         Self {
             file: file.to_owned(),
             id: transfer.id,
             kind: transfer.kind,
             carrier: conversation.carrier,
-            imsi: (conversation.imsi).map(|imsi| imsi.text().as_str().to_owned()),
+            imsi: digits(conversation.imsi),
             ti: transfer.ti,
             rp_ref: transfer.rp_ref,
             frames: transfer.frames().collect(),
@@ -97,6 +105,9 @@ impl Transfer {
             start: Timestamp(transfer.start),
             duration: duration(transfer.duration()),
             answer_time: transfer.answer_time().map(duration),
+            source,
+            destination,
+            smsc: digits(transfer.service_centre),
         }
     }
 }

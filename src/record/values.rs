@@ -10,7 +10,7 @@ use serde::{Serialize, Serializer};
 
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
-use crate::event::Carrier;
+use crate::event::{self, Carrier};
 use crate::track::{Blame, Kind, Outcome};
 use crate::{Rule, Severity};
 
@@ -58,6 +58,38 @@ impl Serialize for Digits {
     }
 }
 
+/// A node of the network. It displays and serializes as its role and its address: `MSC 192.0.2.1`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Node(pub(crate) event::Node);
+
+impl Node {
+    /// Such as `phone`, `MSC` or `SMSC`.
+    pub fn role(&self) -> &'static str {
+        self.0.role.name()
+    }
+
+    /// Its IP address, point code or global title, if the trace shows one.
+    pub fn address(&self) -> Option<String> {
+        self.0.address.map(|address| address.to_string())
+    }
+}
+
+impl fmt::Display for Node {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl Serialize for Node {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+pub(super) fn digits(digits: Option<Digits>) -> Option<String> {
+    digits.map(|digits| digits.text().as_str().to_owned())
+}
+
 /// Where the capture's clock stepped back, no time has passed.
 pub(super) fn duration(span: Span) -> Duration {
     Duration::from_nanos(span.0.try_into().unwrap_or(0))
@@ -100,6 +132,7 @@ macro_rules! serialize_by_name {
 }
 
 schema!(Timestamp, { "type": "string", "format": "date-time" });
+schema!(Node, { "type": "string" });
 serialize_by_name! {
     Blame { "enum": Blame::ALL }
     Carrier { "enum": Carrier::ALL }

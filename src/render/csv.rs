@@ -40,7 +40,19 @@ fn cell(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
         Value::String(text) => without_formulas(&escape::terminal(text)),
-        Value::Array(items) => items.iter().map(cell).collect::<Vec<_>>().join(" "),
+        Value::Array(items) => {
+            // A remark is known by its name, and sentences need more than a space between them.
+            let items: Vec<_> = items
+                .iter()
+                .map(|item| cell(item.get("name").unwrap_or(item)))
+                .collect();
+            let has_spaces = items.iter().any(|item| item.contains(' '));
+            items.join(if has_spaces { " | " } else { " " })
+        }
+        Value::Object(counts) => {
+            let counts = counts.iter().map(|(name, count)| format!("{name}={count}"));
+            counts.collect::<Vec<_>>().join(" ")
+        }
         _ => match value.as_f64().filter(|_| value.is_f64()) {
             Some(number) => number.to_string(),
             None => value.to_string(),

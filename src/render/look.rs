@@ -65,6 +65,19 @@ impl Look {
         escaped.collect()
     }
 
+    /// Writes `text` after a `lead` that is too long to hang it under.
+    pub(super) fn sentence(self, lead: &str, text: &str, out: &mut String) {
+        let options = textwrap::Options::new(PAGE)
+            .word_splitter(textwrap::WordSplitter::NoHyphenation)
+            .initial_indent(lead)
+            .subsequent_indent("    ");
+        let _ = writeln!(
+            out,
+            "{}",
+            textwrap::fill(&self.text(text), options).trim_end()
+        );
+    }
+
     /// Writes `text` after `lead`, wrapped to the page and hanging under its own start.
     pub(super) fn paragraph(self, lead: &str, text: &str, style: Style, out: &mut String) {
         let indent = width(lead);

@@ -9,7 +9,7 @@ const EXIT_STATUSES: [(u8, &str); 4] = [
     (0, "Done, and nothing is wrong."),
     (
         1,
-        "The input was read and is at fault: a PDU with an error for decode, a finding at the --fail-on level for check.",
+        "The input was read and is at fault: a PDU with an error for decode, a finding at the --fail-on level or an expectation that is not met for check.",
     ),
     (
         2,
@@ -77,12 +77,57 @@ fn title(name: &str, section: u8) -> String {
     )
 }
 
+/// Written here because that of clap_mangen leaves out the values that options take.
+fn synopsis(command: &clap::Command) -> String {
+    let name = command.get_bin_name().unwrap_or(command.get_name());
+    let mut words = vec![format!("\\fB{}\\fR", escape(name))];
+    let mut flags: Vec<_> = command
+        .get_arguments()
+        .filter(|f| !f.is_hide_set())
+        .collect();
+    flags.sort_by_key(|flag| flag.is_positional());
+    for flag in flags {
+        let names = flag
+            .get_short()
+            .map(|short| format!("-{short}"))
+            .into_iter();
+        let names = names.chain(flag.get_long().map(|long| format!("--{long}")));
+        let names: Vec<_> = names
+            .map(|name| format!("\\fB{}\\fR", escape(&name)))
+            .collect();
+        let values = flag
+            .get_value_names()
+            .filter(|_| flag.get_action().takes_values());
+        let values = values
+            .into_iter()
+            .flatten()
+            .map(|name| format!("\\fI{}\\fR", escape(name)));
+        let parts = Some(names.join("|")).filter(|names| !names.is_empty());
+        let usage = parts
+            .into_iter()
+            .chain(values)
+            .collect::<Vec<_>>()
+            .join(" ");
+        let repeats = matches!(flag.get_action(), clap::ArgAction::Append);
+        let more = if repeats { "..." } else { "" };
+        words.push(match flag.is_required_set() {
+            true => format!("{usage}{more}"),
+            false => format!("[{usage}]{more}"),
+        });
+    }
+    if command.has_subcommands() {
+        let name = command.get_subcommand_value_name().unwrap_or("COMMAND");
+        words.push(format!("\\fI{name}\\fR"));
+    }
+    format!(".SH SYNOPSIS\n{}\n", words.join("\n"))
+}
+
 /// The page of a built command, whose display name is that of the page.
 pub(crate) fn command_page(command: &clap::Command, related: &[String]) -> std::io::Result<String> {
     let man = clap_mangen::Man::new(command.clone());
     let mut sections = Vec::new();
     man.render_name_section(&mut sections)?;
-    man.render_synopsis_section(&mut sections)?;
+    sections.extend(synopsis(command).bytes());
     man.render_description_section(&mut sections)?;
     man.render_options_section(&mut sections)?;
     if command.has_subcommands() {

@@ -1,11 +1,12 @@
 //! The grammar of one line.
 
+use super::expect;
 use super::when::{self, When};
 use super::words::{known, quoted};
 use crate::Direction;
 use crate::base::digits::Digits;
 use crate::base::lines::as_typed;
-use crate::event::{CallId, Carrier, Domain, Role};
+use crate::event::{CallId, Carrier, Domain, Expected, Role};
 
 #[rustfmt::skip]
 const WORDS: [&str; 14] = [
@@ -89,6 +90,8 @@ pub(super) struct Line {
     pub step: Step,
     pub octets: Vec<u8>,
     pub keys: Keys,
+    /// Empty but on an `expect` line, which is no frame and takes no time.
+    pub expected: Vec<Expected>,
 }
 
 /// `None` for a line that is blank or only a comment.
@@ -100,6 +103,18 @@ pub(super) fn parse(text: &str) -> Result<Option<Line>, String> {
     let mut words = text.split_whitespace().peekable();
     if words.peek().is_none() {
         return Ok(None);
+    }
+    if words
+        .next_if(|word| word.trim_end_matches(':').eq_ignore_ascii_case("expect"))
+        .is_some()
+    {
+        return Ok(Some(Line {
+            when: None,
+            step: Step::End,
+            octets: Vec::new(),
+            keys: Keys::default(),
+            expected: expect::parse(words)?,
+        }));
     }
     let is_hex = |word: &str| word.len() >= 4 && word.bytes().all(|c| c.is_ascii_hexdigit());
     if words.clone().all(is_hex) {
@@ -148,6 +163,7 @@ pub(super) fn parse(text: &str) -> Result<Option<Line>, String> {
         step,
         octets,
         keys,
+        expected: Vec::new(),
     }))
 }
 

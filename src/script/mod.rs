@@ -2,6 +2,7 @@
 
 mod conversations;
 pub(crate) mod core_network;
+mod expect;
 mod line;
 #[cfg(test)]
 mod tests;
@@ -18,7 +19,7 @@ pub(crate) use self::write::ScriptWriter;
 use crate::base::budget::Budget;
 use crate::base::lines::{Lines, MAX_LINE, TextError};
 use crate::base::time::{Span, Time};
-use crate::event::Sink;
+use crate::event::{Expected, Sink};
 
 /// How long after the line before it a line without a time happens.
 const DEFAULT_PAUSE: Span = Span::millis(100);
@@ -63,6 +64,8 @@ pub(crate) struct Script<R> {
     /// The midnight that a time of day counts from.
     midnight: Time,
     next: Option<Line>,
+    /// From the `expect` lines that no sink has been told of.
+    expected: Vec<Expected>,
     conversations: Conversations,
 }
 
@@ -75,6 +78,7 @@ impl<R: BufRead> Script<R> {
             time: None,
             midnight: Time(0),
             next: None,
+            expected: Vec::new(),
             conversations: Conversations::new(first_id, budget),
         }
     }
@@ -92,8 +96,11 @@ impl<R: BufRead> Script<R> {
             };
             self.line_number += 1;
             if let Some(line) = parsed.map_err(|cause| self.refused(cause))? {
-                self.time = Some(self.time_of(line.when)?);
-                self.next = Some(line);
+                self.expected.extend(&line.expected);
+                if line.expected.is_empty() {
+                    self.time = Some(self.time_of(line.when)?);
+                }
+                self.next = self.time.and(Some(line));
             }
         }
         Ok(self.time)
@@ -104,6 +111,10 @@ impl<R: BufRead> Script<R> {
         let (Some(line), Some(time)) = (self.next.take(), self.time) else {
             return Ok(());
         };
+        self.expected.drain(..).for_each(|what| sink.expects(what));
+        if !line.expected.is_empty() {
+            return Ok(());
+        }
         sink.frame(self.line_number, time);
         let played = self.conversations.play(&line, self.line_number, time, sink);
         played.map_err(|cause| self.refused(cause))

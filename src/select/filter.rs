@@ -6,7 +6,7 @@ use crate::Rule;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
 use crate::event::Carrier;
-use crate::track::{Content, Finding, Message, Outcome, Transfer};
+use crate::track::{Content, Finding, Kind, Message, Outcome, Transfer};
 
 const DAY: Span = Span::seconds(86_400);
 
@@ -47,26 +47,35 @@ pub(crate) struct Selection {
     pub outcomes: Vec<Outcome>,
     pub rules: Vec<Rule>,
     pub carriers: Vec<Carrier>,
+    pub kinds: Vec<Kind>,
+    /// Words in the text, in lower case.
+    pub texts: Vec<String>,
+    pub frames: Vec<RangeInclusive<u64>>,
     pub since: Option<Moment>,
     pub until: Option<Moment>,
 }
 
 /// The filters that hold for a transfer, or for some leg of a message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Match(u8);
+pub(super) struct Match(u16);
 
 impl Match {
     pub const NONE: Self = Self(0);
-    const IMSI: u8 = 1;
-    const NUMBER: u8 = 2;
-    const ID: u8 = 4;
-    const CARRIER: u8 = 8;
-    const TIME: u8 = 16;
-    const OUTCOME: u8 = 32;
-    const RULE: u8 = 64;
-    const ALL: u8 = 127;
+    const IMSI: u16 = 1;
+    const NUMBER: u16 = 1 << 1;
+    const ID: u16 = 1 << 2;
+    const CARRIER: u16 = 1 << 3;
+    const TIME: u16 = 1 << 4;
+    const OUTCOME: u16 = 1 << 5;
+    const RULE: u16 = 1 << 6;
+    const KIND: u16 = 1 << 7;
+    const TEXT: u16 = 1 << 8;
+    const FRAME: u16 = 1 << 9;
+    const ALL: u16 = (1 << 10) - 1;
+    /// No filter: the transfer lacks a sender or a recipient, which its message may know.
+    const LACKS_PARTY: u16 = 1 << 10;
 
-    fn set(self, filter: u8, holds: bool) -> Self {
+    fn set(self, filter: u16, holds: bool) -> Self {
         Self(self.0 & !filter | if holds { filter } else { 0 })
     }
 
@@ -74,12 +83,29 @@ impl Match {
         Self(self.0 | other.map_or(0, |other| other.0))
     }
 
+    pub fn with_number(self) -> Self {
+        self.set(Self::NUMBER, true)
+    }
+
     pub fn with_rule(self) -> Self {
         self.set(Self::RULE, true)
     }
 
     pub fn is_whole(self) -> bool {
-        self.0 == Self::ALL
+        self.0 & Self::ALL == Self::ALL
+    }
+
+    /// For a transfer whose message is from or to a chosen number.
+    pub fn with_party_of_message(self) -> Self {
+        self.set(
+            Self::NUMBER,
+            self.0 & (Self::NUMBER | Self::LACKS_PARTY) != 0,
+        )
+    }
+
+    /// Whether a late finding, or what its message knows, could make it whole.
+    pub fn may_become_whole(self) -> bool {
+        self.with_rule().with_party_of_message().is_whole()
     }
 
     /// It is among the traffic that was asked about, whatever the verdict on it.
@@ -103,11 +129,15 @@ impl Selection {
     pub(super) fn matches(&self, transfer: &Transfer, (since, until): (Time, Time)) -> Match {
         let conversation = &transfer.conversation;
         let has_rule = |rule: &Rule| transfer.findings.iter().any(|f| f.rule == *rule);
-        let has_number = self.numbers.is_empty()
-            || conversation
-                .msisdn
-                .is_some_and(|msisdn| self.has_number(&msisdn.text()))
-            || self.has_party(&transfer.content());
+        let content = match self.numbers.is_empty() && self.texts.is_empty() {
+            true => Content::default(),
+            false => transfer.content(),
+        };
+        let has_number = self.has_party(&content)
+            || (conversation.msisdn).is_some_and(|msisdn| self.has_number(&msisdn.text()));
+        let lacks_party = matches!(transfer.kind, Kind::Mo | Kind::Mt)
+            && (content.from.is_none() || content.to.is_none());
+        let frames = transfer.steps.iter().map(|step| step.at.frame);
         Match::NONE
             .set(Match::IMSI, self.has_imsi(conversation.imsi))
             .set(Match::NUMBER, has_number)
@@ -119,6 +149,10 @@ impl Selection {
             )
             .set(Match::OUTCOME, self.has_outcome(transfer.outcome))
             .set(Match::RULE, any(&self.rules, has_rule))
+            .set(Match::KIND, any(&self.kinds, |&kind| kind == transfer.kind))
+            .set(Match::TEXT, self.has_text(&content))
+            .set(Match::FRAME, self.has_any_frame(frames))
+            .set(Match::LACKS_PARTY, lacks_party)
     }
 
     /// `None` where it depends on how the finding's transfer ends.
@@ -132,16 +166,57 @@ impl Selection {
             && self.has_id(finding.transfer)
             && (since..=until).contains(&finding.at.time)
             && (finding.imsi.is_none() || self.has_imsi(finding.imsi));
-        let certain =
-            self.has_imsi(finding.imsi) && self.numbers.is_empty() && self.outcomes.is_empty();
+        let certain = self.has_imsi(finding.imsi)
+            && self.has_any_frame([finding.at.frame].into_iter())
+            && self.numbers.is_empty()
+            && self.outcomes.is_empty()
+            && self.kinds.is_empty()
+            && self.texts.is_empty();
         (!possible || certain).then_some(possible)
     }
 
-    /// Its outcome is its own. Each other filter may hold for any of its legs.
-    pub(super) fn takes_message(&self, message: &Message, legs: Match) -> bool {
-        let legs = legs.set(Match::OUTCOME, self.has_outcome(message.outcome));
-        legs.is_whole()
-            || legs.set(Match::NUMBER, true).is_whole() && self.has_party(&message.content())
+    /// What holds for a message. Its outcome is its own; each other filter may hold for any leg.
+    pub(super) fn matches_message(
+        &self,
+        outcome: Outcome,
+        content: &Content,
+        legs: Match,
+    ) -> Match {
+        let own = Match::NONE
+            .set(Match::NUMBER, self.has_party(content))
+            .set(Match::TEXT, self.has_text(content));
+        (legs.or(Some(own))).set(Match::OUTCOME, self.has_outcome(outcome))
+    }
+
+    /// Sender, recipient and text, if a filter asks for them.
+    pub(super) fn content_of(&self, message: &Message) -> Content {
+        match self.numbers.is_empty() && self.texts.is_empty() {
+            true => Content::default(),
+            false => message.content(),
+        }
+    }
+
+    /// Whether nothing but `--frame` is given, which needs no judging.
+    pub fn has_only_frames(&self) -> bool {
+        let frames = self.frames.clone();
+        *self
+            == Self {
+                frames,
+                ..Self::default()
+            }
+    }
+
+    pub fn has_any_frame(&self, frames: impl Iterator<Item = u64> + Clone) -> bool {
+        any(&self.frames, |wanted| {
+            frames.clone().any(|frame| wanted.contains(&frame))
+        })
+    }
+
+    fn has_text(&self, content: &Content) -> bool {
+        let text = content.text.as_ref().map(|text| text.to_lowercase());
+        any(&self.texts, |wanted| {
+            text.as_ref().is_some_and(|text| text.contains(wanted))
+        })
     }
 
     fn has_imsi(&self, imsi: Option<Digits>) -> bool {
@@ -162,11 +237,9 @@ impl Selection {
         any(&self.outcomes, |&wanted| wanted == outcome)
     }
 
-    fn has_party(&self, content: &Content) -> bool {
-        [&content.from, &content.to]
-            .into_iter()
-            .flatten()
-            .any(|party| self.has_number(party))
+    pub(super) fn has_party(&self, content: &Content) -> bool {
+        let mut parties = [&content.from, &content.to].into_iter().flatten();
+        self.numbers.is_empty() || parties.any(|party| self.has_number(party))
     }
 
     fn has_number(&self, seen: &str) -> bool {

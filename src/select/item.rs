@@ -2,6 +2,7 @@
 
 use std::ops::Deref;
 
+use crate::record::repeats::Fault;
 use crate::record::{self, Record};
 use crate::track::{Content, Finding, Message, Transfer};
 
@@ -35,7 +36,7 @@ impl Shown<'_, Message> {
 
 pub(crate) enum Item<'a> {
     /// Only selected findings come.
-    Finding(&'a Finding, Option<&'a Transfer>),
+    Finding(&'a Finding, Option<&'a Transfer>, Fault),
     Transfer(Shown<'a, Transfer>),
     Message(Shown<'a, Message>),
 }
@@ -44,7 +45,7 @@ impl Item<'_> {
     /// Its public form, if it is selected.
     pub fn record(&self, file: &str) -> Option<Record> {
         Some(match self {
-            Self::Finding(finding, _) => Record::Finding(record::Finding::new(finding, file)),
+            Self::Finding(finding, ..) => Record::Finding(record::Finding::new(finding, file)),
             Self::Transfer(transfer) if transfer.is_selected => {
                 Record::Transfer(record::Transfer::new(transfer, transfer.content(), file))
             }

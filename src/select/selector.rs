@@ -1,7 +1,7 @@
 //! Passes on the records that the selection asks for, and counts them.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use super::filter::{Match, Selection};
 use super::item::{Item, Shown};
@@ -9,14 +9,45 @@ use super::redact::Redactor;
 use crate::base::bounded::Table;
 use crate::base::time::{Span, Time};
 use crate::record::tally::Tally;
-use crate::track::{Finding, Message, Record, Transfer};
+use crate::track::{Finding, Kind, Message, Record, Transfer};
 
-/// How many finished transfers are remembered for their message and their late findings.
-const MAX_MATCHES_KEPT: usize = 65_536;
-/// How many of them are kept whole, in case a late finding selects them.
-const MAX_TRANSFERS_HELD: usize = 8192;
+/// Of this many transfers, four octets each tell which filters hold, for their message and for late
+/// findings.
+const MAX_MATCHES: usize = 16 << 20;
+/// How many transfers are kept whole, in case their message or a late finding selects them.
+const MAX_TRANSFERS_HELD: usize = 131_072;
+/// For how many transfers findings can wait.
+const MAX_WITH_EARLY_FINDINGS: usize = 8192;
 /// How many findings that came without their transfer are kept together, in case it is still to come.
 pub(crate) const MAX_EARLY_FINDINGS: usize = 64;
+
+/// The match of each transfer, by its id. Ids count up from 1.
+#[derive(Default)]
+struct Matches {
+    first: u64,
+    all: VecDeque<Option<Match>>,
+}
+
+impl Matches {
+    fn get(&mut self, id: u64) -> Option<&mut Match> {
+        self.all
+            .get_mut(id.checked_sub(self.first)? as usize)?
+            .as_mut()
+    }
+
+    fn insert(&mut self, id: u64, matched: Match) {
+        while id >= self.first + self.all.len() as u64 {
+            if self.all.len() == MAX_MATCHES {
+                self.all.pop_front();
+                self.first += 1;
+            }
+            self.all.push_back(None);
+        }
+        if let Some(place) = id.checked_sub(self.first) {
+            self.all[place as usize] = Some(matched);
+        }
+    }
+}
 
 /// Selects, redacts and counts the records of one timeline.
 pub(crate) struct Selector<'a> {
@@ -24,8 +55,8 @@ pub(crate) struct Selector<'a> {
     selects_all: bool,
     period: (Time, Time),
     redactor: Option<&'a mut Redactor>,
-    matches: Table<u64, Match>,
-    /// Transfers that lack only a finding of a chosen rule, which their message may still bring.
+    matches: Matches,
+    /// Transfers that lack only a chosen rule or number, which may still come with their message.
     held: BTreeMap<u64, Transfer>,
     /// Findings that came apart from their transfer, by its id.
     early: Table<u64, Vec<Finding>>,
@@ -41,9 +72,9 @@ impl<'a> Selector<'a> {
             selects_all: *selection == Selection::default(),
             period: selection.period(Time::default()),
             redactor,
-            matches: Table::new(MAX_MATCHES_KEPT, Span(i64::MAX)),
+            matches: Matches::default(),
             held: BTreeMap::new(),
-            early: Table::new(MAX_TRANSFERS_HELD, Span(i64::MAX)),
+            early: Table::new(MAX_WITH_EARLY_FINDINGS, Span(i64::MAX)),
             forgotten: 0,
             tally: Tally::default(),
         }
@@ -89,7 +120,7 @@ impl<'a> Selector<'a> {
         }
         if let Some(id) = finding
             .transfer
-            .filter(|id| self.matches.peek(id).is_none())
+            .filter(|&id| self.matches.get(id).is_none())
         {
             let early = self
                 .early
@@ -99,7 +130,7 @@ impl<'a> Selector<'a> {
             }
         }
         let id = finding.transfer.filter(|_| verdict != Some(false));
-        let known = id.and_then(|id| self.matches.get(&id, Time::default()));
+        let known = id.and_then(|id| self.matches.get(id));
         let matched = known.map(|matched| {
             *matched = matched.with_rule();
             matched.is_whole()
@@ -111,6 +142,8 @@ impl<'a> Selector<'a> {
                 transfer.findings.push(finding.clone());
                 self.show_transfer(&transfer, true, show);
             }
+        } else if let Some(held) = id.and_then(|id| self.held.get_mut(&id)) {
+            held.findings.push(finding.clone());
         }
     }
 
@@ -128,23 +161,20 @@ impl<'a> Selector<'a> {
         let transfer = &*transfer;
         self.tally.transfers_in_trace += 1;
         if self.selects_all {
-            self.tally.transfers_in_scope += 1;
+            self.tally.in_scope += 1;
             return self.show_transfer(transfer, true, show);
         }
         let matched = self.selection.matches(transfer, self.period);
-        self.tally.transfers_in_scope += u64::from(matched.is_in_scope());
-        self.matches.insert(transfer.id, Time::default(), matched);
+        self.tally.in_scope += u64::from(matched.is_in_scope());
+        self.matches.insert(transfer.id, matched);
         if matched.is_whole() {
-            for finding in &transfer.findings {
-                if self.selection.takes_finding(finding, self.period).is_none() {
-                    self.show_finding(finding, Some(transfer), show);
-                }
-            }
-        } else if matched.with_rule().is_whole() {
+            self.show_undecided_findings(transfer, show);
+        } else if matched.may_become_whole() {
             self.held.insert(transfer.id, transfer.clone());
             if self.held.len() > MAX_TRANSFERS_HELD
                 && let Some((_, oldest)) = self.held.pop_first()
             {
+                self.forgotten += u64::from(matches!(oldest.kind, Kind::Mo | Kind::Mt));
                 self.show_transfer(&oldest, false, show);
             }
             return;
@@ -152,19 +182,50 @@ impl<'a> Selector<'a> {
         self.show_transfer(transfer, matched.is_whole(), show);
     }
 
-    fn message(&mut self, message: &Message, show: &mut dyn FnMut(&Item<'_>)) {
-        let is_selected = self.selects_all || {
-            let mut legs = Match::NONE;
-            for leg in &message.legs {
-                let matched = self.matches.get(&leg.id, Time::default()).copied();
-                self.forgotten += u64::from(matched.is_none());
-                legs = legs.or(matched);
-                if let Some(transfer) = self.held.remove(&leg.id) {
-                    self.show_transfer(&transfer, false, show);
-                }
+    /// Those that could not be shown until it was known whether their transfer is selected.
+    fn show_undecided_findings(&mut self, transfer: &Transfer, show: &mut dyn FnMut(&Item<'_>)) {
+        for finding in &transfer.findings {
+            if self.selection.takes_finding(finding, self.period).is_none() {
+                self.show_finding(finding, Some(transfer), show);
             }
-            self.selection.takes_message(message, legs)
-        };
+        }
+    }
+
+    /// Also decides on the transfers that were held for it.
+    fn takes_message(&mut self, message: &Message, show: &mut dyn FnMut(&Item<'_>)) -> bool {
+        let content = self.selection.content_of(message);
+        let has_party = self.selection.has_party(&content);
+        let mut legs = Match::NONE;
+        for leg in &message.legs {
+            let matched = self.matches.get(leg.id).map(|matched| {
+                if has_party {
+                    *matched = matched.with_party_of_message();
+                }
+                *matched
+            });
+            self.forgotten += u64::from(matched.is_none());
+            legs = legs.or(matched);
+            if let Some(transfer) = self.held.remove(&leg.id) {
+                let is_selected = matched.is_some_and(Match::is_whole);
+                if is_selected {
+                    self.show_undecided_findings(&transfer, show);
+                }
+                self.show_transfer(&transfer, is_selected, show);
+            }
+        }
+        let matched = self
+            .selection
+            .matches_message(message.outcome, &content, legs);
+        self.tally.in_scope += u64::from(matched.is_in_scope());
+        let may_be_to_number = content.to.is_none()
+            && message.legs.iter().any(|leg| leg.kind == Kind::Mt)
+            && matched.with_number().is_whole();
+        self.tally.unknown_recipients += u64::from(may_be_to_number && !matched.is_whole());
+        matched.is_whole()
+    }
+
+    fn message(&mut self, message: &Message, show: &mut dyn FnMut(&Item<'_>)) {
+        let is_selected = self.selects_all || self.takes_message(message, show);
         if is_selected {
             self.tally.count_message(message);
         }
@@ -182,14 +243,15 @@ impl<'a> Selector<'a> {
         transfer: Option<&Transfer>,
         show: &mut dyn FnMut(&Item<'_>),
     ) {
-        self.tally.count_finding(finding);
+        let fault = self.tally.count_finding(finding, transfer);
         match &mut self.redactor {
-            None => show(&Item::Finding(finding, transfer)),
+            None => show(&Item::Finding(finding, transfer, fault)),
             Some(redactor) => {
                 let transfer = transfer.map(|transfer| redactor.transfer(transfer).0);
                 show(&Item::Finding(
                     &redactor.finding(finding),
                     transfer.as_ref(),
+                    fault,
                 ));
             }
         }

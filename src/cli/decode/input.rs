@@ -9,12 +9,14 @@ use super::super::Status;
 use super::session::Session;
 use crate::base::lines::{Lines, MAX_LINE, TextError};
 use crate::base::time::Time;
-use crate::capture::{Input, is_capture};
-use crate::checker::{Flow, Timeline};
+use crate::capture::{Input, Spool, is_capture};
+use crate::checker::{self, Flow, Timeline};
 use crate::event::{Event, Sink, Unreadable};
 use crate::paste::{self, Found, Scanner};
 use crate::render::escape;
 use crate::render::fields::{Origin, Pdu};
+use crate::render::report::words;
+use crate::select::SelectedPdus;
 
 /// A file of raw octets is one PDU, and no longer than this.
 const MAX_RAW: usize = 4096;
@@ -120,8 +122,7 @@ fn read(session: &mut Session, mut input: Input, name: &str) -> io::Result<()> {
     }
     input.reader = Box::new(Cursor::new(head).chain(input.reader));
     if is_trace {
-        trace(session, input, name);
-        return Ok(());
+        return trace(session, input, name);
     }
     text(
         session,
@@ -168,11 +169,23 @@ fn text(session: &mut Session, reader: impl BufRead, name: &str) -> io::Result<(
     }
 }
 
-fn trace(session: &mut Session, input: Input, name: &str) {
-    let (file, config, before) = (input.name.clone(), session.config.clone(), session.results);
+fn trace(session: &mut Session, mut input: Input, name: &str) -> io::Result<()> {
+    let (file, before) = (input.name.clone(), session.results);
+    let (selection, config) = (session.selection.clone(), session.config.clone());
+    let mut selected = None;
+    // Most filters need to know how a transfer ends, so the trace is judged first.
+    if !selection.has_only_frames() {
+        let (first, spool) = Spool::keep(input)?;
+        let pdus = selected.insert(SelectedPdus::new(&selection));
+        // The second reading meets the same errors, and tells them.
+        checker::judge(vec![first], &config, pdus, |_, _| true);
+        input = spool.input()?;
+    }
     let mut sink = Messages {
         session,
         file: &file,
+        selected: selected.as_ref(),
+        passed_over: 0,
         holds: Vec::new(),
         unreadable: BTreeMap::new(),
     };
@@ -183,7 +196,10 @@ fn trace(session: &mut Session, input: Input, name: &str) {
         !sink.session.is_closed()
     });
     let Messages {
-        holds, unreadable, ..
+        holds,
+        unreadable,
+        passed_over,
+        ..
     } = sink;
     for (what, count) in unreadable.into_iter().filter(|&(_, count)| count > 0) {
         session.say(format_args!(
@@ -194,7 +210,15 @@ fn trace(session: &mut Session, input: Input, name: &str) {
     for error in errors {
         session.fail(Status::Unusable, error);
     }
-    if session.results == before {
+    let unknown = selected.and_then(|pdus| words::unknown_recipients(&pdus.selector.tally));
+    unknown
+        .iter()
+        .for_each(|text| session.say(format_args!("{name}: {text}")));
+    if session.results == before && passed_over > 0 {
+        session.say(format_args!(
+            "{name}: the selection matches none of its SMS messages"
+        ));
+    } else if session.results == before {
         let instead = if holds.is_empty() {
             String::new()
         } else {
@@ -205,12 +229,15 @@ fn trace(session: &mut Session, input: Input, name: &str) {
             format_args!("{name}: no SMS in the trace{instead}"),
         );
     }
+    Ok(())
 }
 
 /// Shows the PDUs of a trace.
 struct Messages<'s> {
     session: &'s mut Session,
     file: &'s str,
+    selected: Option<&'s SelectedPdus<'s>>,
+    passed_over: u64,
     holds: Vec<&'static str>,
     unreadable: BTreeMap<Unreadable, u64>,
 }
@@ -226,7 +253,15 @@ impl Sink for Messages<'_> {
             carrier: event.conversation.carrier.name(),
             imsi: event.conversation.imsi,
         };
-        event.pdus(|octets, reading| self.session.print(&Pdu::captured(octets, reading, origin)));
+        let is_selected = self
+            .session
+            .selection
+            .has_any_frame([event.frame].into_iter())
+            && self.selected.is_none_or(|pdus| pdus.has(event));
+        event.pdus(|octets, reading| match is_selected {
+            true => self.session.print(&Pdu::captured(octets, reading, origin)),
+            false => self.passed_over += 1,
+        });
     }
 
     fn unreadable(&mut self, what: Unreadable, count: u64) {

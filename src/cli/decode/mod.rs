@@ -10,12 +10,10 @@ use std::path::{Path, PathBuf};
 use clap::builder::TypedValueParser;
 
 use self::session::Session;
+use super::trace::ReadingArgs;
 use super::trace::values::named;
 use super::{Failure, Status, tell};
 use crate::Direction;
-use crate::carrier::DecodeAs;
-use crate::checker::Config;
-use crate::cli::keys::KeyArgs;
 use crate::paste::{self, Hints};
 use crate::pdu::stack::Layer;
 use crate::pdu::tp::Container;
@@ -26,11 +24,12 @@ const EXAMPLES: &str = "Examples:
   smstrace decode 09011e00050007915155550501f01201070c91447700091032000005c8329bfd06
   smstrace decode -x 89 10 51
   smstrace decode --in rp-error --dir up 00d300
+  smstrace decode --frame 46 testdata/failed-sms.pcap
   smstrace decode --table testdata/failed-sms.pcap
   smstrace decode testdata/exchange.txt -e frame -e rp.type -e tp.text";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_args = hide_judging_flags)]
 pub(super) struct Args {
     /// One PDU or one file each; single octets together are one PDU [default: standard input]
     #[arg(value_name = "HEX|FILE", value_hint = clap::ValueHint::FilePath)]
@@ -59,11 +58,14 @@ pub(super) struct Args {
     /// Put each field's offset and octets beside it in the tree
     #[arg(short = 'x', long)]
     octets: bool,
-    /// In a capture, read this port as this protocol
-    #[arg(long, value_name = DecodeAs::VALUE_NAME)]
-    decode_as: Vec<DecodeAs>,
     #[command(flatten)]
-    keys: KeyArgs,
+    reading: ReadingArgs,
+}
+
+/// They matter only to `--outcome` and `--rule`.
+fn hide_judging_flags(flag: clap::Arg) -> clap::Arg {
+    let is_idle = flag.get_help_heading() == Some("Judging");
+    flag.hide(is_idle)
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -106,12 +108,8 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
             },
         }
     };
-    let config = Config {
-        decode_as: args.decode_as,
-        keys: args.keys.read()?,
-        ..Config::default()
-    };
-    let mut session = Session::new(format, hints, config);
+    let (selection, config) = args.reading.read()?;
+    let mut session = Session::new(format, hints, selection, config);
     let single_octets: Option<Vec<u8>> = args
         .inputs
         .iter()

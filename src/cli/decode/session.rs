@@ -8,12 +8,14 @@ use crate::checker::Config;
 use crate::paste::{Found, Hints};
 use crate::pdu::observer::Octets;
 use crate::render::fields::{Format, Pdu, Printer};
+use crate::select::Selection;
 
 /// Output is written when this much has gathered.
 const CHUNK: usize = 1 << 16;
 
 pub(super) struct Session {
     pub hints: Hints,
+    pub selection: Selection,
     /// How captures are read.
     pub config: Config,
     /// PDUs shown and failures told, so far.
@@ -25,9 +27,10 @@ pub(super) struct Session {
 }
 
 impl Session {
-    pub fn new(format: Format, hints: Hints, config: Config) -> Self {
+    pub fn new(format: Format, hints: Hints, selection: Selection, config: Config) -> Self {
         Self {
             hints,
+            selection,
             config,
             results: 0,
             printer: Printer::new(format, hints),
@@ -49,6 +52,15 @@ impl Session {
 
     /// `place` names the argument or the line.
     pub fn found(&mut self, place: impl Display, found: Found<'_>) {
+        if self.selection != Selection::default() {
+            if self.status < Status::Unusable {
+                let cause =
+                    "a selection needs a capture or an exchange script, and this is neither";
+                self.fail(Status::Unusable, format_args!("{place}: {cause}"));
+            }
+            self.results += 1;
+            return;
+        }
         match found {
             Found::Pdu(octets, detected) => {
                 let pdu = Pdu::pasted(octets, &detected);

@@ -19,7 +19,7 @@ use crate::cli::output_file::is_standard_stream;
 use crate::event::Carrier;
 use crate::render::report::Names;
 use crate::select::{Moment, Selection};
-use crate::track::{Limits, Outcome, Settings, TimerSet};
+use crate::track::{Kind, Limits, Outcome, Settings, TimerSet};
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct TraceArgs {
@@ -31,9 +31,28 @@ pub(in crate::cli) struct TraceArgs {
     #[arg(long)]
     merge: bool,
 
+    #[command(flatten)]
+    reading: ReadingArgs,
+}
+
+/// What every command takes that reads a trace, `decode` too.
+#[derive(clap::Args)]
+pub(in crate::cli) struct ReadingArgs {
+    /// Take settings, names, waivers and expectations from this TOML file; flags override it
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+
     /// Read a port as this protocol, where its content is not recognised
     #[arg(long, value_name = DecodeAs::VALUE_NAME)]
     decode_as: Vec<DecodeAs>,
+
+    /// Tie a number to an IMSI where the trace does not, so that --number finds its deliveries
+    #[arg(long, value_name = "IMSI=NUMBER", value_delimiter = ',', value_parser = values::subscriber)]
+    subscriber: Vec<(Digits, Digits)>,
+
+    /// The most memory to use, such as 256M or 4G; past it the summary says what was lost
+    #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = values::memory)]
+    memory: usize,
 
     #[command(flatten)]
     keys: KeyArgs,
@@ -47,7 +66,7 @@ pub(in crate::cli) struct TraceArgs {
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Selection")]
-struct SelectionArgs {
+pub(in crate::cli) struct SelectionArgs {
     /// Only this subscriber
     #[arg(long, value_delimiter = ',', value_parser = values::imsi)]
     imsi: Vec<Digits>,
@@ -74,6 +93,19 @@ struct SelectionArgs {
           value_parser = values::named(&Carrier::ALL, Carrier::name))]
     carrier: Vec<Carrier>,
 
+    /// Only transfers of this kind
+    #[arg(long, value_delimiter = ',', ignore_case = true,
+          value_parser = values::named(&Kind::ALL, Kind::name))]
+    kind: Vec<Kind>,
+
+    /// Only messages whose text holds this, in any case
+    #[arg(long, value_name = "WORDS", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    text: Vec<String>,
+
+    /// Only what has a message in this frame, or in a range such as 40-48
+    #[arg(long, value_name = "NUMBER", value_delimiter = ',', value_parser = values::ids)]
+    frame: Vec<RangeInclusive<u64>>,
+
     /// Only from this time on: seconds into the trace, 14:05:30 (UTC), or 2024-03-05T14:05:30+01:00
     #[arg(long, value_name = "TIME", value_parser = values::moment)]
     since: Option<Moment>,
@@ -94,9 +126,9 @@ enum Timers {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Judging")]
 struct JudgingArgs {
-    /// Lower a rule to a note
-    #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = values::rule)]
-    allow: Vec<Rule>,
+    /// Lower a rule to a note, or with @NODE only where that role, address or name is at fault
+    #[arg(long, value_name = "RULE[@NODE]", value_delimiter = ',', value_parser = values::waiver)]
+    allow: Vec<(Rule, Option<String>)>,
 
     /// Raise a rule to an error
     #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = values::rule)]
@@ -106,9 +138,8 @@ struct JudgingArgs {
     #[arg(long, value_name = "SET", default_value = "normal", ignore_case = true)]
     timers: Timers,
 
-    /// Change one limit of that set, such as tr1m-max=60; --help lists them
-    #[arg(long, value_name = "NAME=SECONDS", value_delimiter = ',', value_parser = values::limit,
-          long_help = limits_help())]
+    /// Change one limit of that set, such as tr1m-max=60; `smstrace check --help` lists them
+    #[arg(long, value_name = "NAME=SECONDS", value_delimiter = ',', value_parser = values::limit)]
     limit: Vec<values::Limit>,
 
     #[arg(long, value_name = "SECONDS", value_parser = values::span, help = format!(
@@ -118,7 +149,14 @@ struct JudgingArgs {
     join_window: Option<Span>,
 }
 
-fn limits_help() -> String {
+/// For a command that passes no verdict. It takes these flags too, so that one set of flags serves all
+/// commands, but its help is better without them.
+pub(in crate::cli) fn hide_verdict_flags(flag: clap::Arg) -> clap::Arg {
+    let is_idle = flag.get_id() == "allow" || flag.get_id() == "deny";
+    flag.hide(is_idle)
+}
+
+pub(in crate::cli) fn limits_help() -> String {
     let mut normal = Limits::of(TimerSet::Normal);
     let mut help =
         "Change one limit of that set, such as tr1m-max=60. The normal set:\n".to_owned();
@@ -164,6 +202,18 @@ impl Plan {
         Ok(())
     }
 
+    /// Lets a waiver name its node by a label from `--name`.
+    pub fn name_nodes(&mut self, names: &Names) {
+        let waivers = &mut self.config.settings.waivers;
+        for (rule, node) in waivers.clone() {
+            let named = names
+                .0
+                .iter()
+                .filter(|(_, label)| label.eq_ignore_ascii_case(&node));
+            waivers.extend(named.map(|(address, _)| (rule, address.clone())));
+        }
+    }
+
     pub fn open(&self, path: &Path) -> io::Result<Input> {
         let Some(spools) = &self.spools else {
             return Input::open(path);
@@ -194,22 +244,32 @@ impl TraceArgs {
                 "standard input can be read only once: give - once",
             ));
         }
+        let (selection, config) = self.reading.read()?;
         Ok(Plan {
             traces: self.traces,
             merge: self.merge,
-            selection: self.selection.selection()?,
-            config: Config {
-                decode_as: self.decode_as,
-                keys: self.keys.read()?,
-                ..self.judging.config()?
-            },
+            selection,
+            config,
             spools: None,
         })
     }
 }
 
+impl ReadingArgs {
+    pub fn read(self) -> Result<(Selection, Config), Failure> {
+        let mut config = Config {
+            decode_as: self.decode_as,
+            keys: self.keys.read()?,
+            ..self.judging.config()?
+        };
+        config.settings.memory = self.memory;
+        config.settings.subscribers = self.subscriber;
+        Ok((self.selection.selection()?, config))
+    }
+}
+
 impl SelectionArgs {
-    fn selection(self) -> Result<Selection, Failure> {
+    pub fn selection(self) -> Result<Selection, Failure> {
         let is_reversed = match self.since.zip(self.until) {
             Some((Moment::At(since), Moment::At(until))) => since > until,
             Some((Moment::AfterStart(since), Moment::AfterStart(until))) => since > until,
@@ -225,6 +285,9 @@ impl SelectionArgs {
             outcomes: self.outcome,
             rules: self.rule,
             carriers: self.carrier,
+            kinds: self.kind,
+            texts: self.text.iter().map(|text| text.to_lowercase()).collect(),
+            frames: self.frame,
             since: self.since,
             until: self.until,
         })
@@ -233,7 +296,9 @@ impl SelectionArgs {
 
 impl JudgingArgs {
     fn config(self) -> Result<Config, Failure> {
-        if let Some(rule) = self.allow.iter().find(|rule| self.deny.contains(rule)) {
+        let is_denied =
+            |(rule, node): &&(Rule, Option<_>)| node.is_none() && self.deny.contains(rule);
+        if let Some((rule, _)) = self.allow.iter().find(is_denied) {
             return Err(Failure::refused(format_args!(
                 "{rule} is given to both --allow and --deny: choose one"
             )));
@@ -247,8 +312,11 @@ impl JudgingArgs {
         for (place, value) in self.limit {
             *place(&mut config.settings.limits) = value;
         }
-        for rule in self.allow {
-            config.allow(rule);
+        for (rule, node) in self.allow {
+            match node {
+                Some(node) => config.allow_at(rule, &node),
+                None => config.allow(rule),
+            };
         }
         for rule in self.deny {
             config.deny(rule);

@@ -1,4 +1,4 @@
-//! What `check`, `list`, `flow` and `extract` share: their flags, and the run over the inputs.
+//! What the commands that read traces share: their flags, and the run over the inputs.
 
 mod console;
 mod flags;
@@ -6,5 +6,7 @@ mod run;
 pub(super) mod values;
 
 pub(super) use self::console::look;
-pub(super) use self::flags::{NameArgs, Plan, TraceArgs};
+pub(super) use self::flags::{
+    NameArgs, Plan, ReadingArgs, SelectionArgs, TraceArgs, hide_verdict_flags, limits_help,
+};
 pub(super) use self::run::Run;

@@ -10,9 +10,10 @@ use crate::base::time::Time;
 use crate::checker::{self, Flow, Position};
 use crate::cli::progress::Progress;
 use crate::cli::{Failure, Status, interrupt, tell};
+use crate::event::Expected;
 use crate::render::escape;
 use crate::render::report::{Ending, Verdict, View, words};
-use crate::select::{Redactor, Selector};
+use crate::select::{Gate, Gates, Redactor, Selection, Selector, judge_script};
 use crate::track::{Record, Report, Summary};
 
 /// A pipe may never end, so it is read only this long after the reader of the output has gone.
@@ -29,6 +30,7 @@ pub(in crate::cli) struct Run<'a> {
     pub judges: bool,
     /// The least severity that fails the run, if any does.
     pub fail_on: Option<Severity>,
+    pub gates: &'a [Gate],
     /// Some view writes a file, which must be whole even if standard output is closed.
     pub writes_files: bool,
 }
@@ -41,6 +43,7 @@ impl<'a> Run<'a> {
             redact,
             judges: false,
             fail_on: None,
+            gates: &[],
             writes_files: false,
         }
     }
@@ -62,6 +65,7 @@ impl<'a> Run<'a> {
                 views,
                 console: &mut console,
                 selector: Selector::new(&self.plan.selection, redactor.as_mut()),
+                gates: Gates::new(self.gates),
                 summary: Summary::default(),
                 is_live: false,
                 holds_since: None,
@@ -71,6 +75,9 @@ impl<'a> Run<'a> {
                 status = status.max(timeline.judge(&name, traces));
             }
         }
+        views
+            .iter_mut()
+            .for_each(|view| view.finish(&mut console.text));
         console.finish()?;
         Ok(status)
     }
@@ -81,6 +88,7 @@ struct Timeline<'a, 'v> {
     views: &'a mut [&'v mut dyn View],
     console: &'a mut Console,
     selector: Selector<'a>,
+    gates: Gates<'a>,
     summary: Summary,
     is_live: bool,
     /// When the first record came that the views may still hold back.
@@ -95,6 +103,12 @@ impl Timeline<'_, '_> {
         }
         let problems = self.read(name, traces);
         let is_cut_short = self.is_unwanted();
+        let tally = &mut self.selector.tally;
+        tally.expectations = self.gates.judge(tally);
+        if self.run.judges && self.run.plan.selection == Selection::default() {
+            let own = judge_script(&self.summary.expected, tally);
+            tally.expectations.extend(own);
+        }
         let (verdict, trouble) = self.verdict(&problems);
         let ending = Ending {
             name,
@@ -110,8 +124,10 @@ impl Timeline<'_, '_> {
         problems.iter().for_each(tell);
         let judges = self.run.judges;
         // Only `check` has a summary to say this in.
-        if !judges && self.has_sms() && !is_cut_short {
-            words::caveats(&self.summary).for_each(|caveat| tell(format_args!("{name}: {caveat}")));
+        if (!judges || verdict == Verdict::NothingJudged) && self.has_sms() && !is_cut_short {
+            ending
+                .caveats()
+                .for_each(|caveat| tell(format_args!("{name}: {caveat}")));
         }
         match verdict {
             Verdict::Damaged => Status::Unusable,
@@ -148,8 +164,15 @@ impl Timeline<'_, '_> {
     }
 
     fn fails(&self) -> bool {
-        let worst = self.selector.tally.worst();
+        let tally = &self.selector.tally;
+        let counts = |rule| !self.summary.expected.contains(&Expected::Rule(rule));
+        let rules = tally
+            .rules()
+            .into_iter()
+            .filter(|raised| counts(raised.rule));
+        let worst = rules.map(|raised| raised.severity).max();
         self.run.fail_on.is_some_and(|least| worst >= Some(least))
+            || tally.expectations.iter().any(|own| !own.met)
     }
 
     /// Returns what kept the traces from being read whole.
@@ -208,7 +231,12 @@ impl Timeline<'_, '_> {
             return Some(words::no_sms(&self.summary));
         }
         let is_missed = tally.transfers_in_trace > 0
-            && tally.transfers_in_scope == 0
+            && tally.in_scope == 0
+            && !self
+                .run
+                .gates
+                .iter()
+                .any(|gate| gate.messages == Some(0) && gate.selection.is_none())
             && tally.worst().is_none();
         is_missed.then(|| words::none_selected(tally.transfers_in_trace))
     }
@@ -227,10 +255,12 @@ impl Timeline<'_, '_> {
 impl Report for Timeline<'_, '_> {
     fn begins(&mut self, first: Time) {
         self.selector.begin(first);
+        self.gates.begin(first);
     }
 
     fn record(&mut self, record: Record<'_>) {
         self.holds_since.get_or_insert_with(Instant::now);
+        self.gates.take(record);
         self.selector.take(record, &mut |item| {
             for view in self.views.iter_mut() {
                 view.item(item, &mut self.console.text);

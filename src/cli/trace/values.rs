@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::Rule;
+use crate::base::budget::LEAST_MEMORY;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
 use crate::render::report::words::join;
@@ -54,15 +55,42 @@ pub(super) fn number(text: &str) -> Result<String, &'static str> {
     }
 }
 
+pub(super) fn subscriber(text: &str) -> Result<(Digits, Digits), &'static str> {
+    const CURE: &str = "give an IMSI and its number, such as 001010000000001=+447700900123";
+    let (own, msisdn) = text.split_once('=').ok_or(CURE)?;
+    let msisdn = Digits::from_ascii(number(msisdn)?.as_bytes());
+    Ok((imsi(own)?, msisdn.ok_or(CURE)?))
+}
+
+/// Octets, from a number with K, M, G or T, each 1024 times the one before.
+pub(super) fn memory(text: &str) -> Result<usize, String> {
+    let text = text.trim().to_ascii_uppercase();
+    let bare = text.trim_end_matches('B').trim_end_matches('I');
+    let mut units = ['K', 'M', 'G', 'T'].into_iter().zip(1..);
+    let unit = units.find_map(|(unit, power)| Some((bare.strip_suffix(unit)?, power)));
+    let (number, power) = unit.unwrap_or((bare, 0));
+    let octets = number
+        .trim()
+        .parse::<f64>()
+        .map(|number| number * 1024_f64.powi(power));
+    match octets {
+        Ok(octets) if octets.is_finite() && octets >= LEAST_MEMORY as f64 => Ok(octets as usize),
+        _ => Err(format!(
+            "give a size of at least {}M, such as 256M or 4G",
+            LEAST_MEMORY >> 20
+        )),
+    }
+}
+
 pub(super) fn ids(text: &str) -> Result<RangeInclusive<u64>, &'static str> {
     let (first, last) = text.split_once('-').unwrap_or((text, text));
     match (first.trim().parse(), last.trim().parse()) {
         (Ok(first), Ok(last)) if first <= last => Ok(first..=last),
-        _ => Err("give an id from `smstrace list`, such as 7, or a range, such as 7-12"),
+        _ => Err("give a number, such as 7, or a range, such as 7-12"),
     }
 }
 
-pub(super) fn span(text: &str) -> Result<Span, &'static str> {
+pub(in crate::cli) fn span(text: &str) -> Result<Span, &'static str> {
     const UNITS: [(&str, f64); 5] = [
         ("ms", 0.001),
         ("s", 1.0),
@@ -118,23 +146,34 @@ pub(super) fn moment(text: &str) -> Result<Moment, &'static str> {
     }
 }
 
-/// The address comes back as a ladder shows it.
 pub(super) fn name(text: &str) -> Result<(String, String), &'static str> {
     let pair = text.split_once('=').map(|(a, l)| (a.trim(), l.trim()));
     let (address, label) = pair
         .filter(|(address, label)| !address.is_empty() && !label.is_empty())
         .ok_or("give an address and a label, such as 192.0.2.1=MSC-north")?;
+    Ok((node(address), label.to_owned()))
+}
+
+/// An address or a role, as records and ladders show it.
+fn node(address: &str) -> String {
     let ip = address.trim_matches(['[', ']']).parse::<IpAddr>();
     // An ITU point code is usually written in fields of 3, 8 and 3 bits.
     let fields: Result<Vec<u8>, _> = address.split(['-', '.']).map(str::parse).collect();
-    let address = match (ip, fields.as_deref()) {
+    match (ip, fields.as_deref()) {
         (Ok(ip), _) => ip.to_string(),
         (_, Ok(&[zone @ ..8, area, point @ ..8])) => {
             (u32::from(zone) << 11 | u32::from(area) << 3 | u32::from(point)).to_string()
         }
         _ => address.trim_start_matches('+').to_owned(),
-    };
-    Ok((address, label.to_owned()))
+    }
+}
+
+pub(super) fn waiver(text: &str) -> Result<(Rule, Option<String>), String> {
+    match text.split_once('@').map(|(name, at)| (name, at.trim())) {
+        None => Ok((rule(text)?, None)),
+        Some((_, "")) => Err("give a node after @, such as MSC or 192.0.2.1".to_owned()),
+        Some((name, at)) => Ok((rule(name)?, Some(node(at)))),
+    }
 }
 
 /// The place of a limit, and its new value.
@@ -147,8 +186,12 @@ pub(super) fn limit(text: &str) -> Result<Limit, String> {
     let name = name.trim().to_ascii_lowercase().replace('_', "-");
     let row = Limits::ROWS.iter().find(|row| row.0 == name);
     let (_, _, place) = row.ok_or_else(|| {
-        let names = join(Limits::ROWS.map(|row| row.0), ", ");
-        format!("no such limit; there are {names}")
+        let names = Limits::ROWS.map(|row| row.0);
+        let nearest = crate::base::spelling::nearest(&name, names).unwrap_or_default();
+        format!(
+            "no such limit; the nearest is '{nearest}', of {}",
+            join(names, ", ")
+        )
     })?;
     Ok((*place, span(seconds)?))
 }

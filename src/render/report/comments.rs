@@ -20,7 +20,7 @@ pub(crate) struct Comments {
 
 impl View for Comments {
     fn item(&mut self, item: &Item<'_>, _out: &mut String) {
-        let Item::Finding(finding, _) = item else {
+        let Item::Finding(finding, ..) = item else {
             return;
         };
         let room = match finding.severity {

@@ -1,20 +1,26 @@
 //! `list --csv`.
 
 use super::view::{Subject, View};
-use crate::record::Record;
-use crate::render::csv;
+use crate::record::{Message, Transfer};
+use crate::render::{csv, schema};
 use crate::select::Item;
 
-const fn columns(subject: Subject) -> &'static str {
-    match subject {
-        Subject::Transfers => {
-            "file,id,kind,carrier,imsi,ti,rp_ref,frames,outcome,rp_cause,cp_cause,map_error,\
-             diameter_result,sip_status,reason,from,to,text,retransmissions,start,duration"
-        }
-        Subject::Messages => {
-            "file,transfers,carriers,from,to,text,outcome,stopped_at,reason,start,duration"
-        }
-    }
+/// Every key of the record. Those of the first release keep their places.
+fn columns(subject: Subject) -> Vec<String> {
+    let (first, mut columns) = match subject {
+        Subject::Transfers => ("", schema::keys::<Transfer>()),
+        Subject::Messages => (
+            "file,transfers,carriers,from,to,text,outcome,stopped_at,reason,start,duration",
+            schema::keys::<Message>(),
+        ),
+    };
+    columns.sort_by_key(|key| {
+        first
+            .split(',')
+            .position(|own| own == key)
+            .unwrap_or(usize::MAX)
+    });
+    columns
 }
 
 pub(crate) struct Csv {
@@ -27,7 +33,7 @@ impl Csv {
     pub fn new(subject: Subject) -> Self {
         Self {
             subject,
-            csv: csv::Csv::new(columns(subject).split(',').map(str::to_owned).collect()),
+            csv: csv::Csv::new(columns(subject)),
             file: None,
         }
     }
@@ -44,13 +50,7 @@ impl View for Csv {
         if self.subject.has(item)
             && let Some(record) = item.record(self.file.as_deref().unwrap_or_default())
         {
-            let mut row = serde_json::json!(record);
-            if let Record::Message(message) = &record {
-                row["carriers"] = serde_json::json!(message.carriers);
-                row["start"] = serde_json::json!(message.start);
-                row["duration"] = (message.duration.as_nanos() as f64 / 1e9).into();
-            }
-            self.csv.row(&row, out);
+            self.csv.row(&record, out);
         }
     }
 }

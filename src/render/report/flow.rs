@@ -2,9 +2,9 @@
 
 use std::fmt::Write;
 
-use super::ladder::Names;
 use super::mermaid::Mermaid;
 use super::message_flow::{Collector, Entry, MessageFlow};
+use super::names::Names;
 use super::text_ladder::{Remarks, TextLadder};
 use super::view::{Ending, View};
 use super::words;

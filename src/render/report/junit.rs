@@ -1,4 +1,4 @@
-//! JUnit XML: a suite for each timeline, and in it a case for each rule.
+//! JUnit XML: a suite for each timeline, and in it a case for each expectation and each rule.
 
 use std::collections::HashMap;
 use std::io::{self, Write};
@@ -8,6 +8,7 @@ use quick_xml::events::{BytesDecl, BytesText, Event};
 
 use super::view::{Ending, Verdict, View};
 use super::words;
+use crate::event::Expected;
 use crate::render::escape;
 use crate::select::Item;
 use crate::{Rule, Severity};
@@ -40,7 +41,7 @@ struct Problem {
 }
 
 struct Case {
-    name: &'static str,
+    name: String,
     problem: Option<Problem>,
     output: Option<String>,
 }
@@ -108,14 +109,17 @@ fn write_suite(xml: &mut Writer<impl Write>, name: &str, cases: &[Case]) -> io::
 
 fn write_case(xml: &mut Writer<impl Write>, suite: &str, case: &Case) -> io::Result<()> {
     let element = xml.create_element("testcase");
-    let element = element.with_attributes([("classname", suite), ("name", case.name)]);
+    let element = element.with_attributes([("classname", suite), ("name", case.name.as_str())]);
     if case.problem.is_none() && case.output.is_none() {
         return element.write_empty().map(drop);
     }
     let written = element.write_inner_content(|xml| {
         if let Some(problem) = &case.problem {
             xml.create_element(problem.element)
-                .with_attributes([("type", case.name), ("message", problem.message.as_str())])
+                .with_attributes([
+                    ("type", case.name.as_str()),
+                    ("message", problem.message.as_str()),
+                ])
                 .write_text_content(BytesText::new(&problem.text))?;
         }
         if let Some(output) = &case.output {
@@ -134,7 +138,7 @@ fn safe(text: &str) -> String {
 
 impl View for Junit {
     fn item(&mut self, item: &Item<'_>, _out: &mut String) {
-        if let Item::Finding(finding, _) = item {
+        if let Item::Finding(finding, ..) = item {
             let fails = self.fail_on.is_some_and(|least| finding.severity >= least);
             let listed = self.listed.entry((finding.rule, fails)).or_default();
             listed.count += 1;
@@ -150,24 +154,39 @@ impl View for Junit {
     fn end(&mut self, ending: &Ending<'_>, _out: &mut String) {
         let output = [words::totals(ending.tally)].into_iter();
         let mut cases = vec![Case {
-            name: TRACE_CASE,
+            name: TRACE_CASE.to_owned(),
             problem: ending.trouble.map(|trouble| Problem {
                 element: "error",
-                message: words::verdict(ending.verdict).to_owned(),
+                message: ending.verdict.words().to_owned(),
                 text: words::join(trouble.lines().map(safe), "\n"),
             }),
-            output: Some(words::join(
-                output.chain(words::caveats(ending.summary)),
-                "\n",
-            )),
+            output: Some(words::join(output.chain(ending.caveats()), "\n")),
         }];
         let is_judged = matches!(ending.verdict, Verdict::Passed | Verdict::Failed);
+        let expectations = ending.tally.expectations.iter();
+        cases.extend(
+            expectations
+                .filter(|own| is_judged || !own.met)
+                .map(|own| Case {
+                    name: safe(&own.name),
+                    problem: (!own.met).then(|| Problem {
+                        element: "failure",
+                        message: own.found.clone(),
+                        text: String::new(),
+                    }),
+                    output: own.met.then(|| own.found.clone()),
+                }),
+        );
         for rule in Rule::all().filter(|rule| self.rules.is_empty() || self.rules.contains(rule)) {
             let [failing, other] = [true, false].map(|fails| self.listed.remove(&(rule, fails)));
+            let (failing, other) = match ending.summary.expected.contains(&Expected::Rule(rule)) {
+                true => (None, failing.or(other)),
+                false => (failing, other),
+            };
             // A rule cannot pass on a trace that was not judged.
             if is_judged || failing.is_some() {
                 cases.push(Case {
-                    name: rule.name(),
+                    name: rule.name().to_owned(),
                     problem: failing.map(|listed| Problem {
                         element: "failure",
                         text: listed.text(),

@@ -1,5 +1,6 @@
 //! Transfers as lanes and arrows, before any format draws them.
 
+use super::names::Names;
 use super::words;
 use crate::Severity;
 use crate::base::time::Time;
@@ -12,20 +13,6 @@ use crate::track::{Finding, Step, StepKind, Transfer};
 const MAX_LANES: usize = 8;
 /// Later arrows are counted, not drawn.
 const MAX_ARROWS: usize = 400;
-
-/// From `--name`: an address or a role, and its label.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Names(pub Vec<(String, String)>);
-
-impl Names {
-    fn of(&self, key: &str) -> Option<&str> {
-        let found = self
-            .0
-            .iter()
-            .rfind(|(own, _)| own.eq_ignore_ascii_case(key));
-        found.map(|(_, label)| label.as_str())
-    }
-}
 
 /// One node. It may have another address on each interface.
 pub(super) struct Lane {

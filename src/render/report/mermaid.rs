@@ -2,8 +2,9 @@
 
 use std::fmt::Write;
 
-use super::ladder::{Ladder, Names};
+use super::ladder::Ladder;
 use super::message_flow::{Entry, MessageFlow};
+use super::names::Names;
 use super::words;
 use crate::render::escape;
 use crate::render::look;

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use super::ladder::{Ladder, Names};
+use super::ladder::Ladder;
+use super::names::Names;
 use super::words;
 use crate::Severity;
 use crate::base::time::Time;
@@ -20,6 +21,8 @@ pub(super) struct MessageFlow {
     pub outcome: Outcome,
     pub stopped_at: Option<u64>,
     pub reason: Option<String>,
+    /// The name of its cause.
+    pub cause: Option<String>,
 }
 
 impl MessageFlow {
@@ -103,8 +106,8 @@ pub(super) struct Collector {
 impl Collector {
     pub fn take(&mut self, item: &Item<'_>) -> Option<Entry> {
         match item {
-            Item::Finding(_, Some(_)) => None,
-            Item::Finding(finding, None) => {
+            Item::Finding(_, Some(_), _) => None,
+            Item::Finding(finding, None, _) => {
                 match finding.transfer.and_then(|id| self.waiting.get_mut(&id)) {
                     Some(waiting) => waiting.transfer.findings.push((*finding).clone()),
                     None if finding.severity == Severity::Note => {}
@@ -147,6 +150,7 @@ impl Collector {
                         outcome: message.outcome,
                         stopped_at: message.stopped_at,
                         reason: message.reason.clone(),
+                        cause: message.cause.as_ref().map(|cause| cause.name.to_string()),
                     })
                 })
             }
@@ -169,6 +173,7 @@ fn alone(waiting: Waiting) -> Option<Entry> {
             content: waiting.content,
             outcome: waiting.transfer.outcome,
             stopped_at: None,
+            cause: None,
             reason: waiting.transfer.reason.clone(),
             transfers: vec![waiting.transfer],
         })

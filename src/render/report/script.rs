@@ -38,7 +38,7 @@ impl Verdicts {
     }
 
     fn words(&self) -> String {
-        let outcomes = Some(words::outcomes(self.outcomes)).filter(|some| !some.is_empty());
+        let outcomes = (self.outcomes.total() > 0).then(|| self.outcomes.to_string());
         let alarms = self.alarms.iter().map(|&rule| rule.to_owned());
         let all = [outcomes.unwrap_or("no transfer".to_owned())]
             .into_iter()
@@ -217,7 +217,7 @@ fn line(transfer: &Transfer, step: &Step, writer: &mut Writer) -> io::Result<()>
 impl View for Script {
     fn item(&mut self, item: &Item<'_>, _out: &mut String) {
         match item {
-            Item::Finding(finding, _) => self.original.note(finding),
+            Item::Finding(finding, ..) => self.original.note(finding),
             Item::Transfer(transfer) if transfer.is_selected => {
                 self.is_overfull = self.transfers.len() == MAX_TRANSFERS;
                 if !self.is_overfull {
@@ -240,6 +240,12 @@ impl View for Script {
         let mut again = Verdicts::default();
         let inputs = vec![Input::from_octets("", script)];
         let errors = checker::judge(inputs, &self.config, &mut again, |_, _| true);
+        if again != Verdicts::default() {
+            *out += &format!(
+                "expect {}\n",
+                again.words().replace("no transfer", "0 acked")
+            );
+        }
         self.difference = (!errors.is_empty() && !self.transfers.is_empty()
             || again != self.original)
             .then(|| {

@@ -1,5 +1,6 @@
 //! What every format of `check`, `list` and `flow` is given.
 
+use super::words;
 use crate::record::tally::Tally;
 use crate::select::Item;
 use crate::track::Summary;
@@ -14,6 +15,17 @@ pub(crate) enum Verdict {
     Failed,
     /// It could not be read to its end.
     Damaged,
+}
+
+impl Verdict {
+    pub(super) const fn words(self) -> &'static str {
+        match self {
+            Self::Passed => "check passed",
+            Self::NothingJudged => "nothing judged",
+            Self::Failed => "check failed",
+            Self::Damaged => "trace not read whole",
+        }
+    }
 }
 
 /// How a timeline ended.
@@ -31,6 +43,23 @@ impl Ending<'_> {
     pub fn is_unread(&self) -> bool {
         self.verdict == Verdict::Damaged && self.summary.frames == 0
     }
+
+    /// Whether memory ran out, so that some of the trace was not judged.
+    pub fn has_dropped(&self) -> bool {
+        !self.summary.evicted.is_empty()
+    }
+
+    pub fn verdict_words(&self) -> &'static str {
+        match self.verdict {
+            Verdict::Passed if self.has_dropped() => "check incomplete",
+            verdict => verdict.words(),
+        }
+    }
+
+    /// What makes the verdict less than whole.
+    pub fn caveats(&self) -> impl Iterator<Item = String> {
+        words::caveats(self.summary).chain(words::unknown_recipients(self.tally))
+    }
 }
 
 /// One format. What it appends to `out` goes to standard output.
@@ -46,6 +75,9 @@ pub(crate) trait View {
     fn end(&mut self, _ending: &Ending<'_>, out: &mut String) {
         self.release(out);
     }
+
+    /// After the last timeline.
+    fn finish(&mut self, _out: &mut String) {}
 }
 
 /// What a row of `list` stands for.

@@ -1,15 +1,14 @@
 //! Phrases that several formats share.
 
 use std::fmt::Display;
+use std::time::Duration;
 
 use super::deciphering::{deciphered, obstacles};
-use super::view::Verdict;
+use super::names::Names;
 use crate::Severity;
 use crate::base::time::{Span, Time};
-use crate::event::Carrier;
-use crate::pdu::cause;
-use crate::pdu::map::codes::{self, ERRORS, FAILURE_CAUSES};
-use crate::record::tally::{Cause, Outcomes, Tally};
+use crate::event::{Carrier, Role, Segment};
+use crate::record::tally::Tally;
 use crate::track::{Finding, Kind, Outcome, Step, Summary, Transfer};
 
 /// `1 frame`, `2 frames`.
@@ -63,76 +62,93 @@ pub(crate) fn caveats(summary: &Summary) -> impl Iterator<Item = String> {
         let gaps = count(summary.gaps, "gap");
         format!("{gaps} in the capture: nobody is blamed for what may be missing there")
     });
-    let evicted = summary.evicted.iter().map(|(table, dropped)| {
+    let evicted = (!summary.evicted.is_empty()).then(|| {
+        let tables = summary
+            .evicted
+            .iter()
+            .map(|(table, dropped)| format!("{dropped} from {table}"));
+        let cure = match summary.memory_needed {
+            Some(octets) => format!("--memory {}M should do", octets.div_ceil(1 << 20)),
+            None => "split the trace by link or by time".to_owned(),
+        };
         format!(
-            "the table {table} was full and dropped {dropped}: split the trace by link or by time"
+            "memory ran out, and entries were dropped ({}): {cure}",
+            join(tables, ", ")
         )
     });
     unreadable(summary).chain(gaps).chain(evicted)
 }
 
-/// `1 error, 2 warnings`.
-pub(super) fn findings(tally: &Tally) -> String {
-    let counts = [Severity::Error, Severity::Warning, Severity::Note]
-        .into_iter()
-        .map(|severity| (severity, tally.findings(severity)))
-        .filter(|&(_, number)| number > 0)
-        .map(|(severity, number)| count(number, severity.name()));
-    match join(counts, ", ") {
+pub(crate) fn unknown_recipients(tally: &Tally) -> Option<String> {
+    (tally.unknown_recipients > 0).then(|| {
+        format!(
+            "{} to an unknown recipient, which --number cannot find: \
+             tie the number to its IMSI with --subscriber IMSI=NUMBER, or use --imsi",
+            count(tally.unknown_recipients, "message")
+        )
+    })
+}
+
+/// `1 error, 2 warnings`. A fault that several interfaces show counts once.
+pub(super) fn conformance(tally: &Tally) -> String {
+    let rules = tally.rules();
+    let faults = [Severity::Error, Severity::Warning, Severity::Note].map(|severity| {
+        let own = rules.iter().filter(|raised| raised.severity == severity);
+        (own.map(|raised| raised.faults).sum(), severity.name())
+    });
+    let unmet = tally.expectations.iter().filter(|own| !own.met).count() as u64;
+    let all = [(unmet, "unmet expectation")].into_iter().chain(faults);
+    let all = all.filter(|&(number, _)| number > 0);
+    match join(all.map(|(number, noun)| count(number, noun)), ", ") {
         none if none.is_empty() => "no findings".to_owned(),
         some => some,
     }
 }
 
-/// `5 acked, 1 failed`.
-pub(super) fn outcomes(outcomes: Outcomes) -> String {
-    let seen = outcomes.iter().filter(|&(_, number)| number > 0);
-    join(
-        seen.map(|(outcome, n)| format!("{n} {}", outcome.name())),
-        ", ",
-    )
+/// A pass says that nobody broke a rule, not that every message arrived, so both are told.
+pub(super) fn totals(tally: &Tally) -> String {
+    let (all, acked) = (tally.messages.total(), tally.messages.of(Outcome::Acked));
+    let all = count(all + tally.attempts, "message");
+    format!("{acked} of {all} got through; {}", conformance(tally))
 }
 
-pub(super) const fn verdict(verdict: Verdict) -> &'static str {
-    match verdict {
-        Verdict::Passed => "check passed",
-        Verdict::NothingJudged => "nothing judged",
-        Verdict::Failed => "check failed",
-        Verdict::Damaged => "trace not read whole",
+/// `2 rejected [memory-full]`.
+pub(super) fn loss(count: u64, outcome: Outcome, cause: &str) -> String {
+    match outcome {
+        Outcome::Acked => format!("{count} got through, but [{cause}]"),
+        _ => format!("{count} {} [{cause}]", outcome.name()),
     }
 }
 
-/// A pass says that nobody broke a rule, not that every message arrived, so both are told.
-pub(super) fn totals(tally: &Tally) -> String {
-    let (all, acked) = (tally.transfers.total(), tally.transfers.of(Outcome::Acked));
-    format!(
-        "{}; {acked} of {} acked",
-        findings(tally),
-        count(all, "transfer")
-    )
+/// `the network (MSC 110)`.
+pub(super) fn at_fault(finding: &Finding, names: &Names) -> Option<String> {
+    let party = finding.blame?.party();
+    Some(match finding.node.filter(|node| node.address.is_some()) {
+        Some(node)
+            if finding.carrier.descriptor().segment < Segment::Serving
+                && node.role != Role::Phone =>
+        {
+            format!("{party} (at or behind {})", names.node(node))
+        }
+        Some(node) => format!("{party} ({})", names.node(node)),
+        None => party.to_owned(),
+    })
 }
 
-pub(super) fn cause(cause: Cause) -> String {
-    let name = |table, code: Option<u8>| {
-        let row = code.and_then(|code| codes::find(table, code.into()));
-        row.map_or(String::new(), |(_, name, _)| format!(", {name}"))
-    };
-    match cause {
-        Cause::Rp(code) => format!("RP cause {code}, {}", cause::rp_words(code)),
-        Cause::Cp(code) => format!("CP cause {code}, {}", cause::cp_words(code)),
-        Cause::Diameter(code, inner) => {
-            format!("Diameter result {code}{}", name(FAILURE_CAUSES, inner))
-        }
-        Cause::Map(code, inner @ Some(_)) => {
-            format!("MAP error {code}{}", name(FAILURE_CAUSES, inner))
-        }
-        Cause::Map(code, None) => format!("MAP error {code}{}", name(ERRORS, Some(code))),
-        Cause::Sip(code) => format!("SIP status {code}"),
-        Cause::NotDelivered => "not delivered to the phone".to_owned(),
-        Cause::Released => "connection released".to_owned(),
-        Cause::Aborted => "dialogue aborted".to_owned(),
-        Cause::NoAnswer => "no answer".to_owned(),
-        Cause::Other => "other causes".to_owned(),
+/// It shows 100% only for all, and 0% only for none.
+pub(super) fn percent(share: f64) -> String {
+    match share > 0.0 && share < 1.0 {
+        true => format!("{:.1}%", (100.0 * share).clamp(0.1, 99.9)),
+        false => format!("{:.0}%", 100.0 * share),
+    }
+}
+
+/// `0.25 ms`, `600 ms`, `2.4 s`.
+pub(super) fn answer_time(time: Option<Duration>) -> String {
+    match time.map(|time| time.as_micros() as f64) {
+        None => "-".to_owned(),
+        Some(micros @ ..1e6) => format!("{} ms", micros / 1e3),
+        Some(micros) => format!("{} s", micros / 1e6),
     }
 }
 

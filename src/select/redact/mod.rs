@@ -7,7 +7,7 @@ mod octets;
 
 use self::aliases::Aliases;
 use crate::Rule;
-use crate::event::{Address, Role};
+use crate::event::{Address, Node, Role};
 use crate::pdu::stack::Layer;
 use crate::track::{Content, Finding, Kept, Message, Record, Transfer};
 
@@ -50,6 +50,7 @@ impl Redactor {
                 .expected
                 .as_deref()
                 .map(|text| self.aliases.sentence(text)),
+            node: finding.node.map(|node| self.node(node)),
             ..*finding
         }
     }
@@ -65,13 +66,7 @@ impl Redactor {
             *identity = identity.and_then(|digits| self.aliases.digits(digits));
         }
         for end in &mut conversation.ends {
-            end.address = match end.address {
-                Some(Address::GlobalTitle(title)) => {
-                    self.aliases.digits(title).map(Address::GlobalTitle)
-                }
-                _ if end.role == Role::Phone => None,
-                address => address,
-            };
+            *end = self.node(*end);
         }
         let content = self.content(original.content());
         transfer.reason = original
@@ -96,7 +91,13 @@ impl Redactor {
     pub(super) fn message(&mut self, original: &Message) -> (Message, Content) {
         let mut message = original.clone();
         for leg in &mut message.legs {
-            leg.imsi = leg.imsi.and_then(|imsi| self.aliases.digits(imsi));
+            for identity in [&mut leg.imsi, &mut leg.service_centre] {
+                *identity = identity.and_then(|digits| self.aliases.digits(digits));
+            }
+            leg.ends = leg.ends.map(|end| self.node(end));
+        }
+        if let Some(cause) = &mut message.cause {
+            cause.node = cause.node.map(|node| self.node(node));
         }
         message.reason = original
             .reason
@@ -116,6 +117,17 @@ impl Redactor {
             *sentence = self.aliases.sentence(sentence);
         }
         (message, self.content(original.content()))
+    }
+
+    fn node(&mut self, node: Node) -> Node {
+        let address = match node.address {
+            Some(Address::GlobalTitle(title)) => {
+                self.aliases.digits(title).map(Address::GlobalTitle)
+            }
+            _ if node.role == Role::Phone => None,
+            address => address,
+        };
+        Node { address, ..node }
     }
 
     fn content(&mut self, content: Content) -> Content {

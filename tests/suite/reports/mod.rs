@@ -2,12 +2,15 @@
 
 mod browser;
 mod controls;
+mod delivery;
 mod files;
+mod gates;
 mod hostile;
 mod ladders;
 mod listings;
 mod redaction;
 mod selection;
+mod stats;
 mod statuses;
 
 use std::fs;

@@ -2,7 +2,7 @@
 
 use super::*;
 
-const CASES: [(&[&str], &[u64]); 14] = [
+const CASES: [(&[&str], &[u64]); 19] = [
     (&[], &[1, 2, 3]),
     (&["--imsi", BOB], &[2, 3]),
     (&["--imsi", BOB, "--imsi", ALICE], &[1, 2, 3]),
@@ -16,6 +16,11 @@ const CASES: [(&[&str], &[u64]); 14] = [
     (&["--carrier", "script", "--since", "100.6"], &[2, 3]),
     (&["--until", "150"], &[1, 2]),
     (&["--imsi", BOB, "--until", "150"], &[2]),
+    (&["--kind", "mt"], &[2]),
+    (&["--text", "ON MY", "--text", "lunch"], &[1, 3]),
+    (&["--frame", "6"], &[2]),
+    (&["--frame", "4-5,12"], &[1, 2, 3]),
+    (&["--frame", "12", "--kind", "mo"], &[3]),
     (&["--imsi", ALICE, "--outcome", "rejected"], &[]),
 ];
 
@@ -48,6 +53,11 @@ fn every_command_selects_the_same_transfers() {
             run(&["list", "--json"]).json_lines(),
             check.records("transfer")
         );
+        if !flags.contains(&"--frame") {
+            let frames = expected.iter().flat_map(|id| 4 * id - 3..=4 * id);
+            let frames: String = frames.map(|frame| format!("{frame}\n")).collect();
+            assert_eq!(run(&["decode", "-e", "frame"]).ok(), frames, "{flags:?}");
+        }
         let flow = run(&["flow"]).ok();
         let drawn = (1..=3).filter(|id| flow.contains(&format!("transfer {id}:")));
         assert_eq!(drawn.collect::<Vec<u64>>(), expected, "{flags:?}");
@@ -120,4 +130,40 @@ fn early_findings_select_their_transfers_also_when_many_wait() {
     assert_eq!(ids(&run).len(), 300);
     let ladders = smstrace_with(&["flow", "-"], script).ok();
     assert_eq!(ladders.matches("[smma-no-retry]").count(), 300);
+}
+
+#[test]
+fn decode_shows_one_frame_and_refuses_to_select_from_hex() {
+    let one = on(
+        &mixed(),
+        &["decode", "--frame", "7", "-e", "frame,rp.cause"],
+    );
+    assert_eq!(one.ok(), "7\t22\n");
+    assert_eq!(smstrace(&["decode", "--kind", "mo", "8904"]).status, 2);
+}
+
+#[test]
+fn a_number_finds_its_delivery_on_every_interface() {
+    let sample = concat!(env!("CARGO_MANIFEST_DIR"), "/testdata/failed-sms.pcap");
+    let run = smstrace(&["list", "--json", "--number", "07700900789", sample]);
+    assert_eq!((ids(&run), &*run.stderr), (vec![6, 7, 8, 9, 10], ""));
+}
+
+#[test]
+fn a_number_says_when_a_delivery_may_have_been_to_it() {
+    let number = ["--number", "447700900777"];
+    for command in ["check", "list", "decode"] {
+        let run = on(&mixed(), &[&[command], &number[..]].concat());
+        assert!(
+            run.stderr.contains("1 message to an unknown recipient"),
+            "{}",
+            run.stderr
+        );
+    }
+    let tie = format!("{BOB}=+447700900777");
+    let run = on(
+        &mixed(),
+        &[&["list", "--json", "--subscriber", &tie], &number[..]].concat(),
+    );
+    assert_eq!((ids(&run), &*run.stderr), (vec![2, 3], ""));
 }

@@ -99,7 +99,7 @@ fn facts(flow: &MessageFlow, trace: Option<&str>, rules: &[(Severity, &str)]) ->
                     }
                 }
             }
-            li hidden { (words::join(rules.iter().map(|rule| rule.1), " ")) }
+            li hidden { (flow.cause.as_deref().unwrap_or_default()) " " (words::join(rules.iter().map(|rule| rule.1), " ")) }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The HTML report: one file that needs no network.
 
 mod fields;
+mod figures;
 mod messages;
 mod page;
 mod plots;

@@ -1,10 +1,10 @@
-//! The page from top to bottom: verdict, plots, findings, messages.
+//! The page from top to bottom: delivery, verdict, figures, findings, messages.
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::report::{Html, Trace};
 use super::text::untrusted;
-use super::{messages, plots};
+use super::{figures, messages, plots};
 use crate::render::escape;
 use crate::render::report::view::Verdict;
 use crate::render::report::words;
@@ -38,20 +38,23 @@ impl Html {
                     meta http-equiv="Content-Security-Policy" content=(POLICY);
                     meta name="viewport" content="width=device-width, initial-scale=1";
                     link rel="icon" href="data:,";
-                    title { (words::verdict(verdict)) ": " (subject) " - smstrace" }
+                    title { (self.delivery.headline(&self.tally).0) ": " (subject) " - smstrace" }
                     style { (PreEscaped(include_str!("report.css"))) }
                 }
                 body {
                     (self.header(verdict, &subject))
                     main {
                         (self.traces())
-                        @if self.tally.transfers.total() > 0 {
+                        (self.expectations())
+                        (figures::losses(self))
+                        @for whole in self.whole.rows().filter(|row| row.figures.messages > 0) {
                             section.plots {
                                 (self.timeline.plot())
-                                (plots::causes(&self.tally))
-                                (self.answer_times.plot())
+                                (plots::causes(&whole.figures))
+                                (self.answer_times.plot(&whole.figures))
                             }
                         }
+                        (figures::nodes(self))
                         (self.findings())
                         (messages::section(self))
                     }
@@ -76,19 +79,49 @@ impl Html {
             }
             .to_owned(),
         ];
+        let (headline, rest) = self.delivery.headline(&self.tally);
+        let has_dropped = self.traces.iter().any(|trace| trace.has_dropped);
+        let (verdict_class, verdict_words) = match verdict {
+            Verdict::Passed if has_dropped => ("warning", "check incomplete"),
+            // Green is for good news only.
+            Verdict::Passed if rest.is_some() => ("incomplete", verdict.words()),
+            _ => (class(verdict), verdict.words()),
+        };
+        let messages = self.tally.messages;
+        let tone = match (self.tally.losses(), messages.of(Outcome::Acked)) {
+            (1.., _) => "error",
+            (0, 1..) if rest.is_none() => "acked",
+            _ => "warning",
+        };
         html! {
-            header class=(class(verdict)) {
-                h1 { strong { (words::verdict(verdict)) } " " (words::totals(&self.tally)) }
+            header class=(tone) {
+                h1 { strong { (headline) } " " (rest.unwrap_or_default()) }
+                p #verdict { span.tag.(verdict_class) { (verdict_words) } " " (words::conformance(&self.tally)) }
                 p { bdi { (subject) } @for fact in facts.iter().filter(|f| !f.is_empty()) { " · " (fact) } }
                 dl {
-                    div { dt { "transfers" } dd { (self.tally.transfers.total()) } }
-                    @for outcome in Outcome::ALL {
-                        @let count = self.tally.transfers.of(outcome);
+                    div { dt { "messages" } dd { (messages.total()) } }
+                    @if messages.total() > 0 {
+                        @let share = messages.of(Outcome::Acked) as f64 / messages.total() as f64;
+                        div { dt { "delivered" } dd { (words::percent(share)) } }
+                    }
+                    @for (outcome, count) in messages.iter() {
                         div class=[(count > 0).then_some(outcome.name())] {
                             dt { (outcome.name()) } dd { (count) }
                         }
                     }
+                    @if self.tally.attempts > 0 {
+                        .failed { dt { "could not start" } dd { (self.tally.attempts) } }
+                    }
                 }
+            }
+        }
+    }
+
+    fn expectations(&self) -> Markup {
+        html! {
+            @for own in &self.tally.expectations {
+                @let (tone, result) = if own.met { ("acked", "met") } else { ("error", "not met") };
+                p.remark.(tone) { b { (result) } " " (untrusted(&own.name)) ": " (own.found) }
             }
         }
     }
@@ -104,7 +137,7 @@ impl Html {
                     h2 { "Traces" }
                     table { @for trace in all {
                         tr {
-                            td { span.tag.(class(trace.verdict)) { (words::verdict(trace.verdict)) } }
+                            td { span.tag.(class(trace.verdict)) { (trace.verdict.words()) } }
                             td { (untrusted(&trace.name)) }
                             td { (trace.totals) (caveats(trace)) }
                         }
@@ -124,7 +157,7 @@ impl Html {
                     @for raised in rules {
                         tr {
                             td { span.tag.(raised.severity.name()) { (raised.severity.name()) } }
-                            td.number { (raised.count) }
+                            td.number { (raised.faults) }
                             td { a href="#messages" data-filter=(raised.rule.name()) { (raised.rule.name()) } }
                             td { (raised.rule.summary()) }
                             td { (raised.rule.clause()) }

@@ -1,13 +1,13 @@
-//! The plots. Each is counted as the transfers pass, in a fixed number of bins.
+//! The plots. Each is counted as the messages pass, in a fixed number of bins.
 
 use std::collections::BTreeMap;
 
 use maud::{Markup, html};
 
 use crate::base::time::{Span, Time};
-use crate::record::tally::{Outcomes, Tally};
-use crate::render::escape;
+use crate::record::tally::Outcomes;
 use crate::render::report::words;
+use crate::stats::Figures;
 use crate::track::Outcome;
 
 const MAX_BINS: i64 = 60;
@@ -19,11 +19,11 @@ const BIN_WIDTHS: [i64; 12] = [
 /// The upper ends of the bins, in milliseconds.
 const ANSWER_BINS: [i64; 11] = [10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000];
 
-fn share(count: u64, most: u64) -> String {
+pub(super) fn share(count: u64, most: u64) -> String {
     format!("{:.1}%", 100.0 * count as f64 / most.max(1) as f64)
 }
 
-/// Outcomes by the time at which their transfers started.
+/// Outcomes by the time at which their messages started.
 pub(super) struct Timeline {
     seconds: i64,
     bins: BTreeMap<i64, Outcomes>,
@@ -79,7 +79,7 @@ impl Timeline {
         html! {
             figure.wide {
                 figcaption {
-                    "Outcomes over time" small { "transfers per " (width) }
+                    "Outcomes over time" small { "messages per " (width) }
                     span.legend { @for outcome in Outcome::ALL {
                         span { i class=(outcome.name()) {} (outcome.name()) }
                     } }
@@ -87,7 +87,7 @@ impl Timeline {
                 .columns data-most=(most) {
                     @for bin in first..=last {
                         @let outcomes = self.bins.get(&bin).copied().unwrap_or_default();
-                        div title={ (start(bin)) "\n" (words::outcomes(outcomes)) } {
+                        div title={ (start(bin)) "\n" (outcomes) } {
                             @for (outcome, count) in outcomes.iter().filter(|bar| bar.1 > 0) {
                                 i class=(outcome.name()) style={ "height:" (share(count, most)) } {}
                             }
@@ -111,7 +111,8 @@ impl AnswerTimes {
         }
     }
 
-    pub fn plot(&self) -> Markup {
+    pub fn plot(&self, whole: &Figures) -> Markup {
+        let [median, p95, p99] = whole.percentiles().map(words::answer_time);
         let most = self.0.into_iter().max().unwrap_or(0);
         let label = |bin: usize| match ANSWER_BINS.get(bin) {
             Some(&end) => format!("≤{}", Span::millis(end).as_seconds_f64()),
@@ -119,7 +120,10 @@ impl AnswerTimes {
         };
         html! {
             figure {
-                figcaption { "Answer times" small { "transfers by seconds from request to answer" } }
+                figcaption {
+                    "Answer times" small { "transfers by seconds from request to answer" }
+                    @if most > 0 { small { "median " b { (median) } ", 95% " b { (p95) } ", 99% " b { (p99) } } }
+                }
                 @if most == 0 {
                     p.none { "No request was seen with its answer." }
                 } @else {
@@ -137,20 +141,20 @@ impl AnswerTimes {
     }
 }
 
-pub(super) fn causes(tally: &Tally) -> Markup {
-    let causes = tally.causes();
-    let most = causes.first().map_or(0, |(_, failures)| failures.count);
+pub(super) fn causes(whole: &Figures) -> Markup {
+    let causes = whole.ranked_causes();
+    let most = causes.first().map_or(0, |cause| cause.1);
     let (shown, rest) = causes.split_at(causes.len().min(MAX_CAUSES_SHOWN));
-    let rest: u64 = rest.iter().map(|(_, failures)| failures.count).sum();
+    let rest: u64 = rest.iter().map(|cause| cause.1).sum();
     html! {
         figure {
-            figcaption { "Failures by cause" small { "rejected and failed transfers" } }
-            @if shown.is_empty() { p.none { "No transfer was rejected, and none failed." } }
+            figcaption { "Failures by cause" small { "messages" } }
+            @if shown.is_empty() { p.none { "No message was rejected, and none failed." } }
             .bars {
-                @for (cause, failures) in shown {
-                    span title=[failures.reason.as_deref().map(escape::terminal)] { (words::cause(*cause)) }
-                    div { i style={ "width:" (share(failures.count, most)) } {} }
-                    b { (failures.count) }
+                @for &(name, count) in shown {
+                    a href="#messages" data-filter=(name) { (name) }
+                    div { i style={ "width:" (share(count, most)) } {} }
+                    b { (count) }
                 }
                 @if rest > 0 { span { "rarer causes" } div {} b { (rest) } }
             }

@@ -3,29 +3,37 @@
 use super::plots::{AnswerTimes, Timeline};
 use super::sample::Sample;
 use crate::record::tally::Tally;
-use crate::render::report::ladder::Names;
+use crate::render::report::delivery::Delivery;
 use crate::render::report::message_flow::Collector;
+use crate::render::report::names::Names;
 use crate::render::report::view::{Ending, Verdict, View};
 use crate::render::report::words;
 use crate::select::Item;
+use crate::stats::{Key, Stats};
+
+/// Messages that are named for each cause.
+const EXAMPLES: usize = 5;
 
 /// What is kept of one timeline.
 pub(super) struct Trace {
     pub(super) name: String,
     pub(super) verdict: Verdict,
     pub(super) totals: String,
+    pub(super) has_dropped: bool,
     pub(super) frames: u64,
     /// Why it was not read whole, or what in it could not be read.
     pub(super) caveats: Vec<String>,
 }
 
 /// One report covers all timelines of a run.
-#[derive(Default)]
 pub(crate) struct Html {
     pub(super) names: Names,
     pub(super) is_redacted: bool,
     pub(super) traces: Vec<Trace>,
     pub(super) tally: Tally,
+    pub(super) delivery: Delivery,
+    pub(super) whole: Stats,
+    pub(super) nodes: Stats,
     pub(super) timeline: Timeline,
     pub(super) answer_times: AnswerTimes,
     collector: Collector,
@@ -37,7 +45,15 @@ impl Html {
         Self {
             names,
             is_redacted,
-            ..Self::default()
+            traces: Vec::new(),
+            tally: Tally::default(),
+            delivery: Delivery::new(EXAMPLES),
+            whole: Stats::new(Vec::new()),
+            nodes: Stats::new(vec![Key::Node]),
+            timeline: Timeline::default(),
+            answer_times: AnswerTimes::default(),
+            collector: Collector::default(),
+            sample: Sample::default(),
         }
     }
 
@@ -50,11 +66,18 @@ impl Html {
 
 impl View for Html {
     fn item(&mut self, item: &Item<'_>, _out: &mut String) {
-        if let Item::Transfer(transfer) = item
-            && transfer.is_selected
+        self.delivery.add(item, self.traces.len());
+        self.whole.add(item, "");
+        self.nodes.add(item, "");
+        if let Item::Message(message) = item
+            && message.is_selected
         {
-            self.timeline.add(transfer.start, transfer.outcome);
-            self.answer_times.extend(transfer.answer_time());
+            let start = message.legs.iter().map(|leg| leg.start).min();
+            self.timeline
+                .add(start.unwrap_or_default(), message.outcome);
+            for leg in &message.legs {
+                self.answer_times.extend(leg.answer_time);
+            }
         }
         if let Some(entry) = self.collector.take(item) {
             self.sample.add(self.traces.len(), entry);
@@ -72,8 +95,9 @@ impl View for Html {
             name: ending.name.to_owned(),
             verdict: ending.verdict,
             totals: words::totals(ending.tally),
+            has_dropped: ending.has_dropped(),
             frames: ending.summary.frames,
-            caveats: caveats.chain(words::caveats(ending.summary)).collect(),
+            caveats: caveats.chain(ending.caveats()).collect(),
         });
     }
 }

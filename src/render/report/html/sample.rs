@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
 use crate::Severity;
-use crate::record::tally::Cause;
+use crate::base::digest::digest;
 use crate::render::report::message_flow::{Entry, MessageFlow};
 use crate::track::{Finding, Outcome};
 
@@ -19,7 +19,8 @@ const MAX_KINDS: usize = 1024;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Trouble {
     Finding(Reverse<Severity>, &'static str),
-    Failure(Option<Cause>),
+    /// With a digest of its cause.
+    Failure(Option<u64>),
     Incomplete,
     None,
 }
@@ -31,7 +32,7 @@ impl Trouble {
             (Some(finding), _) => Self::Finding(Reverse(finding.severity), finding.rule.name()),
             (None, Outcome::Acked) => Self::None,
             (None, Outcome::Incomplete) => Self::Incomplete,
-            (None, _) => Self::Failure(flow.transfers.iter().find_map(Cause::of)),
+            (None, _) => Self::Failure(flow.cause.as_ref().map(digest)),
         }
     }
 

@@ -1,0 +1,326 @@
+//! `--config`: a team's settings and expectations, as TOML.
+//!
+//! A key is the name of a flag, and its value goes through that flag's own parser.
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::Read;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use clap::error::{ContextKind, ContextValue};
+use clap::parser::ValueSource;
+use clap::{ArgAction, ArgMatches, Args, Command, FromArgMatches};
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::status::Failure;
+use super::trace::SelectionArgs;
+use crate::base::lines::{Utf8, as_typed};
+use crate::base::spelling;
+use crate::render::escape;
+use crate::select::Gate;
+
+const MAX_SIZE: u64 = 16 << 20;
+
+/// The flags of `check` that a file can set. A selection or an output is for one run to choose.
+#[rustfmt::skip]
+const SETTINGS: [&str; 16] = [
+    "fail-on", "require-delivery", "allow", "deny", "timers", "join-window", "memory", "filtered",
+    "merge", "decode-as", "keys", "redact", "ascii", "names", "limits", "subscribers",
+];
+/// Tables whose entries are the `KEY=VALUE` of a flag.
+const TABLES: [(&str, &str); 3] = [
+    ("names", "name"),
+    ("limits", "limit"),
+    ("subscribers", "subscriber"),
+];
+
+/// One `[[expect]]`.
+#[derive(Args)]
+struct GateArgs {
+    #[arg(long)]
+    name: Option<String>,
+    #[arg(long)]
+    messages: Option<u64>,
+    #[arg(long)]
+    require_delivery: bool,
+    #[command(flatten)]
+    selection: SelectionArgs,
+}
+
+/// The name of a flag, and its value unless it is a switch.
+type Flag = (String, Option<String>);
+
+fn word((name, value): &Flag) -> String {
+    match value {
+        Some(value) => format!("--{name}={value}"),
+        None => format!("--{name}"),
+    }
+}
+
+/// The place in the text, and what is wrong there.
+type Refusal = (Range<usize>, String);
+
+#[derive(Default)]
+struct Config {
+    flags: Vec<Flag>,
+    gates: Vec<Gate>,
+}
+
+/// If the command line names a file of settings, parses it again with the flags of that file first.
+pub(super) fn apply(
+    mut root: Command,
+    mut words: Vec<OsString>,
+    given: ArgMatches,
+) -> Result<(ArgMatches, Vec<Gate>), Failure> {
+    let file = given.subcommand().and_then(|(name, given)| {
+        Some((name, given, given.try_get_one::<PathBuf>("config").ok()??))
+    });
+    let Some((name, own, path)) = file else {
+        return Ok((given, Vec::new()));
+    };
+    root.build();
+    let command = |name| root.find_subcommand(name).unwrap_or(&root);
+    let config = Config::read(path, command("check"))?;
+    let at = 2 + words
+        .iter()
+        .skip(1)
+        .position(|word| word == name)
+        .unwrap_or(0);
+    words.splice(at..at, config.words(command(name), own));
+    let all = root.try_get_matches_from(words).map_err(|error| {
+        let cause = error.render().to_string();
+        let cause = cause
+            .lines()
+            .next()
+            .unwrap_or_default()
+            .trim_start_matches("error: ");
+        Failure::refused(format_args!("with {}: {cause}", path.display()))
+    })?;
+    Ok((all, config.gates))
+}
+
+impl Config {
+    /// `check` is the command whose flags the keys name.
+    fn read(path: &Path, check: &Command) -> Result<Self, Failure> {
+        let name = path.display();
+        let mut octets = Vec::new();
+        File::open(path)
+            .and_then(|file| Utf8::new(file).take(MAX_SIZE + 1).read_to_end(&mut octets))
+            .map_err(|error| Failure::refused(format_args!("cannot read {name}: {error}")))?;
+        if octets.len() as u64 > MAX_SIZE {
+            return Err(Failure::refused(format_args!(
+                "{name} is larger than 16 MiB, which no file of settings is"
+            )));
+        }
+        let text = String::from_utf8_lossy(&octets).replace("\r\n", "\n");
+        let lines = text.split(['\n', '\r']);
+        let text: String = lines
+            .flat_map(|line| as_typed(line).chain(['\n']))
+            .collect();
+        let mut config = Self::parse(&text, check).map_err(|(place, cause)| {
+            let line = 1 + text
+                .bytes()
+                .take(place.start)
+                .filter(|&c| c == b'\n')
+                .count();
+            let cause = escape::terminal(&cause);
+            Failure::refused(format_args!("{name}, line {line}: {cause}"))
+        })?;
+        // A key file is named from where the settings are, wherever the command runs.
+        for (_, file) in config.flags.iter_mut().filter(|flag| flag.0 == "keys") {
+            *file =
+                (file.take()).map(|file| path.with_file_name("").join(file).display().to_string());
+        }
+        Ok(config)
+    }
+
+    fn parse(text: &str, check: &Command) -> Result<Self, Refusal> {
+        let table = DeTable::parse(text)
+            .map_err(|error| (error.span().unwrap_or_default(), error.message().to_owned()))?;
+        let (mut config, mut check) = (Self::default(), check.clone());
+        for (key, value) in table.get_ref() {
+            let name = known(key, SETTINGS.into_iter().chain(["expect"]))?;
+            let table = TABLES.iter().find(|table| table.0 == name);
+            match (name, table, value.get_ref()) {
+                ("expect", _, DeValue::Array(gates)) => {
+                    for table in gates.iter() {
+                        config.gates.push(gate(table, config.gates.len() + 1)?);
+                    }
+                }
+                ("expect", ..) => config.gates.push(gate(value, 1)?),
+                (_, Some((_, flag)), DeValue::Table(entries)) => {
+                    for (key, value) in entries {
+                        let pair = format!("{}={}", key.get_ref(), scalar(value)?);
+                        config
+                            .flags
+                            .push(valid(&mut check, flag, pair, key.span())?);
+                    }
+                }
+                (_, Some(_), _) => {
+                    return Err((key.span(), format!("{name} is a table: write [{name}]")));
+                }
+                _ => config.flags.extend(flags(&mut check, name, value)?),
+            }
+        }
+        Ok(config)
+    }
+
+    /// The flags that `command` has, but for those that its command line overrides.
+    fn words(&self, command: &Command, given: &ArgMatches) -> Vec<OsString> {
+        let applies = |(name, value): &&Flag| {
+            let Some(flag) = (command.get_arguments()).find(|flag| flag.get_long() == Some(name))
+            else {
+                return false;
+            };
+            let opposite = match name.as_str() {
+                "allow" => given.try_get_raw("deny"),
+                "deny" => given.try_get_raw("allow"),
+                _ => Ok(None),
+            };
+            let mut opposite = opposite.ok().flatten().into_iter().flatten();
+            let is_given =
+                given.value_source(flag.get_id().as_str()) == Some(ValueSource::CommandLine);
+            // Text for people has no bearing on JSON, and clap would refuse the two together.
+            let is_moot = name == "ascii"
+                && ["json", "csv", "mermaid"]
+                    .iter()
+                    .any(|format| matches!(given.try_get_one::<bool>(format), Ok(Some(true))));
+            (!is_given || matches!(flag.get_action(), ArgAction::Append))
+                && !is_moot
+                && !opposite.any(|rule| rule.to_str() == value.as_deref())
+        };
+        let flags = self.flags.iter().filter(applies);
+        flags.map(|flag| word(flag).into()).collect()
+    }
+}
+
+fn gate(table: &Spanned<DeValue<'_>>, number: usize) -> Result<Gate, Refusal> {
+    let refused = |cause: String| (table.span(), cause);
+    let entries = (table.get_ref().as_table()).ok_or_else(|| {
+        refused("expect is a list of tables: write [[expect]] before each".into())
+    })?;
+    let mut command = GateArgs::augment_args(Command::new("expect"));
+    let names: Vec<String> = (command.get_arguments())
+        .filter_map(|flag| Some(flag.get_long()?.to_owned()))
+        .collect();
+    let mut words = vec![String::new()];
+    for (key, value) in entries {
+        let name = known(key, names.iter().map(String::as_str))?;
+        words.extend(flags(&mut command, name, value)?.iter().map(word));
+    }
+    let args = (command.try_get_matches_from(words))
+        .and_then(|matches| GateArgs::from_arg_matches(&matches))
+        .map_err(|error| refused(cause(&error)))?;
+    if args.messages.is_none() && !args.require_delivery {
+        let cause = "this expects nothing: add messages = N, or require-delivery = true";
+        return Err(refused(cause.into()));
+    }
+    let selection = args.selection.selection();
+    Ok(Gate {
+        name: args.name.unwrap_or_else(|| format!("expectation {number}")),
+        selection: Some(selection.map_err(|failure| refused(failure.to_string()))?),
+        messages: args.messages,
+        requires_delivery: args.require_delivery,
+    })
+}
+
+/// The name that a key spells, in any case and with `_` for `-`.
+fn known<'n>(
+    key: &Spanned<impl AsRef<str>>,
+    names: impl Iterator<Item = &'n str> + Clone,
+) -> Result<&'n str, Refusal> {
+    let given = key.get_ref().as_ref();
+    let spelled = given.to_ascii_lowercase().replace('_', "-");
+    names.clone().find(|&name| name == spelled).ok_or_else(|| {
+        let nearest = spelling::nearest(&spelled, names).unwrap_or_default();
+        let cause = format!("unknown key '{given:.64}'; the nearest is '{nearest}'");
+        (key.span(), cause)
+    })
+}
+
+/// What a key gives to the flag of its name.
+fn flags(
+    command: &mut Command,
+    name: &str,
+    value: &Spanned<DeValue<'_>>,
+) -> Result<Vec<Flag>, Refusal> {
+    let flag = (command.get_arguments()).find(|flag| flag.get_long() == Some(name));
+    let one = |command: &mut Command, value: &Spanned<DeValue<'_>>| {
+        valid(command, name, scalar(value)?, value.span())
+    };
+    match (flag.map(|flag| flag.get_action().clone()), value.get_ref()) {
+        (Some(ArgAction::SetTrue), &DeValue::Boolean(is_on)) => {
+            Ok(Vec::from_iter(is_on.then(|| (name.to_owned(), None))))
+        }
+        (Some(ArgAction::SetTrue), _) => Err((
+            value.span(),
+            format!("{name} is true or false, without quotes"),
+        )),
+        // No value of a filter means all values, which is the opposite of what such a list says.
+        (Some(ArgAction::Append), DeValue::Array(all))
+            if all.is_empty() && command.get_name() == "expect" =>
+        {
+            Err((
+                value.span(),
+                format!("{name} is empty: give it a value, or leave it out"),
+            ))
+        }
+        (Some(ArgAction::Append), DeValue::Array(all)) => {
+            all.iter().map(|value| one(command, value)).collect()
+        }
+        _ => Ok(vec![one(command, value)?]),
+    }
+}
+
+fn scalar(value: &Spanned<DeValue<'_>>) -> Result<String, Refusal> {
+    let cause = match value.get_ref() {
+        DeValue::String(text) => return Ok(text.to_string()),
+        DeValue::Integer(number) if number.radix() == 10 => return Ok(number.as_str().into()),
+        DeValue::Float(number) => return Ok(number.as_str().into()),
+        DeValue::Datetime(time) => return Ok(time.to_string()),
+        DeValue::Table(_) => {
+            "one value is wanted here; a key with dots, such as an IP address, needs quotes"
+        }
+        _ => "one value is wanted here: a text in quotes, or a decimal number",
+    };
+    Err((value.span(), cause.to_owned()))
+}
+
+/// Has the flag's own parser try the value.
+fn valid(
+    command: &mut Command,
+    name: &str,
+    value: String,
+    place: Range<usize>,
+) -> Result<Flag, Refusal> {
+    let flag = (name.to_owned(), Some(value));
+    match command.try_get_matches_from_mut([String::new(), word(&flag)]) {
+        Err(error) if error.kind() != clap::error::ErrorKind::MissingRequiredArgument => {
+            Err((place, format!("{name}: {}", cause(&error))))
+        }
+        _ => Ok(flag),
+    }
+}
+
+fn cause(error: &clap::Error) -> String {
+    let value = error
+        .get(ContextKind::InvalidValue)
+        .map(ToString::to_string);
+    let value = value.unwrap_or_default();
+    match (
+        error.get(ContextKind::ValidValue),
+        std::error::Error::source(error),
+    ) {
+        (Some(ContextValue::Strings(names)), _) if !names.is_empty() => {
+            let nearest = spelling::nearest(&value, names.iter().map(String::as_str));
+            format!(
+                "unknown value '{value:.64}'; the nearest is '{}'",
+                nearest.unwrap_or_default()
+            )
+        }
+        (_, Some(cause)) => format!("'{value:.64}': {cause}"),
+        _ => error.kind().to_string(),
+    }
+}

@@ -1,0 +1,206 @@
+//! What became of the messages: the first thing that a reader is told.
+
+use std::cmp::Reverse;
+
+use indexmap::IndexMap;
+
+use super::names::Names;
+use super::words;
+use crate::base::digits::Digits;
+use crate::base::time::Time;
+use crate::event::Node;
+use crate::record::tally::Tally;
+use crate::select::Item;
+use crate::track::{Kind, Outcome};
+
+/// Further causes share one group.
+const MAX_GROUPS: usize = 512;
+
+/// A message that did not get through or had a mishap, or an SMS that could not start.
+pub(super) struct Loss {
+    pub start: Time,
+    /// `from 447700900123 to IMSI 001010000000002`.
+    pub parties: String,
+    pub reason: String,
+    /// What followed from it and what could explain it, each with a word to lead it.
+    pub notes: Vec<(&'static str, String)>,
+    pub transfers: Vec<u64>,
+    pub frame: u64,
+    pub node: Option<Node>,
+    /// The number of its timeline.
+    pub trace: usize,
+}
+
+impl Loss {
+    /// `transfers 6-10, frame 46, MSC 110`.
+    pub fn place(&self, names: &Names) -> String {
+        let plural = if self.transfers.len() > 1 { "s" } else { "" };
+        let facts = [
+            (!self.transfers.is_empty())
+                .then(|| format!("transfer{plural} {}", words::ranges(&self.transfers))),
+            Some(format!("frame {}", self.frame)),
+            self.node.map(|node| names.node(node)),
+        ];
+        words::join(facts.into_iter().flatten(), ", ")
+    }
+}
+
+/// The losses that have one cause.
+pub(super) struct Group {
+    pub outcome: Outcome,
+    pub cause: String,
+    pub count: u64,
+    /// The first that came, in the order of their starts.
+    pub examples: Vec<Loss>,
+}
+
+pub(super) struct Delivery {
+    groups: IndexMap<(Outcome, String), Group>,
+    examples_per_group: usize,
+    /// Acked messages of which the trace shows only the submit.
+    only_submitted: u64,
+}
+
+impl Delivery {
+    pub fn new(examples_per_group: usize) -> Self {
+        Self {
+            groups: IndexMap::new(),
+            examples_per_group,
+            only_submitted: 0,
+        }
+    }
+
+    pub fn add(&mut self, item: &Item<'_>, trace: usize) {
+        match item {
+            Item::Message(message) if !message.is_selected => {}
+            Item::Message(message) => {
+                let (legs, cause) = (&message.legs, message.cause.as_ref());
+                let loss = |reason: &str, frame| {
+                    let content = message.content();
+                    let mut transfers: Vec<_> = legs.iter().map(|leg| leg.id).collect();
+                    transfers.sort_unstable();
+                    Loss {
+                        start: legs.iter().map(|leg| leg.start).min().unwrap_or_default(),
+                        parties: parties([
+                            (content.from, message.sender_imsi),
+                            (content.to, message.recipient_imsi),
+                        ]),
+                        reason: reason.to_owned(),
+                        notes: Vec::new(),
+                        transfers,
+                        frame,
+                        node: None,
+                        trace,
+                    }
+                };
+                let Some(cause) = cause else {
+                    self.only_submitted += u64::from(legs.iter().all(|leg| leg.kind == Kind::Mo));
+                    for remark in &message.remarks {
+                        self.add_loss(message.outcome, remark.name, || {
+                            loss(&remark.sentence, remark.frame)
+                        });
+                    }
+                    return;
+                };
+                let effects = cause.effects.iter().map(|effect| ("then", effect.clone()));
+                let remarks = message
+                    .remarks
+                    .iter()
+                    .map(|own| ("also", own.sentence.clone()));
+                let hints = cause.hints.iter().map(|hint| ("hint", hint.clone()));
+                self.add_loss(message.outcome, &cause.name, || Loss {
+                    notes: effects.chain(remarks).chain(hints).collect(),
+                    node: cause.node,
+                    ..loss(message.reason.as_deref().unwrap_or_default(), cause.frame)
+                });
+            }
+            _ => {}
+        }
+    }
+
+    fn add_loss(&mut self, outcome: Outcome, cause: &str, loss: impl FnOnce() -> Loss) {
+        let mut key = (outcome, cause.to_owned());
+        if self.groups.len() >= MAX_GROUPS && !self.groups.contains_key(&key) {
+            key.1 = "other".to_owned();
+        }
+        let group = self
+            .groups
+            .entry(key)
+            .or_insert_with_key(|(_, cause)| Group {
+                outcome,
+                cause: cause.clone(),
+                count: 0,
+                examples: Vec::new(),
+            });
+        group.count += 1;
+        if group.examples.len() < self.examples_per_group {
+            let loss = loss();
+            let place = |own: &Loss| (own.trace, own.start);
+            let at = group
+                .examples
+                .partition_point(|own| place(own) <= place(&loss));
+            group.examples.insert(at, loss);
+        }
+    }
+
+    /// The most frequent first, then the earliest. What the trace leaves open comes after the failures,
+    /// and last the mishaps of messages that got through.
+    pub fn groups(&self) -> Vec<&Group> {
+        let mut groups: Vec<_> = self.groups.values().collect();
+        groups.sort_by_key(|group| {
+            let start = group.examples.first().map(|loss| loss.start);
+            (
+                group.outcome == Outcome::Acked,
+                group.outcome == Outcome::Incomplete,
+                Reverse(group.count),
+                start,
+            )
+        });
+        groups
+    }
+
+    /// `7 of 9 messages got through`, and what qualifies that.
+    pub fn headline(&self, tally: &Tally) -> (String, Option<String>) {
+        let (messages, acked) = (tally.messages, tally.messages.of(Outcome::Acked));
+        let attempts = (tally.attempts > 0).then(|| match messages.total() {
+            0 => format!(
+                "{} could not start",
+                words::count(tally.attempts, "message")
+            ),
+            _ => format!("{} more could not start", tally.attempts),
+        });
+        let Some(all) = Some(messages.total()).filter(|&all| all > 0) else {
+            return (attempts.unwrap_or("no message".to_owned()), None);
+        };
+        let others = messages
+            .iter()
+            .filter(|&(of, count)| of != Outcome::Acked && count > 0);
+        let others = others.map(|(of, count)| format!("{count} {}", of.name()));
+        let submitted = match self.only_submitted {
+            0 => None,
+            count if count == acked => Some("seen only up to the service centre".to_owned()),
+            count => Some(format!("{count} seen only up to the service centre")),
+        };
+        let submitted = submitted.map_or(String::new(), |words| format!(" ({words})"));
+        let rest = words::join(others.chain(attempts), ", ");
+        (
+            format!(
+                "{acked} of {} got through{submitted}",
+                words::count(all, "message")
+            ),
+            Some(rest).filter(|rest| !rest.is_empty()),
+        )
+    }
+}
+
+/// Sender and recipient, each by its number or else by its IMSI.
+fn parties(both: [(Option<String>, Option<Digits>); 2]) -> String {
+    let known = ["from", "to"]
+        .into_iter()
+        .zip(both)
+        .filter_map(|(word, (number, imsi))| {
+            let party = number.or(imsi.map(|imsi| format!("IMSI {imsi}")))?;
+            Some(format!("{word} {party}"))
+        });
+    words::join(known, " ")
+}

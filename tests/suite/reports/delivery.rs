@@ -1,0 +1,88 @@
+//! What `check` says first, and what it says only once.
+
+use super::*;
+
+/// The same exchange as Abis and A would show it, in two files.
+fn on_two_interfaces(script: &str, flags: &[&str]) -> Run {
+    let folder = Folder::new();
+    let [abis, a] = ["abis", "a"].map(|carrier| folder.file(carrier, capture(script, carrier)));
+    smstrace(&[&["check", "--merge", &abis, &a], flags].concat())
+}
+
+#[test]
+fn delivery_comes_first_and_conformance_second() {
+    let refused = deliver(0, BOB, "Example", "Your code is 4711", "04050116");
+    let text = on(&refused, &["check"]).ok();
+    let lines: Vec<_> = text.lines().collect();
+    assert_eq!(lines[0], "-: 0 of 1 message got through; 1 rejected");
+    assert!(lines[1].starts_with("check passed"), "{text}");
+    assert!(
+        lines[3].starts_with("1 rejected [rp-22]: ") && lines[3].contains("memory"),
+        "{text}"
+    );
+    assert!(
+        text.contains(&format!("from Example to IMSI {BOB} at 0.000 s")),
+        "{text}"
+    );
+    let html = on(&refused, &["check", "--html", "-"]).ok();
+    assert!(html.contains(r#"<header class="error"><h1><strong>0 of 1 message got through"#));
+}
+
+#[test]
+fn a_message_and_a_fault_count_once_on_all_their_interfaces() {
+    let text = on_two_interfaces(&faulty(), &[]).stdout;
+    assert!(text.contains(" of 1 message got through"), "{text}");
+    assert!(text.contains("check failed: 1 error\n"), "{text}");
+    assert_eq!(
+        text.matches("error[rp-reference-mismatch]").count(),
+        1,
+        "{text}"
+    );
+    assert!(
+        text.contains("MO on A,") && text.contains("also on Abis"),
+        "{text}"
+    );
+    assert_eq!(on_two_interfaces(&faulty(), &["--json"]).alarms().len(), 2);
+}
+
+#[test]
+fn the_same_fault_of_two_subscribers_counts_twice() {
+    let mut lines: Vec<_> = [ALICE, BOB]
+        .map(|imsi| faulty().replace(ALICE, imsi))
+        .concat()
+        .lines()
+        .map(str::to_owned)
+        .collect();
+    lines.sort();
+    let text = on_two_interfaces(&lines.join("\n"), &[]).stdout;
+    assert!(text.contains("check failed: 2 errors\n"), "{text}");
+}
+
+#[test]
+fn many_failures_are_grouped_to_fit_a_screen_unless_all_are_asked_for() {
+    let phone = |n: u32| {
+        let answer = if n.is_multiple_of(2) {
+            "05050115"
+        } else {
+            "0306"
+        };
+        let script = submit(0, ALICE, "+447700900123", "Hello", answer);
+        let later = |line: &str| format!("{n}{}\n", line.replace(ALICE, &format!("00101{n:010}")));
+        script.lines().map(later).collect::<String>()
+    };
+    let script: String = (1..=12).map(phone).collect();
+    let text = on(&script, &["check"]).stdout;
+    assert!(text.lines().count() <= 40, "{text}");
+    assert!(
+        text.contains("6 rejected [rp-21]") && text.contains("and 3 more"),
+        "{text}"
+    );
+    assert!(text.contains("= again: in frame"), "{text}");
+    let all = on(&script, &["check", "--all"]).stdout;
+    assert_eq!(
+        all.matches("error[rp-reference-mismatch]").count(),
+        6,
+        "{all}"
+    );
+    assert_eq!(all.matches("\n  - from IMSI").count(), 12, "{all}");
+}
