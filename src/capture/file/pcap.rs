@@ -67,7 +67,11 @@ impl Layout {
                     // The format has no check of its own, so only nonsense shows damage.
                     let is_nonsense = match packet.incl_len {
                         0 => packet.orig_len == 0 && packet.ts_sec == 0,
-                        len => fraction > 1_000_000_000 && len != packet.orig_len,
+                        // Some writers do not carry whole seconds over, so that alone is none.
+                        len => {
+                            let most = len.max(USUAL_SNAP_LENGTH as u32);
+                            fraction > 1_000_000_000 && !(len..=most).contains(&packet.orig_len)
+                        }
                     };
                     if is_nonsense {
                         return Err(Damage::Wrong("what follows is no packet header".into()));

@@ -10,6 +10,7 @@ mod mutation;
 pub mod packets;
 mod ss7;
 mod transport;
+mod written;
 
 use serde_json::Value;
 
