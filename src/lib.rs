@@ -70,6 +70,7 @@ pub mod fuzzing;
 #[cfg(feature = "cli")]
 mod generate;
 mod keys;
+mod logs;
 mod paste;
 pub mod pdu;
 pub mod record;

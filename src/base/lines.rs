@@ -55,6 +55,9 @@ pub(crate) struct Lines<R> {
     is_whole: bool,
     /// The line, if it is no UTF-8.
     mended: String,
+    is_put_back: bool,
+    returns: u64,
+    line_feeds: u64,
 }
 
 impl<R: Read> Lines<R> {
@@ -65,6 +68,9 @@ impl<R: Read> Lines<R> {
             line: Vec::new(),
             is_whole: false,
             mended: String::new(),
+            is_put_back: false,
+            returns: 0,
+            line_feeds: 0,
         }
     }
 
@@ -73,14 +79,39 @@ impl<R: Read> Lines<R> {
         self.input.buffer().len() <= "\r\n".len()
     }
 
+    /// The number of the next line as `grep -n` counts. Serial logs are full of stray returns, which
+    /// count only in a text that has had no line feed.
+    pub fn next_number(&self) -> u64 {
+        let is_due = self.after_return && self.input.buffer().starts_with(b"\n");
+        match self.line_feeds + u64::from(is_due) {
+            0 => self.returns + 1,
+            line_feeds => line_feeds + 1,
+        }
+    }
+
+    /// The last line comes once more.
+    pub fn put_back(&mut self) {
+        self.is_put_back = true;
+    }
+
     /// The next line without its ending. Octets that are no UTF-8 become U+FFFD.
     pub fn next(&mut self) -> Result<Option<&str>, TextError> {
+        if !std::mem::take(&mut self.is_put_back) && !self.read_line()? {
+            return Ok(None);
+        }
+        Ok(Some(str::from_utf8(&self.line).unwrap_or_else(|_| {
+            self.mended = String::from_utf8_lossy(&self.line).into_owned();
+            &self.mended
+        })))
+    }
+
+    fn read_line(&mut self) -> Result<bool, TextError> {
         if std::mem::take(&mut self.is_whole) {
             self.line.clear();
         }
         loop {
             let buffered = match self.input.fill_buf() {
-                Ok([]) if self.line.is_empty() => return Ok(None),
+                Ok([]) if self.line.is_empty() => return Ok(false),
                 Ok([]) => break,
                 Ok(buffered) => buffered,
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
@@ -88,6 +119,7 @@ impl<R: Read> Lines<R> {
             };
             if std::mem::take(&mut self.after_return) && buffered[0] == b'\n' {
                 self.input.consume(1);
+                self.line_feeds += 1;
                 continue;
             }
             let end = memchr::memchr2(b'\n', b'\r', buffered);
@@ -98,16 +130,15 @@ impl<R: Read> Lines<R> {
             }
             self.line.extend_from_slice(&buffered[..count]);
             self.after_return = buffered.get(count) == Some(&b'\r');
+            self.returns += u64::from(self.after_return);
+            self.line_feeds += u64::from(end.is_some() && !self.after_return);
             self.input.consume(count + usize::from(end.is_some()));
             if end.is_some() {
                 break;
             }
         }
         self.is_whole = true;
-        Ok(Some(str::from_utf8(&self.line).unwrap_or_else(|_| {
-            self.mended = String::from_utf8_lossy(&self.line).into_owned();
-            &self.mended
-        })))
+        Ok(true)
     }
 }
 
@@ -139,8 +170,12 @@ fn skip_terminal_code(rest: &mut Chars<'_>) -> bool {
         Some('(' | ')') => |_| true,
         _ => return false,
     };
-    rest.skip(1).find(is_last);
-    true
+    let mut after = rest.clone();
+    let is_whole = after.by_ref().skip(1).any(|c| is_last(&c));
+    if is_whole {
+        *rest = after;
+    }
+    is_whole
 }
 
 #[cfg(test)]

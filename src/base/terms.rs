@@ -86,12 +86,15 @@ pub enum Blame {
     Hlr,
     /// The service centre.
     ServiceCentre,
+    /// The computer that drives a modem.
+    Host,
 }
 
 impl Blame {
     #[rustfmt::skip]
-    pub(crate) const ALL: [Self; 6] = [
+    pub(crate) const ALL: [Self; 7] = [
         Self::Ms, Self::Network, Self::ServingNode, Self::Gateway, Self::Hlr, Self::ServiceCentre,
+        Self::Host,
     ];
 
     /// The side that sends in this direction between the phone and the network.
@@ -111,6 +114,7 @@ impl Blame {
             Self::Gateway => "gateway",
             Self::Hlr => "hlr",
             Self::ServiceCentre => "service-centre",
+            Self::Host => "host",
         }
     }
 
@@ -123,6 +127,7 @@ impl Blame {
             Self::Gateway => "the gateway",
             Self::Hlr => "the HLR",
             Self::ServiceCentre => "the service centre",
+            Self::Host => "the host",
         }
     }
 }

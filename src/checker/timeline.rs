@@ -1,4 +1,4 @@
-//! Captures and scripts into one timeline of events.
+//! Captures, scripts and logs into one timeline of events.
 
 use std::io::ErrorKind;
 
@@ -10,7 +10,8 @@ use crate::base::time::Time;
 use crate::capture::{Input, Source};
 use crate::carrier::Need;
 use crate::event::Sink;
-use crate::script::{Script, ScriptError};
+use crate::logs::TextTrace;
+use crate::script::ScriptError;
 
 /// One call of [`Timeline::advance`] reads frames of about this many octets, each counted as at
 /// least [`LEAST_FRAME`]. That bounds what a sink gathers before its owner can take it.
@@ -34,7 +35,7 @@ pub(crate) struct Timeline {
     /// The first frame has come, and no script is left.
     has_only_frames: bool,
     dissector: Dissector,
-    scripts: Vec<(String, Script<Source>)>,
+    scripts: Vec<(String, TextTrace<Source>)>,
 }
 
 impl Timeline {
@@ -139,7 +140,7 @@ impl Timeline {
         for (name, text) in self.captures.texts.drain(..) {
             let first_id = SCRIPT_IDS * (1 + self.scripts.len() as u64);
             self.scripts
-                .push((name, Script::new(text, first_id, &self.dissector.budget)));
+                .push((name, TextTrace::new(text, first_id, &self.dissector.budget)));
         }
         let (mut earliest, mut index) = (None, 0);
         while let Some((_, script)) = self.scripts.get_mut(index) {

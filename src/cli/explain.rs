@@ -17,10 +17,11 @@ Examples:
   smstrace explain rp-cause 21
   smstrace explain tp-fcs 0xd3
   smstrace explain tp-st
+  smstrace explain cms-error 304
   smstrace explain tp.dcs
   smstrace explain tp.dcs 0xf6")]
 pub(super) struct Args {
-    /// A rule; a table (rp-cause, cp-cause, tp-fcs, tp-st); a field, by its own name or by
+    /// A rule; a table (rp-cause, cp-cause, tp-fcs, tp-st, cms-error, cme-error); a field, by its own name or by
     /// Wireshark's; or `fields` for all of them. Without it, all rules are listed
     topic: Option<String>,
 
@@ -62,6 +63,31 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
 
 fn find(topic: &str, value: Option<&str>) -> Result<Vec<Entry>, Failure> {
     let hyphenated = name_of(topic);
+    if let Some(table) = explain::MODEM_TABLES
+        .into_iter()
+        .find(|table| table.0 == hyphenated)
+    {
+        let code = |value: &str| {
+            let refusal = || {
+                Failure::refused(format!(
+                    "a value of {hyphenated} is a decimal number, or a name from `smstrace explain {hyphenated}`"
+                ))
+            };
+            table
+                .1
+                .code(value.trim())
+                .filter(|_| !value.starts_with("0x"))
+                .ok_or_else(refusal)
+        };
+        return Ok(match value {
+            Some(value) => vec![explain::modem_error(table, code(value)?)],
+            None => table
+                .1
+                .rows()
+                .map(|row| explain::modem_error(table, row.0))
+                .collect(),
+        });
+    }
     let table = CodeTable::ALL
         .into_iter()
         .find(|table| table.name() == hyphenated);

@@ -9,6 +9,7 @@ mod explain;
 mod extract;
 mod flow;
 mod generate;
+mod habits;
 mod interrupt;
 mod keys;
 mod list;
@@ -31,6 +32,8 @@ use crate::select::Gate;
 #[derive(Parser)]
 #[command(name = "smstrace", version, max_term_width = 100)]
 #[command(after_help = "\
+With no command, a capture is checked, and hex or a paste is decoded.
+
 Examples:
   smstrace check testdata/failed-sms.pcap
   smstrace decode 09011e00050007915155550501f01201070c91447700091032000005c8329bfd06
@@ -104,7 +107,7 @@ enum Command {
 
 /// Runs the command with the arguments of this process.
 pub fn run() -> ExitCode {
-    let words: Vec<_> = std::env::args_os().collect();
+    let words = habits::with_subcommand(std::env::args_os().collect(), &Cli::command());
     let result = match Cli::command().try_get_matches_from(&words) {
         Ok(given) => config::apply(Cli::command(), words, given).and_then(|(all, gates)| {
             dispatch(
@@ -112,7 +115,7 @@ pub fn run() -> ExitCode {
                 gates,
             )
         }),
-        Err(usage) if usage.use_stderr() => usage.exit(),
+        Err(usage) if usage.use_stderr() => habits::with_tips(usage, &words).exit(),
         Err(help) => help.print().map(|()| Status::Clean).map_err(Failure::from),
     };
     let status = match result {

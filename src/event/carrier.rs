@@ -26,6 +26,8 @@ pub(crate) struct Descriptor {
 /// The part of a message's path that an interface covers, from the phone inwards.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Segment {
+    /// Between a modem and the computer that drives it.
+    Host,
     /// In the phone, or on the air.
     Radio,
     /// From the base station to a node that only passes CP messages on.
@@ -76,6 +78,7 @@ macro_rules! carriers {
 
 carriers! {
     Script   "script"   "script"   Serving  [Phone Network] is_one_phone has_gprs;
+    At       "at"       "AT"       Host     [Host Modem] is_one_phone;
     Um       "um"       "Um"       Radio    [Phone Bts];
     Gsmtap   "gsmtap"   "GSMTAP"   Radio    [Phone Network] is_one_phone has_gprs follows_subscriber outlives_release;
     Abis     "abis"     "Abis"     Backhaul [Bts Bsc];

@@ -1,6 +1,7 @@
 //! What an interface showed, and when. Carriers produce events; the tracker and the writers of
 //! `generate` consume them.
 
+mod at;
 mod carrier;
 mod conversation;
 mod core;
@@ -8,6 +9,7 @@ mod deciphering;
 mod node;
 mod sip;
 
+pub(crate) use self::at::*;
 pub use self::carrier::*;
 pub(crate) use self::conversation::*;
 pub(crate) use self::core::*;
@@ -99,6 +101,8 @@ pub(crate) enum What<'a> {
     SipResponse(SipResponse),
     /// A MAP, Diameter or GSUP message.
     Core(&'a CoreMessage<'a>),
+    /// A turn of the dialogue between a host and its modem.
+    At(&'a At),
     /// CM SERVICE REQUEST with the service type "short message".
     ServiceRequest,
     /// The connection ended.

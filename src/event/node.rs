@@ -55,6 +55,9 @@ impl fmt::Display for Address {
 /// In the order of a ladder's columns, from the phone to the HLR.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Role {
+    /// The computer that drives a modem.
+    Host,
+    Modem,
     Phone,
     Bts,
     Bsc,
@@ -77,6 +80,8 @@ pub(crate) enum Role {
 impl Role {
     pub const fn name(self) -> &'static str {
         match self {
+            Self::Host => "host",
+            Self::Modem => "modem",
             Self::Phone => "phone",
             Self::Bts => "BTS",
             Self::Bsc => "BSC",

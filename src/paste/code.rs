@@ -35,6 +35,30 @@ impl Code {
         !pdus.is_empty() && self.base64_line == Some(pdus.line - 1)
     }
 
+    /// Octets that are given one by one with their places: `pdu[0] = 0x07;`.
+    pub fn indexed(&mut self, pdus: &mut Collector, code: &str, report: &mut Report<'_>) -> bool {
+        let mut is_taken = false;
+        for (index, octet) in source::indexed_numbers(code) {
+            if index == 0 {
+                self.end_array(pdus, report);
+                self.array = Some(Array {
+                    line: pdus.line,
+                    octets: Vec::new(),
+                    is_hex: false,
+                });
+            }
+            if let Some(array) = self
+                .array
+                .as_mut()
+                .filter(|it| it.octets.len() == index && index < MAX_ARRAY)
+            {
+                array.octets.push(octet);
+                is_taken = true;
+            }
+        }
+        is_taken
+    }
+
     /// Takes the line, up to any closing bracket, if it goes on with the open array.
     pub fn continue_array(
         &mut self,

@@ -4,7 +4,8 @@
 use super::detect::detect;
 use super::detected::{Detected, Hints};
 use super::found::{Found, Report};
-use super::{hex, wrapper};
+use super::wrapper;
+use crate::base::hex_text;
 
 /// Inside other text, fewer octets count as a PDU only after a label such as `RX:`.
 pub(super) const SHORT: usize = 6;
@@ -31,7 +32,7 @@ impl Piece {
     pub fn new(line: u64, octets: &[u8]) -> Self {
         Self {
             line,
-            digits: ::hex::encode(octets),
+            digits: hex::encode(octets),
             complaint: String::new(),
             is_fragment: false,
         }
@@ -79,7 +80,7 @@ impl Collector {
 
     pub fn push(&mut self, piece: Piece, report: &mut Report<'_>) {
         let hints = self.hints;
-        let octets = hex::octets(&piece.digits);
+        let octets = hex_text::octets(&piece.digits);
         let alone = detect(&octets, hints);
         let is_whole = piece.digits.len().is_multiple_of(2)
             && alone.is_whole()
@@ -87,7 +88,7 @@ impl Collector {
         if let Some(first) = self.pieces.first() {
             let before = self.digits();
             let digits = before.clone() + &piece.digits;
-            let all = hex::octets(&digits);
+            let all = hex_text::octets(&digits);
             let together = detect(&all, hints);
             let starts_anew = alone.is_convincing() || (is_whole && alone.is_exact());
             let adds_sense = before.len() <= HEADER_DIGITS
@@ -129,10 +130,10 @@ impl Collector {
             let width = first.digits.len();
             let is_even = middle.iter().all(|piece| piece.digits.len() == width)
                 && last.digits.len() <= width;
-            let all = hex::octets(&digits);
+            let all = hex_text::octets(&digits);
             let (together, start) = (
                 detect(&all, hints),
-                detect(&hex::octets(&first.digits), hints),
+                detect(&hex_text::octets(&first.digits), hints),
             );
             let gains =
                 together.score() > start.score() || (!middle.is_empty() && start.is_convincing());
@@ -161,7 +162,7 @@ impl Collector {
                 }
                 continue;
             }
-            let octets = hex::octets(&piece.digits);
+            let octets = hex_text::octets(&piece.digits);
             let found = Found::certain(&octets, hints);
             let is_number = piece.digits.len() < NUMBER_DIGITS
                 && piece.digits.bytes().all(|c| c.is_ascii_digit());
@@ -169,8 +170,10 @@ impl Collector {
             report(
                 piece.line,
                 match found {
-                    Found::Unknown(_) if is_number && is_odd => Found::Notice(piece.complaint),
-                    Found::Unknown(_) if is_number => {
+                    Found::Unknown(_, None) if is_number && is_odd => {
+                        Found::Notice(piece.complaint)
+                    }
+                    Found::Unknown(_, None) if is_number => {
                         Found::Notice(format!("the digits {} are no PDU", piece.digits))
                     }
                     _ if is_odd => Found::Unreadable(piece.complaint),

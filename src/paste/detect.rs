@@ -2,8 +2,9 @@
 
 use super::detected::{Detected, Hints};
 use super::evidence::CONVINCING;
-use super::wrapper;
+use super::{foreign, wrapper};
 use crate::Direction;
+use crate::base::ucs2;
 use crate::pdu::map;
 use crate::pdu::stack::{Layer, Reading};
 use crate::pdu::tp::Container;
@@ -16,10 +17,34 @@ pub(crate) fn detect(octets: &[u8], hints: Hints) -> Detected {
     if direct.is_exact() && direct.is_convincing() {
         return direct;
     }
+    let is_foreign = hints.layer.is_none() && foreign::name(octets).is_some();
     let unwrapped = wrapper::unwrap(octets, hints, !direct.is_convincing());
-    unwrapped
-        .filter(|inner| inner.score() > direct.score())
-        .unwrap_or(direct)
+    let is_better = |inner: &Detected| is_foreign || inner.score() > direct.score();
+    match unwrapped.filter(is_better) {
+        Some(inner) => inner,
+        None if is_foreign => direct.refuted(),
+        None if hints.layer.is_none() => text_alone(octets).unwrap_or(direct),
+        None => direct,
+    }
+}
+
+/// A cell broadcast page or UCS-2, which have no lengths to check and show only by their text.
+fn text_alone(octets: &[u8]) -> Option<Detected> {
+    const PAGE: usize = 88;
+    let layer = match octets {
+        _ if ucs2::is_evident(octets) => Layer::Ucs2,
+        [_, _, _, _, _, pages, text @ ..] if octets.len() == PAGE && pages >> 4 <= pages & 0x0f => {
+            // In UCS-2, the first two octets may name the language.
+            (foreign::reads_as_septets(text) || ucs2::is_evident(&text[2..]))
+                .then_some(Layer::Cbs)?
+        }
+        _ => return None,
+    };
+    Some(Detected::of(
+        octets,
+        0..octets.len(),
+        Reading::new(layer, None),
+    ))
 }
 
 fn detect_bare(octets: &[u8], hints: Hints) -> Detected {

@@ -40,18 +40,24 @@ impl Detected {
         }
     }
 
+    /// For octets that are known to be something else.
+    pub(super) fn refuted(mut self) -> Self {
+        self.fit.evidence = 0;
+        self
+    }
+
     pub(super) fn score(&self) -> i32 {
         self.fit.evidence - self.fit.penalty
     }
 
     /// Some layer makes sense of the start, at least.
     pub fn is_recognised(&self) -> bool {
-        self.fit.evidence >= RECOGNISED && self.score() > -RECOGNISED
+        self.fit.evidence >= RECOGNISED + self.fit.doubt && self.score() > -RECOGNISED
     }
 
     /// It is no accident, though it may be cut or broken.
     pub fn is_convincing(&self) -> bool {
-        self.fit.evidence >= CONVINCING && self.score() > 0
+        self.fit.evidence >= CONVINCING.max(RECOGNISED + self.fit.doubt) && self.score() > 0
     }
 
     /// Nothing is missing from it.

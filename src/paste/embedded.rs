@@ -3,8 +3,8 @@
 use super::collector::{Collector, Piece, SHORT};
 use super::detect::detect;
 use super::found::{Found, Report};
-use super::hex::{self, Group};
 use super::wrapper;
+use crate::base::hex_text::{self, Group};
 use crate::pdu::stack::Layer;
 
 /// Hex of this many digits inside other text is not passed over in silence.
@@ -18,7 +18,7 @@ const LABELS: [&str; 19] = [
 
 /// Runs of hex inside other text.
 pub(super) fn runs(pdus: &mut Collector, line: &str, report: &mut Report<'_>) -> bool {
-    let runs = hex::runs(line);
+    let runs = hex_text::runs(line);
     let picked = runs
         .iter()
         .filter(|run| pick(pdus, line, run, false, report));
@@ -69,11 +69,11 @@ pub(super) fn pick(
         None => singles,
     };
     for stretch in &chosen {
-        let complaint = hex::odd_digit(line, stretch);
+        let complaint = hex_text::odd_digit(line, stretch);
         pdus.push(
             Piece {
                 line: pdus.line,
-                digits: hex::joined(stretch),
+                digits: hex_text::joined(stretch),
                 complaint,
                 is_fragment: false,
             },
@@ -88,11 +88,11 @@ fn rank(pdus: &Collector, line: &str, groups: &[Group<'_>]) -> Option<(bool, i32
     let ([first, ..], [inner @ .., last]) = (groups, groups) else {
         return None;
     };
-    let digits = hex::joined(groups);
+    let digits = hex_text::joined(groups);
     if inner.iter().any(|group| group.digits.len() % 2 == 1) || digits.len() < 4 {
         return None;
     }
-    let detected = detect(&hex::octets(&digits), pdus.hints);
+    let detected = detect(&hex_text::octets(&digits), pdus.hints);
     let is_exact = detected.is_exact() && digits.len().is_multiple_of(2);
     let counts = if digits.len() >= 2 * SHORT {
         detected.is_convincing()
@@ -105,7 +105,7 @@ fn rank(pdus: &Collector, line: &str, groups: &[Group<'_>]) -> Option<(bool, i32
             &line[first.place.start..last.place.end],
             &line[last.place.end..],
         );
-        let label = hex::words(before)
+        let label = hex_text::words(before)
             .last()
             .map(|word| before[word].to_ascii_lowercase());
         let is_labelled = label.is_some_and(|label| {
@@ -117,7 +117,7 @@ fn rank(pdus: &Collector, line: &str, groups: &[Group<'_>]) -> Option<(bool, i32
             && before.contains(['.', ':'])
             && !before.contains(char::is_alphabetic);
         let is_literal = matches!(before.trim(), "'" | "X'" | "x'");
-        let is_alone = hex::ends_line(after) || after.starts_with(['"', '\'', '<', ']']);
+        let is_alone = hex_text::ends_line(after) || after.starts_with(['"', '\'', '<', ']']);
         is_exact
             && detected.is_recognised()
             && is_alone
@@ -127,15 +127,40 @@ fn rank(pdus: &Collector, line: &str, groups: &[Group<'_>]) -> Option<(bool, i32
     counts.then_some((is_exact, detected.score()))
 }
 
+/// One field of a PDU with its explanation, as in `0C - length`.
+pub(super) fn annotated(pdus: &mut Collector, line: &str, report: &mut Report<'_>) -> bool {
+    let marks = [" - ", " -- ", " = ", " -> ", " => ", " <- ", " : "];
+    let end = marks.iter().filter_map(|mark| line.find(mark)).min();
+    let groups = end.and_then(|end| hex_text::whole_line(&line[..end]));
+    let is_octets = |groups: &Vec<Group<'_>>| {
+        groups.iter().all(|group| group.digits.len() % 2 == 0)
+            && !line[..groups[groups.len() - 1].place.end].contains(['-', ':', '.'])
+    };
+    let Some(groups) = groups.filter(is_octets) else {
+        return false;
+    };
+    let digits = hex_text::joined(&groups);
+    let complaint = format!("{digits} and the lines around it make no whole PDU");
+    let is_first = pdus.is_empty();
+    let piece = Piece {
+        line: pdus.line,
+        digits,
+        complaint: if is_first { complaint } else { String::new() },
+        is_fragment: true,
+    };
+    pdus.push(piece, report);
+    true
+}
+
 /// A line with no PDU of its own may end the one before, or be a spoilt one.
 pub(super) fn leftovers(pdus: &mut Collector, line: &str, report: &mut Report<'_>) {
-    let runs = hex::runs(line);
-    if let Some((place, message)) = hex::stray_character(line) {
+    let runs = hex_text::runs(line);
+    if let Some((place, message)) = hex_text::stray_character(line) {
         let start = line[place.clone()]
             .replace(|c: char| !c.is_alphanumeric(), "")
             .replace(|c: char| !c.is_ascii_hexdigit(), "0");
-        if (hex::ends_line(&line[..place.start]) && hex::ends_line(&line[place.end..]))
-            || pdus.is_convincing(&hex::octets(&start))
+        if (hex_text::ends_line(&line[..place.start]) && hex_text::ends_line(&line[place.end..]))
+            || pdus.is_convincing(&hex_text::octets(&start))
         {
             pdus.flush(report);
             return report(pdus.line, Found::Unreadable(message));
@@ -143,10 +168,10 @@ pub(super) fn leftovers(pdus: &mut Collector, line: &str, report: &mut Report<'_
     }
     let ends_line = |run: &&Vec<Group<'_>>| {
         run.last()
-            .is_some_and(|last| hex::ends_line(&line[last.place.end..]))
+            .is_some_and(|last| hex_text::ends_line(&line[last.place.end..]))
     };
     let opens_line = |run: &&Vec<Group<'_>>| {
-        hex::ends_line(&line[..run[0].place.start])
+        hex_text::ends_line(&line[..run[0].place.start])
             && line[run[0].place.end..].starts_with(['<', '"', '\''])
     };
     let rest = runs
@@ -160,10 +185,10 @@ pub(super) fn leftovers(pdus: &mut Collector, line: &str, report: &mut Report<'_
     let skipped = runs.iter().find(looks_like_pdu).map(|run| {
         format!(
             "the hex at column {} reads as no PDU, and is skipped",
-            hex::column(line, run[0].place.start)
+            hex_text::column(line, run[0].place.start)
         )
     });
-    let skipped = skipped.or_else(|| hex::stray_in_short_line(line));
+    let skipped = skipped.or_else(|| hex_text::stray_in_short_line(line));
     if let Some(run) = rest {
         let width = run.last().map_or(0, |last| last.digits.len());
         let alike = run
@@ -171,7 +196,7 @@ pub(super) fn leftovers(pdus: &mut Collector, line: &str, report: &mut Report<'_
             .rev()
             .take_while(|group| group.digits.len() == width)
             .count();
-        let digits = hex::joined(&run[run.len() - alike..]);
+        let digits = hex_text::joined(&run[run.len() - alike..]);
         return pdus.push(
             Piece {
                 line: pdus.line,

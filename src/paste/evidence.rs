@@ -2,11 +2,17 @@
 //!
 //! A reading earns about one point for every bit that chance would not have got right.
 
-use crate::pdu::observer::Faults;
+use crate::pdu::observer::{Faults, offset};
 use crate::pdu::stack::{Layer, Reading, Stack};
 use crate::pdu::tp::{self, Body};
 use crate::pdu::{Address, cp, map, rp};
 use crate::{Direction, Rule, Severity};
+
+const LEFT_OVER: [Rule; 3] = [
+    Rule::CP_TRAILING_OCTETS,
+    Rule::RP_BAD_OPTIONAL_IE,
+    Rule::TP_TRAILING_OCTETS,
+];
 
 /// A length that agrees with what follows it, or a layer that ends with its octets.
 const EXACT: i32 = 8;
@@ -19,6 +25,9 @@ pub(super) const CONVINCING: i32 = 22;
 pub(super) struct Fit {
     pub evidence: i32,
     pub penalty: i32,
+    /// How much more evidence it takes to believe it: with several faults, or with many octets left
+    /// over, any octets would fit.
+    pub doubt: i32,
     pub has_error: bool,
     /// Octets are left over, or a layer could not be read to its end.
     pub is_loose: bool,
@@ -26,15 +35,18 @@ pub(super) struct Fit {
 
 impl Fit {
     pub fn of(octets: &[u8], reading: Reading) -> Self {
-        let mut fit = Self::default();
+        let (mut fit, mut faults) = (Self::default(), 0);
         let mut observer = Faults::new(|fault, _| {
             fit.has_error |= fault.severity == Severity::Error;
-            fit.is_loose |= [
-                Rule::CP_TRAILING_OCTETS,
-                Rule::RP_BAD_OPTIONAL_IE,
-                Rule::TP_TRAILING_OCTETS,
-            ]
-            .contains(&fault.rule);
+            if LEFT_OVER.contains(&fault.rule) {
+                fit.is_loose = true;
+                let tail = &octets[offset(octets, fault.at)..];
+                let is_padding = tail.iter().all(|octet| Some(octet) == tail.last());
+                let is_cut_report =
+                    fault.rule == Rule::RP_BAD_OPTIONAL_IE && tail.starts_with(&[0x41]);
+                fit.doubt += points(!is_padding && !is_cut_report, tail.len().min(18) as i32 / 3);
+            }
+            faults += i32::from(fault.severity > Severity::Note);
             fit.penalty += match fault.severity {
                 Severity::Error => 6,
                 Severity::Warning => 4,
@@ -53,6 +65,8 @@ impl Fit {
                     ..Self::default()
                 };
             }
+            // Nothing in these can be wrong, so they are tried only where something else shows them.
+            Layer::Cbs | Layer::Ucs2 | Layer::Gsm7 => RECOGNISED,
             _ => {
                 let stack = Stack::read(octets, reading, &mut observer);
                 // A reserved bit of TP-PI makes any tail legal, which is no sign of a right reading.
@@ -63,6 +77,7 @@ impl Fit {
                     + tp_evidence(&stack)
             }
         };
+        fit.doubt += 4 * (faults - 1).max(0);
         fit.evidence = evidence + points(!fit.has_error && !fit.is_loose, EXACT);
         fit
     }
@@ -118,7 +133,8 @@ fn rp_evidence(stack: &Stack<'_>, outer: &[u8]) -> i32 {
                 + message
                     .service_centre
                     .map_or(points(is_cut_in_centre, 6), |centre| {
-                        address_evidence(&centre) + 3
+                        address_evidence(&centre)
+                            + points(matches!(centre.type_octet, 0x81 | 0x91), 3)
                     })
                 + points(reaches_end, EXACT)
         }
@@ -151,10 +167,14 @@ fn tp_evidence(stack: &Stack<'_>) -> i32 {
         Some(Ok(tpdu)) => tpdu,
     };
     let time = |time: tp::Timestamp| points(time.is_valid(), 12);
-    let pid = |pid: u8| points(pid == 0, 4);
+    // Zeros are common in any data, so they count only behind an address.
+    let is_addressed = tpdu
+        .address()
+        .is_none_or(|address| address.type_octet >= 0x80);
+    let pid = |pid: u8| points(is_addressed && pid == 0, 4);
     let dcs = |data: tp::UserData<'_>| {
         points(
-            matches!(data.dcs.0, 0 | 4 | 8 | 0x10..=0x18 | 0xf0..=0xf7),
+            is_addressed && matches!(data.dcs.0, 0 | 4 | 8 | 0x10..=0x18 | 0xf0..=0xf7),
             4,
         )
     };
@@ -183,8 +203,14 @@ fn address_evidence(address: &Address<'_>) -> i32 {
     }
     let usual_type = matches!(address.type_octet, 0x91 | 0x81 | 0xa1 | 0x80 | 0xd0 | 0xd1);
     let is_decimal = address.digits().filter(char::is_ascii_digit).count() == address.half_octets;
+    let is_name = || {
+        address
+            .to_string()
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || " .-_&'+".contains(c))
+    };
     let digits = points(
-        is_decimal || (usual_type && address.is_alphanumeric()),
+        is_decimal || (usual_type && address.is_alphanumeric() && is_name()),
         address.half_octets.min(12) as i32 / 2,
     );
     // Any run of decimal digits looks like a number, so they count only after a type octet.

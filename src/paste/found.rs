@@ -2,13 +2,16 @@
 
 use super::detect::detect;
 use super::detected::{Detected, Hints};
+use super::foreign;
+
+const SEPTETS: &str = "probably packed 7-bit text without a TPDU, which --layer gsm7 reads";
 
 /// What the scanner found, with the line on which it starts.
 #[derive(Debug)]
 pub(crate) enum Found<'a> {
     Pdu(&'a [u8], Detected),
-    /// Octets that make sense at no layer.
-    Unknown(&'a [u8]),
+    /// Octets that make sense at no layer, and what they are instead if that shows.
+    Unknown(&'a [u8], Option<&'static str>),
     /// Meant as a PDU, but it gives no octets. The text says why.
     Unreadable(String),
     /// Worth saying, though nothing is known to be lost.
@@ -25,7 +28,8 @@ impl<'a> Found<'a> {
         if hints.layer.is_some() || detected.is_recognised() {
             Self::Pdu(octets, detected)
         } else {
-            Self::Unknown(octets)
+            let septets = || foreign::reads_as_septets(octets).then_some(SEPTETS);
+            Self::Unknown(octets, foreign::name(octets).or_else(septets))
         }
     }
 }

@@ -1,17 +1,15 @@
 //! Finds the PDUs in one line after another.
 
-use super::at::{self, Header};
 use super::code::Code;
 use super::collector::{Collector, Piece};
 use super::detect::detect;
 use super::detected::{Detected, Hints};
-use super::dump::Dump;
 use super::found::{Found, Report};
-use super::hex::{self, Group};
+use super::mask::Masked;
 use super::text::tidy;
 use super::{embedded, source, wrapper};
-use crate::pdu::modem;
-use crate::pdu::stack::Layer;
+use crate::base::hex_dump::Dump;
+use crate::base::hex_text::{self, Group};
 
 #[derive(Debug)]
 pub(super) struct LineReader {
@@ -20,8 +18,6 @@ pub(super) struct LineReader {
     octets: Vec<u8>,
     dump: Option<Dump>,
     code: Code,
-    /// The AT line that announced the next message.
-    pub header: Option<Header>,
 }
 
 impl LineReader {
@@ -31,7 +27,6 @@ impl LineReader {
             octets: Vec::new(),
             dump: None,
             code: Code::default(),
-            header: None,
         }
     }
 
@@ -42,8 +37,7 @@ impl LineReader {
         counts: fn(&Detected) -> bool,
         report: &mut Report<'_>,
     ) -> bool {
-        let is_plain =
-            self.is_between_pdus() && self.header.is_none() && hex::plain(line, &mut self.octets);
+        let is_plain = self.is_between_pdus() && hex_text::plain(line, &mut self.octets);
         let Some(detected) = is_plain
             .then(|| self.pdus.exact(&self.octets))
             .flatten()
@@ -70,31 +64,37 @@ impl LineReader {
             return;
         }
         self.end_dump(report);
-        let mut announced = self.header.take();
-        if announced == Some(Header::Text) {
-            return;
+        if !self.masked(&line, report) {
+            self.scan(&line, report);
         }
-        let header = at::header(&line);
-        announced = header.or(announced);
-        self.scan(&line, &mut |number, found| {
-            let mismatch = match (&found, announced.take()) {
-                (Found::Pdu(octets, detected), Some(header)) => {
-                    length_mismatch(header, octets, detected)
-                }
-                _ => None,
-            };
-            report(number, found);
-            if let Some(mismatch) = mismatch {
-                report(number, Found::Notice(mismatch));
-            }
-        });
-        if header == Some(Header::Text) {
-            report(self.pdus.line, Found::Notice(at::TEXT_MODE.into()));
-        }
-        self.header = announced.filter(|_| header.is_some() || line.trim().is_empty());
     }
 
-    pub fn finish(mut self, report: &mut Report<'_>) {
+    /// Reads one line that continues nothing, and that nothing continues.
+    pub fn read_alone(line: &str, hints: Hints, report: &mut Report<'_>) {
+        let mut reader = Self::new(hints);
+        reader.read(line, report);
+        reader.flush(report);
+    }
+
+    /// Takes a line that has a PDU with masked digits.
+    fn masked(&mut self, line: &str, report: &mut Report<'_>) -> bool {
+        let masked = Masked::find(line).filter(|it| self.pdus.exact(&it.without_masks).is_none());
+        let detected = masked
+            .as_ref()
+            .map(|it| detect(&it.octets, self.pdus.hints));
+        let (Some(mut masked), Some(detected)) = (masked, detected.filter(Detected::is_convincing))
+        else {
+            return false;
+        };
+        self.flush(report);
+        let notice = masked.show(&detected);
+        report(self.pdus.line, Found::Pdu(&masked.octets, detected));
+        report(self.pdus.line, Found::Notice(notice));
+        true
+    }
+
+    /// Reports all that waits for further lines.
+    pub fn flush(&mut self, report: &mut Report<'_>) {
         self.end_dump(report);
         self.code.end_array(&mut self.pdus, report);
         self.pdus.flush(report);
@@ -102,7 +102,9 @@ impl LineReader {
 
     fn scan(&mut self, line: &str, report: &mut Report<'_>) {
         let code = source::without_casts(without_comment(line));
-        if self.code.continue_array(&mut self.pdus, &code, report) {
+        if self.code.indexed(&mut self.pdus, &code, report)
+            || self.code.continue_array(&mut self.pdus, &code, report)
+        {
             return;
         }
         if line.trim().is_empty() {
@@ -112,7 +114,7 @@ impl LineReader {
         if code.trim().is_empty() {
             return;
         }
-        let groups = hex::whole_line(&code);
+        let groups = hex_text::whole_line(&code);
         let as_hex = groups
             .as_deref()
             .and_then(|groups| self.exact_score(&code, groups));
@@ -142,17 +144,19 @@ impl LineReader {
         {
             return;
         }
-        embedded::leftovers(&mut self.pdus, &line, report);
+        if !embedded::annotated(&mut self.pdus, &line, report) {
+            embedded::leftovers(&mut self.pdus, &line, report);
+        }
     }
 
     /// The score of these groups as one flawless PDU.
     fn exact_score(&self, line: &str, groups: &[Group<'_>]) -> Option<i32> {
         // In a list, numbers of one digit are decimal.
         let is_list = line.contains([',', '[', '{']) && !line.contains("0x");
-        let digits = hex::padded(groups)
+        let digits = hex_text::padded(groups)
             .filter(|_| !is_list)
-            .unwrap_or_else(|| hex::joined(groups));
-        let pdu = self.pdus.exact(&hex::octets(&digits)).filter(|pdu| {
+            .unwrap_or_else(|| hex_text::joined(groups));
+        let pdu = self.pdus.exact(&hex_text::octets(&digits)).filter(|pdu| {
             pdu.wrapper != Some(wrapper::UNKNOWN) && digits.len().is_multiple_of(2)
         })?;
         Some(pdu.score())
@@ -179,12 +183,12 @@ impl LineReader {
 
     /// A line of nothing but hex.
     fn hex_line(&mut self, line: &str, groups: &[Group<'_>], report: &mut Report<'_>) {
-        let mut digits = hex::joined(groups);
-        if digits.len() % 2 == 1 || self.pdus.exact(&hex::octets(&digits)).is_none() {
+        let mut digits = hex_text::joined(groups);
+        if digits.len() % 2 == 1 || self.pdus.exact(&hex_text::octets(&digits)).is_none() {
             let is_meant = |padded: &String| {
-                line.contains("0x") || self.pdus.exact(&hex::octets(padded)).is_some()
+                line.contains("0x") || self.pdus.exact(&hex_text::octets(padded)).is_some()
             };
-            match hex::padded(groups).filter(is_meant) {
+            match hex_text::padded(groups).filter(is_meant) {
                 Some(padded) => digits = padded,
                 // Several PDUs, or one after a number or a time.
                 None if groups.len() > 1
@@ -201,9 +205,9 @@ impl LineReader {
             .filter(|group| group.digits.len() % 2 == 1)
             .count()
             > 1;
-        let octets = hex::octets(&digits);
+        let octets = hex_text::octets(&digits);
         if is_uneven
-            && digits == hex::joined(groups)
+            && digits == hex_text::joined(groups)
             && self.pdus.exact(&octets).is_none()
             && !self.pdus.is_convincing(&octets)
         {
@@ -215,7 +219,20 @@ impl LineReader {
         {
             return;
         }
-        let complaint = hex::odd_digit(line, groups);
+        // `0x002f` by itself is a number, such as the length of what follows.
+        let is_number = matches!(groups, [only] if (3..=8).contains(&only.digits.len()));
+        if is_number
+            && line.contains("0x")
+            && self.pdus.is_empty()
+            && self.pdus.hints.layer.is_none()
+            && self.pdus.exact(&octets).is_none()
+        {
+            return report(
+                self.pdus.line,
+                Found::Notice(format!("the number 0x{digits} is no PDU")),
+            );
+        }
+        let complaint = hex_text::odd_digit(line, groups);
         self.pdus.push(
             Piece {
                 line: self.pdus.line,
@@ -226,15 +243,6 @@ impl LineReader {
             report,
         );
     }
-}
-
-/// The classic mistake with `AT+CMGS` is a length that counts the service centre's address.
-fn length_mismatch(header: Header, octets: &[u8], detected: &Detected) -> Option<String> {
-    let (Header::Pdu { name, length }, Layer::At) = (header, detected.reading.layer) else {
-        return None;
-    };
-    let actual = modem::Message::parse(octets).ok()?.tpdu.len();
-    (actual != length).then(|| format!("{name} gives the length {length}, but the TPDU after the service centre's address has {actual} octets"))
 }
 
 fn without_comment(line: &str) -> &str {

@@ -36,6 +36,19 @@ pub(super) fn numbers(list: &str) -> Option<Vec<u8>> {
     items.map(number).collect()
 }
 
+/// Each `[place] = number` of the line.
+pub(super) fn indexed_numbers(line: &str) -> impl Iterator<Item = (usize, u8)> {
+    line.split('[').skip(1).filter_map(|item| {
+        let (index, value) = item.split_once(']')?;
+        let value = value
+            .trim_start()
+            .strip_prefix('=')?
+            .trim_start_matches([' ', '\'']);
+        let value = value.split([' ', ';', ',', '\'']).next()?;
+        Some((index.trim().parse().ok()?, number(value)?))
+    })
+}
+
 fn number(item: &str) -> Option<u8> {
     let item = item.trim_end_matches("u8").trim_end_matches(['u', 'U']);
     let (sign, size) = item.strip_prefix('-').map_or((1, item), |size| (-1, size));

@@ -1,5 +1,6 @@
 //! Text apart from raw octets, and a line made fit to be searched for hex.
 
+use crate::base::hex_text;
 use crate::base::lines::as_typed;
 
 /// Whether the start of an input is anything but text.
@@ -44,7 +45,50 @@ pub(super) fn tidy(line: &str) -> String {
             _ => tidy.push(character),
         }
     }
+    // Java writes a byte of 0x80 or more as a negative int.
+    if tidy.contains("ffffff") {
+        let is_extended = |word: &&str| {
+            word.len() == 8
+                && word.starts_with("ffffff")
+                && word[6..] >= *"80"
+                && word[6..] != *"ff"
+        };
+        let words: Vec<_> = hex_text::words(&tidy)
+            .map(|place| &tidy[place])
+            .filter(is_extended)
+            .collect();
+        tidy = words
+            .iter()
+            .fold(tidy.clone(), |line, word| line.replace(word, &word[6..]));
+    }
     ["^M", "^Z"]
         .iter()
         .fold(tidy, |line, control| line.replace(control, "  "))
+}
+
+/// Text that must be hex, with any separators. The error says what is wrong, and where.
+pub(crate) fn only_hex(text: &str) -> Result<Vec<u8>, String> {
+    let text = &tidy(text);
+    let stray = || {
+        let is_stray = |&(_, c): &(usize, char)| {
+            !c.is_ascii_hexdigit() && c != 'x' && !hex_text::SEPARATORS.contains(c)
+        };
+        let (at, stray) = text.char_indices().find(is_stray).unwrap_or((0, 'x'));
+        hex_text::not_a_digit(text, at, stray)
+    };
+    let groups = if text.trim().is_empty() {
+        Vec::new()
+    } else {
+        hex_text::whole_line(text).ok_or_else(stray)?
+    };
+    match hex_text::padded(&groups).filter(|_| text.contains("0x")) {
+        Some(digits) => Ok(hex_text::octets(&digits)),
+        None if groups
+            .iter()
+            .all(|group| group.digits.len().is_multiple_of(2)) =>
+        {
+            Ok(hex_text::octets(&hex_text::joined(&groups)))
+        }
+        None => Err(hex_text::odd_digit(text, &groups)),
+    }
 }

@@ -1,15 +1,15 @@
 //! A PDU that is still inside what carried it.
 
 use super::detected::{Detected, Hints};
+use super::{foreign, sim};
 use crate::framing::nas;
+use crate::framing::ss7::{Content, sccp, sigtran};
 use crate::pdu::observer::offset;
 use crate::pdu::stack::{Layer, Reading};
 use crate::pdu::{cp, rp};
 
 /// What a PDU is said to be inside when it was found by searching.
 pub(super) const UNKNOWN: &str = "other octets";
-/// A record of the file EF_SMS: a status octet, a modem's PDU, and padding (TS 31.102 4.2.25).
-const SIM_RECORD: usize = 176;
 /// A frame with SMS in it is shorter, and the search costs time for every octet.
 const MAX_SEARCHED: usize = 2048;
 
@@ -34,16 +34,24 @@ pub(super) fn unwrap(octets: &[u8], hints: Hints, search: bool) -> Option<Detect
         ([0x01, _, length, cp @ ..], _) if usize::from(*length) == cp.len() => {
             inside("DTAP", cp, Layer::Cp, None)
         }
-        ([1 | 3 | 5 | 7, pdu @ ..], _) if octets.len() == SIM_RECORD => {
-            inside("a SIM record", pdu, Layer::At, None)
-        }
         _ => None,
     };
+    let known = known.or_else(|| {
+        let (name, inner, reading) = sim::unwrap(octets)?;
+        // One status octet is all that shows a record, so its PDU must be convincing by itself.
+        inside(name, inner, reading.layer, reading.direction)
+            .filter(|it| reading.layer != Layer::At || it.is_convincing())
+    });
+    let known = known.or_else(|| {
+        let (name, data) = signalling(octets)?;
+        inside(name, data, Layer::Map, None)
+    });
     if known.is_some() || !search || hints.layer.is_some() || octets.len() > MAX_SEARCHED {
         return known;
     }
     let found = (1..octets.len()).filter_map(|start| {
-        let (layer, inner) = data_message(&octets[start..])?;
+        let (layer, inner) =
+            data_message(&octets[start..]).or_else(|| counted_pdu(octets, start))?;
         inside(UNKNOWN, inner, layer, None)
             .filter(|found| found.is_exact() && found.is_convincing())
     });
@@ -61,5 +69,21 @@ fn data_message(octets: &[u8]) -> Option<(Layer, &[u8])> {
             Some((Layer::Rp, &octets[..octets.len() - trailing.len()]))
         }
         _ => None,
+    }
+}
+
+/// A modem's PDU behind its length in two octets, low first, as QMI has it.
+fn counted_pdu(octets: &[u8], start: usize) -> Option<(Layer, &[u8])> {
+    let length = u16::from_le_bytes(*octets[..start].last_chunk()?);
+    Some((Layer::At, octets[start..].get(..usize::from(length))?))
+}
+
+/// The data of connectionless SCCP, bare or in SIGTRAN.
+fn signalling(octets: &[u8]) -> Option<(&'static str, &[u8])> {
+    match sigtran::is_message(octets).then(|| sigtran::parse(octets)) {
+        Some(Content::Sccp(_, sccp::Message::Unitdata(unitdata))) => {
+            Some(("SIGTRAN", unitdata.data))
+        }
+        _ => Some(("SCCP", foreign::unitdata(octets)?)),
     }
 }

@@ -40,6 +40,7 @@ pub mod cp;
 pub(crate) mod field;
 pub(crate) mod map;
 pub mod modem;
+pub(crate) mod modem_error;
 pub(crate) mod observer;
 pub mod rp;
 pub(crate) mod stack;

@@ -26,22 +26,25 @@ macro_rules! rules {
     };
 }
 
+mod at;
 pub(crate) mod causes;
 mod cp;
 mod joints;
 mod map;
+pub(crate) mod modem_causes;
 mod rp;
 mod sip;
 mod tp;
 
 /// The rules under the headings of the manual.
-pub(crate) const SECTIONS: [(&str, &[Rule]); 6] = [
+pub(crate) const SECTIONS: [(&str, &[Rule]); 7] = [
     ("CP layer", cp::RULES),
     ("RP layer", rp::RULES),
     ("Transfer layer", tp::RULES),
     ("SMS over IP", sip::RULES),
     ("MAP, Diameter and GSUP", map::RULES),
     ("Between the radio side and the core", joints::RULES),
+    ("A host and its modem", at::RULES),
 ];
 
 /// How sure it is that somebody is at fault.
@@ -126,7 +129,7 @@ impl Rule {
         self.0.caveat
     }
 
-    /// An exchange script that raises the rule.
+    /// An exchange script or a log that raises the rule.
     pub(crate) const fn example(self) -> &'static str {
         self.0.example
     }

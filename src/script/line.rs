@@ -94,10 +94,20 @@ pub(super) struct Line {
     pub expected: Vec<Expected>,
 }
 
+/// Whether a text that starts with this line is an object or a list.
+pub(crate) fn is_json(line: &str) -> bool {
+    let item = line.trim().trim_start_matches(['[', ' ']);
+    item.starts_with(['{', '"']) && line.trim_start().starts_with(['[', '{']) || line.trim() == "["
+}
+
 /// `None` for a line that is blank or only a comment.
 pub(super) fn parse(text: &str) -> Result<Option<Line>, String> {
-    if text.trim_start().trim_start_matches('[').starts_with('{') {
-        return Err("this looks like JSON, but a trace is a capture or an exchange script".into());
+    if is_json(text) {
+        return Err(
+            "this is JSON, and no capture, log or exchange script: `smstrace encode json` \
+            builds PDUs from what `decode --json` writes"
+                .into(),
+        );
     }
     let text = tidy(text);
     let mut words = text.split_whitespace().peekable();

@@ -14,6 +14,7 @@ use std::io::{self, BufRead};
 
 use self::conversations::Conversations;
 use self::line::Line;
+pub(crate) use self::line::is_json;
 use self::when::When;
 pub(crate) use self::write::ScriptWriter;
 use crate::base::budget::Budget;
@@ -48,12 +49,21 @@ fn read(input: impl BufRead, sink: &mut dyn Sink) -> Result<(), ScriptError> {
 pub(crate) fn is_script(head: &[u8]) -> bool {
     let mut lines = Lines::new(head);
     while let Ok(Some(text)) = lines.next() {
-        match line::parse(text) {
-            Ok(None) => {}
+        match judge_line(text) {
+            Ok(false) => {}
             first => return first.is_ok(),
         }
     }
     false
+}
+
+/// Whether a line of a script says anything. The error is why it is no such line.
+pub(crate) fn judge_line(text: &str) -> Result<bool, String> {
+    Ok(line::parse(text)?.is_some())
+}
+
+pub(crate) fn too_long() -> String {
+    format!("longer than {MAX_LINE} characters: a script has one message a line")
 }
 
 /// A script read line by line, so that it can be merged with other traces.
@@ -72,9 +82,14 @@ pub(crate) struct Script<R> {
 impl<R: BufRead> Script<R> {
     /// Its conversations and its path are numbered from `first_id`.
     pub fn new(input: R, first_id: u64, budget: &Budget) -> Self {
+        Self::resume(Lines::new(input), 0, first_id, budget)
+    }
+
+    /// For a text whose first lines, up to `line_number`, have been read and said nothing.
+    pub fn resume(lines: Lines<R>, line_number: u64, first_id: u64, budget: &Budget) -> Self {
         Self {
-            lines: Lines::new(input),
-            line_number: 0,
+            lines,
+            line_number,
             time: None,
             midnight: Time(0),
             next: None,
@@ -90,9 +105,7 @@ impl<R: BufRead> Script<R> {
                 Ok(Some(text)) => line::parse(text),
                 Ok(None) => return Ok(None),
                 Err(TextError::Io(error)) => return Err(ScriptError::Io(error)),
-                Err(TextError::TooLong) => Err(format!(
-                    "longer than {MAX_LINE} characters: a script has one message a line"
-                )),
+                Err(TextError::TooLong) => Err(too_long()),
             };
             self.line_number += 1;
             if let Some(line) = parsed.map_err(|cause| self.refused(cause))? {

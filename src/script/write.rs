@@ -74,6 +74,7 @@ impl<W: Write> ScriptWriter<W> {
         }
         self.time(event.time)?;
         match event.what {
+            What::At(_) => return Err(io::Error::other("a script has no line for an AT dialogue")),
             What::Cp {
                 octets,
                 direction,

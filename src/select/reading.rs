@@ -10,6 +10,7 @@ impl Step {
         let layer = match self.kind {
             StepKind::Cp => Layer::Cp,
             StepKind::Rp => Layer::Rp,
+            StepKind::At => Layer::At,
             StepKind::Tcap => Layer::Map,
             _ => return None,
         };

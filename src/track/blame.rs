@@ -13,6 +13,8 @@ pub(super) fn node_of(blame: Blame, conversation: &Conversation) -> Node {
     };
     match blame {
         Blame::Ms => with_role(Role::Phone),
+        Blame::Host => near,
+        Blame::Network if far.role == Role::Modem => with_role(Role::Network),
         Blame::Network => far,
         Blame::ServingNode if !conversation.carrier.is_core() => far,
         Blame::ServingNode if matches!(near.role, Role::Smsc | Role::Hlr) => with_role(Role::Msc),

@@ -1,5 +1,6 @@
 //! Gives each event to the machine for its protocol, which judges one leg at a time.
 
+use super::at::Modems;
 use super::connections::Connections;
 use super::core_network::Core;
 use super::output::Output;
@@ -14,6 +15,7 @@ pub(crate) struct Machines {
     recorder: Recorder,
     connections: Connections,
     core: Core,
+    modems: Modems,
     /// One bit for each carrier that has shown SMS.
     carriers: u32,
 }
@@ -24,6 +26,7 @@ impl Machines {
             connections: Connections::new(settings.limits, budget),
             recorder: Recorder::new(settings, budget),
             core: Core::default(),
+            modems: Modems::default(),
             carriers: 0,
         }
     }
@@ -36,6 +39,7 @@ impl Machines {
     /// The trace has ended: finishes what is still open. The last output is the summary.
     pub fn finish(&mut self) {
         let recorder = &mut self.recorder;
+        self.modems.finish(recorder);
         self.core.finish(recorder, Recorder::flush);
         recorder.flush();
         self.connections.finish(recorder);
@@ -72,6 +76,7 @@ impl Sink for Machines {
         }
         recorder.summary.sms_messages += u64::from(is_cp_or_rp);
         match &event.what {
+            What::At(turn) => self.modems.turn(event, turn, recorder),
             What::Core(message) => self.core.message(event, message, recorder),
             _ => self.connections.event(event, recorder),
         }

@@ -3,6 +3,7 @@
 //! [`Machines`] judge each leg by itself, and a [`Joiner`] makes messages of their [`Output`]s.
 //! Nothing flows back, so the two may run on different threads.
 
+mod at;
 mod blame;
 mod cause;
 mod clock;

@@ -34,6 +34,8 @@ pub(crate) enum StepKind {
     Tcap,
     Diameter,
     Gsup,
+    /// A turn of an AT dialogue. Its octets, if it has any, are a modem's PDU.
+    At,
     SipResponse,
     ServiceRequest,
     Release,
@@ -45,7 +47,7 @@ impl StepKind {
     pub const fn is_sms_message(self) -> bool {
         matches!(
             self,
-            Self::Cp | Self::Rp | Self::Tcap | Self::Diameter | Self::Gsup
+            Self::Cp | Self::Rp | Self::Tcap | Self::Diameter | Self::Gsup | Self::At
         )
     }
 }
@@ -130,6 +132,7 @@ pub(crate) struct Transfer {
     pub map_error: Option<u8>,
     pub diameter_result: Option<u32>,
     pub sip_status: Option<u16>,
+    pub cms_error: Option<u16>,
     /// A sentence, unless acked.
     pub reason: Option<String>,
     /// A broken rule that can explain why it failed, with its frame.
@@ -170,6 +173,7 @@ impl Transfer {
             map_error: None,
             diameter_result: None,
             sip_status: None,
+            cms_error: None,
             reason: None,
             fault: None,
             retransmissions: 0,

@@ -6,6 +6,7 @@ mod core_network;
 mod embedding;
 mod generate;
 mod keys;
+mod logs;
 mod manual;
 mod pdus;
 mod reports;

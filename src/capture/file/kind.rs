@@ -99,16 +99,16 @@ pub(super) fn is_undecided(head: &[u8]) -> bool {
 
 fn is_text(head: &[u8]) -> bool {
     let is_printable = |octet: &u8| matches!(octet, 0x09..=0x0d | 0x1a | 0x1b | 0x20..);
-    // UTF-16 without a byte order mark starts with ASCII, so every second octet is 0.
-    let start = &head[..head.len().min(4)];
-    let is_wide = |low: usize| {
-        let is_ascii = |pair: &[u8]| is_printable(&pair[low]) && pair[1 - low] == 0;
-        start.len() == 4 && start.chunks_exact(2).all(is_ascii)
-    };
+    // Readers of text ignore NUL, which UTF-16 is full of. A serial log may have some noise, too.
+    let printable = head.iter().filter(|octet| is_printable(octet)).count();
+    let ascii = head
+        .iter()
+        .filter(|octet| is_printable(octet) && octet.is_ascii())
+        .count();
+    let nuls = head.iter().filter(|&&octet| octet == 0).count();
     matches!(head, [0xff, 0xfe, ..] | [0xfe, 0xff, ..])
-        || head.iter().all(is_printable)
-        || is_wide(0)
-        || is_wide(1)
+        || printable == head.len()
+        || (ascii + nuls.min(ascii)) * 10 >= head.len() * 9
 }
 
 /// Whether a file that starts so is text, and not a capture, an archive or other data.

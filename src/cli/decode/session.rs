@@ -69,11 +69,14 @@ impl Session {
                     self.say(format_args!("{place}: it reads as well with {flags}"));
                 }
             }
-            Found::Unknown(octets) => {
-                let message = format!(
-                    "no PDU: no layer makes sense of its {}; --layer shows how far one gets, and a bare report needs --in",
-                    Octets(octets.len())
-                );
+            Found::Unknown(octets, instead) => {
+                let size = Octets(octets.len());
+                let message = match instead {
+                    Some(instead) => format!("no PDU: its {size} are {instead}"),
+                    None => format!(
+                        "no PDU: no layer makes sense of its {size}; --layer shows how far one gets, and a bare report needs --in"
+                    ),
+                };
                 self.printer
                     .print_unknown(octets, &message, &mut self.buffer);
                 self.fail(Status::Unusable, format_args!("{place}: {message}"));

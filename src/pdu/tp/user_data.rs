@@ -18,6 +18,25 @@ pub struct UserData<'a> {
 }
 
 impl<'a> UserData<'a> {
+    /// User data that has come without its TP-UDL, as in a modem's text mode.
+    pub(crate) fn whole(dcs: Dcs, has_header: bool, octets: &'a [u8]) -> Self {
+        let length = match octets {
+            _ if !dcs.counts_septets() => octets.len(),
+            // Seven spare bits hold zeros or CR (TS 23.038 6.1.2.3.1).
+            [.., last] if octets.len().is_multiple_of(7) && matches!(last >> 1, 0 | b'\r') => {
+                octets.len() * 8 / 7 - 1
+            }
+            _ => octets.len() * 8 / 7,
+        };
+        let length = length.try_into().unwrap_or(u8::MAX);
+        Self {
+            dcs,
+            has_header,
+            length,
+            octets,
+        }
+    }
+
     /// The most octets in an SMS-SUBMIT or SMS-DELIVER.
     pub(crate) const MAX_OCTETS: usize = 140;
 

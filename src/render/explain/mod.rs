@@ -2,6 +2,7 @@
 
 mod codes;
 mod fields;
+mod modem_errors;
 mod rules;
 mod values;
 
@@ -11,6 +12,7 @@ use serde_json::Value;
 
 pub(crate) use self::codes::CodeTable;
 pub(crate) use self::fields::{all_fields, fields_page};
+pub(crate) use self::modem_errors::{MODEM_TABLES, modem_error};
 pub(crate) use self::rules::rules_page;
 pub(crate) use self::values::of_field;
 use super::look::{PAGE, STRONG};

@@ -202,7 +202,7 @@ fn lanes(transfers: &[Transfer], names: &Names) -> (Vec<Lane>, Vec<[usize; 2]>) 
     let radio = radio.filter(|(transfer, _)| !transfer.conversation.carrier.is_core());
     for (index, lane) in lanes.iter_mut().enumerate() {
         let is_end = |end: usize| radio.clone().any(|(_, ends)| ends[end] == index);
-        if is_end(0) && !is_end(1) && lane.role != Role::Phone && lane.name == lane.role.name() {
+        if is_end(0) && !is_end(1) && lane.role > Role::Phone && lane.name == lane.role.name() {
             lane.name.insert_str(0, "phone/");
         }
     }

@@ -196,6 +196,9 @@ fn line(transfer: &Transfer, step: &Step, writer: &mut Writer) -> io::Result<()>
             cause: None,
         },
         (StepKind::NotDelivered, _) => What::NotDelivered { cause: step.label },
+        (StepKind::At, _) => {
+            return Err(io::Error::other("a script has no line for an AT dialogue"));
+        }
         (StepKind::SipResponse, None) => return Ok(()),
         (StepKind::Tcap | StepKind::Diameter | StepKind::Gsup, _) => {
             return match direction.filter(|_| !octets.is_empty()) {

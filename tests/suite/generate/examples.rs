@@ -72,7 +72,9 @@ fn verdict(records: &[Value], file: &str) -> (BTreeSet<String>, Vec<String>) {
 fn each_example_has_one_verdict_wherever_its_rule_applies() {
     let folder = tempfile::tempdir().unwrap();
     let mut wrong = Vec::new();
-    for rule in Rule::all().map(Rule::name) {
+    // No capture shows the dialogue with a modem.
+    let is_captured = |rule: &&str| !rule.starts_with("at-");
+    for rule in Rule::all().map(Rule::name).filter(is_captured) {
         let save = |name: &str, octets: &[u8]| {
             let path = folder.path().join(name).display().to_string();
             fs::write(&path, octets).unwrap();

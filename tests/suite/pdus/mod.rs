@@ -7,6 +7,7 @@ mod encode;
 mod habits;
 mod json;
 mod pastes;
+mod posts;
 mod properties;
 mod tshark;
 

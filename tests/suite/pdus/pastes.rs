@@ -202,10 +202,6 @@ fn text_without_a_pdu_says_why() {
             "'O' at column 13 is not a hex digit",
         ),
         (
-            "+CMT: \"+447700900123\",,\"24/03/05,06:07:08+04\"\r\n00480069\r\n".into(),
-            "text mode",
-        ),
-        (
             "d41d8cd98f00b204e9800998ecf8427e".into(),
             "no layer makes sense of its 16 octets",
         ),

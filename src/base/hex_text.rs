@@ -2,43 +2,23 @@
 
 use std::ops::Range;
 
-use super::text::tidy;
-
 /// What may stand between the groups of one PDU.
-const SEPARATORS: &str = " ,:;-._|%\\$";
+pub(crate) const SEPARATORS: &str = " ,:;-._|%\\$";
 /// What may stand around a line of hex: quotes, brackets, prompts, list marks, line joiners.
 const SURROUNDINGS: &str = " ,;.\"'`()[]{}<>*+-\\|$%=";
+
+/// What people write over the digits that they keep to themselves.
+pub(crate) const MASKS: [char; 4] = ['X', 'x', '*', '?'];
+
+/// A masked digit keeps its place as `A`, which a number shows as `*`.
+pub(crate) fn unmasked(digits: &str) -> String {
+    digits.replace(MASKS, "A")
+}
 
 /// Hex digits alone, in pairs, to octets.
 pub(crate) fn plain(text: &str, octets: &mut Vec<u8>) -> bool {
     octets.resize(text.len() / 2, 0);
     !text.is_empty() && hex::decode_to_slice(text, octets).is_ok()
-}
-
-/// Text that must be hex, with any separators. The error says what is wrong, and where.
-pub(crate) fn only_hex(text: &str) -> Result<Vec<u8>, String> {
-    let text = &tidy(text);
-    let stray = || {
-        let is_stray =
-            |&(_, c): &(usize, char)| !c.is_ascii_hexdigit() && c != 'x' && !SEPARATORS.contains(c);
-        let (at, stray) = text.char_indices().find(is_stray).unwrap_or((0, 'x'));
-        not_a_digit(text, at, stray)
-    };
-    let groups = if text.trim().is_empty() {
-        Vec::new()
-    } else {
-        whole_line(text).ok_or_else(stray)?
-    };
-    match padded(&groups).filter(|_| text.contains("0x")) {
-        Some(digits) => Ok(octets(&digits)),
-        None if groups
-            .iter()
-            .all(|group| group.digits.len().is_multiple_of(2)) =>
-        {
-            Ok(octets(&joined(&groups)))
-        }
-        None => Err(odd_digit(text, &groups)),
-    }
 }
 
 /// A word that is one octet, such as `1e`, `0x1E,` or `9`.
@@ -61,7 +41,7 @@ fn digits_of(word: &str) -> Option<&str> {
 }
 
 /// The places of the runs of letters and digits.
-pub(super) fn words(line: &str) -> impl Iterator<Item = Range<usize>> {
+pub(crate) fn words(line: &str) -> impl Iterator<Item = Range<usize>> {
     let words = line
         .split(|c: char| !c.is_alphanumeric())
         .filter(|word| !word.is_empty());
@@ -73,14 +53,14 @@ pub(super) fn words(line: &str) -> impl Iterator<Item = Range<usize>> {
 
 /// One word of hex.
 #[derive(Clone, Debug)]
-pub(super) struct Group<'a> {
+pub(crate) struct Group<'a> {
     pub digits: &'a str,
     /// Of the whole word, in the line.
     pub place: Range<usize>,
 }
 
 /// The stretches of the line in which only separators lie between words of hex.
-pub(super) fn runs(line: &str) -> Vec<Vec<Group<'_>>> {
+pub(crate) fn runs(line: &str) -> Vec<Vec<Group<'_>>> {
     let mut runs: Vec<Vec<Group<'_>>> = Vec::new();
     for place in words(line) {
         let Some(digits) = digits_of(&line[place.clone()]) else {
@@ -101,7 +81,7 @@ pub(super) fn runs(line: &str) -> Vec<Vec<Group<'_>>> {
 }
 
 /// The groups of a line that holds nothing but hex, its separators and its surroundings.
-pub(super) fn whole_line(line: &str) -> Option<Vec<Group<'_>>> {
+pub(crate) fn whole_line(line: &str) -> Option<Vec<Group<'_>>> {
     let is_layout =
         |c: char| c.is_alphanumeric() || SEPARATORS.contains(c) || SURROUNDINGS.contains(c);
     let group = |place: Range<usize>| {
@@ -115,33 +95,33 @@ pub(super) fn whole_line(line: &str) -> Option<Vec<Group<'_>>> {
 }
 
 /// Whether only surroundings are left of the line from here.
-pub(super) fn ends_line(rest: &str) -> bool {
+pub(crate) fn ends_line(rest: &str) -> bool {
     rest.chars().all(|c| SURROUNDINGS.contains(c))
 }
 
-pub(super) fn joined(groups: &[Group<'_>]) -> String {
+pub(crate) fn joined(groups: &[Group<'_>]) -> String {
     groups.iter().map(|group| group.digits).collect()
 }
 
 /// The digits where each group is one octet, and may have lost its leading zero.
-pub(super) fn padded(groups: &[Group<'_>]) -> Option<String> {
+pub(crate) fn padded(groups: &[Group<'_>]) -> Option<String> {
     let pad =
         |group: &Group<'_>| (group.digits.len() <= 2).then(|| format!("{:0>2}", group.digits));
     groups.iter().map(pad).collect()
 }
 
 /// The whole octets at the start of these hex digits.
-pub(super) fn octets(digits: &str) -> Vec<u8> {
+pub(crate) fn octets(digits: &str) -> Vec<u8> {
     hex::decode(&digits[..digits.len() & !1]).unwrap_or_default()
 }
 
 /// The column, from 1, of a place in the line.
-pub(super) fn column(line: &str, at: usize) -> usize {
+pub(crate) fn column(line: &str, at: usize) -> usize {
     line[..at].chars().count() + 1
 }
 
 /// Says where the digit is missing, as far as the grouping shows it.
-pub(super) fn odd_digit(line: &str, groups: &[Group<'_>]) -> String {
+pub(crate) fn odd_digit(line: &str, groups: &[Group<'_>]) -> String {
     let count = joined(groups).len();
     let odd = groups.iter().find(|group| group.digits.len() % 2 == 1);
     let place = match odd {
@@ -160,7 +140,7 @@ pub(super) fn odd_digit(line: &str, groups: &[Group<'_>]) -> String {
 }
 
 /// Says what spoils a stretch that is nearly all hex, if the line has one.
-pub(super) fn stray_character(line: &str) -> Option<(Range<usize>, String)> {
+pub(crate) fn stray_character(line: &str) -> Option<(Range<usize>, String)> {
     const LEAST_DIGITS: usize = 12;
     let spoilt = |place: Range<usize>| {
         let text = &line[place.clone()];
@@ -183,7 +163,7 @@ pub(super) fn stray_character(line: &str) -> Option<(Range<usize>, String)> {
 }
 
 /// Says what spoils a line that would be a short PDU but for one letter.
-pub(super) fn stray_in_short_line(line: &str) -> Option<String> {
+pub(crate) fn stray_in_short_line(line: &str) -> Option<String> {
     let mut strays = line
         .char_indices()
         .filter(|&(_, c)| !c.is_ascii_hexdigit() && c != ' ');
@@ -195,7 +175,7 @@ pub(super) fn stray_in_short_line(line: &str) -> Option<String> {
         .then(|| not_a_digit(line, at, stray))
 }
 
-fn not_a_digit(line: &str, at: usize, stray: char) -> String {
+pub(crate) fn not_a_digit(line: &str, at: usize, stray: char) -> String {
     format!(
         "{stray:?} at column {} is not a hex digit",
         column(line, at)

@@ -1,13 +1,13 @@
 //! Hex dumps: rows of an offset, octets and often their characters, as from Wireshark, tcpdump,
 //! xxd, hexdump and od.
 
-use super::hex;
+use super::hex_text;
 
 /// A longer dump is of a file, not of a message.
 const MAX_OCTETS: usize = 65_536;
 
 #[derive(Debug)]
-pub(super) struct Dump {
+pub(crate) struct Dump {
     pub line: u64,
     octets: Vec<u8>,
     /// The offset of the first row.
@@ -104,7 +104,7 @@ impl Dump {
 
 /// The words near the start of a line that could be an offset, each with what follows it.
 fn offsets(line: &str) -> impl Iterator<Item = (&str, &str)> {
-    hex::words(line).take(24).filter_map(|place| {
+    hex_text::words(line).take(24).filter_map(|place| {
         let digits = line[place.clone()].trim_start_matches("0x");
         let is_offset =
             (3..=8).contains(&digits.len()) && digits.bytes().all(|c| c.is_ascii_hexdigit());
@@ -116,19 +116,19 @@ fn offsets(line: &str) -> impl Iterator<Item = (&str, &str)> {
 /// The octets of one row, and the width of their groups.
 fn row(text: &str) -> Option<(Vec<u8>, usize)> {
     let text = text.trim_start_matches([':', ']', ' ', '-', '|']);
-    let run = hex::runs(text)
+    let run = hex_text::runs(text)
         .into_iter()
         .next()
         .filter(|run| run[0].place.start == 0)?;
     let width = run[0].digits.len();
-    let fits = |group: &&hex::Group<'_>| {
+    let fits = |group: &&hex_text::Group<'_>| {
         group.digits.len() <= width && group.digits.len().is_multiple_of(2)
     };
     let groups = &run[..run.iter().take(64).take_while(fits).count()];
     // The column of characters can itself look like hex. It shows where the octets end.
     let shown_by_the_rest = |&count: &usize| {
         let rest = text[groups[count - 1].place.end..].trim();
-        let octets = hex::octets(&hex::joined(&groups[..count]));
+        let octets = hex_text::octets(&hex_text::joined(&groups[..count]));
         !rest.is_empty()
             && rest
                 .bytes()
@@ -142,5 +142,6 @@ fn row(text: &str) -> Option<(Vec<u8>, usize)> {
         .rev()
         .find(shown_by_the_rest)
         .unwrap_or(before_a_gap.map_or(groups.len(), |at| at + 1));
-    (count > 0 && width <= 8).then(|| (hex::octets(&hex::joined(&groups[..count])), width))
+    (count > 0 && width <= 8)
+        .then(|| (hex_text::octets(&hex_text::joined(&groups[..count])), width))
 }
