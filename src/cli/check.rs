@@ -125,7 +125,7 @@ pub(super) fn run(args: Args, mut gates: Vec<Gate>) -> Result<Status, Failure> {
         Junit::new(fail_on, plan.selection.rules.clone())
     })?;
     let mut html = report(args.html.as_deref(), &plan, || {
-        Html::new(names.clone(), args.redact)
+        Html::new(names.clone(), args.redact, plan.config.settings.memory)
     })?;
     let mut comments = report(args.annotate.as_deref(), &plan, Comments::default)?;
 

@@ -38,12 +38,15 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<Status, Failure> {
     let (mut plan, names) = (args.trace.plan()?, args.names.names());
     plan.name_nodes(&names);
-    let mut flow = Flow::new(FlowFormat {
-        look: look(args.ascii),
-        mermaid: args.mermaid,
-        states: args.states,
-        names,
-        names_files: plan.timelines().len() > 1,
-    });
+    let mut flow = Flow::new(
+        FlowFormat {
+            look: look(args.ascii),
+            mermaid: args.mermaid,
+            states: args.states,
+            names,
+            names_files: plan.timelines().len() > 1,
+        },
+        plan.config.settings.memory,
+    );
     Run::showing(&plan, args.redact).show(&mut [&mut flow])
 }

@@ -1,6 +1,7 @@
 //! The entry points of the fuzz targets in `tests/fuzz`. No release build contains them.
 
 use crate::Direction;
+use crate::base::budget::DEFAULT_MEMORY;
 use crate::capture::Input;
 use crate::checker::{self, Config};
 use crate::compose;
@@ -165,13 +166,16 @@ impl Report for Views<'_> {
 pub fn trace(input: &[u8]) {
     let (look, names) = (Look::default(), Names::default);
     let flow = |mermaid| {
-        Flow::new(FlowFormat {
-            look,
-            mermaid,
-            states: true,
-            names: names(),
-            names_files: false,
-        })
+        Flow::new(
+            FlowFormat {
+                look,
+                mermaid,
+                states: true,
+                names: names(),
+                names_files: false,
+            },
+            DEFAULT_MEMORY,
+        )
     };
     let mut view: Box<dyn View> = match input.len() % 7 {
         0 => Box::new(Check::new(CheckFormat {
@@ -182,7 +186,7 @@ pub fn trace(input: &[u8]) {
         })),
         1 => Box::new(flow(false)),
         2 => Box::new(flow(true)),
-        3 => Box::new(Html::new(names(), false)),
+        3 => Box::new(Html::new(names(), false, DEFAULT_MEMORY)),
         4 => Box::new(Junit::new(None, Vec::new())),
         5 => Box::new(Script::new(Config::default())),
         _ => Box::new(JsonLines::default()),

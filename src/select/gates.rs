@@ -46,8 +46,10 @@ impl Gate {
 pub(crate) struct Gates<'a>(Vec<(&'a Gate, Option<Selector<'a>>)>);
 
 impl<'a> Gates<'a> {
-    pub fn new(gates: &'a [Gate]) -> Self {
-        let selector = |gate: &'a Gate| Some(Selector::new(gate.selection.as_ref()?, None));
+    pub fn new(gates: &'a [Gate], memory: usize) -> Self {
+        let selector = |gate: &'a Gate| {
+            Some(Selector::new(gate.selection.as_ref()?, None).within(memory / gates.len()))
+        };
         Self(gates.iter().map(|gate| (gate, selector(gate))).collect())
     }
 
@@ -62,6 +64,11 @@ impl<'a> Gates<'a> {
     pub fn take(&mut self, record: Record<'_>) {
         self.selectors()
             .for_each(|own| own.take(record, &mut |_| {}));
+    }
+
+    /// How many transfers the gates had no room to keep.
+    pub fn forgotten(&mut self) -> u64 {
+        self.selectors().map(|own| own.forgotten).sum()
     }
 
     /// `selected` has the counts of the command's own selection.

@@ -7,15 +7,16 @@ use super::filter::{Match, Selection};
 use super::item::{Item, Shown};
 use super::redact::Redactor;
 use crate::base::bounded::Table;
+use crate::base::budget::DEFAULT_MEMORY;
 use crate::base::time::{Span, Time};
 use crate::record::tally::Tally;
 use crate::track::{Finding, Kind, Message, Record, Transfer};
 
-/// Of this many transfers, four octets each tell which filters hold, for their message and for late
-/// findings.
-const MAX_MATCHES: usize = 16 << 20;
-/// How many transfers are kept whole, in case their message or a late finding selects them.
-const MAX_TRANSFERS_HELD: usize = 131_072;
+/// A sixteenth of the memory tells which filters hold for each finished transfer, for its message and
+/// for late findings.
+const MEMORY_PER_MATCH: usize = 16 * size_of::<Option<Match>>();
+/// An eighth keeps transfers whole, in case their message or a late finding selects them.
+const MEMORY_PER_HELD: usize = 8 * 1024;
 /// For how many transfers findings can wait.
 const MAX_WITH_EARLY_FINDINGS: usize = 8192;
 /// How many findings that came without their transfer are kept together, in case it is still to come.
@@ -35,9 +36,9 @@ impl Matches {
             .as_mut()
     }
 
-    fn insert(&mut self, id: u64, matched: Match) {
+    fn insert(&mut self, id: u64, matched: Match, most: usize) {
         while id >= self.first + self.all.len() as u64 {
-            if self.all.len() == MAX_MATCHES {
+            if self.all.len() >= most {
                 self.all.pop_front();
                 self.first += 1;
             }
@@ -53,6 +54,7 @@ impl Matches {
 pub(crate) struct Selector<'a> {
     selection: &'a Selection,
     selects_all: bool,
+    memory: usize,
     period: (Time, Time),
     redactor: Option<&'a mut Redactor>,
     matches: Matches,
@@ -72,12 +74,18 @@ impl<'a> Selector<'a> {
             selects_all: *selection == Selection::default(),
             period: selection.period(Time::default()),
             redactor,
+            memory: DEFAULT_MEMORY,
             matches: Matches::default(),
             held: BTreeMap::new(),
             early: Table::new(MAX_WITH_EARLY_FINDINGS, Span(i64::MAX)),
             forgotten: 0,
             tally: Tally::default(),
         }
+    }
+
+    /// `memory` is the budget of the whole program.
+    pub fn within(self, memory: usize) -> Self {
+        Self { memory, ..self }
     }
 
     /// Gives the time of the first frame, from which relative times count.
@@ -166,12 +174,13 @@ impl<'a> Selector<'a> {
         }
         let matched = self.selection.matches(transfer, self.period);
         self.tally.in_scope += u64::from(matched.is_in_scope());
-        self.matches.insert(transfer.id, matched);
+        self.matches
+            .insert(transfer.id, matched, self.memory / MEMORY_PER_MATCH);
         if matched.is_whole() {
             self.show_undecided_findings(transfer, show);
         } else if matched.may_become_whole() {
             self.held.insert(transfer.id, transfer.clone());
-            if self.held.len() > MAX_TRANSFERS_HELD
+            if self.held.len() > self.memory / MEMORY_PER_HELD
                 && let Some((_, oldest)) = self.held.pop_first()
             {
                 self.forgotten += u64::from(matches!(oldest.kind, Kind::Mo | Kind::Mt));

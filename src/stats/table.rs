@@ -157,7 +157,14 @@ impl Stats {
         for leg in legs {
             // A leg that shows no subscriber or service centre has that of its message.
             let known = |of: fn(&Leg) -> Option<_>| of(leg).or_else(|| legs.iter().find_map(of));
-            for &node in &leg.ends[..if by_node { 2 } else { 1 }] {
+            // The node at which it stopped may be no end of any leg, as a phone is not on A.
+            let beyond = (cause.and_then(|cause| cause.node)).filter(|node| {
+                by_node && message.stopped_at == Some(leg.id) && !leg.ends.contains(node)
+            });
+            for &node in leg.ends[..if by_node { 2 } else { 1 }]
+                .iter()
+                .chain(&beyond)
+            {
                 let value = |key: &Key| match *key {
                     Key::Kind => Value::Name(leg.kind.name()),
                     Key::Carrier => Value::Carrier(leg.carrier),
@@ -175,7 +182,7 @@ impl Stats {
                     true => cause.and_then(|cause| cause.node) == Some(node),
                     false => is_failure && message.stopped_at == Some(leg.id),
                 };
-                if let Some(time) = leg.answer_time {
+                if let Some(time) = leg.answer_time.filter(|_| beyond != Some(node)) {
                     self.row(group.clone()).answers.add(time);
                 }
                 match counted.iter_mut().find(|(known, _)| *known == group) {

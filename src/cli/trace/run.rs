@@ -52,7 +52,7 @@ impl<'a> Run<'a> {
         interrupt::await_one();
         let mut console = Console::new();
         let mut redactor = self.redact.then(Redactor::default);
-        let mut status = Status::Clean;
+        let (mut status, memory) = (Status::Clean, self.plan.config.settings.memory);
         for traces in self.plan.timelines() {
             let name = words::join(traces.iter().map(|path| path.display()), " + ");
             // A backslash would be escaped in every output, and Windows takes either separator.
@@ -64,8 +64,8 @@ impl<'a> Run<'a> {
                 run: self,
                 views,
                 console: &mut console,
-                selector: Selector::new(&self.plan.selection, redactor.as_mut()),
-                gates: Gates::new(self.gates),
+                selector: Selector::new(&self.plan.selection, redactor.as_mut()).within(memory),
+                gates: Gates::new(self.gates, memory),
                 summary: Summary::default(),
                 is_live: false,
                 holds_since: None,
@@ -272,7 +272,7 @@ impl Report for Timeline<'_, '_> {
             if self.run.redact {
                 self.summary.deciphering.redact();
             }
-            if let evicted @ 1.. = self.selector.forgotten {
+            if let evicted @ 1.. = self.selector.forgotten + self.gates.forgotten() {
                 self.summary.evicted.insert("selection", evicted);
             }
         }

@@ -8,7 +8,7 @@ use super::names::Names;
 use super::words;
 use crate::base::digits::Digits;
 use crate::base::time::Time;
-use crate::event::Node;
+use crate::event::{Node, Role};
 use crate::record::tally::Tally;
 use crate::select::Item;
 use crate::track::{Kind, Outcome};
@@ -39,7 +39,10 @@ impl Loss {
             (!self.transfers.is_empty())
                 .then(|| format!("transfer{plural} {}", words::ranges(&self.transfers))),
             Some(format!("frame {}", self.frame)),
-            self.node.map(|node| names.node(node)),
+            (self
+                .node
+                .filter(|&node| node != Node::unnamed(Role::Network)))
+            .map(|node| names.node(node)),
         ];
         words::join(facts.into_iter().flatten(), ", ")
     }

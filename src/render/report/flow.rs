@@ -36,10 +36,10 @@ pub(crate) struct Flow {
 }
 
 impl Flow {
-    pub fn new(format: FlowFormat) -> Self {
+    pub fn new(format: FlowFormat, memory: usize) -> Self {
         Self {
             format,
-            collector: Collector::default(),
+            collector: Collector::new(memory),
             ready: Vec::new(),
             mermaid: Mermaid::default(),
             file: None,

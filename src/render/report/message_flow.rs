@@ -10,8 +10,8 @@ use crate::base::time::Time;
 use crate::select::{Item, MAX_EARLY_FINDINGS};
 use crate::track::{Content, Finding, Kind, Outcome, Transfer};
 
-/// Past this many transfers that wait for their message, the oldest is drawn alone.
-const MAX_WAITING: usize = 16_384;
+/// Transfers that wait for their message may take a sixth of the memory. Then the oldest is drawn alone.
+const MEMORY_PER_WAITING: usize = 6 * 1200;
 
 /// A message with its transfers, or a transfer that belongs to none.
 pub(super) struct MessageFlow {
@@ -96,14 +96,23 @@ struct Waiting {
 }
 
 /// A message is drawn if it is selected, or any of its transfers.
-#[derive(Default)]
 pub(super) struct Collector {
+    most_waiting: usize,
     waiting: BTreeMap<u64, Waiting>,
     /// Findings whose transfer has been drawn already, or is still to come and will bring them.
     unplaced: VecDeque<Finding>,
 }
 
 impl Collector {
+    /// `memory` is the budget of the whole program.
+    pub fn new(memory: usize) -> Self {
+        Self {
+            most_waiting: memory / MEMORY_PER_WAITING,
+            waiting: BTreeMap::new(),
+            unplaced: VecDeque::new(),
+        }
+    }
+
     pub fn take(&mut self, item: &Item<'_>) -> Option<Entry> {
         match item {
             Item::Finding(_, Some(_), _) => None,
@@ -134,7 +143,7 @@ impl Collector {
                     return alone(waiting);
                 }
                 self.waiting.insert(transfer.id, waiting);
-                let overflows = self.waiting.len() > MAX_WAITING;
+                let overflows = self.waiting.len() > self.most_waiting;
                 alone(overflows.then(|| self.waiting.pop_first())??.1)
             }
             Item::Message(message) => {

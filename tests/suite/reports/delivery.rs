@@ -70,9 +70,9 @@ fn many_failures_are_grouped_to_fit_a_screen_unless_all_are_asked_for() {
         let later = |line: &str| format!("{n}{}\n", line.replace(ALICE, &format!("00101{n:010}")));
         script.lines().map(later).collect::<String>()
     };
-    let script: String = (1..=12).map(phone).collect();
+    let script: String = (1..=12).map(phone).collect::<String>() + "300 end\n";
     let text = on(&script, &["check"]).stdout;
-    assert!(text.lines().count() <= 40, "{text}");
+    assert!(text.lines().count() <= 44, "{text}");
     assert!(
         text.contains("6 rejected [rp-21]") && text.contains("and 3 more"),
         "{text}"
@@ -80,7 +80,7 @@ fn many_failures_are_grouped_to_fit_a_screen_unless_all_are_asked_for() {
     assert!(text.contains("= again: in frame"), "{text}");
     let all = on(&script, &["check", "--all"]).stdout;
     assert_eq!(
-        all.matches("error[rp-reference-mismatch]").count(),
+        all.matches("\nerror[rp-reference-mismatch]").count(),
         6,
         "{all}"
     );

@@ -21,7 +21,7 @@ fn a_finding_shows_its_place_its_arrow_and_its_clause() {
   |     3  0.500    |<- CP-DATA RP-ACK (ref 6) ---|  <-- here
 ";
     assert!(
-        output.starts_with("error[rp-reference-mismatch]: "),
+        output.contains("\nerror[rp-reference-mismatch]: "),
         "{output}"
     );
     for part in [

@@ -55,6 +55,12 @@ fn rows_by(key: &str, records: &Run) -> BTreeMap<String, Row> {
                 passed.insert(value.to_string());
             }
         }
+        if key == "node" && cause.is_some() && !message["cause_node"].is_null() {
+            let node = message["cause_node"].to_string();
+            rows.entry(node.clone()).or_default();
+            passed.insert(node.clone());
+            stopped.insert(node);
+        }
         for value in passed {
             let row = rows.get_mut(&value).unwrap();
             row.outcomes.push(outcome.to_owned());
@@ -104,7 +110,7 @@ fn every_figure_follows_from_the_records() {
             assert_eq!(row["stopped"], own.stopped, "{row}");
             assert_eq!(row["answers"], own.times.len(), "{row}");
             own.times.sort_by(f64::total_cmp);
-            for percent in [50, 95, 99] {
+            for percent in [50, 95, 99].into_iter().filter(|_| !own.times.is_empty()) {
                 let exact = own.times[(own.times.len() * percent).div_ceil(100) - 1];
                 let given = row[format!("answer_p{percent}")].as_f64().unwrap();
                 assert!((given - exact).abs() <= 0.006 * exact, "{exact} in {row}");

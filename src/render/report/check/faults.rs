@@ -20,6 +20,9 @@ const MAX_FAILURES_KEPT: usize = 256;
 /// Of the faults of one rule that are only counted, the frames of this many are named.
 const FRAMES_NAMED: usize = 4;
 
+/// Unless all are asked for. They must differ in their sentences.
+const KEPT_PER_RULE: usize = 3;
+
 struct Fault {
     number: u64,
     finding: Finding,
@@ -33,8 +36,8 @@ struct RuleFaults {
     rule: (Rule, Severity),
     kept: Vec<Fault>,
     count: u64,
-    /// Of the first few, whether or not they are kept.
-    frames: Vec<u64>,
+    /// The numbers and frames of the first few, whether or not they are kept.
+    frames: Vec<(u64, u64)>,
 }
 
 /// How much is drawn.
@@ -47,16 +50,16 @@ pub(super) struct Detail {
 /// Holds faults until they are written.
 pub(super) struct Faults {
     least: Severity,
-    kept_per_rule: usize,
+    keeps_all: bool,
     rules: Vec<RuleFaults>,
     recent_failures: VecDeque<Transfer>,
 }
 
 impl Faults {
-    pub fn new(least: Severity, kept_per_rule: usize) -> Self {
+    pub fn new(least: Severity, keeps_all: bool) -> Self {
         Self {
             least,
-            kept_per_rule,
+            keeps_all,
             rules: Vec::new(),
             recent_failures: VecDeque::new(),
         }
@@ -90,11 +93,14 @@ impl Faults {
                     }
                     (Some(own), false) => {
                         own.count += 1;
-                        if own.kept.len() < self.kept_per_rule {
+                        let is_new = |kept: &Fault| kept.finding.message != finding.message;
+                        if self.keeps_all
+                            || own.kept.len() < KEPT_PER_RULE && own.kept.iter().all(is_new)
+                        {
                             own.kept.push(new());
                         }
-                        if own.frames.len() < own.kept.len() + FRAMES_NAMED {
-                            own.frames.push(finding.at.frame);
+                        if own.frames.len() < KEPT_PER_RULE + FRAMES_NAMED {
+                            own.frames.push((fault.number, finding.at.frame));
                         }
                     }
                     // It has been written already.
@@ -103,7 +109,7 @@ impl Faults {
                         rule,
                         kept: vec![new()],
                         count: 1,
-                        frames: vec![finding.at.frame],
+                        frames: vec![(fault.number, finding.at.frame)],
                     }),
                 }
             }
@@ -123,7 +129,9 @@ impl Faults {
         for rule in &self.rules {
             let shown = rule.kept.len().min(detail.faults_per_rule);
             let again = (rule.count > shown as u64).then(|| {
-                let frames = rule.frames.iter().skip(shown).take(FRAMES_NAMED);
+                let mut frames = rule.frames.clone();
+                frames.retain(|own| rule.kept[..shown].iter().all(|fault| fault.number != own.0));
+                let frames = frames.iter().take(FRAMES_NAMED).map(|own| own.1);
                 let (named, count) = (frames.len() as u64, rule.count - shown as u64);
                 let plural = if named > 1 { "s" } else { "" };
                 let more = (count > named).then(|| format!(" and {} more", count - named));
@@ -181,7 +189,11 @@ impl Page<'_> {
             look::of_severity(finding.severity),
             &words::heading(finding),
         );
-        look.sentence(&format!("{heading}: "), &finding.message, out);
+        let _ = writeln!(
+            out,
+            "{heading}: {}",
+            look.paint(STRONG, &look.text(&finding.message))
+        );
 
         let (file, frame) = (look.text(self.file), finding.at.frame);
         // Editors and terminals open `file:line`.
@@ -216,14 +228,10 @@ impl Page<'_> {
             self.ladder(finding, transfer, &bar, out);
         }
 
-        let clause = finding.rule.clause();
-        let at_fault = words::at_fault(finding, self.names);
         let notes = [
             ("expected", finding.expected.clone()),
-            match at_fault {
-                Some(party) => ("at fault", Some(format!("{party}, by {clause}"))),
-                None => ("clause", Some(clause.to_owned())),
-            },
+            ("at fault", words::at_fault(finding, self.names)),
+            ("clause", Some(finding.rule.clause().to_owned())),
             ("again", again.map(str::to_owned)),
         ];
         for (name, text) in notes {

@@ -3,15 +3,15 @@
 use super::faults::{Detail, Faults, Page};
 use super::summary;
 use crate::Severity;
-use crate::render::look::Look;
+use crate::render::look::{Look, PAGE, width};
 use crate::render::report::delivery::Delivery;
 use crate::render::report::names::Names;
 use crate::render::report::view::{Ending, Verdict, View};
 use crate::select::Item;
 
 /// The lines of a screen.
-const SCREEN: usize = 40;
-/// Of each cause and each rule, unless all are asked for.
+const SCREEN: usize = 44;
+/// Of each cause, unless all are asked for.
 const EXAMPLES: usize = 3;
 const MAX_CAUSES: usize = 8;
 /// When all are asked for, faults are written in batches of this many, and so many messages of one
@@ -77,12 +77,19 @@ impl Check {
         ] {
             text.clear();
             faults.write(detail, &self.page(), &mut text);
-            if self.format.shows_all || text.lines().count() <= lines {
+            if self.format.shows_all || height(&text) <= lines {
                 break;
             }
         }
         text
     }
+}
+
+/// With the lines that a terminal of the page's width wraps.
+fn height(text: &str) -> usize {
+    text.lines()
+        .map(|line| width(line).div_ceil(PAGE).max(1))
+        .sum()
 }
 
 impl View for Check {
@@ -94,7 +101,8 @@ impl View for Check {
             EXAMPLES
         };
         self.delivery = Delivery::new(kept);
-        self.faults = (self.format.least_drawn).map(|least| Faults::new(least, kept));
+        self.faults =
+            (self.format.least_drawn).map(|least| Faults::new(least, self.format.shows_all));
     }
 
     fn item(&mut self, item: &Item<'_>, out: &mut String) {
@@ -138,7 +146,7 @@ impl View for Check {
         if is_judged {
             summary::write_counts(ending, &groups, self.format.least_drawn, &page, &mut foot);
         }
-        let room = SCREEN.saturating_sub(head.lines().count() + foot.lines().count());
+        let room = SCREEN.saturating_sub(height(&head) + height(&foot));
         out.extend([head, self.faults_within(room), foot]);
     }
 }

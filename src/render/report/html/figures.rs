@@ -62,7 +62,7 @@ pub(super) fn nodes(report: &Html) -> Markup {
     ];
     html! {
         @if !rows.is_empty() { section #nodes {
-            h2 { "Nodes " small { "the messages that passed through each and their answer times, worst first" } }
+            h2 { "Nodes " small { "the messages that went through each and their answer times, worst first" } }
             table {
                 tr {
                     th { "Node" } th { "Delivered" }

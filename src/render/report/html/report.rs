@@ -41,7 +41,7 @@ pub(crate) struct Html {
 }
 
 impl Html {
-    pub fn new(names: Names, is_redacted: bool) -> Self {
+    pub fn new(names: Names, is_redacted: bool, memory: usize) -> Self {
         Self {
             names,
             is_redacted,
@@ -52,7 +52,7 @@ impl Html {
             nodes: Stats::new(vec![Key::Node]),
             timeline: Timeline::default(),
             answer_times: AnswerTimes::default(),
-            collector: Collector::default(),
+            collector: Collector::new(memory),
             sample: Sample::default(),
         }
     }
