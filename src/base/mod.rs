@@ -7,6 +7,7 @@ pub(crate) mod digits;
 pub(crate) mod direction;
 pub(crate) mod hex_dump;
 pub(crate) mod hex_text;
+pub(crate) mod interleaver;
 pub(crate) mod lines;
 pub(crate) mod spelling;
 pub(crate) mod terms;

@@ -6,6 +6,7 @@ mod fragments;
 mod note;
 mod origin;
 mod packet;
+mod sorter;
 mod stack;
 mod transport;
 mod unreadable;
@@ -18,7 +19,8 @@ pub(crate) use self::file::{
 };
 pub(crate) use self::fragments::{Fragments, Piece};
 pub(crate) use self::note::{Marks, Note, Period};
-pub(crate) use self::origin::{Origin, Side};
+pub(crate) use self::origin::{Origin, OwnedOrigin, Side};
 pub(crate) use self::packet::Signalling;
+pub(crate) use self::sorter::Sorter;
 pub(crate) use self::stack::Stack;
 pub(crate) use self::upper::{Progress, Transport, Upper};

@@ -79,3 +79,34 @@ impl<'a> Origin<'a> {
         (self.frame, self.earlier_frames)
     }
 }
+
+/// The origin of a payload that is read later.
+pub(crate) struct OwnedOrigin {
+    rest: Origin<'static>,
+    earlier_frames: Box<[u64]>,
+    ends: Option<(Hosts, [u16; 2])>,
+}
+
+impl From<&Origin<'_>> for OwnedOrigin {
+    fn from(origin: &Origin<'_>) -> Self {
+        Self {
+            rest: Origin {
+                earlier_frames: &[],
+                ends: None,
+                ..*origin
+            },
+            earlier_frames: origin.earlier_frames.into(),
+            ends: origin.ends.map(|(hosts, ports)| (*hosts, ports)),
+        }
+    }
+}
+
+impl OwnedOrigin {
+    pub fn get(&self) -> Origin<'_> {
+        Origin {
+            earlier_frames: &self.earlier_frames,
+            ends: self.ends.as_ref().map(|(hosts, ports)| (hosts, *ports)),
+            ..self.rest
+        }
+    }
+}

@@ -56,6 +56,8 @@ impl<C: Default> Stack<C> {
     #[inline]
     pub fn advance(&mut self, now: Time, upper: &mut impl Upper<Claim = C>) {
         self.tcp.advance(now, upper);
+        self.sctp.advance(now, upper);
+        self.paths.unseen.advance(now, upper);
     }
 
     #[inline]
@@ -111,7 +113,7 @@ impl<C: Default> Stack<C> {
     }
 
     pub fn finish(&mut self, upper: &mut impl Upper<Claim = C>) {
-        self.tcp.advance(Time::MAX, upper);
+        self.advance(Time::MAX, upper);
         let sink = upper.sink();
         sink.unreadable(unreadable::FRAGMENTS, self.fragments.unfinished());
         sink.evicted("ip-fragments", self.fragments.evicted());
@@ -194,7 +196,7 @@ impl<C: Default> Stack<C> {
             arrival.frame.time,
         );
         if (self.fragment_copies).is_copy(digest((key, fragment.offset, datagram.payload)), now) {
-            return;
+            return upper.inconclusive();
         }
         let piece = Piece {
             position: fragment.offset,
@@ -204,7 +206,10 @@ impl<C: Default> Stack<C> {
             octets: datagram.payload,
         };
         let frames = (arrival.number, arrival.earlier_frames);
-        if let Some(whole) = self.fragments.add(key, piece, frames, now) {
+        let whole = self.fragments.add(key, piece, frames, now);
+        self.udp
+            .note_fragment(&datagram, fragment.id, whole.is_some(), now);
+        if let Some(whole) = whole {
             let arrival = Arrival {
                 earlier_frames: &whole.earlier_frames,
                 ..*arrival

@@ -1,7 +1,7 @@
 //! What the lower layers ask of whoever takes their payloads.
 
 use super::{Origin, Signalling};
-use crate::event::{PathId, Sink};
+use crate::event::{Evidence, PathId, Sink};
 use crate::keys::Keyring;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +62,11 @@ pub(crate) trait Upper {
     ) -> bool;
 
     fn gap(&mut self, path: PathId);
+
+    fn evidence(&mut self, path: PathId, evidence: Evidence);
+
+    /// The current frame does not show what kinds of traffic were captured: it is a copy, or waits.
+    fn inconclusive(&mut self);
 
     /// Counts a packet of a protocol that is not read.
     fn holds(&mut self, protocol: &'static str);

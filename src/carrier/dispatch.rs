@@ -2,16 +2,17 @@
 
 use arrayvec::ArrayVec;
 
-use super::common::context::{Context, Need, Shared};
+use super::common::context::{Context, Need, Shared, Turn};
 use super::common::readers::Readers;
 use super::common::ss7::Ss7;
 use super::decode_as::{DecodeAs, Protocol};
+use super::deferred::{Deferred, Target};
 use super::reader::{Payload, USER_LINK_TYPES, Unitdata, Via};
 use crate::base::budget::Budget;
 use crate::base::digest::digest;
 use crate::base::time::{Span, Time};
 use crate::capture::{Copies, Origin, Progress, Side, Signalling, Transport, Upper};
-use crate::event::{PathId, Sink};
+use crate::event::{Carrier, Evidence, PathId, Sink};
 use crate::framing::ss7::mtp::{self, SignalUnit};
 use crate::framing::ss7::{Content, sigtran};
 use crate::framing::{ipa, lapd};
@@ -53,6 +54,7 @@ pub(crate) struct Interfaces {
     ss7: Ss7,
     decode_as: Vec<DecodeAs>,
     link_frames: Copies<()>,
+    deferred: Deferred,
     exported: LatestExported,
 }
 
@@ -64,6 +66,7 @@ impl Interfaces {
             ss7: Ss7::new(budget),
             decode_as: decode_as.to_vec(),
             link_frames: Copies::new(LINK_RETRANSMISSION),
+            deferred: Deferred::default(),
             exported: Default::default(),
         }
     }
@@ -76,6 +79,7 @@ impl Interfaces {
             ss7: &mut self.ss7,
             decode_as: &self.decode_as,
             link_frames: &mut self.link_frames,
+            deferred: &mut self.deferred,
             exported: &mut self.exported,
         }
     }
@@ -93,6 +97,7 @@ pub(crate) struct Dispatch<'a> {
     ss7: &'a mut Ss7,
     decode_as: &'a [DecodeAs],
     link_frames: &'a mut Copies<()>,
+    deferred: &'a mut Deferred,
     exported: &'a mut LatestExported,
 }
 
@@ -114,8 +119,8 @@ impl Dispatch<'_> {
     #[inline(always)]
     fn deliver(&mut self, claim: &mut Claim, protocol: Protocol, payload: &Payload<'_>) {
         match protocol {
-            Protocol::Sigtran => self.ss7(payload.origin, &sigtran::parse(payload.octets)),
-            Protocol::Carrier(carrier) => self.readers.read(carrier, &mut self.cx, payload),
+            Protocol::Sigtran => self.offer(Target::Sigtran, payload.origin, payload.octets),
+            Protocol::Carrier(carrier) => self.offer_to(carrier, payload),
             Protocol::Ipa => drop(self.ipa(claim, payload.origin, payload.octets)),
             Protocol::Ignored => self.cx.holds("ignored ports"),
         }
@@ -126,13 +131,100 @@ impl Dispatch<'_> {
         self.ss7.take(&mut self.cx, self.readers, origin, content);
     }
 
+    #[inline(always)]
+    fn offer_to(&mut self, carrier: Carrier, payload: &Payload<'_>) {
+        let via = match payload.via {
+            Via::Sctp { ppid } => Via::Sctp { ppid },
+            Via::Ipa { stream } => Via::Ipa { stream },
+            Via::Lapd { sapi, tei } => Via::Lapd { sapi, tei },
+            // No reader defers these.
+            _ => return self.readers.read(carrier, &mut self.cx, payload),
+        };
+        self.offer(
+            Target::Carrier(carrier, via),
+            payload.origin,
+            payload.octets,
+        );
+    }
+
+    /// Has a payload read, now or when the other direction has caught up.
+    #[inline(always)]
+    fn offer(&mut self, target: Target, origin: &Origin<'_>, octets: &[u8]) {
+        let is_blocked = !self.deferred.is_empty() && self.deferred.is_blocked(origin);
+        if is_blocked || !self.read(target, origin, octets, Turn::First) {
+            self.cx.note_sms_frame();
+            self.deferred.add(
+                target,
+                origin,
+                octets,
+                origin.time + self.cx.skew(),
+                !is_blocked,
+            );
+        } else if !self.deferred.is_empty() {
+            self.read_deferred(origin.path, Time::MIN);
+        }
+    }
+
+    /// Returns false if the reader has deferred the payload.
+    #[inline(always)]
+    fn read(&mut self, target: Target, origin: &Origin<'_>, octets: &[u8], turn: Turn) -> bool {
+        self.cx.set_turn(turn);
+        match target {
+            Target::Sigtran => self.ss7(origin, &sigtran::parse(octets)),
+            Target::Mtp3 => self.ss7(origin, &mtp::message(octets)),
+            Target::Sccp => self.ss7(origin, &Content::of_sccp(None, octets)),
+            Target::Carrier(carrier, via) => self.readers.read(
+                carrier,
+                &mut self.cx,
+                &Payload {
+                    via,
+                    octets,
+                    origin,
+                },
+            ),
+        }
+        self.cx.set_turn(Turn::Last) != Turn::Deferred
+    }
+
+    /// Reads what can be read now of a path's deferred payloads, and all that are due by `until`.
+    #[cold]
+    fn read_deferred(&mut self, path: PathId, until: Time) {
+        let Some(mut waiting) = self.deferred.take(path) else {
+            return;
+        };
+        loop {
+            let read = waiting.heads().find(|(_, head)| {
+                let (is_due, is_counted) = (head.until <= until, head.was_offered.replace(true));
+                let turn = match (is_due, is_counted) {
+                    (true, true) => Turn::Overdue,
+                    (true, false) => Turn::Last,
+                    (false, true) => Turn::Again,
+                    (false, false) => Turn::First,
+                };
+                self.read(head.target, &head.origin.get(), &head.octets, turn)
+            });
+            let Some((side, _)) = read else {
+                return self.deferred.put_back(path, waiting);
+            };
+            waiting.pop(side);
+        }
+    }
+
+    /// Reads the payloads that can wait no longer. Call it before the sink learns of a later time.
+    #[inline]
+    pub fn advance(&mut self, now: Time) {
+        while let Some((until, path)) = self.deferred.next_overdue(now) {
+            self.read_deferred(path, until);
+        }
+    }
+
     /// Gives a message of a multiplex to the carrier of its stream, and says whether there is one.
     fn multiplexed(&mut self, claim: &mut Claim, id: u8, payload: &Payload<'_>) -> bool {
         let recognise = || self.readers.recognise(payload).map(Protocol::Carrier);
         let Some(Protocol::Carrier(carrier)) = claim.inner(id.into(), recognise) else {
             return false;
         };
-        self.readers.read(carrier, &mut self.cx, payload);
+        self.offer_to(carrier, payload);
         true
     }
 
@@ -148,7 +240,7 @@ impl Dispatch<'_> {
         };
         let via = Via::Ipa { stream };
         if stream == ipa::SCCP {
-            self.ss7(origin, &Content::of_sccp(None, octets));
+            self.offer(Target::Sccp, origin, octets);
         } else if !self.multiplexed(
             claim,
             stream,
@@ -167,7 +259,7 @@ impl Dispatch<'_> {
         match sigtran::message_len(octets) {
             None if octets.len() >= sigtran::HEADER => Progress::Lost,
             Some(len) if len <= octets.len() => {
-                self.ss7(origin, &sigtran::parse(&octets[..len]));
+                self.offer(Target::Sigtran, origin, &octets[..len]);
                 Progress::Took(len)
             }
             _ => Progress::NeedMore,
@@ -186,7 +278,7 @@ impl Dispatch<'_> {
                 let lasting =
                     &message[..message.len() - if message.len() < mtp::LONG { 0 } else { 2 }];
                 if !self.is_retransmitted(origin, number, lasting) {
-                    self.ss7(origin, &mtp::message(message));
+                    self.offer(Target::Mtp3, origin, message);
                 }
             }
             Some(SignalUnit::Idle) => self.cx.holds("MTP2 without data"),
@@ -406,8 +498,8 @@ impl Upper for Dispatch<'_> {
     ) -> bool {
         match kind {
             Signalling::Mtp2 => self.mtp2(origin, octets),
-            Signalling::Mtp3 => self.ss7(origin, &mtp::message(octets)),
-            Signalling::Sccp => self.ss7(origin, &Content::of_sccp(None, octets)),
+            Signalling::Mtp3 => self.offer(Target::Mtp3, origin, octets),
+            Signalling::Sccp => self.offer(Target::Sccp, origin, octets),
             Signalling::Lapd => self.lapd(claim, origin, octets),
             Signalling::Exported(name) => return self.exported(claim, origin, name, octets),
             Signalling::Unknown(link_type) => {
@@ -421,6 +513,14 @@ impl Upper for Dispatch<'_> {
 
     fn gap(&mut self, path: PathId) {
         self.cx.gap(path);
+    }
+
+    fn evidence(&mut self, path: PathId, evidence: Evidence) {
+        self.cx.evidence(path, evidence);
+    }
+
+    fn inconclusive(&mut self) {
+        self.cx.note_sms_frame();
     }
 
     #[inline]

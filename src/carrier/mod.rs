@@ -5,6 +5,7 @@ mod a;
 mod abis;
 pub(crate) mod common;
 mod decode_as;
+mod deferred;
 pub(crate) mod diameter;
 mod dispatch;
 mod gb;

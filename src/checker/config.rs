@@ -57,6 +57,12 @@ impl Config {
         Ok(self)
     }
 
+    /// Says that frames were left out of the capture, so that nobody is blamed for what it lacks.
+    pub fn filtered(&mut self, is_filtered: bool) -> &mut Self {
+        self.settings.is_filtered = is_filtered;
+        self
+    }
+
     /// How long a message waits for its next leg, part, attempt or status report.
     pub fn join_window(&mut self, window: Duration) -> &mut Self {
         self.settings.join_window = span(window);

@@ -85,7 +85,10 @@ impl Timeline {
             match self.step(sink) {
                 Ok(Some(len)) => octets += len.max(LEAST_FRAME),
                 Ok(None) => return Flow::Ended,
-                Err(Quiet) => return Flow::Quiet,
+                Err(Quiet) => {
+                    self.dissector.flush(sink);
+                    return Flow::Quiet;
+                }
             }
         }
         Flow::More
@@ -158,6 +161,7 @@ impl Timeline {
         let Some((_, index)) = earliest.filter(|&(time, _)| time <= limit) else {
             return Ok(false);
         };
+        self.dissector.flush(sink);
         if let Err(error) = self.scripts[index].1.play(sink) {
             self.close_script(index, Some(error));
         }

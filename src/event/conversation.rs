@@ -3,6 +3,7 @@
 use super::carrier::Carrier;
 use super::node::Node;
 use crate::base::digits::Digits;
+use crate::base::time::Time;
 
 /// Never used twice in one timeline, even when a connection's own identifiers are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -21,6 +22,8 @@ pub(crate) struct Conversation {
     /// The end nearer to the phone, then the other.
     pub ends: [Node; 2],
     pub imsi: Option<Digits>,
+    /// When a message last tied the connection to that IMSI.
+    pub named_at: Time,
     pub msisdn: Option<Digits>,
     /// Tells apart the phones of one script that have no identity.
     pub phone: u32,
@@ -42,6 +45,7 @@ impl Conversation {
             carrier,
             ends,
             imsi: None,
+            named_at: Time::MAX,
             msisdn: None,
             phone: 0,
             domain: None,
@@ -60,6 +64,7 @@ impl Conversation {
             carrier,
             ends,
             imsi,
+            named_at: _,
             msisdn,
             phone,
             domain,

@@ -6,6 +6,7 @@ mod carrier;
 mod conversation;
 mod core;
 mod deciphering;
+mod evidence;
 mod node;
 mod sip;
 
@@ -14,6 +15,7 @@ pub use self::carrier::*;
 pub(crate) use self::conversation::*;
 pub(crate) use self::core::*;
 pub(crate) use self::deciphering::*;
+pub(crate) use self::evidence::*;
 pub(crate) use self::node::*;
 pub(crate) use self::sip::*;
 use crate::base::terms::Outcome;
@@ -127,6 +129,18 @@ pub(crate) enum What<'a> {
     Updated,
 }
 
+impl What<'_> {
+    /// Whether a display filter on RP or on SMS would keep its frame.
+    pub fn has_rpdu_or_tpdu(&self) -> bool {
+        match self {
+            Self::Cp { octets, .. } => matches!(octets, [_, 0x01, ..]),
+            Self::Rp { .. } => true,
+            Self::Core(message) => (message.components.iter()).any(|it| message.tpdu(it).is_some()),
+            _ => false,
+        }
+    }
+}
+
 /// The service access point that a CP message came on (TS 24.011 2.3, 2.4).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Sapi {
@@ -163,6 +177,9 @@ pub(crate) trait Sink {
 
     /// Messages on this path were lost, cut or unreadable somewhere before the current frame.
     fn gap(&mut self, _path: PathId) {}
+
+    /// Anything else that shows how far the capture can be trusted.
+    fn evidence(&mut self, _path: PathId, _evidence: Evidence) {}
 
     fn expects(&mut self, _what: Expected) {}
 

@@ -45,6 +45,12 @@ pub struct Summary {
     pub rules: BTreeMap<&'static str, u64>,
     /// In how many places the capture lost something.
     pub gaps: u64,
+    /// The capture looks filtered, or was declared to be, so nobody is blamed for what it lacks.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub filtered: Option<bool>,
+    /// By about how many seconds the clocks of two directions differ, where the transport shows it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub clock_skew: Option<f64>,
     /// What may have held SMS and could not be read, such as ciphered NAS messages.
     pub unreadable: BTreeMap<&'static str, u64>,
     /// What was deciphered, and with keys from where.
@@ -89,6 +95,8 @@ impl Summary {
             severities: sums(severities.map(|of| (of.name(), tally.findings(of)))),
             rules: sums(tally.rules().iter().map(|of| (of.rule.name(), of.count))),
             gaps: summary.gaps,
+            filtered: summary.is_filtered.then_some(true),
+            clock_skew: summary.clock_skew.map(|skew| skew.as_seconds_f64()),
             unreadable: sums(summary.unreadable.iter().map(|(of, &n)| (of.name, n))),
             deciphered: deciphering::deciphered(&summary.deciphering),
             undeciphered: deciphering::undeciphered(&summary.deciphering),

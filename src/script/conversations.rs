@@ -9,8 +9,8 @@ use crate::base::budget::Budget;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
 use crate::event::{
-    CallId, Carrier, Conversation, ConversationId, Domain, Event, Node, PathId, Role, Sapi, Sink,
-    SipRequest, SipResponse, What,
+    CallId, Carrier, Conversation, ConversationId, Domain, Event, Evidence, Node, PathId, Role,
+    Sapi, Sink, SipRequest, SipResponse, What,
 };
 
 pub(super) const IDLE: Span = Span::seconds(3600);
@@ -36,6 +36,7 @@ pub(super) struct Conversations {
     last_subscriber: Subscriber,
     has_unnamed_subscriber: bool,
     has_service_requests: bool,
+    has_begun: bool,
 }
 
 impl Conversations {
@@ -49,6 +50,7 @@ impl Conversations {
             last_subscriber: (None, None),
             has_unnamed_subscriber: false,
             has_service_requests: false,
+            has_begun: false,
         }
     }
 
@@ -59,6 +61,9 @@ impl Conversations {
         time: Time,
         sink: &mut dyn Sink,
     ) -> Result<(), String> {
+        if !std::mem::replace(&mut self.has_begun, true) {
+            sink.evidence(self.path, Evidence::Written);
+        }
         let (keys, octets) = (&line.keys, &line.octets[..]);
         let mut show = |conversation: &Conversation, what| {
             sink.event(&Event {

@@ -3,9 +3,13 @@
 use super::history::Histories;
 use super::recorder::Recorder;
 use super::settings::Limits;
+use super::timers::Moment;
 use crate::Direction;
 use crate::base::time::{Span, Time};
 use crate::event::{Conversation, Domain};
+
+/// No connection is released and another set up on its identifiers in less.
+pub(super) const SHORTEST_REUSE: Span = Span::seconds(1);
 
 pub(super) struct Context<'a> {
     pub recorder: &'a mut Recorder,
@@ -17,8 +21,8 @@ pub(super) struct Context<'a> {
 
 impl Context<'_> {
     /// Whether every message of the conversation after that frame would be in the trace.
-    pub fn sees_all(&mut self, conversation: &Conversation, frame: u64) -> bool {
-        conversation.two_way && !self.recorder.gap_after(conversation.path, frame)
+    pub fn sees_all(&self, conversation: &Conversation, frame: u64) -> bool {
+        self.recorder.doubt(conversation, frame).is_none()
     }
 
     /// How long a finished transfer is kept to explain late messages.
@@ -41,8 +45,10 @@ impl Context<'_> {
 pub(super) struct Coverage {
     conversation: Conversation,
     first_heard: Time,
-    /// Whether the phone and the network have sent a request since the last release.
-    has_opened: [bool; 2],
+    /// The time stamp of the latest message that was surely this subscriber's.
+    vouched_at: Time,
+    /// The frames of the first requests of the phone and of the network since the last release.
+    opened: [Option<u64>; 2],
 }
 
 impl Coverage {
@@ -50,7 +56,8 @@ impl Coverage {
         Self {
             conversation: *conversation,
             first_heard: now,
-            has_opened: [false; 2],
+            vouched_at: Time::MIN,
+            opened: [None; 2],
         }
     }
 
@@ -59,7 +66,35 @@ impl Coverage {
     }
 
     /// Takes over what the carrier has learnt, and returns whether any of it is new.
-    pub fn update(&mut self, conversation: &Conversation) -> bool {
+    #[inline]
+    pub fn update(&mut self, conversation: &Conversation, when: Moment, cx: &Context) -> bool {
+        if conversation.imsi.is_some() && self.may_have_changed_hands(conversation, when, cx) {
+            return self.learn(&Conversation {
+                imsi: None,
+                ..*conversation
+            });
+        }
+        self.vouched_at = when.at.time;
+        self.learn(conversation)
+    }
+
+    /// Whether the connection's identifiers may have passed to another phone during a pause, with
+    /// the release and the set-up unseen. That takes more than the loss of a frame or two.
+    fn may_have_changed_hands(
+        &self,
+        conversation: &Conversation,
+        when: Moment,
+        cx: &Context,
+    ) -> bool {
+        let pause = when.at.time - self.vouched_at.max(conversation.named_at);
+        let (recorder, path) = (&cx.recorder, conversation.path);
+        pause > SHORTEST_REUSE
+            && !conversation.carrier.descriptor().follows_subscriber
+            && (recorder.trust.is_filtered(path)
+                || !conversation.two_way && recorder.gap_within(path, pause))
+    }
+
+    fn learn(&mut self, conversation: &Conversation) -> bool {
         let is_new = conversation.adds_to(&self.conversation);
         if is_new {
             let known = std::mem::replace(&mut self.conversation, *conversation);
@@ -71,12 +106,12 @@ impl Coverage {
         is_new
     }
 
-    pub fn note_request(&mut self, from: Direction) {
-        self.has_opened[from.index()] = true;
+    pub fn note_request(&mut self, from: Direction, when: Moment) {
+        self.opened[from.index()].get_or_insert(when.at.frame);
     }
 
     pub fn note_release(&mut self) {
-        self.has_opened = [false; 2];
+        self.opened = [None; 2];
     }
 
     /// In the packet domain a transaction does not depend on the signalling connection.
@@ -87,8 +122,8 @@ impl Coverage {
         carrier.descriptor().outlives_release && domain == Some(Domain::Packet)
     }
 
-    /// Whether every request that this side may have open was seen.
-    pub fn knows_all_of(&self, opener: Direction, cx: &mut Context) -> bool {
+    /// Whether every request that this side may have had open by then was seen.
+    pub fn knows_all_of(&self, opener: Direction, when: Moment, cx: &mut Context) -> bool {
         let conversation = &self.conversation;
         let is_keyed_by_phone = conversation.carrier.descriptor().follows_subscriber;
         let watched_since =
@@ -98,7 +133,7 @@ impl Coverage {
                 self.first_heard
             };
         let has_seen_start = conversation.from_start && !self.outlives_connection()
-            || self.has_opened[opener.index()]
+            || self.opened[opener.index()].is_some_and(|frame| frame < when.at.frame)
             || cx.recorder.now - watched_since > cx.lifetime();
         has_seen_start && conversation.two_way && !self.may_have_missed(cx)
     }
@@ -108,7 +143,7 @@ impl Coverage {
         let conversation = &self.conversation;
         conversation.shows_service_requests
             && conversation.domain == Some(Domain::Circuit)
-            && (conversation.from_start || self.has_opened[Direction::Up.index()])
+            && (conversation.from_start || self.opened[Direction::Up.index()].is_some())
             && !self.may_have_missed(cx)
     }
 

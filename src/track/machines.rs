@@ -8,7 +8,7 @@ use super::recorder::Recorder;
 use super::settings::Settings;
 use crate::base::budget::Budget;
 use crate::base::time::Time;
-use crate::event::{Deciphering, Event, Expected, PathId, Sink, Unreadable, What};
+use crate::event::{Deciphering, Event, Evidence, Expected, PathId, Sink, Unreadable, What};
 
 /// The first stage of judging: events in, [`Output`]s out.
 pub(crate) struct Machines {
@@ -43,6 +43,7 @@ impl Machines {
         self.core.finish(recorder, Recorder::flush);
         recorder.flush();
         self.connections.finish(recorder);
+        recorder.trust.summarise(&mut recorder.summary);
         let summary = std::mem::take(&mut recorder.summary);
         recorder.out.push(Output::End(Box::new(summary)));
     }
@@ -84,9 +85,13 @@ impl Sink for Machines {
     }
 
     fn gap(&mut self, path: PathId) {
-        let frame = self.recorder.frame;
-        self.recorder.note_gap(path, frame);
-        self.recorder.out.push(Output::Gap(path, frame));
+        self.evidence(path, Evidence::Gap);
+    }
+
+    fn evidence(&mut self, path: PathId, evidence: Evidence) {
+        let (frame, recorder) = (self.recorder.frame, &mut self.recorder);
+        recorder.weigh(path, evidence, frame);
+        recorder.out.push(Output::Evidence(path, evidence, frame));
     }
 
     /// Transfers of one outcome add up and a rule counts once, so the list stays short.

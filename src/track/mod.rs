@@ -26,6 +26,7 @@ mod subscriber;
 mod timers;
 mod tpdu_summary;
 mod transfer;
+mod trust;
 
 pub(crate) use self::cause::{Cause, Remark};
 pub(crate) use self::machines::Machines;

@@ -4,7 +4,7 @@ use super::clock::Clock;
 use super::record::{Finding, Summary};
 use super::transfer::Transfer;
 use crate::base::time::Time;
-use crate::event::{Carrier, PathId};
+use crate::event::{Carrier, Evidence, PathId};
 
 /// It owns what it holds, so it can cross to another thread.
 pub(crate) enum Output {
@@ -19,7 +19,7 @@ pub(crate) enum Output {
     /// The first SMS message on this carrier.
     FirstOn(Carrier),
     /// With the frame that showed it.
-    Gap(PathId, u64),
+    Evidence(PathId, Evidence, u64),
     OverloadedUntil(Time),
     /// With the transfer as it stood, if that was open.
     Finding(Box<Finding>, Option<Box<Transfer>>),

@@ -110,6 +110,9 @@ pub(crate) struct Summary {
     /// SMS messages seen, whether or not they made a transfer. With none, nothing was judged.
     pub sms_messages: u64,
     pub gaps: u64,
+    pub is_filtered: bool,
+    /// The most by which the transport shows clocks to differ.
+    pub clock_skew: Option<Span>,
     /// The `expect` lines of a script.
     pub expected: Vec<Expected>,
     pub unreadable: BTreeMap<Unreadable, u64>,

@@ -6,14 +6,12 @@ use super::output::Output;
 use super::record::{Blame, Finding, Summary};
 use super::settings::Settings;
 use super::transfer::{Kind, Stamp, Transfer};
-use crate::base::bounded::Table;
+use super::trust::{Doubt, Trust};
 use crate::base::budget::{Allowance, Budget};
 use crate::base::time::{Span, Time};
-use crate::event::{Conversation, PathId};
+use crate::event::{Conversation, Evidence, PathId};
 use crate::{Rule, Severity};
 
-const MAX_PATHS_WITH_GAPS: usize = 65_536;
-const GAP_MEMORY: Span = Span::seconds(3600);
 /// One broken peer can repeat a fault without end; its transfer keeps this many findings.
 const MAX_FINDINGS_KEPT: usize = 32;
 
@@ -104,10 +102,7 @@ pub(super) struct Recorder {
     clock: Clock,
     /// For what is open on the radio side, and in the core.
     open: [Allowance; 2],
-    /// Until then, transfers may lack messages because of an eviction.
-    pub overloaded_until: Time,
-    /// The frame and the time at which the capture's clock last changed.
-    clock_change: Option<(u64, Time)>,
+    pub trust: Trust,
     pub summary: Summary,
     pub out: Vec<Output>,
     /// Transfers that the current message or deadline has finished.
@@ -119,13 +114,12 @@ pub(super) struct Recorder {
     /// When the joining of legs is next told the time.
     tells_time_at: Time,
     last_id: u64,
-    /// The frame and the time at which each path last showed a gap.
-    gaps: Table<PathId, (u64, Time)>,
 }
 
 impl Recorder {
     pub fn new(settings: Settings, budget: &Budget) -> Self {
         Self {
+            trust: Trust::new(&settings),
             settings,
             budget: budget.clone(),
             now: Time::MIN,
@@ -134,14 +128,11 @@ impl Recorder {
             clock: Clock::default(),
             open: ["open-transfers", "core-dialogues"]
                 .map(|name| budget.allowance(name, Span::seconds(120))),
-            overloaded_until: Time::MIN,
-            clock_change: None,
             summary: Summary::default(),
             out: Vec::new(),
             finished: Vec::new(),
             tells_time_at: Time::MIN,
             last_id: 0,
-            gaps: Table::new(MAX_PATHS_WITH_GAPS, GAP_MEMORY),
         }
     }
 
@@ -151,7 +142,7 @@ impl Recorder {
     }
 
     pub fn note_clock_change(&mut self, frame: u64) {
-        self.clock_change = Some((frame, self.now));
+        self.trust.note_clock_change(frame, self.now);
     }
 
     /// A recent time stamp on the steady clock.
@@ -207,28 +198,28 @@ impl Recorder {
         }
     }
 
-    pub fn note_gap(&mut self, path: PathId, frame: u64) {
-        self.summary.gaps += 1;
-        self.gaps.insert(path, self.now, (frame, self.now));
+    pub fn weigh(&mut self, path: PathId, evidence: Evidence, frame: u64) {
+        match evidence {
+            Evidence::Gap => self.summary.gaps += 1,
+            Evidence::GapFilled => self.summary.gaps = self.summary.gaps.saturating_sub(1),
+            _ => {}
+        }
+        self.trust.take(path, evidence, frame, self.now);
     }
 
-    fn last_gap(&mut self, path: PathId) -> Option<(u64, Time)> {
-        if self.now < self.overloaded_until {
-            return Some((u64::MAX, self.now));
-        }
-        let gap = (self.summary.gaps > 0).then(|| self.gaps.get(&path, self.now).copied());
-        gap.flatten().max(self.clock_change)
+    /// `None` if every message of the conversation after that frame would be in the trace.
+    pub fn doubt(&self, conversation: &Conversation, frame: u64) -> Option<Doubt> {
+        self.trust.doubt(conversation, frame, self.now)
     }
 
     /// Whether a message on this path may have been missed, or mistimed, after that frame.
-    pub fn gap_after(&mut self, path: PathId, frame: u64) -> bool {
-        self.last_gap(path).is_some_and(|(gap, _)| gap > frame)
+    pub fn gap_after(&self, path: PathId, frame: u64) -> bool {
+        self.trust.gap_after(path, frame, self.now)
     }
 
     /// The same for the recent past.
-    pub fn gap_within(&mut self, path: PathId, span: Span) -> bool {
-        self.last_gap(path)
-            .is_some_and(|(_, at)| self.now - at <= span)
+    pub fn gap_within(&self, path: PathId, span: Span) -> bool {
+        self.trust.gap_within(path, span, self.now)
     }
 
     pub fn evicted(&mut self, table: &'static str, count: u64) {
@@ -241,7 +232,7 @@ impl Recorder {
     #[inline]
     pub fn count_frame(&mut self, number: u64, time: Time) -> bool {
         let (now, has_changed) = self.clock.advance(time);
-        (self.frame, self.now) = (number, now);
+        (self.frame, self.now) = (self.frame.max(number), now);
         self.summary.frames += 1;
         match &mut self.summary.period {
             Some((_, latest)) => *latest = time.max(*latest),
@@ -294,9 +285,10 @@ impl Recorder {
     pub fn evict_open(&mut self, side: Side, count: u64) {
         if count > 0 {
             let limits = &self.settings.limits;
-            self.overloaded_until = self.now + limits.mt_answer + limits.tc1_max + limits.tc1_max;
+            self.trust.overloaded_until =
+                self.now + limits.mt_answer + limits.tc1_max + limits.tc1_max;
             self.out
-                .push(Output::OverloadedUntil(self.overloaded_until));
+                .push(Output::OverloadedUntil(self.trust.overloaded_until));
             self.open[side as usize].lose(count, OPEN_OCTETS, self.now);
         }
     }

@@ -101,6 +101,8 @@ pub(crate) struct Settings {
     pub memory: usize,
     /// IMSIs with their numbers.
     pub subscribers: Vec<(Digits, Digits)>,
+    /// The user says that frames were left out of the capture.
+    pub is_filtered: bool,
     /// From `--allow` and `--deny`. The last entry for a rule counts.
     pub severities: Vec<(Rule, Severity)>,
     /// From `--allow RULE@NODE`: notes, whatever `severities` says.
@@ -114,6 +116,7 @@ impl Default for Settings {
             join_window: Span::seconds(600),
             memory: DEFAULT_MEMORY,
             subscribers: Vec::new(),
+            is_filtered: false,
             severities: Vec::new(),
             waivers: Vec::new(),
         }

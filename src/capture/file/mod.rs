@@ -61,6 +61,60 @@ impl<'a> Frame<'a> {
     }
 }
 
+/// A frame that is read later.
+pub(crate) struct OwnedFrame {
+    rest: Frame<'static>,
+    interface: Interface,
+    /// The packet, its options and its key log, and where the first two end.
+    octets: Vec<u8>,
+    ends: [usize; 2],
+}
+
+impl From<&Frame<'_>> for OwnedFrame {
+    fn from(frame: &Frame<'_>) -> Self {
+        let (packet, options) = (frame.octets, frame.options);
+        Self {
+            rest: Frame {
+                interface: Interface::NONE,
+                octets: &[],
+                options: Options {
+                    octets: &[],
+                    ..options
+                },
+                key_log: &[],
+                ..*frame
+            },
+            interface: frame.interface.clone(),
+            octets: [packet, options.octets, frame.key_log].concat(),
+            ends: [packet.len(), packet.len() + options.octets.len()],
+        }
+    }
+}
+
+impl OwnedFrame {
+    pub fn time(&self) -> Time {
+        self.rest.time
+    }
+
+    pub fn size(&self) -> usize {
+        size_of::<Self>() + self.octets.len() + self.interface.name.len()
+    }
+
+    pub fn get(&self) -> Frame<'_> {
+        let [packet, options] = self.ends;
+        Frame {
+            interface: &self.interface,
+            octets: &self.octets[..packet],
+            options: Options {
+                octets: &self.octets[packet..options],
+                ..self.rest.options
+            },
+            key_log: &self.octets[options..],
+            ..self.rest
+        }
+    }
+}
+
 enum Format {
     Pcap(pcap::Layout),
     Pcapng(Section),

@@ -5,10 +5,12 @@ mod sctp;
 mod tcp;
 mod tsn;
 mod udp;
+mod unseen;
 
 pub(super) use self::sctp::Sctp;
 pub(super) use self::tcp::Tcp;
 pub(super) use self::udp::Udp;
+use self::unseen::Unseen;
 use super::origin::Hosts;
 use super::{Frame, Origin, Side};
 use crate::base::time::Span;
@@ -46,13 +48,17 @@ impl<'a> Arrival<'a> {
     }
 }
 
+/// What the flows of all transports share.
 #[derive(Default)]
-pub(super) struct Paths(u64);
+pub(super) struct Paths {
+    count: u64,
+    pub unseen: Unseen,
+}
 
 impl Paths {
     pub fn next(&mut self) -> PathId {
-        self.0 += 1;
-        PathId(self.0)
+        self.count += 1;
+        PathId(self.count)
     }
 }
 

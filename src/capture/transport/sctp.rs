@@ -1,15 +1,17 @@
 //! SCTP (RFC 9260, RFC 8260): chunks to whole user messages.
 
 use std::cell::RefCell;
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::tsn::{Numbering, Verdict};
-use super::{Arrival, FlowKey, IDLE, Paths};
+use super::{Arrival, FlowKey, IDLE, Paths, distance};
 use crate::base::bounded::Table;
 use crate::base::budget::Budget;
+use crate::base::time::{Span, Time};
 use crate::capture::packet::{Datagram, be16, be32};
-use crate::capture::{Fragments, Origin, Piece, Side, Transport, Upper};
-use crate::event::{PathId, Sink};
+use crate::capture::{Fragments, Origin, OwnedOrigin, Piece, Side, Transport, Upper};
+use crate::event::{Evidence, Holes, PathId, Sink, USUAL_SKEW};
 
 const DATA: u8 = 0;
 const INIT: u8 = 1;
@@ -21,6 +23,11 @@ const LAST: u8 = 1;
 const FIRST: u8 = 2;
 const UNORDERED: u8 = 4;
 
+/// Chunks that wait in one direction, and directions that wait.
+const MAX_EARLY: usize = 64;
+const MAX_WAITING: usize = 256;
+/// For this long after a loss, a hole is taken for another loss at once.
+const AFTER_LOSS: Span = Span::seconds(3);
 const MAX_FRAGMENTED: usize = 512;
 const MAX_MESSAGE: usize = 72 << 10;
 
@@ -28,11 +35,27 @@ const MAX_MESSAGE: usize = 72 << 10;
 struct End {
     is_seen: bool,
     numbering: Option<Numbering>,
+    /// Chunks that wait for those before them, in order.
+    early: Vec<Early>,
+    /// How many holes they wait for.
+    holes: u32,
     /// Of the message in fragments: with interleaving, only the first has it.
     ppid: u32,
 }
 
+/// A chunk that has come before its turn.
+struct Early {
+    tsn: u32,
+    octets: Box<[u8]>,
+    origin: OwnedOrigin,
+}
+
 struct Association<C> {
+    holes: Holes,
+    /// Frames of it were cut short, which leaves holes too.
+    has_cut_frames: bool,
+    /// When it last had a hole that was not filled.
+    lost_at: Option<Time>,
     path: PathId,
     ends: [End; 2],
     from_start: bool,
@@ -66,6 +89,8 @@ pub(in crate::capture) struct Sctp<C> {
     /// By the ports and the verification tag, which stay the same on every route.
     senders: Table<([u16; 2], u32), (Shared<C>, Side)>,
     fragments: Pending,
+    /// When each end that has early chunks stops waiting.
+    waiting: VecDeque<(Time, Shared<C>, Side)>,
 }
 
 impl<C: Default> Sctp<C> {
@@ -75,6 +100,7 @@ impl<C: Default> Sctp<C> {
                 .with_heap(size_of::<Association<C>>()),
             senders: Table::within(budget, "sctp-associations", IDLE + IDLE + IDLE),
             fragments: Fragments::new(MAX_FRAGMENTED, MAX_MESSAGE),
+            waiting: VecDeque::new(),
         }
     }
 
@@ -136,19 +162,75 @@ impl<C: Default> Sctp<C> {
             };
             if let Some(chunk) = Chunk::parse(octets) {
                 has_data = true;
-                match association.number(sender, tag, &chunk) {
-                    Verdict::Repeated => continue,
-                    Verdict::AfterHole => association.lose(upper),
-                    Verdict::New => {}
-                }
+                let verdict = association.number(sender, tag, &chunk);
+                let is_in_turn = association.ends[sender.index()].early.is_empty();
                 origin.from_start = association.from_start;
+                match verdict {
+                    Verdict::Repeated => continue,
+                    Verdict::New if is_in_turn => {
+                        let numbers = [chunk.tsn.wrapping_sub(1), chunk.tsn];
+                        paths
+                            .unseen
+                            .seen((origin.path, sender), numbers, now, upper);
+                    }
+                    Verdict::FillsHole if is_in_turn => {
+                        upper.evidence(origin.path, Evidence::GapFilled)
+                    }
+                    _ => {
+                        let missed = paths.unseen.missed((origin.path, sender), now);
+                        let may_wait = missed.is_none() && arrival.frame.note().is_none();
+                        let (tsn, octets, origin) = (chunk.tsn, octets.into(), (&origin).into());
+                        if !association.hold(
+                            Early {
+                                tsn,
+                                octets,
+                                origin,
+                            },
+                            verdict,
+                            may_wait,
+                        ) {
+                            association.give_up(
+                                sender,
+                                missed == Some(true),
+                                &mut self.fragments,
+                                upper,
+                            );
+                            continue;
+                        }
+                        if is_in_turn {
+                            self.waiting
+                                .push_back((now, route.association.clone(), sender));
+                        }
+                        upper.inconclusive();
+                        continue;
+                    }
+                }
                 association.deliver(&chunk, &origin, &mut self.fragments, upper);
-            } else if association.control(sender, octets) {
-                association.lose(upper);
+            } else if let Some(tsn) = association.control(sender, octets)
+                && arrival.frame.note().is_none()
+            {
+                paths
+                    .unseen
+                    .acknowledged((origin.path, sender.other()), tsn, now);
             }
         }
         if !has_data {
             upper.holds("SCTP without data");
+        }
+    }
+
+    /// Hands over the chunks that have waited too long for those before them.
+    #[inline]
+    pub fn advance(&mut self, now: Time, upper: &mut impl Upper<Claim = C>) {
+        while let Some(&(since, ..)) = self.waiting.front()
+            && ((now - since).abs() > USUAL_SKEW || self.waiting.len() > MAX_WAITING)
+            && let Some((_, association, sender)) = self.waiting.pop_front()
+        {
+            let association = &mut *association.borrow_mut();
+            let mut early = association.ends[sender.index()].early.iter();
+            if early.any(|early| early.origin.get().time <= since) {
+                association.give_up(sender, false, &mut self.fragments, upper);
+            }
         }
     }
 
@@ -162,6 +244,9 @@ impl<C: Default> Route<C> {
         let association = Association {
             path,
             ends: Default::default(),
+            holes: Holes::default(),
+            has_cut_frames: false,
+            lost_at: None,
             from_start: false,
             claim: C::default(),
         };
@@ -196,6 +281,7 @@ impl End {
 impl<C> Association<C> {
     #[inline]
     fn number(&mut self, sender: Side, tag: u32, chunk: &Chunk<'_>) -> Verdict {
+        self.holes.count_number();
         let verdict = match &mut self.ends[sender.index()].numbering {
             Some(numbering) if numbering.tag == tag => numbering.chunk(chunk.tsn, chunk.data),
             restarted => {
@@ -213,30 +299,84 @@ impl<C> Association<C> {
         }
     }
 
-    /// Says whether the chunk shows that the capture has missed some.
+    /// Returns the TSN that a SACK acknowledges, if the capture has not shown that chunk.
     #[inline]
-    fn control(&mut self, sender: Side, chunk: &[u8]) -> bool {
-        match (chunk[0], &mut self.ends[sender.other().index()].numbering) {
-            (SACK, Some(peer)) => return be32(chunk, 4).is_some_and(|tsn| peer.was_sent(tsn)),
+    fn control(&mut self, sender: Side, chunk: &[u8]) -> Option<u32> {
+        match (chunk[0], &self.ends[sender.other().index()].numbering) {
+            (SACK, Some(peer)) => return be32(chunk, 4).filter(|&tsn| peer.is_ahead(tsn)),
             (INIT | INIT_ACK, _) => self.from_start = true,
             _ => {}
         }
-        false
+        None
+    }
+
+    /// Keeps a chunk that follows a hole or falls into one. Says whether to go on waiting.
+    #[cold]
+    fn hold(&mut self, chunk: Early, verdict: Verdict, may_wait: bool) -> bool {
+        let Origin { sender, time, .. } = chunk.origin.get();
+        let end = &mut self.ends[sender.index()];
+        match verdict {
+            Verdict::AfterHole => end.holes += 1,
+            Verdict::FillsHole => end.holes = end.holes.saturating_sub(1),
+            _ => {}
+        }
+        let place = end
+            .early
+            .partition_point(|early| distance(early.tsn, chunk.tsn) > 0);
+        end.early.insert(place, chunk);
+        let is_lossy = self.lost_at.is_some_and(|lost| time - lost < AFTER_LOSS);
+        may_wait && !is_lossy && end.holes > 0 && end.early.len() < MAX_EARLY
+    }
+
+    /// Delivers the chunks that have waited. Holes among them are a gap, which may be `is_known`.
+    #[cold]
+    fn give_up(
+        &mut self,
+        sender: Side,
+        is_known: bool,
+        fragments: &mut Pending,
+        upper: &mut impl Upper<Claim = C>,
+    ) {
+        let end = &mut self.ends[sender.index()];
+        let (early, holes) = (
+            std::mem::take(&mut end.early),
+            std::mem::take(&mut end.holes),
+        );
+        if holes > 0 {
+            self.from_start = false;
+            self.lost_at = early.last().map(|early| early.origin.get().time);
+        }
+        for _ in 0..holes {
+            if !is_known {
+                upper.gap(self.path);
+            }
+            if !self.has_cut_frames
+                && let Some(evidence) = self.holes.count_hole()
+            {
+                upper.evidence(self.path, evidence);
+            }
+        }
+        for Early { octets, origin, .. } in early {
+            let origin = Origin {
+                from_start: self.from_start,
+                ..origin.get()
+            };
+            if let Some(chunk) = Chunk::parse(&octets) {
+                self.deliver(&chunk, &origin, fragments, upper);
+            }
+        }
     }
 
     /// The hole that a cut chunk leaves is the same gap, and not one more.
     #[cold]
     fn broken(&mut self, sender: Side, start: &[u8], upper: &mut impl Upper) {
+        self.has_cut_frames = true;
         let numbering = self.ends[sender.index()].numbering.as_mut();
         let tsn = be32(start, 4).filter(|_| start[0] == DATA);
         if (numbering.zip(tsn)).is_none_or(|(numbering, tsn)| numbering.was_sent(tsn)) {
-            self.lose(upper);
+            self.from_start = false;
+            upper.gap(self.path);
         }
-    }
-
-    fn lose(&mut self, upper: &mut impl Upper) {
-        self.from_start = false;
-        upper.gap(self.path);
     }
 
     #[inline]

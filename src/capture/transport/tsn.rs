@@ -14,6 +14,8 @@ pub(super) enum Verdict {
     New,
     /// New, and some chunks before it have not been seen.
     AfterHole,
+    /// New, and the last that a hole lacked.
+    FillsHole,
     Repeated,
 }
 
@@ -58,10 +60,16 @@ impl Numbering {
         Verdict::New
     }
 
+    /// Whether this number is beyond all that was seen.
+    #[inline]
+    pub fn is_ahead(&self, tsn: u32) -> bool {
+        (0..REACH).contains(&distance(self.next, tsn))
+    }
+
     /// Notes that all chunks up to this one were sent, and says whether that leaves a new hole.
     #[inline]
     pub fn was_sent(&mut self, tsn: u32) -> bool {
-        let is_ahead = (0..REACH).contains(&distance(self.next, tsn));
+        let is_ahead = self.is_ahead(tsn);
         if is_ahead {
             self.skip_to(tsn.wrapping_add(1));
         }
@@ -93,12 +101,17 @@ impl Numbering {
         };
         let Range { start, end } = self.holes[index];
         let rest = [start..tsn, tsn.wrapping_add(1)..end];
+        let is_filled = rest.iter().all(|hole| hole.start == hole.end);
         self.holes.splice(
             index..=index,
             rest.into_iter().filter(|hole| hole.start != hole.end),
         );
         self.forget_old_holes();
-        Verdict::New
+        if is_filled {
+            Verdict::FillsHole
+        } else {
+            Verdict::New
+        }
     }
 
     #[cold]

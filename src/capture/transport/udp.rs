@@ -4,11 +4,12 @@ use super::{Arrival, FlowKey, IDLE, Paths, names};
 use crate::base::bounded::Table;
 use crate::base::budget::Budget;
 use crate::base::digest::digest;
-use crate::base::time::Span;
-use crate::capture::packet::Datagram;
+use crate::base::time::{Span, Time};
+use crate::capture::packet::{Datagram, Hosts, UDP};
 use crate::capture::{Copies, Origin, Transport, Upper};
-use crate::event::PathId;
+use crate::event::{PathId, USUAL_SKEW};
 
+const MAX_INCOMPLETE: usize = 4096;
 /// How late a copy may be when its IP identification shows that it is one.
 const NUMBERED: Span = Span::seconds(1);
 /// How late when only the interface or the hop limit does. SIP repeats after 500 ms.
@@ -25,6 +26,8 @@ struct Latest {
 struct Flow<C> {
     path: PathId,
     latest: [Option<Latest>; 2],
+    /// The digest of the datagram before the latest.
+    last_but_one: u64,
     /// Different datagrams have had different IP identifications. Tools that make up IP headers
     /// around a handset's log use one for all.
     is_numbered: bool,
@@ -35,6 +38,8 @@ pub(in crate::capture) struct Udp<C> {
     flows: Table<FlowKey, Flow<C>>,
     /// With the interface and the hop limit.
     copies: Copies<(u64, u8)>,
+    /// For two hosts, the oldest datagram that lacks fragments: its identification and its time.
+    incomplete: Table<Hosts, (u32, Time)>,
 }
 
 impl<C: Default> Udp<C> {
@@ -42,6 +47,23 @@ impl<C: Default> Udp<C> {
         Self {
             flows: Table::within(budget, "udp-flows", IDLE),
             copies: Copies::new(NUMBERED),
+            incomplete: Table::new(MAX_INCOMPLETE, Span::seconds(60)),
+        }
+    }
+
+    /// Only its first fragment names the flow of a datagram, so one that stays incomplete is a gap in
+    /// the next flow that is heard between its hosts.
+    pub fn note_fragment(&mut self, fragment: &Datagram<'_>, id: u32, is_whole: bool, now: Time) {
+        let hosts = FlowKey::of(fragment.hosts, [0; 2]).0.hosts;
+        if fragment.protocol == UDP
+            && self
+                .incomplete
+                .get_or_insert_with(hosts, now, || (id, now))
+                .0
+                == id
+            && is_whole
+        {
+            self.incomplete.remove(&hosts, now);
         }
     }
 
@@ -68,6 +90,7 @@ impl<C: Default> Udp<C> {
                 self.flows.get_or_insert_with(key, origin.time, || Flow {
                     path: paths.next(),
                     latest: [None; 2],
+                    last_but_one: 0,
                     is_numbered: false,
                     claim,
                 })
@@ -82,18 +105,32 @@ impl<C: Default> Udp<C> {
             flow.is_numbered = before.id != this.id;
         }
         let follows_at_once = before.is_some_and(|before| before.digest == this.digest);
+        // A handset logs a message in two forms at one instant, and the copies follow both.
+        let follows_pair =
+            std::mem::replace(&mut flow.last_but_one, before.map_or(0, |it| it.digest))
+                == this.digest;
         let vantage = (arrival.frame.interface_id, udp.hop_limit);
-        let is_copy = |first_vantage, age| {
+        let is_copy = |first_vantage, age: Span| {
             flow.is_numbered
                 || first_vantage != vantage && age <= ELSEWHERE
-                || follows_at_once && age <= AT_ONCE
+                || (follows_at_once || follows_pair && age > Span::ZERO) && age <= AT_ONCE
         };
         if self
             .copies
             .original(this.digest, origin.time, vantage, is_copy)
             .is_some()
         {
-            return;
+            return upper.inconclusive();
+        }
+        let is_overdue = |&mut (_, since): &mut (u32, Time)| origin.time - since > USUAL_SKEW;
+        if self.incomplete.len() > 0
+            && self
+                .incomplete
+                .get(&key.hosts, origin.time)
+                .is_some_and(is_overdue)
+        {
+            self.incomplete.remove(&key.hosts, origin.time);
+            upper.gap(flow.path);
         }
         if udp.missing > 0 {
             return upper.gap(flow.path);

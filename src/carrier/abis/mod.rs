@@ -102,6 +102,16 @@ impl Reader {
         let is_arrival = message.kind == rsl::ESTABLISH_INDICATION
             && message.sapi == Some(0)
             && layer_3.is_some();
+        // The BSC activates a channel before a phone can arrive on it.
+        if is_arrival
+            && self
+                .channels
+                .get(&key, now)
+                .is_none_or(|channel| channel.is_taken)
+            && cx.defer()
+        {
+            return;
+        }
         let is_new_use = message.kind == rsl::CHANNEL_ACTIVATION
             || is_arrival
                 && self
@@ -112,7 +122,8 @@ impl Reader {
             old.session.lose_track(cx, origin);
         }
         if message.kind == rsl::RF_CHANNEL_RELEASE {
-            if let Some(mut channel) = self.channels.remove(&key, now) {
+            // It stays for messages that cross the release.
+            if let Some(channel) = self.channels.get(&key, now) {
                 channel.release(cx, origin, Down, None);
             }
             return;

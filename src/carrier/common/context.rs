@@ -6,10 +6,11 @@ use foldhash::HashSet;
 
 use super::excerpt::Notes;
 use crate::Direction;
-use crate::base::time::Time;
+use crate::base::time::{Span, Time};
 use crate::capture::{Frame, Origin};
 use crate::event::{
-    Address, Carrier, Conversation, ConversationId, Event, Node, PathId, Role, Sink, What,
+    Address, Carrier, Conversation, ConversationId, Event, Evidence, Node, PathId, Role, Sink,
+    USUAL_SKEW, What,
 };
 use crate::keys::Keyring;
 
@@ -32,6 +33,28 @@ pub(crate) enum Need {
     Pieces(ConversationId, Vec<u64>),
 }
 
+/// Which chance a reader is having at the current payload.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Turn {
+    First,
+    Again,
+    /// It has waited as long as it can.
+    Overdue,
+    /// Its first and only.
+    Last,
+    /// The reader has put it off.
+    Deferred,
+}
+
+/// Whether the capture could be what a filter on SMS has left.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Content {
+    Nothing,
+    /// All frames so far hold an RPDU or a TPDU, and so does the current one if `true`.
+    OnlySms(bool),
+    Mixed,
+}
+
 /// What the interfaces of one timeline share from frame to frame.
 pub(crate) struct Shared {
     keys: Keyring,
@@ -47,6 +70,12 @@ pub(crate) struct Shared {
     linked_paths: HashSet<(PathId, PathId)>,
     latest_link: Option<(PathId, PathId)>,
     holds: Vec<(&'static str, u64)>,
+    turn: Turn,
+    /// The most by which the transports have shown clocks to differ.
+    skew: Span,
+    /// The latest path that was said to be two-way.
+    two_way_path: Option<PathId>,
+    content: Content,
 }
 
 impl Shared {
@@ -61,6 +90,10 @@ impl Shared {
             linked_paths: HashSet::default(),
             latest_link: None,
             holds: Vec::new(),
+            turn: Turn::Last,
+            skew: Span::ZERO,
+            two_way_path: None,
+            content: Content::Nothing,
         }
     }
 }
@@ -88,9 +121,70 @@ impl<'s> Context<'s> {
 
     #[inline]
     pub fn end_frame(&mut self, time: Time) {
+        if self.shared.content != Content::Mixed {
+            self.weigh_frame();
+        }
         if let Some(notes) = &mut self.shared.excerpt {
             notes.end_frame(time, self.sink);
         }
+    }
+
+    #[cold]
+    fn weigh_event(&mut self, what: &What<'_>) {
+        if what.has_rpdu_or_tpdu() {
+            self.note_sms_frame();
+        } else if matches!(what, What::Cp { .. } | What::Core(_))
+            && self.shared.content != Content::OnlySms(true)
+        {
+            // It counts at once, for the rules on this very message.
+            self.weigh_frame();
+        }
+    }
+
+    #[cold]
+    fn weigh_frame(&mut self) {
+        let is_sms = self.shared.content == Content::OnlySms(true);
+        self.shared.content = if is_sms {
+            Content::OnlySms(false)
+        } else {
+            Content::Mixed
+        };
+        if !is_sms {
+            self.sink.evidence(PathId(0), Evidence::OnlySms(false));
+        }
+    }
+
+    /// The current frame holds what a filter on SMS would keep, or nothing to go by.
+    pub fn note_sms_frame(&mut self) {
+        match self.shared.content {
+            Content::Mixed => return,
+            // An excerpt says itself what its original was like.
+            _ if self.shared.excerpt.is_some() => return,
+            Content::Nothing => self.sink.evidence(PathId(0), Evidence::OnlySms(true)),
+            Content::OnlySms(_) => {}
+        }
+        self.shared.content = Content::OnlySms(true);
+    }
+
+    /// For a payload that seems to have overtaken its cause in the other direction. If this returns
+    /// true, the reader must leave it untouched: it comes again in a moment.
+    pub fn defer(&mut self) -> bool {
+        let may_wait = matches!(self.shared.turn, Turn::First | Turn::Again);
+        if may_wait {
+            self.shared.turn = Turn::Deferred;
+        }
+        may_wait
+    }
+
+    /// Returns how the turn before it ended.
+    #[inline]
+    pub fn set_turn(&mut self, turn: Turn) -> Turn {
+        std::mem::replace(&mut self.shared.turn, turn)
+    }
+
+    /// How much earlier than its cause a payload can be stamped.
+    pub fn skew(&self) -> Span {
+        self.shared.skew + USUAL_SKEW
     }
 
     pub fn keys(&mut self) -> &mut Keyring {
@@ -163,6 +257,15 @@ impl<'s> Context<'s> {
         if pair.0 != pair.1 && Some(pair) != self.shared.latest_link {
             self.link(pair);
         }
+        if self.shared.content != Content::Mixed {
+            self.weigh_event(&what);
+        }
+        if origin.two_way
+            && !conversation.two_way
+            && self.shared.two_way_path.replace(pair.1) != Some(pair.1)
+        {
+            self.sink.evidence(pair.1, Evidence::TwoWay);
+        }
         let event = Event {
             frame: origin.frame,
             time: origin.time,
@@ -196,6 +299,7 @@ impl<'s> Context<'s> {
 
     /// For a payload that is a copy of an earlier one, from another hop or a retransmission.
     pub fn repeats(&mut self, origin: &Origin<'_>, conversation: ConversationId) {
+        self.note_sms_frame();
         self.need(|| Need::Copy(conversation, frames(origin), origin.time));
     }
 
@@ -213,23 +317,34 @@ impl<'s> Context<'s> {
 
     /// Messages were lost on this path, and so for every conversation that has used it.
     pub fn gap(&mut self, path: PathId) {
-        if self.shared.excerpt.as_ref().is_some_and(Notes::is_current) {
+        self.evidence(path, Evidence::Gap);
+    }
+
+    pub fn evidence(&mut self, path: PathId, evidence: Evidence) {
+        if let Evidence::Skew(skew) = evidence {
+            self.shared.skew = self.shared.skew.max(skew);
+        } else if self.shared.excerpt.as_ref().is_some_and(Notes::is_current) {
             return;
         }
-        self.sink.gap(path);
-        for &(_, linked) in self
+        let linked = self
             .shared
             .linked_paths
             .iter()
-            .filter(|pair| pair.0 == path)
-        {
-            self.sink.gap(linked);
+            .filter(|pair| pair.0 == path);
+        for path in [path].into_iter().chain(linked.map(|pair| pair.1)) {
+            match evidence {
+                Evidence::Gap => self.sink.gap(path),
+                _ => self.sink.evidence(path, evidence),
+            }
         }
     }
 
     /// Counts one message of a protocol, such as `S1AP`, to say what a trace without SMS holds.
     #[inline]
     pub fn holds(&mut self, protocol: &'static str) {
+        if matches!(self.shared.turn, Turn::Again | Turn::Overdue) {
+            return;
+        }
         // The sink adds up equal names, so comparing addresses is enough.
         let same = |entry: &&mut (&str, u64)| std::ptr::eq(entry.0, protocol);
         match self.shared.holds.iter_mut().find(same) {

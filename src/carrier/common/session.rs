@@ -2,10 +2,15 @@
 
 use crate::Direction;
 use crate::base::digits::Digits;
+use crate::base::time::{Span, Time};
 use crate::capture::Origin;
 use crate::carrier::common::context::Context;
 use crate::event::{Conversation, Sapi, What};
+use crate::framing::nas;
 use crate::keys::{NasReading, NasSecurity, NasSetting};
+
+/// Messages that have crossed a release follow it within this time.
+const TRAILING: Span = Span::seconds(1);
 
 /// A conversation that stays silent until it has something to do with SMS.
 #[derive(Clone, Copy, Debug)]
@@ -14,6 +19,7 @@ pub(crate) struct Session {
     has_sms: bool,
     has_own_path: bool,
     seen: [bool; 2],
+    released_at: Option<Time>,
 }
 
 impl Session {
@@ -23,6 +29,7 @@ impl Session {
             has_sms: false,
             has_own_path: false,
             seen: [false; 2],
+            released_at: None,
         }
     }
 
@@ -39,7 +46,34 @@ impl Session {
         }
     }
 
+    pub fn is_released(&self) -> bool {
+        self.released_at.is_some()
+    }
+
+    /// Whether its release is so long ago that its identifiers may be another phone's by now.
+    pub fn has_ended(&self, now: Time) -> bool {
+        self.released_at.is_some_and(|at| now - at > TRAILING)
+            && !self.conversation.carrier.descriptor().follows_subscriber
+    }
+
+    /// Its identifiers have passed to a connection whose set-up the capture lacks.
+    #[cold]
+    pub fn change_hands(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>) {
+        self.lose_track(cx, origin);
+        let old = self.conversation;
+        let new = cx.conversation(origin.path, old.carrier, old.ends);
+        *self = Self::new(Conversation {
+            domain: old.domain,
+            ..new
+        });
+    }
+
     pub fn identify(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>, imsi: Digits) {
+        if self.has_ended(origin.time) || self.conversation.imsi.is_some_and(|known| known != imsi)
+        {
+            self.change_hands(cx, origin);
+        }
+        self.conversation.named_at = origin.time;
         if self.conversation.imsi.replace(imsi) != Some(imsi) {
             cx.needs(origin, self.conversation.id);
             self.tell(cx, origin, What::Updated);
@@ -55,6 +89,14 @@ impl Session {
         direction: Option<Direction>,
         sapi: Option<Sapi>,
     ) {
+        if self.has_ended(origin.time)
+            && (nas::opens_transaction(octets)
+                || self
+                    .released_at
+                    .is_some_and(|at| origin.time - at > TRAILING + TRAILING))
+        {
+            self.change_hands(cx, origin);
+        }
         self.has_sms = true;
         let what = What::Cp {
             octets,
@@ -107,6 +149,7 @@ impl Session {
         cause: Option<&'static str>,
     ) {
         cx.needs(origin, self.conversation.id);
+        self.released_at.get_or_insert(origin.time);
         self.tell(cx, origin, What::Released { by, cause });
         self.has_sms = false;
     }

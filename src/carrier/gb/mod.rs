@@ -50,6 +50,12 @@ impl Received {
         false
     }
 
+    /// Whether the numbering has started again, which takes an attach or an XID frame.
+    fn restarts_at(&self, number: u16) -> bool {
+        self.last_number
+            .is_some_and(|last| number == 0 && last < 512 - 32)
+    }
+
     fn skips_frames(&mut self, number: u16) -> bool {
         let step = |last| (number + 512 - last) % 512;
         matches!(self.last_number.replace(number).map(step), Some(2..32))
@@ -153,6 +159,16 @@ impl Reader {
             if received.is_copy(&unconfirmed) {
                 return;
             }
+            if frame.sapi == SMS_SAPI
+                && imsi.is_none()
+                && direction == Up
+                && received.restarts_at(unconfirmed.number)
+            {
+                // The TLLI may be another phone's by now.
+                session.change_hands(cx, origin);
+                phone.received = Default::default();
+            }
+            let received = &mut phone.received[direction.index()];
             let is_ciphered = information.is_none();
             if is_ciphered {
                 cx.sink.unreadable(CIPHERED, 1);
@@ -172,7 +188,7 @@ impl Reader {
                 self.tllis.remove(&unitdata.tlli, now);
             }
             Message::Allocation(p_tmsi) => {
-                cx.needs(origin, id);
+                cx.needs(origin, session.conversation.id);
                 self.tllis.insert(p_tmsi.value() | LOCAL, now, id);
             }
             // With no new P-TMSI, a phone from another area goes on with the local form of its own.
@@ -180,7 +196,7 @@ impl Reader {
                 && unitdata.tlli & LOCAL == FOREIGN
                 && information.is_some_and(nas::gsm::is_packet_accept) =>
             {
-                cx.needs(origin, id);
+                cx.needs(origin, session.conversation.id);
                 self.tllis.insert(unitdata.tlli | LOCAL, now, id);
             }
             _ => {}
@@ -200,10 +216,12 @@ impl Reader {
         // In a new routing area of the same SGSN, a phone uses the foreign form of its TLLI.
         let local = (tlli & LOCAL == FOREIGN && !attaches).then_some(tlli | LOCAL);
         for name in [Some(tlli), unitdata.old_tlli, local].into_iter().flatten() {
-            let Some(Phone { session, .. }) = self.phone(name, now) else {
+            let Some(&mut id) = self.tllis.get(&name, now) else {
                 continue;
             };
-            let id = session.conversation.id;
+            let Some(Phone { session, .. }) = self.phones.get(&id, now) else {
+                continue;
+            };
             let is_another = session
                 .conversation
                 .imsi
@@ -211,7 +229,7 @@ impl Reader {
                 .is_some_and(|(a, b)| a != b);
             if !is_another && !attaches {
                 if name != tlli {
-                    cx.needs(origin, id);
+                    cx.needs(origin, session.conversation.id);
                     self.tllis.insert(tlli, now, id);
                 }
                 return id;

@@ -99,7 +99,7 @@ impl Handset {
             _ => false,
         };
         if is_copy {
-            return;
+            return cx.note_sms_frame();
         }
         let system = self.system(logged);
         let given = message.identity().and_then(Identity::imsi);

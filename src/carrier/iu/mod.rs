@@ -115,6 +115,13 @@ impl Reader {
             None => self.cells.get(&origin.path, now).copied(),
         };
         let direction = own.or(cell.map(|cell| if cell == origin.sender { Up } else { Down }));
+        let is_early = match self.rua_connections.get(&key, now) {
+            Some(session) => rua.step == Step::Disconnect && !session.is_released(),
+            None => rua.step != Step::Connect,
+        };
+        if is_early && cx.defer() {
+            return;
+        }
         if rua.step == Step::Connect
             && let Some(mut old) = self.rua_connections.remove(&key, now)
         {

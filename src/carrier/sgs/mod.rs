@@ -75,11 +75,19 @@ impl CarrierReader for Reader {
             }
         };
         let key = (origin.path, message.imsi);
-        let first = || new(cx, sets_up || origin.from_start);
+        // A paging can come in the middle of a transfer from the phone.
+        let first = || {
+            new(
+                cx,
+                message.kind == LOCATION_UPDATE_REQUEST || origin.from_start,
+            )
+        };
         let subscriber = self.subscribers.get_or_insert_with(key, origin.time, first);
         // What trails a release stays with the old conversation.
         if subscriber.is_released && (sets_up || cp.is_some_and(nas::opens_transaction)) {
             *subscriber = new(cx, true);
+        } else if subscriber.is_released && cp.is_some() && cx.defer() {
+            return;
         }
         let session = &mut subscriber.session;
         session.saw(cx, origin, direction);

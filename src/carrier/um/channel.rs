@@ -160,7 +160,7 @@ impl Channel {
         let message = nas::gsm::parse(octets);
         let may_be_sms = sapi == SMS_SAPI || matches!(message, Message::Sms { .. });
         if may_be_sms && !has_start && !nas::is_exact_cp(octets) {
-            return;
+            return self.session.gap(cx, origin);
         }
         cell.partial_messages -= u64::from(sapi == SMS_SAPI);
         let (session, sapi) = (&mut self.session, Some(Sapi::Link(sapi)));

@@ -147,6 +147,10 @@ struct JudgingArgs {
         Settings::default().join_window.as_seconds_f64()
     ))]
     join_window: Option<Span>,
+
+    /// Frames were left out of the capture, as by a display filter: blame nobody for what it lacks
+    #[arg(long)]
+    filtered: bool,
 }
 
 /// For a command that passes no verdict. It takes these flags too, so that one set of flags serves all
@@ -321,6 +325,7 @@ impl JudgingArgs {
         for rule in self.deny {
             config.deny(rule);
         }
+        config.filtered(self.filtered);
         if let Some(window) = self.join_window {
             config.settings.join_window = window;
         }

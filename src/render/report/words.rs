@@ -58,7 +58,13 @@ pub(crate) fn no_sms(summary: &Summary) -> String {
 
 /// What else makes a verdict less than whole.
 pub(crate) fn caveats(summary: &Summary) -> impl Iterator<Item = String> {
-    let gaps = (summary.gaps > 0).then(|| {
+    let filtered = summary.is_filtered.then(|| {
+        "what a filter has left out: the capture looks filtered, so ask for all frames between these nodes".to_owned()
+    });
+    let skew = summary.clock_skew.map(|skew| {
+        format!("the order of close messages: the clocks of two directions differ by about {skew}")
+    });
+    let gaps = (summary.gaps > 0 && !summary.is_filtered).then(|| {
         let gaps = count(summary.gaps, "gap");
         format!("{gaps} in the capture: nobody is blamed for what may be missing there")
     });
@@ -76,7 +82,11 @@ pub(crate) fn caveats(summary: &Summary) -> impl Iterator<Item = String> {
             join(tables, ", ")
         )
     });
-    unreadable(summary).chain(gaps).chain(evicted)
+    unreadable(summary)
+        .chain(filtered)
+        .chain(gaps)
+        .chain(skew)
+        .chain(evicted)
 }
 
 pub(crate) fn unknown_recipients(tally: &Tally) -> Option<String> {

@@ -70,11 +70,22 @@ impl Connection {
 
     /// Takes over what the carrier has learnt.
     #[inline(always)]
-    pub fn update(&mut self, conversation: &Conversation) {
-        if self.coverage.update(conversation) {
+    pub fn update(&mut self, conversation: &Conversation, when: Moment, cx: &Context) {
+        if self.coverage.update(conversation, when, cx) {
             let conversation = *self.conversation();
+            let is_one_phones = conversation.two_way
+                && !cx.recorder.trust.is_filtered(conversation.path)
+                || conversation.carrier.descriptor().follows_subscriber;
             for exchange in self.exchanges() {
-                exchange.transfer.conversation = conversation;
+                // An old transfer on the same identifiers may be that of another phone.
+                let is_same =
+                    is_one_phones || when.clock - exchange.last_heard() <= cx.limits.crossing;
+                let known = &mut exchange.transfer.conversation;
+                let imsi = conversation.imsi.filter(|_| is_same).or(known.imsi);
+                *known = Conversation {
+                    imsi,
+                    ..conversation
+                };
             }
         }
     }

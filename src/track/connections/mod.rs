@@ -2,6 +2,7 @@
 //! deadlines, and keeps them within the caps.
 
 mod connection;
+mod early;
 mod reactions;
 
 use std::collections::VecDeque;
@@ -10,9 +11,11 @@ use std::collections::hash_map::Entry;
 use foldhash::HashMap;
 
 use self::connection::Connection;
+use self::early::Early;
 use super::context::Context;
 use super::cp::message::{Cp, Key};
 use super::cp::transaction::Transaction;
+use super::cp::turn::Turn;
 use super::deadlines::Deadlines;
 use super::history::Histories;
 use super::recorder::{Recorder, Side};
@@ -51,6 +54,7 @@ impl Connections {
                 deadlines: Deadlines::default(),
                 weight: 0,
                 closed: VecDeque::new(),
+                early: Early::default(),
                 detached: Table::new(MAX_DETACHED, DETACHED_MEMORY),
             },
         }
@@ -70,6 +74,20 @@ impl Connections {
     }
 
     pub fn event(&mut self, event: &Event<'_>, recorder: &mut Recorder) {
+        if let What::Cp {
+            direction: Some(from),
+            ..
+        }
+        | What::Rp {
+            direction: Some(from),
+            ..
+        } = event.what
+            && !event.conversation.two_way
+        {
+            recorder
+                .trust
+                .note_direction(event.conversation.path, from, recorder.now);
+        }
         let (table, mut cx) = self.split(recorder);
         table.event(event, &mut cx);
         table.keep_within_caps(&mut cx);
@@ -80,6 +98,14 @@ impl Connections {
     pub fn advance(&mut self, recorder: &mut Recorder) {
         // First, so that a finding comes before its transfer where one frame passes both deadlines.
         self.histories.advance(recorder);
+        let now = recorder.now;
+        while let Some((due, id)) = self.table.early.deadlines.pop_due(now) {
+            // They are heard when their wait ended, however much later the next frame is.
+            recorder.now = due + Span(1);
+            let (table, mut cx) = self.split(recorder);
+            table.hear_waiting(id, due + Span(1), &mut cx);
+            recorder.now = now;
+        }
         while let Some((due, id)) = self.table.deadlines.pop_due(recorder.now) {
             let (table, mut cx) = self.split(recorder);
             if let Some(slot) = table.by_id.get_mut(&id).filter(|slot| slot.queued == due) {
@@ -93,6 +119,9 @@ impl Connections {
     /// The trace has ended.
     pub fn finish(&mut self, recorder: &mut Recorder) {
         let (table, mut cx) = self.split(recorder);
+        while let Some((_, id)) = table.early.deadlines.pop() {
+            table.hear_waiting(id, Time::MAX, &mut cx);
+        }
         while let Some(mut slot) = table.take_earliest() {
             slot.connection
                 .finish("the trace ends before the answer was due", &mut cx);
@@ -109,7 +138,17 @@ struct Slot {
     weight: usize,
 }
 
+fn transactions(
+    by_id: &HashMap<ConversationId, Box<Slot>>,
+    id: ConversationId,
+) -> &[Box<Transaction>] {
+    by_id
+        .get(&id)
+        .map_or(&[], |slot| slot.connection.transactions())
+}
+
 struct ConnectionTable {
+    early: Early,
     by_id: HashMap<ConversationId, Box<Slot>>,
     deadlines: Deadlines<ConversationId>,
     weight: usize,
@@ -131,17 +170,58 @@ impl ConnectionTable {
             at,
             clock: cx.recorder.now,
         };
-        let has_closed_one = match event.what {
+        let may_wait = self.early.has_room();
+        if self.early.has(id) || !self.hear(conversation, event.what, when, may_wait, cx) {
+            if !self.early.add(event, when) {
+                self.hear(conversation, event.what, when, false, cx);
+            }
+            self.hear_waiting(id, when.clock, cx);
+        }
+    }
+
+    /// Hears the early messages of a conversation whose turn has come by `now`.
+    #[cold]
+    fn hear_waiting(&mut self, id: ConversationId, now: Time, cx: &mut Context) {
+        loop {
+            let legs = transactions(&self.by_id, id);
+            let Some((conversation, waiting)) = self.early.next(id, now, legs, cx) else {
+                return;
+            };
+            self.hear(&conversation, waiting.what(), waiting.when, false, cx);
+        }
+    }
+
+    /// Returns false, having done nothing, if the event is early and `may_wait`.
+    fn hear(
+        &mut self,
+        conversation: &Conversation,
+        what: What<'_>,
+        when: Moment,
+        may_wait: bool,
+        cx: &mut Context,
+    ) -> bool {
+        let id = conversation.id;
+        let waits =
+            |turn, cx: &Context| may_wait && early::patience(turn, conversation, cx) > Span::ZERO;
+        let has_closed_one = match what {
             What::Cp {
                 octets,
                 direction,
                 sapi,
             } => {
                 let message = &Cp::read(octets, direction, sapi);
-                let continued =
-                    direction.and_then(|from| self.take_continued(conversation, message, from, cx));
+                let legs = transactions(&self.by_id, id);
+                let is_early = waits(Turn::of(message, direction, legs), cx);
+                let is_new =
+                    |&from: &Direction| legs.iter().all(|leg| leg.key() != message.key(from));
+                let continued = direction.filter(is_new).and_then(|from| {
+                    self.take_continued(conversation, message, from, is_early, cx)
+                });
+                if is_early && continued.is_none() {
+                    return false;
+                }
                 self.visit(id, Some(conversation), cx, |connection, cx| {
-                    connection.update(conversation);
+                    connection.update(conversation, when, cx);
                     if let Some(transaction) = continued {
                         connection.transactions_mut().push(transaction);
                     }
@@ -153,23 +233,40 @@ impl ConnectionTable {
                 direction,
                 sip,
             } => self.visit(id, Some(conversation), cx, |connection, cx| {
-                connection.update(conversation);
+                connection.update(conversation, when, cx);
                 connection.hear_rp(octets, direction, sip, when, cx)
             }),
-            _ => return self.signal(event, when, cx),
+            What::ServiceRequest
+                if waits(
+                    Turn::of_request(Direction::Up, transactions(&self.by_id, id)),
+                    cx,
+                ) =>
+            {
+                return false;
+            }
+            _ => {
+                self.signal(conversation, what, when, cx);
+                None
+            }
         };
         if has_closed_one == Some(true) {
-            self.closed.push_back((when.clock, id));
+            self.closed.push_back((cx.recorder.now, id));
         }
+        true
     }
 
     /// Takes an event that is no CP or RP message.
-    fn signal(&mut self, event: &Event<'_>, when: Moment, cx: &mut Context) {
-        let conversation = event.conversation;
-        let opening = matches!(event.what, What::ServiceRequest).then_some(conversation);
+    fn signal(
+        &mut self,
+        conversation: &Conversation,
+        what: What<'_>,
+        when: Moment,
+        cx: &mut Context,
+    ) {
+        let opening = matches!(what, What::ServiceRequest).then_some(conversation);
         let detached = self.visit(conversation.id, opening, cx, |connection, cx| {
-            connection.update(conversation);
-            connection.hear_signal(event.what, when, cx);
+            connection.update(conversation, when, cx);
+            connection.hear_signal(what, when, cx);
             let detached = connection
                 .transactions()
                 .iter()
@@ -183,27 +280,18 @@ impl ConnectionTable {
         }
     }
 
-    /// Takes the transaction that this message continues from the connection that had it.
+    /// Takes the transaction that this message continues from the connection that had it. If it
+    /// `is_early`, its own request may yet follow, and only the subscriber's identity counts.
     fn take_continued(
         &mut self,
         conversation: &Conversation,
         message: &Cp,
         from: Direction,
+        is_early: bool,
         cx: &mut Context,
     ) -> Option<Box<Transaction>> {
         let (key, now) = (message.key(from), cx.recorder.now);
-        let has_key = |slot: &Slot| {
-            slot.connection
-                .transactions()
-                .iter()
-                .any(|leg| leg.key() == key)
-        };
-        if message.is_request() && self.detached.len() == 0
-            || self
-                .by_id
-                .get(&conversation.id)
-                .is_some_and(|slot| has_key(slot))
-        {
+        if message.is_request() && self.detached.len() == 0 {
             return None;
         }
         let same_phone = cx
@@ -211,12 +299,24 @@ impl ConnectionTable {
             .latest_conversation(Subscriber::of(conversation), key.opener, now)
             .filter(|&id| id != conversation.id);
         let shown = (conversation.carrier, key, message.reference());
-        let id = same_phone.or_else(|| self.detached.get(&shown, now).copied())?;
+        // Many phones use the same TI and reference, so these prove nothing where a request can be missed.
+        let is_sure = |cx: &Context| {
+            message.is_request()
+                || !is_early && !cx.recorder.gap_within(conversation.path, cx.linger())
+        };
+        let id = same_phone.or_else(|| {
+            self.detached
+                .get(&shown, now)
+                .copied()
+                .filter(|_| is_sure(cx))
+        })?;
         let mut continued = self.visit(id, None, cx, |connection, _| {
             let other = connection.conversation();
             let is_other_phone =
                 matches!((other.imsi, conversation.imsi), (Some(a), Some(b)) if a != b);
-            let may_be_same = !is_other_phone && other.domain == conversation.domain;
+            let may_be_same = (same_phone.is_some() || other.two_way)
+                && !is_other_phone
+                && other.domain == conversation.domain;
             let legs = connection.transactions_mut();
             let index = legs.iter().position(|leg| {
                 may_be_same && leg.goes_on_with(message, from, same_phone.is_some())

@@ -352,7 +352,7 @@ impl Deliveries {
         transfer.conversation.imsi.get_or_insert(route.imsi);
         let is_comparable = dialogue.is_map()
             && delivery.open_attempts == 0
-            && recorder.summary.gaps == 0
+            && recorder.trust.is_whole()
             && route.service_centre == transfer.service_centre;
         let has_two_nodes = route.nodes[0].is_none() || route.nodes[1].is_some();
         if is_comparable

@@ -9,6 +9,7 @@ use crate::base::digits::Digits;
 use crate::event::{Envelope, Role};
 use crate::pdu::map::{Key, Operation, Parameters};
 use crate::track::recorder::{Claim, Recorder};
+use crate::track::trust::Order;
 use crate::{Rule, Severity};
 
 /// What the requests have said so far.
@@ -199,9 +200,13 @@ pub(super) fn overlap(
         .filter(|_| first.operation == Operation::Mt)?;
     let request = first.request.as_ref()?;
     let severity = match first.answer {
-        // The time stamps of a merged file count for more than the order of its frames.
-        Some(answer) if answer.at.time < at.time => return None,
-        Some(_) => Severity::Error,
+        Some(answer) => {
+            match (recorder.trust).order(dialogue.conversation.path, answer.at.time - at.time) {
+                Order::Unknown => return None,
+                Order::Likely => Severity::Warning,
+                Order::Certain => Severity::Error,
+            }
+        }
         None if dialogue.has_heard_responder
             && dialogue.is_whole_since(request.at.frame, recorder) =>
         {

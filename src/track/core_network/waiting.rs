@@ -265,7 +265,7 @@ impl WaitingData {
                 if let Some((frame, at)) = record.present_while_full.take()
                     && dialogue.is_map()
                     && now - at < WAIT
-                    && recorder.summary.gaps == 0
+                    && recorder.trust.is_whole()
                 {
                     let text = format!(
                         "the HLR alerts the centre after the phone showed up in frame {frame}, although frame {} showed the memory of \"{msisdn}\" to be full",

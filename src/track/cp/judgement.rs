@@ -77,13 +77,6 @@ impl Judgement<'_> {
                 let is_excused = is_known || has_raised(&[Rule::CP_WRONG_TI_FLAG]);
                 claim.filter(|_| !is_excused && exchange.sees_all(cx))?
             }
-            Violation::DataOutOfOrder => {
-                if exchange.held() == Some((from.reverse(), Rule::CP_UNEXPECTED_ACK)) {
-                    exchange.take_held();
-                    exchange.missed_something = false;
-                }
-                return None;
-            }
             // A message that the capture missed would explain the rest.
             _ if !exchange.can_blame_silence(cx) => return None,
             Violation::ImplicitAck if !is_opener && acks_sent == 0 => claim?,

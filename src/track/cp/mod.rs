@@ -8,3 +8,4 @@ mod smc;
 mod strays;
 pub(super) mod transaction;
 pub(super) mod transactions;
+pub(super) mod turn;

@@ -93,8 +93,7 @@ pub(super) enum Violation {
         acks: u32,
         data: u32,
     },
-    /// The CP-DATA comes after the CP-ACK for it, which was thus no excess.
-    DataOutOfOrder,
+
     AckMissing,
     AfterError(Abort),
     ErrorAnswered(Abort),
@@ -151,11 +150,6 @@ impl Smc {
             (_, Send(Error(_))) => (aborted(self.side, now, true), Stop, None),
             (_, Receive(Error(_))) => (aborted(self.side.reverse(), now, true), Stop, None),
 
-            // A trace can show the reply to a CP-DATA just before it.
-            (Established, Send(Request)) => (acknowledged, Stop, None),
-            (_, Send(Request | Data | BrokenData)) if self.acks_received > self.data_sent => {
-                (acknowledged, Stop, Some(DataOutOfOrder))
-            }
             // 5.3.2
             (_, Send(Request | Data | BrokenData)) => (WaitForCpAck, tc1, None),
             (WaitForCpAck, Send(Repeat { is_excused })) => (

@@ -13,11 +13,11 @@ use crate::track::timers::Moment;
 pub(super) struct Stray {
     key: Key,
     pub when: Moment,
-    /// A responder's CP-ACK, whose CP-DATA may have been missed or may follow.
+    /// A responder's CP-ACK, whose CP-DATA may have been missed.
     pub is_first_ack: bool,
     /// The trace would have shown the start of its transaction.
     is_suspect: bool,
-    /// The finding on it, which waits for `crossing` in case its transaction is captured late.
+    /// The finding on it, which waits for `crossing` in case an answer follows that it belongs to.
     pub held: Option<Claim>,
 }
 
@@ -54,7 +54,8 @@ impl Strays {
         }
         let is_well_formed = !message.has_reserved_ti()
             && !matches!(message.body, CpBody::TooShort | CpBody::UnknownType);
-        let is_suspect = is_well_formed && !is_sequel && coverage.knows_all_of(key.opener, cx);
+        let is_suspect =
+            is_well_formed && !is_sequel && coverage.knows_all_of(key.opener, when, cx);
         let is_judged = is_suspect || earlier.is_some_and(|stray| stray.is_suspect);
         if matches!(message.body, CpBody::Error(_)) && is_well_formed && !is_judged {
             let claim = say.error_without_transaction(message);

@@ -7,7 +7,7 @@ use super::message::{Cp, CpBody, Heard, Key};
 use super::smc::{Input, Message, Smc, Violation};
 use crate::base::time::{Span, Time};
 use crate::event::{Conversation, Domain};
-use crate::track::context::Context;
+use crate::track::context::{Context, SHORTEST_REUSE};
 use crate::track::history::smma::{CONNECTION_SET_UP, Ending};
 use crate::track::recorder::Claim;
 use crate::track::rp::causes::request_name;
@@ -120,6 +120,16 @@ impl Transaction {
         message.reference().is_none_or(|given| own == Some(given))
     }
 
+    /// Whether an answer on its TI is more likely to a later request that the capture has missed.
+    pub(super) fn may_have_successor(&self, answer: &Heard, cx: &Context) -> bool {
+        let is_taken = self.exchange.answered().is_some()
+            || self.exchange.asked().is_some() && !self.has_reference_of(answer.message);
+        let conversation = &self.exchange.transfer.conversation;
+        is_taken
+            && !self.is_repeat(answer.message, answer.from)
+            && !cx.sees_all(conversation, self.exchange.began().at.frame)
+    }
+
     /// Whether a request on this transaction's TI belongs to it.
     pub(super) fn continues_with(
         &self,
@@ -128,9 +138,6 @@ impl Transaction {
         cx: &Context,
     ) -> bool {
         let (exchange, transfer) = (&self.exchange, &self.exchange.transfer);
-        if exchange.asked().is_none() {
-            return self.awaits_final_ack() && transfer.rp_ref == request.message.reference();
-        }
         exchange.is_request(request.message.digest)
             && match self.smc(self.key.opener).abort() {
                 Some(abort) => {
@@ -289,9 +296,7 @@ impl Transaction {
         if self.is_first_request(message, from) {
             self.exchange
                 .hear_request(carried, message.digest, when, cx);
-            if self.exchange.answered().is_some() {
-                self.exchange.missed_something = true;
-            }
+
             return None;
         }
         let carried @ Carried { rpdu, .. } = carried?;
@@ -358,13 +363,13 @@ impl Transaction {
         self.exchange.feed(input, heard.when, cx);
     }
 
-    /// The responder's CP-ACK that was captured before anything else of this transaction.
-    pub(super) fn take_early_ack(&mut self, when: Moment, cx: &Context) {
+    /// The responder's CP-ACK for a request that the capture has missed.
+    pub(super) fn take_first_ack(&mut self, when: Moment, cx: &Context) {
         let step = Step::new(when.at, StepKind::Cp, Some(self.responder()), "CP-ACK");
         self.exchange
             .transfer
             .add_step(step, &[0x89 | self.key.ti << 4, 0x04]);
-        // It is one too many only until the CP-DATA follows.
+        // It is no excess, since the CP-DATA was there.
         _ = self.step(self.key.opener, Input::Receive(Message::Ack), when, cx);
     }
 
@@ -461,6 +466,13 @@ impl Transaction {
             self.exchange.outlive_interruption();
         } else if self.is_open() {
             self.has_moved_away = true;
+            // A request that nobody has replied to may be the first of the connection's next user.
+            let is_fresh = !self.has_reply() && now - self.exchange.began().clock < SHORTEST_REUSE;
+            self.exchange
+                .transfer
+                .conversation
+                .imsi
+                .take_if(|_| is_fresh);
             self.exchange.missed_something = true;
         }
     }

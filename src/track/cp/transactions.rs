@@ -90,6 +90,7 @@ impl Transactions {
                 let sharing = |&index: &usize| legs[index].shares_ti() && legs[index].key() == key;
                 let by_reference = (0..legs.len()).filter(sharing).find(fits);
                 let found = by_reference.or(live).or(own.filter(fits)).or(alias);
+                let found = found.filter(|&index| !legs[index].may_have_successor(heard, cx));
                 found.map_or(Place::LoneAnswer, Place::In)
             }
             (false, false) => {
@@ -163,10 +164,10 @@ impl Transactions {
             .stimulus()
             .filter(|_| !leg.is_repeat(message, heard.from));
         let (was_open, was_suspect) = (leg.is_open(), leg.exchange().held().is_some());
-        let is_late_request = leg.exchange().asked().is_none() && message.is_request();
+
         let out_of_place = leg.hear(heard, cx);
         let exchange = leg.exchange();
-        let is_cleared = is_late_request || exchange.held().is_none() && !exchange.missed_something;
+        let is_cleared = exchange.held().is_none() && !exchange.missed_something;
         // An idle phone may ignore anything on a TI that is no longer active (9.2.2, 9.2.4).
         let force = if was_open {
             Force::Certain
@@ -208,13 +209,9 @@ impl Transactions {
                 leg.exchange_mut().transfer.add_step(step, &[]);
             }
         }
-        if let Some(stray) = self.strays.take(key) {
-            if stray.is_first_ack && when.since(stray.when) <= cx.limits.crossing {
-                leg.take_early_ack(stray.when, cx);
-            } else if let Some(claim) = stray.held {
-                cx.recorder
-                    .raise_apart(coverage.conversation(), None, claim);
-            }
+        if let Some(claim) = self.strays.take(key).and_then(|stray| stray.held) {
+            cx.recorder
+                .raise_apart(coverage.conversation(), None, claim);
         }
         leg.hear(heard, cx);
         let (shares_ti, exchange) = (leg.shares_ti(), leg.exchange_mut());
@@ -236,7 +233,7 @@ impl Transactions {
             has_closed_one,
             ..Effect::on(exchange)
         };
-        coverage.note_request(from);
+        coverage.note_request(from, when);
         self.legs.push(leg);
         effect
     }
@@ -255,14 +252,14 @@ impl Transactions {
         let mut leg = self.replace(key, when, coverage, cx);
         let stray = self.strays.take(key);
         if let Some(stray) = stray.as_ref().filter(|stray| stray.is_first_ack) {
-            leg.take_early_ack(stray.when, cx);
+            leg.take_first_ack(stray.when, cx);
         }
         leg.hear(heard, cx);
         let (mut effect, settled) = (Effect::on(leg.exchange()), stray.as_ref().and(Some(key)));
         let claim = match stray {
             // A CP-ACK and then an answer: the capture has missed the request.
             Some(stray) => stray.held,
-            None if request_was_missed || !coverage.knows_all_of(key.opener, cx) => None,
+            None if request_was_missed || !coverage.knows_all_of(key.opener, when, cx) => None,
             None => {
                 effect.stimulus = match message.rpdu() {
                     _ if message.from_responder => Some(Stimulus::DATA_ON_UNKNOWN_TI),

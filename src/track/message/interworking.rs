@@ -150,7 +150,7 @@ fn mismatch(outer: &FinishedLeg, inner: &FinishedLeg) -> Option<Claim> {
 fn premature_ack(outer: &FinishedLeg, inner: &FinishedLeg) -> Option<Claim> {
     let (given, received) = (outer.answer?, inner.answer?);
     let lead = received.time - given.time;
-    (lead > ORDER_UNCERTAINTY).then(|| {
+    (lead > ORDER_UNCERTAINTY.max(outer.skew).max(inner.skew)).then(|| {
         let message = format!(
             "success was reported {} {lead} before {} {}",
             place(outer),
@@ -169,7 +169,7 @@ fn cause_mapping(outer: &FinishedLeg, inner: &FinishedLeg) -> Option<Claim> {
         .answer
         .map(|answer| answer.time)
         .or(inner.cut_off())
-        .is_some_and(|ended| ended - at.time > ORDER_UNCERTAINTY)
+        .is_some_and(|ended| ended - at.time > ORDER_UNCERTAINTY.max(outer.skew).max(inner.skew))
     {
         return None;
     }

@@ -36,6 +36,8 @@ pub(super) struct FinishedLeg {
     pub key: Option<u64>,
     /// An answer would have been seen.
     pub is_watched: bool,
+    /// How much too early its messages may be stamped.
+    pub skew: Span,
     /// Two phones sent or received this TPDU at once, and nothing tells their legs apart.
     pub is_ambiguous: bool,
     /// It is among the waiting legs under [`Self::named_key`] too.
@@ -62,8 +64,8 @@ impl FinishedLeg {
             finished: now,
             arrival: 0,
             key: None,
-            is_watched: conversation.two_way
-                && !cx.recorder.gap_after(conversation.path, first_frame),
+            is_watched: cx.recorder.doubt(conversation, first_frame).is_none(),
+            skew: cx.recorder.trust.skew(conversation.path),
             is_ambiguous: false,
             is_listed_by_name: false,
             is_duplicate: false,

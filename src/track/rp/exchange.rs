@@ -17,6 +17,7 @@ use crate::track::state::RpState;
 use crate::track::subscriber::Subscriber;
 use crate::track::timers::{Action, Moment, Timer, Timers};
 use crate::track::transfer::{Kept, Kind, Outcome, Stamp, Step, Transfer};
+use crate::track::trust::Doubt;
 use crate::{Direction, Rule, Severity};
 
 /// An RPDU within the octets of a step, and where its transfer keeps those.
@@ -585,10 +586,12 @@ impl Exchange {
             self.expire(Timer::Tr1, due, cx);
         }
         if self.transfer.outcome == Outcome::Incomplete {
-            let reason = if !self.transfer.conversation.two_way {
-                "the trace shows one direction only, so the answer cannot be seen"
-            } else if !self.sees_all(cx) {
-                "the capture missed part of this transfer"
+            let doubt = cx
+                .recorder
+                .doubt(&self.transfer.conversation, self.began().at.frame);
+            let reason = if let Some(doubt) = doubt.or(self.missed_something.then_some(Doubt::Gap))
+            {
+                doubt.reason()
             } else if self.asked().is_none() {
                 "the trace holds neither the request nor a valid answer"
             } else {

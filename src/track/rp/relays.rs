@@ -43,7 +43,7 @@ impl Relays {
             let say = holder.findings(from, when.at);
             say.reference_in_use(reference, holder.began().at.frame)
         });
-        coverage.note_request(from);
+        coverage.note_request(from, when);
         let relay = self.add(coverage, from, when, cx);
         relay.hear_request(request, cx);
         if let Some(claim) = claim {
@@ -107,8 +107,8 @@ impl Relays {
                     other.transfer.rp_ref.unwrap_or_default(),
                 )
             });
-        let is_suspect =
-            coverage.knows_all_of(from.reverse(), cx) && rpdu.defect != Some(Defect::ReservedType);
+        let is_suspect = coverage.knows_all_of(from.reverse(), when, cx)
+            && rpdu.defect != Some(Defect::ReservedType);
         let relay = self.add(coverage, from.reverse(), when, cx);
         relay.hear_answer(answer, cx);
         let exchange = relay.exchange_mut();

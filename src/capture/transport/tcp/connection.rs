@@ -7,7 +7,7 @@ use super::tls::{self, Plain, Tls};
 use crate::base::time::Time;
 use crate::capture::transport::{Arrival, FlowKey, Paths, distance, names};
 use crate::capture::{Origin, Side, Upper};
-use crate::event::{Obstacle, PathId};
+use crate::event::{Holes, Obstacle, PathId};
 
 /// How many segments wait for one before them.
 const MAX_EARLY: usize = 256;
@@ -37,6 +37,7 @@ struct End {
     initial: Option<u32>,
     /// The peer has acknowledged up to here, which is more than was seen.
     missed: Option<u32>,
+
     /// In the order of their sequence numbers.
     early: VecDeque<Early>,
     stream: Stream,
@@ -47,6 +48,7 @@ pub(super) struct Connection<C> {
     pub path: PathId,
     ends: [End; 2],
     from_start: bool,
+    holes: Holes,
     pub is_claimed: bool,
     pub is_closed: bool,
     /// For a stranger: the octets still to search, its protocol, and a count of its segments.
@@ -78,6 +80,7 @@ impl<C: Default> Connection<C> {
             path,
             ends: Default::default(),
             from_start: false,
+            holes: Holes::default(),
             is_claimed: false,
             is_closed: false,
             to_search: SEARCH,
@@ -114,7 +117,9 @@ impl<C: Default> Connection<C> {
         if end.initial == Some(sequence) && !self.is_closed {
             return;
         }
-        if end.next.is_some() || !is_answer {
+        // With two clocks, the answer to a SYN can be stamped before it.
+        let is_answered = self.ends[sender.other().index()].initial.is_some();
+        if end.next.is_some() || !is_answer && !is_answered {
             *self = Self::new(self.key, paths.next());
         }
         (self.from_start, self.to_search) = (true, SEARCH_FROM_START);
@@ -134,15 +139,31 @@ impl<C: Default> Connection<C> {
         }
     }
 
-    /// What the peer has acknowledged will not be sent again, so a hole before it stays.
-    pub fn acknowledged(&mut self, sender: Side, up_to: u32, upper: &mut impl Upper<Claim = C>) {
+    /// What the peer has acknowledged will not be sent again, so a hole before it stays. Says
+    /// whether that is more than was seen.
+    pub fn acknowledged(
+        &mut self,
+        sender: Side,
+        up_to: u32,
+        upper: &mut impl Upper<Claim = C>,
+    ) -> bool {
         self.give_up(sender, upper, |early| distance(early.sequence, up_to) >= 0);
         // One number may be that of a FIN. The segment itself may yet follow in a merged file.
         let next = self.ends[sender.index()].next;
         let is_missed = next.is_some_and(|next| (2..REACH).contains(&distance(next, up_to)));
-        if is_missed && self.is_claimed && self.ends[sender.index()].missed != Some(up_to) {
-            self.ends[sender.index()].missed = Some(up_to);
-            upper.gap(self.path);
+        is_missed
+            && self.is_claimed
+            && self.ends[sender.index()].missed.replace(up_to) != Some(up_to)
+    }
+
+    /// The stream goes on at this number, after a hole.
+    fn skip_to(&mut self, sender: Side, sequence: u32, upper: &mut impl Upper) {
+        self.ends[sender.index()].next = Some(sequence);
+        self.lose(sender, upper);
+        if self.is_claimed
+            && let Some(evidence) = self.holes.count_hole()
+        {
+            upper.evidence(self.path, evidence);
         }
     }
 
@@ -168,6 +189,7 @@ impl<C: Default> Connection<C> {
         if octets.is_empty() && missing == 0 {
             return false;
         }
+        self.holes.count_number();
         let ahead = distance(next, sequence);
         let is_hopeless = note.is_some_and(|note| !note.marks.is_early)
             || !self.is_claimed && self.to_search == 0
@@ -195,8 +217,7 @@ impl<C: Default> Connection<C> {
             self.give_up(sender, upper, |early| {
                 distance(early.sequence, sequence) > 0 || ahead < 0
             });
-            self.lose(sender, upper);
-            self.ends[sender.index()].next = Some(sequence);
+            self.skip_to(sender, sequence, upper);
         }
         self.deliver(
             sequence,
@@ -236,8 +257,7 @@ impl<C: Default> Connection<C> {
             };
             forced = forced.saturating_sub(1);
             if !is_due {
-                end.next = Some(early.sequence);
-                self.lose(sender, upper);
+                self.skip_to(sender, early.sequence, upper);
             }
             let origin = Origin {
                 frame: early.frame,

@@ -102,14 +102,27 @@ impl<C: Default> Tcp<C> {
             connection.synchronise(sender, sequence, header.ack(), paths);
             sequence = sequence.wrapping_add(1);
         }
-        if header.ack() {
-            connection.acknowledged(sender.other(), header.acknowledgment_number(), upper);
+        let acknowledged = header.acknowledgment_number();
+        // What an excerpt lacks was left out on purpose.
+        if header.ack()
+            && connection.acknowledged(sender.other(), acknowledged, upper)
+            && arrival.frame.note().is_none()
+        {
+            paths
+                .unseen
+                .acknowledged((connection.path, sender.other()), acknowledged, now);
         }
         let payload = &datagram.payload[header.slice().len()..];
         if !header.rst()
             && connection.data(sender, sequence, payload, datagram.missing, arrival, upper)
         {
             self.waiting.push_back((now, key));
+        }
+        if !payload.is_empty() {
+            let numbers = [sequence, sequence.wrapping_add(payload.len() as u32)];
+            paths
+                .unseen
+                .seen((connection.path, sender), numbers, now, upper);
         }
         if header.fin() {
             connection.finished(sender, sequence.wrapping_add(payload.len() as u32));

@@ -168,6 +168,14 @@ impl<P: Protocol> Reader<P> {
         nas: &[u8],
     ) -> Option<()> {
         let (origin, key, core_id) = (seen.origin, seen.radio_key()?, seen.elements.core_id);
+        // Only the base station opens a connection, so the core network may be ahead of it.
+        let is_known = |phone: &mut Phone| phone.core_id.is_none_or(|known| Some(known) == core_id);
+        if direction == Down
+            && !(self.phones.connected.get(&key, origin.time)).is_some_and(is_known)
+            && cx.defer()
+        {
+            return None;
+        }
         let phone = (self.phones.connected)
             .get_or_insert_with(key, origin.time, || new_phone::<P>(cx, origin, direction));
         if core_id.is_some() && phone.core_id != core_id {
@@ -252,7 +260,11 @@ impl<P: Protocol> Reader<P> {
     }
 
     fn release_complete(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>) -> Option<()> {
-        let mut phone = self.phones.remove(seen.radio_key()?, seen.origin.time)?;
+        let (key, now) = (seen.radio_key()?, seen.origin.time);
+        if !self.phones.connected.get(&key, now)?.session.is_released() && cx.defer() {
+            return None;
+        }
+        let mut phone = self.phones.remove(key, now)?;
         phone.session.release(cx, seen.origin, None, None);
         Some(())
     }

@@ -87,7 +87,22 @@ impl Connections {
     ) {
         let (origin, (from, to)) = (incoming.origin, nodes(incoming));
         let (key, source) = ((destination, to), source.map(|source| (source, from)));
-        let (shared, sender) = match self.references.find(key, origin.time) {
+        let mut found = self.references.find(key, origin.time);
+        let is_early = |state: &State| match step {
+            Step::Confirm => state.is_released,
+            Step::ReleaseComplete => !state.is_released,
+            _ => false,
+        };
+        if found
+            .as_ref()
+            .is_none_or(|(shared, _)| is_early(&shared.borrow()))
+            && incoming.cx.defer()
+        {
+            return;
+        }
+        // Without its RLSD, a connection ends when its user is done with it.
+        found.take_if(|(shared, _)| source.is_none() && shared.borrow().is_stale(origin.time));
+        let (shared, sender) = match found {
             Some((shared, owner))
                 if step == Step::Confirm || shared.borrow().pairing == Pairing::Certain =>
             {
@@ -114,7 +129,7 @@ impl Connections {
         let state = &mut *shared.borrow_mut();
         let is_copy = state.is_copy(incoming, sender, Some(step), data);
         // Behind a relay, copies of earlier messages may still be on their way.
-        let is_last = is_copy || !state.is_relayed || incoming.label.is_none();
+        let is_last = !state.is_relayed;
         if matches!(step, Step::ReleaseComplete | Step::Refuse) && is_last {
             for key in source.into_iter().chain([key]) {
                 self.references.table.remove(&key, origin.time);

@@ -136,6 +136,9 @@ impl Unanswered {
             if ti & TI_FLAG == 0 {
                 shared.borrow_mut().request = Some([ti, reference]);
             }
+        } else if let Some(askers) = self.0.get(&(from, to, ti), now) {
+            // It has acknowledged an answer, so it awaits none.
+            askers.retain(|known| *known != key);
         }
         (shared, sender)
     }

@@ -81,6 +81,11 @@ impl State {
         }
     }
 
+    /// Whether only a guess or a single reference stands for it, and its user has released it.
+    pub fn is_stale(&self, now: Time) -> bool {
+        self.pairing != Pairing::Certain && self.connection.session.has_ended(now)
+    }
+
     pub fn id(&self) -> ConversationId {
         self.connection.session.conversation.id
     }
