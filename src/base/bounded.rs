@@ -172,6 +172,10 @@ impl<K: Hash + Eq, V> Table<K, V> {
         self.slots.values_mut().map(|slot| &mut slot.value)
     }
 
+    pub fn values(&self) -> impl Iterator<Item = &V> {
+        self.slots.values().map(|slot| &slot.value)
+    }
+
     /// Idle entries count until they are swept.
     pub fn len(&self) -> usize {
         self.slots.len()

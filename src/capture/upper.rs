@@ -2,6 +2,7 @@
 
 use super::{Origin, Signalling};
 use crate::event::{Evidence, PathId, Sink};
+use crate::framing::cause::Notice;
 use crate::keys::Keyring;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +68,9 @@ pub(crate) trait Upper {
 
     /// The current frame does not show what kinds of traffic were captured: it is a copy, or waits.
     fn inconclusive(&mut self);
+
+    /// The sender has ended a whole association or connection, with this message.
+    fn broken_off(&mut self, claim: &Self::Claim, origin: &Origin<'_>, notice: Notice);
 
     /// Counts a packet of a protocol that is not read.
     fn holds(&mut self, protocol: &'static str);

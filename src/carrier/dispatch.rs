@@ -13,6 +13,7 @@ use crate::base::digest::digest;
 use crate::base::time::{Span, Time};
 use crate::capture::{Copies, Origin, Progress, Side, Signalling, Transport, Upper};
 use crate::event::{Carrier, Evidence, PathId, Sink};
+use crate::framing::cause::{Notice, Subject};
 use crate::framing::ss7::mtp::{self, SignalUnit};
 use crate::framing::ss7::{Content, sigtran};
 use crate::framing::{ipa, lapd};
@@ -526,6 +527,21 @@ impl Upper for Dispatch<'_> {
     #[inline]
     fn holds(&mut self, protocol: &'static str) {
         self.cx.holds(protocol);
+    }
+
+    fn broken_off(&mut self, claim: &Claim, origin: &Origin<'_>, notice: Notice) {
+        let carrier = match claim
+            .multiplexed
+            .first()
+            .map(|inner| inner.1)
+            .or(claim.protocol)
+        {
+            Some(Protocol::Carrier(carrier)) => carrier,
+            Some(Protocol::Sigtran | Protocol::Ipa) => Carrier::Map,
+            Some(Protocol::Ignored) | None => return,
+        };
+        self.cx
+            .refuse_path(origin, carrier, Subject::Transport, notice);
     }
 
     fn keys(&mut self) -> &mut Keyring {

@@ -3,6 +3,7 @@
 use crate::capture::{Origin, Progress};
 use crate::carrier::common::context::Context;
 use crate::carrier::common::ss7::connection::Connection;
+use crate::framing::cause::Notice;
 use crate::framing::ss7::sccp::Address;
 
 /// The link types that pcap leaves to its users.
@@ -96,8 +97,8 @@ pub(crate) trait CarrierReader {
         None
     }
 
-    /// If this connectionless user data ends all connections between its two nodes: its name.
-    fn reset_in(&self, _user_data: &[u8]) -> Option<&'static str> {
+    /// If this connectionless user data ends all connections between its two nodes: its name and cause.
+    fn reset_in(&self, _user_data: &[u8]) -> Option<Notice> {
         None
     }
 

@@ -1,7 +1,7 @@
 //! Who talks to whom, over what, and how much of it the trace shows.
 
 use super::carrier::Carrier;
-use super::node::Node;
+use super::node::{Node, Role};
 use crate::base::digits::Digits;
 use crate::base::time::Time;
 
@@ -52,6 +52,14 @@ impl Conversation {
             two_way: false,
             from_start: false,
             shows_service_requests: false,
+        }
+    }
+
+    /// The node with which the phone exchanges layer 3 or NAS messages.
+    pub fn network(&self) -> Node {
+        match self.ends[1].role {
+            Role::Bts | Role::Bsc => Node::unnamed(Role::Network),
+            _ => self.ends[1],
         }
     }
 

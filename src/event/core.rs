@@ -104,6 +104,8 @@ pub(crate) struct Component {
     /// The TPDU of a request, or the report TPDU of an answer.
     pub tpdu: Option<Place>,
     pub problems: Vec<(Rule, String)>,
+    /// What an error says beside its codes. Text from the trace stands in double quotes.
+    pub detail: Option<Box<str>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -130,6 +132,7 @@ impl Component {
             parameters: Parameters::default(),
             tpdu: None,
             problems: Vec::new(),
+            detail: None,
         }
     }
 }

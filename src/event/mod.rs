@@ -1,6 +1,7 @@
 //! What an interface showed, and when. Carriers produce events; the tracker and the writers of
 //! `generate` consume them.
 
+mod access;
 mod at;
 mod carrier;
 mod conversation;
@@ -10,6 +11,7 @@ mod evidence;
 mod node;
 mod sip;
 
+pub(crate) use self::access::*;
 pub(crate) use self::at::*;
 pub use self::carrier::*;
 pub(crate) use self::conversation::*;
@@ -20,6 +22,7 @@ pub(crate) use self::node::*;
 pub(crate) use self::sip::*;
 use crate::base::terms::Outcome;
 use crate::base::time::Time;
+use crate::framing::cause::Notice;
 use crate::pdu::map::Operation;
 use crate::pdu::stack::{Layer, Reading};
 use crate::pdu::tp::Container;
@@ -100,25 +103,31 @@ pub(crate) enum What<'a> {
         direction: Option<Direction>,
         sip: Option<SipRequest<'a>>,
     },
-    SipResponse(SipResponse),
+    SipResponse(SipResponse<'a>),
+    /// A further hop of a request, or any hop of a response, which it then precedes.
+    SipHop(&'a SipHop),
     /// A MAP, Diameter or GSUP message.
     Core(&'a CoreMessage<'a>),
     /// A turn of the dialogue between a host and its modem.
     At(&'a At),
     /// CM SERVICE REQUEST with the service type "short message".
     ServiceRequest,
+    /// Any other step before SMS, or a refusal.
+    Access(Access<'a>),
+    /// A registration or subscriber data has shown the conversation's IMSI, its number, or both.
+    Identified,
     /// The connection ended.
     Released {
         /// The direction of the message that ended it.
         by: Option<Direction>,
-        /// The carrier's cause in words, such as `radio interface failure`.
-        cause: Option<&'static str>,
+        /// That message, where it gives a cause or is more than a release.
+        cause: Option<Notice>,
     },
     /// A lower layer says that a downlink message did not reach the phone: non-delivery, SAPI n
     /// reject, a failed paging.
     NotDelivered {
         /// What said so, such as `SGsAP UE-UNREACHABLE`.
-        cause: &'static str,
+        cause: Notice,
     },
     /// An assignment or a handover. The conversation goes on under the same id if the carrier can
     /// follow it; if not, `followed` is false and no `Released` comes for it.

@@ -71,6 +71,8 @@ pub(crate) enum Role {
     Msc,
     Sgsn,
     Smsf,
+    /// A CSCF or any other relay of SIP.
+    Proxy,
     IpSmGw,
     /// The service centre with its gateway and interworking MSCs.
     Smsc,
@@ -94,6 +96,7 @@ impl Role {
             Self::Msc => "MSC",
             Self::Sgsn => "SGSN",
             Self::Smsf => "SMSF",
+            Self::Proxy => "proxy",
             Self::IpSmGw => "IP-SM-GW",
             Self::Smsc => "SMSC",
             Self::Hlr => "HLR",

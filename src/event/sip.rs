@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::access::Refusal;
+use super::node::Node;
 use crate::base::digest::digest;
 
 /// A digest of a Call-ID.
@@ -28,12 +30,28 @@ pub(crate) struct SipRequest<'a> {
     pub call_id: CallId,
     /// Empty without the header.
     pub in_reply_to: &'a [CallId],
+    /// Where it was first seen, if that is to or from a relay.
+    pub hop: Option<&'a SipHop>,
 }
 
 /// A final response to a MESSAGE with an RPDU: once for each status, however many hops and
 /// branches show it.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct SipResponse {
+pub(crate) struct SipResponse<'a> {
     pub call_id: CallId,
     pub status: u16,
+    /// For a failure: the first node that is seen to send it, and its own words.
+    pub refusal: Option<&'a Refusal>,
+}
+
+/// A MESSAGE or its final response on its way from one node to the next, where either is a relay.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct SipHop {
+    pub call_id: CallId,
+    pub from: Node,
+    pub to: Node,
+    /// `None` for the request.
+    pub status: Option<u16>,
+    /// The trace shows both sides of the relay that gets it, and so whatever that passes on.
+    pub is_watched: bool,
 }

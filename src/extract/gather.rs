@@ -153,7 +153,7 @@ impl Sink for Gather<'_> {
             }
             _ if !wanted.has(conversation.id) => false,
             What::Updated => wanted.is_during(conversation.id, event.time),
-            What::SipResponse(_) => false,
+            What::SipResponse(_) | What::SipHop(_) => false,
             // The empty messages that open and close a dialogue belong to all its transfers.
             What::Core(message) => message.components.is_empty(),
             _ => sum.is_none(),

@@ -17,6 +17,9 @@ pub(crate) mod application {
 }
 
 pub(crate) mod command {
+    pub const DISCONNECT_PEER: u32 = 282;
+    pub const UPDATE_LOCATION: u32 = 316;
+    pub const INSERT_DATA: u32 = 319;
     pub const NOTIFY: u32 = 323;
     pub const MO_FORWARD: u32 = 8_388_645;
     pub const MT_FORWARD: u32 = 8_388_646;
@@ -32,6 +35,7 @@ pub(crate) mod avp {
     pub const VENDOR_ID: u32 = 266;
     pub const RESULT_CODE: u32 = 268;
     pub const AUTH_SESSION_STATE: u32 = 277;
+    pub const ERROR_MESSAGE: u32 = 281;
     pub const DESTINATION_REALM: u32 = 283;
     pub const DESTINATION_HOST: u32 = 293;
     pub const ORIGIN_REALM: u32 = 296;
@@ -39,6 +43,7 @@ pub(crate) mod avp {
     pub const EXPERIMENTAL_RESULT_CODE: u32 = 298;
     /// This and all that follow are 3GPP's.
     pub const MSISDN: u32 = 701;
+    pub const SUBSCRIPTION_DATA: u32 = 1400;
     pub const ALERT_REASON: u32 = 1434;
     pub const SGSN_NUMBER: u32 = 1489;
     pub const USER_IDENTIFIER: u32 = 3102;
@@ -50,6 +55,10 @@ pub(crate) mod avp {
     pub const FAILURE_TPDU: u32 = 3305;
     pub const DELIVERY_TIMER: u32 = 3306;
     pub const DELIVERY_START: u32 = 3307;
+    pub const MWD_STATUS: u32 = 3312;
+    pub const MME_DIAGNOSTIC: u32 = 3313;
+    pub const MSC_DIAGNOSTIC: u32 = 3314;
+    pub const SGSN_DIAGNOSTIC: u32 = 3315;
     pub const OUTCOME: u32 = 3316;
     pub const MME_OUTCOME: u32 = 3317;
     pub const MSC_OUTCOME: u32 = 3318;
@@ -141,6 +150,12 @@ pub(crate) fn next_avp<'a>(rest: &mut &'a [u8]) -> Option<(u32, &'a [u8])> {
     }
     *rest = rest.get(length.next_multiple_of(4)..).unwrap_or_default();
     Some((if vendor == vendor_of(code) { code } else { 0 }, data))
+}
+
+/// The data of each AVP with this code.
+pub(crate) fn all(mut avps: &[u8], wanted: u32) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || next_avp(&mut avps))
+        .filter_map(move |(code, data)| (code == wanted).then_some(data))
 }
 
 const fn vendor_of(code: u32) -> u32 {

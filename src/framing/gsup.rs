@@ -5,6 +5,11 @@ pub(crate) mod message {
     pub const MO_FORWARD: u8 = 0x24;
     pub const MT_FORWARD: u8 = 0x28;
     pub const READY: u8 = 0x2c;
+    pub const UPDATE_LOCATION: u8 = 0x04;
+    pub const AUTHENTICATION_INFO: u8 = 0x08;
+    pub const INSERT_DATA: u8 = 0x10;
+    /// The HLR could not pass a message on. It has no request of its own.
+    pub const ROUTING_ERROR: u8 = 0x4e;
     pub const ERROR: u8 = 1;
     pub const RESULT: u8 = 2;
 }
@@ -12,6 +17,7 @@ pub(crate) mod message {
 pub(crate) mod element {
     pub const IMSI: u8 = 0x01;
     pub const CAUSE: u8 = 0x02;
+    pub const MSISDN: u8 = 0x08;
     pub const MESSAGE_CLASS: u8 = 0x0a;
     pub const REFERENCE: u8 = 0x40;
     pub const DESTINATION: u8 = 0x41;

@@ -1,5 +1,6 @@
 //! Stateless envelopes that several carriers share.
 
+pub(crate) mod cause;
 pub(crate) mod diameter;
 pub(crate) mod gsmtap;
 pub(crate) mod gsup;

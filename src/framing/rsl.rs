@@ -13,12 +13,14 @@ pub(crate) const ESTABLISH_CONFIRM: u8 = 0x05;
 pub(crate) const ESTABLISH_INDICATION: u8 = 0x06;
 pub(crate) const RELEASE_INDICATION: u8 = 0x09;
 pub(crate) const CHANNEL_ACTIVATION: u8 = 0x21;
+pub(crate) const ACTIVATION_NACK: u8 = 0x23;
 pub(crate) const CONNECTION_FAILURE: u8 = 0x24;
 pub(crate) const RF_CHANNEL_RELEASE: u8 = 0x2e;
 
 const CHANNEL_NUMBER: u8 = 0x01;
 const LINK_IDENTIFIER: u8 = 0x02;
 const LAYER_3: u8 = 0x0b;
+pub(crate) const CAUSE: u8 = 0x1a;
 pub(crate) const RLM_CAUSE: u8 = 0x16;
 
 pub(crate) const SMS_SAPI: u8 = 3;
@@ -71,7 +73,7 @@ impl<'a> Message<'a> {
                 Some(false)
             }
             DATA_INDICATION | ERROR_INDICATION | ESTABLISH_CONFIRM | ESTABLISH_INDICATION
-            | RELEASE_INDICATION | CONNECTION_FAILURE => Some(true),
+            | RELEASE_INDICATION | ACTIVATION_NACK | CONNECTION_FAILURE => Some(true),
             _ => None,
         }
     }

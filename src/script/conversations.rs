@@ -2,16 +2,19 @@
 
 use smallvec::SmallVec;
 
+use super::access;
 use super::core_network::{CoreLine, ScriptReader};
 use super::line::{Keys, Line, Step};
+use super::sip::Call;
 use crate::base::bounded::Table;
 use crate::base::budget::Budget;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
 use crate::event::{
-    CallId, Carrier, Conversation, ConversationId, Domain, Event, Evidence, Node, PathId, Role,
-    Sapi, Sink, SipRequest, SipResponse, What,
+    Access, CallId, Carrier, Conversation, ConversationId, Domain, Event, Evidence, Node, PathId,
+    Role, Sapi, Sink, SipRequest, What,
 };
+use crate::framing::cause::Notice;
 
 pub(super) const IDLE: Span = Span::seconds(3600);
 
@@ -31,7 +34,7 @@ pub(super) struct Conversations {
     next_id: u64,
     /// Each subscriber's conversations, the one used last at the end.
     open: Table<Subscriber, SmallVec<[Open; 1]>>,
-    calls: Table<CallId, Conversation>,
+    calls: Table<CallId, Call>,
     core: ScriptReader,
     last_subscriber: Subscriber,
     has_unnamed_subscriber: bool,
@@ -65,7 +68,7 @@ impl Conversations {
             sink.evidence(self.path, Evidence::Written);
         }
         let (keys, octets) = (&line.keys, &line.octets[..]);
-        let mut show = |conversation: &Conversation, what| {
+        let mut show = |conversation: &Conversation, what: What<'_>| {
             sink.event(&Event {
                 frame,
                 time,
@@ -92,11 +95,20 @@ impl Conversations {
             }
             Step::Rp(direction) => {
                 let conversation = self.join(keys, false, time);
-                let sip = keys.call_id.map(|call_id| {
-                    self.calls.insert(call_id, time, conversation);
+                let proxy_forwards = keys.proxy_forwards;
+                let call = keys.call_id.map(|id| Call {
+                    id,
+                    conversation,
+                    direction,
+                    proxy_forwards,
+                });
+                let [first, second] = call.map(|call| call.hops()).unwrap_or_default();
+                let sip = call.map(|call| {
+                    self.calls.insert(call.id, time, call);
                     SipRequest {
-                        call_id,
+                        call_id: call.id,
                         in_reply_to: &keys.in_reply_to,
+                        hop: first.as_ref(),
                     }
                 });
                 let direction = Some(direction);
@@ -108,17 +120,26 @@ impl Conversations {
                         sip,
                     },
                 );
+                second.inspect(|hop| show(&conversation, What::SipHop(hop)));
             }
             Step::SipStatus(status) => {
-                let call = keys
-                    .call_id
-                    .and_then(|id| Some((id, self.calls.get(&id, time)?)));
-                let (call_id, conversation) =
-                    call.ok_or("no rp line before it has this call-id")?;
-                show(
-                    conversation,
-                    What::SipResponse(SipResponse { call_id, status }),
-                );
+                let call = keys.call_id.and_then(|id| self.calls.get(&id, time));
+                let call = call.ok_or("no rp line before it has this call-id")?;
+                call.respond(status, keys, |what| show(&call.conversation, what))?;
+            }
+            Step::Ask(step, direction) => {
+                let conversation = self.join(keys, true, time);
+                let request = access::request(&conversation, step, direction);
+                show(&conversation, What::Access(Access::Asked(&request)));
+            }
+            Step::Accept(step) => show(
+                &self.join(keys, true, time),
+                What::Access(Access::Granted(step)),
+            ),
+            Step::Refuse(subject, by) => {
+                let conversation = self.join(keys, true, time);
+                let refusal = access::refusal(&conversation, subject, by, keys.cause);
+                show(&conversation, What::Access(Access::Refused(&refusal)));
             }
             Step::ServiceRequest => {
                 self.has_service_requests = true;
@@ -130,7 +151,7 @@ impl Conversations {
                 }
             }
             Step::NotDelivered => {
-                let cause = "a non-delivery indication";
+                let cause = Notice::new("a non-delivery indication", None);
                 for conversation in self.affected(keys, false, time) {
                     show(&conversation, What::NotDelivered { cause });
                 }

@@ -5,8 +5,7 @@ use crate::base::time::Time;
 use crate::carrier::common::outlet::{Arrival, Outlet, scripted_point_code};
 use crate::carrier::{diameter, gsup, map};
 use crate::event::{
-    Address, Carrier, Conversation, ConversationId, CoreMessage, Event, Link, Node, PathId, Role,
-    Sink, What,
+    Address, Carrier, Conversation, ConversationId, Event, Link, Node, PathId, Role, Sink, What,
 };
 
 pub(crate) struct ScriptReader {
@@ -82,13 +81,13 @@ impl Outlet for CoreLine<'_> {
         Conversation::new(ConversationId(*self.last_id), self.path, carrier, ends)
     }
 
-    fn emit(&mut self, conversation: &Conversation, message: CoreMessage<'_>) {
+    fn emit(&mut self, conversation: &Conversation, what: What<'_>) {
         self.needs(conversation.id);
         self.sink.event(&Event {
             frame: self.frame,
             time: self.time,
             conversation,
-            what: What::Core(&message),
+            what,
         });
     }
 

@@ -1,21 +1,25 @@
 //! The grammar of one line.
 
+use super::access;
 use super::expect;
 use super::when::{self, When};
-use super::words::{known, quoted};
+use super::words::{choose, known, quoted};
 use crate::Direction;
 use crate::base::digits::Digits;
 use crate::base::lines::as_typed;
-use crate::event::{CallId, Carrier, Domain, Expected, Role};
+use crate::event::{AccessStep, CallId, Carrier, Domain, Expected, Role};
+use crate::framing::cause::Subject;
 
 #[rustfmt::skip]
-const WORDS: [&str; 14] = [
+const WORDS: [&str; 17] = [
     "up", "down", "cp", "rp", "sip-status", "release", "not-delivered", "handover", "gap",
-    "service-request", "end", "map", "diameter", "gsup",
+    "service-request", "ask", "accept", "refuse",
+    "end", "map", "diameter", "gsup",
 ];
 #[rustfmt::skip]
-const KEYS: [&str; 8] = [
+const KEYS: [&str; 12] = [
     "imsi", "msisdn", "domain", "connection", "sapi", "call-id", "in-reply-to", "followed",
+    "cause", "proxy", "by", "phrase",
 ];
 /// The keys that say whose line it is.
 const SUBSCRIBER_KEYS: [&str; 4] = ["imsi", "msisdn", "domain", "connection"];
@@ -52,6 +56,9 @@ pub(super) enum Step {
     Handover,
     Gap,
     ServiceRequest,
+    Ask(AccessStep, Direction),
+    Accept(AccessStep),
+    Refuse(Subject, Direction),
     End,
 }
 
@@ -65,8 +72,9 @@ impl Step {
             || matches!(
                 (self, key),
                 (Self::Cp(_), "sapi")
-                    | (Self::Rp(_), "call-id" | "in-reply-to")
-                    | (Self::SipStatus(_), "call-id")
+                    | (Self::Rp(_), "call-id" | "in-reply-to" | "proxy")
+                    | (Self::SipStatus(_), "call-id" | "by" | "phrase")
+                    | (Self::Refuse(..), "cause")
                     | (Self::Handover, "followed")
             )
     }
@@ -82,6 +90,11 @@ pub(super) struct Keys {
     pub call_id: Option<CallId>,
     pub in_reply_to: Vec<CallId>,
     pub lost_by_handover: bool,
+    pub cause: Option<u8>,
+    /// Whether the proxy on its way passes it on.
+    pub proxy_forwards: Option<bool>,
+    pub is_by_proxy: bool,
+    pub phrase: Option<String>,
 }
 
 #[derive(Debug)]
@@ -164,7 +177,9 @@ pub(super) fn parse(text: &str) -> Result<Option<Line>, String> {
         return Err("the message is missing: give it as hex, or - for no octets".into());
     }
     if keys.call_id.is_none()
-        && (matches!(step, Step::SipStatus(_)) || !keys.in_reply_to.is_empty())
+        && (matches!(step, Step::SipStatus(_))
+            || !keys.in_reply_to.is_empty()
+            || keys.proxy_forwards.is_some())
     {
         return Err("a SIP line needs call-id=WORD".into());
     }
@@ -246,6 +261,18 @@ fn parse_step<'a>(
             return Err("only the phone sends a service request".into());
         }
         ("service-request", _) => Step::ServiceRequest,
+        ("ask", by) => {
+            let (step, usual) = choose(verb, words.next(), &access::REQUESTS)?;
+            Step::Ask(
+                step,
+                by.filter(|_| step == AccessStep::Link).unwrap_or(usual),
+            )
+        }
+        ("accept", _) => Step::Accept(choose(verb, words.next(), &access::ACCEPTED)?),
+        ("refuse", by) => {
+            let (subject, usual, _) = choose(verb, words.next(), &access::REFUSALS)?;
+            Step::Refuse(subject, by.unwrap_or(usual))
+        }
         ("end", _) => Step::End,
         ("cp" | "rp", None) => return Err(format!("{verb} needs up or down before it")),
         _ => {
@@ -334,6 +361,13 @@ impl Keys {
                 let ids = words.split(',').map(|word| CallId::of(word.as_bytes()));
                 self.in_reply_to.extend(ids);
             }
+            ("cause", _) => self.cause = Some(value.parse().map_err(|_| wrong("0 to 255"))?),
+            ("proxy", "forwards") => self.proxy_forwards = Some(true),
+            ("proxy", "drops") => self.proxy_forwards = Some(false),
+            ("proxy", _) => return Err(wrong("forwards or drops")),
+            ("by", "proxy") => self.is_by_proxy = true,
+            ("by", _) => return Err(wrong("proxy")),
+            ("phrase", _) => self.phrase = Some(value.replace('_', " ")),
             (_, "yes") => self.lost_by_handover = false,
             (_, "no") => self.lost_by_handover = true,
             _ => return Err(wrong("yes or no")),
@@ -346,6 +380,8 @@ fn misplaced(key: &str) -> String {
     let place = match key {
         "sapi" => "a CP message",
         "followed" => "handover",
+        "cause" => "refuse",
+        "by" | "phrase" => "sip-status",
         "call-id" => "an rp or sip-status line",
         _ => "an rp line",
     };

@@ -1,9 +1,11 @@
 //! Exchange scripts: a trace as text. `docs/scripts.md` describes the format.
 
+mod access;
 mod conversations;
 pub(crate) mod core_network;
 mod expect;
 mod line;
+mod sip;
 #[cfg(test)]
 mod tests;
 mod when;

@@ -39,3 +39,19 @@ pub(super) fn quoted(word: &str) -> String {
     let more = if start.len() < word.len() { "…" } else { "" };
     format!("`{}{more}`", start.escape_debug())
 }
+
+/// What the word after `verb` stands for.
+pub(super) fn choose<T: Copy, const N: usize>(
+    verb: &str,
+    word: Option<&str>,
+    choices: &[(&'static str, T); N],
+) -> Result<T, String> {
+    let names = choices.map(|(name, _)| name);
+    let missing = || format!("one of {} must follow {verb}", names.join(", "));
+    let name = known("step", word.ok_or_else(missing)?, &names)?;
+    choices
+        .iter()
+        .find(|choice| choice.0 == name)
+        .map(|choice| choice.1)
+        .ok_or_else(missing)
+}

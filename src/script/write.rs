@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::access;
 use super::conversations::{IDLE, Subscriber};
 use super::line::{MAX_NODE_NUMBER, NODES};
 use crate::Direction;
@@ -61,7 +62,16 @@ impl<W: Write> ScriptWriter<W> {
     /// A message must have its direction: a script cannot leave it open.
     pub fn event(&mut self, event: &Event<'_>) -> io::Result<()> {
         match event.what {
-            What::Updated => return Ok(()),
+            What::Updated | What::Identified | What::SipHop(_) => return Ok(()),
+            What::Access(access) => {
+                let Some(words) = access::words(access) else {
+                    return Ok(());
+                };
+                self.time(event.time)?;
+                write!(self.out, "{words}")?;
+                self.subscriber(event)?;
+                return writeln!(self.out);
+            }
             What::Core(message) => {
                 return self.core(
                     event.time,
@@ -114,7 +124,11 @@ impl<W: Write> ScriptWriter<W> {
             What::NotDelivered { .. } => write!(self.out, "not-delivered")?,
             What::Moved { followed: true } => write!(self.out, "handover")?,
             What::Moved { followed: false } => write!(self.out, "handover followed=no")?,
-            What::Updated | What::Core(_) => {}
+            What::Updated
+            | What::Identified
+            | What::SipHop(_)
+            | What::Access(_)
+            | What::Core(_) => {}
         }
         self.subscriber(event)?;
         writeln!(self.out)

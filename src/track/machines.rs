@@ -1,6 +1,7 @@
 //! Gives each event to the machine for its protocol, which judges one leg at a time.
 
 use super::at::Modems;
+use super::attempts::Attempts;
 use super::connections::Connections;
 use super::core_network::Core;
 use super::output::Output;
@@ -13,6 +14,7 @@ use crate::event::{Deciphering, Event, Evidence, Expected, PathId, Sink, Unreada
 /// The first stage of judging: events in, [`Output`]s out.
 pub(crate) struct Machines {
     recorder: Recorder,
+    attempts: Attempts,
     connections: Connections,
     core: Core,
     modems: Modems,
@@ -23,6 +25,7 @@ pub(crate) struct Machines {
 impl Machines {
     pub fn new(settings: Settings, budget: &Budget) -> Self {
         Self {
+            attempts: Attempts::new(budget),
             connections: Connections::new(settings.limits, budget),
             recorder: Recorder::new(settings, budget),
             core: Core::default(),
@@ -43,6 +46,7 @@ impl Machines {
         self.core.finish(recorder, Recorder::flush);
         recorder.flush();
         self.connections.finish(recorder);
+        self.attempts.finish(recorder);
         recorder.trust.summarise(&mut recorder.summary);
         let summary = std::mem::take(&mut recorder.summary);
         recorder.out.push(Output::End(Box::new(summary)));
@@ -53,6 +57,7 @@ impl Sink for Machines {
     fn frame(&mut self, number: u64, time: Time) {
         let recorder = &mut self.recorder;
         let has_told_time = recorder.count_frame(number, time);
+        self.attempts.advance(recorder);
         self.connections.advance(recorder);
         self.core.advance(recorder, Recorder::flush);
         if has_told_time {
@@ -76,7 +81,9 @@ impl Sink for Machines {
             recorder.out.push(Output::FirstOn(carrier));
         }
         recorder.summary.sms_messages += u64::from(is_cp_or_rp);
+        self.attempts.event(event, recorder);
         match &event.what {
+            What::Access(_) | What::Identified => {}
             What::At(turn) => self.modems.turn(event, turn, recorder),
             What::Core(message) => self.core.message(event, message, recorder),
             _ => self.connections.event(event, recorder),

@@ -4,6 +4,7 @@
 //! Nothing flows back, so the two may run on different threads.
 
 mod at;
+mod attempts;
 mod blame;
 mod cause;
 mod clock;
@@ -13,9 +14,11 @@ mod context;
 mod core_network;
 mod cp;
 mod deadlines;
+mod failures;
 mod history;
 mod machines;
 mod message;
+mod obstacle;
 mod output;
 mod record;
 mod recorder;
@@ -31,6 +34,7 @@ mod trust;
 pub(crate) use self::cause::{Cause, Remark};
 pub(crate) use self::machines::Machines;
 pub(crate) use self::message::Joiner;
+pub(crate) use self::obstacle::{Attempt, Hint, Obstacle};
 pub(crate) use self::output::Output;
 pub(crate) use self::record::*;
 pub use self::settings::TimerSet;

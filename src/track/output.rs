@@ -1,6 +1,7 @@
 //! What the machines pass on to the joining of legs.
 
 use super::clock::Clock;
+use super::obstacle::Attempt;
 use super::record::{Finding, Summary};
 use super::transfer::Transfer;
 use crate::base::time::Time;
@@ -24,5 +25,6 @@ pub(crate) enum Output {
     /// With the transfer as it stood, if that was open.
     Finding(Box<Finding>, Option<Box<Transfer>>),
     Finished(Box<Transfer>),
+    Attempt(Box<Attempt>),
     End(Box<Summary>),
 }

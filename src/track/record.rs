@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Transfer;
 use super::cause::{Cause, Remark};
+use super::obstacle::Hint;
 use super::transfer::{Kind, Outcome, Stamp};
 use crate::base::budget::Shortfall;
 use crate::base::digits::Digits;
@@ -110,6 +111,8 @@ pub(crate) struct Summary {
     /// SMS messages seen, whether or not they made a transfer. With none, nothing was judged.
     pub sms_messages: u64,
     pub gaps: u64,
+    /// Only without SMS messages.
+    pub hints: Vec<Hint>,
     pub is_filtered: bool,
     /// The most by which the transport shows clocks to differ.
     pub clock_skew: Option<Span>,

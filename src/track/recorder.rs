@@ -2,14 +2,16 @@
 
 use super::blame;
 use super::clock::Clock;
+use super::failures::Failures;
 use super::output::Output;
 use super::record::{Blame, Finding, Summary};
 use super::settings::Settings;
 use super::transfer::{Kind, Stamp, Transfer};
 use super::trust::{Doubt, Trust};
 use crate::base::budget::{Allowance, Budget};
+use crate::base::terms::Outcome;
 use crate::base::time::{Span, Time};
-use crate::event::{Conversation, Evidence, PathId};
+use crate::event::{Conversation, Evidence, Node, PathId};
 use crate::{Rule, Severity};
 
 /// One broken peer can repeat a fault without end; its transfer keeps this many findings.
@@ -33,6 +35,8 @@ pub(super) struct Claim {
     severity: Severity,
     at: Stamp,
     blame: Option<Blame>,
+    /// Where the side to blame does not tell which node it is.
+    node: Option<Node>,
     message: String,
     expected: Option<String>,
 }
@@ -45,6 +49,7 @@ impl Claim {
             severity: rule.severity(),
             at,
             blame: None,
+            node: None,
             message: message.into(),
             expected: None,
         }
@@ -63,6 +68,10 @@ impl Claim {
             blame: blame.into(),
             ..self
         }
+    }
+
+    pub fn node(self, node: Option<Node>) -> Self {
+        Self { node, ..self }
     }
 
     pub fn expected(self, expected: impl Into<String>) -> Self {
@@ -103,6 +112,7 @@ pub(super) struct Recorder {
     /// For what is open on the radio side, and in the core.
     open: [Allowance; 2],
     pub trust: Trust,
+    pub failures: Failures,
     pub summary: Summary,
     pub out: Vec<Output>,
     /// Transfers that the current message or deadline has finished.
@@ -128,6 +138,7 @@ impl Recorder {
             clock: Clock::default(),
             open: ["open-transfers", "core-dialogues"]
                 .map(|name| budget.allowance(name, Span::seconds(120))),
+            failures: Failures::new(budget),
             summary: Summary::default(),
             out: Vec::new(),
             finished: Vec::new(),
@@ -178,7 +189,9 @@ impl Recorder {
             .severities
             .iter()
             .rfind(|(rule, _)| *rule == claim.rule);
-        let node = (claim.blame).map(|blame| blame::node_of(blame, conversation));
+        let node = claim
+            .node
+            .or(claim.blame.map(|blame| blame::node_of(blame, conversation)));
         let is_waived = (self.settings.waivers.iter())
             .any(|(rule, name)| *rule == claim.rule && blame::is_about(name, node, conversation));
         Finding {
@@ -259,7 +272,17 @@ impl Recorder {
     }
 
     /// Nothing more can belong to this transfer.
-    pub fn finish(&mut self, transfer: Box<Transfer>) {
+    pub fn finish(&mut self, mut transfer: Box<Transfer>) {
+        if transfer.outcome != Outcome::Acked
+            && transfer.obstacle.is_none()
+            && let Some((_, latest)) = self.summary.period
+        {
+            self.failures.explain(
+                &mut transfer,
+                &|it, frame| self.doubt(it, frame).is_none(),
+                latest,
+            );
+        }
         self.finished.push(transfer);
         self.tells_time_at = Time::MIN;
     }

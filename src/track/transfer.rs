@@ -1,6 +1,7 @@
 //! One request with its answer on one interface, and the steps between them.
 
 use super::Finding;
+use super::obstacle::Obstacle;
 use super::state::EndState;
 use super::tpdu_summary::TpduSummary;
 use crate::Direction;
@@ -8,7 +9,7 @@ use crate::Rule;
 use crate::base::digits::Digits;
 pub(crate) use crate::base::terms::{Kind, Outcome};
 use crate::base::time::{Span, Time};
-use crate::event::{CallId, Conversation, Node};
+use crate::event::{CallId, Conversation, Node, SipHop};
 
 /// Steps past this many are counted, not kept.
 const MAX_STEPS: usize = 64;
@@ -78,6 +79,13 @@ pub(crate) struct Step {
     pub octets: Kept,
 }
 
+/// A MESSAGE or a response to it, between two nodes of which one at least is a relay.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hop {
+    pub at: Stamp,
+    pub way: SipHop,
+}
+
 impl Step {
     pub fn new(
         at: Stamp,
@@ -109,6 +117,8 @@ pub(crate) struct CoreFacts {
     /// The cause inside sm-DeliveryFailure.
     pub failure_cause: Option<u8>,
     pub more_messages: bool,
+    /// The mw-Status of informServiceCentre, or of the routing answer on S6c.
+    pub waiting_flags: Option<u8>,
     /// readyForSM says "memory available", not "present".
     pub memory_available: bool,
     /// A reject, an abort, a refused dialogue or a returned message ended it.
@@ -135,6 +145,8 @@ pub(crate) struct Transfer {
     pub cms_error: Option<u16>,
     /// A sentence, unless acked.
     pub reason: Option<String>,
+    /// What a carrier showed to stand in its way. The reason tells of it too.
+    pub obstacle: Option<Box<Obstacle>>,
     /// A broken rule that can explain why it failed, with its frame.
     pub(super) fault: Option<(Rule, u64)>,
     pub retransmissions: u32,
@@ -153,6 +165,8 @@ pub(crate) struct Transfer {
     /// The report TPDU of the answer.
     pub report: Kept,
     pub steps: Vec<Step>,
+    /// Empty unless the trace shows a SIP relay. A step with a Call-ID took the hops with the same.
+    pub hops: Vec<Hop>,
     pub steps_left_out: u32,
     pub findings: Vec<Finding>,
     octets: Vec<u8>,
@@ -175,6 +189,7 @@ impl Transfer {
             sip_status: None,
             cms_error: None,
             reason: None,
+            obstacle: None,
             fault: None,
             retransmissions: 0,
             request: None,
@@ -186,6 +201,7 @@ impl Transfer {
             tpdu_summary: None,
             report: Kept::default(),
             steps: Vec::new(),
+            hops: Vec::new(),
             steps_left_out: 0,
             findings: Vec::new(),
             octets: Vec::new(),

@@ -12,11 +12,14 @@ use crate::base::time::{Span, Time};
 use crate::capture::packet::{Datagram, be16, be32};
 use crate::capture::{Fragments, Origin, OwnedOrigin, Piece, Side, Transport, Upper};
 use crate::event::{Evidence, Holes, PathId, Sink, USUAL_SKEW};
+use crate::framing::cause::{Causes, Notice};
 
 const DATA: u8 = 0;
 const INIT: u8 = 1;
 const INIT_ACK: u8 = 2;
 const SACK: u8 = 3;
+const ABORT: u8 = 6;
+const SHUTDOWN: u8 = 7;
 const INTERLEAVED_DATA: u8 = 64;
 
 const LAST: u8 = 1;
@@ -30,6 +33,20 @@ const MAX_WAITING: usize = 256;
 const AFTER_LOSS: Span = Span::seconds(3);
 const MAX_FRAGMENTED: usize = 512;
 const MAX_MESSAGE: usize = 72 << 10;
+
+/// RFC 9260 3.3.10.
+#[rustfmt::skip]
+static ERRORS: Causes = Causes {
+    kind: "cause",
+    usual: &[],
+    names: &[
+        (1, "invalid stream identifier"), (2, "missing mandatory parameter"), (3, "stale cookie"),
+        (4, "out of resource"), (5, "unresolvable address"), (6, "unrecognized chunk type"),
+        (7, "invalid mandatory parameter"), (8, "unrecognized parameters"), (9, "no user data"),
+        (10, "cookie received while shutting down"), (11, "restart with new addresses"),
+        (12, "user-initiated abort"), (13, "protocol violation"),
+    ],
+};
 
 #[derive(Default)]
 struct End {
@@ -160,6 +177,15 @@ impl<C: Default> Sctp<C> {
                 Ok(octets) => octets,
                 Err(start) => return association.broken(sender, start, upper),
             };
+            if let [kind @ (ABORT | SHUTDOWN), ..] = *octets {
+                let notice = match kind {
+                    ABORT => {
+                        Notice::new("SCTP ABORT", be16(octets, 4).map(|cause| ERRORS.of(cause)))
+                    }
+                    _ => Notice::new("SCTP SHUTDOWN", None),
+                };
+                upper.broken_off(&association.claim, &origin, notice);
+            }
             if let Some(chunk) = Chunk::parse(octets) {
                 has_data = true;
                 let verdict = association.number(sender, tag, &chunk);

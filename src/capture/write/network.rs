@@ -107,6 +107,16 @@ impl Network {
         *self.sender(SCTP, from, to) = own;
     }
 
+    /// The ABORT chunk that ends an association.
+    pub fn sctp_abort(&mut self, from: SocketAddrV4, to: SocketAddrV4) {
+        self.begin(from, to);
+        self.segment.extend(first_number(to).to_be_bytes());
+        self.segment.extend([0, 0, 0, 0, 6, 0, 0, 4]);
+        let checksum = CRC32C.checksum(&self.segment);
+        self.segment[8..12].copy_from_slice(&checksum.to_le_bytes());
+        self.ip(*from.ip(), *to.ip(), SCTP);
+    }
+
     /// A frame that says nothing but that the capture is still running: an ARP request.
     pub fn idle(&mut self) {
         let (asker, asked) = (Ipv4Addr::new(192, 0, 2, 253), Ipv4Addr::new(192, 0, 2, 254));

@@ -1,6 +1,9 @@
 //! BSSAP (TS 48.006 9.3), and what matters here of BSSMAP (TS 48.008 3.2).
 
+use super::causes;
 use crate::Direction::{self, Down, Up};
+use crate::framing::cause::Notice;
+use crate::framing::nas::lv;
 
 pub(super) const SSN: u8 = 254;
 
@@ -19,7 +22,9 @@ pub(super) const SAPI_REJECT: u8 = 0x25;
 pub(super) const COMMON_ID: u8 = 0x2f;
 pub(super) const RESET: u8 = 0x30;
 pub(super) const PAGING: u8 = 0x52;
-const CIPHER_MODE_COMMAND: u8 = 0x53;
+pub(super) const CONFUSION: u8 = 0x26;
+pub(super) const CIPHER_MODE_REJECT: u8 = 0x59;
+pub(super) const CIPHER_MODE_COMMAND: u8 = 0x53;
 const CIPHER_MODE_COMPLETE: u8 = 0x55;
 pub(super) const COMPLETE_LAYER_3: u8 = 0x57;
 
@@ -29,6 +34,13 @@ pub(super) const IMSI: u8 = 0x08;
 pub(super) const TMSI: u8 = 0x09;
 pub(super) const LAYER_3: u8 = 0x17;
 pub(super) const DLCI: u8 = 0x18;
+const CHANNEL_NEEDED: u8 = 0x24;
+const PRIORITY: u8 = 0x38;
+pub(super) const PAGING_INFORMATION: u8 = 0x6a;
+
+/// The paging cause in its information (3.2.2.86).
+pub(super) const PAGING_CAUSE: u8 = 0x06;
+pub(super) const FOR_SMS: u8 = 0x02;
 
 pub(super) const CALL_CONTROL: u8 = 0x09;
 pub(super) const HANDOVER_SUCCESSFUL: u8 = 0x0b;
@@ -95,17 +107,21 @@ pub(super) fn direction(kind: u8) -> Option<Direction> {
         | CLEAR_REQUEST
         | SAPI_REJECT
         | CIPHER_MODE_COMPLETE
+        | CIPHER_MODE_REJECT
         | COMPLETE_LAYER_3 => Some(Up),
         _ => None,
     }
 }
 
-/// All the elements that are wanted here have a length, and so have those that can precede them.
+/// Of the elements that are wanted here and those that can precede them, four have no length.
 #[inline]
 pub(super) fn element(mut elements: &[u8], wanted: u8) -> Option<&[u8]> {
     loop {
-        let (&[id, len], rest) = elements.split_first_chunk()?;
-        let (value, rest) = rest.split_at_checked(len.into())?;
+        let (&id, rest) = elements.split_first()?;
+        let (value, rest) = match id {
+            DLCI | CHANNEL_NEEDED | PRIORITY | PAGING_INFORMATION => rest.split_at_checked(1)?,
+            _ => lv(rest)?,
+        };
         if id == wanted {
             return Some(value);
         }
@@ -113,20 +129,7 @@ pub(super) fn element(mut elements: &[u8], wanted: u8) -> Option<&[u8]> {
     }
 }
 
-/// 3.2.2.5, without the cause of an ordinary release.
-pub(super) const CAUSES: [(u8, &str); 14] = [
-    (0x00, "radio interface message failure"),
-    (0x01, "radio interface failure"),
-    (0x02, "uplink quality"),
-    (0x03, "uplink strength"),
-    (0x04, "downlink quality"),
-    (0x05, "downlink strength"),
-    (0x06, "distance"),
-    (0x07, "O and M intervention"),
-    (0x0a, "radio interface failure, reversion to old channel"),
-    (0x20, "equipment failure"),
-    (0x21, "no radio resource available"),
-    (0x29, "preemption"),
-    (0x40, "ciphering algorithm not supported"),
-    (0x60, "protocol error between BSS and MSC"),
-];
+pub(super) fn notice(message: &'static str, elements: &[u8]) -> Notice {
+    let cause = element(elements, CAUSE).and_then(<[u8]>::first);
+    Notice::new(message, cause.map(|&cause| causes::BSSMAP.of(cause)))
+}

@@ -1,6 +1,7 @@
 //! The A interface, between a BSC and an MSC: BSSAP on SCCP connections.
 
 mod bssap;
+mod causes;
 mod write;
 
 use self::bssap::Pdu;
@@ -16,7 +17,8 @@ use crate::carrier::common::mobility::Mobility;
 use crate::carrier::common::session::Session;
 use crate::carrier::common::ss7::connection::Connection;
 use crate::carrier::reader::{CarrierReader, Payload, Unitdata, Via};
-use crate::event::{Address, ConversationId, Domain, Role, Sapi, Unreadable, What};
+use crate::event::{Address, Carrier, ConversationId, Domain, Role, Sapi, Unreadable, What};
+use crate::framing::cause::{Notice, Subject};
 use crate::framing::nas::{Identity, Message, Tmsi, gsm};
 
 const HANDOVER_TIME: Span = Span::seconds(30);
@@ -69,7 +71,7 @@ impl CarrierReader for Reader {
                 _,
             )) = Pdu::parse(payload.octets)
         {
-            self.paging(payload.origin, unitdata, elements);
+            self.paging(cx, payload.origin, unitdata, elements);
         }
     }
 
@@ -109,16 +111,14 @@ impl CarrierReader for Reader {
         }
     }
 
-    fn reset_in(&self, user_data: &[u8]) -> Option<&'static str> {
-        let (pdu, _) = Pdu::parse(user_data)?;
-        matches!(
-            pdu,
+    fn reset_in(&self, user_data: &[u8]) -> Option<Notice> {
+        match Pdu::parse(user_data)?.0 {
             Pdu::Bssmap {
                 kind: bssap::RESET,
-                ..
-            }
-        )
-        .then_some("BSSMAP RESET")
+                elements,
+            } => Some(bssap::notice("BSSMAP RESET", elements)),
+            _ => None,
+        }
     }
 }
 
@@ -151,7 +151,7 @@ impl Reader {
                     connection.travels([Direction::Up, Direction::Down][usize::from(rp_type & 1)]);
                 }
                 Message::SmsServiceRequest(_)
-                | Message::Initial(_)
+                | Message::Initial(..)
                 | Message::IdentityResponse(_) => {
                     connection.travels(Direction::Up);
                 }
@@ -181,7 +181,7 @@ impl Reader {
         if let Some(direction) = direction {
             connection.travels(direction);
         }
-        let session = &mut connection.session;
+        let (sender, session) = (connection.direction(), &mut connection.session);
         let element = |id| bssap::element(elements, id);
         match kind {
             bssap::COMPLETE_LAYER_3 => {
@@ -202,20 +202,34 @@ impl Reader {
             }
             bssap::CLEAR_COMMAND | bssap::CLEAR_REQUEST => match element(bssap::CAUSE) {
                 Some([bssap::HANDOVER_SUCCESSFUL]) => self.left(cx, origin, session),
-                cause => {
-                    let known = bssap::CAUSES
-                        .iter()
-                        .find(|(code, _)| cause == Some(&[*code]));
-                    session.release(cx, origin, direction, known.map(|&(_, words)| words));
+                _ => {
+                    let name = if kind == bssap::CLEAR_COMMAND {
+                        "CLEAR COMMAND"
+                    } else {
+                        "CLEAR REQUEST"
+                    };
+                    session.release(cx, origin, direction, Some(bssap::notice(name, elements)));
                 }
             },
             bssap::SAPI_REJECT => {
-                session.tell(
+                let cause = bssap::notice("SAPI n REJECT", elements);
+                cx.emit(origin, &session.conversation, What::NotDelivered { cause });
+            }
+            bssap::CIPHER_MODE_COMMAND => {
+                session.follow(cx, origin, Message::ServiceAccept, direction)
+            }
+            bssap::CIPHER_MODE_REJECT => {
+                let notice = bssap::notice("CIPHER MODE REJECT", elements);
+                session.refuse(cx, origin, Subject::Authentication, notice, Direction::Up);
+            }
+            bssap::CONFUSION => {
+                let notice = bssap::notice("CONFUSION", elements);
+                session.refuse(
                     cx,
                     origin,
-                    What::NotDelivered {
-                        cause: "BSSMAP SAPI n REJECT",
-                    },
+                    Subject::Signalling,
+                    notice,
+                    sender.unwrap_or(Direction::Up),
                 );
             }
             bssap::ASSIGNMENT_COMPLETE | bssap::HANDOVER_PERFORMED => {
@@ -283,11 +297,29 @@ impl Reader {
         }
     }
 
-    fn paging(&mut self, origin: &Origin<'_>, unitdata: &Unitdata, elements: &[u8]) -> Option<()> {
-        let imsi = Identity::parse_imsi(bssap::element(elements, bssap::IMSI)?)?;
-        let tmsi = u32::from_be_bytes(*bssap::element(elements, bssap::TMSI)?.first_chunk()?);
-        let msc = unitdata.calling.point_code.map(Address::PointCode);
-        self.mobility.paged(msc, Tmsi::Circuit(tmsi), imsi, origin);
-        Some(())
+    fn paging(
+        &mut self,
+        cx: &mut Context<'_>,
+        origin: &Origin<'_>,
+        unitdata: &Unitdata,
+        elements: &[u8],
+    ) {
+        let element = |id| bssap::element(elements, id);
+        let mut conversation = cx.between_hosts(origin, Carrier::A, Direction::Down);
+        for (end, address) in conversation
+            .ends
+            .iter_mut()
+            .zip([unitdata.called, unitdata.calling])
+        {
+            end.address = address.point_code.map(Address::PointCode);
+        }
+        conversation.imsi = element(bssap::IMSI).and_then(Identity::parse_imsi);
+        conversation.domain = Some(Domain::Circuit);
+        let tmsi = element(bssap::TMSI)
+            .and_then(|tmsi| Some(Tmsi::Circuit(u32::from_be_bytes(*tmsi.first_chunk()?))));
+        let is_for_sms = element(bssap::PAGING_INFORMATION)
+            .map(|value| value[0] & bssap::PAGING_CAUSE == bssap::FOR_SMS);
+        self.mobility
+            .page(cx, origin, conversation, tmsi, is_for_sms);
     }
 }

@@ -1,5 +1,6 @@
 //! Abis, between a BTS and a BSC: RSL over IPA or LAPD.
 
+mod causes;
 mod write;
 
 pub(super) use self::write::Writer;
@@ -14,6 +15,7 @@ use crate::carrier::common::mobility::Mobility;
 use crate::carrier::common::session::Session;
 use crate::carrier::reader::{CarrierReader, Payload, Via};
 use crate::event::{Carrier, Domain, PathId, Sapi, Unreadable, What};
+use crate::framing::cause::{Notice, Subject};
 use crate::framing::nas::gsm::{self, RR};
 use crate::framing::nas::rr::{
     ASSIGNMENT_COMMAND, ASSIGNMENT_COMPLETE, Change, HANDOVER_COMMAND, HANDOVER_COMPLETE,
@@ -69,6 +71,15 @@ impl CarrierReader for Reader {
             );
         }
     }
+}
+
+fn notice(name: &'static str, message: &rsl::Message<'_>) -> Notice {
+    let cause = match *message.elements {
+        [rsl::RLM_CAUSE, _, cause, ..] => Some(causes::LINK.of(cause & 0x7f)),
+        [rsl::CAUSE, _, cause, ..] => Some(causes::RSL.of(cause & 0x7f)),
+        _ => None,
+    };
+    Notice::new(name, cause)
 }
 
 fn transceiver(via: Via<'_>) -> Option<u8> {
@@ -141,9 +152,10 @@ impl Reader {
         channel.session.saw(cx, origin, direction);
         channel.is_taken |= message.sapi.is_some();
         channel.session.conversation.from_start |= is_arrival;
+        let is_sms_link = message.sapi == Some(rsl::SMS_SAPI);
         match (message.kind, layer_3) {
             (_, Some(octets)) => match Change::parse(octets) {
-                Some(Change::Release(cause)) => channel.release(cx, origin, Down, cause),
+                Some(Change::Release(cause)) => channel.release(cx, origin, Down, Some(cause)),
                 Some(change) => {
                     channel.is_leaving = change != Change::MoveFailed;
                     cx.needs(origin, channel.session.conversation.id);
@@ -169,23 +181,44 @@ impl Reader {
             }
             // The old channel falls silent when the phone moves, which is no failure.
             _ if channel.is_leaving => {}
-            (rsl::CONNECTION_FAILURE, _) => {
-                channel.release(cx, origin, Up, Some("radio link failure"))
-            }
+            (rsl::CONNECTION_FAILURE, _) => channel.release(
+                cx,
+                origin,
+                Up,
+                Some(notice("CONNECTION FAILURE INDICATION", message)),
+            ),
             (rsl::RELEASE_INDICATION, _) if message.sapi == Some(0) => {
                 channel.release(cx, origin, Up, None)
             }
-            (rsl::ERROR_INDICATION, _)
-                if message.sapi == Some(rsl::SMS_SAPI)
-                    && message.elements == [rsl::RLM_CAUSE, 1, rsl::T200_EXPIRED] =>
-            {
-                channel.session.tell(
-                    cx,
-                    origin,
-                    What::NotDelivered {
-                        cause: "RSL ERROR INDICATION (T200 expired)",
-                    },
-                );
+            (rsl::ERROR_INDICATION, _) => {
+                let cause = notice("RSL ERROR INDICATION", message);
+                let is_silent = message.elements == [rsl::RLM_CAUSE, 1, rsl::T200_EXPIRED];
+                if is_sms_link && is_silent {
+                    channel
+                        .session
+                        .tell(cx, origin, What::NotDelivered { cause });
+                } else if is_silent || is_sms_link {
+                    let subject = if is_silent {
+                        Subject::Link
+                    } else {
+                        Subject::Signalling
+                    };
+                    channel.session.refuse(cx, origin, subject, cause, Up);
+                }
+            }
+            (rsl::ACTIVATION_NACK, _) => {
+                let notice = notice("CHANNEL ACTIVATION NACK", message);
+                channel
+                    .session
+                    .refuse(cx, origin, Subject::Link, notice, Up);
+            }
+            (rsl::ESTABLISH_REQUEST, _) if is_sms_link => {
+                channel
+                    .session
+                    .sms_link(cx, origin, Some(("ESTABLISH REQUEST on SAPI 3", Down)));
+            }
+            (rsl::ESTABLISH_CONFIRM, _) if is_sms_link => {
+                channel.session.sms_link(cx, origin, None)
             }
             _ => {}
         }
@@ -242,7 +275,7 @@ impl Channel {
         cx: &mut Context<'_>,
         origin: &Origin<'_>,
         by: Direction,
-        cause: Option<&'static str>,
+        cause: Option<Notice>,
     ) {
         match self.is_leaving {
             true => self.session.lose_track(cx, origin),

@@ -9,7 +9,7 @@ use crate::Direction::{Down, Up};
 use crate::capture::write::Network;
 use crate::carrier::common::writable::{self, Room, Step};
 use crate::carrier::writer::{CarrierWriter, Unwritable, endpoint};
-use crate::event::{ConversationId, Event, Role};
+use crate::event::{AccessStep, ConversationId, Event, Role};
 use crate::framing::nas::gsm::RR;
 use crate::framing::nas::rr::{ASSIGNMENT_COMMAND, ASSIGNMENT_COMPLETE, NORMAL_RELEASE};
 use crate::framing::rsl::{SMS_SAPI, T200_EXPIRED};
@@ -117,6 +117,18 @@ impl CarrierWriter for Writer {
                 return Ok(());
             }
             Step::Nothing => {}
+            Step::Ask(AccessStep::Link, Down) => {
+                channel.send(out, rsl::ESTABLISH_REQUEST, Some(SMS_SAPI), &[])
+            }
+            step @ (Step::Ask(..) | Step::Accept(_) | Step::Refuse(..)) => {
+                let (direction, message) = writable::layer_3(&step, conversation, false)?;
+                let kind = if direction == Up {
+                    rsl::DATA_INDICATION
+                } else {
+                    rsl::DATA_REQUEST
+                };
+                channel.layer_3(out, kind, 0, &message);
+            }
         }
         self.open.insert(conversation.id, channel);
         Ok(())

@@ -9,9 +9,10 @@ use crate::Direction;
 use crate::base::time::{Span, Time};
 use crate::capture::{Frame, Origin};
 use crate::event::{
-    Address, Carrier, Conversation, ConversationId, Event, Evidence, Node, PathId, Role, Sink,
-    USUAL_SKEW, What,
+    Access, Address, Carrier, Conversation, ConversationId, Event, Evidence, Node, PathId, Refusal,
+    Role, Sink, USUAL_SKEW, What,
 };
+use crate::framing::cause::{Notice, Subject};
 use crate::keys::Keyring;
 
 /// Paths of carriers count down from here, while those of the lower layers count up from 0.
@@ -243,6 +244,26 @@ impl<'s> Context<'s> {
     ) -> Conversation {
         let ends = ends(origin, direction, carrier.descriptor().ends);
         self.conversation(origin.path, carrier, ends)
+    }
+
+    /// A refusal or a failure between two nodes that names no subscriber. Which end is which is
+    /// left to the transfers that it affects.
+    #[cold]
+    pub fn refuse_path(
+        &mut self,
+        origin: &Origin<'_>,
+        carrier: Carrier,
+        subject: Subject,
+        notice: Notice,
+    ) {
+        let ends = ends(origin, Direction::Up, [Role::Network; 2]);
+        let conversation = self.conversation(origin.path, carrier, ends);
+        let refusal = Refusal::new(subject, notice, ends[0]);
+        self.emit(
+            origin,
+            &conversation,
+            What::Access(Access::Refused(&refusal)),
+        );
     }
 
     /// A path of the carrier's own, such as a radio channel.

@@ -8,7 +8,7 @@ use crate::Direction;
 use crate::base::bounded::Table;
 use crate::base::budget::Budget;
 use crate::base::time::{Span, Time};
-use crate::event::{Carrier, Component, Conversation, CoreMessage, Envelope, Node, Role};
+use crate::event::{Carrier, Component, Conversation, CoreMessage, Envelope, Node, Role, What};
 use crate::pdu::map::Operation;
 
 const MAX_OPEN_FOR_ONE_KEY: usize = 32;
@@ -155,6 +155,13 @@ impl Exchanges {
         }
     }
 
+    /// Whether a request with this key waits for an answer that comes this way.
+    pub fn awaits(&self, arrival: &Arrival, key: u64) -> bool {
+        self.waiting
+            .peek(&(arrival.connection, !arrival.link.is_forward, key))
+            .is_some()
+    }
+
     fn take_waiting(&mut self, place: Place, reference: Option<u8>, now: Time) -> Option<Waiting> {
         let mut queue = self.waiting.remove(&place, now)?;
         // OsmoMSC answers an MT request with a reference of its own choice.
@@ -210,6 +217,6 @@ impl Exchange {
             components: std::slice::from_ref(&half.component),
             damage: None,
         };
-        out.emit(&self.conversation, message);
+        out.emit(&self.conversation, What::Core(&message));
     }
 }

@@ -5,6 +5,7 @@ pub(crate) mod excerpt;
 pub(super) mod exchanges;
 pub(super) mod mobility;
 pub(crate) mod outlet;
+pub(crate) mod quote;
 pub(super) mod ran;
 pub(super) mod readers;
 pub(super) mod session;

@@ -5,12 +5,15 @@
 use super::context::Context;
 use super::ss7::write::point_code;
 use crate::Direction;
+use crate::base::digits::Digits;
 use crate::base::time::Time;
 use crate::capture::{Origin, Side};
 use crate::carrier::writer::Unwritable;
 use crate::event::{
-    Address, Carrier, Conversation, ConversationId, CoreMessage, Event, Link, Node, Role, What,
+    Access, Address, Carrier, Conversation, ConversationId, CoreMessage, Event, Link, Node,
+    Refusal, Role, What,
 };
+use crate::framing::cause::{Notice, Subject};
 
 /// In a script, the numbered nodes of one role are this far apart in their point codes.
 const POINT_CODE_STEP: u32 = 32;
@@ -91,12 +94,44 @@ pub(crate) fn by_initiator<T>([sender, receiver]: [T; 2], from_initiator: bool) 
 pub(crate) trait Outlet {
     fn conversation(&mut self, carrier: Carrier, ends: [Node; 2]) -> Conversation;
 
-    fn emit(&mut self, conversation: &Conversation, message: CoreMessage<'_>);
+    fn emit(&mut self, conversation: &Conversation, what: What<'_>);
 
     /// The message gives no event, but a reader of the conversation needs it.
     fn needs(&mut self, _conversation: ConversationId) {}
 
     fn holds(&mut self, protocol: &'static str);
+
+    /// Reports what the HLR, which is at `hlr`, has told a serving node about a subscriber.
+    fn subscriber_data(
+        &mut self,
+        carrier: Carrier,
+        hlr: Option<Address>,
+        imsi: Digits,
+        data: SubscriberData,
+    ) {
+        let hlr = Node {
+            role: Role::Hlr,
+            address: hlr,
+        };
+        let mut conversation = self.conversation(carrier, [Node::unnamed(Role::Network), hlr]);
+        conversation.imsi = Some(imsi);
+        match data {
+            SubscriberData::Number(number) => {
+                conversation.msisdn = Some(number);
+                self.emit(&conversation, What::Identified);
+            }
+            SubscriberData::Refused(subject, notice) => {
+                let refusal = Refusal::new(subject, notice, hlr);
+                self.emit(&conversation, What::Access(Access::Refused(&refusal)));
+            }
+        }
+    }
+}
+
+pub(crate) enum SubscriberData {
+    Number(Digits),
+    /// A location update, or the request for keys before it.
+    Refused(Subject, Notice),
 }
 
 pub(crate) struct Captured<'c, 's> {
@@ -110,9 +145,8 @@ impl Outlet for Captured<'_, '_> {
     }
 
     #[inline]
-    fn emit(&mut self, conversation: &Conversation, message: CoreMessage<'_>) {
-        self.cx
-            .emit(self.origin, conversation, What::Core(&message));
+    fn emit(&mut self, conversation: &Conversation, what: What<'_>) {
+        self.cx.emit(self.origin, conversation, what);
     }
 
     fn needs(&mut self, conversation: ConversationId) {

@@ -3,7 +3,8 @@
 use crate::Direction;
 use crate::base::digits::Digits;
 use crate::carrier::writer::Unwritable;
-use crate::event::{Conversation, Event, Sapi, What};
+use crate::event::{Access, AccessStep, Conversation, Event, Sapi, What};
+use crate::framing::cause::Subject;
 use crate::framing::nas::{self, Identity, Message, Tmsi};
 
 /// What a carrier can show of a CP message.
@@ -43,7 +44,46 @@ pub(crate) enum Step<'a> {
     Moved {
         followed: bool,
     },
+    Ask(AccessStep, Direction),
+    Accept(AccessStep),
+    /// With its cause.
+    Refuse(Subject, Direction, Option<u8>),
     Nothing,
+}
+
+/// For a step before SMS that a carrier has no message for.
+pub(crate) fn lacks(conversation: &Conversation) -> Unwritable {
+    let carrier = conversation.carrier.name();
+    Unwritable(format!(
+        "{carrier} has no message for this step: choose another carrier"
+    ))
+}
+
+/// "Protocol error, unspecified" in every table of layer 3 and NAS.
+pub(crate) const UNSPECIFIED: u8 = 111;
+
+/// The message of MM or GMM that an `accept` or a `refuse` stands for, with its direction.
+pub(crate) fn layer_3(
+    step: &Step<'_>,
+    conversation: &Conversation,
+    is_packet: bool,
+) -> Result<(Direction, Vec<u8>), Unwritable> {
+    let message = match *step {
+        Step::Accept(AccessStep::ServiceRequest) if !is_packet => {
+            Some((Direction::Down, nas::gsm::SERVICE_ACCEPT_MESSAGE.into()))
+        }
+        Step::Refuse(subject, by, cause) => {
+            nas::gsm::emit_refusal(is_packet, subject, by, cause.unwrap_or(UNSPECIFIED))
+                .map(|message| (by, message))
+        }
+        _ => None,
+    };
+    message.ok_or_else(|| lacks(conversation))
+}
+
+/// Whether this event asks for an attach, which a connection then opens with.
+pub(crate) fn is_attach(event: &Event<'_>) -> bool {
+    matches!(event.what, What::Access(Access::Asked(request)) if request.step == AccessStep::Attach)
 }
 
 pub(crate) fn step<'a>(event: &Event<'a>, room: Room) -> Result<Step<'a>, Unwritable> {
@@ -79,7 +119,15 @@ pub(crate) fn step<'a>(event: &Event<'a>, room: Room) -> Result<Step<'a>, Unwrit
         What::Released { by, .. } => return Ok(Step::Released(by.unwrap_or(Direction::Down))),
         What::NotDelivered { .. } => return Ok(Step::NotDelivered),
         What::Moved { followed } => return Ok(Step::Moved { followed }),
-        What::Updated => return Ok(Step::Nothing),
+        What::Updated | What::Identified | What::SipHop(_) => return Ok(Step::Nothing),
+        What::Access(Access::Asked(request)) => {
+            return Ok(Step::Ask(request.step, request.direction));
+        }
+        What::Access(Access::Granted(step)) => return Ok(Step::Accept(step)),
+        What::Access(Access::Refused(refusal)) => {
+            let cause = refusal.notice.cause.map(|cause| cause.number as u8);
+            return Ok(Step::Refuse(refusal.subject, refusal.direction(), cause));
+        }
         _ => format!("{carrier} carries only CP messages"),
     };
     Err(Unwritable(error))

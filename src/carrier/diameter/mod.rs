@@ -1,7 +1,12 @@
 //! Diameter SGd and S6c (TS 29.338) over SCTP and TCP, and the S6a Notify that stands for readyForSM.
 
+mod locations;
+mod number;
+mod results;
 mod vectors;
 
+use self::locations::Locations;
+use self::number::e164;
 use self::vectors::Vectors;
 use crate::Rule;
 use crate::base::budget::Budget;
@@ -12,9 +17,11 @@ use crate::capture::{Origin, Progress};
 use crate::carrier::common::context::Context;
 use crate::carrier::common::exchanges::{Exchanges, Half};
 use crate::carrier::common::outlet::{Arrival, Captured, Outlet, outgoing, scripted_number};
+use crate::carrier::common::quote::quoted;
 use crate::carrier::reader::{CarrierReader, Payload, Via};
 use crate::carrier::writer::{CarrierWriter, Unwritable, endpoint};
 use crate::event::{Carrier, Component, ComponentKind, Event, Place, Role, Unreadable, roles};
+use crate::framing::cause::{Notice, Subject};
 use crate::framing::diameter::{
     self, HEADER_SIZE, Header, application, avp, command, flag, next_avp,
 };
@@ -37,6 +44,7 @@ const OVERSIZED: Unreadable = Unreadable {
 pub(crate) struct Reader {
     exchanges: Exchanges,
     vectors: Vectors,
+    locations: Locations,
 }
 
 pub(crate) fn is_message(octets: &[u8]) -> bool {
@@ -100,7 +108,25 @@ impl CarrierReader for Reader {
                 cx.holds("Diameter");
                 self.vectors.read(cx, origin, &header, message);
             }
-            (None, _) => cx.holds("Diameter"),
+            (None, message) if Locations::are_in(&header) && header.length <= MAX_MESSAGE => {
+                let Some(message) = message else {
+                    return Progress::NeedMore;
+                };
+                cx.holds("Diameter");
+                self.locations.read(
+                    &Arrival::of(origin),
+                    &header,
+                    message,
+                    &mut Captured { cx, origin },
+                );
+            }
+            (None, _) => {
+                cx.holds("Diameter");
+                if header.command == command::DISCONNECT_PEER && header.flags & flag::REQUEST != 0 {
+                    let notice = Notice::new("Disconnect-Peer-Request", None);
+                    cx.refuse_path(origin, Carrier::Diameter, Subject::Transport, notice);
+                }
+            }
             _ if header.length > MAX_MESSAGE => {
                 cx.sink.unreadable(OVERSIZED, 1);
                 cx.gap(origin.path);
@@ -134,6 +160,7 @@ fn operation_of(header: &Header) -> Option<(Operation, &'static str, &'static st
 struct Avps<'a> {
     component: Component,
     session: &'a [u8],
+    origin_host: &'a [u8],
     tpdu: Option<&'a [u8]>,
     is_experimental: bool,
     is_sgsn: bool,
@@ -145,6 +172,7 @@ impl Reader {
         Self {
             exchanges: Exchanges::new(budget, "diameter-requests"),
             vectors: Vectors::new(budget),
+            locations: Locations::new(budget),
         }
     }
 
@@ -166,6 +194,7 @@ impl Reader {
         let mut avps = Avps {
             component,
             session: &[],
+            origin_host: &[],
             tpdu: None,
             is_experimental: false,
             is_sgsn: false,
@@ -252,6 +281,16 @@ impl<'a> Avps<'a> {
                 avp::DELIVERY_CAUSE if fields.outcome.is_none() => fields.outcome = small,
                 avp::DELIVERY_CAUSE => fields.additional_outcome = small,
                 avp::ABSENT_DIAGNOSTIC => fields.diagnostic = small,
+                avp::MME_DIAGNOSTIC | avp::MSC_DIAGNOSTIC if fields.diagnostic.is_none() => {
+                    fields.diagnostic = small
+                }
+                avp::MME_DIAGNOSTIC | avp::MSC_DIAGNOSTIC | avp::SGSN_DIAGNOSTIC => {
+                    fields.additional_diagnostic = small
+                }
+                // MAP numbers the same flags from the other end of the octet.
+                avp::MWD_STATUS => fields.waiting_flags = small.map(u8::reverse_bits),
+                avp::ERROR_MESSAGE => self.component.detail = Some(quoted(data).into()),
+                avp::ORIGIN_HOST => self.origin_host = data,
                 avp::ALERT_REASON => fields.alert_reason = small,
                 avp::GMSC_ADDRESS => fields.mark(Key::GmscAddress),
                 avp::MAXIMUM_RETRANSMISSION => {
@@ -308,41 +347,38 @@ impl<'a> Avps<'a> {
             .iter()
             .find(|row| Some(row.0) == result && self.is_experimental);
         component.kind = ComponentKind::Error;
+        // A protocol error comes from whichever agent on the way gave up (RFC 6733 7.1.3).
+        if matches!(result, Some(3000..4000)) && !self.origin_host.is_empty() {
+            let said = component
+                .detail
+                .take()
+                .map(|words| format!(", which says {words}"));
+            component.detail = Some(
+                format!(
+                    "it comes from {}{}",
+                    quoted(self.origin_host),
+                    said.unwrap_or_default()
+                )
+                .into(),
+            );
+        }
         (component.name, component.error) = match (known, result.filter(|_| !self.is_experimental))
         {
             (Some(&(_, name, error::UNKNOWN_SUBSCRIBER)), _) if operation == Operation::Mt => {
                 (name, Some(error::UNIDENTIFIED_SUBSCRIBER))
             }
             (Some(&(_, name, error)), _) => (name, Some(error)),
-            (_, Some(3001)) => ("DIAMETER_COMMAND_UNSUPPORTED", None),
-            (_, Some(3002)) => ("DIAMETER_UNABLE_TO_DELIVER", None),
-            (_, Some(3003)) => ("DIAMETER_REALM_NOT_SERVED", None),
-            (_, Some(3004)) => ("DIAMETER_TOO_BUSY", None),
-            (_, Some(3005)) => ("DIAMETER_LOOP_DETECTED", None),
-            (_, Some(3006)) => ("DIAMETER_REDIRECT_INDICATION", None),
-            (_, Some(3007)) => ("DIAMETER_APPLICATION_UNSUPPORTED", None),
-            (_, Some(5004)) => (
-                "DIAMETER_INVALID_AVP_VALUE",
-                Some(error::UNEXPECTED_DATA_VALUE),
-            ),
-            (_, Some(5005)) => ("DIAMETER_MISSING_AVP", Some(error::DATA_MISSING)),
-            (_, Some(5012)) => ("DIAMETER_UNABLE_TO_COMPLY", Some(error::SYSTEM_FAILURE)),
-            _ => ("a Diameter error", None),
+            (_, code) => {
+                let name = code.and_then(|code| results::BASE.of(u16::try_from(code).ok()?).name());
+                let error = match code {
+                    Some(5004) => Some(error::UNEXPECTED_DATA_VALUE),
+                    Some(5005) => Some(error::DATA_MISSING),
+                    Some(5012) => Some(error::SYSTEM_FAILURE),
+                    _ => None,
+                };
+                (name.unwrap_or("a Diameter error"), error)
+            }
         };
-    }
-}
-
-/// A number should be bare TBCD (TS 29.338 6.3.3.2), but some nodes send text or MAP's type octet.
-fn e164(octets: &[u8]) -> Option<Digits> {
-    match octets {
-        [_, _, _, _, _, _, _, _, _, ..]
-            if octets.iter().all(|c| matches!(c, b'0'..=b'9' | b'+')) =>
-        {
-            Digits::from_ascii(octets)
-        }
-        // The only numbers that start with 19 are North America's, of eleven digits.
-        [0x91, _, _, _, _, 0xf0..=0xff] => Digits::from_tbcd(octets),
-        [0x91, digits @ ..] | digits => Digits::from_tbcd(digits),
     }
 }
 
@@ -356,22 +392,5 @@ impl CarrierWriter for Writer {
             out.sctp(from, to, PPID, message.octets);
         }
         Ok(())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_number_is_read_in_each_form_that_nodes_send() {
-        let text = |octets: &[u8]| e164(octets).unwrap().to_string();
-        assert_eq!(text(&[0x44, 0x77, 0x00, 0x09, 0x10, 0x32]), "447700900123");
-        assert_eq!(
-            text(&[0x91, 0x44, 0x77, 0x00, 0x09, 0x10, 0x32]),
-            "447700900123"
-        );
-        assert_eq!(text(b"447700900123"), "447700900123");
-        assert_eq!(text(&[0x91, 0x71, 0x55, 0x05, 0x01, 0xf0]), "19175550100");
     }
 }

@@ -1,7 +1,5 @@
 //! The keys in the Authentication-Information procedure of S6a (TS 29.272 5.2.3.1).
 
-use std::iter;
-
 use crate::base::bounded::Table;
 use crate::base::budget::Budget;
 use crate::base::digest::digest;
@@ -9,7 +7,7 @@ use crate::base::digits::Digits;
 use crate::base::time::Span;
 use crate::capture::Origin;
 use crate::carrier::common::context::Context;
-use crate::framing::diameter::{HEADER_SIZE, Header, application, avp, flag, next_avp};
+use crate::framing::diameter::{HEADER_SIZE, Header, all, application, avp, flag};
 
 const AUTHENTICATION_INFORMATION: u32 = 318;
 const AUTHENTICATION_INFO: u32 = 1413;
@@ -61,11 +59,6 @@ impl Vectors {
             }
         }
     }
-}
-
-fn all(mut avps: &[u8], wanted: u32) -> impl Iterator<Item = &[u8]> {
-    iter::from_fn(move || next_avp(&mut avps))
-        .filter_map(move |(code, data)| (code == wanted).then_some(data))
 }
 
 fn value<const N: usize>(avps: &[u8], code: u32) -> Option<[u8; N]> {

@@ -10,7 +10,10 @@ const DL_UNITDATA: u8 = 0x00;
 const UL_UNITDATA: u8 = 0x01;
 const RADIO_STATUS: u8 = 0x0a;
 const FLUSH_LL: u8 = 0x2a;
+const LLC_DISCARDED: u8 = 0x2c;
+const STATUS: u8 = 0x41;
 
+const CAUSE: u8 = 0x07;
 const BVCI: u8 = 0x04;
 const CELL: u8 = 0x08;
 const IMSI: u8 = 0x0d;
@@ -33,6 +36,15 @@ pub(super) enum Pdu<'a> {
     /// RADIO-STATUS says that the phone cannot be reached.
     ContactLost {
         tlli: u32,
+        cause: u8,
+    },
+    /// LLC-DISCARDED says that frames for the phone were dropped unsent.
+    Discarded {
+        tlli: u32,
+    },
+    /// STATUS, which names no phone.
+    Status {
+        cause: u8,
     },
     /// FLUSH-LL says that the phone is in another cell.
     CellChanged {
@@ -61,9 +73,17 @@ impl<'a> Pdu<'a> {
             DL_UNITDATA => Unitdata::parse(Direction::Down, body).map(Self::Unitdata),
             UL_UNITDATA => Unitdata::parse(Direction::Up, body).map(Self::Unitdata),
             // The other radio causes announce a change of cell (11.3.29).
-            RADIO_STATUS if matches!(find(RADIO_CAUSE)?, [0 | 1]) => {
-                Some(Self::ContactLost { tlli: tlli()? })
-            }
+            RADIO_STATUS => match *find(RADIO_CAUSE)? {
+                [cause @ (0 | 1)] => Some(Self::ContactLost {
+                    tlli: tlli()?,
+                    cause,
+                }),
+                _ => None,
+            },
+            LLC_DISCARDED => Some(Self::Discarded { tlli: tlli()? }),
+            STATUS => Some(Self::Status {
+                cause: *find(CAUSE)?.first()?,
+            }),
             FLUSH_LL => Some(Self::CellChanged { tlli: tlli()? }),
             _ => None,
         }
@@ -87,15 +107,26 @@ impl<'a> Pdu<'a> {
             Self::Unitdata(_) => (CELL_BVCI, DL_UNITDATA),
             Self::ContactLost { .. } => (CELL_BVCI, RADIO_STATUS),
             Self::CellChanged { .. } => (SIGNALLING_BVCI, FLUSH_LL),
+            Self::Discarded { .. } => (SIGNALLING_BVCI, LLC_DISCARDED),
+            Self::Status { .. } => (SIGNALLING_BVCI, STATUS),
         };
         let mut out = vec![NS_UNITDATA, 0];
         out.extend(bvci.to_be_bytes());
         out.push(kind);
         match self {
             Self::Unitdata(unitdata) => unitdata.emit(&mut out),
-            Self::ContactLost { tlli } => {
+            Self::Status { cause } => emit_element(CAUSE, &[cause], &mut out),
+            Self::Discarded { tlli } => {
+                const FRAMES: u8 = 0x0f;
+                const OCTETS: u8 = 0x25;
                 emit_element(TLLI, &tlli.to_be_bytes(), &mut out);
-                emit_element(RADIO_CAUSE, &[0], &mut out);
+                emit_element(FRAMES, &[1], &mut out);
+                emit_element(BVCI, &CELL_BVCI.to_be_bytes(), &mut out);
+                emit_element(OCTETS, &[0, 0, 1], &mut out);
+            }
+            Self::ContactLost { tlli, cause } => {
+                emit_element(TLLI, &tlli.to_be_bytes(), &mut out);
+                emit_element(RADIO_CAUSE, &[cause], &mut out);
             }
             Self::CellChanged { tlli } => {
                 emit_element(TLLI, &tlli.to_be_bytes(), &mut out);

@@ -1,11 +1,13 @@
 //! Gb: CP messages in LLC frames, in BSSGP over NS, on UDP or frame relay.
 
 mod bssgp;
+mod causes;
 mod write;
 
 use self::bssgp::{FOREIGN, LOCAL, Pdu, Unitdata};
 pub(super) use self::write::Writer;
 use crate::base::budget::Budget;
+use crate::framing::cause::{Notice, Subject};
 
 use crate::Direction::{Down, Up};
 use crate::base::bounded::Table;
@@ -88,9 +90,28 @@ impl CarrierReader for Reader {
         let (tlli, what) = match network_service(payload).and_then(Pdu::parse) {
             Some(Pdu::Unitdata(unitdata)) => return self.unitdata(cx, origin, &unitdata),
             Some(Pdu::CellChanged { tlli }) => (tlli, What::Moved { followed: true }),
-            Some(Pdu::ContactLost { tlli }) => {
-                let cause = "BSSGP RADIO-STATUS";
+            Some(Pdu::ContactLost { tlli, cause }) => {
+                let cause = Notice::new("RADIO-STATUS", Some(causes::RADIO.of(cause)));
                 (tlli, What::NotDelivered { cause })
+            }
+            Some(Pdu::Discarded { tlli }) => {
+                if let Some(phone) = self
+                    .phone(tlli, origin.time)
+                    .filter(|it| it.session.has_sms())
+                {
+                    phone.session.refuse(
+                        cx,
+                        origin,
+                        Subject::Link,
+                        Notice::new("LLC-DISCARDED", None),
+                        Up,
+                    );
+                }
+                return;
+            }
+            Some(Pdu::Status { cause }) => {
+                let notice = Notice::new("BSSGP STATUS", Some(causes::BSSGP.of(cause)));
+                return cx.refuse_path(origin, Carrier::Gb, Subject::Peer, notice);
             }
             None => return,
         };
@@ -178,16 +199,20 @@ impl Reader {
                 session.gap(cx, origin);
             }
         }
+        session.follow(cx, origin, message, Some(direction));
         match message {
             Message::Sms { cp, .. } => {
                 session.cp(cx, origin, cp, Some(direction), Some(Sapi::Llc(frame.sapi)));
             }
-            Message::Detach => {
-                session.release(cx, origin, Some(direction), Some("detach"));
+            Message::Detach(notice) => {
+                session.release(cx, origin, Some(direction), Some(notice));
                 self.phones.remove(&id, now);
                 self.tllis.remove(&unitdata.tlli, now);
             }
-            Message::Allocation(p_tmsi) => {
+            Message::Allocation(p_tmsi)
+            | Message::Accept {
+                tmsi: Some(p_tmsi), ..
+            } => {
                 cx.needs(origin, session.conversation.id);
                 self.tllis.insert(p_tmsi.value() | LOCAL, now, id);
             }

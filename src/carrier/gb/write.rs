@@ -57,7 +57,7 @@ impl CarrierWriter for Writer {
                 frame(out, conversation, numbers, GMM_SAPI, by, request);
                 self.attached.remove(&conversation.id);
             }
-            Step::NotDelivered => send(out, Up, Pdu::ContactLost { tlli }),
+            Step::NotDelivered => send(out, Up, Pdu::ContactLost { tlli, cause: 0 }),
             Step::Moved { followed: true } => send(out, Down, Pdu::CellChanged { tlli }),
             // A phone that attaches anew has left its transfers behind.
             Step::Moved { followed: false } => {
@@ -65,6 +65,10 @@ impl CarrierWriter for Writer {
                 self.attached.remove(&conversation.id);
             }
             Step::ServiceRequest | Step::Nothing => {}
+            step @ (Step::Ask(..) | Step::Accept(_) | Step::Refuse(..)) => {
+                let (direction, message) = writable::layer_3(&step, conversation, true)?;
+                frame(out, conversation, numbers, GMM_SAPI, direction, &message);
+            }
         }
         Ok(())
     }

@@ -11,6 +11,7 @@ use crate::carrier::common::context::{Context, Need};
 use crate::carrier::common::mobility::Mobility;
 use crate::carrier::common::session::Session;
 use crate::event::{Carrier, Domain, KeyOwner, Node, Obstacle, Role, Sapi, What};
+use crate::framing::cause::Notice;
 use crate::framing::nas::rr::Change;
 use crate::framing::nas::{self, Identity, Message};
 use crate::keys::{NasReading, NasSecurity, NasSetting};
@@ -96,6 +97,9 @@ impl Handset {
             Message::Sms { cp, .. } => self.is_copy(cp, direction, logged.layer, origin.time),
             // Its copies differ in the send sequence number.
             Message::SmsServiceRequest(_) => self.is_copy(&[], None, logged.layer, origin.time),
+            Message::Refusal(_, notice, _) => {
+                self.is_copy(notice.message.as_bytes(), None, logged.layer, origin.time)
+            }
             _ => false,
         };
         if is_copy {
@@ -117,19 +121,26 @@ impl Handset {
         if let Some(direction) = direction.or_else(|| evident_direction(message)) {
             session.saw(cx, origin, direction);
         }
-        if matches!(message, Message::Initial(_)) {
+        if matches!(message, Message::Initial(..)) {
             cx.needs(origin, session.conversation.id);
         }
         mobility.read(cx, origin, session, message, direction, logged.sapi);
         match Change::parse(logged.octets).filter(|_| system == System::Circuit) {
             Some(Change::Release(cause)) => {
-                self.release(cx, origin, system, Direction::Down, cause)
+                self.release(cx, origin, system, Direction::Down, Some(cause))
             }
             Some(_) => session.tell(cx, origin, What::Moved { followed: true }),
-            None if message == Message::Detach => {
-                self.release(cx, origin, system, direction.unwrap_or(Direction::Up), None);
+            None => {
+                if let Message::Detach(notice) = message {
+                    self.release(
+                        cx,
+                        origin,
+                        system,
+                        direction.unwrap_or(Direction::Up),
+                        Some(notice),
+                    );
+                }
             }
-            None => {}
         }
     }
 
@@ -167,7 +178,7 @@ impl Handset {
         origin: &Origin<'_>,
         system: System,
         by: Direction,
-        cause: Option<&'static str>,
+        cause: Option<Notice>,
     ) {
         if let Some(connection) = &mut self.connections[system as usize]
             && !std::mem::replace(&mut connection.is_released, true)
@@ -250,7 +261,7 @@ impl Handset {
     ) -> Option<&mut Session> {
         let is_initial = matches!(
             logged.message,
-            Message::Initial(_) | Message::SmsServiceRequest(_)
+            Message::Initial(..) | Message::SmsServiceRequest(_)
         );
         let opens = match logged.message {
             Message::Sms { cp, .. } => nas::opens_transaction(cp),
@@ -287,10 +298,14 @@ fn evident_direction(message: Message<'_>) -> Option<Direction> {
             cp: &[_, 0x01, _, rp_type @ 0..7, ..],
             ..
         } => Some([Direction::Up, Direction::Down][usize::from(rp_type & 1)]),
-        Message::SmsServiceRequest(_) | Message::Initial(_) | Message::IdentityResponse(_) => {
+        Message::SmsServiceRequest(_) | Message::Initial(..) | Message::IdentityResponse(_) => {
             Some(Direction::Up)
         }
-        Message::Allocation(_) | Message::SecurityMode { .. } => Some(Direction::Down),
+        Message::Refusal(_, _, direction) => direction,
+        Message::Allocation(_)
+        | Message::Accept { .. }
+        | Message::ServiceAccept
+        | Message::SecurityMode { .. } => Some(Direction::Down),
         _ => None,
     }
 }

@@ -9,7 +9,7 @@ use crate::base::digits::Digits;
 use crate::capture::write::Network;
 use crate::carrier::common::writable::{self, Room, Step};
 use crate::carrier::writer::{CarrierWriter, Unwritable, endpoint};
-use crate::event::{ConversationId, Domain, Event, Role, What};
+use crate::event::{AccessStep, ConversationId, Domain, Event, Role, What};
 use crate::framing::gsmtap::{self, Place};
 use crate::framing::nas::{eps, gsm, rr};
 
@@ -50,6 +50,18 @@ impl CarrierWriter for Writer {
             Step::ServiceRequest if !phone.is_eps => {
                 message = writable::initial_message(event);
                 Up
+            }
+            Step::Ask(AccessStep::Attach, _) if phone.is_eps => return Ok(()),
+            Step::Refuse(subject, by, cause) if phone.is_eps => {
+                let refusal =
+                    eps::emit_refusal(subject, by, cause.unwrap_or(writable::UNSPECIFIED));
+                message = refusal.ok_or_else(|| writable::lacks(conversation))?;
+                by
+            }
+            step @ (Step::Ask(..) | Step::Accept(_) | Step::Refuse(..)) => {
+                let direction;
+                (direction, message) = writable::layer_3(&step, conversation, phone.is_eps)?;
+                direction
             }
             Step::Released(_) => {
                 self.connected.remove(&conversation.id);
@@ -97,7 +109,11 @@ impl Writer {
         self.connected.insert(conversation.id, phone);
         if is_eps {
             let mut request = Vec::new();
-            eps::emit_attach_request(writable::identity(conversation), &mut request);
+            eps::emit_attach_request(
+                writable::identity(conversation),
+                writable::is_attach(event),
+                &mut request,
+            );
             phone.log(out, Up, &request);
             phone.log(out, Down, &eps::NULL_CIPHERING_COMMAND);
         } else if !matches!(event.what, What::ServiceRequest) {

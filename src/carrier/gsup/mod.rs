@@ -7,12 +7,16 @@ use crate::base::digits::Digits;
 use crate::capture::write::Network;
 use crate::carrier::common::context::Context;
 use crate::carrier::common::exchanges::{Exchanges, Half};
-use crate::carrier::common::outlet::{Arrival, Captured, Outlet, outgoing, scripted_number};
+use crate::carrier::common::outlet::{
+    Arrival, Captured, Outlet, SubscriberData, outgoing, scripted_number,
+};
 use crate::carrier::reader::{CarrierReader, Payload, Via};
 use crate::carrier::writer::{CarrierWriter, Unwritable, endpoint};
 use crate::event::{Carrier, Component, ComponentKind, Event, Place, Role, roles};
+use crate::framing::cause::{Notice, Subject};
 use crate::framing::gsup::{self, address, element, message};
 use crate::framing::ipa;
+use crate::framing::nas::causes::GMM;
 use crate::pdu::map::{Key, Operation, Parameters};
 
 const PORT: u16 = 4222;
@@ -62,6 +66,9 @@ impl Reader {
         let Some((&message_type, elements)) = octets.split_first() else {
             return;
         };
+        if message_type == message::ROUTING_ERROR {
+            return self.routing_error(seen, octets, out);
+        }
         let (operation, names) = match message_type & !3 {
             message::MO_FORWARD => (
                 Operation::Mo,
@@ -75,7 +82,7 @@ impl Reader {
                 Operation::Ready,
                 ["READY-FOR-SM", "READY-FOR-SM error", "READY-FOR-SM result"],
             ),
-            _ => return,
+            _ => return subscriber_data(seen, message_type, elements, out),
         };
         let (kind, name) = match message_type & 3 {
             0 => (ComponentKind::Invoke, names[0]),
@@ -119,6 +126,70 @@ impl Reader {
             _ => self.exchanges.answer(seen, half, true, out),
         }
     }
+}
+
+impl Reader {
+    /// It names the subscriber and the class of the message, but not its type.
+    fn routing_error(&mut self, arrival: &Arrival, octets: &[u8], out: &mut impl Outlet) {
+        const SMS_CLASS: u8 = 2;
+        let mut fields = Parameters::default();
+        fields.is_sound = read_elements(&octets[1..], &mut fields).1;
+        let key = |operation| digest((operation, fields.imsi));
+        let mut operations = [Operation::Mt, Operation::Mo, Operation::Ready].into_iter();
+        let Some(operation) = operations.find(|&it| self.exchanges.awaits(arrival, key(it))) else {
+            return;
+        };
+        if find(&octets[1..], element::MESSAGE_CLASS).is_some_and(|class| class != [SMS_CLASS]) {
+            return;
+        }
+        let component = Component {
+            parameters: fields,
+            detail: Some("the HLR has no connection to the node that it was for".into()),
+            ..Component::new(ComponentKind::Error, Some(operation), "ROUTING ERROR")
+        };
+        let (roles, key, identity) = (roles(operation, Role::Msc), key(operation), digest(octets));
+        let half = Half {
+            carrier: Carrier::Gsup,
+            operation,
+            roles,
+            key,
+            identity,
+            is_repeat: None,
+            octets,
+            component,
+        };
+        self.exchanges.answer(arrival, half, false, out);
+    }
+}
+
+fn subscriber_data(arrival: &Arrival, message_type: u8, elements: &[u8], out: &mut impl Outlet) {
+    let refused = |name| {
+        let cause = find(elements, element::CAUSE).and_then(<[u8]>::first);
+        Some(SubscriberData::Refused(
+            Subject::Attach,
+            Notice::new(name, cause.map(|&cause| GMM.of(cause))),
+        ))
+    };
+    let data = match (message_type & !3, message_type & 3) {
+        (message::UPDATE_LOCATION, message::ERROR) => refused("UPDATE LOCATION error"),
+        (message::AUTHENTICATION_INFO, message::ERROR) => refused("SEND AUTH INFO error"),
+        // The number has a length octet of its own, and no type.
+        (message::UPDATE_LOCATION | message::INSERT_DATA, _) => find(elements, element::MSISDN)
+            .and_then(|number| Digits::from_tbcd(number.get(1..)?))
+            .map(SubscriberData::Number),
+        _ => None,
+    };
+    if let Some((imsi, data)) = find(elements, element::IMSI)
+        .and_then(Digits::from_tbcd)
+        .zip(data)
+    {
+        out.subscriber_data(Carrier::Gsup, arrival.addresses[0], imsi, data);
+    }
+}
+
+fn find(mut elements: &[u8], wanted: u8) -> Option<&[u8]> {
+    std::iter::from_fn(|| gsup::next_element(&mut elements))
+        .find_map(|(tag, value)| (tag == wanted).then_some(value))
 }
 
 /// Returns the TPDU, and whether the elements fill the message exactly.

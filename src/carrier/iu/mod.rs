@@ -1,5 +1,6 @@
 //! Iu: layer 3 in RANAP, over SCCP or over RUA, in both domains.
 
+mod causes;
 mod ranap;
 mod rua;
 mod write;
@@ -18,7 +19,8 @@ use crate::carrier::common::mobility::Mobility;
 use crate::carrier::common::session::Session;
 use crate::carrier::common::ss7::connection::Connection;
 use crate::carrier::reader::{CarrierReader, Payload, Via};
-use crate::event::{Carrier, Domain, PathId};
+use crate::event::{Address, Carrier, Domain, PathId, Sapi};
+use crate::framing::cause::Notice;
 use crate::framing::{nas, per};
 
 const IDLE: Span = Span::seconds(3600);
@@ -52,6 +54,23 @@ impl CarrierReader for Reader {
             && let Some(message) = rua::Message::parse(payload.octets)
         {
             self.rua(cx, payload.origin, &message);
+        } else if let Via::Unitdata(unitdata) = payload.via
+            && let Some(paging) = ranap::Paging::parse(payload.octets)
+        {
+            let mut conversation = cx.between_hosts(payload.origin, Carrier::Iu, Down);
+            let codes = [unitdata.called, unitdata.calling].map(|address| address.point_code);
+            for ((end, role), code) in conversation
+                .ends
+                .iter_mut()
+                .zip(roles(Some(paging.domain)))
+                .zip(codes)
+            {
+                (end.role, end.address) = (role, code.map(Address::PointCode));
+            }
+            (conversation.imsi, conversation.domain) = (Some(paging.imsi), Some(paging.domain));
+            let is_for_sms = paging.is_for_a_call.then_some(false);
+            self.mobility
+                .page(cx, payload.origin, conversation, paging.tmsi, is_for_sms);
         }
     }
 
@@ -79,13 +98,13 @@ impl CarrierReader for Reader {
         );
     }
 
-    fn reset_in(&self, user_data: &[u8]) -> Option<&'static str> {
-        ranap::is_reset(user_data).then_some("RANAP RESET")
+    fn reset_in(&self, user_data: &[u8]) -> Option<Notice> {
+        ranap::reset(user_data)
     }
 
     fn cp_in<'a>(&self, user_data: &'a [u8]) -> Option<&'a [u8]> {
         match Message::parse(user_data)? {
-            (Message::DirectTransfer(cp), _) => {
+            (Message::DirectTransfer(cp, _), _) => {
                 matches!(nas::gsm::parse(cp), nas::Message::Sms { .. }).then_some(cp)
             }
             _ => None,
@@ -164,8 +183,19 @@ fn read(
         end.role = role;
     }
     match message {
-        Message::Initial(_, nas) | Message::DirectTransfer(nas) => {
-            mobility.read(cx, origin, session, nas::gsm::parse(nas), direction, None);
+        Message::Initial(_, nas) => {
+            mobility.read(cx, origin, session, nas::gsm::parse(nas), direction, None)
+        }
+        Message::DirectTransfer(nas, sapi) => {
+            // Only the circuit domain has a SAPI for SMS (TS 24.011 2.3).
+            let sapi = sapi
+                .filter(|_| conversation.domain == Some(Domain::Circuit))
+                .map(Sapi::Link);
+            mobility.read(cx, origin, session, nas::gsm::parse(nas), direction, sapi);
+        }
+        Message::SecurityMode => session.follow(cx, origin, nas::Message::ServiceAccept, direction),
+        Message::Refusal(subject, notice) => {
+            session.refuse(cx, origin, subject, notice, direction.unwrap_or(Up))
         }
         Message::CommonId(imsi) | Message::RelocationRequest(_, imsi) => {
             conversation.from_start &= matches!(message, Message::CommonId(_));
@@ -174,10 +204,12 @@ fn read(
                 session.identify(cx, origin, imsi);
             }
         }
-        Message::Release(Some(ranap::SUCCESSFUL_RELOCATION)) => session.lose_track(cx, origin),
-        Message::Release(cause) => {
-            session.release(cx, origin, direction, cause.and_then(ranap::cause_in_words))
-        }
+        Message::Release(notice) => match notice.cause.map(|cause| cause.number) {
+            Some(number) if number == u16::from(ranap::SUCCESSFUL_RELOCATION) => {
+                session.lose_track(cx, origin)
+            }
+            _ => session.release(cx, origin, direction, Some(notice)),
+        },
         Message::Other => {}
     }
 }

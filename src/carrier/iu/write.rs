@@ -12,10 +12,7 @@ use crate::event::{ConversationId, Domain, Event, What};
 use crate::framing::nas::gsm;
 use crate::framing::per;
 
-const ROOM: Room = Room {
-    has_sapi: false,
-    ..Room::on_a_link(per::MAX_CONTENTS)
-};
+const ROOM: Room = Room::on_a_link(per::MAX_CONTENTS);
 
 #[derive(Default)]
 pub(in crate::carrier) struct Writer {
@@ -49,14 +46,31 @@ impl CarrierWriter for Writer {
                 link.data(out, Down, &ranap::emit_common_id(imsi));
             }
         } else if !request.is_empty() {
-            link.data(out, Up, &ranap::emit_direct_transfer(Up, &request));
+            link.data(out, Up, &ranap::emit_direct_transfer(Up, false, &request));
         }
         let cause = match writable::step(event, ROOM)? {
-            Step::Cp(direction, octets, _) => {
+            Step::Cp(direction, _, Some(sapi))
+                if direction == Up || sapi != 0 || domain == Domain::Packet =>
+            {
+                return Err(Unwritable(format!(
+                    "iu cannot show SAPI {sapi} here: only 0, downwards in the circuit domain"
+                )));
+            }
+            step @ (Step::Ask(..) | Step::Accept(_) | Step::Refuse(..)) => {
+                let (direction, message) =
+                    writable::layer_3(&step, conversation, domain == Domain::Packet)?;
                 link.data(
                     out,
                     direction,
-                    &ranap::emit_direct_transfer(direction, octets),
+                    &ranap::emit_direct_transfer(direction, false, &message),
+                );
+                return Ok(());
+            }
+            Step::Cp(direction, octets, wrong_sapi) => {
+                link.data(
+                    out,
+                    direction,
+                    &ranap::emit_direct_transfer(direction, wrong_sapi.is_none(), octets),
                 );
                 return Ok(());
             }

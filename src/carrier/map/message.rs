@@ -83,6 +83,7 @@ pub(super) fn read_components(
             parameters: parsed.parameters,
             tpdu: parsed.tpdu.map(|tpdu| Place::of(tpdu, whole)),
             problems,
+            detail: None,
         });
     }
     is_surely_sms

@@ -2,10 +2,12 @@
 
 mod dialogue;
 mod dialogues;
+mod locations;
 mod message;
 
 use self::dialogue::{Dialogue, TransactionId};
 use self::dialogues::Dialogues;
+use self::locations::Locations;
 use self::message::{CAMEL, HLR, MSC, SGSN, Seen, VLR};
 use crate::base::bounded::Table;
 use crate::base::budget::Budget;
@@ -17,7 +19,7 @@ use crate::carrier::common::outlet::{Arrival, Captured, Outlet, by_initiator, ou
 use crate::carrier::common::ss7::write::{point_code, unitdata};
 use crate::carrier::reader::{CarrierReader, Payload, Via};
 use crate::carrier::writer::{CarrierWriter, Unwritable};
-use crate::event::{self, Component, CoreMessage, Envelope, Event, Link, Role};
+use crate::event::{self, Component, CoreMessage, Envelope, Event, Link, Role, What};
 use crate::framing::ss7::sccp::Address;
 use crate::pdu::map::{self, Message, Operation, tag};
 use crate::pdu::observer::Faults;
@@ -27,6 +29,7 @@ const MAX_SEGMENTED: usize = 2560;
 
 pub(crate) struct Reader {
     dialogues: Dialogues,
+    locations: Locations,
     /// The links on which any TCAP message was seen.
     heard: Table<Link, ()>,
     /// Of the message that is being read.
@@ -79,6 +82,7 @@ impl Reader {
     pub fn new(budget: &Budget) -> Self {
         Self {
             dialogues: Dialogues::new(budget),
+            locations: Locations::new(budget),
             heard: Table::new(MAX_LINKS, OPEN_LIFE),
             components: Vec::new(),
         }
@@ -133,6 +137,9 @@ impl Reader {
             "MAP"
         });
         let known = self.find(&message, seen);
+        if known.is_none() && !is_camel && named.and_then(map::Context::purpose).is_none() {
+            self.locations.read(&message, seen, out);
+        }
         if is_other && (known.is_none() || message.tag == tag::BEGIN) {
             return;
         }
@@ -177,7 +184,7 @@ impl Reader {
         match dialogue.purpose {
             Some(purpose) => out.emit(
                 &dialogue.conversation,
-                CoreMessage {
+                What::Core(&CoreMessage {
                     octets: seen.octets,
                     direction: if from_initiator {
                         dialogue.direction
@@ -194,7 +201,7 @@ impl Reader {
                     destination_reference: message.destination_reference.map(message::imsi_in),
                     components,
                     damage: damage.as_deref(),
-                },
+                }),
             ),
             None if components.is_empty() => out.needs(dialogue.conversation.id),
             None => return,

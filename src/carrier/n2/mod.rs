@@ -1,8 +1,11 @@
 //! N2: 5GS NAS in NGAP (TS 38.413).
 
+mod causes;
+
 use crate::Direction;
 use crate::carrier::common::ran::{self, ElementIds, Procedures, Protocol, RadioCauses};
 use crate::event::{Carrier, Unreadable};
+use crate::framing::cause::{Causes, Subject};
 use crate::framing::nas::{Identity, Message, Tmsi, fivegs};
 use crate::framing::per::{self, Bits};
 
@@ -12,6 +15,8 @@ pub(super) type Writer = ran::Writer<Ngap>;
 pub(super) struct Ngap;
 
 const USER_LOCATION: u16 = 121;
+
+const PAGING_ID: u16 = 115;
 
 impl Protocol for Ngap {
     const NAME: &str = "NGAP";
@@ -44,6 +49,8 @@ impl Protocol for Ngap {
         handover_notification: 11,
         path_switch: 25,
         reset: 20,
+        paging: 24,
+        error_indication: 9,
     };
     const IDS: ElementIds = ElementIds {
         radio_id: 85,
@@ -59,17 +66,10 @@ impl Protocol for Ngap {
         // Successful handover; NG intra-system, NG inter-system or Xn handover triggered; context
         // transfer; mobility that the core network detected.
         handover: &[2, 31, 32, 33, 35, 44],
-        in_words: &[
-            (3, "a reason in the NG-RAN"),
-            (4, "a reason in the core network"),
-            (20, "user inactivity"),
-            (21, "radio connection with the phone lost"),
-            (22, "radio resources not available"),
-            (24, "failure in a radio interface procedure"),
-            (36, "fallback for a voice call"),
-            (40, "inactive phone not reachable"),
-        ],
+        names: &causes::RADIO,
+        root: 45,
     };
+    const OTHER_CAUSES: &'static Causes = &causes::MISC;
     const CORE_ID_SIZE_BITS: u32 = 3;
     const CAUSE_GROUP_BITS: u32 = 3;
     const LONGEST_CP: usize = per::MAX_CONTENTS - 6;
@@ -98,18 +98,31 @@ impl Protocol for Ngap {
     }
 
     fn temporary_identity(element: &[u8]) -> Option<Tmsi> {
-        let mut bits = Bits::new(element);
-        bits.skip(2);
-        let set_and_pointer = bits.take(16)? as u16;
-        bits.align();
-        Some(Tmsi::FiveGs(set_and_pointer, bits.take(32)? as u32))
+        s_tmsi(element, 0)
     }
 
-    fn emit_registration(identity: Identity, out: &mut Vec<u8>) {
-        fivegs::emit_registration_request(identity, out);
+    fn paged(message: &per::Message<'_>) -> Option<Identity> {
+        s_tmsi(message.element(PAGING_ID)?, 1).map(Identity::Temporary)
+    }
+
+    fn emit_registration(identity: Identity, for_sms: bool, out: &mut Vec<u8>) {
+        fivegs::emit_registration_request(identity, for_sms, out);
+    }
+
+    fn emit_refusal(subject: Subject, direction: Direction, cause: u8) -> Option<Vec<u8>> {
+        fivegs::emit_refusal(subject, direction, cause)
     }
 
     fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>) {
         fivegs::emit_transport(direction, cp, out)
     }
+}
+
+/// After the bits of a CHOICE around it.
+fn s_tmsi(element: &[u8], choice_bits: usize) -> Option<Tmsi> {
+    let mut bits = Bits::new(element);
+    bits.skip(choice_bits + 2);
+    let set_and_pointer = bits.take(16)? as u16;
+    bits.align();
+    Some(Tmsi::FiveGs(set_and_pointer, bits.take(32)? as u32))
 }

@@ -1,8 +1,12 @@
 //! S1: EPS NAS in S1AP (TS 36.413).
 
+mod causes;
+
 use crate::Direction;
+use crate::base::digits::Digits;
 use crate::carrier::common::ran::{self, ElementIds, Procedures, Protocol, RadioCauses};
 use crate::event::{Carrier, Unreadable};
+use crate::framing::cause::{Causes, Subject};
 use crate::framing::nas::{Identity, Message, Tmsi, eps};
 use crate::framing::per::{self, Bits};
 
@@ -14,6 +18,9 @@ pub(super) struct S1ap;
 const BEARERS_TO_SET_UP: u16 = 24;
 const TAI: u16 = 67;
 const CELL: u16 = 100;
+
+const PAGING_ID: u16 = 43;
+const CN_DOMAIN: u16 = 109;
 
 impl Protocol for S1ap {
     const NAME: &str = "S1AP";
@@ -46,6 +53,8 @@ impl Protocol for S1ap {
         handover_notification: 2,
         path_switch: 3,
         reset: 14,
+        paging: 10,
+        error_indication: 15,
     };
     const IDS: ElementIds = ElementIds {
         radio_id: 8,
@@ -60,15 +69,10 @@ impl Protocol for S1ap {
     const CAUSES: RadioCauses = RadioCauses {
         // Successful handover; S1 intra-system, S1 inter-system or X2 handover triggered.
         handover: &[2, 33, 34, 35],
-        in_words: &[
-            (3, "a reason in the E-UTRAN"),
-            (20, "user inactivity"),
-            (21, "radio connection with the phone lost"),
-            (23, "CS fallback"),
-            (25, "radio resources not available"),
-            (26, "failure in a radio interface procedure"),
-        ],
+        names: &causes::RADIO,
+        root: 36,
     };
+    const OTHER_CAUSES: &'static Causes = &causes::MISC;
     const CORE_ID_SIZE_BITS: u32 = 2;
     const CAUSE_GROUP_BITS: u32 = 4;
     const LONGEST_CP: usize = u8::MAX as usize;
@@ -89,11 +93,18 @@ impl Protocol for S1ap {
     }
 
     fn temporary_identity(element: &[u8]) -> Option<Tmsi> {
-        let mut bits = Bits::new(element);
-        bits.skip(2);
-        let mme_code = bits.take(8)? as u8;
-        bits.align();
-        Some(Tmsi::Eps(mme_code, bits.take(32)? as u32))
+        s_tmsi(element, 0)
+    }
+
+    fn paged(message: &per::Message<'_>) -> Option<Identity> {
+        // SMS is paged in the packet domain (TS 29.118 5.1.3.3).
+        if matches!(message.element(CN_DOMAIN), Some([0x80..=0xff])) {
+            return None;
+        }
+        match message.element(PAGING_ID)? {
+            [0x40..0x80, imsi @ ..] => Digits::from_tbcd(imsi).map(Identity::Imsi),
+            element => s_tmsi(element, 2).map(Identity::Temporary),
+        }
     }
 
     /// ATTACH ACCEPT, with the new GUTI, rides on the default bearer: the first in the list, with no
@@ -111,11 +122,24 @@ impl Protocol for S1ap {
         (present & 0x50 == 0x40 && priority & 0xc0 == 0).then_some(nas)
     }
 
-    fn emit_registration(identity: Identity, out: &mut Vec<u8>) {
-        eps::emit_attach_request(identity, out);
+    fn emit_registration(identity: Identity, for_sms: bool, out: &mut Vec<u8>) {
+        eps::emit_attach_request(identity, for_sms, out);
+    }
+
+    fn emit_refusal(subject: Subject, direction: Direction, cause: u8) -> Option<Vec<u8>> {
+        eps::emit_refusal(subject, direction, cause)
     }
 
     fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>) {
         eps::emit_transport(direction, cp, out)
     }
+}
+
+/// After the bits of a CHOICE around it.
+fn s_tmsi(element: &[u8], choice_bits: usize) -> Option<Tmsi> {
+    let mut bits = Bits::new(element);
+    bits.skip(choice_bits + 2);
+    let mme_code = bits.take(8)? as u8;
+    bits.align();
+    Some(Tmsi::Eps(mme_code, bits.take(32)? as u32))
 }

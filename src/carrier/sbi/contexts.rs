@@ -7,11 +7,16 @@ use crate::Direction;
 use crate::base::bounded::Table;
 use crate::base::budget::Budget;
 use crate::base::digest::digest;
+use crate::base::digits::Digits;
 use crate::base::time::Span;
 use crate::capture::Origin;
 use crate::carrier::common::context;
 use crate::carrier::common::context::Context;
-use crate::event::{Carrier, Conversation, ConversationId, Domain, PathId, Unreadable, What};
+use crate::event::{
+    Access, AccessStep, Carrier, Conversation, ConversationId, Domain, PathId, Refusal, Unreadable,
+    What,
+};
+use crate::framing::cause::{Notice, Subject};
 
 const IDLE: Span = Span::seconds(3600);
 const MAX_LATEST: usize = 4096;
@@ -74,23 +79,61 @@ impl UeContexts {
         cx.emit(origin, &conversation, what);
     }
 
-    /// The AMF's response to a downlink message (TS 29.518 6.1.3.5.3.1).
-    pub fn response(
+    /// A refusal that travels in `direction`. From the AMF, it says that a message was not delivered.
+    pub fn refuse(
+        &mut self,
+        cx: &mut Context<'_>,
+        origin: &Origin<'_>,
+        (ue, direction): (UeContext, Direction),
+        subject: Subject,
+        notice: Notice,
+        detail: Option<String>,
+    ) {
+        let conversation = self.conversation(cx, origin, ue, direction);
+        let refusal = Refusal {
+            detail: detail.map(Box::from),
+            ..Refusal::new(subject, notice, conversation.ends[direction.index()])
+        };
+        cx.emit(
+            origin,
+            &conversation,
+            What::Access(Access::Refused(&refusal)),
+        );
+        if direction == Direction::Up {
+            cx.emit(origin, &conversation, What::NotDelivered { cause: notice });
+        }
+    }
+
+    /// Whether the trace has shown SMS or its activation for this subscriber.
+    pub fn knows(&self, ue: UeContext) -> bool {
+        self.ids.peek(&ue).is_some()
+    }
+
+    pub fn identify(
         &mut self,
         cx: &mut Context<'_>,
         origin: &Origin<'_>,
         ue: UeContext,
-        status: u16,
+        number: Digits,
     ) {
-        let cause = match status {
-            ..400 => return,
-            404 => "the AMF's HTTP status 404 (no UE context)",
-            409 => "the AMF's HTTP status 409 (another procedure is running)",
-            504 => "the AMF's HTTP status 504 (UE not reachable)",
-            _ => "an HTTP error status from the AMF",
-        };
         let conversation = self.conversation(cx, origin, ue, Direction::Up);
-        cx.emit(origin, &conversation, What::NotDelivered { cause });
+        cx.emit(
+            origin,
+            &Conversation {
+                msisdn: Some(number),
+                ..conversation
+            },
+            What::Identified,
+        );
+    }
+
+    pub fn activated(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>, ue: UeContext) {
+        let conversation = self.conversation(cx, origin, ue, Direction::Down);
+        cx.emit(
+            origin,
+            &conversation,
+            What::Access(Access::Granted(AccessStep::Attach)),
+        );
     }
 
     pub fn unreadable(&mut self, cx: &mut Context<'_>, what: Unreadable) {

@@ -1,9 +1,11 @@
 //! The service-based interfaces between an AMF and an SMSF, over cleartext HTTP/2.
 
+mod causes;
 mod contexts;
 mod hpack;
 mod http2;
 mod nausf;
+mod responses;
 mod service;
 mod write;
 
@@ -12,6 +14,7 @@ use memchr::memmem::Finder;
 use self::contexts::UeContexts;
 use self::hpack::Decompressor;
 use self::http2::{Frame, HEADER_LENGTH, PREFACE};
+use self::responses::Responses;
 use self::service::{Route, UeContext};
 pub(super) use self::write::Writer;
 use crate::Direction;
@@ -22,7 +25,8 @@ use crate::capture::Progress;
 use crate::capture::{Origin, Side};
 use crate::carrier::common::context::Context;
 use crate::carrier::reader::{CarrierReader, Payload};
-use crate::event::{PathId, Unreadable};
+use crate::event::{Carrier, PathId, Unreadable};
+use crate::framing::cause::{Notice, Subject};
 
 const HALF_IDLE: Span = Span::seconds(3600);
 const STREAM_IDLE: Span = Span::seconds(60);
@@ -89,8 +93,7 @@ pub(super) struct Reader {
     headers: Finder<'static>,
     halves: Table<(PathId, Side), Half>,
     requests: Table<(PathId, Side, u32), Request>,
-    /// Downlink transfers that wait for the AMF's response.
-    transfers: Table<(PathId, Side, u32), UeContext>,
+    responses: Responses,
     contexts: UeContexts,
 }
 
@@ -157,6 +160,22 @@ impl CarrierReader for Reader {
             cx.gap(origin.path);
             return Progress::Lost;
         }
+        if matches!(frame.kind, http2::RST_STREAM | http2::GOAWAY) {
+            // The low octet of the error code, which in GOAWAY follows a stream.
+            let at = HEADER_LENGTH + if frame.kind == http2::GOAWAY { 7 } else { 3 };
+            match (frame.kind, octets.get(at).filter(|_| at < end)) {
+                (_, None) if at < end => return Progress::NeedMore,
+                (http2::RST_STREAM, Some(&error)) => {
+                    self.responses
+                        .reset(cx, origin, frame.stream, error, &mut self.contexts)
+                }
+                (_, Some(&error @ 1..)) => {
+                    let notice = Notice::new("GOAWAY", Some(causes::ERROR.of(error)));
+                    cx.refuse_path(origin, Carrier::Sbi, Subject::Transport, notice);
+                }
+                _ => {}
+            }
+        }
         if is_block || (frame.kind == http2::DATA && frame.length <= MAX_BODY) {
             let Some(payload) = octets.get(HEADER_LENGTH..end) else {
                 return Progress::NeedMore;
@@ -181,7 +200,7 @@ impl Reader {
             headers: Finder::new(&[http2::HEADERS, http2::END_HEADERS]),
             halves: Table::within(budget, "sbi-connections", HALF_IDLE).with_heap(MAX_BLOCK),
             requests: Table::within(budget, "sbi-streams", STREAM_IDLE).with_heap(MAX_BODY / 4),
-            transfers: Table::within(budget, "sbi-streams", STREAM_IDLE),
+            responses: Responses::new(budget),
             contexts: UeContexts::new(budget),
         }
     }
@@ -209,11 +228,7 @@ impl Reader {
         half.block.clear();
         let since = half.since;
         let stream = (origin.path, origin.sender, opening.stream);
-        let transfer = self.transfers.remove(
-            &(origin.path, origin.sender.other(), opening.stream),
-            origin.time,
-        );
-        match (fields.route, fields.status.zip(transfer)) {
+        match (fields.route, fields.status) {
             (Some(Route::MayCarrySms(context, direction)), _) => {
                 self.contexts.saw(direction);
                 let mut frames = match fields.used_table || frame.kind == http2::CONTINUATION {
@@ -235,8 +250,21 @@ impl Reader {
             }
             (Some(Route::SameService(direction)), _) => self.contexts.saw(direction),
             (Some(Route::CoreSms), _) => cx.sink.unreadable(CORE_SMS, 1),
-            (None, Some((status, context))) => self.contexts.response(cx, origin, context, status),
-            (None, None) if fields.status.is_none() && !opening.has(http2::END_STREAM) => {
+            (Some(route @ Route::Activation(_)), _) => {
+                self.contexts.saw(Direction::Up);
+                // Without a body it is the DELETE that ends the service.
+                if !opening.has(http2::END_STREAM) {
+                    self.responses.expect(origin, opening.stream, route);
+                }
+            }
+            (None, Some(status)) => {
+                self.responses.status(origin, opening.stream, status);
+                if opening.has(http2::END_STREAM) {
+                    self.responses
+                        .body(cx, origin, opening.stream, &[], &mut self.contexts);
+                }
+            }
+            (None, None) if !opening.has(http2::END_STREAM) => {
                 self.requests.insert(
                     stream,
                     origin.time,
@@ -257,6 +285,8 @@ impl Reader {
     fn data(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>, frame: Frame, content: &[u8]) {
         let stream = (origin.path, origin.sender, frame.stream);
         let Some(request) = self.requests.get(&stream, origin.time) else {
+            self.responses
+                .body(cx, origin, frame.stream, content, &mut self.contexts);
             if let Some((kseaf, imsi)) = nausf::kseaf_in(content) {
                 let half = self.halves.peek(&(origin.path, origin.sender));
                 let history = half.map(|half| &half.history[..]).unwrap_or_default();
@@ -292,9 +322,8 @@ impl Reader {
                     ..*origin
                 };
                 self.contexts.cp(cx, &origin, context, direction, cp);
-                if direction == Direction::Down {
-                    self.transfers.insert(stream, origin.time, context);
-                }
+                self.responses
+                    .expect(&origin, stream.2, Route::MayCarrySms(context, direction));
             }
             (Some(_), None) => self.contexts.unreadable(cx, NO_PATH),
             (None, Some((_, Direction::Up))) => self.contexts.unreadable(cx, NO_MESSAGE),

@@ -7,6 +7,7 @@ use serde_json::Value;
 use crate::Direction;
 use crate::base::digest::digest;
 use crate::base::digits::Digits;
+use crate::carrier::common::quote::quoted;
 use crate::framing::multipart::{self, MediaType};
 use crate::framing::nas;
 
@@ -21,7 +22,9 @@ pub(super) enum UeContext {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Route {
     MayCarrySms(UeContext, Direction),
-    /// Another operation that takes the same way, such as the activation of SMS.
+    /// The activation of SMS for a phone that registers, or its end.
+    Activation(UeContext),
+    /// Another operation that takes the same way.
     SameService(Direction),
     /// Nsmsf SendMtSMS and its like, which take the place of MAP.
     CoreSms,
@@ -35,11 +38,14 @@ impl Route {
         let mut segments = path
             .rsplit(|&c| c == b'/')
             .filter(|segment| !segment.is_empty());
-        let [operation, id, collection, _version, service] =
+        let [operation, id, collection, version, service] =
             [(); 5].map(|()| segments.next().unwrap_or_default());
         let direction = match (service, collection, operation) {
             (b"nsmsf-sms", b"ue-contexts", b"sendsms") => Direction::Up,
             (b"namf-comm", b"ue-contexts", b"n1-n2-messages") => Direction::Down,
+            _ if id == b"ue-contexts" && version == b"nsmsf-sms" => {
+                return Self::Activation(UeContext::of(operation));
+            }
             (_, _, b"sendsms" | b"send-mt-sms") => return Self::CoreSms,
             _ if memmem::find(path, b"/nsmsf-sms/").is_some() => {
                 return Self::SameService(Direction::Up);
@@ -49,10 +55,54 @@ impl Route {
             }
             _ => return Self::Other,
         };
-        let imsi = id.strip_prefix(b"imsi-").and_then(Digits::from_ascii);
-        let other = || UeContext::Other(digest(id));
-        Self::MayCarrySms(imsi.map_or_else(other, UeContext::Imsi), direction)
+        Self::MayCarrySms(UeContext::of(id), direction)
     }
+}
+
+impl UeContext {
+    fn of(id: &[u8]) -> Self {
+        let imsi = id.strip_prefix(b"imsi-").and_then(Digits::from_ascii);
+        imsi.map_or_else(|| Self::Other(digest(id)), Self::Imsi)
+    }
+}
+
+/// The cause and the detail of a response, where it gives them (TS 29.571 5.2.4.1). A failed
+/// N1N2MessageTransfer has them one level down, and `sendsms` can fail under a status of success.
+pub(super) fn problem_in(body: &[u8]) -> Option<String> {
+    let json: Value = serde_json::from_slice(body).ok()?;
+    let problem = json.get("error").unwrap_or(&json);
+    let failed = json["deliveryStatus"]
+        .as_str()
+        .filter(|status| status.ends_with("FAILED"));
+    let words = [
+        failed,
+        problem["cause"].as_str(),
+        problem["detail"].as_str(),
+    ];
+    let words: Vec<_> = words
+        .into_iter()
+        .flatten()
+        .map(|text| quoted(text.as_bytes()))
+        .collect();
+    (!words.is_empty()).then(|| words.join(", "))
+}
+
+/// Whom an N1N2 transfer failure notification is about (TS 29.518 6.1.5.6). Its path is the
+/// SMSF's own choice, so only the body tells.
+pub(super) fn failed_transfer_in(body: &[u8]) -> Option<UeContext> {
+    memmem::find(body, b"n1n2MsgDataUri")?;
+    let json: Value = serde_json::from_slice(body).ok()?;
+    let (collection, _message) = json["n1n2MsgDataUri"].as_str()?.rsplit_once('/')?;
+    match Route::of(collection.as_bytes()) {
+        Route::MayCarrySms(ue, _) => Some(ue),
+        _ => None,
+    }
+}
+
+/// The subscriber's number in the body of an activation (TS 29.540 6.1.6.2.2).
+pub(super) fn number_in(body: &[u8]) -> Option<Digits> {
+    let json: Value = serde_json::from_slice(body).ok()?;
+    Digits::from_ascii(json["gpsi"].as_str()?.strip_prefix("msisdn-")?.as_bytes())
 }
 
 /// The CP message in the body of either operation.

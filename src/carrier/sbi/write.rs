@@ -31,8 +31,12 @@ pub(in crate::carrier) struct Writer {
 impl CarrierWriter for Writer {
     fn write(&mut self, out: &mut Network, event: &Event<'_>) -> Result<(), Unwritable> {
         let room = Room::in_a_container(http2::USUAL_MAX_LENGTH / 4);
-        let Step::Cp(direction, octets, _) = writable::step(event, room)? else {
-            return Ok(());
+        let (direction, octets) = match writable::step(event, room)? {
+            Step::Cp(direction, octets, _) => (direction, octets),
+            Step::Ask(..) | Step::Accept(_) | Step::Refuse(..) => {
+                return Err(writable::lacks(event.conversation));
+            }
+            _ => return Ok(()),
         };
         let ue = ue_context(event.conversation);
         if self.sent == [0; 2] {

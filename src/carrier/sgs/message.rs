@@ -1,7 +1,9 @@
 //! The layout of SGsAP messages.
 
+use super::causes;
 use crate::Direction::{self, Down, Up};
 use crate::base::digits::Digits;
+use crate::framing::cause::Notice;
 
 use crate::framing::nas::{self, Identity};
 
@@ -15,8 +17,11 @@ pub(super) const DOWNLINK_UNITDATA: u8 = 0x07;
 pub(super) const UPLINK_UNITDATA: u8 = 0x08;
 pub(super) const LOCATION_UPDATE_REQUEST: u8 = 0x09;
 pub(super) const LOCATION_UPDATE_ACCEPT: u8 = 0x0a;
+pub(super) const LOCATION_UPDATE_REJECT: u8 = 0x0b;
 pub(super) const EPS_DETACH_INDICATION: u8 = 0x11;
 pub(super) const IMSI_DETACH_INDICATION: u8 = 0x13;
+pub(super) const RESET_INDICATION: u8 = 0x15;
+pub(super) const STATUS: u8 = 0x1d;
 pub(super) const RELEASE_REQUEST: u8 = 0x1b;
 pub(super) const UE_UNREACHABLE: u8 = 0x1f;
 
@@ -26,6 +31,7 @@ pub(super) const LOCATION_AREA: u8 = 0x04;
 pub(super) const CAUSE: u8 = 0x08;
 pub(super) const MME_NAME: u8 = 0x09;
 pub(super) const UPDATE_TYPE: u8 = 0x0a;
+pub(super) const REJECT_CAUSE: u8 = 0x0f;
 pub(super) const NAS_CONTAINER: u8 = 0x16;
 pub(super) const SERVICE_INDICATOR: u8 = 0x20;
 
@@ -76,17 +82,23 @@ impl<'a> Message<'a> {
     /// `None` for a message that has no bearing on SMS.
     pub fn direction(&self) -> Option<Direction> {
         match self.kind {
-            PAGING_REQUEST | DOWNLINK_UNITDATA | LOCATION_UPDATE_ACCEPT | RELEASE_REQUEST => {
-                Some(Down)
-            }
+            PAGING_REQUEST
+            | DOWNLINK_UNITDATA
+            | LOCATION_UPDATE_ACCEPT
+            | LOCATION_UPDATE_REJECT
+            | RELEASE_REQUEST => Some(Down),
             PAGING_REJECT | SERVICE_REQUEST | UPLINK_UNITDATA | LOCATION_UPDATE_REQUEST => Some(Up),
             EPS_DETACH_INDICATION | IMSI_DETACH_INDICATION | UE_UNREACHABLE => Some(Up),
             _ => None,
         }
     }
 
-    /// 9.4.18.
-    pub fn cause(&self) -> Option<u8> {
-        self.element(CAUSE)?.first().copied()
+    pub fn notice(&self, name: &'static str) -> Notice {
+        let octet = |id| self.element(id)?.first().copied();
+        let cause = octet(CAUSE).map(|cause| causes::SGS.of(cause));
+        Notice::new(
+            name,
+            cause.or(octet(REJECT_CAUSE).map(|cause| nas::causes::MM.of(cause))),
+        )
     }
 }

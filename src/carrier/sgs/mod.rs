@@ -1,11 +1,14 @@
 //! SGs: CP messages in SGsAP (TS 29.118), between an MME and an MSC.
 
+mod causes;
 mod message;
 mod write;
 
 use self::message::*;
 pub(super) use self::write::Writer;
+use crate::Direction::{Down, Up};
 use crate::base::budget::Budget;
+use crate::framing::cause::{Notice, Subject};
 
 use crate::base::bounded::Table;
 use crate::base::digits::Digits;
@@ -13,10 +16,14 @@ use crate::base::time::Span;
 use crate::carrier::common::context::Context;
 use crate::carrier::common::session::Session;
 use crate::carrier::reader::{CarrierReader, Payload, Via};
-use crate::event::{Carrier, Domain, PathId, Unreadable, What};
+use crate::event::{Access, AccessStep, Carrier, Domain, PathId, Request, Unreadable, What};
 use crate::framing::nas;
 
 const IDLE: Span = Span::seconds(900);
+
+/// The longest Ts5 and Ts6-1 (TS 29.118 10.1).
+const PAGING_TIME: Span = Span::seconds(20);
+const UPDATE_TIME: Span = Span::seconds(90);
 
 const MALFORMED: Unreadable = Unreadable {
     name: "malformed-sgs",
@@ -54,9 +61,34 @@ impl CarrierReader for Reader {
         cx.holds("SGsAP");
         let origin = payload.origin;
         let Some(message) = Message::parse(payload.octets) else {
-            return;
+            let (subject, notice) = match *payload.octets {
+                [RESET_INDICATION, ..] => (
+                    Subject::Transport,
+                    Notice::new("SGsAP RESET-INDICATION", None),
+                ),
+                [STATUS, CAUSE, 1, cause, ..] => (
+                    Subject::Peer,
+                    Notice::new("SGsAP STATUS", Some(causes::SGS.of(cause))),
+                ),
+                _ => return,
+            };
+            return cx.refuse_path(origin, Carrier::Sgs, subject, notice);
         };
         let Some(direction) = message.direction() else {
+            if message.kind == STATUS
+                && let Some(Subscriber { session, .. }) = self
+                    .subscribers
+                    .get(&(origin.path, message.imsi), origin.time)
+            {
+                let by = session.direction_of(origin);
+                session.refuse(
+                    cx,
+                    origin,
+                    Subject::Signalling,
+                    message.notice("SGsAP STATUS"),
+                    by,
+                );
+            }
             return;
         };
         let is_unitdata = matches!(message.kind, DOWNLINK_UNITDATA | UPLINK_UNITDATA);
@@ -91,6 +123,7 @@ impl CarrierReader for Reader {
         }
         let session = &mut subscriber.session;
         session.saw(cx, origin, direction);
+        let [mme, msc] = session.conversation.ends;
         match message.kind {
             DOWNLINK_UNITDATA | UPLINK_UNITDATA => match cp {
                 Some(cp) => session.cp(cx, origin, cp, Some(direction), None),
@@ -100,41 +133,83 @@ impl CarrierReader for Reader {
                 }
             },
             PAGING_REQUEST => {
-                let service = message.element(SERVICE_INDICATOR);
-                subscriber.was_paged_for_sms = Some(service == Some(&[SMS_INDICATOR]));
+                let is_for_sms = message.element(SERVICE_INDICATOR) == Some(&[SMS_INDICATOR]);
+                subscriber.was_paged_for_sms = Some(is_for_sms);
                 cx.needs(origin, session.conversation.id);
+                if is_for_sms {
+                    let (step, message, answer) = (
+                        AccessStep::Paging,
+                        "PAGING-REQUEST",
+                        Some((mme, PAGING_TIME)),
+                    );
+                    session.ask(
+                        cx,
+                        origin,
+                        Request {
+                            step,
+                            message,
+                            direction,
+                            is_for_sms,
+                            answer,
+                        },
+                    );
+                }
             }
+            SERVICE_REQUEST => session.tell(
+                cx,
+                origin,
+                What::Access(Access::Granted(AccessStep::Paging)),
+            ),
             // The MSC's gateway learns of this even when no CP message was ever sent.
             PAGING_REJECT | UE_UNREACHABLE
                 if subscriber.was_paged_for_sms.unwrap_or(session.has_sms()) =>
             {
-                let cause = paging_failure(&message);
+                let cause = message.notice(if message.kind == PAGING_REJECT {
+                    "PAGING-REJECT"
+                } else {
+                    "UE-UNREACHABLE"
+                });
+                session.refuse(cx, origin, Subject::Paging, cause, Up);
                 cx.emit(origin, &session.conversation, What::NotDelivered { cause });
             }
+            LOCATION_UPDATE_REQUEST => {
+                let (step, message, answer) = (
+                    AccessStep::Attach,
+                    "LOCATION-UPDATE-REQUEST",
+                    Some((msc, UPDATE_TIME)),
+                );
+                session.ask(
+                    cx,
+                    origin,
+                    Request {
+                        step,
+                        message,
+                        direction,
+                        is_for_sms: false,
+                        answer,
+                    },
+                );
+            }
+            LOCATION_UPDATE_ACCEPT => {
+                session.access(cx, origin, Access::Granted(AccessStep::Attach))
+            }
+            LOCATION_UPDATE_REJECT => session.refuse(
+                cx,
+                origin,
+                Subject::Attach,
+                message.notice("LOCATION-UPDATE-REJECT"),
+                Down,
+            ),
             RELEASE_REQUEST | EPS_DETACH_INDICATION | IMSI_DETACH_INDICATION => {
                 subscriber.is_released = true;
-                session.release(cx, origin, Some(direction), release_cause(&message));
+                let notice = message.notice(match message.kind {
+                    RELEASE_REQUEST => "RELEASE-REQUEST",
+                    EPS_DETACH_INDICATION => "EPS-DETACH-INDICATION",
+                    _ => "IMSI-DETACH-INDICATION",
+                });
+                session.release(cx, origin, Some(direction), Some(notice));
             }
             _ => {}
         }
-    }
-}
-
-fn paging_failure(message: &Message<'_>) -> &'static str {
-    match (message.kind, message.cause()) {
-        (UE_UNREACHABLE, _) => "SGsAP UE-UNREACHABLE",
-        (_, Some(1 | 2 | 4 | 5)) => "SGsAP PAGING-REJECT (IMSI detached)",
-        (_, Some(3)) => "SGsAP PAGING-REJECT (IMSI unknown)",
-        (_, Some(UE_UNREACHABLE_CAUSE | 14)) => "SGsAP PAGING-REJECT (phone unreachable)",
-        _ => "SGsAP PAGING-REJECT",
-    }
-}
-
-fn release_cause(message: &Message<'_>) -> Option<&'static str> {
-    match (message.kind, message.cause()) {
-        (RELEASE_REQUEST, Some(3)) => Some("IMSI unknown"),
-        (RELEASE_REQUEST, Some(1 | 2 | 4 | 5)) => Some("IMSI detached"),
-        (RELEASE_REQUEST, _) => None,
-        _ => Some("detach"),
     }
 }

@@ -7,20 +7,21 @@ use std::net::{IpAddr, SocketAddr};
 use arrayvec::ArrayVec;
 
 use super::party::{Party, end_alike};
-use super::subscribers::{Aliases, Subscriber, Subscribers};
+use super::refusal::refusal;
+use super::relays::{self, Relays};
+use super::seen::Seen;
+use super::subscribers::{Subscriber, Subscribers};
 use crate::Direction;
 use crate::base::bounded::Table;
 use crate::base::budget::Budget;
 use crate::base::digest::digest;
 use crate::base::time::{Span, Time};
-use crate::capture::Origin;
 use crate::carrier::common::context::Context;
 use crate::event::{
-    Address, CallId, Carrier, Conversation, ConversationId, Node, PathId, Role, SipRequest,
+    CallId, Carrier, Conversation, ConversationId, Node, PathId, Refusal, Role, SipHop, SipRequest,
     SipResponse, What,
 };
-use crate::framing::sip::message::Header;
-use crate::framing::sip::uri::{Uri, uris};
+use crate::framing::cause::Subject;
 
 /// Past the 64 × T1 of an access link, where T1 is 2 s (TS 24.229 7.7).
 const CALL_IDLE: Span = Span::seconds(130);
@@ -46,6 +47,13 @@ struct Call {
     /// Its Call-ID has had other transactions since.
     is_reused: bool,
     two_way: bool,
+    /// One of its hops has had a relay at either end.
+    is_relayed: bool,
+    first_source: Option<SocketAddr>,
+    /// The address in its Request-URI, once that names the phone's own.
+    contact: Option<IpAddr>,
+    /// The phone sent it under an identity that it may not use.
+    is_barred: bool,
 }
 
 /// What helps to place a message that does not say where it belongs.
@@ -58,20 +66,6 @@ struct Recent {
     awaits: Option<(Direction, u8)>,
 }
 
-/// A message with where it was seen.
-pub(super) struct Seen<'a> {
-    pub origin: &'a Origin<'a>,
-    pub header: &'a Header<'a>,
-    pub path: PathId,
-    pub two_way: bool,
-}
-
-impl Seen<'_> {
-    fn transaction(&self) -> u32 {
-        digest((self.header.sequence, self.header.tag_of_sender())) as u32
-    }
-}
-
 pub(super) struct Calls {
     /// The first transaction of a Call-ID is found by the Call-ID alone, as In-Reply-To needs.
     calls: Table<CallId, Call>,
@@ -79,7 +73,8 @@ pub(super) struct Calls {
     /// The latest request of a subscriber with this body, and where it came from.
     by_body: Table<(ConversationId, u32), (CallId, SocketAddr)>,
     early_responses: Table<(CallId, u32), u16>,
-    subscribers: Subscribers,
+    pub subscribers: Subscribers,
+    relays: Relays,
 }
 
 impl Calls {
@@ -91,22 +86,8 @@ impl Calls {
 
             early_responses: Table::new(MAX_RECENT, TRANSIT),
             subscribers: Subscribers::new(budget),
+            relays: Relays::new(budget),
         }
-    }
-
-    /// The 200 to a REGISTER lists all identities of a subscriber (RFC 7315 4.1).
-    pub fn registration(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>) {
-        let (header, now) = (seen.header, seen.origin.time);
-        let mut aliases = Aliases::default();
-        let all = header.associated.iter().flat_map(|value| uris(value));
-        // The identity that registered comes first, so that it is not crowded out.
-        aliases.extend(uris(header.to).chain(all).filter_map(Uri::identity));
-        let mut subscriber = self
-            .subscribers
-            .identify(&aliases, now, || new_subscriber(cx, seen));
-        subscriber.registered = true;
-        self.subscribers.assign(&aliases, subscriber, now);
-        cx.needs(seen.origin, subscriber.id);
     }
 
     pub fn request(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>, uri: &[u8], rpdu: &[u8]) {
@@ -143,21 +124,21 @@ impl Calls {
             _ = in_reply_to.try_push(call.map_or(id, |call| call.id));
             answered = answered.or(call.filter(|call| call.is_request && !is_request));
         }
-        let source = seen.origin.addresses().map(|[source, _]| source.ip());
+        let hosts = seen.origin.addresses().map(|ends| ends.map(|end| end.ip()));
         let party = Party::of(
             uri,
             header,
             rpdu,
             answered.map(|call| call.direction),
-            source,
+            hosts,
+            &self.subscribers,
         );
-
         if let Some(call) = known.filter(|call| call.body == body) {
-            return self.copy(cx, seen, key, call, &party);
+            return self.copy(cx, seen, key, call, &party, header.is_relayed());
         }
         let mut subscriber = self
             .subscribers
-            .identify(&party.aliases, now, || new_subscriber(cx, seen));
+            .identify(&party.aliases, now, || seen.new_subscriber(cx));
         if let Some(call) = self.relayed(seen, body, subscriber) {
             return self.copy(
                 cx,
@@ -168,6 +149,7 @@ impl Calls {
                     ..call
                 },
                 &party,
+                true,
             );
         }
         if !is_request {
@@ -183,7 +165,7 @@ impl Calls {
         {
             first.is_reused = true;
         }
-        let call = Call {
+        let mut call = Call {
             id: key,
             subscriber,
             transaction,
@@ -194,7 +176,15 @@ impl Calls {
             is_request,
             is_reused: false,
             two_way: seen.two_way,
+            is_relayed: false,
+            first_source: seen.source(),
+            contact: party.contact(),
+            is_barred: subscriber.is_imsi_barred
+                && party.direction == Direction::Up
+                && party.aliases.has_imsi(),
         };
+        let hop = self.request_hop(seen, &call, header.is_relayed().then_some(false));
+        call.is_relayed = hop.is_some();
         self.calls.insert(key, now, call);
         if let Some([source, _]) = seen.origin.addresses() {
             self.by_body
@@ -217,6 +207,7 @@ impl Calls {
             sip: Some(SipRequest {
                 call_id: key,
                 in_reply_to: &in_reply_to,
+                hop: hop.as_ref(),
             }),
         };
         cx.emit(
@@ -225,12 +216,12 @@ impl Calls {
             what,
         );
         if let Some(status) = self.early_responses.remove(&(call_id, transaction), now) {
-            self.response(cx, seen, status);
+            self.answer(cx, seen, key, status, None);
         }
     }
 
     /// A final response to a MESSAGE.
-    pub fn response(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>, status: u16) {
+    pub fn response(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>, status: u16, phrase: &[u8]) {
         let (call_id, transaction, now) = (
             CallId::of(seen.header.call_id),
             seen.transaction(),
@@ -241,8 +232,66 @@ impl Calls {
                 .insert((call_id, transaction), now, status);
             return;
         };
+        let mut sender = Node::unnamed(terminal(own.direction.reverse()));
+        if let Some([source, destination]) = seen.origin.addresses().map(relays::hosts) {
+            sender = self.receiver(source, &own);
+            // Only a proxy gives these to a request that names no phone's own address.
+            let is_of_a_proxy = matches!(status, 404 | 407 | 408 | 478 | 482 | 483 | 500..=504);
+            if sender.role == Role::Phone
+                && is_of_a_proxy
+                && own.contact.or(own.subscriber.address).is_none()
+            {
+                sender.role = Role::Proxy;
+            }
+            if own.is_relayed || sender.role == Role::Proxy {
+                let is_to_a_relay =
+                    seen.header.is_relayed() || self.relays.is_watched(destination).is_some();
+                let to = relays::node(
+                    if is_to_a_relay {
+                        Role::Proxy
+                    } else {
+                        terminal(own.direction)
+                    },
+                    destination.ip(),
+                );
+                let hop = SipHop {
+                    call_id: own.id,
+                    from: sender,
+                    to,
+                    status: Some(status),
+                    is_watched: false,
+                };
+                cx.emit(
+                    seen.origin,
+                    &own.conversation(seen.path, [None; 2]),
+                    What::SipHop(&hop),
+                );
+            }
+        }
+        let more = (own.is_barred && status == 403)
+            .then_some("and the phone had sent it under the identity from its IMSI, which P-Associated-URI did not list");
+        let refusal = (status >= 300).then(|| {
+            refusal(
+                Subject::Message,
+                (status, phrase),
+                seen.header,
+                sender,
+                more,
+            )
+        });
         // Behind a back-to-back agent, the transaction that was seen first keeps the record.
-        let Some(call) = self.calls.get(&own.id, now) else {
+        self.answer(cx, seen, own.id, status, refusal.as_ref());
+    }
+
+    fn answer(
+        &mut self,
+        cx: &mut Context<'_>,
+        seen: &Seen<'_>,
+        key: CallId,
+        status: u16,
+        refusal: Option<&Refusal>,
+    ) {
+        let Some(call) = self.calls.get(&key, seen.origin.time) else {
             return;
         };
         call.two_way = true;
@@ -259,11 +308,59 @@ impl Calls {
             let what = What::SipResponse(SipResponse {
                 call_id: call.id,
                 status,
+                refusal,
             });
             cx.emit(seen.origin, &call.conversation(seen.path, [None; 2]), what);
         } else {
             cx.repeats(seen.origin, call.subscriber.id);
         }
+    }
+
+    /// The node that gets a request at this host.
+    fn receiver(&self, host: SocketAddr, call: &Call) -> Node {
+        let address = Some(host.ip());
+        let is_not_the_phone = call.direction == Direction::Down
+            && call.contact != address
+            && call.subscriber.address.is_some()
+            && call.subscriber.address != address;
+        let is_relay = is_not_the_phone || self.relays.is_watched(host).is_some();
+        relays::node(
+            if is_relay {
+                Role::Proxy
+            } else {
+                terminal(call.direction.reverse())
+            },
+            host.ip(),
+        )
+    }
+
+    /// `None` between a phone and its gateway. `relayed` is given if the source has passed the request
+    /// on, and says whether the trace showed it before.
+    fn request_hop(
+        &mut self,
+        seen: &Seen<'_>,
+        call: &Call,
+        relayed: Option<bool>,
+    ) -> Option<SipHop> {
+        let [source, destination] = relays::hosts(seen.origin.addresses()?);
+        let role = match relayed {
+            Some(is_watched) => {
+                self.relays.learn(source, is_watched, seen.origin.time);
+                Role::Proxy
+            }
+            None => terminal(call.direction),
+        };
+        let (from, to) = (
+            relays::node(role, source.ip()),
+            self.receiver(destination, call),
+        );
+        (relayed.is_some() || to.role == Role::Proxy).then(|| SipHop {
+            call_id: call.id,
+            from,
+            to,
+            status: None,
+            is_watched: self.relays.is_watched(destination) == Some(true),
+        })
     }
 
     /// Where a transaction is kept, or would be.
@@ -284,9 +381,22 @@ impl Calls {
         key: CallId,
         mut call: Call,
         party: &Party,
+        is_passed_on: bool,
     ) {
         let (before, now) = ((call.subscriber, call.two_way), seen.origin.time);
         call.two_way |= seen.two_way;
+        call.contact = party.contact().or(call.contact);
+        // A retransmission comes from where the request was first seen.
+        let source = seen.source();
+        let is_watched = source != call.first_source;
+        if let Some(hop) = self.request_hop(seen, &call, is_passed_on.then_some(is_watched)) {
+            call.is_relayed = true;
+            cx.emit(
+                seen.origin,
+                &call.conversation(seen.path, [None; 2]),
+                What::SipHop(&hop),
+            );
+        }
         if call.is_request {
             call.subscriber.learn(&party.aliases);
             self.subscribers
@@ -358,25 +468,16 @@ impl Calls {
     }
 }
 
-fn new_subscriber(cx: &mut Context<'_>, seen: &Seen<'_>) -> Subscriber {
-    Subscriber::new(cx.conversation(seen.path, Carrier::Sip, ends([None; 2])).id)
-}
-
-fn ends([phone, gateway]: [Option<IpAddr>; 2]) -> [Node; 2] {
-    [(Role::Phone, phone), (Role::IpSmGw, gateway)].map(|(role, address)| Node {
-        role,
-        address: address.map(Address::Ip),
-    })
-}
-
 impl Call {
     fn conversation(&self, path: PathId, addresses: [Option<IpAddr>; 2]) -> Conversation {
         Conversation {
-            imsi: self.subscriber.imsi,
-            msisdn: self.subscriber.msisdn,
             two_way: self.two_way,
-            from_start: self.subscriber.registered,
-            ..Conversation::new(self.subscriber.id, path, Carrier::Sip, ends(addresses))
+            ..self.subscriber.conversation(path, addresses)
         }
     }
+}
+
+/// The node that first sends in this direction.
+fn terminal(direction: Direction) -> Role {
+    Carrier::Sip.descriptor().ends[direction.index()]
 }

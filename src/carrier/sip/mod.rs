@@ -4,6 +4,10 @@ mod calls;
 mod challenge;
 
 mod party;
+mod refusal;
+mod registration;
+mod relays;
+mod seen;
 mod subscribers;
 
 mod write;
@@ -14,7 +18,8 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
 use memchr::memmem::Finder;
 
-use self::calls::{Calls, Seen};
+use self::calls::Calls;
+use self::seen::Seen;
 use crate::base::budget::Budget;
 use crate::framing::sip::message::{self, Fault, Header, Start};
 
@@ -175,11 +180,26 @@ impl Reader {
             (
                 Start::Response {
                     status: status @ 200..,
+                    phrase,
                 },
                 b"MESSAGE",
-            ) => self.calls.response(cx, &seen, status),
-            (Start::Response { status: 401 }, b"REGISTER") => challenge::read(cx, origin, header),
-            (Start::Response { status: 200 }, b"REGISTER") => self.calls.registration(cx, &seen),
+            ) => self.calls.response(cx, &seen, status, phrase),
+            (Start::Response { status: 401, .. }, b"REGISTER") => {
+                challenge::read(cx, origin, header)
+            }
+            // The others ask for credentials, a longer time or a security agreement.
+            (
+                Start::Response {
+                    status: status @ 400..,
+                    phrase,
+                },
+                b"REGISTER",
+            ) if !matches!(status, 407 | 423 | 494) => {
+                registration::refused(cx, &seen, &mut self.calls.subscribers, (status, phrase));
+            }
+            (Start::Response { status: 200, .. }, b"REGISTER") => {
+                registration::accepted(cx, &seen, &mut self.calls.subscribers)
+            }
             _ => {}
         }
     }

@@ -2,7 +2,7 @@
 
 use std::net::IpAddr;
 
-use super::subscribers::Aliases;
+use super::subscribers::{Aliases, Subscribers};
 use crate::Direction;
 use crate::base::digest::digest;
 use crate::base::digits::Digits;
@@ -26,7 +26,8 @@ impl Party {
         header: &Header<'_>,
         rpdu: &[u8],
         answers: Option<Direction>,
-        source: Option<IpAddr>,
+        hosts: Option<[IpAddr; 2]>,
+        subscribers: &Subscribers,
     ) -> Self {
         let (from, to) = (uris(header.from).next(), uris(header.to).next());
         let by_type = match rpdu.first() {
@@ -34,23 +35,38 @@ impl Party {
             Some(first) if first & 0x0f != 0x09 && first & 1 == 1 => Direction::Down,
             _ => Direction::Up,
         };
+        let target = Uri::parse(request_uri);
+        let mut addresses = [
+            hosts
+                .map(|[source, _]| source)
+                .filter(|_| !header.is_relayed())
+                .or_else(|| uri::first_sender(header.last_via)),
+            target.and_then(Uri::address),
+        ];
+        let is_at = |uri: Option<Uri<'_>>, address: Option<IpAddr>| {
+            let place = address.and_then(|address| Some((uri?.identity()?, address)));
+            place.is_some_and(|(identity, address)| subscribers.is_at(identity, address))
+        };
+        // Whose registered phone it comes from or goes to.
+        let by_registration = || {
+            let destination = addresses[1].or(hosts.map(|[_, destination]| destination));
+            match (is_at(from, addresses[0]), is_at(to, destination)) {
+                _ if addresses[0] == destination => None,
+                (true, false) => Some(Direction::Up),
+                (false, true) => Some(Direction::Down),
+                _ => None,
+            }
+        };
         let sure = match (
             from.is_some_and(Uri::is_server),
             to.is_some_and(Uri::is_server),
         ) {
             (true, false) => Some(Direction::Down),
             (false, true) => Some(Direction::Up),
-            _ => answers.map(Direction::reverse),
+            _ => answers.map(Direction::reverse).or_else(by_registration),
         };
         let direction = sure.unwrap_or(by_type);
 
-        let target = Uri::parse(request_uri);
-        let mut addresses = [
-            source
-                .filter(|_| !header.is_relayed())
-                .or_else(|| uri::first_sender(header.last_via)),
-            target.and_then(Uri::address),
-        ];
         let mut aliases = Aliases::default();
         match direction {
             Direction::Up => {
@@ -76,6 +92,11 @@ impl Party {
             aliases,
             addresses,
         }
+    }
+
+    /// The phone's address, in a request that goes to it.
+    pub fn contact(&self) -> Option<IpAddr> {
+        self.addresses[0].filter(|_| self.direction == Direction::Down)
     }
 }
 

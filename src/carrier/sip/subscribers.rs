@@ -1,12 +1,14 @@
 //! Which identities belong to one subscriber.
 
+use std::net::IpAddr;
+
 use arrayvec::ArrayVec;
 
 use crate::base::bounded::Table;
 use crate::base::budget::Budget;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
-use crate::event::ConversationId;
+use crate::event::{Address, Carrier, Conversation, ConversationId, Node, PathId};
 use crate::framing::sip::uri::Identity;
 
 const IDLE: Span = Span::seconds(4 * 3600);
@@ -16,6 +18,12 @@ const IDLE: Span = Span::seconds(4 * 3600);
 pub(super) struct Aliases(ArrayVec<Identity, 6>);
 
 impl Aliases {
+    pub fn has_imsi(&self) -> bool {
+        self.0
+            .iter()
+            .any(|alias| matches!(alias, Identity::Imsi(_)))
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -38,6 +46,10 @@ pub(super) struct Subscriber {
     pub msisdn: Option<Digits>,
     /// The trace shows a registration, which nothing of theirs is likely to be older than.
     pub registered: bool,
+    /// The phone's, if the trace shows its registration on the first hop.
+    pub address: Option<IpAddr>,
+    /// Its registration listed the identities that it may use, and its IMSI is none of them.
+    pub is_imsi_barred: bool,
 }
 
 impl Subscriber {
@@ -47,6 +59,23 @@ impl Subscriber {
             imsi: None,
             msisdn: None,
             registered: false,
+            address: None,
+            is_imsi_barred: false,
+        }
+    }
+
+    /// `addresses` are those of the phone and the gateway.
+    pub fn conversation(&self, path: PathId, addresses: [Option<IpAddr>; 2]) -> Conversation {
+        let roles = Carrier::Sip.descriptor().ends;
+        let ends = [0, 1].map(|end| Node {
+            role: roles[end],
+            address: addresses[end].map(Address::Ip),
+        });
+        Conversation {
+            imsi: self.imsi,
+            msisdn: self.msisdn,
+            from_start: self.registered,
+            ..Conversation::new(self.id, path, Carrier::Sip, ends)
         }
     }
 
@@ -86,6 +115,13 @@ impl Subscribers {
             self.assign(aliases, subscriber, now);
         }
         subscriber
+    }
+
+    /// Whether this identity has registered from that address.
+    pub fn is_at(&self, identity: Identity, address: IpAddr) -> bool {
+        self.0
+            .peek(&identity)
+            .is_some_and(|known| known.address == Some(address))
     }
 
     pub fn assign(&mut self, aliases: &Aliases, subscriber: Subscriber, now: Time) {

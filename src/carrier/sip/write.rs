@@ -1,4 +1,4 @@
-//! Events as SIP over UDP between a phone and an IP-SM-GW, with no proxy between them.
+//! Events as SIP over UDP between a phone and an IP-SM-GW, with one proxy between them or none.
 
 use std::fmt::{self, Display};
 use std::io::Write;
@@ -9,8 +9,9 @@ use crate::base::bounded::Table;
 use crate::base::digits::Digits;
 use crate::base::time::Span;
 use crate::capture::write::Network;
-use crate::carrier::writer::{CarrierWriter, Unwritable, endpoints};
-use crate::event::{CallId, Carrier, Conversation, Event, What};
+use crate::carrier::common::writable;
+use crate::carrier::writer::{CarrierWriter, Unwritable, endpoint, endpoints};
+use crate::event::{CallId, Carrier, Conversation, Event, Role, What};
 use crate::framing::multipart::MediaType;
 
 const PORT: u16 = 5060;
@@ -20,8 +21,10 @@ const REGISTRATION: Span = Span::seconds(3600);
 
 pub(in crate::carrier) struct Writer {
     registered: Table<Party, ()>,
-    /// The direction and CSeq of the latest request with each Call-ID.
-    requests: Table<CallId, (Direction, u32)>,
+    /// The latest request with each Call-ID.
+    requests: Table<CallId, Transaction>,
+    /// The request that a proxy has just got: its fields after To, and its body.
+    at_proxy: (String, Vec<u8>),
     sent: u32,
     text: Vec<u8>,
 }
@@ -31,6 +34,7 @@ impl Default for Writer {
         Self {
             registered: Table::new(MAX_OPEN, REGISTRATION),
             requests: Table::new(MAX_OPEN, Span::seconds(300)),
+            at_proxy: Default::default(),
             sent: 0,
             text: Vec::new(),
         }
@@ -77,7 +81,11 @@ impl Display for Party {
 }
 
 /// The fields that a response repeats from its request.
+#[derive(Clone, Copy)]
 struct Transaction {
+    has_proxy: bool,
+    /// Its receiver has responded, which the proxy then only passes on.
+    is_answered: bool,
     method: &'static str,
     direction: Direction,
     from: Party,
@@ -87,12 +95,23 @@ struct Transaction {
 }
 
 impl Transaction {
+    fn via_of_proxy(&self) -> String {
+        format!(
+            "Via: SIP/2.0/UDP {};branch=z9hG4bKp{:x}.{}\r\n",
+            proxy(),
+            self.call_id,
+            self.sequence
+        )
+    }
+
     fn message(direction: Direction, phone: Party, call_id: CallId, sequence: u32) -> Self {
         let (from, to) = match direction {
             Direction::Up => (phone, Party::Gateway),
             Direction::Down => (Party::Gateway, phone),
         };
         Self {
+            has_proxy: false,
+            is_answered: false,
             method: "MESSAGE",
             direction,
             from,
@@ -125,6 +144,10 @@ impl Display for Transaction {
     }
 }
 
+fn proxy() -> SocketAddrV4 {
+    endpoint(Role::Proxy, PORT)
+}
+
 /// The source, then the destination.
 fn hosts(direction: Direction) -> [SocketAddrV4; 2] {
     endpoints(Carrier::Sip, direction, PORT)
@@ -142,31 +165,81 @@ impl CarrierWriter for Writer {
                 if self.registered.insert(private, event.time, ()).is_none() {
                     self.register(out, private, public);
                 }
-                let transaction =
-                    Transaction::message(direction, public, sip.call_id, self.next_sequence());
-                self.requests
-                    .insert(sip.call_id, event.time, (direction, transaction.sequence));
+                let transaction = Transaction {
+                    has_proxy: sip.hop.is_some(),
+                    ..Transaction::message(direction, public, sip.call_id, self.next_sequence())
+                };
+                self.requests.insert(sip.call_id, event.time, transaction);
+                let fields = sip
+                    .in_reply_to
+                    .iter()
+                    .map(|id| format!("In-Reply-To: {id:x}@{DOMAIN}\r\n"));
+                let fields = format!(
+                    "{}Content-Type: {}\r\n",
+                    fields.collect::<String>(),
+                    MediaType::SMS
+                );
                 self.put(format_args!(
-                    "MESSAGE {} SIP/2.0\r\n{transaction}\r\nMax-Forwards: 70\r\n",
+                    "MESSAGE {} SIP/2.0\r\n{transaction}\r\nMax-Forwards: 70\r\n{fields}",
                     transaction.to
                 ));
-                for id in sip.in_reply_to {
-                    self.put(format_args!("In-Reply-To: {id:x}@{DOMAIN}\r\n"));
+                let [sender, receiver] = hosts(direction);
+                self.send(
+                    out,
+                    [
+                        sender,
+                        if transaction.has_proxy {
+                            proxy()
+                        } else {
+                            receiver
+                        },
+                    ],
+                    octets,
+                );
+                if transaction.has_proxy {
+                    self.at_proxy = (fields, octets.to_vec());
                 }
-                self.put(format_args!("Content-Type: {}\r\n", MediaType::SMS));
-                self.send(out, direction, octets);
+            }
+            What::SipHop(hop) => {
+                let transaction = self.request(hop.call_id, event)?;
+                if hop.status.is_some() {
+                    transaction.is_answered |= hop.to.role == Role::Proxy;
+                    return Ok(());
+                }
+                let (transaction, (fields, body)) =
+                    (*transaction, std::mem::take(&mut self.at_proxy));
+                let (to, via) = (transaction.to, transaction.via_of_proxy());
+                self.put(format_args!(
+                    "MESSAGE {to} SIP/2.0\r\n{via}{transaction}\r\nMax-Forwards: 69\r\n{fields}"
+                ));
+                self.send(out, [proxy(), hosts(transaction.direction)[1]], &body);
             }
             What::SipResponse(response) => {
-                let request = self.requests.get(&response.call_id, event.time).copied();
-                let (direction, sequence) = request.ok_or_else(|| {
-                    Unwritable("this SIP status comes too long after its request".into())
-                })?;
-                self.respond(
-                    &Transaction::message(direction, public, response.call_id, sequence),
-                    response.status,
+                let transaction = *self.request(response.call_id, event)?;
+                let phrase = response
+                    .refusal
+                    .and_then(|refusal| refusal.detail.as_deref());
+                let (status, [sender, receiver]) =
+                    ((response.status, phrase), hosts(transaction.direction));
+                if transaction.is_answered {
+                    self.respond(&transaction, status, &transaction.via_of_proxy());
+                    self.send(out, [receiver, proxy()], &[]);
+                }
+                self.respond(&transaction, status, "");
+                self.send(
+                    out,
+                    [
+                        if transaction.has_proxy {
+                            proxy()
+                        } else {
+                            receiver
+                        },
+                        sender,
+                    ],
+                    &[],
                 );
-                self.send(out, direction.reverse(), &[]);
             }
+            What::Access(_) => return Err(writable::lacks(event.conversation)),
             What::Cp { .. } | What::Rp { .. } | What::Core(_) => {
                 return Err(Unwritable(
                     "SIP carries only RP messages with a Call-ID".into(),
@@ -179,9 +252,20 @@ impl CarrierWriter for Writer {
 }
 
 impl Writer {
+    fn request(
+        &mut self,
+        call_id: CallId,
+        event: &Event<'_>,
+    ) -> Result<&mut Transaction, Unwritable> {
+        let request = self.requests.get(&call_id, event.time);
+        request.ok_or_else(|| Unwritable("this SIP status comes too long after its request".into()))
+    }
+
     fn register(&mut self, out: &mut Network, private: Party, public: Party) {
         let sequence = self.next_sequence();
         let transaction = Transaction {
+            has_proxy: false,
+            is_answered: false,
             method: "REGISTER",
             direction: Direction::Up,
             from: private,
@@ -196,13 +280,18 @@ impl Writer {
         self.put(format_args!(
             "REGISTER sip:{DOMAIN} SIP/2.0\r\n{transaction}\r\nMax-Forwards: 70\r\n{contact}"
         ));
-        self.send(out, Direction::Up, &[]);
-        self.respond(&transaction, 200);
+        self.send(out, hosts(Direction::Up), &[]);
+        self.respond(&transaction, (200, None), "");
         self.put(format_args!("{contact}P-Associated-URI: <{public}>\r\n"));
-        self.send(out, Direction::Down, &[]);
+        self.send(out, hosts(Direction::Down), &[]);
     }
 
-    fn respond(&mut self, transaction: &Transaction, status: u16) {
+    fn respond(
+        &mut self,
+        transaction: &Transaction,
+        (status, phrase): (u16, Option<&str>),
+        via: &str,
+    ) {
         let reason = match status {
             200 => "OK",
             202 => "Accepted",
@@ -216,9 +305,12 @@ impl Writer {
             300..400 => "Redirection",
             _ => "Failure",
         };
-        let tag = transaction.sequence;
+        let (tag, reason) = (
+            transaction.sequence,
+            phrase.map_or(reason, |phrase| phrase.trim_matches('"')),
+        );
         self.put(format_args!(
-            "SIP/2.0 {status} {reason}\r\n{transaction};tag={tag}\r\n"
+            "SIP/2.0 {status} {reason}\r\n{via}{transaction};tag={tag}\r\n"
         ));
     }
 
@@ -233,10 +325,10 @@ impl Writer {
         _ = self.text.write_fmt(text);
     }
 
-    fn send(&mut self, out: &mut Network, direction: Direction, body: &[u8]) {
+    fn send(&mut self, out: &mut Network, [source, destination]: [SocketAddrV4; 2], body: &[u8]) {
         self.put(format_args!("Content-Length: {}\r\n\r\n", body.len()));
         self.text.extend(body);
-        let [source, destination] = hosts(direction);
+
         out.udp(source, destination, &self.text);
         self.text.clear();
     }

@@ -11,6 +11,7 @@ use crate::carrier::common::context::Context;
 use crate::carrier::common::mobility::Mobility;
 use crate::carrier::common::session::Session;
 use crate::event::{Sapi, What};
+use crate::framing::cause::Notice;
 use crate::framing::nas::rr::{Change, Target};
 use crate::framing::nas::{self, Message};
 
@@ -81,6 +82,11 @@ impl Channel {
         if seen.frame.control != Control::Ui {
             cx.needs(origin, self.session.conversation.id);
         }
+        if sapi == SMS_SAPI && matches!(seen.frame.control, Control::Sabm | Control::Ua) {
+            let asked =
+                (seen.frame.control == Control::Sabm).then_some(("SABM on SAPI 3", direction));
+            self.session.sms_link(cx, origin, asked);
+        }
         match seen.frame.control {
             Control::Information { sent, received } => {
                 self.acknowledgement(cx, seen, received);
@@ -100,7 +106,7 @@ impl Channel {
                 self.release(cx, origin, direction, None);
             }
             Control::Dm if sapi == SMS_SAPI && direction == Direction::Up => {
-                let cause = "the phone's DM frame on SAPI 3";
+                let cause = Notice::new("DM on SAPI 3", None);
                 self.session.tell(cx, origin, What::NotDelivered { cause });
             }
             Control::Disc | Control::Dm | Control::Ui => {}
@@ -170,7 +176,7 @@ impl Channel {
             cell.ciphered_connections += 1;
         }
         match Change::parse(octets) {
-            Some(Change::Release(cause)) => self.release(cx, origin, direction, cause),
+            Some(Change::Release(cause)) => self.release(cx, origin, direction, Some(cause)),
             Some(Change::Move(target)) => self.target = Some(target),
             Some(Change::MoveFailed) => {
                 self.target = None;
@@ -185,7 +191,7 @@ impl Channel {
         cx: &mut Context<'_>,
         origin: &Origin<'_>,
         by: Direction,
-        cause: Option<&'static str>,
+        cause: Option<Notice>,
     ) {
         if !std::mem::replace(&mut self.is_released, true) {
             self.session.release(cx, origin, Some(by), cause);

@@ -11,7 +11,7 @@ use crate::base::time::Time;
 use crate::capture::write::Network;
 use crate::carrier::common::writable::{self, Room, Step};
 use crate::carrier::writer::{CarrierWriter, Unwritable, endpoint};
-use crate::event::{ConversationId, Event, Role};
+use crate::event::{AccessStep, ConversationId, Event, Role};
 use crate::framing::gsmtap::{self, Place};
 use crate::framing::nas::gsm::{self, MM, RR};
 use crate::framing::nas::rr::{ASSIGNMENT_COMPLETE, NORMAL_RELEASE, assignment_command};
@@ -90,6 +90,13 @@ impl CarrierWriter for Writer {
                 self.send(out, &mut connection, 0, Up, &[RR, ASSIGNMENT_COMPLETE, 0]);
             }
             Step::Nothing => {}
+            Step::Ask(AccessStep::Link, by) => {
+                self.unnumbered(out, connection.channel, SMS_SAPI, by, Control::Sabm, &[])
+            }
+            step @ (Step::Ask(..) | Step::Accept(_) | Step::Refuse(..)) => {
+                let (direction, message) = writable::layer_3(&step, conversation, false)?;
+                self.send(out, &mut connection, 0, direction, &message);
+            }
         }
         self.connections.insert(conversation.id, connection);
         Ok(())

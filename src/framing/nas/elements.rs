@@ -14,7 +14,7 @@ pub(super) fn lv_e(octets: &[u8]) -> Option<(&[u8], &[u8])> {
 
 /// Finds an element in the optional part of a message (TS 24.007 11.2.4). `fixed` lists the
 /// elements without a length octet, each with the size of its value. Identifiers from `first_long`
-/// to 0x7f have two length octets.
+/// to 0x7f have two length octets. An element of one octet is found by its high half, and given whole.
 pub(super) fn optional<'a>(
     mut elements: &'a [u8],
     wanted: u8,
@@ -31,6 +31,9 @@ pub(super) fn optional<'a>(
         };
         if id == wanted {
             return Some(value);
+        }
+        if wanted >= 0x80 && id & 0xf0 == wanted {
+            return elements.get(..1);
         }
         elements = rest;
     }

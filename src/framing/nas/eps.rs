@@ -1,9 +1,11 @@
 //! EPS NAS (TS 24.301).
 
+use super::causes;
 use super::elements::{lv, lv_e, optional};
 use super::identity::Identity;
-use super::message::{Message, SMS, TEST_PLMN, is_exact_cp};
-use crate::Direction;
+use super::message::{self, Message, Purpose, RefusalRow, SMS, TEST_PLMN, is_exact_cp};
+use crate::Direction::{self, Down, Up};
+use crate::framing::cause::{Notice, Subject};
 
 pub(super) const MOBILITY: u8 = 0x07;
 const SESSION: u8 = 0x02;
@@ -21,7 +23,21 @@ const SECURITY_MODE_COMMAND: u8 = 0x5d;
 const DOWNLINK_NAS_TRANSPORT: u8 = 0x62;
 const UPLINK_NAS_TRANSPORT: u8 = 0x63;
 
+#[rustfmt::skip]
+const REFUSALS: &[RefusalRow] = &[
+    (0x44, Subject::Attach, "ATTACH REJECT", Some(Down)),
+    (0x4b, Subject::Attach, "TRACKING AREA UPDATE REJECT", Some(Down)),
+    (0x4e, Subject::ServiceRequest, "SERVICE REJECT", Some(Down)),
+    (0x54, Subject::Authentication, "AUTHENTICATION REJECT", Some(Down)),
+    (0x5c, Subject::Authentication, "AUTHENTICATION FAILURE", Some(Up)),
+    (0x5f, Subject::Authentication, "SECURITY MODE REJECT", Some(Up)),
+    (0x60, Subject::Message, "EMM STATUS", None),
+];
+
 const GUTI: u8 = 0x50;
+const CAUSE: u8 = 0x53;
+/// The additional update type of a request, and the additional update result of an accept.
+const ADDITIONAL_UPDATE: u8 = 0xf0;
 const NAS_MESSAGE_CONTAINER: u8 = 0x67;
 /// Optional elements from here on have two length octets (TS 24.007 11.2.4).
 const FIRST_LONG: u8 = 0x78;
@@ -46,7 +62,7 @@ pub(crate) fn parse(octets: &[u8]) -> Message<'_> {
             message => message,
         },
         // The short header of SERVICE REQUEST.
-        Some(0xc7 | 0xd7 | 0xe7 | 0xf7) => Message::Initial(None),
+        Some(0xc7 | 0xd7 | 0xe7 | 0xf7) => Message::Initial(None, Purpose::Unknown),
         _ => Message::Other,
     }
 }
@@ -64,7 +80,9 @@ fn reads_as_plain(inner: &[u8]) -> bool {
             None => false,
         },
         [MOBILITY, CONTROL_PLANE_SERVICE_REQUEST, ..] => false,
-        [MOBILITY, kind, ..] => matches!(kind, 0x41..=0x69),
+        [MOBILITY, kind, ..] => {
+            matches!(kind, 0x41..=0x69) && !plain(inner).could_be_chance(inner.len())
+        }
         _ => starts_as_esm(inner),
     }
 }
@@ -92,53 +110,123 @@ fn plain(octets: &[u8]) -> Message<'_> {
 
 fn mobility(kind: u8, body: &[u8]) -> Option<Message<'_>> {
     let at = |offset| Identity::parse_eps(lv(body.get(offset..)?)?.0);
-    let allocated = |elements| {
-        // Only T3412, which has no length octet, can come before the GUTI.
-        let guti = optional(elements, GUTI, &[(0x5a, 1)], FIRST_LONG)?;
-        Identity::parse_eps(guti)?.temporary()
-    };
     let sms = |cp, direction| Message::Sms {
         cp,
         direction: Some(direction),
     };
     let transport = |direction| lv(body).map_or(Message::Cut, |(cp, _)| sms(cp, direction));
     Some(match kind {
-        DOWNLINK_NAS_TRANSPORT => transport(Direction::Down),
-        UPLINK_NAS_TRANSPORT => transport(Direction::Up),
+        DOWNLINK_NAS_TRANSPORT => transport(Down),
+        UPLINK_NAS_TRANSPORT => transport(Up),
         CONTROL_PLANE_SERVICE_REQUEST => {
             optional(body.get(1..)?, NAS_MESSAGE_CONTAINER, &[], FIRST_LONG)
-                .map_or(Message::Initial(None), |cp| sms(cp, Direction::Up))
+                .map_or(Message::Initial(None, Purpose::Unknown), |cp| sms(cp, Up))
         }
-        ATTACH_REQUEST | TRACKING_AREA_UPDATE_REQUEST => Message::Initial(at(1)),
-        DETACH_REQUEST => Message::Detach,
-        EXTENDED_SERVICE_REQUEST => Message::Initial(None),
+        ATTACH_REQUEST | TRACKING_AREA_UPDATE_REQUEST => match asks_for_sms_only(kind, body) {
+            Some(true) => Message::Initial(at(1), Purpose::AttachForSms),
+            _ => Message::Initial(at(1), Purpose::Unknown),
+        },
+        DETACH_REQUEST => Message::Detach(Notice::new(
+            "DETACH REQUEST",
+            match *body {
+                [_, CAUSE, cause] => Some(causes::EMM.of(cause)),
+                _ => None,
+            },
+        )),
+        // CS fallback, unless its service type asks for packet services (9.9.3.27).
+        EXTENDED_SERVICE_REQUEST => match body.first() {
+            Some(service) if service & 0x0f < 8 => Message::Initial(None, Purpose::NotSms),
+            _ => Message::Initial(None, Purpose::Unknown),
+        },
         IDENTITY_RESPONSE => Message::IdentityResponse(at(0)?),
         GUTI_REALLOCATION_COMMAND => Message::Allocation(at(0)?.temporary()?),
         ATTACH_ACCEPT => {
             let (_areas, rest) = lv(body.get(2..)?)?;
             let (_session_message, elements) = lv_e(rest)?;
-            Message::Allocation(allocated(elements)?)
+            accept("ATTACH ACCEPT for EPS only", *body.first()?, elements, true)
         }
-        TRACKING_AREA_UPDATE_ACCEPT => Message::Allocation(allocated(body.get(1..)?)?),
+        TRACKING_AREA_UPDATE_ACCEPT => accept(
+            "TRACKING AREA UPDATE ACCEPT for EPS only",
+            *body.first()?,
+            body.get(1..)?,
+            false,
+        ),
         SECURITY_MODE_COMMAND => Message::SecurityMode {
             ciphering: body.first()? & 0x70 != 0,
         },
-        _ => return None,
+        _ => message::refusal(REFUSALS, &causes::EMM, kind, body)?,
     })
+}
+
+/// 9.9.3.0B.
+fn asks_for_sms_only(kind: u8, body: &[u8]) -> Option<bool> {
+    // The signature, the nonce, the last TAI, DRX, the old LAI and a request have no length octet.
+    const FIXED: &[(u8, usize)] = &[
+        (0x19, 3),
+        (0x55, 4),
+        (0x52, 5),
+        (0x5c, 2),
+        (0x13, 5),
+        (0x17, 1),
+    ];
+    let (_identity, mut rest) = lv(body.get(1..)?)?;
+    if kind == ATTACH_REQUEST {
+        let (_capability, session_message) = lv(rest)?;
+        rest = lv_e(session_message)?.1;
+    }
+    Some(optional(rest, ADDITIONAL_UPDATE, FIXED, FIRST_LONG)?[0] & 1 == 1)
+}
+
+/// SMS needs a combined result, or the additional result "SMS only" (5.5.1.2.4, 5.5.1.3.4). A
+/// periodic update is never combined, so without a cause only an attach shows that SMS is left out.
+fn accept(
+    without_sms: &'static str,
+    result: u8,
+    elements: &[u8],
+    is_attach: bool,
+) -> Message<'static> {
+    // Three timers, the LAI and the cause have no length octet.
+    const FIXED: &[(u8, usize)] = &[(0x5a, 1), (0x17, 1), (0x59, 1), (0x13, 5), (CAUSE, 1)];
+    let find = |id| optional(elements, id, FIXED, FIRST_LONG);
+    let is_combined = if is_attach {
+        result & 7 == 2
+    } else {
+        result & 3 == 1
+    };
+    let is_sms_only = find(ADDITIONAL_UPDATE).is_some_and(|result| result[0] & 3 == 2);
+    let cause = find(CAUSE).map(|cause| causes::EMM.of(cause[0]));
+    Message::Accept {
+        tmsi: find(GUTI)
+            .and_then(Identity::parse_eps)
+            .and_then(Identity::temporary),
+        sms: match is_combined || is_sms_only {
+            true => Some(Ok(())),
+            false => (is_attach || cause.is_some()).then_some(Err(Notice::new(without_sms, cause))),
+        },
+    }
+}
+
+/// The plain message that refuses this.
+pub(crate) fn emit_refusal(subject: Subject, direction: Direction, cause: u8) -> Option<Vec<u8>> {
+    let body = match subject {
+        Subject::SmsService => vec![TRACKING_AREA_UPDATE_ACCEPT, 0, CAUSE, cause],
+        _ => message::emit_refusal(REFUSALS, subject, direction, cause)?,
+    };
+    Some([vec![MOBILITY], body].concat())
 }
 
 /// Appends a plain NAS TRANSPORT. The CP message has at most 255 octets.
 pub(crate) fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>) {
     let kind = match direction {
-        Direction::Up => UPLINK_NAS_TRANSPORT,
-        Direction::Down => DOWNLINK_NAS_TRANSPORT,
+        Up => UPLINK_NAS_TRANSPORT,
+        Down => DOWNLINK_NAS_TRANSPORT,
     };
     out.extend([MOBILITY, kind, cp.len() as u8]);
     out.extend(cp);
 }
 
 /// Appends a plain ATTACH REQUEST for a combined attach, with no key and with null ciphering only.
-pub(crate) fn emit_attach_request(identity: Identity, out: &mut Vec<u8>) {
+pub(crate) fn emit_attach_request(identity: Identity, for_sms: bool, out: &mut Vec<u8>) {
     const UE_NETWORK_CAPABILITY: [u8; 3] = [2, 0x80, 0x80];
     const PDN_CONNECTIVITY_REQUEST: [u8; 6] = [0, 4, SESSION, 1, 0xd0, 0x11];
     out.extend([MOBILITY, ATTACH_REQUEST, 0x72]);
@@ -153,6 +241,7 @@ pub(crate) fn emit_attach_request(identity: Identity, out: &mut Vec<u8>) {
     }
     out.extend(UE_NETWORK_CAPABILITY);
     out.extend(PDN_CONNECTIVITY_REQUEST);
+    out.extend(for_sms.then_some(ADDITIONAL_UPDATE | 1));
 }
 
 /// Appends the network's plain DETACH REQUEST.
@@ -168,7 +257,7 @@ mod tests {
 
     const UP: Message<'_> = Message::Sms {
         cp: &[0x09, 0x04],
-        direction: Some(Direction::Up),
+        direction: Some(Up),
     };
 
     #[test]
@@ -197,9 +286,6 @@ mod tests {
     fn an_attach_accept_allocates_a_guti() {
         let accept =
             octets("07 42 02 49 06 0000f1100001 0003 5201c1 50 0b f600f110 0002 01 c0000007");
-        assert_eq!(
-            parse(&accept),
-            Message::Allocation(Tmsi::Eps(1, 0xc000_0007))
-        );
+        assert_eq!(parse(&accept).allocation(), Some(Tmsi::Eps(1, 0xc000_0007)));
     }
 }

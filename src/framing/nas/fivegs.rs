@@ -1,10 +1,12 @@
 //! 5GS NAS (TS 24.501).
 
+use super::causes;
 use super::elements::{lv, lv_e, optional};
 use super::identity::Identity;
-use super::message::{Message, SMS, TEST_PLMN, is_exact_cp};
-use crate::Direction;
+use super::message::{self, Message, Purpose, RefusalRow, SMS, TEST_PLMN, is_exact_cp};
+use crate::Direction::{self, Down, Up};
 use crate::base::digits::Digits;
+use crate::framing::cause::{Notice, Subject};
 
 pub(crate) const MOBILITY: u8 = 0x7e;
 
@@ -17,9 +19,23 @@ const CONTROL_PLANE_SERVICE_REQUEST: u8 = 0x4f;
 const CONFIGURATION_UPDATE_COMMAND: u8 = 0x54;
 const IDENTITY_RESPONSE: u8 = 0x5c;
 const SECURITY_MODE_COMMAND: u8 = 0x5d;
+const SECURITY_MODE_COMPLETE: u8 = 0x5e;
 const UL_NAS_TRANSPORT: u8 = 0x67;
 const DL_NAS_TRANSPORT: u8 = 0x68;
 
+#[rustfmt::skip]
+const REFUSALS: &[RefusalRow] = &[
+    (0x44, Subject::Attach, "REGISTRATION REJECT", Some(Down)),
+    (0x4d, Subject::ServiceRequest, "SERVICE REJECT", Some(Down)),
+    (0x58, Subject::Authentication, "AUTHENTICATION REJECT", Some(Down)),
+    (0x59, Subject::Authentication, "AUTHENTICATION FAILURE", Some(Up)),
+    (0x5f, Subject::Authentication, "SECURITY MODE REJECT", Some(Up)),
+    (0x64, Subject::Message, "5GMM STATUS", None),
+];
+
+const UPDATE_TYPE: u8 = 0x53;
+const CAUSE: u8 = 0x58;
+const SMS_INDICATION: u8 = 0xf0;
 const SMALL_DATA_CONTAINER: u8 = 0x6f;
 const NAS_MESSAGE_CONTAINER: u8 = 0x71;
 const GUTI: u8 = 0x77;
@@ -69,25 +85,93 @@ fn mobility(kind: u8, body: &[u8]) -> Option<Message<'_>> {
         Identity::parse_5gs(guti)?.temporary()
     };
     Some(match kind {
-        UL_NAS_TRANSPORT => transport(body, Direction::Up)?,
-        DL_NAS_TRANSPORT => transport(body, Direction::Down)?,
+        UL_NAS_TRANSPORT => transport(body, Up)?,
+        DL_NAS_TRANSPORT => transport(body, Down)?,
         CONTROL_PLANE_SERVICE_REQUEST => control_plane_service_request(body.get(1..)?),
-        REGISTRATION_REQUEST | SERVICE_REQUEST => Message::Initial(at(1)),
-        DEREGISTRATION_REQUEST | NETWORK_DEREGISTRATION_REQUEST => Message::Detach,
+        REGISTRATION_REQUEST => Message::Initial(at(1), purpose(body).unwrap_or(Purpose::Unknown)),
+        SECURITY_MODE_COMPLETE => Message::Continued(purpose_in_container(body)?),
+        SERVICE_REQUEST => Message::Initial(at(1), Purpose::Unknown),
+        DEREGISTRATION_REQUEST | NETWORK_DEREGISTRATION_REQUEST => Message::Detach(Notice::new(
+            "DEREGISTRATION REQUEST",
+            match *body {
+                [_, CAUSE, cause, ..] => Some(causes::FIVEGMM.of(cause)),
+                _ => None,
+            },
+        )),
         IDENTITY_RESPONSE => Message::IdentityResponse(at(0)?),
-        REGISTRATION_ACCEPT => Message::Allocation(allocated(lv(body)?.1)?),
-        CONFIGURATION_UPDATE_COMMAND => Message::Allocation(allocated(body)?),
+        REGISTRATION_ACCEPT => {
+            const SMS_ALLOWED: u8 = 0x08;
+            let (result, elements) = lv(body)?;
+            let name = "REGISTRATION ACCEPT with SMS over NAS not allowed";
+            Message::Accept {
+                tmsi: allocated(elements),
+                sms: Some(granted(result.first()? & SMS_ALLOWED != 0, name)),
+            }
+        }
+        CONFIGURATION_UPDATE_COMMAND => {
+            // The time zone and the time have no length octet.
+            let indication = optional(body, SMS_INDICATION, &[(0x46, 1), (0x47, 7)], FIRST_LONG);
+            let name = "CONFIGURATION UPDATE COMMAND with SMS over NAS not available";
+            // Here a set bit means "not available" (9.11.3.50A).
+            Message::Accept {
+                tmsi: allocated(body),
+                sms: indication.map(|octet| granted(octet[0] & 1 == 0, name)),
+            }
+        }
         SECURITY_MODE_COMMAND => Message::SecurityMode {
             ciphering: body.first()? & 0xf0 != 0,
         },
-        _ => return None,
+        _ => message::refusal(REFUSALS, &causes::FIVEGMM, kind, body)?,
     })
+}
+
+fn granted(is_granted: bool, otherwise: &'static str) -> Result<(), Notice> {
+    is_granted.then_some(()).ok_or(Notice::new(otherwise, None))
+}
+
+/// The last visited TAI has no length octet.
+const FIXED_IN_REQUEST: &[(u8, usize)] = &[(0x52, 6)];
+
+/// "SMS requested" in the body of a REGISTRATION REQUEST (9.11.3.9A).
+fn purpose(body: &[u8]) -> Option<Purpose> {
+    let (_identity, elements) = lv_e(body.get(1..)?)?;
+    let update_type = optional(elements, UPDATE_TYPE, FIXED_IN_REQUEST, FIRST_LONG);
+    match update_type {
+        Some(value) => (value.first()? & 1 == 1).then_some(Purpose::AttachForSms),
+        None => purpose_in_container(elements),
+    }
+}
+
+/// A request is whole only in a container, since the update type must not go in the clear (4.4.6).
+fn purpose_in_container(elements: &[u8]) -> Option<Purpose> {
+    let find = |elements, id| optional(elements, id, FIXED_IN_REQUEST, FIRST_LONG);
+    let request = find(elements, NAS_MESSAGE_CONTAINER)?.strip_prefix(&[
+        MOBILITY,
+        0,
+        REGISTRATION_REQUEST,
+    ])?;
+    let update_type = find(lv_e(request.get(1..)?)?.1, UPDATE_TYPE)?;
+    (update_type.first()? & 1 == 1).then_some(Purpose::AttachForSms)
+}
+
+/// The plain message that refuses this.
+pub(crate) fn emit_refusal(subject: Subject, direction: Direction, cause: u8) -> Option<Vec<u8>> {
+    let body = match subject {
+        Subject::SmsService => vec![REGISTRATION_ACCEPT, 1, 1],
+        _ => message::emit_refusal(REFUSALS, subject, direction, cause)?,
+    };
+    Some([vec![MOBILITY, 0], body].concat())
 }
 
 fn transport(body: &[u8], direction: Direction) -> Option<Message<'_>> {
     let (payload_type, rest) = body.split_first()?;
     let cp = match (payload_type & 0x0f, lv_e(rest)) {
         (SMS_PAYLOAD, None) => return Some(Message::Cut),
+        // With a cause, the AMF hands back what it could not pass on (5.4.5.3.1).
+        (SMS_PAYLOAD, Some((_, &[CAUSE, cause, ..]))) if direction == Down => {
+            let notice = Notice::new("DL NAS TRANSPORT", Some(causes::FIVEGMM.of(cause)));
+            return Some(Message::Refusal(Subject::Message, notice, Some(Down)));
+        }
         (payload_type, container) => sms_payload(payload_type, container?.0)?,
     };
     let direction = Some(direction);
@@ -134,9 +218,9 @@ fn control_plane_service_request(elements: &[u8]) -> Message<'_> {
     match small.or_else(payload).filter(|cp| is_exact_cp(cp)) {
         Some(cp) => Message::Sms {
             cp,
-            direction: Some(Direction::Up),
+            direction: Some(Up),
         },
-        None => Message::Initial(None),
+        None => Message::Initial(None, Purpose::Unknown),
     }
 }
 
@@ -154,8 +238,8 @@ pub(super) fn ciphered_container(message: &[u8]) -> Option<&[u8]> {
 /// Appends a plain NAS TRANSPORT. The CP message has fewer than 64K octets.
 pub(crate) fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>) {
     let kind = match direction {
-        Direction::Up => UL_NAS_TRANSPORT,
-        Direction::Down => DL_NAS_TRANSPORT,
+        Up => UL_NAS_TRANSPORT,
+        Down => DL_NAS_TRANSPORT,
     };
 
     out.extend([MOBILITY, 0, kind, SMS_PAYLOAD]);
@@ -164,10 +248,17 @@ pub(crate) fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>)
 }
 
 /// Appends a plain REGISTRATION REQUEST. An IMSI goes in a null-scheme SUCI, with an MNC of two digits.
-pub(crate) fn emit_registration_request(identity: Identity, out: &mut Vec<u8>) {
+pub(crate) fn emit_registration_request(identity: Identity, for_sms: bool, out: &mut Vec<u8>) {
+    out.extend([MOBILITY, 0, REGISTRATION_REQUEST, 0x79]);
+    emit_identity(identity, out);
+    if for_sms {
+        out.extend([UPDATE_TYPE, 1, 1]);
+    }
+}
+
+fn emit_identity(identity: Identity, out: &mut Vec<u8>) {
     const NO_ROUTING_INDICATOR: [u8; 2] = [0xf0, 0xff];
     const NULL_SCHEME: [u8; 2] = [0, 0];
-    out.extend([MOBILITY, 0, REGISTRATION_REQUEST, 0x79]);
     let imsi = match identity {
         Identity::Imsi(imsi) => imsi,
         Identity::Temporary(tmsi) => {
@@ -205,7 +296,7 @@ mod tests {
         ] {
             let expected = Message::Sms {
                 cp: &[0x09, 0x04],
-                direction: Some(Direction::Up),
+                direction: Some(Up),
             };
             assert_eq!(parse(&octets(hex)), expected, "{hex}");
         }

@@ -1,8 +1,11 @@
 //! Layer 3 of GSM and UMTS: MM and GMM (TS 24.008 9.2, 9.4) and RR (TS 44.018 9.1).
 
+use super::causes;
 use super::elements::{lv, optional};
 use super::identity::{Identity, Tmsi};
-use super::message::{Message, SMS, TEST_PLMN};
+use super::message::{self, Message, Purpose, RefusalRow, SMS, TEST_PLMN};
+use crate::Direction::{self, Down, Up};
+use crate::framing::cause::{Notice, Subject};
 
 pub(crate) const MM: u8 = 0x05;
 pub(crate) const RR: u8 = 0x06;
@@ -13,6 +16,8 @@ const LOCATION_UPDATING_ACCEPT: u8 = 0x02;
 const LOCATION_UPDATING_REQUEST: u8 = 0x08;
 const IDENTITY_RESPONSE: u8 = 0x19;
 const TMSI_REALLOCATION_COMMAND: u8 = 0x1a;
+const CM_SERVICE_ACCEPT: u8 = 0x21;
+const CM_SERVICE_ABORT: u8 = 0x23;
 const CM_SERVICE_REQUEST: u8 = 0x24;
 const CM_REESTABLISHMENT_REQUEST: u8 = 0x28;
 const SHORT_MESSAGE_SERVICE: u8 = 4;
@@ -29,6 +34,31 @@ const SERVICE_REQUEST: u8 = 0x0c;
 const P_TMSI_REALLOCATION_COMMAND: u8 = 0x10;
 const GMM_IDENTITY_RESPONSE: u8 = 0x16;
 
+#[rustfmt::skip]
+const MM_REFUSALS: &[RefusalRow] = &[
+    (0x04, Subject::Attach, "LOCATION UPDATING REJECT", Some(Down)),
+    (0x11, Subject::Authentication, "AUTHENTICATION REJECT", Some(Down)),
+    (0x1c, Subject::Authentication, "AUTHENTICATION FAILURE", Some(Up)),
+    (0x22, Subject::ServiceRequest, "CM SERVICE REJECT", Some(Down)),
+    (0x29, Subject::Link, "MM ABORT", Some(Down)),
+    (0x31, Subject::Message, "MM STATUS", None),
+];
+
+#[rustfmt::skip]
+const GMM_REFUSALS: &[RefusalRow] = &[
+    (0x04, Subject::Attach, "ATTACH REJECT", Some(Down)),
+    (0x0b, Subject::Attach, "ROUTING AREA UPDATE REJECT", Some(Down)),
+    (0x0e, Subject::ServiceRequest, "SERVICE REJECT", Some(Down)),
+    (0x14, Subject::Authentication, "AUTHENTICATION AND CIPHERING REJECT", Some(Down)),
+    (0x1c, Subject::Authentication, "AUTHENTICATION AND CIPHERING FAILURE", Some(Up)),
+    (0x20, Subject::Message, "GMM STATUS", None),
+];
+
+#[rustfmt::skip]
+const RR_REFUSALS: &[RefusalRow] = &[
+    (0x12, Subject::Message, "RR STATUS", None),
+];
+
 /// The key sequence number that says "no key is available".
 const NO_KEY: u8 = 7;
 /// Mobile station classmark 2 with its length: release 99, able to receive SMS.
@@ -38,6 +68,7 @@ pub(crate) const ATTACH_ACCEPT_MESSAGE: [u8; 11] =
     [GMM, ATTACH_ACCEPT, 1, 0x49, 0x44, 0x00, 0xf1, 0x10, 0, 1, 1];
 /// Its type means "GPRS detach" from the phone, and "re-attach required" from the network.
 pub(crate) const DETACH_REQUEST_MESSAGE: [u8; 3] = [GMM, DETACH_REQUEST, 1];
+pub(crate) const SERVICE_ACCEPT_MESSAGE: [u8; 2] = [MM, CM_SERVICE_ACCEPT];
 pub(crate) const NO_CIPHERING_COMMAND: [u8; 3] = [RR, CIPHERING_MODE_COMMAND, 0];
 
 /// Reads a message of GSM or UMTS. One with the discriminator of SMS is the CP message itself.
@@ -50,10 +81,11 @@ pub(crate) fn parse(octets: &[u8]) -> Message<'_> {
         // The two high bits of an MM message type are a send sequence number.
         [MM, kind, ref body @ ..] => mm(kind & 0x3f, body),
         [GMM, kind, ref body @ ..] => gmm(kind, body),
-        [RR, PAGING_RESPONSE, ref body @ ..] => Some(Message::Initial(after_classmark(body))),
+        [RR, PAGING_RESPONSE, ref body @ ..] => Some(initial(after_classmark(body))),
         [RR, CIPHERING_MODE_COMMAND, setting, ..] => Some(Message::SecurityMode {
             ciphering: setting & 1 == 1,
         }),
+        [RR, kind, ref body @ ..] => message::refusal(RR_REFUSALS, &causes::RR, kind, body),
         _ => None,
     };
     read.unwrap_or(Message::Other)
@@ -65,16 +97,33 @@ fn mm(kind: u8, body: &[u8]) -> Option<Message<'static>> {
         CM_SERVICE_REQUEST if body.first()? & 0x0f == SHORT_MESSAGE_SERVICE => {
             Message::SmsServiceRequest(after_classmark(body))
         }
-        CM_SERVICE_REQUEST | CM_REESTABLISHMENT_REQUEST => Message::Initial(after_classmark(body)),
-        LOCATION_UPDATING_REQUEST => Message::Initial(at(7)),
-        IMSI_DETACH => Message::Initial(at(1)),
+        CM_SERVICE_REQUEST | CM_REESTABLISHMENT_REQUEST => {
+            Message::Initial(after_classmark(body), Purpose::NotSms)
+        }
+        CM_SERVICE_ACCEPT => Message::ServiceAccept,
+        CM_SERVICE_ABORT => Message::Refusal(
+            Subject::ServiceRequest,
+            Notice::new("CM SERVICE ABORT", None),
+            Some(Up),
+        ),
+        LOCATION_UPDATING_REQUEST => initial(at(7)),
+        IMSI_DETACH => initial(at(1)),
         IDENTITY_RESPONSE => Message::IdentityResponse(at(0)?),
         TMSI_REALLOCATION_COMMAND => Message::Allocation(at(5)?.temporary()?),
-        LOCATION_UPDATING_ACCEPT if body.get(5) == Some(&0x17) => {
-            Message::Allocation(at(6)?.temporary()?)
-        }
-        _ => return None,
+        LOCATION_UPDATING_ACCEPT => accept(at(6).filter(|_| body.get(5) == Some(&0x17))),
+        _ => message::refusal(MM_REFUSALS, &causes::MM, kind, body)?,
     })
+}
+
+fn initial(identity: Option<Identity>) -> Message<'static> {
+    Message::Initial(identity, Purpose::Unknown)
+}
+
+fn accept(allocated: Option<Identity>) -> Message<'static> {
+    Message::Accept {
+        tmsi: allocated.and_then(Identity::temporary),
+        sms: Some(Ok(())),
+    }
 }
 
 /// The identity that follows one octet and classmark 2.
@@ -91,15 +140,22 @@ fn gmm(kind: u8, body: &[u8]) -> Option<Message<'static>> {
     let fixed = [(0x19, 3), (0x17, 1), (0x27, 2), (0x25, 1)];
     let p_tmsi = |offset| identity(optional(body.get(offset..)?, 0x18, &fixed, 0x80)?);
     Some(match kind {
-        ATTACH_REQUEST => Message::Initial(at(after_lv(0)? + 3)),
-        ROUTING_AREA_UPDATE_REQUEST => Message::Initial(p_tmsi(after_lv(7)?)),
-        SERVICE_REQUEST => Message::Initial(at(1)),
-        DETACH_REQUEST if !is_imsi_detach(body) => Message::Detach,
+        ATTACH_REQUEST => initial(at(after_lv(0)? + 3)),
+        ROUTING_AREA_UPDATE_REQUEST => initial(p_tmsi(after_lv(7)?)),
+        SERVICE_REQUEST => initial(at(1)),
+        DETACH_REQUEST if !is_imsi_detach(body) => {
+            let cause = optional(body.get(1..).unwrap_or_default(), 0x25, &fixed, 0x80)
+                .and_then(<[u8]>::first);
+            Message::Detach(Notice::new(
+                "DETACH REQUEST",
+                cause.map(|&cause| causes::GMM.of(cause)),
+            ))
+        }
         GMM_IDENTITY_RESPONSE => Message::IdentityResponse(at(0)?),
-        ATTACH_ACCEPT => Message::Allocation(p_tmsi(9)?.temporary()?),
-        ROUTING_AREA_UPDATE_ACCEPT => Message::Allocation(p_tmsi(8)?.temporary()?),
+        ATTACH_ACCEPT => accept(p_tmsi(9)),
+        ROUTING_AREA_UPDATE_ACCEPT => accept(p_tmsi(8)),
         P_TMSI_REALLOCATION_COMMAND => Message::Allocation(at(0)?.temporary()?),
-        _ => return None,
+        _ => message::refusal(GMM_REFUSALS, &causes::GMM, kind, body)?,
     })
 }
 
@@ -158,6 +214,26 @@ pub(crate) fn emit_paging_response(identity: Identity, out: &mut Vec<u8>) {
     identity.emit_lv(out);
 }
 
+/// The message of MM, or in the packet domain of GMM, that refuses this.
+pub(crate) fn emit_refusal(
+    is_packet: bool,
+    subject: Subject,
+    direction: Direction,
+    cause: u8,
+) -> Option<Vec<u8>> {
+    let (protocol, rows) = if is_packet {
+        (GMM, GMM_REFUSALS)
+    } else {
+        (MM, MM_REFUSALS)
+    };
+    Some(
+        [
+            vec![protocol],
+            message::emit_refusal(rows, subject, direction, cause)?,
+        ]
+        .concat(),
+    )
+}
 #[cfg(test)]
 mod tests {
     use super::super::tests::{imsi, octets};
@@ -169,21 +245,18 @@ mod tests {
         let sms = octets("05 64 74 03535880 080910100000001032");
         assert_eq!(parse(&sms), Message::SmsServiceRequest(who));
         let call = octets("05 24 71 03535880 080910100000001032");
-        assert_eq!(parse(&call), Message::Initial(who));
+        assert_eq!(parse(&call), Message::Initial(who, Purpose::NotSms));
     }
 
     #[test]
     fn allocations_in_both_domains() {
         let accept = octets("05 02 00f1100001 17 05 f4 01020304");
         assert_eq!(
-            parse(&accept),
-            Message::Allocation(Tmsi::Circuit(0x0102_0304))
+            parse(&accept).allocation(),
+            Some(Tmsi::Circuit(0x0102_0304))
         );
         let accept = octets("08 02 01 49 44 00f110000101 19 aabbcc 17 16 18 05 f4 c1020304");
-        assert_eq!(
-            parse(&accept),
-            Message::Allocation(Tmsi::Packet(0xc102_0304))
-        );
+        assert_eq!(parse(&accept).allocation(), Some(Tmsi::Packet(0xc102_0304)));
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use crate::base::digits::Digits;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Identity {
     Imsi(Digits),
     Temporary(Tmsi),

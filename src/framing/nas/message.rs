@@ -2,6 +2,7 @@
 
 use super::identity::{Identity, Tmsi};
 use crate::Direction;
+use crate::framing::cause::{Causes, Notice, Subject};
 
 /// The protocol discriminator of SMS (TS 24.007 11.2.3.1.1).
 pub(super) const SMS: u8 = 0x09;
@@ -21,12 +22,24 @@ pub(crate) enum Message<'a> {
     SmsServiceRequest(Option<Identity>),
     /// Any other message with which a phone can open a connection, such as PAGING RESPONSE or an
     /// attach request.
-    Initial(Option<Identity>),
+    Initial(Option<Identity>, Purpose),
+    /// SECURITY MODE COMPLETE of 5GS, which holds what a request could not say in the clear.
+    Continued(Purpose),
     IdentityResponse(Identity),
     /// DETACH REQUEST of GPRS or EPS, or DEREGISTRATION REQUEST, from either side: no SMS can follow.
-    Detach,
+    Detach(Notice),
     /// The network gives the phone a new temporary identity.
     Allocation(Tmsi),
+    /// The network accepts an attach, a registration or an update, or changes its terms.
+    Accept {
+        tmsi: Option<Tmsi>,
+        /// `Err` says how SMS is left out. `None` leaves things as they were.
+        sms: Option<Result<(), Notice>>,
+    },
+    /// CM SERVICE ACCEPT.
+    ServiceAccept,
+    /// A reject, a failure or a status, with its direction if it has only one.
+    Refusal(Subject, Notice, Option<Direction>),
     /// RR CIPHERING MODE COMMAND, or SECURITY MODE COMMAND in EPS and 5GS.
     SecurityMode {
         ciphering: bool,
@@ -38,11 +51,79 @@ pub(crate) enum Message<'a> {
     Other,
 }
 
+/// Why a phone opens a connection, as far as its request says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// To register, with "SMS only" or "SMS requested".
+    AttachForSms,
+    /// For a call or another service that is not SMS.
+    NotSms,
+    Unknown,
+}
+
+/// A message that refuses something: its type, what it refuses, its name, and who sends it.
+pub(super) type RefusalRow = (u8, Subject, &'static str, Option<Direction>);
+
+/// Reads a message of one of these types. Its cause comes first, but for an authentication reject.
+pub(super) fn refusal(
+    rows: &[RefusalRow],
+    causes: &'static Causes,
+    kind: u8,
+    body: &[u8],
+) -> Option<Message<'static>> {
+    let &(_, subject, name, direction) = rows.iter().find(|row| row.0 == kind)?;
+    let cause = match (subject, direction) {
+        (Subject::Authentication, Some(Direction::Down)) => None,
+        _ => Some(causes.of(*body.first()?)),
+    };
+    Some(Message::Refusal(
+        subject,
+        Notice::new(name, cause),
+        direction,
+    ))
+}
+
+/// The type and the body of the message that [`refusal`] reads as this.
+pub(super) fn emit_refusal(
+    rows: &[RefusalRow],
+    subject: Subject,
+    direction: Direction,
+    cause: u8,
+) -> Option<Vec<u8>> {
+    let fits = |row: &&RefusalRow| row.1 == subject && row.3.is_none_or(|own| own == direction);
+    let kind = rows.iter().find(fits)?.0;
+    Some(match (subject, direction) {
+        (Subject::Authentication, Direction::Down) => vec![kind],
+        _ => vec![kind, cause],
+    })
+}
+
 impl Message<'_> {
+    /// The temporary identity that it gives the phone.
+    pub fn allocation(self) -> Option<Tmsi> {
+        match self {
+            Self::Allocation(tmsi) => Some(tmsi),
+            Self::Accept { tmsi, .. } => tmsi,
+            _ => None,
+        }
+    }
+
+    /// Whether, under a header that claims ciphering, it could be ciphertext that parses by chance.
+    pub(super) fn could_be_chance(self, length: usize) -> bool {
+        const LONGEST_USUAL_REFUSAL: usize = 32;
+        let Self::Refusal(_, notice, _) = self else {
+            return false;
+        };
+        match notice.cause {
+            Some(cause) => cause.name().is_none() || length > LONGEST_USUAL_REFUSAL,
+            None => true,
+        }
+    }
+
     /// The identity by which the phone names itself in this message.
     pub fn identity(self) -> Option<Identity> {
         match self {
-            Self::SmsServiceRequest(identity) | Self::Initial(identity) => identity,
+            Self::SmsServiceRequest(identity) | Self::Initial(identity, _) => identity,
             Self::IdentityResponse(identity) => Some(identity),
             _ => None,
         }

@@ -2,6 +2,7 @@
 //!
 //! [`parse`] reads a message of any generation; each generation's module also emits its own.
 
+pub(crate) mod causes;
 mod elements;
 pub(crate) mod eps;
 pub(crate) mod fivegs;
@@ -13,7 +14,7 @@ pub(crate) mod security;
 
 pub(crate) use self::elements::lv;
 pub(crate) use self::identity::{Identity, Tmsi};
-pub(crate) use self::message::{Message, TEST_PLMN, is_exact_cp, opens_transaction};
+pub(crate) use self::message::{Message, Purpose, TEST_PLMN, is_exact_cp, opens_transaction};
 
 /// Reads a message of any generation, with or without a security header.
 pub(crate) fn parse(octets: &[u8]) -> Message<'_> {
@@ -56,7 +57,10 @@ mod tests {
             message.extend(headers[round % 2]);
             message.extend((0..random.usize(2..12)).map(|_| random.u8(..)));
             let read = parse(&message);
-            assert!(!matches!(read, Message::Sms { .. } | Message::Cut));
+            assert!(!matches!(
+                read,
+                Message::Sms { .. } | Message::Cut | Message::Refusal(..)
+            ));
             assert_eq!(read.identity(), None);
         }
     }

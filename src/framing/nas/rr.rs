@@ -1,6 +1,8 @@
 //! The RR messages that end a connection or move it to another channel (TS 44.018 9.1).
 
+use super::causes;
 use super::gsm::RR;
+use crate::framing::cause::Notice;
 
 pub(crate) const CHANNEL_RELEASE: u8 = 0x0d;
 pub(crate) const HANDOVER_FAILURE: u8 = 0x28;
@@ -58,8 +60,7 @@ impl Target {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Change {
-    /// With the cause in words, unless it is the normal one.
-    Release(Option<&'static str>),
+    Release(Notice),
     Move(Target),
     /// The phone is back on its old channel.
     MoveFailed,
@@ -68,7 +69,10 @@ pub(crate) enum Change {
 impl Change {
     pub fn parse(message: &[u8]) -> Option<Self> {
         match *message {
-            [RR, CHANNEL_RELEASE, cause, ..] => Some(Self::Release(cause_in_words(cause))),
+            [RR, CHANNEL_RELEASE, cause, ..] => Some(Self::Release(Notice::new(
+                "CHANNEL RELEASE",
+                Some(causes::RR.of(cause)),
+            ))),
             [RR, ASSIGNMENT_COMMAND, ref description @ ..]
             | [RR, HANDOVER_COMMAND, _, _, ref description @ ..] => {
                 Target::parse(description).map(Self::Move)
@@ -77,17 +81,4 @@ impl Change {
             _ => None,
         }
     }
-}
-
-/// 10.5.2.31.
-fn cause_in_words(cause: u8) -> Option<&'static str> {
-    Some(match cause {
-        1 => "abnormal release",
-        2 => "channel unacceptable",
-        3 => "timer expired",
-        4 => "no activity on the radio path",
-        5 => "pre-emptive release",
-        0x5f..=0x6f => "protocol error",
-        _ => return None,
-    })
 }

@@ -16,7 +16,7 @@ const MAX_START_LINE: usize = 1024;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Start<'a> {
     Request { method: &'a [u8], uri: &'a [u8] },
-    Response { status: u16 },
+    Response { status: u16, phrase: &'a [u8] },
 }
 
 #[derive(Debug, Default)]
@@ -38,6 +38,8 @@ pub(crate) struct Header<'a> {
     /// WWW-Authenticate.
     pub challenge: &'a [u8],
     pub content_length: Option<usize>,
+    /// All the fields, for those that few messages need.
+    fields: &'a [u8],
     pub is_compressed: bool,
     /// Its body is all that follows the header, whatever Content-Length says.
     pub content: Part<'a>,
@@ -66,6 +68,7 @@ pub(crate) fn start(octets: &[u8]) -> Result<(Start<'_>, &[u8]), Fault> {
     let start = match line.strip_prefix(VERSION) {
         Some(rest) => Start::Response {
             status: status(rest).ok_or(Fault::NotSip)?,
+            phrase: rest[4..].trim_ascii_start(),
         },
         None => request_line(line).ok_or(Fault::NotSip)?,
     };
@@ -106,6 +109,7 @@ pub(crate) fn start_around(octets: &[u8], at: usize) -> Option<usize> {
 impl<'a> Header<'a> {
     /// Takes the fields at the start of these octets. `None` if the blank line is missing.
     pub fn read(&mut self, octets: &'a [u8]) -> Option<()> {
+        self.fields = octets;
         let mut fields = Fields::new(octets);
         for field in &mut fields {
             self.take(field);
@@ -175,6 +179,15 @@ impl<'a> Header<'a> {
         let is = |expected: &str| name.eq_ignore_ascii_case(expected.as_bytes());
         self.content.is_base64 |= is("base64");
         self.is_compressed |= ["gzip", "deflate", "compress"].into_iter().any(is);
+    }
+
+    /// The values of the fields with one of these names, which are in lower case.
+    pub fn values<const N: usize>(
+        &self,
+        names: [&'static str; N],
+    ) -> impl Iterator<Item = &'a [u8]> + use<'a, N> {
+        Fields::new(self.fields)
+            .filter_map(move |field| names.iter().find_map(|name| field.value_of(name)))
     }
 
     /// Whether a proxy has passed it on, and so added its own Via.

@@ -2,6 +2,7 @@
 
 use super::label::Label;
 use super::sccp;
+use crate::framing::cause::{Notice, Subject};
 
 /// What is inside the lower envelopes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,6 +11,8 @@ pub(crate) enum Content<'a> {
     Sccp(Option<Label>, sccp::Message<'a>),
     /// A protocol that carries no SMS.
     Other(&'static str),
+    /// Management that says that messages cannot pass.
+    Refusal(Subject, Notice),
     Broken,
 }
 

@@ -1,5 +1,6 @@
 //! The envelopes of SS7: MTP, its adaptations to SCTP, and SCCP.
 
+pub(crate) mod causes;
 mod content;
 mod label;
 pub(crate) mod mtp;

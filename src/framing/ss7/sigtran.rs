@@ -1,19 +1,25 @@
 //! M3UA (RFC 4666), M2UA (RFC 3331), M2PA (RFC 4165) and SUA (RFC 3868), which share a header.
 
+use super::causes;
 use super::content::Content;
 use super::label::Label;
 use super::mtp;
 use super::parameters::Parameters;
 use super::sua::{self, SUA_CONNECTION, SUA_CONNECTIONLESS};
+use crate::framing::cause::{Notice, Subject};
 
 pub(crate) const M3UA_PPID: u32 = 3;
 pub(crate) const HEADER: usize = 8;
 const MAX_MESSAGE: usize = 65_535;
 
+const MANAGEMENT: u8 = 0;
+const NETWORK_MANAGEMENT: u8 = 2;
+const ASP_STATE: u8 = 3;
 const M3UA_TRANSFER: u8 = 1;
 const M2UA_TRANSFER: u8 = 6;
 const M2PA: u8 = 11;
 
+const ERROR_CODE: u16 = 0x000c;
 const M3UA_DATA: u16 = 0x0210;
 /// In drafts of M3UA, which old equipment still speaks, this holds a whole MTP3 message.
 const M3UA_DRAFT_DATA: u16 = 0x0002;
@@ -65,6 +71,23 @@ pub(crate) fn parse(message: &[u8]) -> Content<'_> {
         (M2PA, 1) if body.len() > 9 => mtp::message(&body[9..]),
         (SUA_CONNECTIONLESS | SUA_CONNECTION, _) => sua::parse(class, kind, body)
             .map_or(Content::Broken, |message| Content::Sccp(None, message)),
+        (MANAGEMENT, 0) => {
+            let code = Parameters(body)
+                .find_map(|(tag, value)| value.last().filter(|_| tag == ERROR_CODE));
+            Content::Refusal(
+                Subject::Peer,
+                Notice::new("SIGTRAN ERR", code.map(|&code| causes::M3UA.of(code))),
+            )
+        }
+        (NETWORK_MANAGEMENT, 1) => Content::Refusal(
+            Subject::Peer,
+            Notice::new("DUNA (destination unavailable)", None),
+        ),
+        (NETWORK_MANAGEMENT, 5) => Content::Refusal(
+            Subject::Peer,
+            Notice::new("DUPU (user part unavailable)", None),
+        ),
+        (ASP_STATE, 2) => Content::Refusal(Subject::Transport, Notice::new("ASP DOWN", None)),
         _ => Content::Other("SS7 management"),
     }
 }

@@ -21,6 +21,7 @@ const SUBSYSTEM: u16 = 0x8003;
 pub(super) fn parse(class: u8, kind: u8, body: &[u8]) -> Option<Message<'_>> {
     let data = find(body, DATA).unwrap_or_default();
     let has_more = number(body, SEQUENCE_NUMBER).is_some_and(|value| value & 0x100 != 0);
+    let cause = || number(body, CAUSE).unwrap_or_default() as u8;
     let step = match (class, kind) {
         (SUA_CONNECTIONLESS, 1 | 2) => {
             return Some(Message::Unitdata(Unitdata {
@@ -40,8 +41,8 @@ pub(super) fn parse(class: u8, kind: u8, body: &[u8]) -> Option<Message<'_>> {
             });
         }
         (SUA_CONNECTION, 2) => Step::Confirm,
-        (SUA_CONNECTION, 3) => Step::Refuse,
-        (SUA_CONNECTION, 4) => Step::Release,
+        (SUA_CONNECTION, 3) => Step::Refuse(cause()),
+        (SUA_CONNECTION, 4) => Step::Release(cause()),
         (SUA_CONNECTION, 5) => Step::ReleaseComplete,
         (SUA_CONNECTION, 8) if has_more => Step::DataPart,
         (SUA_CONNECTION, 8) => Step::Data,

@@ -123,6 +123,7 @@ impl Exchanges {
         let sip = Some(SipRequest {
             call_id,
             in_reply_to: answers.as_slice(),
+            hop: None,
         });
         show(What::Rp {
             octets: rpdu,
@@ -131,7 +132,11 @@ impl Exchanges {
         })?;
         // TS 24.341 5.3.3.4.1 and 5.3.2.3.
         let status = if direction == Direction::Up { 202 } else { 200 };
-        show(What::SipResponse(SipResponse { call_id, status }))
+        show(What::SipResponse(SipResponse {
+            call_id,
+            status,
+            refusal: None,
+        }))
     }
 
     /// For a carrier with CP. Each bare RPDU gets a CP-DATA, and a CP-ACK at once.

@@ -23,10 +23,10 @@ pub(crate) enum LengthForm {
 
 /// The elements that follow one another in some octets. A faulty one takes all that is left.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Elements<'a>(pub &'a [u8]);
+pub(crate) struct Elements<'a>(pub &'a [u8]);
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Element<'a> {
+pub(crate) struct Element<'a> {
     /// The first identifier octet. No known element has a second.
     pub tag: u8,
     pub whole: &'a [u8],

@@ -2,7 +2,7 @@
 //!
 //! `schema` and `operations` describe the types as tables; `walk` reads and `emit` writes along them.
 
-mod ber;
+pub(crate) mod ber;
 pub(crate) mod codes;
 mod emit;
 pub(crate) mod format;

@@ -10,6 +10,30 @@ pub(crate) mod waiting_flags {
     pub const MNRF: u8 = 0x40;
     pub const MCEF: u8 = 0x20;
     pub const MNRG: u8 = 0x10;
+
+    /// The flags that are set, each with what it means.
+    pub fn in_words(flags: u8) -> Option<String> {
+        const FLAGS: [(u8, &str); 6] = [
+            (MNRF, "MNRF (the phone is marked as not reachable)"),
+            (MCEF, "MCEF (its memory is marked as full)"),
+            (MNRG, "MNRG (it is marked as not reachable over GPRS)"),
+            (0x08, "MNR5G (it is marked as not reachable over 5G)"),
+            (
+                0x04,
+                "MNR5GN3G (it is marked as not reachable over non-3GPP access)",
+            ),
+            (
+                NOT_INCLUDED,
+                "sc-AddressNotIncluded (this centre will not be alerted)",
+            ),
+        ];
+        let set: Vec<_> = FLAGS
+            .iter()
+            .filter(|flag| flags & flag.0 != 0)
+            .map(|flag| flag.1)
+            .collect();
+        (!set.is_empty()).then(|| set.join(" and "))
+    }
 }
 
 /// Diameter and GSUP fill it too, under the keys of MAP.

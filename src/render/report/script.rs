@@ -9,6 +9,7 @@ use crate::base::time::{Span, Time};
 use crate::capture::Input;
 use crate::checker::{self, Config};
 use crate::event::{Carrier, Event, SipRequest, SipResponse, What};
+use crate::framing::cause::Notice;
 use crate::record::tally::Outcomes;
 use crate::render::escape;
 use crate::script::ScriptWriter;
@@ -185,17 +186,22 @@ fn line(transfer: &Transfer, step: &Step, writer: &mut Writer) -> io::Result<()>
             sip: step.call_id.map(|call_id| SipRequest {
                 call_id,
                 in_reply_to: answered.as_slice(),
+                hop: None,
             }),
         },
-        (StepKind::SipResponse, Some((call_id, status))) => {
-            What::SipResponse(SipResponse { call_id, status })
-        }
+        (StepKind::SipResponse, Some((call_id, status))) => What::SipResponse(SipResponse {
+            call_id,
+            status,
+            refusal: None,
+        }),
         (StepKind::ServiceRequest, _) => What::ServiceRequest,
         (StepKind::Release, _) => What::Released {
             by: direction,
             cause: None,
         },
-        (StepKind::NotDelivered, _) => What::NotDelivered { cause: step.label },
+        (StepKind::NotDelivered, _) => What::NotDelivered {
+            cause: Notice::new(step.label, None),
+        },
         (StepKind::At, _) => {
             return Err(io::Error::other("a script has no line for an AT dialogue"));
         }

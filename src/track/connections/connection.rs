@@ -5,6 +5,7 @@ use super::reactions::{Reaction, Reactions};
 use crate::Direction;
 use crate::base::time::{Span, Time};
 use crate::event::{Conversation, SipRequest, What};
+use crate::framing::cause::Notice;
 use crate::track::context::{Context, Coverage};
 use crate::track::cp::message::{Cp, CpBody, Heard};
 use crate::track::cp::transaction::Transaction;
@@ -201,6 +202,7 @@ impl Connection {
     /// Takes an event that is no CP or RP message.
     pub fn hear_signal(&mut self, what: What<'_>, when: Moment, cx: &mut Context) {
         match what {
+            What::SipHop(hop) => self.relays.hear_hop(hop, when, cx),
             What::SipResponse(response) => self.relays.hear_response(response, when, cx),
             What::ServiceRequest => {
                 self.settle_release(cx);
@@ -226,7 +228,7 @@ impl Connection {
         &mut self,
         kind: StepKind,
         by: Option<Direction>,
-        cause: Option<&'static str>,
+        cause: Option<Notice>,
         when: Moment,
     ) {
         if kind == StepKind::Release {

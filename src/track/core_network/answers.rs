@@ -45,8 +45,16 @@ pub(super) fn judge(
         return;
     };
     let sender = incoming.sender;
+    invocation.transfer.core.waiting_flags = component
+        .parameters
+        .waiting_flags
+        .or(invocation.transfer.core.waiting_flags);
     let failure = match component.kind {
-        ComponentKind::Error => Some(reasons::refused(sender, answer)),
+        ComponentKind::Error => Some(reasons::refused(
+            sender,
+            answer,
+            component.detail.as_deref(),
+        )),
         ComponentKind::Reject => Some(reasons::rejected(sender, invocation.name(), component.name)),
         _ => None,
     };

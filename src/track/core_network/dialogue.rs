@@ -242,6 +242,7 @@ impl Dialogue {
             .unwrap_or_else(|| incoming.start(Operation::Routing));
         incoming.add_step(&mut routing, component.name);
         routing.is_informed = true;
+        routing.transfer.core.waiting_flags = component.parameters.waiting_flags;
         self.judge_request(&mut routing, component, incoming);
         let (waiting, now) = (&mut incoming.network.waiting, incoming.recorder.now);
         waiting.informed(&routing.transfer, &component.parameters, now);

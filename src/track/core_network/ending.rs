@@ -122,6 +122,12 @@ pub(super) fn break_off(
         incoming.network,
         incoming.recorder,
     );
+    let offered = incoming
+        .message
+        .context
+        .filter(|_| matches!(incoming.message.envelope, Envelope::Abort { .. }));
+    let offer = offered.map(|offered| reasons::offer(offered, dialogue.version));
+    let failure = &format!("{failure}{}", offer.unwrap_or_default());
     let transfer = &mut invocation.transfer;
     (transfer.outcome, transfer.core.aborted) = (Outcome::Failed, true);
     transfer.reason = Some(failure.to_owned());

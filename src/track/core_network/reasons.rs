@@ -3,8 +3,9 @@
 use std::fmt::Write;
 
 use super::invocation::{Answer, Party};
+use crate::framing::nas::causes::GMM;
 use crate::pdu::cause;
-use crate::pdu::map::{Key, codes, time_of};
+use crate::pdu::map::{Context, Key, codes, time_of};
 
 pub(super) const TRACE_ENDS: &str = "the trace ends before the answer";
 pub(super) const UNSEEN: &str = "the trace does not show the answer, and may have missed it";
@@ -17,6 +18,16 @@ pub(super) fn aborted(sender: Party, cause: &str) -> String {
     format!("{sender} aborted the dialogue: {cause}")
 }
 
+/// For an abort that names an application context. `asked` is the version that was refused.
+pub(super) fn offer(offered: Context, asked: Option<u8>) -> String {
+    match asked == Some(offered.version) {
+        true => format!(
+            "; it offers {offered}, the same version that it refused, so trying again cannot help"
+        ),
+        false => format!("; it offers {offered}"),
+    }
+}
+
 pub(super) fn returned(sender: Party, cause: &str) -> String {
     format!("the SS7 network could not deliver a message from {sender} and returned it: {cause}")
 }
@@ -25,7 +36,7 @@ pub(super) fn rejected(sender: Party, request: &str, problem: &str) -> String {
     format!("{sender} rejected {request} without carrying it out: {problem}")
 }
 
-pub(super) fn refused(sender: Party, answer: &Answer) -> String {
+pub(super) fn refused(sender: Party, answer: &Answer, detail: Option<&str>) -> String {
     let details = &answer.parameters;
     let mut text = format!("{sender} answered with {}", answer.name);
     let code = (details.diameter_result.map(i64::from)).or(answer.error.map(i64::from));
@@ -60,7 +71,7 @@ pub(super) fn refused(sender: Party, answer: &Answer) -> String {
         meaning = cause::words_in(cause::RP_CAUSES, cause);
     }
     if let Some(cause) = details.gmm_cause {
-        _ = write!(text, ", GMM cause {cause}");
+        _ = write!(text, ", {}", GMM.of(cause));
     }
     if let Some(meaning) = meaning {
         _ = write!(text, ": {meaning}");
@@ -70,6 +81,9 @@ pub(super) fn refused(sender: Party, answer: &Answer) -> String {
         .flatten()
     {
         _ = write!(text, " ({})", absence(diagnostic));
+    }
+    if let Some(detail) = detail {
+        _ = write!(text, "; {detail}");
     }
     if let Some(time) = details.requested_retransmission {
         _ = write!(text, "; it asks for another attempt at {}", time_of(time));

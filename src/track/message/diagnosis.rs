@@ -179,6 +179,8 @@ fn remark_on(finding: &Finding, leg: &FinishedLeg) -> Option<&'static str> {
         None
     } else if rule == Rule::MAP_LATE_ANSWER || rule == Rule::RP_ANSWER_AFTER_TR1M {
         Some(Remark::LATE_ANSWER)
+    } else if rule == Rule::SIP_NO_RESPONSE && is_about_answer {
+        Some(Remark::ANSWER_LOST)
     } else if rule == Rule::SIP_REJECTED && is_about_answer {
         Some(Remark::ANSWER_REFUSED)
     } else {

@@ -61,6 +61,7 @@ impl Joiner {
             Output::OverloadedUntil(time) => cx.recorder.trust.overloaded_until = time,
             Output::Finding(finding, open) => cx.report(Record::Finding(&finding, open.as_deref())),
             Output::Finished(transfer) => self.waiting.add(transfer, cx),
+            Output::Attempt(_) => {}
             Output::Settled => self.waiting.advance(cx),
             Output::End(mut summary) => {
                 self.waiting.finish(cx);

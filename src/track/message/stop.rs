@@ -6,6 +6,7 @@ use super::leg::FinishedLeg;
 use crate::base::time::Span;
 use crate::event::Node;
 use crate::pdu::map::codes::{self, ERRORS, FAILURE_CAUSES};
+use crate::track::obstacle::Obstacle;
 use crate::track::transfer::{Outcome, Stamp, Step, StepKind};
 
 pub(super) const NO_ANSWER: &str = "no-answer";
@@ -26,6 +27,18 @@ pub(super) struct Stop {
 impl Stop {
     pub fn of(leg: &FinishedLeg) -> Self {
         let (asked, receiver) = (leg.asked(), Some(leg.receiver()));
+        if let Some(obstacle) = &leg.obstacle {
+            let status = code_name(leg).filter(|_| obstacle.name == Obstacle::SIP_REFUSED);
+            return Self {
+                name: status.map_or(obstacle.name.into(), Cow::Owned),
+                at: Stamp {
+                    frame: obstacle.frame,
+                    time: obstacle.time,
+                },
+                node: Some(obstacle.node),
+                is_silence: false,
+            };
+        }
         let last = match leg.outcome {
             Outcome::Rejected => {
                 return Self {

@@ -10,6 +10,7 @@ use super::verdict::{Failure, Verdict};
 use crate::base::digits::Digits;
 use crate::base::time::Time;
 use crate::event::Conversation;
+use crate::pdu::map::waiting_flags;
 use crate::pdu::tp::Timestamp;
 use crate::track::cause::Remark;
 use crate::track::record::Leg;
@@ -81,7 +82,10 @@ impl Transmission {
                 leg.request.is_none() && !(leg.is_core() && leg.outcome == Outcome::Failed)
             }),
             remarks,
-            hint: None,
+            hint: legs
+                .iter()
+                .find_map(|leg| waiting_flags::in_words(leg.core.waiting_flags?))
+                .map(|flags| format!("the HLR's routing answer came with {flags}")),
             kind: first.kind,
             legs: legs.iter().map(FinishedLeg::brief).collect(),
             start: first.start,

@@ -3,6 +3,8 @@
 use super::causes::{self, request_name};
 use super::message::{Flaw, Rpdu};
 use crate::base::time::Span;
+use crate::event::{Node, Refusal, Role};
+use crate::track::obstacle::Obstacle;
 use crate::track::record::Blame;
 use crate::track::recorder::Claim;
 use crate::track::settings::Limits;
@@ -44,7 +46,7 @@ impl RpFindings {
         Claim::new(rule, self.at, message).blame(Blame::sender(self.side))
     }
 
-    fn request(self) -> &'static str {
+    pub fn request(self) -> &'static str {
         request_name(self.kind)
     }
 
@@ -194,29 +196,65 @@ impl RpFindings {
             .expected(IN_REPLY_TO)
     }
 
-    /// With the reason for the failure of the transfer.
-    pub fn no_sip_response(self, limits: &Limits) -> (Claim, String) {
+    /// With the reason for the failure of the transfer. `hop` is the last that is seen to get it.
+    pub fn no_sip_response(self, limits: &Limits, hop: Option<Node>) -> (Claim, String) {
         let (request, limit) = (self.request(), limits.sip_response);
+        let from = hop
+            .map(|node| format!(" from the {node}"))
+            .unwrap_or_default();
         let reason = format!(
-            "the MESSAGE with the {request} got no final response within {limit}, and no RP answer"
+            "the MESSAGE with the {request} got no final response{from} within {limit}, and no RP answer"
         );
-        let claim = self.blame_for(Rule::SIP_NO_RESPONSE, reason.clone());
+        let claim = self
+            .blame_for(Rule::SIP_NO_RESPONSE, reason.clone())
+            .node(hop);
+        let is_proxy = hop.is_some_and(|node| node.role == Role::Proxy);
+        let claim = if is_proxy {
+            claim.blame(Blame::Network)
+        } else {
+            claim
+        };
         (claim.expected("a final response from the next hop"), reason)
     }
 
-    /// With the reason for the failure of the transfer.
-    pub fn request_refused(self, status: u16) -> (Claim, String) {
-        let (request, status) = (self.request(), causes::sip_status(status));
-        let reason = format!("the MESSAGE with the {request} was refused with SIP status {status}");
-        let claim = Claim::new(Rule::SIP_REJECTED, self.at, reason.clone());
-        (claim, reason)
+    pub fn not_forwarded(self, obstacle: &Obstacle) -> Claim {
+        let claim = Claim::new(Rule::SIP_NO_RESPONSE, self.at, obstacle.sentence.clone());
+        (claim.blame(Blame::Network).node(Some(obstacle.node)))
+            .expected("the MESSAGE on the next hop, or a failure response")
     }
 
-    pub fn answer_refused(self, status: u16) -> Claim {
-        let (who, status) = (party(self.side), causes::sip_status(status));
+    /// With the reason for the failure of the transfer.
+    pub fn request_refused(self, status: u16, refusal: Option<&Refusal>) -> (Claim, String) {
+        let reason = refused(self.request(), status, refusal);
+        let claim = Claim::new(Rule::SIP_REJECTED, self.at, reason.clone());
+        (claim.node(refusal.map(|refusal| refusal.sender)), reason)
+    }
+
+    pub fn answer_refused(self, status: u16, refusal: Option<&Refusal>) -> Claim {
         let message = format!(
-            "the MESSAGE with the answer was refused with SIP status {status}, so {who} never took it"
+            "{}; so {} never took it",
+            refused("answer", status, refusal),
+            party(self.side)
         );
-        Claim::new(Rule::SIP_REJECTED, self.at, message)
+        Claim::new(Rule::SIP_REJECTED, self.at, message).node(refusal.map(|refusal| refusal.sender))
+    }
+}
+
+fn refused(content: &str, status: u16, refusal: Option<&Refusal>) -> String {
+    let words = causes::sip_status(status);
+    match refusal {
+        Some(Refusal {
+            sender,
+            detail: Some(detail),
+            ..
+        }) => {
+            format!(
+                "the {sender} refused the MESSAGE with the {content} with SIP status {status} {detail}"
+            )
+        }
+        Some(Refusal { sender, .. }) => {
+            format!("the {sender} refused the MESSAGE with the {content} with SIP status {words}")
+        }
+        None => format!("the MESSAGE with the {content} was refused with SIP status {words}"),
     }
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::Direction;
+use crate::framing::cause::Notice;
 use crate::track::timers::Moment;
 use crate::track::transfer::{Step, StepKind};
 
@@ -12,7 +13,7 @@ pub(in crate::track) struct Interruption {
     /// `Release` or `NotDelivered`.
     pub kind: StepKind,
     pub by: Option<Direction>,
-    pub cause: Option<&'static str>,
+    pub cause: Option<Notice>,
     /// The transfer may go on over another cell or connection.
     pub can_be_outlived: bool,
 }
@@ -20,7 +21,7 @@ pub(in crate::track) struct Interruption {
 impl Interruption {
     pub fn step(&self) -> Step {
         let label = match self.kind {
-            StepKind::NotDelivered => self.cause.unwrap_or("not delivered"),
+            StepKind::NotDelivered => self.cause.map_or("not delivered", |notice| notice.message),
             _ => "release",
         };
         Step::new(self.when.at, self.kind, self.by, label)
@@ -30,11 +31,11 @@ impl Interruption {
 impl fmt::Display for Interruption {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match (self.kind, self.by) {
-            (StepKind::NotDelivered, _) => "the phone could not be reached",
+            (StepKind::NotDelivered, _) => "the phone was reported out of reach",
             (_, Some(Direction::Down)) => "the network released the connection",
             (_, Some(Direction::Up)) => "the connection was released from the radio side",
             (_, None) => "the connection was released",
         })?;
-        self.cause.map_or(Ok(()), |cause| write!(f, " ({cause})"))
+        self.cause.map_or(Ok(()), |cause| write!(f, " by {cause}"))
     }
 }

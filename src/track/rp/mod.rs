@@ -4,6 +4,7 @@ pub(super) mod causes;
 pub(super) mod duty;
 pub(super) mod exchange;
 pub(super) mod findings;
+mod hops;
 pub(super) mod interruption;
 pub(super) mod legs;
 pub(super) mod message;

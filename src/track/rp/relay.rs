@@ -2,13 +2,15 @@
 
 use super::duty::{Force, Stimulus};
 use super::exchange::{Carried, Exchange};
+use super::hops;
 use super::legs::TrackedLeg;
 use super::message::{Defect, Flaw, Rpdu};
 use super::sip::Calls;
 use crate::base::time::Time;
-use crate::event::{CallId, SipRequest, SipResponse};
+use crate::event::{CallId, Refusal, Role, SipHop, SipRequest, SipResponse};
 use crate::track::context::Context;
 use crate::track::history::smma::Ending;
+use crate::track::obstacle::Obstacle;
 use crate::track::state::EndState;
 use crate::track::timers::{Action, Moment, Timer};
 use crate::track::transfer::{Outcome, Step, StepKind};
@@ -27,12 +29,18 @@ pub(in crate::track) struct Relayed<'a> {
 pub(in crate::track) struct Relay {
     exchange: Exchange,
     calls: Calls,
+    /// Who refused the MESSAGE with the answer, and in what words.
+    answer_refusal: Option<Box<Refusal>>,
 }
 
 impl Relay {
     pub(super) fn new(exchange: Exchange) -> Self {
         let calls = Calls::default();
-        Self { exchange, calls }
+        Self {
+            exchange,
+            calls,
+            answer_refusal: None,
+        }
     }
 
     pub(super) fn has_call(&self, id: CallId) -> bool {
@@ -85,6 +93,9 @@ impl Relay {
         };
         if let Some(id) = call_id {
             self.calls.add(id, from, when);
+        }
+        if let Some(hop) = relayed.sip.and_then(|sip| sip.hop) {
+            self.hear_hop(hop, when, cx);
         }
         let whole = rpdu.octets;
         let kept = self.exchange.add_message(step, whole, relayed.flaws, cx);
@@ -144,8 +155,45 @@ impl Relay {
         }
     }
 
+    pub(super) fn hear_hop(&mut self, hop: &SipHop, when: Moment, cx: &Context) {
+        let transfer = &mut self.exchange.transfer;
+        if let Some(call) = self.calls.get(hop.call_id) {
+            let first = (call.sent.at, transfer.conversation.ends[call.from.index()]);
+            hops::add(&mut transfer.hops, *hop, when.at, first);
+        }
+        self.set_timers(cx);
+    }
+
+    /// Whom a refusal of this call is owed to. A proxy that gives up on the next hop is not at
+    /// fault, and one whose far side the trace lacks may only pass a response on.
+    fn trace_back(&self, call_id: CallId, status: u16, refusal: &Refusal) -> Refusal {
+        let mut refusal = refusal.clone();
+        let last = hops::last(&self.exchange.transfer.hops, call_id).map(|hop| hop.way);
+        let more = match last.filter(|_| refusal.sender.role == Role::Proxy) {
+            Some(last) if last.to != refusal.sender && status == 408 => {
+                format!("after the {} had not answered it", last.to)
+            }
+            Some(last) if last.to == refusal.sender && last.is_watched => return refusal,
+            Some(last) if last.to == refusal.sender => {
+                "(or passed that on from beyond the trace)".to_owned()
+            }
+            _ => return refusal,
+        };
+        refusal.detail = Some(
+            format!("{} {more}", refusal.detail.unwrap_or_default())
+                .trim_start()
+                .into(),
+        );
+        refusal
+    }
+
     pub(super) fn hear_response(&mut self, response: SipResponse, when: Moment, cx: &mut Context) {
-        let SipResponse { call_id, status } = response;
+        let SipResponse {
+            call_id,
+            status,
+            refusal,
+        } = response;
+        let refusal = refusal.map(|refusal| self.trace_back(call_id, status, refusal));
         let Some((call, is_latest)) = self.calls.respond(call_id, status, when) else {
             return;
         };
@@ -162,14 +210,32 @@ impl Relay {
             }
             if status >= 300 {
                 let say = self.exchange.findings(from, when.at);
-                let (claim, reason) = say.request_refused(status);
+                let (claim, reason) = say.request_refused(status, refusal.as_ref());
                 self.exchange.raise(claim, cx);
                 if is_latest && self.is_open() {
+                    let hops = &self.exchange.transfer.hops;
+                    let silent = hops::last(hops, call_id)
+                        .filter(|_| status == 408)
+                        .map(|hop| hop.way.to);
+                    let (frame, time) = (when.at.frame, when.at.time);
+                    self.exchange.transfer.obstacle = silent
+                        .or(refusal.map(|refusal| refusal.sender))
+                        .map(|node| {
+                            Box::new(Obstacle {
+                                name: Obstacle::SIP_REFUSED,
+                                frame,
+                                time,
+                                node,
+                                sentence: reason.clone(),
+                            })
+                        });
                     self.exchange.abort(Ending::Other, Some(reason), cx);
                 }
             } else if self.is_refused() {
                 self.exchange.restart(when, cx);
             }
+        } else if let Some(refusal) = refusal {
+            self.answer_refusal.get_or_insert(Box::new(refusal));
         }
         self.set_timers(cx);
     }
@@ -189,12 +255,22 @@ impl Relay {
         let (exchange, limit) = (&mut self.exchange, cx.limits.sip_response + cx.limits.slack);
         let unanswered = self.calls.unanswered(exchange.opener());
         let refusal = self.calls.refusal(exchange.responder());
+        let relayed_answer = self
+            .calls
+            .unanswered(exchange.responder())
+            .filter(|_| !exchange.transfer.hops.is_empty())
+            .map(|call| call.sent);
         for (timer, start) in [
             (
                 Timer::SipResponse,
-                unanswered.filter(|_| exchange.is_waiting()),
+                unanswered
+                    .filter(|_| exchange.is_waiting())
+                    .map(|call| call.sent),
             ),
-            (Timer::SipRefusal, refusal.map(|(_, when)| when)),
+            (
+                Timer::SipRefusal,
+                refusal.map(|(_, when)| when).or(relayed_answer),
+            ),
         ] {
             let action = start.map_or(Action::Stop, |start| Action::Start(start.clock + limit));
             exchange.timers.apply(timer, action);
@@ -204,13 +280,63 @@ impl Relay {
     fn judge_silence(&mut self, cx: &mut Context) {
         let exchange = &mut self.exchange;
         let unanswered = self.calls.unanswered(exchange.opener());
-        let reason = unanswered.filter(|_| exchange.sees_all(cx)).map(|sent| {
-            let say = exchange.findings(exchange.responder(), sent.at);
-            let (claim, reason) = say.no_sip_response(cx.limits);
+        let reason = unanswered.filter(|_| exchange.sees_all(cx)).map(|call| {
+            let (say, hops) = (
+                exchange.findings(exchange.responder(), call.sent.at),
+                &exchange.transfer.hops,
+            );
+            let obstacle = hops::swallowed(hops, call.id, say.request());
+            let (claim, reason) = match &obstacle {
+                Some(obstacle) => (say.not_forwarded(obstacle), obstacle.sentence.clone()),
+                None => {
+                    say.no_sip_response(cx.limits, hops::last(hops, call.id).map(|hop| hop.way.to))
+                }
+            };
+            exchange.transfer.obstacle = obstacle.map(Box::new);
             exchange.raise(claim, cx);
             reason
         });
         exchange.abort(Ending::Other, reason, cx);
+    }
+
+    fn judge_lost_answer(&mut self, cx: &mut Context) {
+        let exchange = &mut self.exchange;
+        let Some(call) = self.calls.unanswered(exchange.responder()) else {
+            return;
+        };
+        self.calls.forget(exchange.responder());
+        let obstacle = hops::swallowed(&exchange.transfer.hops, call.id, "answer");
+        if let Some(obstacle) = obstacle.filter(|_| exchange.sees_all(cx)) {
+            let say = exchange.findings(exchange.opener(), call.sent.at);
+            exchange.raise(say.not_forwarded(&obstacle), cx);
+        }
+    }
+
+    /// A relay may accept a request itself, and then drop it.
+    fn explain_by_hops(&mut self, cx: &mut Context) {
+        let exchange = &mut self.exchange;
+        if exchange.transfer.outcome != Outcome::Failed || !exchange.has_expired() {
+            // A refusal that was made good explains nothing.
+            exchange
+                .transfer
+                .obstacle
+                .take_if(|_| exchange.transfer.outcome != Outcome::Failed);
+            return;
+        }
+        let Some(call) = self
+            .calls
+            .of(exchange.opener())
+            .last()
+            .filter(|call| call.is_accepted && exchange.sees_all(cx))
+        else {
+            return;
+        };
+        let request = exchange.findings(call.from, call.sent.at).request();
+        let transfer = &mut exchange.transfer;
+        transfer.obstacle = hops::swallowed(&transfer.hops, call.id, request).map(Box::new);
+        if let Some((obstacle, reason)) = transfer.obstacle.as_ref().zip(transfer.reason.as_mut()) {
+            *reason = format!("{}; then {reason}", obstacle.sentence);
+        }
     }
 
     fn judge_refused_answer(&mut self, cx: &mut Context) {
@@ -231,7 +357,11 @@ impl Relay {
         };
         exchange.transfer.sip_status = Some(status);
         let say = exchange.findings(exchange.opener(), when.at);
-        exchange.raise(say.answer_refused(status).severity(severity), cx);
+        exchange.raise(
+            say.answer_refused(status, self.answer_refusal.take().as_deref())
+                .severity(severity),
+            cx,
+        );
     }
 }
 
@@ -251,7 +381,10 @@ impl TrackedLeg for Relay {
     fn expire(&mut self, timer: Timer, due: Time, cx: &mut Context) {
         match timer {
             Timer::SipResponse => self.judge_silence(cx),
-            Timer::SipRefusal => self.judge_refused_answer(cx),
+            Timer::SipRefusal => {
+                self.judge_refused_answer(cx);
+                self.judge_lost_answer(cx);
+            }
             _ => self.exchange.expire(timer, due, cx),
         }
         self.set_timers(cx);
@@ -267,6 +400,7 @@ impl TrackedLeg for Relay {
             let reason = format!("{interruption} before the answer");
             self.exchange.abort(Ending::Other, Some(reason), cx);
         }
+        self.explain_by_hops(cx);
         self.exchange.finish(cut_short, cx);
     }
 }

@@ -5,7 +5,7 @@ use super::exchange::Exchange;
 use super::legs::{EVICTED, Effect, Legs, OPEN_TRANSFERS, TrackedLeg};
 use super::message::Defect;
 use super::relay::{Relay, Relayed};
-use crate::event::SipResponse;
+use crate::event::{SipHop, SipResponse};
 use crate::track::context::{Context, Coverage};
 use crate::track::timers::Moment;
 use crate::{Direction, Rule};
@@ -121,6 +121,12 @@ impl Relays {
             stimulus,
             has_closed_one: true,
             ..Effect::on(exchange)
+        }
+    }
+
+    pub fn hear_hop(&mut self, hop: &SipHop, when: Moment, cx: &Context) {
+        if let Some(relay) = self.iter_mut().rfind(|relay| relay.has_call(hop.call_id)) {
+            relay.hear_hop(hop, when, cx);
         }
     }
 

@@ -10,7 +10,7 @@ const MAX_CALLS: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Call {
-    id: CallId,
+    pub id: CallId,
     pub from: Direction,
     pub sent: Moment,
     pub is_accepted: bool,
@@ -27,7 +27,11 @@ impl Calls {
     }
 
     pub fn has(&self, id: CallId) -> bool {
-        self.0.iter().any(|call| call.id == id)
+        self.get(id).is_some()
+    }
+
+    pub fn get(&self, id: CallId) -> Option<&Call> {
+        self.0.iter().find(|call| call.id == id)
     }
 
     pub fn add(&mut self, id: CallId, from: Direction, sent: Moment) {
@@ -64,10 +68,10 @@ impl Calls {
             .any(|call| reply.in_reply_to.contains(&call.id))
     }
 
-    /// When that side's latest call was sent, if it has no response and none was accepted.
-    pub fn unanswered(&self, side: Direction) -> Option<Moment> {
+    /// That side's latest call, if it has no response and none was accepted.
+    pub fn unanswered(&self, side: Direction) -> Option<Call> {
         let call = self.latest_unless_accepted(side)?;
-        call.refusal.is_none().then_some(call.sent)
+        call.refusal.is_none().then_some(*call)
     }
 
     /// The refusal of that side's latest call, if none was accepted.

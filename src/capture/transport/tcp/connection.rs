@@ -57,7 +57,7 @@ pub(super) struct Connection<C> {
     segments: u32,
     pub too_long: u64,
     tls: Option<Box<Tls>>,
-    claim: C,
+    pub claim: C,
 }
 
 impl End {

@@ -14,8 +14,9 @@ use crate::base::bounded::Table;
 use crate::base::budget::Budget;
 use crate::base::time::{Span, Time};
 use crate::capture::packet::Datagram;
-use crate::capture::{Side, Upper};
+use crate::capture::{Origin, Side, Upper};
 use crate::event::Sink;
+use crate::framing::cause::Notice;
 
 const MAX_STRANGERS: usize = 4096;
 /// Directions that wait behind a hole.
@@ -126,6 +127,17 @@ impl<C: Default> Tcp<C> {
         }
         if header.fin() {
             connection.finished(sender, sequence.wrapping_add(payload.len() as u32));
+        }
+        if header.rst() && connection.is_claimed && !connection.is_closed {
+            let ends = Some((
+                &datagram.hosts,
+                [header.source_port(), header.destination_port()],
+            ));
+            let origin = Origin {
+                ends,
+                ..arrival.origin(connection.path, sender)
+            };
+            upper.broken_off(&connection.claim, &origin, Notice::new("TCP RST", None));
         }
         connection.is_closed |= header.fin() || header.rst();
         self.dropped += std::mem::take(&mut connection.too_long);

@@ -1,5 +1,6 @@
 //! NAS between a base station and the core network: what S1 and N2 have in common.
 
+mod causes;
 mod phones;
 mod protocol;
 mod write;
@@ -8,7 +9,7 @@ use std::marker::PhantomData;
 
 use self::phones::{CoreKey, HandoverKey, Phone, Phones, RadioKey};
 pub(crate) use self::protocol::{ElementIds, Procedures, Protocol, RadioCauses};
-use self::protocol::{Elements, cause_in_words, radio_cause};
+use self::protocol::{Elements, cause, is_handover};
 pub(crate) use self::write::Writer;
 use crate::Direction::{self, Down, Up};
 use crate::base::budget::Budget;
@@ -20,6 +21,7 @@ use crate::carrier::common::mobility::Mobility;
 use crate::carrier::common::session::Session;
 use crate::carrier::reader::{CarrierReader, Payload, Via};
 use crate::event::{Ciphered, Domain, KeyOwner, What};
+use crate::framing::cause::{Notice, Subject};
 use crate::framing::nas::{Identity, Message};
 use crate::framing::per::{self, Kind};
 
@@ -49,6 +51,10 @@ struct Seen<'a> {
 }
 
 impl Seen<'_> {
+    fn notice<P: Protocol>(&self, name: &'static str) -> Notice {
+        Notice::new(name, cause::<P>(&self.message))
+    }
+
     fn radio_key(&self) -> Option<RadioKey> {
         Some((self.origin.path, self.elements.radio_id?))
     }
@@ -97,6 +103,14 @@ impl<P: Protocol> CarrierReader for Reader<P> {
             Kind::Successful if message.procedure == P::PROCEDURES.release => {
                 self.release_complete(cx, &seen)
             }
+            Kind::Unsuccessful if message.procedure == P::PROCEDURES.context_setup => {
+                let notice = seen.notice::<P>("INITIAL CONTEXT SETUP FAILURE");
+                self.phone(cx, &seen).map(|phone| {
+                    phone
+                        .session
+                        .refuse(cx, seen.origin, Subject::Link, notice, Up)
+                })
+            }
             _ => None,
         };
     }
@@ -131,8 +145,16 @@ impl<P: Protocol> Reader<P> {
             it if it == procedures.handover_notification || it == procedures.path_switch => {
                 self.arrival(cx, seen)
             }
+            it if it == procedures.paging => self.paging(cx, seen),
+            it if it == procedures.error_indication => self.error_indication(cx, seen),
             // It ends any number of connections, with no release for each.
             it if it == procedures.reset => {
+                cx.refuse_path(
+                    seen.origin,
+                    P::CARRIER,
+                    Subject::Transport,
+                    seen.notice::<P>("RESET"),
+                );
                 cx.gap(seen.origin.path);
                 Some(())
             }
@@ -144,6 +166,35 @@ impl<P: Protocol> Reader<P> {
         let phone = (self.phones.connected).get(&seen.radio_key()?, seen.origin.time)?;
         cx.needs(seen.origin, phone.session.conversation.id);
         Some(phone)
+    }
+
+    fn paging(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>) -> Option<()> {
+        let identity = P::paged(&seen.message)?;
+        let mut conversation = cx.between_hosts(seen.origin, P::CARRIER, Down);
+        (conversation.imsi, conversation.domain) = (identity.imsi(), Some(Domain::Packet));
+        self.mobility
+            .page(cx, seen.origin, conversation, identity.temporary(), None);
+        Some(())
+    }
+
+    /// Either end may send it, with both ids, one or none.
+    fn error_indication(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>) -> Option<()> {
+        let (origin, notice) = (seen.origin, seen.notice::<P>("ERROR INDICATION"));
+        let mut by_core_id = |by| self.phones.find(seen.core_key::<P>(by)?, origin.time);
+        let key = seen
+            .radio_key()
+            .or_else(|| by_core_id(Down))
+            .or_else(|| by_core_id(Up));
+        match key.and_then(|key| self.phones.connected.get(&key, origin.time)) {
+            Some(Phone { session, .. }) => {
+                let by = session.direction_of(origin);
+                session.saw(cx, origin, by);
+                session.refuse(cx, origin, Subject::Signalling, notice, by);
+            }
+            None if key.is_none() => cx.refuse_path(origin, P::CARRIER, Subject::Peer, notice),
+            None => {}
+        }
+        Some(())
     }
 
     fn initial_message(&mut self, cx: &mut Context<'_>, seen: &Seen<'_>, nas: &[u8]) -> Option<()> {
@@ -228,12 +279,11 @@ impl<P: Protocol> Reader<P> {
         } = self.phone(cx, seen)?;
         let reading = session.open_nas(cx, seen.origin, security, (nas, Down), &|| None);
         matches!(reading.message(nas, P::parse_nas), Message::Sms { .. }).then_some(())?;
-        let what = match radio_cause::<P>(&seen.message) {
+        let cause = seen.notice::<P>("NAS NON DELIVERY INDICATION");
+        let what = match is_handover::<P>(cause.cause) {
             // The core network is to send it again when the phone has arrived.
-            Some(cause) if P::CAUSES.handover.contains(&cause) => What::Moved { followed: true },
-            _ => What::NotDelivered {
-                cause: "NAS NON DELIVERY INDICATION",
-            },
+            true => What::Moved { followed: true },
+            false => What::NotDelivered { cause },
         };
         session.tell(cx, seen.origin, what);
         Some(())
@@ -252,9 +302,14 @@ impl<P: Protocol> Reader<P> {
         {
             return None;
         }
-        match radio_cause::<P>(&seen.message) {
-            Some(cause) if P::CAUSES.handover.contains(&cause) => self.forget(cx, origin, key),
-            cause => (phone.session).release(cx, origin, Some(by), cause_in_words::<P>(cause)),
+        let notice = seen.notice::<P>(if by == Up {
+            "UE CONTEXT RELEASE REQUEST"
+        } else {
+            "UE CONTEXT RELEASE COMMAND"
+        });
+        match is_handover::<P>(notice.cause) {
+            true => self.forget(cx, origin, key),
+            false => phone.session.release(cx, origin, Some(by), Some(notice)),
         }
         Some(())
     }

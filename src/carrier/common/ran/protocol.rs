@@ -1,7 +1,9 @@
 //! All that differs between S1AP and NGAP, and the elements that both lay out alike.
 
+use super::causes;
 use crate::Direction;
 use crate::event::{Carrier, Unreadable};
+use crate::framing::cause::{Cause, Causes, Subject};
 use crate::framing::nas::{Identity, Message, Tmsi};
 use crate::framing::per::{self, Bits};
 
@@ -21,6 +23,7 @@ pub(crate) trait Protocol {
     const PROCEDURES: Procedures;
     const IDS: ElementIds;
     const CAUSES: RadioCauses;
+    const OTHER_CAUSES: &'static Causes;
     /// The bits that give the size of the core network's id for a phone.
     const CORE_ID_SIZE_BITS: u32;
     /// The bits that choose the group of a cause.
@@ -40,12 +43,17 @@ pub(crate) trait Protocol {
 
     fn temporary_identity(element: &[u8]) -> Option<Tmsi>;
 
+    /// Whom a PAGING names, unless it is for a call.
+    fn paged(message: &per::Message<'_>) -> Option<Identity>;
+
     /// A NAS message that is not an element of the message itself.
     fn nested_nas<'a>(_message: &per::Message<'a>) -> Option<&'a [u8]> {
         None
     }
 
-    fn emit_registration(identity: Identity, out: &mut Vec<u8>);
+    fn emit_registration(identity: Identity, for_sms: bool, out: &mut Vec<u8>);
+
+    fn emit_refusal(subject: Subject, direction: Direction, cause: u8) -> Option<Vec<u8>>;
 
     fn emit_transport(direction: Direction, cp: &[u8], out: &mut Vec<u8>);
 }
@@ -63,6 +71,8 @@ pub(crate) struct Procedures {
     pub handover_notification: u8,
     pub path_switch: u8,
     pub reset: u8,
+    pub paging: u8,
+    pub error_indication: u8,
 }
 
 pub(crate) struct ElementIds {
@@ -83,8 +93,10 @@ pub(crate) struct ElementIds {
 /// Values of the radio network group.
 pub(crate) struct RadioCauses {
     /// The phone is leaving, or has left, for another base station.
-    pub handover: &'static [u8],
-    pub in_words: &'static [(u8, &'static str)],
+    pub handover: &'static [u16],
+    pub names: &'static Causes,
+    /// How many values it had before its extensions.
+    pub root: u16,
 }
 
 /// These two values are the same in both protocols.
@@ -135,17 +147,26 @@ fn radio_id(octets: &[u8]) -> Option<u32> {
     Some(per::large_number(octets, 0, RADIO_ID_SIZE_BITS)?.0 as u32)
 }
 
-/// The value of a message's cause, if it is of the radio network group.
-pub(super) fn radio_cause<P: Protocol>(message: &per::Message<'_>) -> Option<u8> {
+/// A choice of five groups, each an enumeration that later releases have extended.
+pub(super) fn cause<P: Protocol>(message: &per::Message<'_>) -> Option<Cause> {
     let mut bits = Bits::new(message.element(P::IDS.cause)?);
-    let group_and_extension = bits.take(P::CAUSE_GROUP_BITS as usize + 1)?;
-    let value = bits.take(6)? as u8;
-    (group_and_extension == 0).then_some(value)
+    let (table, root): (&Causes, u16) = match bits.take(P::CAUSE_GROUP_BITS as usize)? {
+        0 => (P::CAUSES.names, P::CAUSES.root),
+        1 => (&causes::TRANSPORT, 2),
+        2 => (&causes::NAS, 4),
+        3 => (&causes::PROTOCOL, 7),
+        4 => (P::OTHER_CAUSES, 6),
+        _ => return None,
+    };
+    Some(table.of(match bits.flag()? {
+        false => bits.take(root.next_power_of_two().ilog2() as usize)? as u16,
+        true => root + bits.take(7)? as u16,
+    }))
 }
 
-pub(super) fn cause_in_words<P: Protocol>(cause: Option<u8>) -> Option<&'static str> {
-    let found = P::CAUSES.in_words.iter().find(|it| Some(it.0) == cause);
-    found.map(|&(_, words)| words)
+pub(super) fn is_handover<P: Protocol>(cause: Option<Cause>) -> bool {
+    let number = cause.and_then(|cause| cause.number_in(P::CAUSES.names));
+    number.is_some_and(|number| P::CAUSES.handover.contains(&number))
 }
 
 /// A cause of the radio network group, or else "normal release".

@@ -9,7 +9,8 @@ use crate::Direction::{self, Down, Up};
 use crate::capture::write::Network;
 use crate::carrier::common::writable::{self, Room, Step};
 use crate::carrier::writer::{CarrierWriter, Unwritable, endpoints};
-use crate::event::{Conversation, ConversationId, Event};
+use crate::event::{AccessStep, ConversationId, Event};
+use crate::framing::cause::Subject;
 use crate::framing::per::Criticality::{self, Ignore, Reject};
 use crate::framing::per::{self, Kind};
 
@@ -48,7 +49,7 @@ impl<P: Protocol> CarrierWriter for Writer<P> {
             self.last_radio_id
         };
         let connection = (self.connections.entry(conversation.id))
-            .or_insert_with(|| Connection::open(out, conversation, next_radio_id()));
+            .or_insert_with(|| Connection::open(out, event, next_radio_id()));
         match writable::step(event, Room::in_a_container(P::LONGEST_CP))? {
             Step::Cp(direction, octets, _) => {
                 let mut nas = Vec::new();
@@ -70,16 +71,42 @@ impl<P: Protocol> CarrierWriter for Writer<P> {
                 connection.release(out, cause);
                 self.connections.remove(&conversation.id);
             }
-            Step::ServiceRequest | Step::Nothing => {}
+            Step::Refuse(Subject::Transport, by, _) => {
+                let [from, to] = endpoints(P::CARRIER, by, P::PORT);
+                out.sctp_abort(from, to);
+            }
+            Step::Refuse(Subject::Signalling, by, cause) => {
+                let cause = protocol::emit_cause::<P>(Some(
+                    cause.unwrap_or(0).min(P::CAUSES.root as u8 - 1),
+                ));
+                connection.send(
+                    out,
+                    by,
+                    Kind::Initiating,
+                    P::PROCEDURES.error_indication,
+                    &[(P::IDS.cause, Ignore, &cause)],
+                );
+            }
+            Step::Refuse(subject, by, cause) => {
+                let nas = P::emit_refusal(subject, by, cause.unwrap_or(writable::UNSPECIFIED));
+                connection.transport(out, by, &nas.ok_or_else(|| writable::lacks(conversation))?);
+            }
+            Step::ServiceRequest | Step::Ask(AccessStep::Attach, _) | Step::Nothing => {}
+            Step::Ask(..) | Step::Accept(_) => return Err(writable::lacks(conversation)),
         }
         Ok(())
     }
 }
 
 impl<P: Protocol> Connection<P> {
-    fn open(out: &mut Network, conversation: &Conversation, radio_id: u32) -> Self {
+    fn open(out: &mut Network, event: &Event<'_>, radio_id: u32) -> Self {
+        let conversation = event.conversation;
         let mut request = Vec::new();
-        P::emit_registration(writable::identity(conversation), &mut request);
+        P::emit_registration(
+            writable::identity(conversation),
+            writable::is_attach(event),
+            &mut request,
+        );
         let (id, nas) = (
             protocol::emit_radio_id(radio_id),
             per::octet_string(&request),

@@ -5,6 +5,7 @@ use crate::capture::{Origin, Side};
 use crate::carrier::common::context::Context;
 use crate::carrier::common::readers::Readers;
 use crate::event::Carrier;
+use crate::framing::cause::Notice;
 use crate::framing::ss7::Label;
 
 /// How long a signalling transfer point may take to pass a message on.
@@ -41,5 +42,5 @@ impl Incoming<'_, '_> {
 #[derive(Clone, Copy)]
 pub(super) struct Reset {
     pub carrier: Carrier,
-    pub name: &'static str,
+    pub notice: Notice,
 }

@@ -11,6 +11,7 @@ use self::incoming::Incoming;
 use self::unitdata::Connectionless;
 use crate::base::budget::Budget;
 use crate::carrier::common::context::Context;
+use crate::event::Carrier;
 
 use crate::carrier::common::readers::Readers;
 
@@ -49,6 +50,10 @@ impl Ss7 {
         let (label, message) = match content {
             Content::Sccp(label, message) => (*label, message),
             Content::Other(protocol) => return cx.holds(protocol),
+            &Content::Refusal(subject, notice) => {
+                cx.holds("SS7 management");
+                return cx.refuse_path(origin, Carrier::Map, subject, notice);
+            }
             Content::Broken => {
                 cx.sink.unreadable(MALFORMED, 1);
                 return cx.gap(origin.path);

@@ -6,8 +6,8 @@ use crate::capture::{Copies, Fragments, Origin, Piece};
 use crate::carrier::common::context::Context;
 use crate::carrier::reader::{Payload, Unitdata, Via};
 use crate::event::Unreadable;
-use crate::framing::ss7::Label;
 use crate::framing::ss7::sccp::{self, Address};
+use crate::framing::ss7::{Label, causes};
 
 const MISSING_SEGMENTS: Unreadable = Unreadable {
     name: "missing-sccp-segments",
@@ -38,7 +38,9 @@ impl Connectionless {
         let unitdata = Unitdata {
             called: completed(message.called, label.map(|label| label.destination)),
             calling: completed(message.calling, label.map(|label| label.origin)),
-            returned: message.returned.map(sccp::return_cause),
+            returned: message
+                .returned
+                .map(|cause| causes::RETURN.of(cause).name().unwrap_or("unqualified")),
         };
         // A relay may translate the called address, and add a point code to a calling title.
         let sender = unitdata
@@ -114,8 +116,8 @@ fn deliver(
     };
     let reader = incoming.readers.get(carrier)?;
     reader.read(incoming.cx, payload);
-    let name = reader
+    let notice = reader
         .reset_in(octets)
         .filter(|_| unitdata.returned.is_none())?;
-    Some(Reset { carrier, name })
+    Some(Reset { carrier, notice })
 }

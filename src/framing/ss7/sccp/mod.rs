@@ -50,16 +50,16 @@ pub(crate) struct Unitdata<'a> {
 pub(crate) enum Step {
     /// CC.
     Confirm,
-    /// CREF.
-    Refuse,
+    /// CREF, with its cause.
+    Refuse(u8),
     /// DT1 or DT2, with the last or only part of some user data.
     Data,
     /// The same with more to come.
     DataPart,
     /// IT.
     InactivityTest,
-    /// RLSD.
-    Release,
+    /// RLSD, with its cause.
+    Release(u8),
     /// RLC.
     ReleaseComplete,
 }
@@ -117,8 +117,10 @@ pub(crate) fn parse(message: &[u8], label: Option<Label>) -> Option<Message<'_>>
         [0x02, _, _, _, _, _, _, class, ..] if class & 0x0e == 2 => {
             (Step::Confirm, reference(4), optional_data(8)?)
         }
-        [0x03, ..] => (Step::Refuse, None, optional_data(5)?),
-        [0x04, ..] => (Step::Release, reference(4), optional_data(8)?),
+        [0x03, _, _, _, cause, ..] => (Step::Refuse(cause), None, optional_data(5)?),
+        [0x04, _, _, _, _, _, _, cause, ..] => {
+            (Step::Release(cause), reference(4), optional_data(8)?)
+        }
         // A check sequence of MTP2 may follow.
         [0x05, ..] if matches!(message.len(), 7..=9) => {
             (Step::ReleaseComplete, reference(4), &[][..])
@@ -160,27 +162,6 @@ pub(crate) fn parse(message: &[u8], label: Option<Label>) -> Option<Message<'_>>
         source,
         data,
     })
-}
-
-/// Q.713 3.12.
-pub(crate) fn return_cause(cause: u8) -> &'static str {
-    match cause {
-        0 => "no translation for an address of such nature",
-        1 => "no translation for this specific address",
-        2 => "subsystem congestion",
-        3 => "subsystem failure",
-        4 => "unequipped user",
-        5 => "MTP failure",
-        6 => "network congestion",
-        8 => "error in message transport",
-        9 => "error in local processing",
-        10 => "destination cannot perform reassembly",
-        11 => "SCCP failure",
-        12 => "hop counter violation",
-        13 => "segmentation not supported",
-        14 => "segmentation failure",
-        _ => "unqualified",
-    }
 }
 
 /// What the pointer at `at` points to, to the end of the message. It counts from its own last

@@ -130,7 +130,7 @@ impl Connections {
         let is_copy = state.is_copy(incoming, sender, Some(step), data);
         // Behind a relay, copies of earlier messages may still be on their way.
         let is_last = !state.is_relayed;
-        if matches!(step, Step::ReleaseComplete | Step::Refuse) && is_last {
+        if matches!(step, Step::ReleaseComplete | Step::Refuse(_)) && is_last {
             for key in source.into_iter().chain([key]) {
                 self.references.table.remove(&key, origin.time);
             }
@@ -142,7 +142,10 @@ impl Connections {
             return self.part(incoming, state, sender, step == Step::Data, data);
         }
         self.deliver(incoming, state, origin, sender, data);
-        if matches!(step, Step::Release | Step::ReleaseComplete | Step::Refuse) {
+        if matches!(
+            step,
+            Step::Release(_) | Step::ReleaseComplete | Step::Refuse(_)
+        ) {
             state.release(incoming, sender, step);
         }
     }

@@ -55,7 +55,10 @@ impl Unanswered {
         source: Option<Key>,
         data: &[u8],
     ) -> Option<(Shared, Side)> {
-        let ends = matches!(step, Step::Release | Step::ReleaseComplete | Step::Refuse);
+        let ends = matches!(
+            step,
+            Step::Release(_) | Step::ReleaseComplete | Step::Refuse(_)
+        );
         let by_key = found.map(|(shared, owner)| (shared, owner.other()));
         let by_source = source.filter(|_| step != Step::Confirm);
         let by_source = by_source.and_then(|source| references.find(source, incoming.origin.time));

@@ -9,6 +9,8 @@ use crate::carrier::common::ss7::connection::Connection;
 use crate::carrier::common::ss7::incoming::{Hop, Incoming, RELAY_TIME, Reset};
 use crate::carrier::reader::{Payload, Via};
 use crate::event::{Address, Carrier, ConversationId, Node, Role};
+use crate::framing::cause::Notice;
+use crate::framing::ss7::causes;
 use crate::framing::ss7::sccp::Step;
 
 /// How it is known that the two references belong together.
@@ -119,9 +121,14 @@ impl State {
             sender
         };
         let by = self.connection.direction();
+        let cause = match step {
+            Step::Refuse(cause) => Some(Notice::new("SCCP CREF", Some(causes::REFUSAL.of(cause)))),
+            Step::Release(cause) => Some(Notice::new("SCCP RLSD", Some(causes::RELEASE.of(cause)))),
+            _ => None,
+        };
         self.connection
             .session
-            .release(incoming.cx, incoming.origin, by, None);
+            .release(incoming.cx, incoming.origin, by, cause);
     }
 
     /// Whether it is open, has had SMS, and lies between the two nodes of the reset.
@@ -137,7 +144,7 @@ impl State {
     pub fn reset(&mut self, incoming: &mut Incoming<'_, '_>, reset: Reset) {
         self.is_released = true;
         let by = self.connection.near_end.and(self.direction_of(incoming));
-        (self.connection.session).release(incoming.cx, incoming.origin, by, Some(reset.name));
+        (self.connection.session).release(incoming.cx, incoming.origin, by, Some(reset.notice));
     }
 
     /// For a message whose point codes are those of the two ends.
