@@ -110,6 +110,39 @@ impl Failure {
         }
     }
 
+    /// A transport knows only addresses, and the transfer what is at them.
+    fn obstacle_of(&self, transfer: &Transfer) -> Obstacle {
+        let mut named = self.clone();
+        let hops = transfer
+            .hops
+            .iter()
+            .flat_map(|hop| [hop.way.from, hop.way.to]);
+        if let Sign::Refused(Refusal { sender, .. }) = &mut named.sign
+            && sender.role == Role::Network
+            && sender.address.is_some()
+        {
+            let mut nodes = transfer.conversation.ends.into_iter().chain(hops);
+            *sender = nodes
+                .find(|node| node.address == sender.address)
+                .unwrap_or(*sender);
+        }
+        named.obstacle()
+    }
+
+    /// Whether it ends a transfer before that one's timers can: it refuses its very message, or
+    /// breaks the only way between its two nodes. A phone's SIP has many ways.
+    fn decides(&self, transfer: &Transfer) -> bool {
+        let is_final = match self.subject() {
+            Subject::Message | Subject::Signalling => true,
+            Subject::Transport => {
+                transfer.conversation.path == self.conversation.path
+                    && !transfer.conversation.carrier.is_core()
+            }
+            _ => false,
+        };
+        is_final && self.interrupts(transfer)
+    }
+
     /// Silence counts once it has lasted, on a path that would show the answer.
     fn is_shown(
         &self,
@@ -295,48 +328,47 @@ impl Failures {
             .between_nodes
             .iter()
             .filter(|failure| failure.strikes(transfer));
-        let all = own
+        // A transfer that has failed shows that the network has stopped waiting.
+        let is_open = transfer.outcome == Outcome::Incomplete;
+        let patience = |request: &Request| {
+            request
+                .answer
+                .filter(|_| is_open)
+                .map_or(REACTION, |(_, limit)| limit)
+        };
+        let all: Vec<_> = own
             .chain(shared)
-            .filter(|failure| failure.is_shown(|_| REACTION, time, is_trusted));
-        let Some(first) = all.min_by_key(|failure| failure.at.frame) else {
+            .filter(|failure| failure.is_shown(patience, time, is_trusted))
+            .collect();
+        let Some(first) = all.iter().min_by_key(|failure| failure.at.frame) else {
             return;
         };
-        let mut first = first.clone();
-        if let Sign::Refused(Refusal { sender, .. }) = &mut first.sign
-            && sender.role == Role::Network
-            && let Some(end) = transfer
-                .conversation
-                .ends
-                .iter()
-                .find(|end| end.address == sender.address)
-        {
-            sender.role = if sender.address.is_some() {
-                end.role
-            } else {
-                sender.role
-            };
-        }
-        let obstacle = first.obstacle();
-        // A refusal of its very message decides a transfer before its timers can.
-        let is_refused = matches!(first.subject(), Subject::Message | Subject::Signalling)
-            && first.interrupts(transfer);
-        let is_decided_here = transfer.outcome == Outcome::Incomplete && is_refused;
-        let tells_of_it = |reason: &str| match &first.sign {
-            Sign::Refused(refusal) | Sign::Ended(_, refusal) => {
-                reason.contains(refusal.notice.message)
+        let mut obstacle = first.obstacle_of(transfer);
+        let deciding = all
+            .iter()
+            .filter(|failure| failure.decides(transfer))
+            .min_by_key(|failure| failure.at.frame);
+        let sequel = match (deciding, transfer.reason.take()) {
+            (Some(deciding), _) if deciding.at.frame > first.at.frame => {
+                Some(deciding.obstacle_of(transfer).sentence)
             }
-            Sign::Unanswered(..) => false,
+            (Some(_), _) => None,
+            (None, reason) => reason,
         };
-        if is_decided_here {
+        obstacle.sentence = match (sequel, &first.sign) {
+            (Some(sequel), Sign::Ended(_, refusal)) if sequel.contains(refusal.notice.message) => {
+                sequel
+            }
+            (Some(sequel), Sign::Refused(refusal)) if sequel.contains(refusal.notice.message) => {
+                obstacle.sentence
+            }
+            (Some(sequel), _) => format!("{}; then {sequel}", obstacle.sentence),
+            (None, _) => obstacle.sentence,
+        };
+        if is_open && deciding.is_some() {
             transfer.outcome = Outcome::Failed;
         }
-        transfer.reason = Some(match transfer.reason.take() {
-            Some(reason) if tells_of_it(&reason) && matches!(first.sign, Sign::Ended(..)) => reason,
-            Some(reason) if !is_decided_here && !tells_of_it(&reason) => {
-                format!("{}; then {reason}", obstacle.sentence)
-            }
-            _ => obstacle.sentence.clone(),
-        });
+        transfer.reason = Some(obstacle.sentence.clone());
         transfer.obstacle = Some(Box::new(obstacle));
     }
 

@@ -235,12 +235,15 @@ impl Calls {
         let mut sender = Node::unnamed(terminal(own.direction.reverse()));
         if let Some([source, destination]) = seen.origin.addresses().map(relays::hosts) {
             sender = self.receiver(source, &own);
-            // Only a proxy gives these to a request that names no phone's own address.
-            let is_of_a_proxy = matches!(status, 404 | 407 | 408 | 478 | 482 | 483 | 500..=504);
-            if sender.role == Role::Phone
-                && is_of_a_proxy
-                && own.contact.or(own.subscriber.address).is_none()
-            {
+            let is_of_a_proxy = match status {
+                407 | 478 | 482 | 483 => true,
+                // A request that names no phone's own address has not passed the registrar yet.
+                404 | 408 | 500..=504 => {
+                    sender.role == Role::Phone && own.contact.or(own.subscriber.address).is_none()
+                }
+                _ => false,
+            };
+            if is_of_a_proxy {
                 sender.role = Role::Proxy;
             }
             if own.is_relayed || sender.role == Role::Proxy {

@@ -29,11 +29,11 @@ pub(super) fn optional<'a>(
             None if id >= first_long => lv_e(rest)?,
             None => lv(rest)?,
         };
-        if id == wanted {
-            return Some(value);
-        }
         if wanted >= 0x80 && id & 0xf0 == wanted {
             return elements.get(..1);
+        }
+        if id == wanted {
+            return Some(value);
         }
         elements = rest;
     }

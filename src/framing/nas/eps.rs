@@ -174,7 +174,7 @@ fn asks_for_sms_only(kind: u8, body: &[u8]) -> Option<bool> {
         let (_capability, session_message) = lv(rest)?;
         rest = lv_e(session_message)?.1;
     }
-    Some(optional(rest, ADDITIONAL_UPDATE, FIXED, FIRST_LONG)?[0] & 1 == 1)
+    Some(optional(rest, ADDITIONAL_UPDATE, FIXED, FIRST_LONG)?.first()? & 1 == 1)
 }
 
 /// SMS needs a combined result, or the additional result "SMS only" (5.5.1.2.4, 5.5.1.3.4). A
@@ -188,13 +188,14 @@ fn accept(
     // Three timers, the LAI and the cause have no length octet.
     const FIXED: &[(u8, usize)] = &[(0x5a, 1), (0x17, 1), (0x59, 1), (0x13, 5), (CAUSE, 1)];
     let find = |id| optional(elements, id, FIXED, FIRST_LONG);
+    let octet = |id| find(id)?.first().copied();
     let is_combined = if is_attach {
         result & 7 == 2
     } else {
         result & 3 == 1
     };
-    let is_sms_only = find(ADDITIONAL_UPDATE).is_some_and(|result| result[0] & 3 == 2);
-    let cause = find(CAUSE).map(|cause| causes::EMM.of(cause[0]));
+    let is_sms_only = octet(ADDITIONAL_UPDATE).is_some_and(|result| result & 3 == 2);
+    let cause = octet(CAUSE).map(|cause| causes::EMM.of(cause));
     Message::Accept {
         tmsi: find(GUTI)
             .and_then(Identity::parse_eps)
@@ -280,6 +281,20 @@ mod tests {
         assert_eq!(parse(&null), UP);
         let real = octets("57 a1b2c3d4 05 07 4d 00 67 02 19c3");
         assert_eq!(parse(&real), Message::Ciphered);
+    }
+
+    #[test]
+    fn sms_needs_a_combined_or_an_sms_only_accept() {
+        let sms = |hex| match parse(&octets(hex)) {
+            Message::Accept { sms, .. } => sms.map(|granted| granted.is_ok()),
+            other => panic!("{other:?}"),
+        };
+        assert_eq!(sms("07 42 01 49 00 0000 f0"), Some(false));
+        assert_eq!(sms("07 42 01 49 00 0000 f2"), Some(true));
+        assert_eq!(sms("07 42 02 49 00 0000"), Some(true));
+        assert_eq!(sms("07 49 00 53 12"), Some(false));
+        // A periodic update.
+        assert_eq!(sms("07 49 00"), None);
     }
 
     #[test]

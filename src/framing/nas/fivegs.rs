@@ -115,7 +115,9 @@ fn mobility(kind: u8, body: &[u8]) -> Option<Message<'_>> {
             // Here a set bit means "not available" (9.11.3.50A).
             Message::Accept {
                 tmsi: allocated(body),
-                sms: indication.map(|octet| granted(octet[0] & 1 == 0, name)),
+                sms: indication
+                    .and_then(<[u8]>::first)
+                    .map(|octet| granted(octet & 1 == 0, name)),
             }
         }
         SECURITY_MODE_COMMAND => Message::SecurityMode {

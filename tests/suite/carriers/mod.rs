@@ -1,3 +1,4 @@
+mod access;
 mod gb;
 mod gsmtap;
 mod ip;
