@@ -179,7 +179,8 @@ impl Failure {
             // CP-ACK or an RP answer shows that the network does take SMS from this phone.
             let was_taken = transfer.answer.is_some()
                 || transfer.cp_cause.is_none() && is_answered_after(transfer, 0);
-            let is_same_domain = own.domain.is_some() && own.domain == self.conversation.domain;
+            let is_same_domain = own.domain == self.conversation.domain
+                && (own.domain.is_some() || own.carrier.descriptor().is_one_phone);
             return is_same_domain && !was_taken;
         }
         if self.subject() == Subject::Paging && !is_same_carrier {

@@ -45,14 +45,14 @@ const FAILURES: [Case; 10] = [
          "for EPS only with EMM cause 18 (CS domain not available)", "CS domain not available"),
     Case("refuse attach cause=2\nup 09011eSUBMIT\n200 end", "sgs", "attach-rejected",
          "LOCATION-UPDATE-REJECT with MM cause 2 (IMSI unknown in HLR)", "SGsAP-LOCATION-UPDATE-REJECT"),
-    Case("up 09011eSUBMIT\nrefuse transport\n200 end", "sgs s1", "transport-lost", "the MSC 192.0.2.10 sent SCTP ABORT", "ABORT"),
+    Case("up 09011eSUBMIT\nrefuse transport\n200 end", "sgs s1", "transport-lost", "the MSC 192.0.2.12 sent SCTP ABORT", "ABORT"),
     Case("down 090124DELIVER sapi=0 domain=cs\n200 end", "iu", "cp-wrong-sapi", "", "CP-DATA"),
     Case("down rp DELIVER call-id=a proxy=drops\nsip-status 478 call-id=a phrase=No_route", "sip", "sip-478",
-         "the proxy 192.0.2.13 refused the MESSAGE with the RP-DATA with SIP status 478 \"No route\"", "478 No route"),
+         "the proxy 192.0.2.15 refused the MESSAGE with the RP-DATA with SIP status 478 \"No route\"", "478 No route"),
     Case("down rp DELIVER call-id=a proxy=forwards\nsip-status 486 call-id=a", "sip", "sip-486", "the phone 192.0.2.1 refused", "486"),
     Case("down rp DELIVER call-id=a proxy=forwards\n200 end", "sip", "no-answer", "no final response from the phone", "MESSAGE"),
     Case("up rp 0205 call-id=z proxy=forwards imsi=001010000000002\n5 down rp DELIVER call-id=a proxy=drops\n200 end", "sip", "not-forwarded",
-         "the proxy 192.0.2.13 got the MESSAGE with the RP-DATA and never passed it on", "MESSAGE"),
+         "the proxy 192.0.2.15 got the MESSAGE with the RP-DATA and never passed it on", "MESSAGE"),
 ];
 
 fn script(lines: &str) -> String {
@@ -135,7 +135,7 @@ fn an_answer_that_never_leaves_the_proxy_is_blamed_on_the_proxy() {
                  up rp 0206 call-id=b in-reply-to=a proxy=drops\n200 end";
     let finding = only(&check(capture(lines, "sip")), "finding");
     assert_eq!(finding["rule"], "sip-no-response");
-    assert_eq!(finding["node"], "proxy 192.0.2.13");
+    assert_eq!(finding["node"], "proxy 192.0.2.15");
 }
 
 #[test]

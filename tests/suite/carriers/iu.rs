@@ -116,7 +116,7 @@ fn a_release_fails_a_transfer_unless_it_follows_a_relocation() {
         rua(&mut trace, Down, 2, CIRCUIT, &release_command(cause));
         Verdict::of(&mut trace)
     };
-    released("0b40").assert_failed_with("radio connection with the phone lost");
+    released("0b40").assert_failed_with("radio connection with UE lost");
     released("0280").assert_nobody_is_blamed("incomplete");
 }
 

@@ -92,7 +92,7 @@ fn a_release_gives_its_cause() {
     let mut trace = registered("00");
     play(&mut trace, &EXCHANGE[..2]);
     release(&mut trace, "0540");
-    Verdict::of(&mut trace).assert_failed_with("radio connection with the phone lost");
+    Verdict::of(&mut trace).assert_failed_with("radio connection with UE lost");
 }
 
 #[test]

@@ -126,7 +126,7 @@ fn a_transfer_outlives_a_release_for_inactivity() {
 fn a_lost_radio_connection_fails_it() {
     let mut trace = begun();
     FIRST.release(&mut trace, "02a0");
-    Verdict::of(&mut trace).assert_failed_with("radio connection with the phone lost");
+    Verdict::of(&mut trace).assert_failed_with("radio connection with UE lost");
 }
 
 #[test]
