@@ -2,6 +2,9 @@
 
 use crate::pdu::tp::{Dcs, Timestamp};
 
+/// What a summary says that a modem's log holds.
+pub(crate) const AT_LINES: &str = "AT commands and responses";
+
 /// One turn of the dialogue. Echoes are already dropped.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum At {

@@ -74,6 +74,11 @@ impl Job {
                 .write_all(rule.example().as_bytes())
                 .map_err(Halt::Write);
         }
+        if !crate::script::is_script(rule.example().as_bytes()) {
+            return Err(Halt::Refused(format!(
+                "no capture shows {rule}: its example is a modem's log, which --carrier script writes"
+            )));
+        }
         let mut capture = Vec::new();
         self.script(
             rule.example().as_bytes(),

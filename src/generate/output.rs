@@ -104,6 +104,11 @@ impl<W: Write> Sink for Output<W> {
 
     fn event(&mut self, event: &Event<'_>) {
         let result = match &mut self.target {
+            _ if event.conversation.carrier == Carrier::At => Err(Unwritable(
+                "a modem's log has no frames for a capture: cut its lines out with an editor"
+                    .into(),
+            )
+            .into()),
             Target::Script(writer) => writer.event(event).map_err(WriteError::from),
             Target::Capture(generator, recast) => recast.event(event, &mut |event| {
                 generator.event(event)?;

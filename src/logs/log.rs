@@ -5,7 +5,9 @@ use std::collections::VecDeque;
 use super::dialogue::{Dialogue, Turn};
 use super::stack::{StackLog, StackMessage};
 use crate::base::time::{Span, Time};
-use crate::event::{At, Carrier, Conversation, ConversationId, Event, Node, PathId, Sink, What};
+use crate::event::{
+    AT_LINES, At, AtFinal, Carrier, Conversation, ConversationId, Event, Node, PathId, Sink, What,
+};
 
 /// How long after the message before it one without a time is taken to be, as in a script.
 const PAUSE: Span = Span::millis(100);
@@ -24,7 +26,7 @@ pub(crate) struct Log {
     first_id: u64,
     dialogue: Dialogue,
     stack: StackLog,
-    has_dialogue: bool,
+    turns: u64,
     has_stack_messages: bool,
     /// What has been read and not yet played, with its line and its time.
     entries: VecDeque<(u64, Time, Entry)>,
@@ -40,7 +42,7 @@ impl Log {
             first_id,
             dialogue: Dialogue::default(),
             stack: StackLog::default(),
-            has_dialogue: false,
+            turns: 0,
             has_stack_messages: false,
             entries: VecDeque::new(),
             last: (0, Time(0)),
@@ -50,7 +52,7 @@ impl Log {
 
     /// Whether any line so far was one of a log.
     pub fn is_recognised(&self) -> bool {
-        self.has_dialogue || self.has_stack_messages
+        self.turns > 0 || self.has_stack_messages
     }
 
     pub fn line(&mut self, number: u64, text: &str) {
@@ -76,8 +78,8 @@ impl Log {
     fn take_turns(&mut self) {
         for turn in self.dialogue.turns() {
             // Many texts have a line that says OK or ERROR.
-            self.has_dialogue |= !matches!(turn.what, At::Final(_));
-            if self.has_dialogue {
+            if self.turns > 0 || !matches!(turn.what, At::Final(AtFinal::Ok | AtFinal::Error)) {
+                self.turns += 1;
                 self.push(turn.place.line, turn.place.time, Entry::At(turn));
             }
         }
@@ -108,7 +110,7 @@ impl Log {
             sink.frame(frame, time);
         }
         let (conversation, what) = match &entry {
-            Entry::End if self.has_dialogue => return sink.holds("AT commands", 1),
+            Entry::End if self.turns > 0 => return sink.holds(AT_LINES, self.turns),
             Entry::End => return,
             Entry::At(turn) => (
                 self.conversation(Carrier::At, turn.port + 2, turn.modem + 1),

@@ -2,17 +2,15 @@
 
 use super::message::{self, CharacterSet, Coding, Header};
 use super::syntax::{self, Start};
-use super::traffic::Awaited;
+use super::traffic::{Awaited, LEAST_PDU};
 use crate::base::digest::digest;
+use crate::base::hex_text::MASKS;
 use crate::base::time::Time;
 use crate::event::{At, AtBody, AtCommand, AtData, AtFinal, AtLine};
 use crate::pdu::tp::Dcs;
 
 /// Octets of one message, as it is written. The rest is dropped.
 const MAX_WRITTEN: usize = 4096;
-
-/// Hex digits in the shortest SMS-SUBMIT.
-const LEAST_PDU: usize = 20;
 
 /// A line of the log, and its time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -301,6 +299,17 @@ impl Port {
         let text = last_word
             .filter(|_| is_pdu_mode && !is_hex(text))
             .unwrap_or(text);
+        // Ctrl-Z may show as a dot or a symbol.
+        let is_sign = |c: char| !c.is_alphanumeric() && !MASKS.contains(&c);
+        let text = if is_pdu_mode && is_hex(text) {
+            text.trim_end_matches(is_sign)
+        } else {
+            text
+        };
+        let is_remark = after_prompt.is_none() && line.end == End::Line && !is_from_host;
+        if is_pdu_mode && is_remark && !is_hex(text) {
+            return None;
+        }
         let part = Line { text, ..line };
         match &mut pending.body {
             _ if text.is_empty() => {}

@@ -28,24 +28,34 @@ pub(super) struct Stamp {
 
 /// The time of a log, which never steps back. It is 0 until a line has a stamp.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Clock(Option<Time>);
+pub(super) struct Clock {
+    now: Option<Time>,
+    /// A log without years counts from the midnight before its first line.
+    first_day: Span,
+}
 
 impl Clock {
     pub fn now(self) -> Time {
-        self.0.unwrap_or_default()
+        self.now.unwrap_or_default()
     }
 
     pub fn is_set(self) -> bool {
-        self.0.is_some()
+        self.now.is_some()
     }
 
     pub fn set(&mut self, stamp: Stamp) {
         let (now, mut time) = (self.now(), Time(0) + stamp.since_zero);
+        if stamp.period == Some(YEAR) {
+            if self.now.is_none() {
+                self.first_day = Span(stamp.since_zero.0 / DAY.0 * DAY.0);
+            }
+            time = time - self.first_day;
+        }
         if let Some(Span(period)) = stamp.period {
             let periods = ((now - time).0.max(0) / (period / 2) + 1) / 2;
             time = time + Span(periods.saturating_mul(period));
         }
-        self.0 = Some(time.max(now));
+        self.now = Some(time.max(now));
     }
 }
 
@@ -152,8 +162,8 @@ mod tests {
             ("2025-02-03T05:05:06.25+01:00", "2025-02-03T04:05:06.25Z"),
             ("Mon 2025/02/03 04:05:06 x[1]:", "2025-02-03T04:05:06Z"),
             ("[03 Feb 2025, 04:05:06]", "2025-02-03T04:05:06Z"),
-            ("Feb  3 04:05:06 host", "1970-02-03T04:05:06Z"),
-            ("02-03 04:05:06.125  1  2 D", "1970-02-03T04:05:06.125Z"),
+            ("Feb  3 04:05:06 host", "1970-01-01T04:05:06Z"),
+            ("02-03 04:05:06.125  1  2 D", "1970-01-01T04:05:06.125Z"),
             ("<debug> [1738555506.500000]", "2025-02-03T04:05:06.5Z"),
             ("4:05:06.001 -> ", "1970-01-01T04:05:06.001Z"),
         ] {
@@ -165,6 +175,10 @@ mod tests {
     #[test]
     fn time_goes_on_past_midnight_and_never_back() {
         assert_eq!(times(&["23:59:59", "00:00:01"]), "1970-01-02T00:00:01Z");
+        assert_eq!(
+            times(&["Dec 30 10:00:00", "Jan  1 09:00:00"]),
+            "1970-01-03T09:00:00Z"
+        );
         assert_eq!(times(&["10:00:02", "10:00:01"]), "1970-01-01T10:00:02Z");
     }
 }

@@ -7,6 +7,8 @@ use super::stamp::{self, Clock};
 use super::syntax::Start;
 use crate::base::digest::digest;
 
+/// Hex digits in the shortest SMS-SUBMIT.
+pub(super) const LEAST_PDU: usize = 20;
 /// Lines after which a quote or a bracket that was never closed is given up.
 const MAX_QUOTED_LINES: u16 = 1000;
 
@@ -124,10 +126,25 @@ impl TrafficFinder {
         let Some(at) = self.prefix_length(line, awaited) else {
             let is_rest =
                 awaited != Awaited::Nothing && self.follows_traffic && !self.starts_like_last(line);
-            return is_rest.then(|| self.traffic(line.to_owned()));
+            // The statement that logs a PDU may never have logged a command.
+            let mut words = line.split(|c: char| !c.is_alphanumeric());
+            let is_pdu = |word: &&str| {
+                word.len() >= LEAST_PDU && word.bytes().all(|c| c.is_ascii_hexdigit())
+            };
+            let text = match is_rest {
+                true => Some(line),
+                false => words.find(is_pdu).filter(|_| awaited != Awaited::Nothing),
+            };
+            return text.map(|text| self.traffic(text.to_owned()));
         };
         let (prefix, rest) = line.split_at(at);
-        let (text, closer) = unquoted(prefix, rest.trim_start_matches(' '))?;
+        // Further spaces are traffic, and a read may start with one.
+        let is_set_off = prefix.ends_with([' ', '\'', '"', '[']);
+        let rest = rest
+            .strip_prefix(' ')
+            .filter(|_| !is_set_off)
+            .unwrap_or(rest);
+        let (text, closer) = unquoted(prefix, rest)?;
         self.enter(prefix);
         self.open_quote = closer.map(|closer| (closer, 0));
         let source = self.origin.source;

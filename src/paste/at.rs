@@ -101,6 +101,21 @@ impl AtReader {
             (Some(AtData::Pdu(written)), _) => {
                 self.modem_pdu(written, message.name, message.length, report)
             }
+            (Some(data), _) if message.party.is_some() => {
+                show_text(data, "text mode", report);
+                let (way, party) = (
+                    if message.is_outgoing { "to" } else { "from" },
+                    message.party.as_deref().unwrap_or_default(),
+                );
+                let time = message
+                    .timestamp
+                    .map(|time| format!(", at {time}"))
+                    .unwrap_or_default();
+                report(Found::Notice(format!(
+                    "that text is {way} {}{time}",
+                    party.escape_debug()
+                )));
+            }
             (Some(data), _) => show_text(
                 data,
                 if message.name == "+CUSD" {

@@ -77,7 +77,7 @@ rules! {
     }
     AT_COMMAND_REFUSED "at-command-refused" Warning "TS 27.005 3.2.5" {
         summary: "The modem refuses to store a message, or refuses the last SMS command of a log \
-            in which no message got through.",
+            in which no message is sent or received.",
         at_fault: "The code tells.",
         caveat: "Queries and reading an empty place do not count, but the host may still have \
             been trying what the modem supports.",

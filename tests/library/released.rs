@@ -77,7 +77,8 @@ fn enums_keep_their_variants() {
 }
 
 #[rustfmt::skip]
-const _TRAITS: fn() = || {
+#[test]
+fn types_keep_their_traits() {
     implement!([Copy + Eq + Hash]
         Direction, Severity, Rule, Address<'_>, Language, cp::Type, rp::Type, tp::Type, Container, Alphabet, Dcs,
         Concatenation, Ports, Timestamp, UserData<'_>);
@@ -92,10 +93,11 @@ const _TRAITS: fn() = || {
     implement!([Eq + Hash + FromStr<Err = compose::Error> + for<'a> From<Address<'a>>] Number);
     implement!([Eq + for<'a> From<UserData<'a>>] Part);
     implement!([From<tp::Body<'static>>] Tpdu<'static>);
-};
+}
 
 #[rustfmt::skip]
-const _FIELDS: fn() = || {
+#[test]
+fn structs_keep_their_fields() {
     literal!(Address { type_octet: u8, half_octets: usize, value: Octets });
     literal!(cp::Message { ti: u8, ti_flag: bool, body: cp::Body<'static>, trailing: Octets });
     literal!(rp::Message { direction: Direction, reference: u8, body: rp::Body<'static>, spare: u8, trailing: Octets });
@@ -136,11 +138,12 @@ const _FIELDS: fn() = || {
         let _: (Option<Ports>, Option<u16>) = (it.ports, it.concatenation_reference);
         let _: Vec<(u8, Vec<u8>)> = it.elements;
     };
-};
+}
 
 #[rustfmt::skip]
 #[allow(clippy::type_complexity)]
-const _FUNCTIONS: fn() = || {
+#[test]
+fn functions_keep_their_signatures() {
     type Text = &'static str;
     type Data = UserData<'static>;
     type Party = Address<'static>;
@@ -232,7 +235,7 @@ const _FUNCTIONS: fn() = || {
     }
     #[cfg(feature = "cli")]
     let _: fn() -> std::process::ExitCode = smstrace::cli::run;
-};
+}
 
 /// What could be called in a constant still can.
 #[rustfmt::skip]

@@ -49,6 +49,8 @@ pub(super) struct Condition {
     /// The last SMS command, if the modem refused it.
     refused: Option<Trouble>,
     has_carried_message: bool,
+    /// A message to send has its own verdict, which a program may then repeat in its remarks.
+    pub has_tried_to_send: bool,
 }
 
 impl Condition {
@@ -150,9 +152,15 @@ impl Condition {
             // Hosts find their messages by reading or deleting every place.
             Some((Cms, 321) | (Cme, 21 | 22)) => {}
             None if matches!(name, "+CMGR" | "+CMGD") && refusal.table().is_none() => {}
-            _ if is_sms_command && !is_query => {
+            // A log may start after the command.
+            _ if is_sms_command && !is_query || name.is_empty() && refusal.table() == Some(Cms) => {
                 let reasons = refusal.usual_reasons().unwrap_or_default();
-                let words = format!("the modem answered AT{name} with {refusal}. {reasons}");
+                let command = if name.is_empty() {
+                    String::new()
+                } else {
+                    format!("AT{name} with ")
+                };
+                let words = format!("the modem answered {command}{refusal}. {reasons}");
                 let words = words.trim_end_matches(['.', ' ']).to_owned();
                 self.refused = Some(Trouble::new(Rule::AT_COMMAND_REFUSED, at, words, true));
             }
@@ -181,9 +189,8 @@ impl Condition {
 
     /// What is still wrong when the log ends.
     pub fn lasting(self) -> impl Iterator<Item = Claim> {
-        let first = [self.sim, self.registration, self.refused]
-            .into_iter()
-            .flatten();
+        let refused = self.refused.filter(|_| !self.has_tried_to_send);
+        let first = [self.sim, self.registration, refused].into_iter().flatten();
         let first = first
             .filter(|it| it.is_lasting)
             .take(usize::from(!self.has_carried_message));

@@ -217,7 +217,10 @@ impl Delivery {
     ) {
         self.transfer.outcome = outcome;
         if let Some((rule, at, words)) = finding {
-            self.transfer.reason = (outcome != Outcome::Acked).then(|| words.clone());
+            if outcome != Outcome::Acked {
+                self.transfer.reason = Some(words.clone());
+                self.transfer.fault = Some((rule, at.frame));
+            }
             recorder.raise(
                 &mut self.transfer,
                 Claim::new(rule, at, words).blame(Blame::Host),

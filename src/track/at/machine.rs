@@ -23,6 +23,9 @@ const FOREVER: Span = Span(i64::MAX);
 /// A modem gives up on the network within this time: TR1M, and the set-up of a connection.
 const LONGEST_SEND: Span = Span::seconds(60);
 
+/// After this long, a result or an acknowledgement is about something else.
+const FORGOTTEN: Span = Span::seconds(300);
+
 /// The modems of all logs. A log has a bounded number of them.
 #[derive(Default)]
 pub(crate) struct Modems(BTreeMap<PathId, Modem>);
@@ -41,6 +44,14 @@ impl Modems {
         let mut port = modem.ports.remove(&conversation.id).unwrap_or_default();
         modem.turn(&mut port, turn, at, conversation, recorder);
         modem.ports.insert(conversation.id, port);
+    }
+
+    /// Ends what has waited for so long that nothing can belong to it any more.
+    #[inline]
+    pub fn advance(&mut self, now: Time, recorder: &mut Recorder) {
+        for modem in self.0.values_mut() {
+            modem.advance(now, recorder);
+        }
     }
 
     pub fn finish(&mut self, recorder: &mut Recorder) {
@@ -289,6 +300,26 @@ impl Modem {
                 }
             }
             _ => {}
+        }
+    }
+
+    fn advance(&mut self, now: Time, recorder: &mut Recorder) {
+        let is_stale = |at: Stamp| now - at.time > FORGOTTEN;
+        if let Some(delivery) = self.delivery.take_if(|delivery| is_stale(delivery.at)) {
+            delivery.end_unacknowledged(true, recorder);
+        }
+        // At a terminal, somebody may take any time to type the message.
+        let is_unanswered =
+            |send: &mut Send| send.body.as_ref().is_some_and(|(at, _)| is_stale(*at));
+        for port in self.ports.values_mut() {
+            if let Some(send) = port.send.take_if(is_unanswered) {
+                let ending = if is_cancelled(&send) {
+                    Ending::Cancelled
+                } else {
+                    Ending::Unanswered
+                };
+                send.end(ending, &mut self.condition, recorder);
+            }
         }
     }
 

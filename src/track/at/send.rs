@@ -8,7 +8,7 @@ use super::tpdu::{self, keep_tpdu};
 use crate::base::ucs2;
 use crate::event::{AtBody, AtCommand, AtData, Conversation};
 use crate::pdu::modem_error::ErrorTable;
-use crate::track::record::Blame;
+use crate::track::record::{Blame, Finding};
 use crate::track::recorder::{Claim, Recorder};
 use crate::track::transfer::{Kind, Outcome, Stamp, Step, StepKind, Transfer};
 use crate::{Direction, Rule, Severity};
@@ -103,6 +103,7 @@ impl Send {
     }
 
     pub fn end(self, ending: Ending, condition: &mut Condition, recorder: &mut Recorder) {
+        condition.has_tried_to_send = true;
         let mut written = self.written();
         let mistakes = self.mistakes(&mut written, &ending);
         let (outcome, reason, claims) = self.verdict(&ending, mistakes, &written, condition);
@@ -118,6 +119,16 @@ impl Send {
         for claim in claims {
             recorder.raise(&mut transfer, claim);
         }
+        let explains = |finding: &&Finding| {
+            finding.severity > Severity::Note
+                && ![Rule::AT_SEND_REFUSED, Rule::AT_NO_RESULT].contains(&finding.rule)
+        };
+        let cause = transfer
+            .findings
+            .iter()
+            .filter(explains)
+            .find(|it| Some(&it.message) == transfer.reason.as_ref());
+        transfer.fault = cause.map(|finding| (finding.rule, finding.at.frame));
         recorder.summary.sms_messages += 1;
         recorder.finish(transfer);
     }

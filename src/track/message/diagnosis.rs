@@ -66,12 +66,15 @@ pub(super) fn failure(legs: &[FinishedLeg], decisive: &FinishedLeg) -> Box<Failu
         )
     } else if let Some((leg, fault)) = first_fault(&path) {
         let from = fault.blame.map(|blame| match blame {
-            Blame::Ms => Direction::Up,
+            Blame::Ms | Blame::Host => Direction::Up,
             _ => Direction::Down,
         });
         let at = (fault.at.frame, from.map(|from| leg.sender(from)));
         let mut failure = Failure::new(place, fault.rule.name(), at, fault.message.clone());
-        failure.cause.effects.push(reason);
+        failure
+            .cause
+            .effects
+            .extend(Some(reason).filter(|it| *it != fault.message));
         failure
     } else {
         Failure::new(place, stop.name.clone(), (stop.at.frame, stop.node), reason)

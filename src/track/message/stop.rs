@@ -109,6 +109,7 @@ fn code_name(leg: &FinishedLeg) -> Option<String> {
             leg.diameter_result
                 .map(|result| format!("diameter-{result}"))
         })
+        .or_else(|| leg.cms_error.map(|error| format!("cms-{error}")))
         .or_else(|| leg.core.error.map(map_error))
         .or_else(|| leg.cp_cause.map(|cause| format!("cp-{cause}")))
         .or_else(|| {

@@ -30,6 +30,15 @@ fn a_send_is_paired_with_its_result() {
             format!("{send}+CMTI: \"SM\",1\n^RSSI: 9\n+CMGS: 4\nOK\n"),
             "mo acked Hi",
         ),
+        (
+            format!("{}.\n+CMS ERROR: 41\nerror: +CMS ERROR: 41\n", send.trim()),
+            "mo rejected Hi; at-send-refused",
+        ),
+        (
+            format!("AT+CMGS=15\n>\nwriting\n{SUBMIT}\n+CMGS: 4\n"),
+            "mo acked Hi",
+        ),
+        ("> Hi\n+CMS ERROR: 500\n".into(), "at-command-refused"),
         (format!("{send}OK\n"), "mo failed Hi; at-no-result"),
         (
             format!("{send}{send}+CMGS: 4\n"),
@@ -115,6 +124,7 @@ fn a_mistake_of_the_host_is_named_with_its_cure() {
         assert_eq!(finding["blame"], "host");
         assert!(finding.to_string().contains(words), "{finding}");
         assert_eq!(run.records("transfer")[0]["cms_error"], 304);
+        assert_eq!(run.records("message")[0]["cause"], rule);
     }
 }
 
@@ -211,7 +221,7 @@ fn a_status_report_is_paired_by_the_reference_that_the_modem_chose() {
     for log in [pdu, text] {
         let messages = check(&log).records("message");
         assert_eq!(messages.len(), 1, "{log}");
-        assert_eq!(messages[0]["status"], 70);
+        assert_eq!(messages[0]["tp_status"], 70);
         assert!(
             smstrace_with(&["check", "-"], &log)
                 .stdout
