@@ -20,12 +20,19 @@ pub enum Kind {
     Alert,
     /// To note that a phone can be reached, as in readyForSM.
     Ready,
+    /// From an application to the service centre.
+    Submit,
+    /// From the service centre to an application.
+    Deliver,
+    /// What became of a submit, to its application.
+    Receipt,
 }
 
 impl Kind {
     #[rustfmt::skip]
-    pub(crate) const ALL: [Self; 7] = [
+    pub(crate) const ALL: [Self; 10] = [
         Self::Mo, Self::Mt, Self::Smma, Self::Routing, Self::Report, Self::Alert, Self::Ready,
+        Self::Submit, Self::Deliver, Self::Receipt,
     ];
 
     /// As in JSON.
@@ -38,6 +45,9 @@ impl Kind {
             Self::Report => "report",
             Self::Alert => "alert",
             Self::Ready => "ready",
+            Self::Submit => "submit",
+            Self::Deliver => "deliver",
+            Self::Receipt => "receipt",
         }
     }
 }
@@ -86,14 +96,17 @@ pub enum Blame {
     Hlr,
     /// The service centre.
     ServiceCentre,
+    /// The side that binds in SMPP.
+    Application,
     /// The computer that drives a modem.
     Host,
 }
 
 impl Blame {
     #[rustfmt::skip]
-    pub(crate) const ALL: [Self; 7] = [
+    pub(crate) const ALL: [Self; 8] = [
         Self::Ms, Self::Network, Self::ServingNode, Self::Gateway, Self::Hlr, Self::ServiceCentre,
+        Self::Application,
         Self::Host,
     ];
 
@@ -114,6 +127,7 @@ impl Blame {
             Self::Gateway => "gateway",
             Self::Hlr => "hlr",
             Self::ServiceCentre => "service-centre",
+            Self::Application => "application",
             Self::Host => "host",
         }
     }
@@ -127,6 +141,7 @@ impl Blame {
             Self::Gateway => "the gateway",
             Self::Hlr => "the HLR",
             Self::ServiceCentre => "the service centre",
+            Self::Application => "the application",
             Self::Host => "the host",
         }
     }

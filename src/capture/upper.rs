@@ -53,6 +53,9 @@ pub(crate) trait Upper {
         resumed: bool,
     ) -> Progress;
 
+    /// The sender of `origin` has closed its direction of a claimed connection, or reset both.
+    fn stream_ends(&mut self, claim: &mut Self::Claim, origin: &Origin<'_>, is_reset: bool);
+
     /// Takes a frame that has no IP in it, and says whether it could be read.
     fn signalling(
         &mut self,

@@ -490,6 +490,14 @@ impl Upper for Dispatch<'_> {
         }
     }
 
+    fn stream_ends(&mut self, claim: &mut Claim, origin: &Origin<'_>, is_reset: bool) {
+        if let Some(Protocol::Carrier(carrier)) = claim.protocol
+            && let Some(reader) = self.readers.get(carrier)
+        {
+            reader.stream_ends(&mut self.cx, origin, is_reset);
+        }
+    }
+
     fn signalling(
         &mut self,
         claim: &mut Claim,

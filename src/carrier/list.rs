@@ -2,7 +2,7 @@
 
 use super::reader::CarrierReader;
 use super::writer::CarrierWriter;
-use super::{a, abis, diameter, gb, gsmtap, gsup, iu, map, n2, s1, sbi, sgs, sip, um};
+use super::{a, abis, diameter, gb, gsmtap, gsup, iu, map, n2, s1, sbi, sgs, sip, smpp, um};
 use crate::base::budget::Budget;
 use crate::event::Carrier;
 
@@ -29,6 +29,7 @@ pub(super) const INTERFACES: &[Interface] = interfaces! {
     Sip sip "sip";
     Sbi sbi "sbi" "http2";
     Diameter diameter "diameter";
+    Smpp smpp "smpp";
     Gsmtap gsmtap "gsmtap" "um";
     Gb gb "gb" "gprs-ns";
     S1 s1 "s1" "s1ap";

@@ -20,6 +20,7 @@ mod s1;
 mod sbi;
 mod sgs;
 mod sip;
+mod smpp;
 mod um;
 mod writer;
 

@@ -81,6 +81,9 @@ pub(crate) trait CarrierReader {
         Progress::Lost
     }
 
+    /// The sender has closed its direction of a TCP connection, or reset both.
+    fn stream_ends(&mut self, _cx: &mut Context<'_>, _origin: &Origin<'_>, _is_reset: bool) {}
+
     /// Takes the place of `read` for [`Via::Connection`]. The SS7 layer keeps the connection, and
     /// reports its release if the carrier has not.
     fn read_connection(

@@ -6,6 +6,7 @@ use super::{Failure, Status};
 use crate::Rule;
 use crate::base::spelling::nearest;
 use crate::pdu::cause::name_of;
+use crate::pdu::smpp;
 use crate::render::escape;
 use crate::render::explain::{self, CodeTable, Entry};
 
@@ -17,11 +18,12 @@ Examples:
   smstrace explain rp-cause 21
   smstrace explain tp-fcs 0xd3
   smstrace explain tp-st
+  smstrace explain smpp-status 0x58
   smstrace explain cms-error 304
   smstrace explain tp.dcs
   smstrace explain tp.dcs 0xf6")]
 pub(super) struct Args {
-    /// A rule; a table (rp-cause, cp-cause, tp-fcs, tp-st, cms-error, cme-error); a field, by its own name or by
+    /// A rule; a table (rp-cause, cp-cause, tp-fcs, tp-st, smpp-status, cms-error, cme-error); a field, by its own name or by
     /// Wireshark's; or `fields` for all of them. Without it, all rules are listed
     topic: Option<String>,
 
@@ -63,6 +65,23 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
 
 fn find(topic: &str, value: Option<&str>) -> Result<Vec<Entry>, Failure> {
     let hyphenated = name_of(topic);
+    match (&*hyphenated, value) {
+        (smpp::Status::TABLE, Some(value)) => {
+            return Ok(vec![
+                value
+                    .parse::<smpp::Status>()
+                    .map_err(Failure::refused)?
+                    .into(),
+            ]);
+        }
+        (smpp::Status::TABLE, None) if topic != smpp::field::STATUS.path => {
+            return Ok(smpp::codes::STATUSES
+                .iter()
+                .map(|&status| status.into())
+                .collect());
+        }
+        _ => {}
+    }
     if let Some(table) = explain::MODEM_TABLES
         .into_iter()
         .find(|table| table.0 == hyphenated)

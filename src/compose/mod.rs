@@ -25,6 +25,7 @@ pub(crate) mod json;
 pub(crate) mod map;
 mod number;
 pub(crate) mod reply;
+pub(crate) mod smpp;
 mod time;
 mod tpdus;
 

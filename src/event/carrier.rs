@@ -36,6 +36,8 @@ pub(crate) enum Segment {
     Serving,
     /// Between that node, the service centre and the HLR. It carries operations, not RP.
     Core,
+    /// Between the service centre and an application.
+    Application,
 }
 
 const fn interface(
@@ -93,6 +95,7 @@ carriers! {
     Gsup     "gsup"     "GSUP"     Core     [Msc Smsc];
     Map      "map"      "MAP"      Core     [Msc Smsc];
     Diameter "diameter" "Diameter" Core     [Mme Smsc];
+    Smpp     "smpp"     "SMPP"     Application [Smsc Application];
 }
 
 impl Carrier {
@@ -107,6 +110,14 @@ impl Carrier {
 
     pub(crate) const fn title(self) -> &'static str {
         self.descriptor().title
+    }
+
+    /// Whether it carries CP or RP, between a phone and its network.
+    pub(crate) const fn is_access(self) -> bool {
+        !matches!(
+            self.descriptor().segment,
+            Segment::Core | Segment::Application
+        )
     }
 
     pub(crate) const fn is_core(self) -> bool {

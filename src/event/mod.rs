@@ -48,6 +48,7 @@ impl<'a> Event<'a> {
             What::Rp {
                 octets, direction, ..
             } => show(octets, Reading::new(Layer::Rp, direction)),
+            What::Smpp { octets, .. } => show(octets, Reading::new(Layer::Smpp, None)),
             // What SCCP hands back is a copy of what was sent.
             What::Core(CoreMessage {
                 envelope: Envelope::Returned { .. },
@@ -108,6 +109,11 @@ pub(crate) enum What<'a> {
     SipHop(&'a SipHop),
     /// A MAP, Diameter or GSUP message.
     Core(&'a CoreMessage<'a>),
+    /// An SMPP PDU with its password masked. `Up` is from the service centre.
+    Smpp {
+        octets: &'a [u8],
+        direction: Direction,
+    },
     /// A turn of the dialogue between a host and its modem.
     At(&'a At),
     /// CM SERVICE REQUEST with the service type "short message".

@@ -77,6 +77,8 @@ pub(crate) enum Role {
     /// The service centre with its gateway and interworking MSCs.
     Smsc,
     Hlr,
+    /// An ESME, which talks SMPP to the service centre.
+    Application,
 }
 
 impl Role {
@@ -100,6 +102,7 @@ impl Role {
             Self::IpSmGw => "IP-SM-GW",
             Self::Smsc => "SMSC",
             Self::Hlr => "HLR",
+            Self::Application => "application",
         }
     }
 }

@@ -74,6 +74,7 @@ pub fn pdu(input: &[u8]) {
         layer,
         direction: [None, Some(Direction::Up), Some(Direction::Down)][choice / 5 % 3],
         container: container.filter(|_| layer == Some(Layer::Tpdu)),
+        ..Hints::default()
     };
     show_and_rebuild(octets, hints);
 }
@@ -111,6 +112,23 @@ pub fn map(input: &[u8]) {
         input,
         Hints {
             layer: Some(Layer::Map),
+            ..Hints::default()
+        },
+    );
+}
+
+/// One SMPP PDU. Its first octet is a command, and command_length is put right.
+pub fn smpp(input: &[u8]) {
+    let [command, rest @ ..] = input else {
+        return;
+    };
+    let id = [command & 0x80, 0, command >> 6 & 1, command & 0x3f];
+    let length = (rest.len() as u32 + 8).to_be_bytes();
+    let layer = Some(Layer::Smpp);
+    show_and_rebuild(
+        &[&length, &id, rest].concat(),
+        Hints {
+            layer,
             ..Hints::default()
         },
     );

@@ -74,6 +74,7 @@ impl AtReader {
         }
         let is_negative = command.line.number(0) == Some(2);
         let hints = Hints {
+            smpp_alphabet: None,
             layer: Some(Layer::Tpdu),
             direction: Some(Direction::Up),
             container: Some(if is_negative {

@@ -5,14 +5,18 @@ use super::evidence::CONVINCING;
 use super::{foreign, wrapper};
 use crate::Direction;
 use crate::base::ucs2;
-use crate::pdu::map;
 use crate::pdu::stack::{Layer, Reading};
 use crate::pdu::tp::Container;
+use crate::pdu::{map, smpp};
 
 /// Readings closer than this are equally good.
 const TIE: i32 = 3;
 
 pub(crate) fn detect(octets: &[u8], hints: Hints) -> Detected {
+    // Sixteen octets of header are no accident, and no other layer starts with them.
+    if hints.layer.is_none() && smpp::looks_like(octets) {
+        return Detected::of(octets, 0..octets.len(), Reading::new(Layer::Smpp, None));
+    }
     let direct = detect_bare(octets, hints);
     if direct.is_exact() && direct.is_convincing() {
         return direct;

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::evidence::{CONVINCING, Fit, RECOGNISED};
 use crate::Direction;
+use crate::pdu::alphabet::Charset;
 use crate::pdu::stack::{Layer, Reading};
 use crate::pdu::tp::Container;
 
@@ -13,6 +14,8 @@ pub(crate) struct Hints {
     pub layer: Option<Layer>,
     pub direction: Option<Direction>,
     pub container: Option<Container>,
+    /// What data_coding 0 means in SMPP.
+    pub smpp_alphabet: Option<Charset>,
 }
 
 #[derive(Clone, Debug)]

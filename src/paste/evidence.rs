@@ -5,7 +5,7 @@
 use crate::pdu::observer::{Faults, offset};
 use crate::pdu::stack::{Layer, Reading, Stack};
 use crate::pdu::tp::{self, Body};
-use crate::pdu::{Address, cp, map, rp};
+use crate::pdu::{Address, cp, map, rp, smpp};
 use crate::{Direction, Rule, Severity};
 
 const LEFT_OVER: [Rule; 3] = [
@@ -58,7 +58,11 @@ impl Fit {
                 map::explain(octets, 0, &mut observer);
                 CONVINCING + EXACT
             }
-            Layer::Map => {
+            Layer::Smpp if smpp::looks_like(octets) => {
+                smpp::split(octets).for_each(|pdu| _ = smpp::parse(pdu, None, &mut observer));
+                2 * CONVINCING
+            }
+            Layer::Map | Layer::Smpp => {
                 return Self {
                     has_error: true,
                     penalty: EXACT,

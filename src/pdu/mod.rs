@@ -43,6 +43,7 @@ pub mod modem;
 pub(crate) mod modem_error;
 pub(crate) mod observer;
 pub mod rp;
+pub(crate) mod smpp;
 pub(crate) mod stack;
 pub mod tp;
 
@@ -63,5 +64,6 @@ pub(crate) fn fields() -> impl Iterator<Item = &'static Field> {
         .chain(tp::contents::fields())
         .chain(listed(cbs::field::FIELDS))
         .chain(map::all_fields())
+        .chain(listed(smpp::field::FIELDS))
         .filter(|field| field.shows_in(View::Keys))
 }

@@ -19,6 +19,8 @@ pub enum Layer {
     At,
     /// A TCAP message or component with a MAP operation (TS 29.002).
     Map,
+    /// An SMPP PDU, of version 3.3, 3.4 or 5.0.
+    Smpp,
     /// A cell broadcast page (TS 23.041 9.4.1).
     Cbs,
     /// User data alone, in UCS-2.
@@ -28,12 +30,13 @@ pub enum Layer {
 }
 
 impl Layer {
-    pub(crate) const ALL: [Self; 8] = [
+    pub(crate) const ALL: [Self; 9] = [
         Self::Cp,
         Self::Rp,
         Self::Tpdu,
         Self::At,
         Self::Map,
+        Self::Smpp,
         Self::Cbs,
         Self::Ucs2,
         Self::Gsm7,
@@ -47,6 +50,7 @@ impl Layer {
             Self::Tpdu => "tpdu",
             Self::At => "at",
             Self::Map => "map",
+            Self::Smpp => "smpp",
             Self::Cbs => "cbs",
             Self::Ucs2 => "ucs2",
             Self::Gsm7 => "gsm7",
@@ -104,6 +108,7 @@ impl<'a> Stack<'a> {
             Layer::Cbs => cbs::parse(octets, observer),
             Layer::Ucs2 => tp::bare::ucs2(octets, observer),
             Layer::Gsm7 => tp::bare::gsm7(octets, observer),
+            Layer::Smpp => _ = super::smpp::parse(octets, None, observer),
             Layer::Map => {}
         }
         stack

@@ -47,6 +47,9 @@ pub struct Transfer {
     /// The status of the final SIP response.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sip_status: Option<u16>,
+    /// The command_status with which SMPP refused it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub smpp_status: Option<u32>,
     /// The code of the modem's `+CMS ERROR`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cms_error: Option<u16>,
@@ -100,6 +103,7 @@ impl Transfer {
             map_error: transfer.map_error,
             diameter_result: transfer.diameter_result,
             sip_status: transfer.sip_status,
+            smpp_status: transfer.smpp_status(),
             cms_error: transfer.cms_error,
             reason: transfer.reason.clone(),
             from: content.from,

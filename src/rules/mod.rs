@@ -34,10 +34,11 @@ mod map;
 pub(crate) mod modem_causes;
 mod rp;
 mod sip;
+mod smpp;
 mod tp;
 
 /// The rules under the headings of the manual.
-pub(crate) const SECTIONS: [(&str, &[Rule]); 7] = [
+pub(crate) const SECTIONS: [(&str, &[Rule]); 8] = [
     ("CP layer", cp::RULES),
     ("RP layer", rp::RULES),
     ("Transfer layer", tp::RULES),
@@ -45,6 +46,7 @@ pub(crate) const SECTIONS: [(&str, &[Rule]); 7] = [
     ("MAP, Diameter and GSUP", map::RULES),
     ("Between the radio side and the core", joints::RULES),
     ("A host and its modem", at::RULES),
+    ("SMPP", smpp::RULES),
 ];
 
 /// How sure it is that somebody is at fault.

@@ -162,7 +162,8 @@ impl Conversations {
                     show(&conversation, What::Moved { followed });
                 }
             }
-            Step::Core { carrier, from, to } => {
+            Step::Core { from, to, .. } | Step::Close([from, to]) => {
+                let step = line.step;
                 let line = CoreLine {
                     frame,
                     time,
@@ -171,7 +172,10 @@ impl Conversations {
                     last_id: &mut self.next_id,
                     sink,
                 };
-                self.core.read(carrier, octets, line)?;
+                match step {
+                    Step::Core { carrier, .. } => self.core.read(carrier, octets, line)?,
+                    _ => self.core.close(line)?,
+                }
             }
             Step::Gap => sink.gap(self.path),
             Step::End => {}

@@ -1,5 +1,6 @@
-//! The `map`, `diameter` and `gsup` lines of an exchange script.
+//! The lines of an exchange script that name their two nodes.
 
+use super::smpp::Connections;
 use crate::base::budget::Budget;
 use crate::base::time::Time;
 use crate::carrier::common::outlet::{Arrival, Outlet, scripted_point_code};
@@ -7,11 +8,14 @@ use crate::carrier::{diameter, gsup, map};
 use crate::event::{
     Address, Carrier, Conversation, ConversationId, Event, Link, Node, PathId, Role, Sink, What,
 };
+use crate::framing::cause::Notice;
+use crate::pdu::smpp;
 
 pub(crate) struct ScriptReader {
     map: map::Reader,
     diameter: diameter::Reader,
     gsup: gsup::Reader,
+    smpp: Connections,
 }
 
 /// One line, and where its events go.
@@ -32,7 +36,16 @@ impl ScriptReader {
             map: map::Reader::new(budget),
             diameter: diameter::Reader::new(budget),
             gsup: gsup::Reader::new(budget),
+            smpp: Connections::default(),
         }
+    }
+
+    pub fn close(&mut self, mut line: CoreLine<'_>) -> Result<(), String> {
+        if let Some((conversation, by)) = self.smpp.close(line.nodes)? {
+            let (by, cause) = (Some(by), Some(Notice::new("close", None)));
+            line.show(&conversation, What::Released { by, cause });
+        }
+        Ok(())
     }
 
     pub fn read(
@@ -56,6 +69,14 @@ impl ScriptReader {
             roles: Some(line.nodes.map(|(role, _)| role)),
         };
         match carrier {
+            Carrier::Smpp => {
+                for pdu in smpp::split(octets) {
+                    let (conversation, direction) =
+                        self.smpp.of(line.nodes, pdu, line.path, line.last_id)?;
+                    let octets = &*smpp::without_password(pdu);
+                    line.show(&conversation, What::Smpp { octets, direction });
+                }
+            }
             Carrier::Diameter if diameter::is_message(octets) => {
                 self.diameter.message(&arrival, octets, &mut line)
             }
@@ -75,6 +96,18 @@ impl ScriptReader {
     }
 }
 
+impl CoreLine<'_> {
+    fn show(&mut self, conversation: &Conversation, what: What<'_>) {
+        let (frame, time) = (self.frame, self.time);
+        self.sink.event(&Event {
+            frame,
+            time,
+            conversation,
+            what,
+        });
+    }
+}
+
 impl Outlet for CoreLine<'_> {
     fn conversation(&mut self, carrier: Carrier, ends: [Node; 2]) -> Conversation {
         *self.last_id += 1;
@@ -82,13 +115,7 @@ impl Outlet for CoreLine<'_> {
     }
 
     fn emit(&mut self, conversation: &Conversation, what: What<'_>) {
-        self.needs(conversation.id);
-        self.sink.event(&Event {
-            frame: self.frame,
-            time: self.time,
-            conversation,
-            what,
-        });
+        self.show(conversation, what);
     }
 
     fn holds(&mut self, protocol: &'static str) {

@@ -11,10 +11,10 @@ use crate::event::{AccessStep, CallId, Carrier, Domain, Expected, Role};
 use crate::framing::cause::Subject;
 
 #[rustfmt::skip]
-const WORDS: [&str; 17] = [
+const WORDS: [&str; 18] = [
     "up", "down", "cp", "rp", "sip-status", "release", "not-delivered", "handover", "gap",
     "service-request", "ask", "accept", "refuse",
-    "end", "map", "diameter", "gsup",
+    "end", "map", "diameter", "gsup", "smpp",
 ];
 #[rustfmt::skip]
 const KEYS: [&str; 12] = [
@@ -24,7 +24,7 @@ const KEYS: [&str; 12] = [
 /// The keys that say whose line it is.
 const SUBSCRIBER_KEYS: [&str; 4] = ["imsi", "msisdn", "domain", "connection"];
 pub(super) const MAX_NODE_NUMBER: u8 = 99;
-pub(super) const NODES: [(&str, Role); 7] = [
+pub(super) const NODES: [(&str, Role); 8] = [
     ("msc", Role::Msc),
     ("sgsn", Role::Sgsn),
     ("mme", Role::Mme),
@@ -32,6 +32,7 @@ pub(super) const NODES: [(&str, Role); 7] = [
     ("ipsmgw", Role::IpSmGw),
     ("smsc", Role::Smsc),
     ("hlr", Role::Hlr),
+    ("app", Role::Application),
 ];
 
 /// `smsc2` is the role `Smsc` with the number 2. Without a number it is 1.
@@ -51,6 +52,8 @@ pub(super) enum Step {
         from: NamedNode,
         to: NamedNode,
     },
+    /// The first of these nodes closes their SMPP connection.
+    Close([NamedNode; 2]),
     Release(Option<Direction>),
     NotDelivered,
     Handover,
@@ -219,8 +222,14 @@ fn parse_step<'a>(
         let (from, to) = (parse_node(from)?, parse_node(to)?);
         let protocol = words
             .next()
-            .ok_or("map, diameter or gsup must follow the nodes")?;
-        let carrier = match known("protocol", protocol, &["map", "diameter", "gsup"])? {
+            .ok_or("map, diameter, gsup or smpp must follow the nodes")?;
+        let carrier = match known(
+            "protocol",
+            protocol,
+            &["map", "diameter", "gsup", "smpp", "close"],
+        )? {
+            "close" => return Ok(Step::Close([from, to])),
+            "smpp" => Carrier::Smpp,
             "map" => Carrier::Map,
             "diameter" => Carrier::Diameter,
             _ => Carrier::Gsup,

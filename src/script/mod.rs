@@ -6,6 +6,7 @@ pub(crate) mod core_network;
 mod expect;
 mod line;
 mod sip;
+mod smpp;
 #[cfg(test)]
 mod tests;
 mod when;

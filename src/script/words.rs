@@ -22,6 +22,7 @@ pub(super) fn known(
         "vlr" => "msc",
         "gmsc" | "iwmsc" | "sc" => "smsc",
         "tcap" => "map",
+        "esme" | "application" => "app",
         other => other,
     };
     let mut error = format!("unknown {kind} {}: ", quoted(word));

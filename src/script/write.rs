@@ -9,7 +9,7 @@ use crate::Direction;
 use crate::base::bounded::Table;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
-use crate::event::{Conversation, ConversationId, Domain, Event, Node, Role, Sapi, What};
+use crate::event::{Address, Conversation, ConversationId, Domain, Event, Node, Role, Sapi, What};
 
 const MAX_OPEN: usize = 2_000_000;
 
@@ -63,6 +63,17 @@ impl<W: Write> ScriptWriter<W> {
     pub fn event(&mut self, event: &Event<'_>) -> io::Result<()> {
         match event.what {
             What::Updated | What::Identified | What::SipHop(_) => return Ok(()),
+            What::Smpp { octets, direction } => {
+                return self.core(event.time, event.conversation, direction, octets);
+            }
+            What::Released { by, .. } if !event.conversation.carrier.is_access() => {
+                self.nodes(
+                    event.time,
+                    event.conversation,
+                    by.unwrap_or(Direction::Down),
+                )?;
+                return writeln!(self.out, "close");
+            }
             What::Access(access) => {
                 let Some(words) = access::words(access) else {
                     return Ok(());
@@ -128,13 +139,14 @@ impl<W: Write> ScriptWriter<W> {
             | What::Identified
             | What::SipHop(_)
             | What::Access(_)
+            | What::Smpp { .. }
             | What::Core(_) => {}
         }
         self.subscriber(event)?;
         writeln!(self.out)
     }
 
-    /// A MAP, Diameter or GSUP message. `Up` goes from the first of the ends to the second.
+    /// A MAP, Diameter, GSUP or SMPP message. `Up` goes from the first of the ends to the second.
     pub fn core(
         &mut self,
         time: Time,
@@ -142,8 +154,28 @@ impl<W: Write> ScriptWriter<W> {
         direction: Direction,
         octets: &[u8],
     ) -> io::Result<()> {
-        let [from, to] =
-            [direction, direction.reverse()].map(|sender| conversation.ends[sender.index()]);
+        self.nodes(time, conversation, direction)?;
+        writeln!(
+            self.out,
+            "{} {}",
+            conversation.carrier.name(),
+            hex::encode(octets)
+        )
+    }
+
+    /// Starts a line with its time, its sender and its receiver.
+    fn nodes(
+        &mut self,
+        time: Time,
+        conversation: &Conversation,
+        direction: Direction,
+    ) -> io::Result<()> {
+        let mut ends = conversation.ends;
+        // Each connection of an application is a node of its own.
+        if ends[1].role == Role::Application {
+            ends[1].address = Some(Address::PointCode(conversation.id.0 as u32));
+        }
+        let [from, to] = [direction, direction.reverse()].map(|sender| ends[sender.index()]);
         let from = self.node(from);
         let mut to = self.node(to);
         if to == from {
@@ -154,12 +186,7 @@ impl<W: Write> ScriptWriter<W> {
             _ => format!("{name}{number}"),
         });
         self.time(time)?;
-        writeln!(
-            self.out,
-            "{from}>{to} {} {}",
-            conversation.carrier.name(),
-            hex::encode(octets)
-        )
+        write!(self.out, "{from}>{to} ")
     }
 
     fn node(&mut self, node: Node) -> (&'static str, u8) {

@@ -17,12 +17,12 @@ pub(crate) struct SelectedPdus<'a> {
     pdus: HashSet<(u64, Option<u64>)>,
 }
 
-/// One frame can hold the messages of many subscribers. In the core network they differ in their
+/// One frame can hold the messages of many subscribers. In the core network and on SMPP they differ in their
 /// octets, and one transfer can span two dialogues.
 fn mark(conversation: &Conversation, octets: &[u8]) -> u64 {
-    match conversation.carrier.is_core() {
-        true => digest(octets),
-        false => conversation.id.0,
+    match conversation.carrier.is_access() {
+        true => conversation.id.0,
+        false => digest(octets),
     }
 }
 
@@ -37,6 +37,7 @@ impl<'a> SelectedPdus<'a> {
     pub fn has(&self, event: &Event<'_>) -> bool {
         let octets = match event.what {
             What::Core(message) => message.octets,
+            What::Smpp { octets, .. } => octets,
             _ => &[],
         };
         let marks = [Some(mark(event.conversation, octets)), None];

@@ -12,6 +12,7 @@ impl Step {
             StepKind::Rp => Layer::Rp,
             StepKind::At => Layer::At,
             StepKind::Tcap => Layer::Map,
+            StepKind::Smpp => Layer::Smpp,
             _ => return None,
         };
         Some(Reading::new(layer, self.direction))

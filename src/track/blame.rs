@@ -21,6 +21,7 @@ pub(super) fn node_of(blame: Blame, conversation: &Conversation) -> Node {
         Blame::ServingNode => near,
         Blame::Gateway | Blame::ServiceCentre => with_role(Role::Smsc),
         Blame::Hlr => with_role(Role::Hlr),
+        Blame::Application => with_role(Role::Application),
     }
 }
 

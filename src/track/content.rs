@@ -31,6 +31,10 @@ fn number(digits: Option<Digits>) -> Option<String> {
 
 impl Transfer {
     pub fn content(&self) -> Content {
+        if let Some(leg) = &self.smpp {
+            let [from, to, text] = [&leg.from, &leg.to, &leg.text].map(Clone::clone);
+            return Content { from, to, text };
+        }
         let own = number(self.conversation.msisdn);
         let read = |direction| read(self.octets(self.tpdu), direction);
         let (from, to, user_data) = match self.kind {
@@ -43,7 +47,7 @@ impl Transfer {
                 (from, own, user_data)
             }
             Kind::Smma | Kind::Ready => (own, None, None),
-            Kind::Routing | Kind::Report | Kind::Alert => (None, own, None),
+            _ => (None, own, None),
         };
         let text = user_data.and_then(|data| data.text());
         Content { from, to, text }
@@ -52,6 +56,9 @@ impl Transfer {
 
 impl Message {
     pub fn content(&self) -> Content {
+        if let Some(content) = &self.content {
+            return (**content).clone();
+        }
         let [mut from, mut to] = self.numbers.map(number);
         let parts = self.parts.iter().filter_map(|(direction, tpdu)| {
             let (other, user_data) = read(tpdu, *direction);

@@ -7,9 +7,12 @@ use super::core_network::Core;
 use super::output::Output;
 use super::recorder::Recorder;
 use super::settings::Settings;
+use super::smpp::Sessions;
 use crate::base::budget::Budget;
 use crate::base::time::Time;
-use crate::event::{Deciphering, Event, Evidence, Expected, PathId, Sink, Unreadable, What};
+use crate::event::{
+    Carrier, Deciphering, Event, Evidence, Expected, PathId, Sink, Unreadable, What,
+};
 
 /// The first stage of judging: events in, [`Output`]s out.
 pub(crate) struct Machines {
@@ -17,6 +20,7 @@ pub(crate) struct Machines {
     attempts: Attempts,
     connections: Connections,
     core: Core,
+    smpp: Sessions,
     modems: Modems,
     /// One bit for each carrier that has shown SMS.
     carriers: u32,
@@ -29,6 +33,7 @@ impl Machines {
             connections: Connections::new(settings.limits, budget),
             recorder: Recorder::new(settings, budget),
             core: Core::default(),
+            smpp: Sessions::new(budget),
             modems: Modems::default(),
             carriers: 0,
         }
@@ -43,6 +48,7 @@ impl Machines {
     pub fn finish(&mut self) {
         let recorder = &mut self.recorder;
         self.modems.finish(recorder);
+        self.smpp.finish(recorder);
         self.core.finish(recorder, Recorder::flush);
         recorder.flush();
         self.connections.finish(recorder);
@@ -59,6 +65,7 @@ impl Sink for Machines {
         let has_told_time = recorder.count_frame(number, time);
         self.attempts.advance(recorder);
         self.connections.advance(recorder);
+        self.smpp.advance(recorder);
         self.core.advance(recorder, Recorder::flush);
         if has_told_time {
             recorder.out.push(Output::Settled);
@@ -75,7 +82,7 @@ impl Sink for Machines {
         let (recorder, carrier) = (&mut self.recorder, event.conversation.carrier);
         let is_cp_or_rp = matches!(event.what, What::Cp { .. } | What::Rp { .. });
         if self.carriers & 1 << carrier as u32 == 0
-            && (is_cp_or_rp || matches!(event.what, What::Core(_)))
+            && (is_cp_or_rp || matches!(event.what, What::Core(_) | What::Smpp { .. }))
         {
             self.carriers |= 1 << carrier as u32;
             recorder.out.push(Output::FirstOn(carrier));
@@ -86,6 +93,7 @@ impl Sink for Machines {
             What::Access(_) | What::Identified => {}
             What::At(turn) => self.modems.turn(event, turn, recorder),
             What::Core(message) => self.core.message(event, message, recorder),
+            _ if carrier == Carrier::Smpp => self.smpp.event(event, recorder),
             _ => self.connections.event(event, recorder),
         }
         recorder.flush();

@@ -24,6 +24,7 @@ mod record;
 mod recorder;
 mod rp;
 mod settings;
+mod smpp;
 mod state;
 mod subscriber;
 mod timers;

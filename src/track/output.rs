@@ -5,7 +5,7 @@ use super::obstacle::Attempt;
 use super::record::{Finding, Summary};
 use super::transfer::Transfer;
 use crate::base::time::Time;
-use crate::event::{Carrier, Evidence, PathId};
+use crate::event::{Carrier, Conversation, Evidence, PathId};
 
 /// It owns what it holds, so it can cross to another thread.
 pub(crate) enum Output {
@@ -25,6 +25,8 @@ pub(crate) enum Output {
     /// With the transfer as it stood, if that was open.
     Finding(Box<Finding>, Option<Box<Transfer>>),
     Finished(Box<Transfer>),
+    /// An SMPP session can take receipts from now on, or no longer.
+    SmppReceiver(Box<Conversation>, bool),
     Attempt(Box<Attempt>),
     End(Box<Summary>),
 }

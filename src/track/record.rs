@@ -74,6 +74,8 @@ pub(crate) struct Message {
     pub(super) numbers: [Option<Digits>; 2],
     /// One TPDU for each part, in the order of the parts.
     pub(super) parts: smallvec::SmallVec<[(Direction, Box<[u8]>); 1]>,
+    /// Where an application sent or took it: what it says, in place of what the TPDUs do.
+    pub(super) content: Option<Box<Content>>,
 }
 
 /// What a message keeps of a transfer.

@@ -81,6 +81,11 @@ impl Claim {
         }
     }
 
+    pub fn extended(mut self, more: std::fmt::Arguments<'_>) -> Self {
+        self.message += &more.to_string();
+        self
+    }
+
     pub fn severity(self, severity: Severity) -> Self {
         Self { severity, ..self }
     }

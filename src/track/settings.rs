@@ -3,6 +3,7 @@
 use crate::base::budget::DEFAULT_MEMORY;
 use crate::base::digits::Digits;
 use crate::base::time::Span;
+use crate::pdu::alphabet::Charset;
 use crate::{Rule, Severity};
 
 /// The timer values of TS 24.011 10.1 and 10.2. CP and RP do not show which one applies.
@@ -97,6 +98,8 @@ pub(crate) struct Settings {
     pub limits: Limits,
     /// How long a message waits for its next leg, part, attempt or status report.
     pub join_window: Span,
+    /// What data_coding 0 means in SMPP. Without it, each text is read by what its octets show.
+    pub smpp_alphabet: Option<Charset>,
     /// The budget for the whole program, in octets.
     pub memory: usize,
     /// IMSIs with their numbers.
@@ -114,6 +117,7 @@ impl Default for Settings {
         Self {
             limits: Limits::of(TimerSet::Normal),
             join_window: Span::seconds(600),
+            smpp_alphabet: None,
             memory: DEFAULT_MEMORY,
             subscribers: Vec::new(),
             is_filtered: false,

@@ -2,6 +2,7 @@
 
 use super::Finding;
 use super::obstacle::Obstacle;
+use super::smpp::leg::SmppLeg;
 use super::state::EndState;
 use super::tpdu_summary::TpduSummary;
 use crate::Direction;
@@ -35,6 +36,7 @@ pub(crate) enum StepKind {
     Tcap,
     Diameter,
     Gsup,
+    Smpp,
     /// A turn of an AT dialogue. Its octets, if it has any, are a modem's PDU.
     At,
     SipResponse,
@@ -48,7 +50,7 @@ impl StepKind {
     pub const fn is_sms_message(self) -> bool {
         matches!(
             self,
-            Self::Cp | Self::Rp | Self::Tcap | Self::Diameter | Self::Gsup | Self::At
+            Self::Cp | Self::Rp | Self::Tcap | Self::Diameter | Self::Gsup | Self::Smpp | Self::At
         )
     }
 }
@@ -158,6 +160,7 @@ pub(crate) struct Transfer {
     pub start: Time,
     pub end: Time,
     pub core: CoreFacts,
+    pub smpp: Option<Box<SmppLeg>>,
     /// The TPDU of the request.
     pub tpdu: Kept,
     /// Of that TPDU, if it has been read already.
@@ -197,6 +200,7 @@ impl Transfer {
             start,
             end: start,
             core: CoreFacts::default(),
+            smpp: None,
             tpdu: Kept::default(),
             tpdu_summary: None,
             report: Kept::default(),
@@ -307,6 +311,11 @@ impl Transfer {
             (Some(Direction::Down), _) | (None, Kind::Mt | Kind::Alert) => [far, near],
             _ => [near, far],
         }
+    }
+
+    /// The command_status of a refusal.
+    pub fn smpp_status(&self) -> Option<u32> {
+        self.smpp.as_ref()?.status
     }
 
     pub fn duration(&self) -> Span {

@@ -11,4 +11,5 @@ mod manual;
 mod pdus;
 mod reports;
 mod rules;
+mod smpp;
 mod support;

@@ -73,6 +73,15 @@ impl Network {
         }
     }
 
+    /// A FIN from each end, after which the ports can be used again.
+    pub fn close_tcp(&mut self, from: SocketAddrV4, to: SocketAddrV4) {
+        const FIN_ACK: u8 = 0x11;
+        self.tcp_segment(from, to, FIN_ACK, &[], 1);
+        self.tcp_segment(to, from, FIN_ACK, &[], 1);
+        self.senders.remove(&(TCP, from, to));
+        self.senders.remove(&(TCP, to, from));
+    }
+
     /// One user message on stream 1, after a SACK if one is owed.
     pub fn sctp(&mut self, from: SocketAddrV4, to: SocketAddrV4, ppid: u32, payload: &[u8]) {
         let mut own = *self.sender(SCTP, from, to);

@@ -20,7 +20,9 @@ const LEFT_OUT: Unreadable = Unreadable {
 /// Tells apart the SMS messages of one frame. `None` for any other event.
 pub(crate) fn checksum(event: &Event<'_>) -> Option<u32> {
     match event.what {
-        What::Cp { octets, .. } | What::Rp { octets, .. } => Some(checksum_of(octets)),
+        What::Cp { octets, .. } | What::Rp { octets, .. } | What::Smpp { octets, .. } => {
+            Some(checksum_of(octets))
+        }
         What::Core(message) => Some(checksum_of(message.octets)),
         _ => None,
     }

@@ -7,6 +7,7 @@ mod map;
 mod objects;
 mod output;
 mod signalling;
+mod smpp;
 mod tpdus;
 mod values;
 mod wrapping;
@@ -140,6 +141,8 @@ enum Form {
     Reply(signalling::Reply),
     #[command(flatten)]
     Map(map::Form),
+    #[command(flatten)]
+    Smpp(smpp::Form),
     /// The inverse of `decode --json`
     #[command(after_help = r#"Examples:
   smstrace decode --json 0901020608 | smstrace encode json
@@ -180,6 +183,7 @@ pub(super) fn run(Args { form, output }: Args) -> Result<Status, Failure> {
             .write(cp::Body::Error(error.cause), output)?,
         Form::Reply(reply) => return reply.run(output),
         Form::Map(form) => return form.run(output),
+        Form::Smpp(form) => form.run(output)?,
         Form::Json(json) => return json.run(output),
     }
     Ok(Status::Clean)

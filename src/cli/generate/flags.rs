@@ -82,14 +82,14 @@ impl Args {
     pub(super) fn carriers(&self) -> Result<Carriers, Failure> {
         let mut carriers = Carriers::default();
         for &carrier in &self.carrier {
-            let place = if carrier.is_core() {
+            let place = if !carrier.is_access() {
                 &mut carriers.core
             } else {
                 &mut carriers.access
             };
             if let Some(other) = place.replace(carrier).filter(|&other| other != carrier) {
                 return Err(Failure::refused(format_args!(
-                    "{} and {} cannot be written together: give one carrier, or add one of map, diameter and gsup",
+                    "{} and {} cannot be written together: give one carrier, or add one of map, diameter, gsup and smpp",
                     other.name(),
                     carrier.name()
                 )));

@@ -17,6 +17,7 @@ use crate::cli::Failure;
 use crate::cli::keys::KeyArgs;
 use crate::cli::output_file::is_standard_stream;
 use crate::event::Carrier;
+use crate::pdu::alphabet::Charset;
 use crate::render::report::Names;
 use crate::select::{Moment, Selection};
 use crate::track::{Kind, Limits, Outcome, Settings, TimerSet};
@@ -147,6 +148,10 @@ struct JudgingArgs {
         Settings::default().join_window.as_seconds_f64()
     ))]
     join_window: Option<Span>,
+
+    /// What data_coding 0 means in SMPP [default: gsm7, or what the octets show]
+    #[arg(long, value_name = "ALPHABET", ignore_case = true, value_parser = values::named(&Charset::DEFAULTS, Charset::name))]
+    smpp_alphabet: Option<Charset>,
 
     /// Frames were left out of the capture, as by a display filter: blame nobody for what it lacks
     #[arg(long)]
@@ -326,6 +331,7 @@ impl JudgingArgs {
             config.deny(rule);
         }
         config.filtered(self.filtered);
+        config.settings.smpp_alphabet = self.smpp_alphabet;
         if let Some(window) = self.join_window {
             config.settings.join_window = window;
         }

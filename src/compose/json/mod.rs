@@ -3,6 +3,7 @@
 //! Only the values count. Lengths, and the flags that announce other fields, are worked out again.
 
 mod object;
+mod smpp;
 mod split;
 mod tpdu;
 mod user_data;
@@ -31,12 +32,15 @@ pub(crate) fn layer(record: &Value) -> Result<Layer, Error> {
                         .is_some_and(|name| name.eq_ignore_ascii_case(layer.name()))
                 })
                 .ok_or_else(|| {
-                    Error::new(format!("layer is {name}; it takes cp, rp, tpdu, at or map"))
+                    Error::new(format!(
+                        "layer is {name}; it takes cp, rp, tpdu, at, map or smpp"
+                    ))
                 })?,
         ),
     };
     let is_there = |&layer: &Layer| match layer {
         Layer::Cp => has("cp"),
+        Layer::Smpp => has("smpp"),
         Layer::Rp => has("rp"),
         Layer::Map => has("tcap") || has("map"),
         Layer::At => has("tp") && (has("smsc") || named == Some(Layer::At)),
@@ -49,9 +53,16 @@ pub(crate) fn layer(record: &Value) -> Result<Layer, Error> {
             "layer {name} can be read, but not built"
         )));
     }
-    let outermost_first = [Layer::Cp, Layer::Rp, Layer::Map, Layer::At, Layer::Tpdu];
+    let outermost_first = [
+        Layer::Smpp,
+        Layer::Cp,
+        Layer::Rp,
+        Layer::Map,
+        Layer::At,
+        Layer::Tpdu,
+    ];
     let layer = named.into_iter().chain(outermost_first).find(is_there);
-    layer.ok_or_else(|| Error::new("nothing to build: it has none of the objects cp, rp, map and tp, and hex is never used"))
+    layer.ok_or_else(|| Error::new("nothing to build: it has none of the objects cp, rp, map, tp and smpp, and hex is never used"))
 }
 
 /// The TPDU of the object, if it has one.
@@ -65,7 +76,12 @@ pub(crate) fn tpdu(record: &Value) -> Result<Option<Built>, Error> {
 /// Every layer from `layer` down. MAP has a builder of its own.
 pub(crate) fn build(record: &Value, layer: Layer) -> Result<Built, Error> {
     let root = Object::root(record)?;
-    let tpdu = tpdu(record)?;
+    // Beside SMPP, `tp` holds only a header.
+    let tpdu = if layer == Layer::Smpp {
+        None
+    } else {
+        tpdu(record)?
+    };
     let inner = tpdu.as_ref().map(|tpdu| &tpdu.octets[..]);
     let implied = tpdu.as_ref().and_then(|tpdu| tpdu.reading.direction);
     let rpdu = || {
@@ -79,6 +95,7 @@ pub(crate) fn build(record: &Value, layer: Layer) -> Result<Built, Error> {
             .map(|cp| build_cp(&cp, rpdu()?))
             .transpose()?,
         Layer::Rp => rpdu()?,
+        Layer::Smpp => Some(smpp::build(&root)?),
         Layer::At => {
             let centre = root.address(&modem::SERVICE_CENTRE)?;
             let service_centre = centre.as_ref().map(|centre| centre.address());

@@ -123,7 +123,7 @@ impl<'j> Object<'j> {
     }
 
     /// A number may come as a string, as from `jq --arg`, and a flag as `true` or `false`.
-    pub fn number(&self, field: &Field, greatest: u16) -> Result<Option<u16>, Error> {
+    pub fn integer(&self, field: &Field, greatest: u32) -> Result<Option<u32>, Error> {
         let read = |value: &Value| {
             let number = match value {
                 Value::Bool(truth) if greatest == 1 => Some((*truth).into()),
@@ -134,11 +134,17 @@ impl<'j> Object<'j> {
                     .map(|number| number as u64),
             };
             let in_range = number
-                .and_then(|number: u64| u16::try_from(number).ok())
+                .and_then(|number: u64| u32::try_from(number).ok())
                 .filter(|&number| number <= greatest);
             in_range.ok_or_else(|| self.wrong(field.key, value, &format!("0 to {greatest}")))
         };
         self.get(field.key).map(read).transpose()
+    }
+
+    pub fn number(&self, field: &Field, greatest: u16) -> Result<Option<u16>, Error> {
+        Ok(self
+            .integer(field, greatest.into())?
+            .map(|number| number as u16))
     }
 
     pub fn octet(&self, field: &Field) -> Result<Option<u8>, Error> {

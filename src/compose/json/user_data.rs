@@ -98,7 +98,7 @@ fn suitable_dcs(text: Option<&str>, has_raw: bool, tables: Tables) -> Dcs {
 
 /// The header without its length octet. An entry of `udh` that has no data keeps the place of the
 /// element with keys of its own; such an element with no entry comes last.
-fn elements(tp: &Object<'_>) -> Result<Option<Vec<u8>>, Error> {
+pub(super) fn elements(tp: &Object<'_>) -> Result<Option<Vec<u8>>, Error> {
     if let Some(raw) = tp.octets(&element::RAW)? {
         return Ok(Some(raw));
     }

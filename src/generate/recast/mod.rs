@@ -58,7 +58,7 @@ impl Recast {
         write: &mut dyn FnMut(&Event<'_>) -> Result<(), WriteError>,
     ) -> Result<(), WriteError> {
         let original = event.conversation;
-        if original.carrier.is_core() {
+        if !original.carrier.is_access() {
             self.used.insert(original.carrier);
             return write(event);
         }

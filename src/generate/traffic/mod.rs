@@ -1,6 +1,7 @@
 //! Seeded synthetic traffic that breaks no rule. Memory follows the subscribers, never the number
 //! of transfers.
 
+mod smpp;
 mod texts;
 mod turn;
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
-use super::texts;
+use super::{smpp, texts};
 use crate::Direction;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
@@ -208,6 +208,12 @@ impl Turn {
         serial: u64,
     ) -> Option<(Carrier, Messages)> {
         let (carrier, conversation) = (carrier?, self.conversation?);
+        if carrier == Carrier::Smpp {
+            return Some((
+                carrier,
+                smpp::exchange(direction, tpdu, conversation.msisdn?, fails, serial as u32)?,
+            ));
+        }
         let exchange = Exchange {
             direction,
             tpdu,

@@ -1,10 +1,12 @@
 //! The 7-bit alphabet with its national tables, and UCS-2 (TS 23.038 6).
 
+mod charset;
 mod language;
 mod tables;
 
 use std::ops::Range;
 
+pub(crate) use self::charset::{Charset, Coded};
 pub use self::language::Language;
 
 pub(crate) const ESCAPE: u8 = 0x1b;
@@ -76,13 +78,17 @@ pub(crate) struct Decoder {
 impl Decoder {
     /// Those with these indexes, as far as `packed` holds them whole.
     pub fn septets(&mut self, packed: &[u8], indexes: Range<usize>, tables: Tables) {
-        self.end_ucs2();
         self.text.reserve(indexes.len());
+        self.unpacked(unpack(packed, indexes), tables);
+    }
+
+    pub fn unpacked(&mut self, septets: impl Iterator<Item = u8>, tables: Tables) {
+        self.end_ucs2();
         let (locking, single) = (
             tables::locking(tables.locking),
             tables::single(tables.single),
         );
-        for septet in unpack(packed, indexes) {
+        for septet in septets {
             // TS 23.038 6.2.1.1: an unknown shifted code shows the plain one; a gap shows a space.
             let code = usize::from(septet);
             if std::mem::take(&mut self.escaped) {

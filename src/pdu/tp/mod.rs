@@ -7,7 +7,7 @@ mod dcs;
 mod emit;
 pub(crate) mod field;
 pub(crate) mod header;
-mod parse;
+pub(crate) mod parse;
 pub(super) mod time;
 pub(super) mod user_data;
 mod validity;

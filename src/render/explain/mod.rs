@@ -4,6 +4,7 @@ mod codes;
 mod fields;
 mod modem_errors;
 mod rules;
+mod smpp;
 mod values;
 
 use std::fmt::Write;

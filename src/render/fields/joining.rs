@@ -15,7 +15,7 @@ use crate::pdu::tp::{self, Alphabet, Dcs, Header, UserData, header};
 const MAX_WAITING: usize = 1024;
 
 /// The keys whose values are the same in every part of one message.
-const SHARED: [&str; 8] = [
+const SHARED: [&str; 12] = [
     "tp.type",
     "tp.oa",
     "tp.da",
@@ -24,6 +24,10 @@ const SHARED: [&str; 8] = [
     "cbs.serial",
     "cbs.id",
     "cbs.pages",
+    "smpp.source",
+    "smpp.destination",
+    "smpp.sar.ref",
+    "smpp.sar.total",
 ];
 
 pub(super) struct Joiner {
@@ -44,12 +48,12 @@ impl Joiner {
     /// The whole message, if this PDU holds its last missing part.
     pub fn add(&mut self, pdu: &Pdu<'_>, keys: &FieldList<'_>) -> Option<Joined> {
         let value = |path| keys.values(path).next();
-        let number = |paths: [&'static str; 2]| match paths.into_iter().find_map(value)? {
+        let number = |paths: [&'static str; 3]| match paths.into_iter().find_map(value)? {
             Value::Number(number) => u8::try_from(*number).ok(),
             _ => None,
         };
-        let total = number(["tp.concat.total", "cbs.pages"])?;
-        let number = number(["tp.concat.part", "cbs.page"])?;
+        let total = number(["tp.concat.total", "cbs.pages", "smpp.sar.total"])?;
+        let number = number(["tp.concat.part", "cbs.page", "smpp.sar.part"])?;
         if total < 2 || !(1..=total).contains(&number) || keys.has_error() {
             return None;
         }
@@ -61,9 +65,16 @@ impl Joiner {
                 ..UserData::default()
             })
         };
-        let part = match ["tp.text", "tp.ud", "cbs.text", "cbs.data"]
-            .into_iter()
-            .find_map(value)?
+        let part = match [
+            "tp.text",
+            "tp.ud",
+            "cbs.text",
+            "cbs.data",
+            "smpp.text",
+            "smpp.ud",
+        ]
+        .into_iter()
+        .find_map(value)?
         {
             Value::Text(data) => Part::from(*data),
             Value::Octets(octets) => headless(Alphabet::EightBit, octets),

@@ -7,6 +7,8 @@ use super::record::{Pdu, Record};
 use super::tree::Tree;
 use crate::paste::Hints;
 use crate::pdu::field::View;
+use crate::pdu::smpp;
+use crate::pdu::stack::Layer;
 use crate::render::look::Look;
 
 pub(crate) enum Format {
@@ -43,6 +45,24 @@ impl Printer {
 
     /// Returns whether the PDU has an error.
     pub fn print(&mut self, pdu: &Pdu<'_>, out: &mut Vec<u8>) -> bool {
+        if pdu.reading.layer != Layer::Smpp {
+            return self.print_one(pdu, out);
+        }
+        // A pasted TCP segment can hold several.
+        let smpp_alphabet = self.hints.smpp_alphabet;
+        smpp::split(pdu.octets).fold(false, |has_error, octets| {
+            self.print_one(
+                &Pdu {
+                    octets,
+                    smpp_alphabet,
+                    ..*pdu
+                },
+                out,
+            ) | has_error
+        })
+    }
+
+    fn print_one(&mut self, pdu: &Pdu<'_>, out: &mut Vec<u8>) -> bool {
         let mut has_error = false;
         for index in 0..pdu.record_count() {
             let (mut keys, direction) = pdu.read(index, View::Keys);

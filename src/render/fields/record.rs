@@ -6,12 +6,13 @@ use crate::Direction;
 use crate::base::digits::Digits;
 use crate::base::time::Time;
 use crate::paste::Detected;
+use crate::pdu::alphabet::Charset;
 use crate::pdu::field::{Field, Value, View, fields};
-use crate::pdu::map;
 use crate::pdu::observer::FieldList;
 use crate::pdu::stack::{Layer, Reading, Stack};
 use crate::pdu::tp::Container;
 use crate::pdu::tp::contents::{self, Format};
+use crate::pdu::{map, smpp};
 
 fields! {
     HEX = Field::hex("hex", "The octets of the PDU").personal();
@@ -61,6 +62,7 @@ pub(crate) struct Pdu<'a> {
     pub reading: Reading,
     pub wrapper: Option<&'static str>,
     pub rival: Option<Reading>,
+    pub smpp_alphabet: Option<Charset>,
     pub origin: Option<Origin<'a>>,
 }
 
@@ -71,6 +73,7 @@ impl<'a> Pdu<'a> {
             reading: detected.reading,
             wrapper: detected.wrapper,
             rival: detected.rival,
+            smpp_alphabet: None,
             origin: None,
         }
     }
@@ -81,6 +84,7 @@ impl<'a> Pdu<'a> {
             reading,
             wrapper: None,
             rival: None,
+            smpp_alphabet: None,
             origin: Some(origin),
         }
     }
@@ -96,6 +100,10 @@ impl<'a> Pdu<'a> {
         let mut list = FieldList::new(self.octets, view);
         let direction = match self.reading.layer {
             Layer::Map => map::explain(self.octets, index, &mut list),
+            Layer::Smpp => {
+                smpp::parse(self.octets, self.smpp_alphabet, &mut list);
+                None
+            }
             _ => Stack::read(self.octets, self.reading, &mut list).direction,
         };
         (list, direction)

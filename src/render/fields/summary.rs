@@ -16,7 +16,17 @@ const PHRASE_WIDTH: usize = 96;
 type Mention = (&'static str, &'static str);
 
 /// For each layer: the keys that name it, and the keys worth a mention.
-const LAYERS: [(&[&str], &[Mention]); 4] = [
+const LAYERS: [(&[&str], &[Mention]); 5] = [
+    (
+        &["smpp.command"],
+        &[
+            ("smpp.sequence", " "),
+            ("smpp.system_id", " as "),
+            ("smpp.source", " from "),
+            ("smpp.destination", " to "),
+            ("smpp.receipt.stat", ", receipt "),
+        ],
+    ),
     (
         &["cp.type"],
         &[
@@ -93,13 +103,16 @@ pub(super) fn layers(record: &Record<'_>) -> String {
 
 /// What kind of message it is and what it holds: the start of its text, or the size of its data.
 pub(super) fn content(record: &Record<'_>) -> Option<String> {
+    if let Some(Value::Number(1..)) = record.value("smpp.status") {
+        return record.value("smpp.status_name").map(shown);
+    }
     let Summary { phrases, text } = contents::summary(&record.keys);
-    let first = |paths: [&str; 2]| paths.into_iter().find_map(|path| record.value(path));
-    let text = first(["tp.text", "cbs.text"])
+    let first = |paths: [&str; 3]| paths.into_iter().find_map(|path| record.value(path));
+    let text = first(["tp.text", "cbs.text", "smpp.text"])
         .map(Value::to_string)
         .or(text);
     let is_known = (record.keys.items.iter()).any(|item| contents::is_heading(item.field));
-    let last = match (text, first(["tp.ud", "cbs.data"])) {
+    let last = match (text, first(["tp.ud", "cbs.data", "smpp.ud"])) {
         (Some(text), _) if text.is_empty() && !phrases.is_empty() => None,
         (Some(text), _) => Some(format!(
             "\"{}\"",

@@ -97,7 +97,10 @@ impl Delivery {
                     }
                 };
                 let Some(cause) = cause else {
-                    self.only_submitted += u64::from(legs.iter().all(|leg| leg.kind == Kind::Mo));
+                    self.only_submitted += u64::from(
+                        legs.iter()
+                            .all(|leg| matches!(leg.kind, Kind::Mo | Kind::Submit)),
+                    );
                     for remark in &message.remarks {
                         self.add_loss(message.outcome, remark.name, || {
                             loss(&remark.sentence, remark.frame)

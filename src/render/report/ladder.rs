@@ -199,7 +199,7 @@ fn lanes(transfers: &[Transfer], names: &Names) -> (Vec<Lane>, Vec<[usize; 2]>) 
     }
     // CP and RP end in the phone, so the first node that relays them stands for it too.
     let radio = transfers.iter().zip(&ends);
-    let radio = radio.filter(|(transfer, _)| !transfer.conversation.carrier.is_core());
+    let radio = radio.filter(|(transfer, _)| transfer.conversation.carrier.is_access());
     for (index, lane) in lanes.iter_mut().enumerate() {
         let is_end = |end: usize| radio.clone().any(|(_, ends)| ends[end] == index);
         if is_end(0) && !is_end(1) && lane.role > Role::Phone && lane.name == lane.role.name() {

@@ -50,7 +50,7 @@ impl MessageFlow {
         let mut kinds = self.transfers.iter().map(|transfer| transfer.kind);
         match kinds
             .clone()
-            .any(|kind| matches!(kind, Kind::Mo | Kind::Mt))
+            .any(|kind| matches!(kind, Kind::Mo | Kind::Mt | Kind::Submit | Kind::Deliver))
         {
             true => "message",
             false => kinds.next().map_or("message", words::kind),

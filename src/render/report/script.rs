@@ -206,11 +206,11 @@ fn line(transfer: &Transfer, step: &Step, writer: &mut Writer) -> io::Result<()>
             return Err(io::Error::other("a script has no line for an AT dialogue"));
         }
         (StepKind::SipResponse, None) => return Ok(()),
-        (StepKind::Tcap | StepKind::Diameter | StepKind::Gsup, _) => {
+        (StepKind::Tcap | StepKind::Diameter | StepKind::Gsup | StepKind::Smpp, _) => {
             return match direction.filter(|_| !octets.is_empty()) {
                 Some(way) => writer.core(step.at.time, &transfer.conversation, way, octets),
                 None => Err(io::Error::other(
-                    "--redact keeps no octets of the core network; select other carriers",
+                    "--redact keeps no octets of the core network or of SMPP; select other carriers",
                 )),
             };
         }

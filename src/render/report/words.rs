@@ -171,6 +171,9 @@ pub(super) const fn kind(kind: Kind) -> &'static str {
         Kind::Report => "delivery report",
         Kind::Alert => "alert",
         Kind::Ready => "ready for SM",
+        Kind::Submit => "submit",
+        Kind::Deliver => "delivery",
+        Kind::Receipt => "receipt",
     }
 }
 

@@ -79,8 +79,10 @@ impl Redactor {
             .pdu(original.octets(original.tpdu), original.tpdu_reading());
         (transfer.tpdu, transfer.report) = (transfer.keep(&tpdu), Kept::default());
         for (index, step) in original.steps.iter().enumerate() {
-            // Core messages hold identities in too many forms, so their octets are dropped.
-            let reading = step.reading().filter(|reading| reading.layer != Layer::Map);
+            // Core messages and SMPP hold identities in too many forms, so their octets are dropped.
+            let reading = step
+                .reading()
+                .filter(|reading| !matches!(reading.layer, Layer::Map | Layer::Smpp));
             let octets =
                 reading.map(|reading| self.aliases.pdu(original.octets(step.octets), reading));
             transfer.steps[index].octets = transfer.keep(&octets.unwrap_or_default());

@@ -6,7 +6,7 @@ use super::verdict::Failure;
 use crate::Rule;
 use crate::base::time::Span;
 use crate::event::Node;
-use crate::track::record::{Message, Record};
+use crate::track::record::Message;
 use crate::track::recorder::Claim;
 use crate::track::transfer::{Kind, Outcome};
 
@@ -51,6 +51,7 @@ pub(super) fn report(message: &mut OpenMessage, is_early: bool, cx: &mut Context
         message.imsis[side].or_else(known)
     });
     let mut record = Message {
+        content: None,
         legs: std::mem::take(&mut message.legs),
         outcome: Outcome::Acked,
         stopped_at: None,
@@ -68,7 +69,7 @@ pub(super) fn report(message: &mut OpenMessage, is_early: bool, cx: &mut Context
         (record.outcome, record.stopped_at) = (failure.outcome, Some(failure.transfer));
         (record.reason, record.cause) = (Some(failure.reason), Some(failure.cause));
     }
-    cx.report(Record::Message(&record));
+    cx.close(record);
 }
 
 /// The first of the parts that fared worst.

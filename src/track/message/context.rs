@@ -3,7 +3,7 @@
 use super::directory::Directory;
 use crate::event::Carrier;
 use crate::track::output::Output;
-use crate::track::record::{Record, Report};
+use crate::track::record::{Message, Record, Report};
 use crate::track::recorder::Recorder;
 
 /// The carriers that have shown SMS so far, one bit for each.
@@ -11,16 +11,26 @@ use crate::track::recorder::Recorder;
 pub(super) struct Carriers {
     radio: u32,
     core: u32,
+    has_application: bool,
 }
 
 impl Carriers {
     pub fn add(&mut self, carrier: Carrier) {
+        if !carrier.is_access() && !carrier.is_core() {
+            self.has_application = true;
+            return;
+        }
         let side = if carrier.is_core() {
             &mut self.core
         } else {
             &mut self.radio
         };
         *side |= 1 << carrier as u32;
+    }
+
+    /// Whether there is any but SMPP.
+    pub fn has_any(self) -> bool {
+        self.radio | self.core != 0
     }
 
     pub fn has_core(self) -> bool {
@@ -43,9 +53,19 @@ pub(super) struct Context<'a> {
     pub carriers: Carriers,
     pub directory: &'a mut Directory,
     pub report: &'a mut dyn Report,
+    /// Messages that are closed, but may have begun or ended in an application.
+    pub closed: &'a mut Vec<Message>,
 }
 
 impl Context<'_> {
+    /// No more of its legs can come from the radio side or the core.
+    pub fn close(&mut self, message: Message) {
+        match self.carriers.has_application {
+            true => self.closed.push(message),
+            false => self.report(Record::Message(&message)),
+        }
+    }
+
     /// Reports it after the findings that have been raised so far.
     pub fn report(&mut self, record: Record<'_>) {
         self.report_findings();

@@ -6,10 +6,11 @@ use super::directory::Directory;
 use super::interworking;
 use super::leg::FinishedLeg;
 use super::open_messages::OpenMessages;
+use super::smpp::Applications;
 use super::waiting_legs::WaitingLegs;
 use crate::base::budget::{Budget, Stage};
 use crate::track::output::Output;
-use crate::track::record::{Record, Report};
+use crate::track::record::{Message, Record, Report};
 use crate::track::recorder::Recorder;
 use crate::track::settings::Settings;
 use crate::track::transfer::{Kind, Transfer};
@@ -20,6 +21,7 @@ pub(crate) struct Joiner {
     recorder: Recorder,
     carriers: Carriers,
     directory: Directory,
+    closed: Vec<Message>,
     waiting: Waiting,
 }
 
@@ -27,6 +29,7 @@ struct Waiting {
     legs: WaitingLegs,
     messages: OpenMessages,
     answering: Answering,
+    applications: Applications,
 }
 
 impl Joiner {
@@ -34,11 +37,13 @@ impl Joiner {
         let budget = &Budget::new(settings.memory, Stage::Joining);
         Self {
             carriers: Carriers::default(),
+            closed: Vec::new(),
             directory: Directory::new(&settings.subscribers, budget),
             waiting: Waiting {
                 legs: WaitingLegs::new(budget, settings.memory),
                 messages: OpenMessages::new(budget, settings.join_window),
                 answering: Answering::default(),
+                applications: Applications::new(budget, settings.join_window),
             },
             recorder: Recorder::new(settings, budget),
         }
@@ -51,6 +56,7 @@ impl Joiner {
             carriers: self.carriers,
             directory: &mut self.directory,
             report,
+            closed: &mut self.closed,
         };
         match output {
             Output::Begins(time) => cx.report.begins(time),
@@ -62,6 +68,9 @@ impl Joiner {
             Output::Finding(finding, open) => cx.report(Record::Finding(&finding, open.as_deref())),
             Output::Finished(transfer) => self.waiting.add(transfer, cx),
             Output::Attempt(_) => {}
+            Output::SmppReceiver(session, is_bound) => {
+                (self.waiting.applications).note_receiver(&session, is_bound, cx.recorder.now)
+            }
             Output::Settled => self.waiting.advance(cx),
             Output::End(mut summary) => {
                 self.waiting.finish(cx);
@@ -75,6 +84,11 @@ impl Joiner {
 
 impl Waiting {
     fn add(&mut self, transfer: Box<Transfer>, cx: &mut Context) {
+        if transfer.smpp.is_some() {
+            self.legs.pass_over(&transfer);
+            return self.applications.add_transfer(transfer, cx);
+        }
+        self.applications.note_attempt(&transfer, cx.recorder.now);
         let (mut leg, now) = (FinishedLeg::new(transfer, cx), cx.recorder.now);
         if leg.kind == Kind::Mt {
             leg.is_duplicate = cx
@@ -102,6 +116,7 @@ impl Waiting {
             self.join(id, false, cx);
         }
         self.messages.advance(cx);
+        self.applications.advance(cx);
     }
 
     fn finish(&mut self, cx: &mut Context) {
@@ -109,6 +124,7 @@ impl Waiting {
             self.join(id, false, cx);
         }
         self.messages.finish(cx);
+        self.applications.finish(cx);
     }
 
     fn join(&mut self, id: u64, is_early: bool, cx: &mut Context) {

@@ -55,6 +55,29 @@ impl Deref for FinishedLeg {
     }
 }
 
+impl Transfer {
+    /// What its message keeps of it.
+    pub(super) fn brief(&self) -> Leg {
+        Leg {
+            id: self.id,
+            kind: self.kind,
+            carrier: self.conversation.carrier,
+            imsi: self.conversation.imsi,
+            outcome: self.outcome,
+            start: self.start,
+            end: self.end,
+            frame: (self
+                .answer
+                .or(self.request)
+                .or(self.steps.first().map(|step| step.at)))
+            .map_or(0, |at| at.frame),
+            ends: self.conversation.ends,
+            service_centre: self.service_centre,
+            answer_time: self.answer_time(),
+        }
+    }
+}
+
 impl FinishedLeg {
     pub fn new(mut transfer: Box<Transfer>, cx: &mut Context) -> Self {
         let (conversation, now) = (&mut transfer.conversation, cx.recorder.now);
@@ -77,23 +100,6 @@ impl FinishedLeg {
     /// About how much memory it takes while it waits.
     pub fn size(&self) -> usize {
         WAITING_OCTETS + self.transfer.size()
-    }
-
-    /// What its message keeps of it.
-    pub fn brief(&self) -> Leg {
-        Leg {
-            id: self.id,
-            kind: self.kind,
-            carrier: self.carrier(),
-            imsi: self.conversation.imsi,
-            outcome: self.outcome,
-            start: self.start,
-            end: self.end,
-            frame: self.answer.unwrap_or_else(|| self.asked()).frame,
-            ends: self.conversation.ends,
-            service_centre: self.service_centre,
-            answer_time: self.answer_time(),
-        }
     }
 
     pub fn carrier(&self) -> Carrier {

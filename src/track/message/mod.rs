@@ -17,6 +17,7 @@ mod open_message;
 mod open_messages;
 mod pairing;
 mod progress;
+mod smpp;
 mod stop;
 mod transmission;
 mod verdict;

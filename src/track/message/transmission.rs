@@ -87,7 +87,7 @@ impl Transmission {
                 .find_map(|leg| waiting_flags::in_words(leg.core.waiting_flags?))
                 .map(|flags| format!("the HLR's routing answer came with {flags}")),
             kind: first.kind,
-            legs: legs.iter().map(FinishedLeg::brief).collect(),
+            legs: legs.iter().map(|leg| leg.brief()).collect(),
             start: first.start,
             verdict,
             conversation: Conversation {

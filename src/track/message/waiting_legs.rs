@@ -17,6 +17,7 @@ use crate::base::bounded::Table;
 use crate::base::budget::{Allowance, Budget};
 use crate::base::time::{Span, Time};
 use crate::track::recorder::Recorder;
+use crate::track::transfer::Transfer;
 
 /// A leg in the core can stay open for 10 minutes (TS 29.002 17.1.2).
 const LONGEST_CORE_WAIT: Span = Span::seconds(720);
@@ -60,6 +61,11 @@ impl WaitingLegs {
             hurried: Table::new(memory / MEMORY_PER_HURRIED, LONGEST_DELAY),
             unmatched: Table::new(memory / MEMORY_PER_UNMATCHED, LONGEST_CORE_WAIT),
         }
+    }
+
+    /// A transfer has finished that shares its octets with no other leg.
+    pub fn pass_over(&mut self, transfer: &Transfer) {
+        self.progress.finished(transfer.id, transfer.start);
     }
 
     pub fn add(&mut self, mut leg: FinishedLeg, carriers: Carriers) {

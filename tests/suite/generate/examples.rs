@@ -29,8 +29,13 @@ fn applies(rule: &str, carrier: &str) -> bool {
         | "rp-unexpected-message"
         | "forwarded-twice"
         | "outcome-not-relayed" => carrier != "sip",
-        // Their examples lie wholly in the core network.
-        _ if rule.starts_with("map-") || rule == "more-messages-mismatch" => false,
+        // Their examples lie wholly in the core network, or on SMPP.
+        _ if rule.starts_with("map-")
+            || rule.starts_with("smpp-")
+            || rule == "more-messages-mismatch" =>
+        {
+            false
+        }
         _ if rule.starts_with("cp-") => carrier != "sip",
         _ if rule.starts_with("sip-") => carrier == "sip",
         _ => true,

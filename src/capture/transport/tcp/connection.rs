@@ -131,11 +131,27 @@ impl<C: Default> Connection<C> {
         };
     }
 
-    /// A FIN takes up a sequence number.
-    pub fn finished(&mut self, sender: Side, sequence: u32) {
+    /// A FIN takes up this sequence number. `None` for a reset.
+    pub fn finished(
+        &mut self,
+        sender: Side,
+        fin: Option<u32>,
+        arrival: &Arrival<'_>,
+        upper: &mut impl Upper<Claim = C>,
+    ) {
         let next = &mut self.ends[sender.index()].next;
-        if *next == Some(sequence) {
-            *next = Some(sequence.wrapping_add(1));
+        match fin {
+            Some(_) if *next != fin => return,
+            Some(sequence) => *next = Some(sequence.wrapping_add(1)),
+            None => {}
+        }
+        if self.is_claimed {
+            let two_way = self.ends[sender.other().index()].next.is_some();
+            let origin = Origin {
+                two_way,
+                ..arrival.origin(self.path, sender)
+            };
+            upper.stream_ends(&mut self.claim, &origin, fin.is_none());
         }
     }
 

@@ -125,8 +125,9 @@ impl<C: Default> Tcp<C> {
                 .unseen
                 .seen((connection.path, sender), numbers, now, upper);
         }
-        if header.fin() {
-            connection.finished(sender, sequence.wrapping_add(payload.len() as u32));
+        if header.fin() || header.rst() {
+            let fin = (!header.rst()).then(|| sequence.wrapping_add(payload.len() as u32));
+            connection.finished(sender, fin, arrival, upper);
         }
         if header.rst() && connection.is_claimed && !connection.is_closed {
             let ends = Some((

@@ -35,7 +35,7 @@ pub(super) fn judge<'a>(mut to: impl Shared<'a>, header: Header<'a>) {
     }
 }
 
-pub(super) fn show<'a>(mut to: impl Shared<'a>, header: Header<'a>) {
+pub(crate) fn show<'a>(mut to: impl Shared<'a>, header: Header<'a>) {
     if to.view() == Some(View::Tree) {
         show_tree(to, header);
     } else if header.leftover().is_empty() {

@@ -4,7 +4,7 @@
 
 pub(crate) mod bare;
 mod elements;
-mod header;
+pub(crate) mod header;
 mod report;
 mod user_data;
 
@@ -64,7 +64,7 @@ pub(crate) fn parse<'a>(
 
 /// Reports what 8-bit data holds. A later part of a long message has only its own text to show.
 #[cold]
-fn inside<'a>(data: UserData<'a>, observer: &mut dyn Observer<'a>) {
+pub(crate) fn inside<'a>(data: UserData<'a>, observer: &mut dyn Observer<'a>) {
     if data.dcs.is_compressed() || data.has_header != data.header().is_some() {
         return;
     }
