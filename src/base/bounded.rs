@@ -197,7 +197,7 @@ impl<K: Hash + Eq, V> Table<K, V> {
     fn sweep(&mut self, now: Time) {
         let idle = self.idle;
         self.slots.retain(|_, slot| now - slot.used_at <= idle);
-        let wanted = (self.slots.len() * 3 / 2).max(FIRST_SWEEP);
+        let wanted = (self.slots.len() * 4 / 3).max(FIRST_SWEEP);
         let cap = match &mut self.bound {
             Bound::Entries(cap) => *cap,
             Bound::Memory(allowance, entry) => (allowance.ask(wanted * *entry) / *entry).max(4),
@@ -242,7 +242,7 @@ mod tests {
         let mut table = Table::within(&budget, "large", Span::seconds(60)).with_heap(1000);
         for key in 0..20_000_u64 {
             table.insert(key, Time(0), ());
-            assert!(table.len() > key.min(6000) as usize && table.len() < 10_000);
+            assert!(table.len() > key.min(4000) as usize && table.len() < 6000);
         }
         let evicted = budget.shortfall().evicted["large"];
         assert_eq!(evicted, 20_000 - table.len() as u64);

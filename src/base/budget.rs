@@ -1,6 +1,6 @@
 //! One memory budget for all that a trace makes smstrace remember.
 //!
-//! Each table may take four fifths of what the others leave. So a flood in one leaves room for the
+//! Each table may take three fifths of what the others leave. So a flood in one leaves room for the
 //! rest, several floods share alike, and the sum stays within the budget. Sizes are worked out from
 //! counts and not asked of the allocator, so every run evicts the same entries.
 
@@ -51,9 +51,10 @@ pub(crate) struct Shortfall {
 impl Budget {
     /// `memory` is for the whole program, in octets.
     pub fn new(memory: usize, stage: Stage) -> Self {
+        // The rest allows for what the allocator wastes.
         let percent = match stage {
-            Stage::Tracking => 60,
-            Stage::Joining => 40,
+            Stage::Tracking => 50,
+            Stage::Joining => 45,
         };
         let memory = memory.max(LEAST_MEMORY);
         Self(Arc::new(Mutex::new(Account {
@@ -71,6 +72,7 @@ impl Budget {
             budget: self.clone(),
             name,
             life,
+            fifths: 3,
             granted: 0,
             lost: (Time::MIN, 0),
             most_wanted: 0,
@@ -79,7 +81,7 @@ impl Budget {
 
     pub fn shortfall(&self) -> Shortfall {
         let account = self.account();
-        let times = account.wanted.saturating_mul(3).div_ceil(2 * account.limit);
+        let times = account.wanted.saturating_mul(2).div_ceil(account.limit);
         let needed = account.memory.saturating_mul(times.max(2));
         Shortfall {
             evicted: account.evicted.clone(),
@@ -104,6 +106,8 @@ pub(crate) struct Allowance {
     budget: Budget,
     name: &'static str,
     life: Span,
+    /// How much it may take of what the others leave.
+    fifths: usize,
     granted: usize,
     /// The octets evicted since this time, which a larger table might still hold.
     lost: (Time, usize),
@@ -111,6 +115,13 @@ pub(crate) struct Allowance {
 }
 
 impl Allowance {
+    /// For what is under way. It may take four fifths, so that what is only remembered, which in a
+    /// long trace fills any budget, gives way to it.
+    pub fn urgent(mut self) -> Self {
+        self.fifths = 4;
+        self
+    }
+
     /// Whether the table may be this large. If not, it evicts entries and calls [`Self::lose`].
     #[inline]
     pub fn allows(&mut self, octets: usize) -> bool {
@@ -123,7 +134,7 @@ impl Allowance {
     pub fn ask(&mut self, octets: usize) -> usize {
         let mut account = self.budget.account();
         let others = account.granted - self.granted;
-        let most = account.limit.saturating_sub(others) / 5 * 4;
+        let most = account.limit.saturating_sub(others) / 5 * self.fifths;
         self.granted = octets.min(most).max(LEAST_GRANT);
         account.granted = others + self.granted;
         let wanted = (self.granted + self.lost.1).max(self.most_wanted);
@@ -131,14 +142,20 @@ impl Allowance {
         self.granted
     }
 
-    /// So many live entries, of so many octets together, have been evicted.
+    /// Entries of so many octets have had to go before their time.
     #[cold]
-    pub fn lose(&mut self, count: u64, octets: usize, now: Time) {
+    pub fn lack(&mut self, octets: usize, now: Time) {
         if now - self.lost.0 > self.life {
             self.lost = (now, 0);
         }
         self.lost.1 += octets;
         self.ask(self.granted);
+    }
+
+    /// The same, and `count` of them are missed.
+    #[cold]
+    pub fn lose(&mut self, count: u64, octets: usize, now: Time) {
+        self.lack(octets, now);
         *self.budget.account().evicted.entry(self.name).or_default() += count;
     }
 }
@@ -162,17 +179,17 @@ mod tests {
         let mut grants = [0; 3];
         for _ in 0..100 {
             grants = tables.each_mut().map(|table| table.ask(usize::MAX));
-            assert!(grants.iter().sum::<usize>() <= 60 << 20);
+            assert!(grants.iter().sum::<usize>() <= 50 << 20);
         }
-        assert!(grants.iter().all(|grant| grant >> 20 == 18), "{grants:?}");
+        assert!(grants.iter().all(|grant| grant >> 20 == 13), "{grants:?}");
     }
 
     #[test]
     fn what_one_table_gives_back_another_can_take() {
         let budget = Budget::new(112 << 20, Stage::Tracking);
         let [mut first, mut second] = ["a", "b"].map(|name| budget.allowance(name, LIFE));
-        assert!(first.allows(40 << 20) && !second.allows(40 << 20));
-        assert!(first.allows(1 << 20) && second.allows(40 << 20));
+        assert!(first.allows(25 << 20) && !second.allows(25 << 20));
+        assert!(first.allows(1 << 20) && second.allows(25 << 20));
         assert_eq!(budget.shortfall().memory_needed, None);
     }
 

@@ -63,6 +63,12 @@ impl Config {
         self
     }
 
+    /// The most memory to use, in octets: 1 GiB unless given, and 16 MiB at least.
+    pub fn memory(&mut self, octets: usize) -> &mut Self {
+        self.settings.memory = octets;
+        self
+    }
+
     /// How long a message waits for its next leg, part, attempt or status report.
     pub fn join_window(&mut self, window: Duration) -> &mut Self {
         self.settings.join_window = span(window);

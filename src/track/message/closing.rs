@@ -100,14 +100,12 @@ fn missing_parts(message: &OpenMessage) -> Option<String> {
 /// A service centre accepted it, and the trace would have shown a delivery but holds none.
 fn undelivered(message: &mut OpenMessage, cx: &mut Context) -> Option<Box<Failure>> {
     let accepted = message.accepted.filter(|_| message.status.is_none())?;
-    let recipient = cx.directory.recipient(message.parties[1]?);
-    if message.parts.len() < message.total.into()
-        || recipient.is_some_and(|known| known.last_delivery >= accepted.time)
-    {
+    let recipient = cx.directory.recipient(message.parties[1]?)?;
+    if message.parts.len() < message.total.into() || recipient.last_delivery >= accepted.time {
         return None;
     }
     let submit = *message.legs.iter().rfind(|leg| leg.kind == Kind::Mo)?;
-    if let Some((time, failure)) = recipient.and_then(|known| known.unreached.as_ref())
+    if let Some((time, failure)) = &recipient.unreached
         && *time >= accepted.time
     {
         let mut failure = failure.clone();
@@ -115,7 +113,7 @@ fn undelivered(message: &mut OpenMessage, cx: &mut Context) -> Option<Box<Failur
         return Some(failure);
     }
     let route = message.route.take();
-    let is_in_sight = recipient.is_some_and(|known| known.in_sight_since <= accepted.time);
+    let is_in_sight = recipient.in_sight_since <= accepted.time;
     let waited = cx.recorder.now - route.as_ref().map_or(accepted.time, |route| route.time);
     if !(is_in_sight || route.is_some() && submit.carrier.is_core())
         || waited < FORWARDING_TIME

@@ -29,6 +29,13 @@ pub(super) struct Recipient {
     pub unreached: Option<(Time, Box<Failure>)>,
 }
 
+impl Recipient {
+    /// Whether the trace can tell why a message to it is not delivered.
+    pub fn could_explain(&self) -> bool {
+        self.in_sight_since < Time::MAX || self.unreached.is_some()
+    }
+}
+
 pub(super) struct Directory {
     /// By IMSI, from `--subscriber`.
     given: HashMap<Digits, Digits>,

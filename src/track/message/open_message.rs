@@ -262,6 +262,21 @@ impl OpenMessage {
         self.parts.len() >= self.total.max(1).into() && self.parts.iter().all(is_done)
     }
 
+    /// Whether more than a delivery is due: a part, a status report, another submit, or the use of a
+    /// route.
+    pub fn expects_more(&self) -> bool {
+        let is_due = |part: &Part| {
+            part.awaits_report
+                || part
+                    .submit
+                    .as_ref()
+                    .is_some_and(|submit| !submit.is_acked() || submit.is_unconfirmed)
+        };
+        self.parts.len() < self.total.into()
+            || self.route.is_some()
+            || self.parts.iter().any(is_due)
+    }
+
     /// About how much memory it takes.
     pub fn octets(&self) -> usize {
         let part = |part: &Part| {

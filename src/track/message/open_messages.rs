@@ -8,6 +8,7 @@ use foldhash::HashMap;
 
 use super::closing;
 use super::context::Context;
+use super::directory::Recipient;
 use super::leg::longest_leg;
 use super::match_key::{MatchKey, keys_to_leave, parts_key, retry_key};
 use super::open_message::{OpenMessage, Route};
@@ -54,6 +55,9 @@ pub(super) struct OpenMessages {
     /// The latest routing result for each IMSI.
     routed: Table<Digits, Leg>,
     allowance: Allowance,
+    /// The user data and the recipients of messages that were closed early, for lack of memory. That
+    /// has lost nothing, unless something comes that would have joined them.
+    hurried: Table<u64, ()>,
     /// Of all open messages.
     octets: usize,
 }
@@ -68,6 +72,7 @@ impl OpenMessages {
             window_ends: Time::MIN,
             routed: Table::within(budget, "routing-results", ROUTING_VALIDITY),
             allowance: budget.allowance("waiting-messages", window),
+            hurried: Table::within(budget, "waiting-messages", window),
             octets: 0,
         }
     }
@@ -113,6 +118,9 @@ impl OpenMessages {
             sent.legs[0],
             self.waiting_for(sent, |message| !message.is_done()),
         );
+        if found.is_none() {
+            self.note_orphan(sent.number().map(party_of), cx.recorder.now);
+        }
         if let Some(late) = sent
             .remarks
             .pop_if(|remark| remark.name == Remark::LATE_ANSWER)
@@ -133,6 +141,10 @@ impl OpenMessages {
                 self.routed.insert(imsi, sent.start, leg);
             }
             let time = cx.recorder.steady(sent.start);
+            if found.is_some() {
+                cx.directory
+                    .recipient_in(&sent.conversation, cx.recorder.now);
+            }
             let hint = sent.hint.take();
             return found.into_iter().for_each(|id| {
                 self.extend(id, cx, |message, _| {
@@ -173,6 +185,9 @@ impl OpenMessages {
         let found = sent
             .summary
             .and_then(|summary| self.message_of(sent, &summary, cx));
+        if found.is_none() && sent.kind == Kind::Mt {
+            self.note_orphan(sent.summary.map(|summary| summary.data), cx.recorder.now);
+        }
         let mut keys = ArrayVec::new();
         if let Some(summary) = &sent.summary {
             keys_to_leave(sent, summary, cx, &mut keys);
@@ -356,10 +371,7 @@ impl OpenMessages {
         while !self.allowance.allows(self.octets)
             && let Some((_, oldest)) = self.expiries.pop()
         {
-            if let Some(message) = self.open.get(&oldest) {
-                self.allowance.lose(1, message.octets(), cx.recorder.now);
-                self.close(oldest, true, cx);
-            }
+            self.hurry(oldest, cx);
         }
         if self.keys.len() >= self.sweep_at {
             self.sweep_keys();
@@ -367,6 +379,34 @@ impl OpenMessages {
         let open = &self.open;
         self.expiries
             .prune(open.len(), |_, id| open.contains_key(id));
+    }
+
+    #[cold]
+    fn hurry(&mut self, id: MessageId, cx: &mut Context) {
+        let Some(message) = self.open.get(&id) else {
+            return;
+        };
+        let (now, recipient) = (cx.recorder.now, message.parties[1]);
+        let is_in_sight = recipient
+            .and_then(|party| cx.directory.recipient(party))
+            .is_some_and(Recipient::could_explain);
+        if message.expects_more() || message.accepted.is_some() && is_in_sight {
+            self.allowance.lose(1, message.octets(), now);
+        } else {
+            self.allowance.lack(message.octets(), now);
+            for key in message.parts.iter().map(|part| part.data).chain(recipient) {
+                self.hurried.insert(key, now, ());
+            }
+        }
+        self.close(id, true, cx);
+    }
+
+    /// Counts a loss if a message with this user data or this recipient was closed early.
+    fn note_orphan(&mut self, key: Option<u64>, now: Time) {
+        if self.hurried.len() > 0 && key.is_some_and(|key| self.hurried.remove(&key, now).is_some())
+        {
+            self.allowance.lose(1, 0, now);
+        }
     }
 
     fn close(&mut self, id: MessageId, is_early: bool, cx: &mut Context) {

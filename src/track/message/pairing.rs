@@ -3,11 +3,8 @@
 use smallvec::SmallVec;
 
 use super::leg::{FinishedLeg, LEEWAY};
-use crate::base::time::Span;
+use crate::base::time::Time;
 use crate::track::transfer::{Kind, Outcome};
-
-/// No leg starts later than this after the end of the one before it.
-pub(super) const LONGEST_REACH: Span = Span(3 * LEEWAY.0);
 
 /// The ids of some legs.
 pub(super) type Ids = SmallVec<[u64; 2]>;
@@ -45,6 +42,15 @@ pub(super) fn choose(first: &FinishedLeg, candidates: &[&FinishedLeg]) -> (Ids, 
     (chosen[1..].iter().map(|leg| leg.id).collect(), doubtful)
 }
 
+/// No further leg of its transmission starts later.
+pub(super) fn latest_partner(leg: &FinishedLeg) -> Time {
+    match (leg.cut_off(), leg.outcome) {
+        // Its last message says little about when its sender stopped waiting.
+        (None, Outcome::Failed | Outcome::Incomplete) => leg.end + LEEWAY + LEEWAY + LEEWAY,
+        (cut_off, _) => cut_off.unwrap_or(leg.end) + LEEWAY,
+    }
+}
+
 /// Two phones with the same TPDU on one interface at one time.
 fn are_twins(one: &FinishedLeg, other: &FinishedLeg) -> bool {
     one.id != other.id
@@ -73,22 +79,18 @@ fn fits(chosen: &[&FinishedLeg], candidate: &FinishedLeg, all: &[&FinishedLeg]) 
     let Some(first) = chosen.first() else {
         return false;
     };
-    let is_other_side = first.is_core() != candidate.is_core();
-    let reach = match first.outcome {
-        _ if chosen
+    // What follows a refusal is the next try.
+    let is_next_try =
+        first.outcome == Outcome::Rejected && (first.is_core() || candidate.is_core());
+    if is_next_try
+        || chosen
             .iter()
-            .any(|leg| leg.carrier() == candidate.carrier()) =>
-        {
-            return false;
-        }
-        // What follows a refusal is the next attempt.
-        Outcome::Rejected if is_other_side || first.is_core() => return false,
-        Outcome::Failed | Outcome::Incomplete if first.cut_off().is_none() => LONGEST_REACH,
-        _ => LEEWAY,
-    };
+            .any(|leg| leg.carrier() == candidate.carrier())
+    {
+        return false;
+    }
     let has_closer_partner = all
         .iter()
         .any(|other| other.carrier() == first.carrier() && other.overlaps(candidate));
-    let ends = first.cut_off().unwrap_or(first.end);
-    candidate.start <= ends + reach && !has_closer_partner
+    candidate.start <= latest_partner(first) && !has_closer_partner
 }

@@ -10,7 +10,7 @@ use super::context::{Carriers, Context};
 use super::interworking;
 use super::leg::{FinishedLeg, LEEWAY, longest_leg};
 use super::leg_index::LegIndex;
-use super::pairing::{self, LONGEST_REACH};
+use super::pairing;
 use super::progress::Progress;
 use super::transmission::Transmission;
 use crate::base::bounded::Table;
@@ -56,7 +56,7 @@ impl WaitingLegs {
             index: LegIndex::default(),
             progress: Progress::default(),
             arrivals: 0,
-            allowance: budget.allowance("waiting-legs", LONGEST_REACH),
+            allowance: budget.allowance("waiting-legs", LEEWAY).urgent(),
             octets: 0,
             hurried: Table::new(memory / MEMORY_PER_HURRIED, LONGEST_DELAY),
             unmatched: Table::new(memory / MEMORY_PER_UNMATCHED, LONGEST_CORE_WAIT),
@@ -100,8 +100,7 @@ impl WaitingLegs {
     pub fn due(&self, cx: &Context) -> Option<u64> {
         let (&id, first) = self.index.by_id.first_key_value()?;
         let has_all_company = self.progress.has_reached(id)
-            && (!cx.carriers.can_overlap()
-                || self.progress.until > first.cut_off().unwrap_or(first.end) + LONGEST_REACH);
+            && (!cx.carriers.can_overlap() || self.progress.until > pairing::latest_partner(first));
         let is_overdue =
             || cx.recorder.now - cx.recorder.steady(first.start) > longest_leg(cx.recorder);
         (has_all_company || is_overdue()).then_some(id)

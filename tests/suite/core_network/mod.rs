@@ -1,5 +1,6 @@
 //! MAP, Diameter and GSUP. The messages are spelt out here, apart from the product's own encoder.
 
+mod causes;
 mod codings;
 mod dialogues;
 mod encoding;

@@ -79,16 +79,3 @@ fn deleting_a_message_or_cutting_anywhere_yields_no_error() {
         }
     }
 }
-
-#[test]
-fn past_the_cap_on_open_transfers_the_summary_says_so_and_nobody_is_blamed() {
-    let line = |step: &str, phone: u32| format!("0 {step} imsi=00101{phone:010}\n");
-    let requests = (0..103_000).map(|phone| line("up 0901020601", phone));
-    let answers = (0..1000).map(|phone| line("down 8901020301", phone));
-    let run = smstrace_with(
-        &["check", "--quiet", "-"],
-        requests.chain(answers).collect::<String>() + "100 end",
-    );
-    assert_eq!(run.status, 0, "{}", run.stdout);
-    assert!(run.stdout.contains("open-transfers"), "{}", run.stdout);
-}

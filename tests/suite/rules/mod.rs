@@ -6,3 +6,4 @@ mod faults;
 mod joining;
 mod legal;
 mod losses;
+mod memory;
