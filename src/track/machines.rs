@@ -54,7 +54,8 @@ impl Machines {
         self.connections.finish(recorder);
         self.attempts.finish(recorder);
         recorder.trust.summarise(&mut recorder.summary);
-        let summary = std::mem::take(&mut recorder.summary);
+        let mut summary = std::mem::take(&mut recorder.summary);
+        summary.add_shortfall(recorder.budget.shortfall());
         recorder.out.push(Output::End(Box::new(summary)));
     }
 }
@@ -90,7 +91,7 @@ impl Sink for Machines {
         recorder.summary.sms_messages += u64::from(is_cp_or_rp);
         self.attempts.event(event, recorder);
         match &event.what {
-            What::Access(_) | What::Identified => {}
+            What::Access(_) | What::Identified => recorder.out.extend(Output::news(event)),
             What::At(turn) => self.modems.turn(event, turn, recorder),
             What::Core(message) => self.core.message(event, message, recorder),
             _ if carrier == Carrier::Smpp => self.smpp.event(event, recorder),

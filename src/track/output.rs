@@ -5,7 +5,7 @@ use super::obstacle::Attempt;
 use super::record::{Finding, Summary};
 use super::transfer::Transfer;
 use crate::base::time::Time;
-use crate::event::{Carrier, Conversation, Evidence, PathId};
+use crate::event::{Access, AccessStep, Carrier, Conversation, Event, Evidence, PathId, What};
 
 /// It owns what it holds, so it can cross to another thread.
 pub(crate) enum Output {
@@ -28,5 +28,32 @@ pub(crate) enum Output {
     /// An SMPP session can take receipts from now on, or no longer.
     SmppReceiver(Box<Conversation>, bool),
     Attempt(Box<Attempt>),
+    Subscriber(Box<Conversation>, News),
     End(Box<Summary>),
+}
+
+/// What a message that is no SMS tells of a subscriber.
+#[derive(Clone, Copy)]
+pub(crate) enum News {
+    /// Its conversation has the IMSI, the number or both.
+    Identified,
+    Registered,
+    /// In this frame, for an SMS or for anything else.
+    Paged(u64),
+}
+
+impl Output {
+    pub(super) fn news(event: &Event<'_>) -> Option<Self> {
+        let conversation = event.conversation;
+        conversation.imsi.or(conversation.msisdn)?;
+        let news = match event.what {
+            What::Identified => News::Identified,
+            What::Access(Access::Granted(AccessStep::Attach)) => News::Registered,
+            What::Access(Access::Asked(request)) if request.step == AccessStep::Paging => {
+                News::Paged(event.frame)
+            }
+            _ => return None,
+        };
+        Some(Self::Subscriber(Box::new(*conversation), news))
+    }
 }

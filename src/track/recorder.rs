@@ -142,7 +142,7 @@ impl Recorder {
             frame: 0,
             clock: Clock::default(),
             open: ["open-transfers", "core-dialogues"]
-                .map(|name| budget.allowance(name, Span::seconds(120))),
+                .map(|name| budget.allowance(name, Span::seconds(120)).urgent()),
             failures: Failures::new(budget),
             summary: Summary::default(),
             out: Vec::new(),

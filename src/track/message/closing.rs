@@ -2,10 +2,11 @@
 
 use super::context::Context;
 use super::open_message::{OpenMessage, Part};
+use super::stop::NOT_REACHED;
 use super::verdict::Failure;
 use crate::Rule;
 use crate::base::time::Span;
-use crate::event::Node;
+use crate::event::{Node, Role};
 use crate::track::record::Message;
 use crate::track::recorder::Claim;
 use crate::track::transfer::{Kind, Outcome};
@@ -104,7 +105,8 @@ fn undelivered(message: &mut OpenMessage, cx: &mut Context) -> Option<Box<Failur
     if message.parts.len() < message.total.into() || recipient.last_delivery >= accepted.time {
         return None;
     }
-    let submit = *message.legs.iter().rfind(|leg| leg.kind == Kind::Mo)?;
+    let submit = *(message.legs.iter().filter(|leg| leg.kind == Kind::Mo))
+        .max_by_key(|leg| leg.carrier.descriptor().segment)?;
     if let Some((time, failure)) = &recipient.unreached
         && *time >= accepted.time
     {
@@ -122,19 +124,38 @@ fn undelivered(message: &mut OpenMessage, cx: &mut Context) -> Option<Box<Failur
     {
         return None;
     }
-    let centre: Node = submit.ends[1];
-    let who = centre.role.name();
+    let (paged, frame) = recipient.last_paging;
+    if paged >= accepted.time {
+        let reason = format!(
+            "the recipient was paged after the message was accepted, but no delivery followed in {waited}"
+        );
+        let at = (frame, Some(Node::unnamed(Role::Phone)));
+        return Some(Failure::new(
+            (Outcome::Failed, submit.id),
+            NOT_REACHED,
+            at,
+            reason,
+        ));
+    }
+    // Outside the core, the trace does not show which node behind the interface kept it.
+    let centre = submit.ends[1];
+    let who = if submit.carrier.is_core() {
+        centre.role
+    } else {
+        Role::Network
+    }
+    .name();
     let (last, reason) = match &route {
         Some(route) => (
             route.leg,
             format!(
-                "the {who} accepted it and had its routing query answered, but never forwarded it in the next {waited}"
+                "the {who} accepted it and had its routing query answered, but it was not forwarded in the next {waited}"
             ),
         ),
         None => (
             submit,
             format!(
-                "the {who} accepted it, but never forwarded it in the next {waited} to the recipient, who is registered in this trace"
+                "the {who} accepted it, but it was not forwarded in the next {waited}, although the recipient is registered in this trace"
             ),
         ),
     };

@@ -45,7 +45,7 @@ pub(super) fn failure(legs: &[FinishedLeg], decisive: &FinishedLeg) -> Box<Failu
         .map(|&leg| (leg, Stop::of(leg)));
     let (leg, stop) = stops
         .reduce(|further, nearer| {
-            if precedes(&nearer.1, &further.1) {
+            if precedes(&nearer.1, &further.1, nearer.0.skew) {
                 nearer
             } else {
                 further
@@ -77,7 +77,17 @@ pub(super) fn failure(legs: &[FinishedLeg], decisive: &FinishedLeg) -> Box<Failu
             .extend(Some(reason).filter(|it| *it != fault.message));
         failure
     } else {
-        Failure::new(place, stop.name.clone(), (stop.at.frame, stop.node), reason)
+        // The reason of a transfer tells of its obstacle first.
+        let (first, then) = reason.split_once("; then ").unzip();
+        let at = (stop.at.frame, stop.node);
+        let mut failure = Failure::new(
+            place,
+            stop.name.clone(),
+            at,
+            first.unwrap_or(&reason).to_owned(),
+        );
+        failure.cause.effects.extend(then.map(str::to_owned));
+        failure
     };
     // The interfaces of one side show the same messages, so one of them tells the effect.
     let other_side = path
@@ -102,11 +112,12 @@ pub(super) fn failure(legs: &[FinishedLeg], decisive: &FinishedLeg) -> Box<Failu
     failure
 }
 
-fn precedes(nearer: &Stop, further: &Stop) -> bool {
+/// `skew` is how much too early the nearer one may be stamped.
+fn precedes(nearer: &Stop, further: &Stop, skew: Span) -> bool {
     let margin = if further.is_silence {
         PATIENCE
     } else {
-        Span::ZERO - ORDER_UNCERTAINTY
+        Span::ZERO - ORDER_UNCERTAINTY.max(skew)
     };
     !nearer.is_silence && nearer.at.time < further.at.time + margin
 }

@@ -10,8 +10,10 @@ use crate::base::digest::digest;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
 use crate::event::Conversation;
+use crate::track::obstacle::Attempt;
+use crate::track::output::News;
 use crate::track::tpdu_summary::party_of;
-use crate::track::transfer::{Outcome, Transfer};
+use crate::track::transfer::{Kind, Outcome, Transfer};
 
 const MEMORY: Span = Span::seconds(24 * 3600);
 
@@ -21,6 +23,8 @@ pub(super) struct Recipient {
     pub imsi: Option<Digits>,
     /// Since when it has been registered on an interface that would show a delivery to it.
     pub in_sight_since: Time,
+    /// When and in which frame it was last paged.
+    pub last_paging: (Time, u64),
     /// When a delivery to it last began.
     pub last_delivery: Time,
     /// A digest of the last one that it acknowledged in the core.
@@ -108,11 +112,44 @@ impl Directory {
                 imsi: None,
                 in_sight_since: Time::MAX,
                 last_delivery: Time::MIN,
+                last_paging: (Time::MIN, 0),
                 last_acked: 0,
                 unreached: None,
             });
         (recipient.number, recipient.imsi) = (number, conversation.imsi.or(recipient.imsi));
         Some(recipient)
+    }
+
+    pub fn note(&mut self, mut conversation: Conversation, news: News, now: Time) {
+        self.complete(&mut conversation, now);
+        let Some(recipient) = self.recipient_in(&conversation, now) else {
+            return;
+        };
+        match news {
+            News::Registered if !conversation.carrier.is_core() => {
+                recipient.in_sight_since = recipient.in_sight_since.min(now)
+            }
+            News::Paged(frame) => recipient.last_paging = (now, frame),
+            _ => {}
+        }
+    }
+
+    /// A failed attempt to deliver is the cause of the messages that wait for that subscriber.
+    pub fn note_attempt(&mut self, attempt: &Attempt, now: Time) {
+        let (mut conversation, obstacle) = (attempt.conversation, &attempt.obstacle);
+        self.complete(&mut conversation, now);
+        if attempt.kind == Kind::Mt
+            && let Some(recipient) = self.recipient_in(&conversation, now)
+        {
+            let at = (obstacle.frame, Some(obstacle.node));
+            let failure = Failure::new(
+                (Outcome::Failed, 0),
+                obstacle.name,
+                at,
+                obstacle.sentence.clone(),
+            );
+            recipient.unreached = Some((now, failure));
+        }
     }
 
     /// Notes a delivery that began at `start`. Returns whether the same node in the core has just

@@ -67,9 +67,12 @@ impl Joiner {
             Output::OverloadedUntil(time) => cx.recorder.trust.overloaded_until = time,
             Output::Finding(finding, open) => cx.report(Record::Finding(&finding, open.as_deref())),
             Output::Finished(transfer) => self.waiting.add(transfer, cx),
-            Output::Attempt(_) => {}
+            Output::Attempt(attempt) => cx.directory.note_attempt(&attempt, cx.recorder.now),
             Output::SmppReceiver(session, is_bound) => {
                 (self.waiting.applications).note_receiver(&session, is_bound, cx.recorder.now)
+            }
+            Output::Subscriber(conversation, news) => {
+                cx.directory.note(*conversation, news, cx.recorder.now)
             }
             Output::Settled => self.waiting.advance(cx),
             Output::End(mut summary) => {

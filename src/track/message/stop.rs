@@ -10,6 +10,7 @@ use crate::track::obstacle::Obstacle;
 use crate::track::transfer::{Outcome, Stamp, Step, StepKind};
 
 pub(super) const NO_ANSWER: &str = "no-answer";
+pub(super) const NOT_REACHED: &str = "not-reached";
 /// The cause of whatever is `incomplete`.
 pub(super) const UNSEEN: &str = "end-not-seen";
 
@@ -65,7 +66,7 @@ impl Stop {
         };
         let plain = match step.kind {
             StepKind::Release => "released",
-            StepKind::NotDelivered => "not-reached",
+            StepKind::NotDelivered => NOT_REACHED,
             _ => "aborted",
         };
         Self {

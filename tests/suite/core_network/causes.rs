@@ -299,3 +299,22 @@ fn a_number_comes_from_another_leg_or_from_the_flag() {
     );
     assert_eq!(found(&format!("{}\n{delivery}", submitted()), &[]), 1);
 }
+
+#[test]
+fn an_accepted_message_to_a_registered_phone_must_be_delivered() {
+    const RECIPIENT: &str = "imsi=001010000000002 msisdn=447700900124";
+    let after = |registration: &str, rest: &str| {
+        let accepted = format!(
+            "{}\n2 down 8901020301 {PHONE}\nup 0904 {PHONE}",
+            request(1.0, SUBMIT)
+        );
+        cause(&only_message(&[format!(
+            "{registration}\n{accepted}\n{rest}\n100 end"
+        )]))
+    };
+    let registered = format!("0 accept attach {RECIPIENT}");
+    assert_eq!(after(&registered, ""), "failed not-forwarded 4 network");
+    assert_eq!(after("", ""), "acked - null -");
+    let paged = format!("3 ask paging {RECIPIENT}");
+    assert_eq!(after("", &paged), "failed paging-unanswered 6 phone");
+}
