@@ -69,7 +69,6 @@ fn no_key_reaches_any_output() {
 fn an_extract_keeps_the_frames_that_its_deciphering_needs() {
     let given = CASES.map(|(capture, keys)| (sample(capture), sample(keys)));
     let in_trace = [CASES[1].0, CASES[2].0, CASES[3].0].map(sample);
-    let in_trace = in_trace.into_iter().chain([tls::with_secrets_inside()]);
     for (capture, keys) in given.into_iter().chain(in_trace.map(|it| (it, vec![]))) {
         let described = |run: Run| columns(&run.records("transfer"), &["imsi", "outcome", "text"]);
         let all = described(check(&keys, &capture));
@@ -89,4 +88,13 @@ fn an_extract_keeps_the_frames_that_its_deciphering_needs() {
             }
         }
     }
+}
+
+#[test]
+fn an_extract_leaves_out_the_secrets_of_a_pcapng() {
+    let command = ["extract", "--transfer", "3", "-o", "-"];
+    let extract = with_keys(&command, "", &tls::with_secrets_inside());
+    assert!(!extract.stdout.contains("CLIENT_RANDOM"));
+    let run = check(sample("lab.keylog"), &extract.octets);
+    assert_eq!(texts(&run), ["TLSv1.2 AES128-GCM-SHA256"]);
 }
