@@ -3,7 +3,7 @@
 use crate::Direction;
 use crate::base::budget::DEFAULT_MEMORY;
 use crate::capture::Input;
-use crate::checker::{self, Config};
+use crate::checker::{self, Config, Keys};
 use crate::compose;
 use crate::paste::{self, Found, Hints, Scanner};
 use crate::pdu::stack::Layer;
@@ -154,6 +154,18 @@ pub fn json(input: &[u8]) {
     }
 }
 
+/// A key file, whose refusal must not quote it.
+pub fn keys(input: &[u8]) {
+    if let Err(error) = Keys::default().read(input) {
+        let message = error.to_string();
+        let longest_number = message
+            .split(|c: char| !c.is_ascii_hexdigit())
+            .map(str::len)
+            .max();
+        assert!(longest_number < Some(8), "{message}");
+    }
+}
+
 struct Views<'a> {
     selector: Selector<'a>,
     view: &'a mut dyn View,
@@ -220,7 +232,14 @@ pub fn trace(input: &[u8]) {
         out: String::new(),
     };
     let inputs = vec![Input::from_octets("-", input)];
-    checker::judge(inputs, &Config::default(), &mut views, |_, _| true);
+    // They fit the seeds that are ciphered, so that mutations reach the code behind the MACs.
+    let mut config = Config::default();
+    let lab = concat!(
+        include_str!("../../testdata/lab.keys"),
+        include_str!("../../testdata/lab.keylog")
+    );
+    config.keys.read(lab.as_bytes()).expect("sound keys");
+    checker::judge(inputs, &config, &mut views, |_, _| true);
     assert!(!views.out.contains('\x1b'), "an escape reached the output");
 }
 
@@ -287,6 +306,7 @@ mod tests {
                 super::map,
                 super::paste,
                 super::json,
+                super::keys,
                 super::trace,
                 super::exchange,
             ] {
