@@ -100,6 +100,7 @@ impl<C: Default> Stack<C> {
                 let Some((udp, ports)) = udp_payload(*datagram) else {
                     return Some(Layer::Broken);
                 };
+                self.udp.note_hosts(&udp, arrival.frame.time);
                 if let Some(inner) = packet::in_udp(udp, ports) {
                     return Some(inner);
                 }
@@ -209,14 +210,16 @@ impl<C: Default> Stack<C> {
         let whole = self.fragments.add(key, piece, frames, now);
         self.udp
             .note_fragment(&datagram, fragment.id, whole.is_some(), now);
-        if let Some(whole) = whole {
-            let arrival = Arrival {
-                earlier_frames: &whole.earlier_frames,
-                ..*arrival
-            };
-            let layer = Layer::Datagram(datagram.with(datagram.protocol, &whole.octets));
-            self.descend(layer, headers, &arrival, upper);
-        }
+        let Some(whole) = whole else {
+            return upper.inconclusive();
+        };
+
+        let arrival = Arrival {
+            earlier_frames: &whole.earlier_frames,
+            ..*arrival
+        };
+        let layer = Layer::Datagram(datagram.with(datagram.protocol, &whole.octets));
+        self.descend(layer, headers, &arrival, upper);
     }
 
     /// `None` if the frame is broken.

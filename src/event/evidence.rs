@@ -36,7 +36,7 @@ pub(crate) struct Holes {
 
 impl Holes {
     /// Random loss of a few percent stays below both.
-    const FEWEST: u32 = 4;
+    const FEWEST: u32 = 6;
     const ONE_IN: u32 = 6;
 
     #[inline]

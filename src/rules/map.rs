@@ -44,7 +44,7 @@ rules! {
     MAP_DUPLICATE_INVOKE_ID "map-duplicate-invoke-id" Error "TS 29.002 16.2.2.9" {
         summary: "A node uses the invoke id of its unanswered operation for a different one.",
         at_fault: "The node that invoked both.",
-        caveat: "A warning where the trace may have missed the answer. An exact copy counts as a retransmission.",
+        caveat: "A warning where a capture may have missed the answer or may show it late. An exact copy counts as a retransmission.",
     }
     MAP_NO_ANSWER "map-no-answer" Warning "TS 29.002 17.1.2" {
         summary: "A request has no answer when its timer has certainly run out: 10 s for a report or an alert, 30 s for routing and readyForSM, 10 minutes or the delivery timer for a message.",
@@ -109,7 +109,7 @@ rules! {
     MAP_MT_OVERLAP "map-mt-overlap" Warning "TS 29.002 23.3" {
         summary: "The next MT message of a dialogue is sent before the last one is answered.",
         at_fault: "The gateway.",
-        caveat: "An error once that answer is seen to come later; otherwise the capture may have missed it.",
+        caveat: "An error once that answer is seen to come more than `crossing` later; otherwise the capture may have missed it, or clocks may differ.",
     }
     MAP_MT_UNANNOUNCED "map-mt-unannounced" Warning "TS 29.002 23.3.1, 23.3.3" {
         summary: "Another MT message follows in a dialogue after one without moreMessagesToSend, or after an error.",

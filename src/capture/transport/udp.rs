@@ -40,6 +40,8 @@ pub(in crate::capture) struct Udp<C> {
     copies: Copies<(u64, u8)>,
     /// For two hosts, the oldest datagram that lacks fragments: its identification and its time.
     incomplete: Table<Hosts, (u32, Time)>,
+    /// The time of the latest frame whose hosts, or those of its tunnel, had lost a datagram that way.
+    lost_at: Option<Time>,
 }
 
 impl<C: Default> Udp<C> {
@@ -47,6 +49,7 @@ impl<C: Default> Udp<C> {
         Self {
             flows: Table::within(budget, "udp-flows", IDLE),
             copies: Copies::new(NUMBERED),
+            lost_at: None,
             incomplete: Table::new(MAX_INCOMPLETE, Span::seconds(60)),
         }
     }
@@ -64,6 +67,19 @@ impl<C: Default> Udp<C> {
             && is_whole
         {
             self.incomplete.remove(&hosts, now);
+        }
+    }
+
+    /// Called for each datagram before it is read, be it that of a tunnel.
+    #[inline]
+    pub fn note_hosts(&mut self, udp: &Datagram<'_>, now: Time) {
+        if self.incomplete.len() > 0 {
+            let hosts = FlowKey::of(udp.hosts, [0; 2]).0.hosts;
+            let oldest = self.incomplete.get(&hosts, now);
+            if oldest.is_some_and(|(_, since)| now - *since > USUAL_SKEW) {
+                self.incomplete.remove(&hosts, now);
+                self.lost_at = Some(now);
+            }
         }
     }
 
@@ -122,14 +138,7 @@ impl<C: Default> Udp<C> {
         {
             return upper.inconclusive();
         }
-        let is_overdue = |&mut (_, since): &mut (u32, Time)| origin.time - since > USUAL_SKEW;
-        if self.incomplete.len() > 0
-            && self
-                .incomplete
-                .get(&key.hosts, origin.time)
-                .is_some_and(is_overdue)
-        {
-            self.incomplete.remove(&key.hosts, origin.time);
+        if self.lost_at.take() == Some(origin.time) {
             upper.gap(flow.path);
         }
         if udp.missing > 0 {

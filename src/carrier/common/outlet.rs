@@ -101,6 +101,11 @@ pub(crate) trait Outlet {
 
     fn holds(&mut self, protocol: &'static str);
 
+    /// As [`Context::defer`].
+    fn defer(&mut self) -> bool {
+        false
+    }
+
     /// Reports what the HLR, which is at `hlr`, has told a serving node about a subscriber.
     fn subscriber_data(
         &mut self,
@@ -155,6 +160,10 @@ impl Outlet for Captured<'_, '_> {
 
     fn holds(&mut self, protocol: &'static str) {
         self.cx.holds(protocol);
+    }
+
+    fn defer(&mut self) -> bool {
+        self.cx.defer()
     }
 }
 

@@ -25,6 +25,8 @@ const IDLE: Span = Span::seconds(3600);
 
 /// The pcap link type of frame relay, whose frames start with an address of two octets.
 const FRAME_RELAY: u16 = 107;
+/// The protocol discriminator of GMM, and the message type (TS 24.008 10.4).
+const DETACH_ACCEPT: [u8; 2] = [0x08, 0x06];
 const CIPHERED: Unreadable = Unreadable {
     name: "ciphered-llc-gb",
     what: "ciphered SMS frames on Gb",
@@ -153,6 +155,10 @@ impl Reader {
             },
             _ => return,
         };
+        // It would revive the TLLI that the request has freed.
+        if frame.sapi == GMM_SAPI && information.is_some_and(|it| it.starts_with(&DETACH_ACCEPT)) {
+            return;
+        }
         let attaches = direction == Up && information.is_some_and(nas::gsm::is_attach_request);
         let imsi = message
             .identity()

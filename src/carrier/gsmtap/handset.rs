@@ -71,6 +71,8 @@ struct Recent {
 struct Connection {
     session: Session,
     is_released: bool,
+    /// When a message last came after the release.
+    trailed_at: Option<Time>,
 }
 
 #[derive(Default)]
@@ -270,15 +272,26 @@ impl Handset {
         let connection = &mut self.connections[system as usize];
         if connection.as_ref().is_none_or(|it| it.is_released && opens) {
             let ends = [Role::Phone, Role::Network].map(Node::unnamed);
+            let mut conversation = cx.conversation(origin.path, Carrier::Gsmtap, ends);
+            // What has just seemed to trail the release may be a reply that overtook this message.
+            let is_recent = |at| origin.time - at <= cx.skew();
+            if let Some(old) = connection
+                .as_ref()
+                .filter(|it| it.trailed_at.is_some_and(is_recent))
+            {
+                conversation.id = old.session.conversation.id;
+            }
             *connection = Some(Connection {
-                session: Session::new(cx.conversation(origin.path, Carrier::Gsmtap, ends)),
+                session: Session::new(conversation),
                 is_released: false,
+                trailed_at: None,
             });
         }
         let connection = connection.as_mut()?;
         if connection.is_released && !matches!(logged.message, Message::Sms { .. }) {
             return None;
         }
+        connection.trailed_at = connection.is_released.then_some(origin.time);
         let has_sms = connection.session.has_sms();
         let conversation = &mut connection.session.conversation;
         conversation.from_start |= is_initial && !has_sms;

@@ -33,6 +33,8 @@ pub(super) struct Dialogue {
     pub called: Address,
     /// A digest of the TC-BEGIN, while that is all that was seen.
     pub opening: Option<u64>,
+    /// The initiator has invoked an operation, and the responder has sent no component since.
+    pub awaits_answer: bool,
 }
 
 /// The dialogue that a message starts or is the first sign of, if that can be about SMS.
@@ -87,6 +89,7 @@ pub(super) fn open(
         addresses,
         called: addresses[1],
         opening: None,
+        awaits_answer: false,
     });
     Some((dialogue, from_initiator))
 }
@@ -140,6 +143,9 @@ impl Dialogue {
         self.ids = [0, 1].map(|end| self.ids[end].or(ids[end].map(TransactionId::new)));
         self.opening = is_begin.then(|| digest(seen.octets));
         self.conversation.from_start |= is_begin;
+        if !components.is_empty() {
+            self.awaits_answer = from_initiator;
+        }
         if !from_initiator && seen.returned.is_none() {
             self.addresses[1] = seen.addresses[0];
         }

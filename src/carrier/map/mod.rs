@@ -170,6 +170,10 @@ impl Reader {
         else {
             return;
         };
+        // The next message of a series may have overtaken the answer to the one before.
+        if from_initiator && dialogue.awaits_answer && message.tag != tag::BEGIN && out.defer() {
+            return self.dialogues.keep(dialogue, now);
+        }
         (dialogue.context, dialogue.version) = (context, version);
         dialogue.follow(&message, components, from_initiator, seen);
         let conversation = &mut dialogue.conversation;

@@ -107,13 +107,8 @@ impl CarrierReader for Reader {
             }
         };
         let key = (origin.path, message.imsi);
-        // A paging can come in the middle of a transfer from the phone.
-        let first = || {
-            new(
-                cx,
-                message.kind == LOCATION_UPDATE_REQUEST || origin.from_start,
-            )
-        };
+        // A paging or a location update can come in the middle of a transfer.
+        let first = || new(cx, origin.from_start);
         let subscriber = self.subscribers.get_or_insert_with(key, origin.time, first);
         // What trails a release stays with the old conversation.
         if subscriber.is_released && (sets_up || cp.is_some_and(nas::opens_transaction)) {

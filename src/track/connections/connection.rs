@@ -74,14 +74,14 @@ impl Connection {
     pub fn update(&mut self, conversation: &Conversation, when: Moment, cx: &Context) {
         if self.coverage.update(conversation, when, cx) {
             let conversation = *self.conversation();
-            let is_one_phones = conversation.two_way
-                && !cx.recorder.trust.is_filtered(conversation.path)
-                || conversation.carrier.descriptor().follows_subscriber;
+            let is_filtered = cx.recorder.trust.is_filtered(conversation.path);
             for exchange in self.exchanges() {
-                // An old transfer on the same identifiers may be that of another phone.
-                let is_same =
-                    is_one_phones || when.clock - exchange.last_heard() <= cx.limits.crossing;
+                let is_recent = when.clock - exchange.last_heard() <= cx.limits.crossing;
                 let known = &mut exchange.transfer.conversation;
+                // An old transfer on the same identifiers may be that of another phone.
+                let is_same = is_recent
+                    || known.two_way && !is_filtered
+                    || known.carrier.descriptor().follows_subscriber;
                 let imsi = conversation.imsi.filter(|_| is_same).or(known.imsi);
                 *known = Conversation {
                     imsi,

@@ -4,9 +4,11 @@ use super::facts::Facts;
 use super::incoming::Incoming;
 use super::invocation::Invocation;
 use crate::Rule;
+use crate::base::time::Span;
 use crate::event::{Component, Role};
 use crate::pdu::map::{Context, Key, Operation, Parameters};
 use crate::track::recorder::Claim;
+use crate::track::trust::Order;
 
 /// `second` has the invoke id of `first`, which has no answer yet.
 pub(super) fn judge_duplicate_id(
@@ -19,6 +21,13 @@ pub(super) fn judge_duplicate_id(
     if !dialogue.has_heard_responder && frame != incoming.event.frame {
         return;
     }
+    // The answer may have been sent just before, and be stamped later by another clock.
+    let may_be_answered = frame != incoming.event.frame
+        && incoming
+            .recorder
+            .trust
+            .order(dialogue.conversation.path, Span::ZERO)
+            < Order::Certain;
     let text = format!(
         "{} sent {} with the invoke id {}, which its unanswered {} in frame {frame} still holds",
         incoming.sender,
@@ -28,7 +37,7 @@ pub(super) fn judge_duplicate_id(
     );
     let claim = (incoming.claim(Rule::MAP_DUPLICATE_INVOKE_ID, text))
         .expected("an invoke id that no open operation has")
-        .doubtful_if(!dialogue.is_whole_since(frame, incoming.recorder));
+        .doubtful_if(may_be_answered || !dialogue.is_whole_since(frame, incoming.recorder));
     incoming.blame_sender(second, claim);
 }
 

@@ -3,7 +3,7 @@
 use super::incoming::{Hop, Incoming, MAX_SEGMENTED, MAX_SEGMENTED_SIZE, RELAY_TIME, Reset};
 use crate::base::digest::digest;
 use crate::capture::{Copies, Fragments, Origin, Piece};
-use crate::carrier::common::context::Context;
+use crate::carrier::common::context::{Context, Turn};
 use crate::carrier::reader::{Payload, Unitdata, Via};
 use crate::event::Unreadable;
 use crate::framing::ss7::sccp::{self, Address};
@@ -77,6 +77,8 @@ impl Connectionless {
         let whole = self
             .segments
             .add(key, piece, origin.frames(), origin.time)?;
+        // Its segments are gone, so it cannot come again.
+        incoming.cx.set_turn(Turn::Last);
         deliver(incoming, &whole.origin(origin), &unitdata, &whole.octets)
     }
 

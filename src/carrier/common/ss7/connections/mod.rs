@@ -102,6 +102,20 @@ impl Connections {
         }
         // Without its RLSD, a connection ends when its user is done with it.
         found.take_if(|(shared, _)| source.is_none() && shared.borrow().is_stale(origin.time));
+        let known = found.as_ref().map(|(shared, _)| shared.borrow());
+        let (is_certain, is_relayed) = known.map_or((false, false), |it| {
+            (it.pairing == Pairing::Certain, it.is_relayed)
+        });
+        if step == Step::Data
+            && (is_relayed || !is_certain)
+            && self.references.is_relayed_data(incoming, key, data)
+            && !is_certain
+        {
+            if found.is_none() {
+                self.references.is_relayed_opener(incoming, key, data);
+            }
+            return incoming.cx.note_sms_frame();
+        }
         let (shared, sender) = match found {
             Some((shared, owner))
                 if step == Step::Confirm || shared.borrow().pairing == Pairing::Certain =>

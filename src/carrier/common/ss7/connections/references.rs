@@ -10,6 +10,7 @@ use crate::base::digest::digest;
 use crate::base::time::{Span, Time};
 use crate::capture::{Copies, Side};
 use crate::carrier::common::ss7::incoming::{Hop, Incoming, RELAY_TIME};
+use crate::event::USUAL_SKEW;
 
 pub(super) const MAX_NODES: usize = 4096;
 /// A live connection has an inactivity test at least every 10 minutes.
@@ -31,6 +32,8 @@ pub(super) struct References {
     pub table: Table<Key, (Shared, Side)>,
     /// Messages that opened a connection here, to know them again on another hop.
     openers: Copies<(Hop, bool, Key)>,
+    /// Recent user data, where a connection may go by other names on other hops.
+    data: Copies<Hop>,
 }
 
 impl References {
@@ -39,6 +42,7 @@ impl References {
             table: Table::within(budget, "sccp-connections", IDLE)
                 .with_heap(size_of::<State>() / 2),
             openers: Copies::new(RELAY_TIME),
+            data: Copies::new(USUAL_SKEW + USUAL_SKEW),
         }
     }
 
@@ -68,6 +72,17 @@ impl References {
                 .session
                 .lose_track(incoming.cx, incoming.origin);
         }
+    }
+
+    /// Whether the same data for the same reference has just been seen on another link.
+    pub fn is_relayed_data(&mut self, incoming: &Incoming<'_, '_>, key: Key, data: &[u8]) -> bool {
+        let (hop, receiver) = (incoming.hop(), incoming.label.map(|it| it.destination));
+        let is_copy = |first, _| first != hop;
+        let content = digest((key.0, receiver, data));
+        (self
+            .data
+            .original(content, incoming.origin.time, hop, is_copy))
+        .is_some()
     }
 
     /// Whether the first message with this key is a copy from another hop. Without point codes the
