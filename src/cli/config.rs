@@ -114,11 +114,21 @@ impl Config {
                 "{name} is larger than 16 MiB, which no file of settings is"
             )));
         }
-        let text = String::from_utf8_lossy(&octets).replace("\r\n", "\n");
-        let lines = text.split(['\n', '\r']);
-        let text: String = lines
-            .flat_map(|line| as_typed(line).chain(['\n']))
-            .collect();
+        let mut text = String::from_utf8_lossy(&octets)
+            .replace("\r\n", "\n")
+            .replace('\r', "\n");
+        if text.trim().is_empty() {
+            return Err(Failure::refused(format_args!(
+                "{name} is empty, so it would gate nothing"
+            )));
+        }
+        // A word processor's quotes and blanks are no TOML. In a file that is, they belong to a value.
+        if DeTable::parse(&text).is_err() {
+            text = text
+                .lines()
+                .flat_map(|line| as_typed(line).chain(['\n']))
+                .collect();
+        }
         let mut config = Self::parse(&text, check).map_err(|(place, cause)| {
             let line = 1 + text
                 .bytes()
@@ -219,7 +229,10 @@ fn gate(table: &Spanned<DeValue<'_>>, number: usize) -> Result<Gate, Refusal> {
     }
     let selection = args.selection.selection();
     Ok(Gate {
-        name: args.name.unwrap_or_else(|| format!("expectation {number}")),
+        name: args
+            .name
+            .filter(|name| !name.trim().is_empty())
+            .unwrap_or_else(|| format!("expectation {number}")),
         selection: Some(selection.map_err(|failure| refused(failure.to_string()))?),
         messages: args.messages,
         requires_delivery: args.require_delivery,

@@ -79,7 +79,10 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
     let Some(mut excerpt) = excerpt else {
         match choosing.transfers_in_trace() {
             0 if !damage.is_empty() => {}
-            0 => tell(format_args!("{name}: {}", words::no_sms(&choosing.summary))),
+            0 => tell(format_args!(
+                "{name}: {}",
+                words::no_sms(&choosing.summary, 0)
+            )),
             count => tell(format_args!("{name}: {}", words::none_selected(count))),
         }
         return Ok(status.max(Status::NoSms));

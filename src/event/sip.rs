@@ -28,6 +28,8 @@ impl fmt::LowerHex for CallId {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct SipRequest<'a> {
     pub call_id: CallId,
+    /// The Call-ID as it is written, for the records. Empty where it is made up.
+    pub call_id_text: &'a [u8],
     /// Empty without the header.
     pub in_reply_to: &'a [CallId],
     /// Where it was first seen, if that is to or from a relay.

@@ -4,6 +4,7 @@
 //! the JSON Schema come from the same declarations, so the comment on a field is also the
 //! description of its key. Later releases add records, fields and values.
 
+mod attempt;
 mod deciphering;
 mod expectation;
 mod finding;
@@ -18,6 +19,7 @@ mod values;
 use schemars::JsonSchema;
 use serde::Serialize;
 
+pub use self::attempt::Attempt;
 pub use self::deciphering::{Deciphered, Undeciphered};
 pub use self::expectation::Expectation;
 pub use self::finding::Finding;
@@ -44,6 +46,8 @@ pub enum Record {
     Transfer(Transfer),
     /// One short message over all its interfaces, parts and attempts. It comes after its transfers.
     Message(Message),
+    /// An SMS that was asked for and never reached its first SMS message.
+    Attempt(Attempt),
     /// The counts of a whole trace. It comes last.
     Summary(Summary),
 }
@@ -63,6 +67,10 @@ impl Record {
             track::Record::Message(message) => {
                 tally.count_message(message);
                 Self::Message(Message::new(message, message.content(), file))
+            }
+            track::Record::Attempt(attempt) => {
+                tally.attempts += 1;
+                Self::Attempt(Attempt::new(attempt, file))
             }
             track::Record::Summary(summary) => Self::Summary(Summary::new(summary, tally, file)),
         }

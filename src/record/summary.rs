@@ -71,6 +71,8 @@ pub struct Summary {
     pub memory_needed: Option<u64>,
     /// Messages, by the name of their outcome.
     pub messages_by_outcome: BTreeMap<&'static str, u64>,
+    /// How many SMS never reached their first message.
+    pub attempts: u64,
     /// Deliveries that `--number` passed over because their recipient is not known.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unknown_recipients: Option<u64>,
@@ -105,6 +107,7 @@ impl Summary {
             error: None,
             memory_needed: summary.memory_needed.map(|octets| octets as u64),
             messages_by_outcome: sums(tally.messages.iter().map(|(of, n)| (of.name(), n))),
+            attempts: tally.attempts,
             unknown_recipients: Some(tally.unknown_recipients).filter(|&count| count > 0),
             expectations: tally.expectations.clone(),
         }

@@ -81,6 +81,9 @@ pub struct Transfer {
     /// The number of the service centre.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub smsc: Option<String>,
+    /// The Call-ID of the SIP MESSAGE that carried the request.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub call_id: Option<String>,
 }
 
 impl Transfer {
@@ -116,6 +119,9 @@ impl Transfer {
             source,
             destination,
             smsc: digits(transfer.service_centre),
+            call_id: Some(transfer.octets(transfer.call_id))
+                .filter(|id| !id.is_empty())
+                .map(|id| String::from_utf8_lossy(id).into_owned()),
         }
     }
 }

@@ -107,6 +107,7 @@ impl Conversations {
                     self.calls.insert(call.id, time, call);
                     SipRequest {
                         call_id: call.id,
+                        call_id_text: keys.call_id_text.as_bytes(),
                         in_reply_to: &keys.in_reply_to,
                         hop: first.as_ref(),
                     }

@@ -91,6 +91,7 @@ pub(super) struct Keys {
     pub connection: Option<u64>,
     pub sapi: Option<u8>,
     pub call_id: Option<CallId>,
+    pub call_id_text: String,
     pub in_reply_to: Vec<CallId>,
     pub lost_by_handover: bool,
     pub cause: Option<u8>,
@@ -365,7 +366,10 @@ impl Keys {
                 let sapi = value.parse().ok().filter(|&sapi| sapi < 16);
                 self.sapi = Some(sapi.ok_or_else(|| wrong("0 to 15"))?);
             }
-            ("call-id", word) => self.call_id = Some(CallId::of(word.as_bytes())),
+            ("call-id", word) => {
+                self.call_id = Some(CallId::of(word.as_bytes()));
+                self.call_id_text = value.to_owned();
+            }
             ("in-reply-to", words) => {
                 let ids = words.split(',').map(|word| CallId::of(word.as_bytes()));
                 self.in_reply_to.extend(ids);

@@ -6,7 +6,7 @@ use crate::Rule;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
 use crate::event::Carrier;
-use crate::track::{Content, Finding, Kind, Message, Outcome, Transfer};
+use crate::track::{Attempt, Content, Finding, Kind, Message, Outcome, Transfer};
 
 const DAY: Span = Span::seconds(86_400);
 
@@ -153,6 +153,32 @@ impl Selection {
             .set(Match::TEXT, self.has_text(&content))
             .set(Match::FRAME, self.has_any_frame(frames))
             .set(Match::LACKS_PARTY, lacks_party)
+    }
+
+    /// An attempt has no id, no text and no finding.
+    pub(super) fn matches_attempt(&self, attempt: &Attempt, (since, until): (Time, Time)) -> Match {
+        let conversation = &attempt.conversation;
+        let number = conversation
+            .msisdn
+            .map(|own| own.text())
+            .unwrap_or_default();
+        Match::NONE
+            .set(Match::IMSI, self.has_imsi(conversation.imsi))
+            .set(Match::NUMBER, self.has_number(&number))
+            .set(Match::ID, self.has_id(None))
+            .set(Match::CARRIER, self.has_carrier(conversation.carrier))
+            .set(
+                Match::TIME,
+                since <= attempt.obstacle.time.max(attempt.start) && attempt.start <= until,
+            )
+            .set(Match::OUTCOME, self.has_outcome(Outcome::Failed))
+            .set(Match::RULE, self.rules.is_empty())
+            .set(Match::KIND, any(&self.kinds, |&kind| kind == attempt.kind))
+            .set(Match::TEXT, self.texts.is_empty())
+            .set(
+                Match::FRAME,
+                self.has_any_frame(attempt.frames.iter().copied()),
+            )
     }
 
     /// `None` where it depends on how the finding's transfer ends.

@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 use crate::record::repeats::Fault;
 use crate::record::{self, Record};
-use crate::track::{Content, Finding, Message, Transfer};
+use crate::track::{Attempt, Content, Finding, Message, Transfer};
 
 /// A transfer or a message as it may be shown.
 pub(crate) struct Shown<'a, T> {
@@ -39,6 +39,8 @@ pub(crate) enum Item<'a> {
     Finding(&'a Finding, Option<&'a Transfer>, Fault),
     Transfer(Shown<'a, Transfer>),
     Message(Shown<'a, Message>),
+    /// Only selected attempts come.
+    Attempt(&'a Attempt),
 }
 
 impl Item<'_> {
@@ -52,6 +54,7 @@ impl Item<'_> {
             Self::Message(message) if message.is_selected => {
                 Record::Message(record::Message::new(message, message.content(), file))
             }
+            Self::Attempt(attempt) => Record::Attempt(record::Attempt::new(attempt, file)),
             _ => return None,
         })
     }

@@ -101,6 +101,19 @@ impl<'a> Selector<'a> {
             Record::Finding(finding, transfer) => self.finding(finding, transfer, show),
             Record::Transfer(transfer) => self.transfer(transfer, show),
             Record::Message(message) => self.message(message, show),
+            Record::Attempt(attempt) => {
+                let matched = self.selection.matches_attempt(attempt, self.period);
+                self.tally.in_scope += u64::from(matched.is_in_scope());
+                let may_be_to_number =
+                    attempt.kind == Kind::Mt && attempt.conversation.msisdn.is_none();
+                if matched.is_whole() {
+                    self.tally.attempts += 1;
+                    let redacted = self.redactor.as_mut().map(|r| r.attempt(attempt));
+                    show(&Item::Attempt(redacted.as_ref().unwrap_or(attempt)));
+                } else if may_be_to_number && matched.with_number().is_whole() {
+                    self.tally.unknown_recipients += 1;
+                }
+            }
             Record::Summary(_) => {
                 for transfer in std::mem::take(&mut self.held).values() {
                     self.show_transfer(transfer, false, show);

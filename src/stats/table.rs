@@ -17,7 +17,7 @@ use crate::base::time::{Span, Time};
 use crate::record::seconds;
 use crate::record::tally::Outcomes;
 use crate::select::Item;
-use crate::track::{Leg, Message, Outcome};
+use crate::track::{Attempt, Leg, Message, Outcome};
 
 /// Further groups share one row.
 const MAX_ROWS: usize = 250_000;
@@ -142,6 +142,7 @@ impl Stats {
     pub fn add(&mut self, item: &Item<'_>, file: &str) {
         match item {
             Item::Message(message) if message.is_selected => self.add_message(message, file),
+            Item::Attempt(attempt) => self.add_attempt(attempt, file),
             _ => {}
         }
     }
@@ -157,10 +158,11 @@ impl Stats {
         for leg in legs {
             // A leg that shows no subscriber or service centre has that of its message.
             let known = |of: fn(&Leg) -> Option<_>| of(leg).or_else(|| legs.iter().find_map(of));
-            // The node at which it stopped may be no end of any leg, as a phone is not on A.
-            let beyond = (cause.and_then(|cause| cause.node)).filter(|node| {
-                by_node && message.stopped_at == Some(leg.id) && !leg.ends.contains(node)
-            });
+            // The node at which it stopped may be no end of any leg, as a phone is not on A. What else
+            // went through that node is not known, so only the failure counts there.
+            let is_end = |node: &_| legs.iter().any(|leg| leg.ends.contains(node));
+            let beyond = (cause.and_then(|cause| cause.node))
+                .filter(|node| by_node && message.stopped_at == Some(leg.id) && !is_end(node));
             for &node in leg.ends[..if by_node { 2 } else { 1 }]
                 .iter()
                 .chain(&beyond)
@@ -178,11 +180,17 @@ impl Stats {
                     Key::Span(span) => period(start, span),
                 };
                 let group: Group = self.keys.iter().map(value).collect();
+                if beyond == Some(node) {
+                    let row = self.row(group);
+                    row.stopped += 1;
+                    name.iter().for_each(|name| row.add_cause(name));
+                    continue;
+                }
                 let stopped = match by_node {
                     true => cause.and_then(|cause| cause.node) == Some(node),
                     false => is_failure && message.stopped_at == Some(leg.id),
                 };
-                if let Some(time) = leg.answer_time.filter(|_| beyond != Some(node)) {
+                if let Some(time) = leg.answer_time {
                     self.row(group.clone()).answers.add(time);
                 }
                 match counted.iter_mut().find(|(known, _)| *known == group) {
@@ -197,6 +205,23 @@ impl Stats {
             row.stopped += u64::from(stopped);
             name.iter().for_each(|name| row.add_cause(name));
         }
+    }
+
+    fn add_attempt(&mut self, attempt: &Attempt, file: &str) {
+        let (conversation, obstacle) = (&attempt.conversation, &attempt.obstacle);
+        let value = |key: &Key| match *key {
+            Key::Kind => Value::Name(attempt.kind.name()),
+            Key::Carrier => Value::Carrier(conversation.carrier),
+            Key::Cause => Value::Text(obstacle.name.to_string()),
+            Key::Node => Value::Node(obstacle.node),
+            Key::Smsc => Value::Unknown,
+            Key::Imsi => conversation.imsi.map_or(Value::Unknown, Value::Digits),
+            Key::File => Value::Text(file.to_owned()),
+            Key::Span(span) => period(attempt.start, span),
+        };
+        let row = self.row(self.keys.iter().map(value).collect());
+        row.attempts += 1;
+        row.add_cause(obstacle.name);
     }
 
     /// The worst first: by the share that did not get through, then by how many stopped there.

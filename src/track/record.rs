@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Transfer;
 use super::cause::{Cause, Remark};
-use super::obstacle::Hint;
+use super::obstacle::{Attempt, Hint};
 use super::transfer::{Kind, Outcome, Stamp};
 use crate::base::budget::Shortfall;
 use crate::base::digits::Digits;
@@ -22,6 +22,7 @@ pub(crate) enum Record<'a> {
     Finding(&'a Finding, Option<&'a Transfer>),
     Transfer(&'a Transfer),
     Message(&'a Message),
+    Attempt(&'a Attempt),
     Summary(&'a Summary),
 }
 

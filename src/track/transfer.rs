@@ -161,6 +161,8 @@ pub(crate) struct Transfer {
     pub end: Time,
     pub core: CoreFacts,
     pub smpp: Option<Box<SmppLeg>>,
+    /// The Call-ID of the first SIP MESSAGE that carried the request.
+    pub call_id: Kept,
     /// The TPDU of the request.
     pub tpdu: Kept,
     /// Of that TPDU, if it has been read already.
@@ -201,6 +203,7 @@ impl Transfer {
             end: start,
             core: CoreFacts::default(),
             smpp: None,
+            call_id: Kept::default(),
             tpdu: Kept::default(),
             tpdu_summary: None,
             report: Kept::default(),

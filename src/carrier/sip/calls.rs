@@ -206,6 +206,7 @@ impl Calls {
             direction: party.is_sure.then_some(party.direction),
             sip: Some(SipRequest {
                 call_id: key,
+                call_id_text: header.call_id,
                 in_reply_to: &in_reply_to,
                 hop: hop.as_ref(),
             }),

@@ -129,6 +129,12 @@ impl Timeline<'_, '_> {
                 .caveats()
                 .for_each(|caveat| tell(format_args!("{name}: {caveat}")));
         }
+        if !judges && self.has_sms() && ending.tally.attempts > 0 {
+            tell(format_args!(
+                "{name}: {}",
+                words::attempts(ending.tally.attempts)
+            ));
+        }
         match verdict {
             Verdict::Damaged => Status::Unusable,
             Verdict::Failed => Status::AtFault,
@@ -228,7 +234,7 @@ impl Timeline<'_, '_> {
     fn emptiness(&self) -> Option<String> {
         let tally = &self.selector.tally;
         if !self.has_sms() {
-            return Some(words::no_sms(&self.summary));
+            return Some(words::no_sms(&self.summary, tally.attempts));
         }
         let is_missed = tally.transfers_in_trace > 0
             && tally.in_scope == 0

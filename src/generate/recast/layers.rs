@@ -122,6 +122,7 @@ impl Exchanges {
         }
         let sip = Some(SipRequest {
             call_id,
+            call_id_text: &[],
             in_reply_to: answers.as_slice(),
             hop: None,
         });

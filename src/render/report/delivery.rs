@@ -57,6 +57,33 @@ pub(super) struct Group {
     pub examples: Vec<Loss>,
 }
 
+impl Group {
+    /// Its examples, under a heading and a sentence that they share. Of more messages than are kept,
+    /// the sentence of the first stands for all.
+    pub fn paragraphs(&self) -> impl Iterator<Item = (String, &[Loss])> {
+        let more = self.more();
+        let runs = self
+            .examples
+            .chunk_by(move |one, other| more > 0 || one.reason == other.reason);
+        runs.map(move |run| {
+            let (count, cause) = (run.len() as u64 + more, &self.cause);
+            let mut heading = match self.outcome {
+                Outcome::Acked => format!("{count} got through, but [{cause}]"),
+                outcome => format!("{count} {} [{cause}]", outcome.name()),
+            };
+            if run.iter().any(|loss| loss.reason != run[0].reason) {
+                heading += ", such as";
+            }
+            (heading, run)
+        })
+    }
+
+    /// How many have no example.
+    pub fn more(&self) -> u64 {
+        self.count - self.examples.len() as u64
+    }
+}
+
 pub(super) struct Delivery {
     groups: IndexMap<(Outcome, String), Group>,
     examples_per_group: usize,
@@ -118,6 +145,24 @@ impl Delivery {
                     notes: effects.chain(remarks).chain(hints).collect(),
                     node: cause.node,
                     ..loss(message.reason.as_deref().unwrap_or_default(), cause.frame)
+                });
+            }
+            Item::Attempt(attempt) => {
+                let (conversation, obstacle) = (&attempt.conversation, &attempt.obstacle);
+                self.add_loss(Outcome::Failed, obstacle.name, || {
+                    let number = conversation.msisdn.map(|number| number.to_string());
+                    let mut both = [(None, None), (None, None)];
+                    both[usize::from(attempt.kind == Kind::Mt)] = (number, conversation.imsi);
+                    Loss {
+                        start: attempt.start,
+                        parties: parties(both),
+                        reason: obstacle.sentence.clone(),
+                        transfers: Vec::new(),
+                        notes: Vec::new(),
+                        frame: obstacle.frame,
+                        node: Some(obstacle.node),
+                        trace,
+                    }
                 });
             }
             _ => {}
@@ -185,15 +230,19 @@ impl Delivery {
         let submitted = match self.only_submitted {
             0 => None,
             count if count == acked => Some("seen only up to the service centre".to_owned()),
-            count => Some(format!("{count} seen only up to the service centre")),
+            count => Some(format!(
+                "{count} of these seen only up to the service centre"
+            )),
         };
-        let submitted = submitted.map_or(String::new(), |words| format!(" ({words})"));
         let rest = words::join(others.chain(attempts), ", ");
+        let rest = words::join(
+            submitted
+                .into_iter()
+                .chain(Some(rest).filter(|rest| !rest.is_empty())),
+            "; ",
+        );
         (
-            format!(
-                "{acked} of {} got through{submitted}",
-                words::count(all, "message")
-            ),
+            format!("{acked} of {} got through", words::count(all, "message")),
             Some(rest).filter(|rest| !rest.is_empty()),
         )
     }

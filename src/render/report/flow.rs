@@ -10,7 +10,7 @@ use super::view::{Ending, View};
 use super::words;
 use crate::render::look::{self, FAINT, Look, PLAIN, STRONG};
 use crate::select::Item;
-use crate::track::Finding;
+use crate::track::{Finding, Outcome};
 
 /// Messages end in another order than they start. This many are sorted at a time.
 const BATCH: usize = 1000;
@@ -113,6 +113,12 @@ impl View for Flow {
             }
             match entry {
                 Entry::Message(flow) => self.message(flow, out),
+                Entry::Attempt(attempt) => {
+                    let style = look::of_outcome(Outcome::Failed);
+                    format
+                        .look
+                        .paragraph("", &words::attempt(attempt), style, out);
+                }
                 Entry::Finding(finding) => self.finding(finding, out),
             }
         }

@@ -2,12 +2,12 @@
 
 use super::names::Names;
 use super::words;
-use crate::Severity;
 use crate::base::time::Time;
-use crate::event::{Carrier, Role};
+use crate::event::{Carrier, Node, Role};
 use crate::pdu::observer::Silent;
 use crate::pdu::stack::Stack;
-use crate::track::{Finding, Step, StepKind, Transfer};
+use crate::track::{Finding, Hop, Step, StepKind, Transfer};
+use crate::{Direction, Severity};
 
 /// Past this many lanes, the nodes of one role share a lane.
 const MAX_LANES: usize = 8;
@@ -24,10 +24,9 @@ pub(super) struct Lane {
 }
 
 impl Lane {
-    /// One end of a transfer, as a lane of its own.
-    fn of(transfer: &Transfer, end: usize, names: &Names) -> Self {
+    /// One node of a transfer, as a lane of its own.
+    fn of(transfer: &Transfer, node: Node, names: &Names) -> Self {
         let conversation = &transfer.conversation;
-        let node = conversation.ends[end];
         let imsi = conversation.imsi.filter(|_| node.role == Role::Phone);
         let imsi = imsi.map(|imsi| (None, imsi.to_string()));
         let address = (node.address).map(|own| (Some(conversation.carrier), own.to_string()));
@@ -77,8 +76,9 @@ impl Lane {
 
 pub(super) struct Arrow<'a> {
     pub transfer: &'a Transfer,
-    pub step: &'a Step,
-    /// The lanes of the transfer's two ends, the phone's side first.
+    /// Where relays pass it on, with the frame and the time of this hop.
+    pub step: Step,
+    /// The lanes at its two ends, the phone's side first.
     pub ends: [usize; 2],
     pub label: String,
     pub findings: Vec<&'a Finding>,
@@ -123,16 +123,30 @@ impl<'a> Ladder<'a> {
         findings: impl IntoIterator<Item = &'a Finding>,
         names: &Names,
     ) -> Self {
-        let (lanes, ends) = lanes(transfers, names);
+        let (lanes, places) = lanes(transfers, names);
         let mut arrows = Vec::new();
-        for (transfer, ends) in transfers.iter().zip(ends) {
-            arrows.extend(transfer.steps.iter().map(|step| Arrow {
-                transfer,
-                step,
-                ends,
-                label: label(transfer, step),
-                findings: Vec::new(),
-            }));
+        for (transfer, places) in transfers.iter().zip(places) {
+            for (step, nodes) in steps(transfer) {
+                let lane = |node, end: usize| {
+                    places
+                        .iter()
+                        .find(|own| own.0 == node)
+                        .unwrap_or(&places[end])
+                        .1
+                };
+                let ends = match nodes {
+                    Some([near, far]) => [lane(near, 0), lane(far, 1)],
+                    None => [places[0].1, places[1].1],
+                };
+                // Two relays share a lane if they have one label, or if lanes have run out.
+                arrows.extend((ends[0] != ends[1]).then(|| Arrow {
+                    transfer,
+                    step,
+                    ends,
+                    label: label(transfer, &step),
+                    findings: Vec::new(),
+                }));
+            }
         }
         // Frames are in the order of the trace even where time steps back.
         arrows.sort_by_key(|arrow| arrow.step.at.frame);
@@ -175,14 +189,73 @@ impl<'a> Ladder<'a> {
     }
 }
 
-/// The lanes from the phone to the HLR, and those of each transfer's ends.
-fn lanes(transfers: &[Transfer], names: &Names) -> (Vec<Lane>, Vec<[usize; 2]>) {
+/// The steps of a transfer. One that went through SIP relays comes once for each hop that the trace
+/// shows, with the nodes of that hop, the phone's side first.
+fn steps(transfer: &Transfer) -> Vec<(Step, Option<[Node; 2]>)> {
+    let takes = |step: &Step, hop: &Hop| {
+        let status = step.code.filter(|_| step.kind == StepKind::SipResponse);
+        step.call_id == Some(hop.way.call_id) && status == hop.way.status
+    };
+    let direct =
+        (transfer.steps.iter()).filter(|step| !transfer.hops.iter().any(|hop| takes(step, hop)));
+    let relayed = transfer.hops.iter().filter_map(|hop| {
+        let request = transfer
+            .steps
+            .iter()
+            .find(|step| step.call_id == Some(hop.way.call_id))?;
+        let step = match transfer.steps.iter().find(|step| takes(step, hop)) {
+            Some(step) => Step {
+                at: hop.at,
+                states: step.states.filter(|_| step.at == hop.at),
+                ..*step
+            },
+            // A relay's own response, which never came as far as the sender.
+            None => Step {
+                code: hop.way.status,
+                ..Step::new(
+                    hop.at,
+                    StepKind::SipResponse,
+                    request.direction.map(Direction::reverse),
+                    "SIP",
+                )
+            },
+        };
+        let nodes = match step.direction {
+            Some(Direction::Down) => [hop.way.to, hop.way.from],
+            _ => [hop.way.from, hop.way.to],
+        };
+        Some((step, Some(nodes)))
+    });
+    direct.map(|step| (*step, None)).chain(relayed).collect()
+}
+
+/// The two ends of a transfer, then its relays from the phone inwards.
+fn nodes(transfer: &Transfer) -> Vec<Node> {
+    let mut relays: Vec<Node> = Vec::new();
+    for [near, far] in steps(transfer).into_iter().filter_map(|(_, nodes)| nodes) {
+        for node in [near, far] {
+            if node.role == Role::Proxy && !relays.contains(&node) {
+                let before = relays.iter().position(|&known| known == far);
+                relays.insert(before.unwrap_or(relays.len()), node);
+            }
+        }
+    }
+    transfer
+        .conversation
+        .ends
+        .into_iter()
+        .chain(relays)
+        .collect()
+}
+
+/// The lanes from the phone to the HLR, and for each transfer the lane of each of its [`nodes`].
+fn lanes(transfers: &[Transfer], names: &Names) -> (Vec<Lane>, Vec<Vec<(Node, usize)>>) {
     let mut lanes: Vec<Lane> = Vec::new();
-    let mut ends = Vec::new();
+    let mut ends: Vec<Vec<_>> = Vec::new();
     for transfer in transfers {
         let mut taken = None;
-        ends.push([0, 1].map(|end| {
-            let new = Lane::of(transfer, end, names);
+        ends.push(Vec::from_iter(nodes(transfer).into_iter().map(|node| {
+            let new = Lane::of(transfer, node, names);
             let free = || (lanes.iter().enumerate()).filter(|&(index, _)| Some(index) != taken);
             let alike = free().filter_map(|(index, lane)| Some((lane.likeness(&new)?, index)));
             let crowded =
@@ -194,21 +267,23 @@ fn lanes(transfers: &[Transfer], names: &Names) -> (Vec<Lane>, Vec<[usize; 2]>) 
                 Some(index) => lanes[index].absorb(new),
                 None => lanes.push(new),
             }
-            *taken.insert(index.unwrap_or(lanes.len() - 1))
-        }));
+            let index = index.unwrap_or(lanes.len() - 1);
+            taken.get_or_insert(index);
+            (node, index)
+        })));
     }
     // CP and RP end in the phone, so the first node that relays them stands for it too.
     let radio = transfers.iter().zip(&ends);
     let radio = radio.filter(|(transfer, _)| transfer.conversation.carrier.is_access());
     for (index, lane) in lanes.iter_mut().enumerate() {
-        let is_end = |end: usize| radio.clone().any(|(_, ends)| ends[end] == index);
+        let is_end = |end: usize| radio.clone().any(|(_, ends)| ends[end].1 == index);
         if is_end(0) && !is_end(1) && lane.role > Role::Phone && lane.name == lane.role.name() {
             lane.name.insert_str(0, "phone/");
         }
     }
     let mut lanes: Vec<(usize, Lane)> = lanes.into_iter().enumerate().collect();
     lanes.sort_by_key(|(_, lane)| lane.role);
-    for end in ends.as_flattened_mut() {
+    for (_, end) in ends.iter_mut().flatten() {
         *end = lanes.iter().position(|(old, _)| old == end).unwrap_or(0);
     }
     let plain: Vec<String> = lanes.iter().map(|(_, lane)| lane.name.clone()).collect();

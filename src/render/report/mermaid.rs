@@ -31,7 +31,7 @@ impl Mermaid {
             .iter()
             .map(|entry| match entry {
                 Entry::Message(flow) => Some(flow.ladder(names)),
-                Entry::Finding(_) => None,
+                _ => None,
             })
             .collect();
         let mut lanes: Vec<_> = ladders.iter().flatten().flat_map(|l| &l.lanes).collect();
@@ -53,6 +53,7 @@ impl Mermaid {
                     self.message(flow, ladder, all, states, out)
                 }
                 (Entry::Finding(finding), _) => note(all, &words::finding_with_frame(finding), out),
+                (Entry::Attempt(attempt), _) => note(all, &words::attempt(attempt), out),
                 _ => {}
             }
         }
@@ -98,7 +99,7 @@ impl Mermaid {
                 out,
                 "    n{from}{line}n{to}: {label}<br/>frame {frame}, {time} s"
             );
-            for (lane, state) in arrow.ends.into_iter().zip(words::states(arrow.step)) {
+            for (lane, state) in arrow.ends.into_iter().zip(words::states(&arrow.step)) {
                 if states {
                     note([id(lane); 2], &state, out);
                 }

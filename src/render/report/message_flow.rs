@@ -8,7 +8,7 @@ use super::words;
 use crate::Severity;
 use crate::base::time::Time;
 use crate::select::{Item, MAX_EARLY_FINDINGS};
-use crate::track::{Content, Finding, Kind, Outcome, Transfer};
+use crate::track::{Attempt, Content, Finding, Kind, Outcome, Transfer};
 
 /// Transfers that wait for their message may take a sixth of the memory. Then the oldest is drawn alone.
 const MEMORY_PER_WAITING: usize = 6 * 1200;
@@ -87,6 +87,7 @@ pub(super) enum Entry {
     Message(MessageFlow),
     /// An error or a warning that no ladder will show.
     Finding(Finding),
+    Attempt(Box<Attempt>),
 }
 
 struct Waiting {
@@ -115,6 +116,7 @@ impl Collector {
 
     pub fn take(&mut self, item: &Item<'_>) -> Option<Entry> {
         match item {
+            Item::Attempt(attempt) => Some(Entry::Attempt(Box::new((*attempt).clone()))),
             Item::Finding(_, Some(_), _) => None,
             Item::Finding(finding, None, _) => {
                 match finding.transfer.and_then(|id| self.waiting.get_mut(&id)) {
@@ -193,6 +195,7 @@ impl Entry {
     pub fn first_frame(&self) -> u64 {
         match self {
             Self::Finding(finding) => finding.at.frame,
+            Self::Attempt(attempt) => attempt.frames.first().copied().unwrap_or(0),
             Self::Message(flow) => flow
                 .transfers
                 .iter()

@@ -185,6 +185,7 @@ fn line(transfer: &Transfer, step: &Step, writer: &mut Writer) -> io::Result<()>
             direction,
             sip: step.call_id.map(|call_id| SipRequest {
                 call_id,
+                call_id_text: &[],
                 in_reply_to: answered.as_slice(),
                 hop: None,
             }),

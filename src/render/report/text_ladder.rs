@@ -111,7 +111,7 @@ impl<'a> TextLadder<'a> {
         for (arrow, margin) in self.ladder.arrows.iter().zip(&self.margins[1..]) {
             self.draw_arrow(arrow, margin, remarks, out);
             let lead = blank.clone() + &self.lanes(0, self.places[0] + 1) + "  ";
-            for state in words::states(arrow.step).filter(|_| states) {
+            for state in words::states(&arrow.step).filter(|_| states) {
                 look.paragraph(&lead, &state, FAINT, out);
             }
             if remarks == Remarks::InFull {

@@ -9,7 +9,7 @@ use crate::Severity;
 use crate::base::time::{Span, Time};
 use crate::event::{Carrier, Role, Segment};
 use crate::record::tally::Tally;
-use crate::track::{Finding, Kind, Outcome, Step, Summary, Transfer};
+use crate::track::{Attempt, Finding, Kind, Outcome, Step, Summary, Transfer};
 
 /// `1 frame`, `2 frames`.
 pub(crate) fn count(number: u64, noun: &str) -> String {
@@ -30,7 +30,7 @@ fn unreadable(summary: &Summary) -> impl Iterator<Item = String> {
 }
 
 /// What a trace without SMS holds instead, and what to do about it.
-pub(crate) fn no_sms(summary: &Summary) -> String {
+pub(crate) fn no_sms(summary: &Summary, attempts: u64) -> String {
     if summary.frames == 0 {
         return "no SMS: the trace is empty".to_owned();
     }
@@ -46,14 +46,30 @@ pub(crate) fn no_sms(summary: &Summary) -> String {
     for line in deciphered(&summary.deciphering) {
         text += &format!("\n  deciphered {line}");
     }
+    if attempts > 0 {
+        text += &format!("\n  {}", self::attempts(attempts));
+    }
+    for hint in &summary.hints {
+        let times = match hint.count {
+            1 => String::new(),
+            count => format!("{count} times, first in "),
+        };
+        let sentence = crate::render::escape::terminal(&hint.sentence);
+        text += &format!("\n  hint: {sentence} ({times}frame {})", hint.frame);
+    }
     for line in unreadable(summary) {
         text += &format!("\n  {line}");
     }
-    if summary.unreadable.is_empty() {
+    if attempts == 0 && summary.hints.is_empty() && summary.unreadable.is_empty() {
         text += "\n  capture an interface that carries SMS while a message is sent, \
                  or name an unrecognised protocol with --decode-as";
     }
     text
+}
+
+pub(crate) fn attempts(number: u64) -> String {
+    let attempts = count(number, "attempt");
+    format!("{attempts} failed before the first SMS message; `smstrace check` says why")
 }
 
 /// What else makes a verdict less than whole.
@@ -122,14 +138,6 @@ pub(super) fn totals(tally: &Tally) -> String {
     format!("{acked} of {all} got through; {}", conformance(tally))
 }
 
-/// `2 rejected [memory-full]`.
-pub(super) fn loss(count: u64, outcome: Outcome, cause: &str) -> String {
-    match outcome {
-        Outcome::Acked => format!("{count} got through, but [{cause}]"),
-        _ => format!("{count} {} [{cause}]", outcome.name()),
-    }
-}
-
 /// `the network (MSC 110)`.
 pub(super) fn at_fault(finding: &Finding, names: &Names) -> Option<String> {
     let party = finding.blame?.party();
@@ -193,6 +201,18 @@ pub(super) fn transfer(transfer: &Transfer) -> String {
         transfer.rp_ref.map(|id| format!("RP reference {id}")),
     ];
     join(facts.into_iter().flatten(), ", ")
+}
+
+/// `MT on SGs, IMSI 001010000000001, could not start (frames 7, 9): …`.
+pub(super) fn attempt(attempt: &Attempt) -> String {
+    let (kind, conversation) = (kind(attempt.kind), &attempt.conversation);
+    let imsi = conversation
+        .imsi
+        .map_or(String::new(), |imsi| format!(", IMSI {imsi},"));
+    let (carrier, frames) = (conversation.carrier.title(), join(&attempt.frames, ", "));
+    let plural = if attempt.frames.len() > 1 { "s" } else { "" };
+    let reason = &attempt.obstacle.sentence;
+    format!("{kind} on {carrier}{imsi} could not start (frame{plural} {frames}): {reason}")
 }
 
 /// The states after a step. They are the phone's and the network's, whichever nodes relay it.

@@ -9,7 +9,7 @@ use self::aliases::Aliases;
 use crate::Rule;
 use crate::event::{Address, Node, Role};
 use crate::pdu::stack::Layer;
-use crate::track::{Content, Finding, Kept, Message, Record, Transfer};
+use crate::track::{Attempt, Content, Finding, Kept, Message, Record, Transfer};
 
 const HIDDEN_TEXT: &str = "[redacted]";
 
@@ -28,6 +28,7 @@ impl Redactor {
                 self.finding(finding);
             }
             Record::Transfer(transfer) => drop(self.transfer(transfer)),
+            Record::Attempt(attempt) => drop(self.attempt(attempt)),
             Record::Message(_) | Record::Summary(_) => {}
         }
     }
@@ -68,6 +69,11 @@ impl Redactor {
         for end in &mut conversation.ends {
             *end = self.node(*end);
         }
+        for hop in &mut transfer.hops {
+            (hop.way.from, hop.way.to) = (self.node(hop.way.from), self.node(hop.way.to));
+        }
+        // A Call-ID often ends in the address of the phone.
+        transfer.call_id = Kept::default();
         let content = self.content(original.content());
         transfer.reason = original
             .reason
@@ -119,6 +125,18 @@ impl Redactor {
             *sentence = self.aliases.sentence(sentence);
         }
         (message, self.content(original.content()))
+    }
+
+    pub(super) fn attempt(&mut self, original: &Attempt) -> Attempt {
+        let mut attempt = original.clone();
+        let conversation = &mut attempt.conversation;
+        for identity in [&mut conversation.imsi, &mut conversation.msisdn] {
+            *identity = identity.and_then(|digits| self.aliases.digits(digits));
+        }
+        conversation.ends = conversation.ends.map(|end| self.node(end));
+        attempt.obstacle.node = self.node(attempt.obstacle.node);
+        attempt.obstacle.sentence = self.aliases.sentence(&attempt.obstacle.sentence);
+        attempt
     }
 
     fn node(&mut self, node: Node) -> Node {

@@ -67,7 +67,10 @@ impl Joiner {
             Output::OverloadedUntil(time) => cx.recorder.trust.overloaded_until = time,
             Output::Finding(finding, open) => cx.report(Record::Finding(&finding, open.as_deref())),
             Output::Finished(transfer) => self.waiting.add(transfer, cx),
-            Output::Attempt(attempt) => cx.directory.note_attempt(&attempt, cx.recorder.now),
+            Output::Attempt(attempt) => {
+                cx.directory.note_attempt(&attempt, cx.recorder.now);
+                cx.report(Record::Attempt(&attempt));
+            }
             Output::SmppReceiver(session, is_bound) => {
                 (self.waiting.applications).note_receiver(&session, is_bound, cx.recorder.now)
             }

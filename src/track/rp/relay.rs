@@ -13,6 +13,7 @@ use crate::track::history::smma::Ending;
 use crate::track::obstacle::Obstacle;
 use crate::track::state::EndState;
 use crate::track::timers::{Action, Moment, Timer};
+use crate::track::transfer::Kept;
 use crate::track::transfer::{Outcome, Step, StepKind};
 use crate::{Direction, Severity};
 
@@ -99,6 +100,11 @@ impl Relay {
         }
         let whole = rpdu.octets;
         let kept = self.exchange.add_message(step, whole, relayed.flaws, cx);
+        if let Some(sip) = relayed.sip.filter(|_| from == self.exchange.opener())
+            && self.exchange.transfer.call_id == Kept::default()
+        {
+            self.exchange.transfer.call_id = self.exchange.transfer.keep(sip.call_id_text);
+        }
         Carried {
             rpdu,
             from,

@@ -86,3 +86,79 @@ fn many_failures_are_grouped_to_fit_a_screen_unless_all_are_asked_for() {
     );
     assert_eq!(all.matches("\n  - from IMSI").count(), 12, "{all}");
 }
+
+const REFUSED_REQUEST: &str = "0 service-request imsi=001010000000002\n\
+                               0.1 refuse service-request cause=17 imsi=001010000000002\n9 end\n";
+
+#[test]
+fn a_trace_of_attempts_says_what_they_were_and_holds_no_sms() {
+    let run = on(REFUSED_REQUEST, &["check"]);
+    assert_eq!(run.status, 3);
+    assert!(
+        run.stdout.starts_with("-: 1 message could not start\n"),
+        "{}",
+        run.stdout
+    );
+    assert!(
+        run.stdout.contains(&format!("from IMSI {BOB}")),
+        "{}",
+        run.stdout
+    );
+    let json = on(REFUSED_REQUEST, &["check", "--json"]);
+    let attempt = &json.records("attempt")[0];
+    let values = ["kind", "imsi", "step", "outcome"].map(|key| &attempt[key]);
+    assert_eq!(values, ["mo", BOB, "service-request", "failed"]);
+    assert_eq!(json.records("summary")[0]["attempts"], 1);
+    for format in FORMATS {
+        let redacted = on(REFUSED_REQUEST, &[format, &["--redact"]].concat());
+        assert!(!redacted.stdout.contains(BOB), "{format:?}");
+    }
+}
+
+#[test]
+fn an_attempt_is_selected_counted_and_gated_beside_the_messages() {
+    let trace =
+        REFUSED_REQUEST.replace("9 end\n", &submit(20, ALICE, "+447700900123", "Hi", "0305"));
+    assert!(
+        on(&trace, &["check"])
+            .ok()
+            .contains("1 more could not start")
+    );
+    assert!(
+        on(&trace, &["flow"])
+            .ok()
+            .contains("could not start (frames 1, 2)")
+    );
+    assert_eq!(
+        on(&trace, &["stats", "--json"]).json_lines()[0]["attempts"],
+        1
+    );
+    assert_eq!(on(&trace, &["check", "--require-delivery"]).status, 1);
+    assert_eq!(
+        on(&trace, &["check", "--require-delivery", "--imsi", ALICE]).status,
+        0
+    );
+}
+
+#[test]
+fn a_relay_has_a_lane_and_what_it_drops_ends_there() {
+    let script = "\
+        0 up rp 00050007915155550501f01201070c91447700091032000005c8329bfd06 call-id=A1 proxy=forwards\n\
+        0.1 sip-status 202 call-id=A1\n\
+        0.9 down rp 0305 call-id=b in-reply-to=A1 proxy=drops\n\
+        90 end\n";
+    let flow = on(script, &["flow", "--mermaid"]).ok();
+    assert!(flow.contains("participant n1 as proxy"), "{flow}");
+    let arrows = |label: &str| {
+        let lines = flow
+            .lines()
+            .filter(|line| line.contains(&format!(": {label}")) && line.contains("->>"));
+        Vec::from_iter(lines.map(|line| &line.trim()[..7]))
+    };
+    assert_eq!(arrows("RP-DATA"), ["n0->>n1", "n1->>n2"], "{flow}");
+    assert_eq!(arrows("RP-ACK"), ["n2->>n1"], "{flow}");
+    assert_eq!(
+        on(script, &["list", "--json"]).records("transfer")[0]["call_id"],
+        "A1"
+    );
+}

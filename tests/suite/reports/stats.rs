@@ -55,11 +55,13 @@ fn rows_by(key: &str, records: &Run) -> BTreeMap<String, Row> {
                 passed.insert(value.to_string());
             }
         }
-        if key == "node" && cause.is_some() && !message["cause_node"].is_null() {
-            let node = message["cause_node"].to_string();
-            rows.entry(node.clone()).or_default();
-            passed.insert(node.clone());
-            stopped.insert(node);
+        let node = message["cause_node"].to_string();
+        if let Some(cause) =
+            cause.filter(|_| key == "node" && node != "null" && !passed.contains(&node))
+        {
+            let row = rows.entry(node).or_default();
+            row.stopped += 1;
+            *row.causes.entry(cause.to_owned()).or_default() += 1;
         }
         for value in passed {
             let row = rows.get_mut(&value).unwrap();
@@ -103,7 +105,10 @@ fn every_figure_follows_from_the_records() {
             }
             let share = count("acked") as f64 / own.outcomes.len() as f64;
             assert!(
-                (row["delivered"].as_f64().unwrap() - share).abs() < 1e-12,
+                row["delivered"]
+                    .as_f64()
+                    .map_or(own.outcomes.is_empty(), |given| (given - share).abs()
+                        < 1e-12),
                 "{row}"
             );
             assert_eq!(row["causes"], json!(own.causes), "{row}");
@@ -118,7 +123,7 @@ fn every_figure_follows_from_the_records() {
         }
         let lost = |row: &Value| {
             let count = |key: &str| row[key].as_f64().unwrap();
-            (count("rejected") + count("failed")) / count("messages")
+            (count("rejected") + count("failed")) / count("messages").max(1.0)
         };
         assert!(
             key == "1m" || rows.is_sorted_by(|one, next| lost(one) >= lost(next)),

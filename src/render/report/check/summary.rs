@@ -28,9 +28,9 @@ pub(super) fn write_verdict(
     let (look, tally) = (page.look, ending.tally);
     let [alarm, doubt] = [Severity::Error, Severity::Warning].map(look::of_severity);
     let (headline, rest) = delivery.headline(tally);
-    let style = match (tally.losses(), &rest) {
+    let style = match (tally.losses(), tally.messages.of(Outcome::Incomplete)) {
         (1.., _) => alarm,
-        (0, None) if tally.messages.total() > 0 => GOOD,
+        (0, 0) if tally.messages.total() > 0 => GOOD,
         _ => doubt,
     };
     let rest = rest.map_or(String::new(), |rest| format!("; {rest}"));
@@ -81,13 +81,8 @@ pub(super) fn write_losses(
         out.push('\n');
     }
     for group in shown {
-        let more = group.count - group.examples.len() as u64;
-        // Of many messages, the sentence of the first stands for all.
-        for alike in group
-            .examples
-            .chunk_by(|one, other| more > 0 || one.reason == other.reason)
-        {
-            let heading = words::loss(alike.len() as u64 + more, group.outcome, &group.cause);
+        let more = group.more();
+        for (heading, alike) in group.paragraphs() {
             let style = match group.outcome {
                 Outcome::Acked => STRONG,
                 outcome => look::of_outcome(outcome).bold(),
@@ -175,9 +170,7 @@ pub(super) fn write_counts(
         .first()
         .filter(|group| group.outcome != Outcome::Incomplete);
     let transfer = loss.and_then(|group| group.examples.first()?.transfers.first());
-    let is_cut = groups
-        .iter()
-        .any(|group| group.count > group.examples.len() as u64);
+    let is_cut = groups.iter().any(|group| group.more() > 0);
     let hints = [
         transfer.map(|id| format!("`smstrace flow --transfer {id} TRACE` draws the whole message")),
         alarm.map(|raised| format!(

@@ -19,10 +19,10 @@ pub(super) fn losses(report: &Html) -> Markup {
         @if !groups.is_empty() { section #losses {
             h2 { "What went wrong" }
             @for group in shown {
-                @let more = group.count - group.examples.len() as u64;
+                @let more = group.more();
                 .remark.(if group.outcome == Outcome::Acked { "note" } else { group.outcome.name() }) {
-                    @for alike in group.examples.chunk_by(|one, other| more > 0 || one.reason == other.reason) {
-                        b { (words::loss(alike.len() as u64 + more, group.outcome, &group.cause)) }
+                    @for (heading, alike) in group.paragraphs() {
+                        b { (heading) }
                         " " (untrusted(&alike[0].reason))
                         ul {
                             @for loss in alike { li {

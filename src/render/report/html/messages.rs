@@ -144,8 +144,8 @@ fn step(ladder: &Ladder<'_>, arrow: &Arrow<'_>, is_redacted: bool) -> Markup {
             }
             pre {
                 (words::moment(arrow.step.at.time)) "\n"
-                @for state in words::states(arrow.step) { "State of the " (state) "\n" }
-                (fields::text(transfer, arrow.step, is_redacted))
+                @for state in words::states(&arrow.step) { "State of the " (state) "\n" }
+                (fields::text(transfer, &arrow.step, is_redacted))
             }
         }
         @for finding in &arrow.findings { (remark(finding)) }

@@ -80,17 +80,18 @@ impl Html {
             .to_owned(),
         ];
         let (headline, rest) = self.delivery.headline(&self.tally);
+        let is_all_acked = self.tally.losses() + self.tally.messages.of(Outcome::Incomplete) == 0;
         let has_dropped = self.traces.iter().any(|trace| trace.has_dropped);
         let (verdict_class, verdict_words) = match verdict {
             Verdict::Passed if has_dropped => ("warning", "check incomplete"),
             // Green is for good news only.
-            Verdict::Passed if rest.is_some() => ("incomplete", verdict.words()),
+            Verdict::Passed if !is_all_acked => ("incomplete", verdict.words()),
             _ => (class(verdict), verdict.words()),
         };
         let messages = self.tally.messages;
         let tone = match (self.tally.losses(), messages.of(Outcome::Acked)) {
             (1.., _) => "error",
-            (0, 1..) if rest.is_none() => "acked",
+            (0, 1..) if is_all_acked => "acked",
             _ => "warning",
         };
         html! {

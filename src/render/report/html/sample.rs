@@ -77,6 +77,8 @@ fn arrows(flow: &MessageFlow) -> usize {
 impl Sample {
     pub fn add(&mut self, trace: usize, entry: Entry) {
         match entry {
+            // It has no ladder, and is named among the losses.
+            Entry::Attempt(_) => {}
             Entry::Message(flow) => self.add_message(trace, flow),
             Entry::Finding(_) if self.findings.len() == MAX_FINDINGS => self.findings_left_out += 1,
             Entry::Finding(finding) => self.findings.push((trace, finding)),
