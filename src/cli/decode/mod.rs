@@ -15,7 +15,6 @@ use super::trace::values::named;
 use super::{Failure, Status, tell};
 use crate::Direction;
 use crate::paste::{self, Hints};
-use crate::pdu::alphabet::Charset;
 use crate::pdu::stack::Layer;
 use crate::pdu::tp::Container;
 use crate::render::fields::{Column, Format};
@@ -47,9 +46,6 @@ pub(super) struct Args {
     /// Read a bare report TPDU that came in this message
     #[arg(long = "in", value_name = "MESSAGE", ignore_case = true)]
     container: Option<Answer>,
-    /// What data_coding 0 means in SMPP [default: gsm7, or what the octets show]
-    #[arg(long, value_name = "ALPHABET", ignore_case = true, value_parser = named(&Charset::DEFAULTS, Charset::name))]
-    smpp_alphabet: Option<Charset>,
     /// Write one JSON object per PDU and line
     #[arg(long, group = "format")]
     json: bool,
@@ -88,10 +84,11 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
             "--in is for a bare report TPDU: leave it out, or use --layer tpdu",
         ));
     }
+    let (selection, config) = args.reading.read()?;
     let hints = Hints {
         layer: args.layer.or(args.container.map(|_| Layer::Tpdu)),
         direction: args.direction,
-        smpp_alphabet: args.smpp_alphabet,
+        smpp_alphabet: config.settings.smpp_alphabet,
         container: args.container.map(|answer| match answer {
             Answer::RpAck => Container::RpAck,
             Answer::RpError => Container::RpError,
@@ -113,7 +110,6 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
             },
         }
     };
-    let (selection, config) = args.reading.read()?;
     let mut session = Session::new(format, hints, selection, config);
     let single_octets: Option<Vec<u8>> = args
         .inputs
