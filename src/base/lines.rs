@@ -150,6 +150,12 @@ pub(crate) fn as_typed(line: &str) -> impl Iterator<Item = char> {
         loop {
             return Some(match rest.next()? {
                 '\x1b' if skip_terminal_code(&mut rest) => continue,
+                // Joiners are part of an emoji or of a Persian word.
+                joiner @ ('\u{200c}' | '\u{200d}')
+                    if rest.as_str().starts_with(|c: char| !c.is_ascii()) =>
+                {
+                    joiner
+                }
                 '\0' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{ad}' => continue,
                 '\u{2010}'..='\u{2015}' | '\u{2212}' => '-',
                 '\u{2018}' | '\u{2019}' => '\'',

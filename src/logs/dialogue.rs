@@ -1,7 +1,8 @@
 //! Recovers an AT dialogue from the lines of whatever logged it.
 
 use super::controls::{CTRL_Z, ENDS, ESC};
-use super::port::{End, Line, Place, Port};
+use super::line::{End, Line, Place};
+use super::port::Port;
 use super::syntax::Start;
 use super::traffic::{Awaited, Origin, Traffic, TrafficFinder};
 use crate::base::lines::MAX_LINE;
@@ -155,6 +156,7 @@ impl Channel {
             source: self.origin.source,
             entry: self.entry,
             place: self.place,
+            is_joined: false,
         })
     }
 }

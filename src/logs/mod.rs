@@ -6,8 +6,11 @@
 mod controls;
 mod dialogue;
 mod dump;
+mod incoming;
+mod line;
 mod log;
 mod message;
+mod pending;
 mod port;
 mod prefix;
 mod stack;

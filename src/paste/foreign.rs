@@ -23,11 +23,6 @@ pub(super) fn name(octets: &[u8]) -> Option<&'static str> {
             _ => "an M3UA message with no SMS in it",
         },
         _ if unitdata(octets).is_some() => "an SCCP message with no SMS in it",
-        [_, _, _, _, 0x00 | 0x80, 0, 0 | 1, ..]
-            if octets.len() >= 16 && length_at(0, 4) == Some(octets.len()) =>
-        {
-            "an SMPP PDU"
-        }
         [1, ..]
             if octets.len() >= 20
                 && octets.len() % 4 == 0

@@ -67,6 +67,7 @@ impl Sink for Machines {
         self.attempts.advance(recorder);
         self.connections.advance(recorder);
         self.smpp.advance(recorder);
+        self.modems.advance(time, recorder);
         self.core.advance(recorder, Recorder::flush);
         if has_told_time {
             recorder.out.push(Output::Settled);

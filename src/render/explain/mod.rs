@@ -41,7 +41,7 @@ impl Entry {
             out += &hanging(&format!("{label:width$}  "), text);
         }
         if let Some(example) = self.example {
-            out += "\nExample, as an exchange script:\n\n";
+            out += "\nExample, for `smstrace check`:\n\n";
             out += &textwrap::indent(example, "  ");
         }
         out

@@ -193,6 +193,14 @@ fn stored_messages_count_once_and_may_say_anything() {
     let list =
         format!("AT+CMGL=\"ALL\"\n+CMGL: 1,{LISTED}\nOK\n+CMGL: 2,{LISTED}\ntwo\nlines\n\nOK\n");
     assert_verdicts(&[
+        (
+            format!("<-- '<CR><LF>+CMGR: {LISTED}<CR><LF>Pump is OK<CR><LF><CR><LF>OK<CR><LF>'"),
+            "mt acked Pump is OK",
+        ),
+        (
+            format!("<- +CMGR: {LISTED} Pump stopped OK"),
+            "mt acked Pump stopped",
+        ),
         (list.repeat(3), "mt acked OK; mt acked two\nlines"),
         (
             format!("AT+CMGR=1\n+CMGR: {LISTED}\n04110430043B\n\nOK\n"),
