@@ -1,14 +1,17 @@
-//! A timeline through the machines and the joining of legs, on one thread or two.
+//! Timelines through the machines and the joining of legs, on as many threads as there are cores.
 //!
 //! Reading and the machines make batches, and the joiner takes them in order. Nothing flows back but
 //! the request to stop, so the records do not depend on the number of threads.
 
+use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc;
-use std::thread;
+use std::sync::mpsc::{self, Receiver};
+use std::sync::{Arc, LazyLock};
+use std::thread::{self, JoinHandle};
 
 use super::config::Config;
 use super::merge::ReadError;
+use super::numbering::{Locating, Numbering, Run};
 use super::timeline::{Flow, Timeline};
 use crate::capture::Input;
 use crate::track::{Joiner, Machines, Output, Report};
@@ -16,6 +19,8 @@ use crate::track::{Joiner, Machines, Output, Report};
 /// Less input than this is judged before a thread has started.
 const WORTH_A_THREAD: u64 = 64 << 10;
 const BATCHES_AHEAD: usize = 4;
+/// The most that the frames of one batch leave in tables and outputs, for all but crafted traces.
+const BATCH_MEMORY: usize = 1 << 20;
 
 /// How far reading has come.
 #[derive(Clone, Copy)]
@@ -25,57 +30,123 @@ pub(crate) struct Position {
     pub octets_read: u64,
 }
 
+struct Batch {
+    outputs: Vec<Output>,
+    runs: Vec<Run>,
+    position: Position,
+}
+
 /// Gives all records to `report`, the summary last. Between them it asks whether to go on reading.
 pub(crate) fn judge<R: Report>(
     inputs: Vec<Input>,
     config: &Config,
     report: &mut R,
-    mut goes_on: impl FnMut(&mut R, Position) -> bool,
+    goes_on: impl FnMut(&mut R, Position) -> bool,
 ) -> Vec<ReadError> {
-    let mut joiner = Joiner::new(config.settings.clone());
-    let mut join = |outputs: Vec<Output>, position| {
-        for output in outputs {
-            joiner.take(output, report);
+    Reading::start(inputs, config, None).judge(report, goes_on)
+}
+
+/// Reads timelines side by side, one on each core, and gives them in their order. What is read
+/// ahead takes about a quarter of the memory.
+pub(crate) fn side_by_side<'a, T>(
+    mut timelines: impl ExactSizeIterator<Item = (T, Vec<Input>)>,
+    config: &'a Config,
+) -> impl Iterator<Item = (T, Reading<'a>)> {
+    let at_once = if timelines.len() > 1 { *CORES } else { 1 };
+    let batches = (at_once > 1).then(|| config.settings.memory / 4 / at_once / BATCH_MEMORY);
+    let mut started = VecDeque::new();
+    std::iter::from_fn(move || {
+        for (label, inputs) in timelines.by_ref().take(at_once - started.len()) {
+            started.push_back((label, Reading::start(inputs, config, batches)));
         }
-        goes_on(report, position)
-    };
-    let size: Option<u64> = inputs.iter().map(|input| input.size).sum();
-    let mut inputs = Some(inputs);
-    let mut read = |take: &mut dyn FnMut(Vec<Output>, Position) -> bool| {
-        read(inputs.take().unwrap_or_default(), config, take)
-    };
-    if size.is_none_or(|size| size >= WORTH_A_THREAD) && usable_cores() > 1 {
-        let (sender, batches) = mpsc::sync_channel(BATCHES_AHEAD);
-        let (is_wanted, read) = (&AtomicBool::new(true), &mut read);
-        let judged = thread::scope(|scope| {
-            let mut send = move |outputs, position| {
-                sender.send((outputs, position)).is_ok() && is_wanted.load(Relaxed)
-            };
-            let reader = thread::Builder::new().spawn_scoped(scope, move || read(&mut send));
-            for (outputs, position) in batches {
-                is_wanted.fetch_and(join(outputs, position), Relaxed);
-            }
-            reader.map(|reader| reader.join())
+        started.pop_front()
+    })
+}
+
+/// A timeline that may already be read on another thread. Dropping it stops that.
+pub(crate) struct Reading<'a> {
+    config: &'a Config,
+    /// Of all inputs. `None` if one is a pipe.
+    pub size: Option<u64>,
+    numbering: Numbering,
+    /// Empty if a thread has them.
+    inputs: Vec<Input>,
+    thread: Option<(JoinHandle<Vec<ReadError>>, Receiver<Batch>)>,
+    is_wanted: Arc<AtomicBool>,
+}
+
+impl<'a> Reading<'a> {
+    /// With `ahead`, even a small one gets a thread, which makes up to so many batches in advance.
+    fn start(inputs: Vec<Input>, config: &'a Config, ahead: Option<usize>) -> Self {
+        let names = inputs.iter().map(|input| input.name.as_str().into());
+        let mut reading = Self {
+            config,
+            size: inputs.iter().map(|input| input.size).sum(),
+            numbering: Numbering::new(names.collect(), config.settings.memory),
+            inputs,
+            thread: None,
+            is_wanted: Arc::new(AtomicBool::new(true)),
+        };
+        if ahead.is_some() || reading.size.is_none_or(|size| size >= WORTH_A_THREAD) && *CORES > 1 {
+            reading.spawn(ahead.unwrap_or(0).clamp(BATCHES_AHEAD, 1024));
+        }
+        reading
+    }
+
+    /// The inputs follow once the thread has started, so that they are not lost if it cannot.
+    fn spawn(&mut self, ahead: usize) {
+        let ((give, inputs), (send, batches)) = (mpsc::channel(), mpsc::sync_channel(ahead));
+        let (config, is_wanted) = (self.config.clone(), self.is_wanted.clone());
+        let started = thread::Builder::new().spawn(move || {
+            let mut take = |batch| send.send(batch).is_ok() && is_wanted.load(Relaxed);
+            read(inputs.recv().unwrap_or_default(), &config, &mut take)
         });
-        if let Ok(errors) = judged {
-            return errors.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        if let Ok(thread) = started {
+            _ = give.send(std::mem::take(&mut self.inputs));
+            self.thread = Some((thread, batches));
         }
     }
-    read(&mut join)
+
+    /// See [`judge`].
+    pub fn judge<R: Report>(
+        mut self,
+        report: &mut R,
+        mut goes_on: impl FnMut(&mut R, Position) -> bool,
+    ) -> Vec<ReadError> {
+        let mut joiner = Joiner::new(self.config.settings.clone());
+        let mut join = |batch: Batch| {
+            self.numbering.add(batch.runs);
+            for output in batch.outputs {
+                joiner.take(output, &mut Locating(&self.numbering, report));
+            }
+            goes_on(report, batch.position)
+        };
+        let Some((thread, batches)) = self.thread else {
+            return read(self.inputs, self.config, &mut join);
+        };
+        for batch in batches {
+            self.is_wanted.fetch_and(join(batch), Relaxed);
+        }
+        (thread.join()).unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    }
 }
 
 fn read(
     inputs: Vec<Input>,
     config: &Config,
-    take: &mut dyn FnMut(Vec<Output>, Position) -> bool,
+    take: &mut dyn FnMut(Batch) -> bool,
 ) -> Vec<ReadError> {
     let mut timeline = Timeline::new(inputs, config);
+    timeline.take_runs();
     let mut machines = Machines::new(config.settings.clone(), timeline.budget());
     let mut pass_on = |machines: &mut Machines, timeline: &mut Timeline, flow| {
         let next = Vec::with_capacity(machines.outputs().len());
-        let outputs = std::mem::replace(machines.outputs(), next);
         let octets_read = timeline.octets_read();
-        take(outputs, Position { flow, octets_read })
+        take(Batch {
+            outputs: std::mem::replace(machines.outputs(), next),
+            runs: timeline.take_runs(),
+            position: Position { flow, octets_read },
+        })
     };
     let errors = timeline.play(&mut machines, &mut pass_on);
     machines.finish();
@@ -83,21 +154,17 @@ fn read(
     errors
 }
 
-/// How many threads can run side by side, if there is room for them.
-fn usable_cores() -> usize {
-    match thread::available_parallelism() {
-        Ok(cores) if has_room_for_threads() => cores.get(),
-        _ => 1,
-    }
-}
+static CORES: LazyLock<usize> = LazyLock::new(|| match thread::available_parallelism() {
+    // Joining and output stay on one thread, which cannot keep up with more.
+    Ok(cores) if has_room_for_threads() => cores.get().min(8),
+    _ => 1,
+});
 
 /// glibc sets 64 MiB aside for each thread's heap, which counts under `ulimit -v`.
 #[cfg(target_os = "linux")]
 pub(crate) fn has_room_for_threads() -> bool {
     use rustix::process::{Resource, getrlimit};
-    getrlimit(Resource::As)
-        .current
-        .is_none_or(|octets| octets >= 1 << 30)
+    (getrlimit(Resource::As).current).is_none_or(|octets| octets >= 2 << 30)
 }
 
 #[cfg(not(target_os = "linux"))]

@@ -5,6 +5,7 @@ use std::io::{self, ErrorKind, Read};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use super::numbering::Run;
 use super::pipe;
 use crate::base::time::Time;
 use crate::capture::{CaptureFile, Content, Frame, Input, Period, Source, Stall};
@@ -50,6 +51,9 @@ pub(crate) struct Merge {
     /// Whether the current file is at a frame that comes before all others.
     is_ready: bool,
     octets_read: Arc<AtomicU64>,
+    /// Those of the timeline so far.
+    frames: u64,
+    runs: Option<Vec<Run>>,
     /// The inputs that turned out to be text, with their names.
     pub texts: Vec<(String, Source)>,
     pub has_capture: bool,
@@ -66,6 +70,15 @@ impl Merge {
             unread: inputs.into_iter().enumerate().collect(),
             ..Self::default()
         }
+    }
+
+    /// Where the timeline has changed files since the call before. Nothing is kept unless the first
+    /// call comes before the first frame, and all inputs are captures.
+    pub(super) fn take_runs(&mut self) -> Vec<Run> {
+        if self.unread.len() > 1 && self.unread.len() == self.names.len() {
+            self.runs = Some(Vec::new());
+        }
+        self.runs.as_mut().map(std::mem::take).unwrap_or_default()
     }
 
     /// From all inputs, before any inflating.
@@ -98,6 +111,7 @@ impl Merge {
     #[inline(always)]
     pub fn take(&mut self) -> Option<Frame<'_>> {
         self.is_ready = false;
+        self.frames += 1;
         (self.current.as_ref()).map(|(index, file)| file.frame(*index))
     }
 
@@ -148,6 +162,13 @@ impl Merge {
             match self.waiting.pop_first() {
                 Some(((_, index), Waiting::Closed(input))) => self.open(index, input),
                 Some(((_, index), Waiting::Open(file))) => {
+                    if let Some(runs) = &mut self.runs {
+                        runs.push(Run {
+                            first: self.frames + 1,
+                            file: index as u32,
+                            first_in_file: file.frame_number() as u32,
+                        });
+                    }
                     (self.current, self.is_ready) = (Some((index, file)), true);
                     let next = self.waiting.first_key_value();
                     self.limit = Some(next.map_or(Time::MAX, |(turn, _)| turn.0));
@@ -185,7 +206,8 @@ impl Merge {
                 (self.current, self.has_capture) = (Some((index, file)), true);
             }
             Ok(Content::Text(source)) => {
-                self.reopened = None;
+                // The lines of a text have numbers of their own.
+                (self.reopened, self.runs) = (None, None);
                 self.texts.push((self.names[index].clone(), source));
             }
             Err(cause) => self.fail(index, cause),

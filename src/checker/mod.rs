@@ -7,12 +7,13 @@ mod config;
 mod dissector;
 mod judge;
 mod merge;
+mod numbering;
 mod pipe;
 mod timeline;
 
 pub use self::api::{Checker, Frame, Records};
 pub use self::config::{Config, ConfigError};
-pub(crate) use self::judge::{Position, has_room_for_threads, judge};
+pub(crate) use self::judge::{Position, Reading, has_room_for_threads, judge, side_by_side};
 pub(crate) use self::merge::Merge;
 pub use self::merge::ReadError;
 pub(crate) use self::timeline::{Flow, Timeline};

@@ -5,6 +5,7 @@ use std::io::ErrorKind;
 use super::config::Config;
 use super::dissector::Dissector;
 use super::merge::{Merge, Quiet, ReadError};
+use super::numbering::Run;
 use crate::base::budget::Budget;
 use crate::base::time::Time;
 use crate::capture::{Input, Source};
@@ -56,6 +57,11 @@ impl Timeline {
     /// From all inputs, before any inflating.
     pub fn octets_read(&self) -> u64 {
         self.captures.octets_read()
+    }
+
+    /// See [`Merge::take_runs`].
+    pub(super) fn take_runs(&mut self) -> Vec<Run> {
+        self.captures.take_runs()
     }
 
     /// Takes what the interfaces have said since the call before about the frames that their

@@ -7,6 +7,7 @@ use super::output_file::{OutputFile, is_same_file, is_standard_stream};
 use super::trace::{NameArgs, Plan, Run, TraceArgs, limits_help, look};
 use super::{Failure, Status, annotate, tell};
 use crate::Severity;
+use crate::capture::write::is_annotated_copy;
 use crate::render::report::{Check, CheckFormat, Comments, Html, JsonLines, Junit, View};
 use crate::select::Gate;
 
@@ -121,13 +122,24 @@ pub(super) fn run(args: Args, mut gates: Vec<Gate>) -> Result<Status, Failure> {
         ..Gate::default()
     }));
 
-    let mut junit = report(args.junit.as_deref(), &plan, || {
-        Junit::new(fail_on, plan.selection.rules.clone())
-    })?;
-    let mut html = report(args.html.as_deref(), &plan, || {
-        Html::new(names.clone(), args.redact, plan.config.settings.memory)
-    })?;
-    let mut comments = report(args.annotate.as_deref(), &plan, Comments::default)?;
+    let mut junit = report(
+        args.junit.as_deref(),
+        &plan,
+        |_| false,
+        || Junit::new(fail_on, plan.selection.rules.clone()),
+    )?;
+    let mut html = report(
+        args.html.as_deref(),
+        &plan,
+        |_| false,
+        || Html::new(names.clone(), args.redact, plan.config.settings.memory),
+    )?;
+    let mut comments = report(
+        args.annotate.as_deref(),
+        &plan,
+        is_annotated_copy,
+        Comments::default,
+    )?;
 
     let wants_notes =
         args.notes || fail_on == Some(Severity::Note) || !plan.selection.rules.is_empty();
@@ -176,9 +188,10 @@ pub(super) fn run(args: Args, mut gates: Vec<Gate>) -> Result<Status, Failure> {
 fn report<V>(
     path: Option<&Path>,
     plan: &Plan,
+    is_own: fn(&[u8]) -> bool,
     view: impl FnOnce() -> V,
 ) -> Result<Option<(OutputFile, V)>, Failure> {
-    let file = path.map(|path| OutputFile::create(path, &plan.traces));
+    let file = path.map(|path| OutputFile::create_report(path, &plan.traces, is_own));
     Ok(file.transpose()?.map(|file| (file, view())))
 }
 

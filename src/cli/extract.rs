@@ -48,7 +48,7 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
     let mut plan = args.trace.plan()?;
     plan.read_twice("extract")?;
     let mut file = OutputFile::create(&args.output, &plan.traces)?;
-    let name = words::join(plan.traces.iter().map(|path| path.display()), " + ");
+    let name = plan.timelines()[0].name.clone();
     let traces = Traces {
         plan: &plan,
         name: &name,

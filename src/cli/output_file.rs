@@ -7,8 +7,10 @@ use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 
 use super::{Failure, interrupt};
-use crate::capture::holds_text;
+use crate::capture::{Input, holds_text};
+use crate::checker::{self, Config};
 use crate::script::is_script;
+use crate::track::{Record, Report};
 
 /// Dropped without [`finish`](Self::finish), it leaves nothing behind.
 pub(super) struct OutputFile {
@@ -85,7 +87,7 @@ impl OutputFile {
         if let Some((_, target)) = &file.pending {
             _ = File::open(target).and_then(|old| old.take(1 << 16).read_to_end(&mut head));
         }
-        if (!holds_text(&head) || is_script(&head)) && !is_own(&head) {
+        if !is_own(&head) && (!holds_text(&head) || is_script(&head) || is_log(head)) {
             return Err(Failure::refused(format_args!(
                 "{} is a trace, which a report must not replace: name the report first, as in `--junit report.xml *.pcap`",
                 path.display()
@@ -107,6 +109,24 @@ impl OutputFile {
             moved.map_err(|failed| cannot_write(&self.path, failed.error))
         })
     }
+}
+
+/// Whether text holds SMS, and is no report in XML or HTML.
+fn is_log(text: Vec<u8>) -> bool {
+    struct Any(bool);
+
+    impl Report for Any {
+        fn record(&mut self, record: Record<'_>) {
+            self.0 |= matches!(record, Record::Transfer(_));
+        }
+    }
+
+    let mut any = Any(false);
+    if !text.starts_with(b"<?xml") && !text.starts_with(b"<!") {
+        let inputs = vec![Input::from_octets("", text)];
+        checker::judge(inputs, &Config::default(), &mut any, |_, _| true);
+    }
+    any.0
 }
 
 /// Standard input counts where the system names the file behind it.

@@ -39,6 +39,12 @@ pub struct Finding {
     /// What the clause asks for instead.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub expected: Option<String>,
+    /// In a folder or with `--merge`: the file that holds the frame.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub capture: Option<String>,
+    /// The number of the frame in that file. `frame` counts through the whole timeline.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub capture_frame: Option<u64>,
     /// The node at fault, or the nearest to it that the interface shows.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub node: Option<Node>,
@@ -59,6 +65,8 @@ impl Finding {
             clause: finding.rule.clause(),
             message: finding.message.clone(),
             expected: finding.expected.clone(),
+            capture: finding.in_file.as_ref().map(|place| place.file.to_string()),
+            capture_frame: finding.in_file.as_ref().map(|place| place.frame),
             node: finding.node.map(Node),
         }
     }

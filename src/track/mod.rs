@@ -15,6 +15,7 @@ mod core_network;
 mod cp;
 mod deadlines;
 mod failures;
+mod finding;
 mod history;
 mod machines;
 mod message;

@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 
 use super::Transfer;
 use super::cause::{Cause, Remark};
+pub(crate) use super::finding::{FileFrame, Finding};
 use super::obstacle::{Attempt, Hint};
-use super::transfer::{Kind, Outcome, Stamp};
+use super::transfer::{Kind, Outcome};
+use crate::Direction;
 use crate::base::budget::Shortfall;
 use crate::base::digits::Digits;
 pub(crate) use crate::base::terms::Blame;
 use crate::base::time::{Span, Time};
 use crate::event::{Carrier, Deciphering, Expected, Node, Unreadable};
-use crate::{Direction, Rule, Severity};
 
 /// Records come in the order in which they are decided: a finding at once, a transfer when nothing
 /// more can belong to it, a message after all its transfers, the summary last.
@@ -32,26 +33,6 @@ pub(crate) trait Report {
     fn begins(&mut self, _first: Time) {}
 
     fn record(&mut self, record: Record<'_>);
-}
-
-/// In its sentences, and in the reasons of transfers and messages, whatever could identify a person
-/// (a number, an IMSI, a sender's name) stands in double quotes, where redaction finds it.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Finding {
-    pub rule: Rule,
-    pub severity: Severity,
-    /// The offending message; for a deadline, the unanswered one.
-    pub at: Stamp,
-    pub transfer: Option<u64>,
-    pub carrier: Carrier,
-    pub imsi: Option<Digits>,
-    pub blame: Option<Blame>,
-    /// The node at fault, or the nearest to it that the interface shows.
-    pub node: Option<Node>,
-    /// What happened, in the trace's own values.
-    pub message: String,
-    /// What the clause asked for instead.
-    pub expected: Option<String>,
 }
 
 /// One short message over all its legs, parts and attempts. Every transfer belongs to at most one.

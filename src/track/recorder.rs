@@ -200,6 +200,7 @@ impl Recorder {
         let is_waived = (self.settings.waivers.iter())
             .any(|(rule, name)| *rule == claim.rule && blame::is_about(name, node, conversation));
         Finding {
+            in_file: None,
             rule: claim.rule,
             severity: match is_waived {
                 true => Severity::Note,

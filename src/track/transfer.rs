@@ -1,6 +1,7 @@
 //! One request with its answer on one interface, and the steps between them.
 
-use super::Finding;
+use super::finding::Finding;
+pub(crate) use super::finding::Stamp;
 use super::obstacle::Obstacle;
 use super::smpp::leg::SmppLeg;
 use super::state::EndState;
@@ -21,12 +22,6 @@ const USUAL_STEPS: usize = 5;
 /// What the messages after a request usually add to its octets.
 const USUAL_REPLIES: usize = 24;
 const USUAL_CORE_REPLIES: usize = 88;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Stamp {
-    pub frame: u64,
-    pub time: Time,
-}
 
 /// What a step's octets are, or what happened where there are none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

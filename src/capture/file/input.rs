@@ -21,6 +21,16 @@ impl Input {
         if name == "-" {
             return Ok(Self::from_pipe(name, io::stdin()));
         }
+        if path
+            .metadata()
+            .is_ok_and(|it| !it.is_file() && !it.is_dir())
+        {
+            // Opening a named pipe waits for its writer.
+            return Ok(Self::from_pipe(
+                name,
+                ClosedUntilRead(path.to_owned(), None),
+            ));
+        }
         let input = Self::from_file(name, File::open(path)?)?;
         Ok(input.reading(path).unwrap_or(input))
     }

@@ -242,6 +242,11 @@ impl CaptureFile {
         self.record.time
     }
 
+    /// Of the frame that it has moved to, from 1.
+    pub fn frame_number(&self) -> u64 {
+        self.frames
+    }
+
     /// Of the capture that this is an excerpt of.
     pub fn original_period(&self) -> Option<Period> {
         self.section()?.original

@@ -11,6 +11,7 @@ use crate::base::lines::{Lines, MAX_LINE, TextError};
 use crate::base::time::Time;
 use crate::capture::{Input, Spool, is_capture};
 use crate::checker::{self, Flow, Timeline};
+use crate::cli::trace::TimelineFiles;
 use crate::event::{Event, Sink, Unreadable};
 use crate::paste::{self, Found, Scanner};
 use crate::render::escape;
@@ -78,6 +79,17 @@ pub(super) fn file(session: &mut Session, path: &Path) {
         name if name == "-" => "standard input".into(),
         name => escape::terminal(&name).into_owned(),
     };
+    if path.is_dir() && path != Path::new("-") {
+        let read = TimelineFiles::of(&[path.to_owned()])
+            .map_err(|failure| failure.to_string())
+            .and_then(|files| {
+                let inputs = files.paths.iter().map(|path| Input::open(path));
+                (inputs.collect::<io::Result<_>>())
+                    .and_then(|inputs| trace(session, inputs, &files.name, &name))
+                    .map_err(|error| format!("{name}: {error}"))
+            });
+        return read.unwrap_or_else(|cause| session.fail(Status::Unusable, cause));
+    }
     if let Err(error) = Input::open(path)
         .and_then(Input::inflated)
         .and_then(|input| read(session, input, &name))
@@ -122,7 +134,8 @@ fn read(session: &mut Session, mut input: Input, name: &str) -> io::Result<()> {
     }
     input.reader = Box::new(Cursor::new(head).chain(input.reader));
     if is_trace {
-        return trace(session, input, name);
+        let file = input.name.clone();
+        return trace(session, vec![input], &file, name);
     }
     text(
         session,
@@ -169,27 +182,38 @@ fn text(session: &mut Session, reader: impl BufRead, name: &str) -> io::Result<(
     }
 }
 
-fn trace(session: &mut Session, mut input: Input, name: &str) -> io::Result<()> {
-    let (file, before) = (input.name.clone(), session.results);
+/// `file` goes into the results, and `name` into messages.
+fn trace(session: &mut Session, mut inputs: Vec<Input>, file: &str, name: &str) -> io::Result<()> {
+    let before = session.results;
     let (selection, config) = (session.selection.clone(), session.config.clone());
     let mut selected = None;
     // Most filters need to know how a transfer ends, so the trace is judged first.
     if !selection.has_only_frames() {
-        let (first, spool) = Spool::keep(input)?;
+        let (mut first, mut spool) = (Vec::new(), None);
+        for input in std::mem::take(&mut inputs) {
+            if let Some(again) = input.again() {
+                inputs.push(again);
+                first.push(input);
+            } else {
+                let (input, kept) = Spool::keep(input)?;
+                first.push(input);
+                spool = Some(kept);
+            }
+        }
         let pdus = selected.insert(SelectedPdus::new(&selection));
         // The second reading meets the same errors, and tells them.
-        checker::judge(vec![first], &config, pdus, |_, _| true);
-        input = spool.input()?;
+        checker::judge(first, &config, pdus, |_, _| true);
+        inputs.extend(spool.map(|spool| spool.input()).transpose()?);
     }
     let mut sink = Messages {
         session,
-        file: &file,
+        file,
         selected: selected.as_ref(),
         passed_over: 0,
         holds: Vec::new(),
         unreadable: BTreeMap::new(),
     };
-    let errors = Timeline::new(vec![input], &config).play(&mut sink, |sink, _, flow| {
+    let errors = Timeline::new(inputs, &config).play(&mut sink, |sink, _, flow| {
         if flow == Flow::Quiet {
             sink.session.flush();
         }

@@ -6,6 +6,7 @@ use std::io;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
+use super::files::TimelineFiles;
 use super::values;
 use crate::Rule;
 use crate::base::digits::Digits;
@@ -24,7 +25,7 @@ use crate::track::{Kind, Limits, Outcome, Settings, TimerSet};
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct TraceArgs {
-    /// Captures (pcap or pcapng, also .gz or .zst) or exchange scripts; - is standard input
+    /// Captures (pcap or pcapng, also .gz or .zst) or exchange scripts; a folder is one timeline of its captures; - is standard input
     #[arg(value_name = "TRACE", required = true)]
     traces: Vec<PathBuf>,
 
@@ -191,8 +192,9 @@ impl NameArgs {
 
 /// The flags, found to agree with each other.
 pub(in crate::cli) struct Plan {
+    /// Those of all timelines.
     pub traces: Vec<PathBuf>,
-    pub merge: bool,
+    timelines: Vec<TimelineFiles>,
     pub selection: Selection,
     pub config: Config,
     /// What has been read of each pipe, if the traces are to be read again.
@@ -239,10 +241,8 @@ impl Plan {
         Ok(input)
     }
 
-    /// The traces of each timeline.
-    pub fn timelines(&self) -> impl ExactSizeIterator<Item = &[PathBuf]> {
-        let together = if self.merge { self.traces.len() } else { 1 };
-        self.traces.chunks(together.max(1))
+    pub fn timelines(&self) -> &[TimelineFiles] {
+        &self.timelines
     }
 }
 
@@ -254,9 +254,12 @@ impl TraceArgs {
             ));
         }
         let (selection, config) = self.reading.read()?;
+        let together = if self.merge { self.traces.len() } else { 1 };
+        let timelines = self.traces.chunks(together.max(1)).map(TimelineFiles::of);
+        let timelines = timelines.collect::<Result<Vec<_>, _>>()?;
         Ok(Plan {
-            traces: self.traces,
-            merge: self.merge,
+            traces: timelines.iter().flat_map(|it| it.paths.clone()).collect(),
+            timelines,
             selection,
             config,
             spools: None,

@@ -1,13 +1,12 @@
 //! Each timeline through the tracker and the selection into the views, and the status of it all.
 
-use std::path::{MAIN_SEPARATOR, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::Plan;
 use super::console::Console;
 use crate::Severity;
 use crate::base::time::Time;
-use crate::checker::{self, Flow, Position};
+use crate::checker::{self, Flow, Position, Reading};
 use crate::cli::progress::Progress;
 use crate::cli::{Failure, Status, interrupt, tell};
 use crate::event::Expected;
@@ -53,13 +52,22 @@ impl<'a> Run<'a> {
         let mut console = Console::new();
         let mut redactor = self.redact.then(Redactor::default);
         let (mut status, memory) = (Status::Clean, self.plan.config.settings.memory);
-        for traces in self.plan.timelines() {
-            let name = words::join(traces.iter().map(|path| path.display()), " + ");
-            // A backslash would be escaped in every output, and Windows takes either separator.
-            let mut name = name.replace(MAIN_SEPARATOR, "/");
-            if let Some(redactor) = &mut redactor {
-                name = redactor.file_name(&name);
+        let timelines = self.plan.timelines().iter().map(|files| {
+            let (mut inputs, mut problems) = (Vec::new(), Vec::new());
+            for path in files.paths.iter().filter(|_| !interrupt::is_raised()) {
+                match self.plan.open(path) {
+                    Ok(input) => inputs.push(input),
+                    Err(error) => problems.push(format!("cannot read {}: {error}", path.display())),
+                }
             }
+            ((files, problems), inputs)
+        });
+        for ((files, problems), reading) in checker::side_by_side(timelines, &self.plan.config) {
+            let name = match &mut redactor {
+                Some(redactor) => redactor.file_name(&files.name),
+                None => files.name.clone(),
+            };
+            let reading = (problems.len() < files.paths.len()).then_some(reading);
             let timeline = Timeline {
                 run: self,
                 views,
@@ -71,9 +79,10 @@ impl<'a> Run<'a> {
                 holds_since: None,
                 has_failed_before: status >= Status::AtFault,
             };
-            if !timeline.is_unwanted() {
-                status = status.max(timeline.judge(&name, traces));
+            if timeline.is_unwanted() {
+                break;
             }
+            status = status.max(timeline.judge(&name, reading, problems));
         }
         views
             .iter_mut()
@@ -97,11 +106,12 @@ struct Timeline<'a, 'v> {
 }
 
 impl Timeline<'_, '_> {
-    fn judge(mut self, name: &str, traces: &[PathBuf]) -> Status {
+    /// `problems` are those of the files that could not be opened.
+    fn judge(mut self, name: &str, reading: Option<Reading<'_>>, problems: Vec<String>) -> Status {
         for view in self.views.iter_mut() {
             view.start(name, &mut self.console.text);
         }
-        let problems = self.read(name, traces);
+        let problems = self.read(name, reading, problems);
         let is_cut_short = self.is_unwanted();
         let tally = &mut self.selector.tally;
         tally.expectations = self.gates.judge(tally);
@@ -182,24 +192,22 @@ impl Timeline<'_, '_> {
     }
 
     /// Returns what kept the traces from being read whole.
-    fn read(&mut self, name: &str, traces: &[PathBuf]) -> Vec<String> {
+    fn read(
+        &mut self,
+        name: &str,
+        reading: Option<Reading<'_>>,
+        mut problems: Vec<String>,
+    ) -> Vec<String> {
         if interrupt::is_raised() {
             return vec![format!("{name}: not read, because of the interrupt")];
         }
-        let (mut inputs, mut problems) = (Vec::new(), Vec::new());
-        for path in traces {
-            match self.run.plan.open(path) {
-                Ok(input) => inputs.push(input),
-                Err(error) => problems.push(format!("cannot read {}: {error}", path.display())),
-            }
-        }
-        if inputs.is_empty() {
+        let Some(reading) = reading else {
             return problems;
-        }
-        let size: Option<u64> = inputs.iter().map(|input| input.size).sum();
+        };
+        let size = reading.size;
         self.is_live = size.is_none();
         self.console.progress = size.map(|size| Progress::new(&escape::terminal(name), size));
-        let errors = checker::judge(inputs, &self.run.plan.config, self, Self::goes_on);
+        let errors = reading.judge(self, Self::goes_on);
         self.console.progress = None;
         // Ctrl-C is how a live trace ends, and it may stop the writer in the middle of a packet.
         if !interrupt::is_raised() {

@@ -9,7 +9,7 @@ use self::aliases::Aliases;
 use crate::Rule;
 use crate::event::{Address, Node, Role};
 use crate::pdu::stack::Layer;
-use crate::track::{Attempt, Content, Finding, Kept, Message, Record, Transfer};
+use crate::track::{Attempt, Content, FileFrame, Finding, Kept, Message, Record, Transfer};
 
 const HIDDEN_TEXT: &str = "[redacted]";
 
@@ -45,6 +45,10 @@ impl Redactor {
             false => &finding.message,
         };
         Finding {
+            in_file: finding.in_file.as_ref().map(|place| FileFrame {
+                file: self.file_name(&place.file).into(),
+                ..*place
+            }),
             imsi: finding.imsi.and_then(|imsi| self.aliases.digits(imsi)),
             message: self.aliases.sentence(message),
             expected: finding

@@ -6,6 +6,7 @@ mod extract;
 mod files;
 mod limits;
 mod links;
+mod many;
 mod mutation;
 pub mod packets;
 mod ss7;

@@ -197,8 +197,15 @@ impl Page<'_> {
 
         let (file, frame) = (look.text(self.file), finding.at.frame);
         // Editors and terminals open `file:line`.
-        let place = match finding.carrier {
-            Carrier::Script => format!("{file}:{frame}"),
+        let place = match (finding.carrier, &finding.in_file) {
+            (Carrier::Script, _) => format!("{file}:{frame}"),
+            (_, Some(own)) => {
+                format!(
+                    "{}, frame {} ({frame} of the timeline)",
+                    look.text(&own.file),
+                    own.frame
+                )
+            }
             _ => format!("{file}, frame {frame}"),
         };
         let (pointer, moment) = (look.paint(MARGIN, " -->"), words::moment(finding.at.time));
