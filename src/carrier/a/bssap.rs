@@ -36,7 +36,7 @@ pub(super) const LAYER_3: u8 = 0x17;
 pub(super) const DLCI: u8 = 0x18;
 const CHANNEL_NEEDED: u8 = 0x24;
 const PRIORITY: u8 = 0x38;
-pub(super) const PAGING_INFORMATION: u8 = 0x6a;
+pub(super) const PAGING_INFORMATION: u8 = 0x67;
 
 /// The paging cause in its information (3.2.2.86).
 pub(super) const PAGING_CAUSE: u8 = 0x06;
