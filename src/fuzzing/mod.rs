@@ -294,6 +294,23 @@ pub fn exchange(input: &[u8]) {
     trace(script.as_bytes());
 }
 
+/// Every octet chooses a piece of a modem's log, which mutated text rarely gets right.
+pub fn log(input: &[u8]) {
+    #[rustfmt::skip]
+    const PIECES: [&str; 32] = [
+        "\n", "\n", "\n", "\r", " ", "> ", "\x1a", "\x1b", "'", "\"", "[", "]", "é", "<CR>", "\\r\\n", "41A|54T",
+        "1:02:03.4 ", "GSM1: -> ", "TX: ", "OK", "AT+CMGS=15", "AT+CMGS=\"+1\"", "AT+CNMA=2,3", "+CMGS: 1",
+        "+CMS ERROR: 304", "+CMT: ,21", "+CMGL: 1,\"REC READ\",\"+1\",,", "+CUSD: 0,", "+CREG: 0,3", "XX", "0904",
+        "0001000C91447700094065000002C834",
+    ];
+    let text: String = input
+        .iter()
+        .map(|&it| PIECES[usize::from(it) % PIECES.len()])
+        .collect();
+    paste(text.as_bytes());
+    trace(text.as_bytes());
+}
+
 #[cfg(test)]
 mod tests {
     #[test]
@@ -309,6 +326,7 @@ mod tests {
                 super::keys,
                 super::trace,
                 super::exchange,
+                super::log,
             ] {
                 let survived = std::panic::catch_unwind(|| target(&input)).is_ok();
                 assert!(survived, "{}", hex::encode(&input));

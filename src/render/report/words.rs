@@ -60,7 +60,9 @@ pub(crate) fn no_sms(summary: &Summary, attempts: u64) -> String {
     for line in unreadable(summary) {
         text += &format!("\n  {line}");
     }
-    if attempts == 0 && summary.hints.is_empty() && summary.unreadable.is_empty() {
+    if summary.holds.contains_key(crate::event::AT_LINES) {
+        text += "\n  log the modem while a message is sent (AT+CMGS), received (+CMT) or read (AT+CMGR)";
+    } else if attempts == 0 && summary.hints.is_empty() && summary.unreadable.is_empty() {
         text += "\n  capture an interface that carries SMS while a message is sent, \
                  or name an unrecognised protocol with --decode-as";
     }

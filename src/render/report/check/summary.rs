@@ -173,9 +173,11 @@ pub(super) fn write_counts(
     let is_cut = groups.iter().any(|group| group.more() > 0);
     let hints = [
         transfer.map(|id| format!("`smstrace flow --transfer {id} TRACE` draws the whole message")),
-        alarm.map(|raised| format!(
-            "`smstrace explain {}`, `smstrace decode --frame {} TRACE`", raised.rule, raised.first_frame
-        )),
+        alarm.map(|raised| match summary.holds.contains_key(crate::event::AT_LINES) {
+            // `decode` reads a log as a paste, which has no frames.
+            true => format!("`smstrace explain {}`, `smstrace decode TRACE`", raised.rule),
+            false => format!("`smstrace explain {}`, `smstrace decode --frame {} TRACE`", raised.rule, raised.first_frame),
+        }),
         is_cut.then(|| "`--all` lists each message and fault; `smstrace stats --by node TRACE` sums them up".to_owned()),
     ];
     for hint in hints.into_iter().flatten() {
