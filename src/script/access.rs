@@ -21,7 +21,8 @@ pub(super) const REQUESTS: [(&str, (AccessStep, Direction)); 3] = [
     ("link", (AccessStep::Link, Down)),
 ];
 
-pub(super) const ACCEPTED: [(&str, AccessStep); 2] = [
+pub(super) const ACCEPTED: [(&str, AccessStep); 3] = [
+    ("attach", AccessStep::Attach),
     ("paging", AccessStep::Paging),
     ("service-request", AccessStep::ServiceRequest),
 ];

@@ -22,7 +22,7 @@ pub(crate) struct Cause {
 /// A mishap that did not stop the message, such as an answer that never reached the sender.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Remark {
-    /// `late-answer`, `answer-refused`, `answer-lost` or `duplicate`.
+    /// `late-answer`, `answer-refused`, `answer-lost`, `duplicate` or `retried`.
     pub name: &'static str,
     pub frame: u64,
     pub sentence: String,
@@ -32,5 +32,6 @@ impl Remark {
     pub(super) const LATE_ANSWER: &str = "late-answer";
     pub(super) const ANSWER_REFUSED: &str = "answer-refused";
     pub(super) const ANSWER_LOST: &str = "answer-lost";
+    pub(super) const RETRIED: &str = "retried";
     pub(super) const DUPLICATE: &str = "duplicate";
 }

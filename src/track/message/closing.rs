@@ -2,7 +2,6 @@
 
 use super::context::Context;
 use super::open_message::{OpenMessage, Part};
-use super::stop::NOT_REACHED;
 use super::verdict::Failure;
 use crate::Rule;
 use crate::base::time::Span;
@@ -11,6 +10,7 @@ use crate::track::record::Message;
 use crate::track::recorder::Claim;
 use crate::track::transfer::{Kind, Outcome};
 
+const NOT_REACHED: &str = "not-reached";
 const NOT_FORWARDED: &str = "not-forwarded";
 /// A service centre passes a message on within seconds. A trace that ends sooner than this after
 /// it took one does not show that it kept it.

@@ -116,6 +116,9 @@ pub(super) fn failure(legs: &[FinishedLeg], decisive: &FinishedLeg) -> Box<Failu
 fn precedes(nearer: &Stop, further: &Stop, skew: Span) -> bool {
     let margin = if further.is_silence {
         PATIENCE
+    } else if nearer.is_by_sender && further.is_by_sender {
+        // A release or an abort travels on like the request.
+        ORDER_UNCERTAINTY.max(skew)
     } else {
         Span::ZERO - ORDER_UNCERTAINTY.max(skew)
     };

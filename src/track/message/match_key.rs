@@ -14,6 +14,9 @@ use crate::track::transfer::{Kind, Outcome};
 pub(super) enum MatchKey {
     /// The subscriber, with [`TpduSummary::delivery`].
     Retry(Identity, u64),
+    /// The subscriber, with [`TpduSummary::content`] of a delivery that failed. Some service centres
+    /// give each try a new time stamp.
+    Restamped(Identity, u64),
     /// The subscriber, the other party and the concatenation reference. Without an identity, only
     /// a message that has no rival is found.
     Parts(Option<Identity>, Purpose, u64, u16),
@@ -29,6 +32,11 @@ pub(super) enum MatchKey {
 
 pub(super) fn retry_key(sent: &Transmission, summary: &TpduSummary) -> MatchKey {
     MatchKey::Retry(sent.identity(), summary.delivery())
+}
+
+pub(super) fn restamped_key(sent: &Transmission, summary: &TpduSummary) -> Option<MatchKey> {
+    (summary.purpose == Purpose::Deliver)
+        .then(|| MatchKey::Restamped(sent.identity(), summary.content()))
 }
 
 pub(super) fn parts_key(sent: &Transmission, summary: &TpduSummary) -> Option<MatchKey> {
@@ -53,6 +61,9 @@ pub(super) fn keys_to_leave(
     let outcome = sent.verdict.outcome;
     if outcome != Outcome::Acked || sent.verdict.is_unconfirmed || sent.awaits_core {
         keys.push(retry_key(sent, summary));
+    }
+    if outcome != Outcome::Acked {
+        keys.extend(restamped_key(sent, summary));
     }
     keys.extend(parts_key(sent, summary));
     if summary.wants_report && outcome != Outcome::Rejected {

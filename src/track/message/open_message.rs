@@ -132,7 +132,6 @@ impl OpenMessage {
             });
         }
         self.add_parties(sent, cx);
-        self.add_legs(sent);
         let index = self.parts.partition_point(|part| part.number < number);
         if self
             .parts
@@ -157,9 +156,17 @@ impl OpenMessage {
         } else {
             &mut part.submit
         } {
-            Some(earlier) => earlier.follow_with(sent.verdict.take()),
+            Some(earlier) => {
+                // A try whose end was not seen may have been this one, on another interface.
+                let is_overcome = sent.verdict.is_acked() && earlier.outcome != Outcome::Incomplete;
+                let failure = earlier.failure.as_ref().filter(|_| is_overcome);
+                sent.remarks
+                    .extend(failure.map(|failure| failure.overcome()));
+                earlier.follow_with(sent.verdict.take());
+            }
             stage => *stage = Some(sent.verdict.take()),
         }
+        self.add_legs(sent);
         if is_mt {
             (self.accepted, self.route) = (None, None);
             self.failure.take_if(|_| self.status.is_none());

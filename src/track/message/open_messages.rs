@@ -10,7 +10,7 @@ use super::closing;
 use super::context::Context;
 use super::directory::Recipient;
 use super::leg::longest_leg;
-use super::match_key::{MatchKey, keys_to_leave, parts_key, retry_key};
+use super::match_key::{MatchKey, keys_to_leave, parts_key, restamped_key, retry_key};
 use super::open_message::{OpenMessage, Route};
 use super::transmission::Transmission;
 use super::verdict::Failure;
@@ -227,6 +227,14 @@ impl OpenMessages {
         };
         self.find(&retry_key(sent, summary), is_open)
             .or_else(|| self.submit_of(sent, summary, number))
+            .or_else(|| {
+                let is_undelivered = |message: &OpenMessage| {
+                    message
+                        .part(number)
+                        .is_some_and(|part| !part.is_delivered())
+                };
+                self.find(&restamped_key(sent, summary)?, is_undelivered)
+            })
             .or_else(|| self.earlier_parts(sent, summary, cx))
             .or_else(|| {
                 self.waiting_for(sent, |message| {
@@ -329,9 +337,10 @@ impl OpenMessages {
         };
         let is_rival = |rival: &OpenMessage| match key {
             // One phone takes a reference again only for its next message.
-            MatchKey::Retry(..) | MatchKey::StatusReport(..) | MatchKey::Parts(Some(_), ..) => {
-                false
-            }
+            MatchKey::Retry(..)
+            | MatchKey::Restamped(..)
+            | MatchKey::StatusReport(..)
+            | MatchKey::Parts(Some(_), ..) => false,
             MatchKey::Parts(None, ..) => rival.parts.len() < rival.total.into(),
             _ => rival.parts.iter().any(|part| !part.is_delivered()),
         };

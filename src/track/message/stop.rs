@@ -10,7 +10,6 @@ use crate::track::obstacle::Obstacle;
 use crate::track::transfer::{Outcome, Stamp, Step, StepKind};
 
 pub(super) const NO_ANSWER: &str = "no-answer";
-pub(super) const NOT_REACHED: &str = "not-reached";
 /// The cause of whatever is `incomplete`.
 pub(super) const UNSEEN: &str = "end-not-seen";
 
@@ -23,6 +22,8 @@ pub(super) struct Stop {
     pub at: Stamp,
     pub node: Option<Node>,
     pub is_silence: bool,
+    /// The side that sent the request broke it off.
+    pub is_by_sender: bool,
 }
 
 impl Stop {
@@ -38,6 +39,8 @@ impl Stop {
                 },
                 node: Some(obstacle.node),
                 is_silence: false,
+                is_by_sender: obstacle.node
+                    == leg.conversation.ends[leg.request_direction().index()],
             };
         }
         let last = match leg.outcome {
@@ -47,6 +50,7 @@ impl Stop {
                     at: leg.answer.unwrap_or(asked),
                     node: receiver,
                     is_silence: false,
+                    is_by_sender: false,
                 };
             }
             Outcome::Failed => last_word(leg),
@@ -62,11 +66,12 @@ impl Stop {
                 at: asked,
                 node: receiver.filter(|_| is_failed),
                 is_silence: true,
+                is_by_sender: false,
             };
         };
         let plain = match step.kind {
             StepKind::Release => "released",
-            StepKind::NotDelivered => NOT_REACHED,
+            StepKind::NotDelivered => "not-delivered",
             _ => "aborted",
         };
         Self {
@@ -78,6 +83,7 @@ impl Stop {
                 _ => leg.sender(from),
             }),
             is_silence: false,
+            is_by_sender: step.direction == Some(leg.request_direction()),
         }
     }
 }

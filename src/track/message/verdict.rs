@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use crate::base::time::Time;
 use crate::event::Node;
-use crate::track::cause::Cause;
+use crate::track::cause::{Cause, Remark};
 use crate::track::transfer::Outcome;
 
 pub(super) struct Verdict {
@@ -82,6 +82,19 @@ impl Failure {
             tries: 1,
             other_try: None,
         })
+    }
+
+    /// For a message that a later try got through.
+    pub fn overcome(&self) -> Remark {
+        Remark {
+            name: Remark::RETRIED,
+            frame: self.cause.frame,
+            sentence: format!(
+                "it took {} tries; at first, {}",
+                self.tries + 1,
+                self.reason
+            ),
+        }
     }
 
     /// Puts its further tries among the effects.

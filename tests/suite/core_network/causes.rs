@@ -318,3 +318,18 @@ fn an_accepted_message_to_a_registered_phone_must_be_delivered() {
     let paged = format!("3 ask paging {RECIPIENT}");
     assert_eq!(after("", &paged), "failed paging-unanswered 6 phone");
 }
+
+#[test]
+fn a_delivery_that_is_stamped_anew_for_its_next_try_is_the_same_message() {
+    let second = DELIVER.replace("621051900300", "621051900310");
+    let message = only_message(&[
+        request(0.0, DELIVER),
+        format!("1 up 89010404010116 {PHONE}\ndown 0904 {PHONE}\nrelease"),
+        request(60.0, &second),
+        format!("61 up 8901020201 {PHONE}\ndown 0904 {PHONE}"),
+    ]);
+    assert_eq!(
+        (&message["outcome"], remarks(&message)),
+        (&json!("acked"), vec!["retried"])
+    );
+}
