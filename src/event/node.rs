@@ -66,13 +66,13 @@ pub(crate) enum Role {
     Gnb,
     Mme,
     Amf,
+    /// A CSCF or any other relay of SIP.
+    Proxy,
     /// The far end of a script or a handset log.
     Network,
     Msc,
     Sgsn,
     Smsf,
-    /// A CSCF or any other relay of SIP.
-    Proxy,
     IpSmGw,
     /// The service centre with its gateway and interworking MSCs.
     Smsc,

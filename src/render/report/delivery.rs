@@ -69,6 +69,9 @@ impl Group {
             let (count, cause) = (run.len() as u64 + more, &self.cause);
             let mut heading = match self.outcome {
                 Outcome::Acked => format!("{count} got through, but [{cause}]"),
+                _ if run.iter().all(|loss| loss.transfers.is_empty()) && more == 0 => {
+                    format!("{count} could not start [{cause}]")
+                }
                 outcome => format!("{count} {} [{cause}]", outcome.name()),
             };
             if run.iter().any(|loss| loss.reason != run[0].reason) {
@@ -229,7 +232,10 @@ impl Delivery {
         let others = others.map(|(of, count)| format!("{count} {}", of.name()));
         let submitted = match self.only_submitted {
             0 => None,
-            count if count == acked => Some("seen only up to the service centre".to_owned()),
+            1 if acked == 1 => Some("it was seen only up to the service centre".to_owned()),
+            count if count == acked => {
+                Some("these were seen only up to the service centre".to_owned())
+            }
             count => Some(format!(
                 "{count} of these seen only up to the service centre"
             )),

@@ -67,8 +67,10 @@ impl Joiner {
             Output::OverloadedUntil(time) => cx.recorder.trust.overloaded_until = time,
             Output::Finding(finding, open) => cx.report(Record::Finding(&finding, open.as_deref())),
             Output::Finished(transfer) => self.waiting.add(transfer, cx),
-            Output::Attempt(attempt) => {
+            Output::Attempt(mut attempt) => {
                 cx.directory.note_attempt(&attempt, cx.recorder.now);
+                cx.directory
+                    .complete(&mut attempt.conversation, cx.recorder.now);
                 cx.report(Record::Attempt(&attempt));
             }
             Output::SmppReceiver(session, is_bound) => {
