@@ -67,6 +67,9 @@ pub struct Message {
     /// Mishaps that did not stop it.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub remarks: Vec<Remark>,
+    /// What it is or holds, such as an MMS notification, in words that may change.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub contents: Option<String>,
 }
 
 impl Message {
@@ -87,6 +90,7 @@ impl Message {
             from: content.from,
             to: content.to,
             text: content.text,
+            contents: content.contents,
             outcome: message.outcome,
             stopped_at: message.stopped_at,
             reason: message.reason.clone(),

@@ -84,6 +84,9 @@ pub struct Transfer {
     /// The Call-ID of the SIP MESSAGE that carried the request.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub call_id: Option<String>,
+    /// What it is or holds, such as an MMS notification, in words that may change.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub contents: Option<String>,
 }
 
 impl Transfer {
@@ -112,6 +115,7 @@ impl Transfer {
             from: content.from,
             to: content.to,
             text: content.text,
+            contents: content.contents,
             retransmissions: transfer.retransmissions,
             start: Timestamp(transfer.start),
             duration: duration(transfer.duration()),

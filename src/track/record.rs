@@ -83,6 +83,8 @@ pub(crate) struct Content {
     pub from: Option<String>,
     pub to: Option<String>,
     pub text: Option<String>,
+    /// What it is or holds, unless that is ordinary text.
+    pub contents: Option<String>,
 }
 
 /// What the reader and the tracker know of a whole timeline. Transfers and findings are counted by

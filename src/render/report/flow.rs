@@ -55,6 +55,9 @@ impl Flow {
             let lead = format!("{INDENT}{} ", look.paint(FAINT, &format!("{name}:")));
             look.paragraph(&lead, text, PLAIN, out);
         };
+        if let Some(contents) = &flow.content.contents {
+            fact("contents", contents, out);
+        }
         if let Some(text) = &flow.content.text {
             fact("text", text, out);
         }

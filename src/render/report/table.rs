@@ -54,7 +54,7 @@ impl Table {
         let plain = |text: &str| (self.look.text(text).into_owned(), PLAIN);
         let known = |text: Option<String>| plain(text.as_deref().unwrap_or("-"));
         let outcome = |outcome: Outcome| (outcome.name().to_owned(), look::of_outcome(outcome));
-        let text = |text| match known(text) {
+        let text = |contents, text| match known(contents_and_text(contents, text)) {
             (text, style) if self.shortens => (shorten(&text, MAX_WIDTH).into_owned(), style),
             whole => whole,
         };
@@ -71,7 +71,7 @@ impl Table {
                     known(transfer.from),
                     known(transfer.to),
                     outcome(transfer.outcome),
-                    text(transfer.text),
+                    text(transfer.contents, transfer.text),
                     plain(&transfer.reason.unwrap_or_default()),
                 ],
             ),
@@ -85,7 +85,7 @@ impl Table {
                     known(message.to),
                     outcome(message.outcome),
                     known(message.stopped_at.map(|id| id.to_string())),
-                    text(message.text),
+                    text(message.contents, message.text),
                     plain(&message.reason.unwrap_or_default()),
                 ],
             ),
@@ -148,5 +148,14 @@ impl View for Table {
     fn end(&mut self, _ending: &Ending<'_>, out: &mut String) {
         self.release(out);
         self.widths.clear();
+    }
+}
+
+/// Such as `[flash] Hello`.
+pub(super) fn contents_and_text(contents: Option<String>, text: Option<String>) -> Option<String> {
+    match (contents, text) {
+        (Some(contents), Some(text)) => Some(format!("[{contents}] {text}")),
+        (Some(contents), None) => Some(format!("[{contents}]")),
+        (None, text) => text,
     }
 }

@@ -159,6 +159,7 @@ impl Redactor {
             from: content.from.map(|party| self.aliases.alias(&party)),
             to: content.to.map(|party| self.aliases.alias(&party)),
             text: content.text.map(|_| HIDDEN_TEXT.to_owned()),
+            contents: None,
         }
     }
 

@@ -129,6 +129,35 @@ fn the_summary_says_what_is_inside() {
 }
 
 #[test]
+fn a_listing_says_what_each_message_holds() {
+    let wrap = "--as cp --smsc +15555550100";
+    let location = format!("http://example.org/{}", "a".repeat(150));
+    let pdus = [
+        deliver(&format!("{PUSH} {wrap}"), &notification(&location)),
+        encode(&format!("deliver --from 12345 --text Hi --flash {wrap}")),
+        encode(&format!("deliver --from 12345 --text Ho {wrap}")),
+    ];
+    let mut script = "imsi 001010000000001\n".to_owned();
+    for pdu in pdus.iter().flat_map(|pdus| pdus.lines()) {
+        let replies = encode(&format!("reply {pdu}")).replace('\n', "\nup ");
+        script += &format!("down {pdu}\nup {replies}\ndown {}04\n", &pdu[..2]);
+    }
+    let listing = smstrace_with(&["list", "--messages", "--json", "-"], &script).json_lines();
+    let mut contents: Vec<_> = listing
+        .iter()
+        .map(|line| line["contents"].as_str())
+        .collect();
+    contents.sort_unstable();
+    let mms = "MMS notification from +447700900456, 12345 octets: Café";
+    assert_eq!(contents, [None, Some(mms), Some("flash")]);
+    assert!(
+        smstrace_with(&["list", "-"], &script)
+            .ok()
+            .contains("[flash] Hi")
+    );
+}
+
+#[test]
 fn the_headers_of_a_sim_packet_and_ems_have_keys() {
     let packet = hex::decode("00141111211a25b000100000000100000badcafea0a4").unwrap();
     let ota = json!({ "type": "command", "spi": "1121", "integrity": 1, "ciphered": 0,

@@ -15,7 +15,7 @@ use std::cell::RefCell;
 
 use nom::Err;
 
-pub(crate) use self::summary::{Summary, summary};
+pub(crate) use self::summary::{Summary, is_ordinary, summary};
 use super::header::{COMMAND_PACKET, Header, RESPONSE_PACKET};
 use crate::Rule;
 use crate::pdu::combinator::{Parse, UNREAD};

@@ -5,7 +5,9 @@ use crate::Rule;
 use crate::pdu::field::Value;
 use crate::pdu::observer::FieldList;
 use crate::pdu::tp::dcs::Dcs;
+use crate::pdu::tp::header::MESSAGE_WAITING;
 use crate::pdu::tp::header::field::WAITING_KINDS;
+use crate::pdu::tp::user_data::UserData;
 
 /// TS 23.040 9.2.3.9.
 const SILENT: i64 = 0x40;
@@ -18,6 +20,20 @@ pub(crate) struct Summary {
     pub phrases: Vec<String>,
     /// The subject or the text within the data.
     pub text: Option<String>,
+}
+
+/// Whether there is nothing to say of a message but its text. Most are so, and this needs no keys.
+pub(crate) fn is_ordinary(pid: u8, data: &UserData<'_>) -> bool {
+    let is_marked = |iei: u8| iei == MESSAGE_WAITING || EMS_ELEMENTS.contains(&iei.into());
+    let mut elements = data
+        .header()
+        .into_iter()
+        .flat_map(|header| header.elements());
+    data.dcs.is_text()
+        && i64::from(pid) != SILENT
+        && data.dcs.class() != Some(0)
+        && data.dcs.waiting().is_none()
+        && !elements.any(|element| is_marked(element.iei))
 }
 
 /// From the keys of a PDU. Nothing is escaped.

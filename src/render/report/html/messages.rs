@@ -67,7 +67,7 @@ fn message(report: &Html, kept: &Kept) -> Markup {
                 span { (party(&flow.content.to)) }
                 span { span.tag.(flow.outcome.name()) { (flow.outcome.name()) } }
                 span {
-                    @match &flow.content.text {
+                    @match &crate::render::report::table::contents_and_text(flow.content.contents.clone(), flow.content.text.clone()) {
                         Some(text) => span.text { (untrusted(text)) },
                         None => span.none { (flow.subject()) ", no text" },
                     }

@@ -289,6 +289,7 @@ pub(super) fn conclude(
         from: says.from.clone().or(known.from),
         to: says.to.clone().or(known.to),
         text,
+        contents: known.contents,
     }));
     message.legs.extend(
         seen.into_iter()
