@@ -1,6 +1,7 @@
 //! Messages of the core network. The model is MAP's: a dialogue whose messages hold components.
 //! A Diameter or GSUP request is a dialogue of its own, which its answer ends.
 
+use super::node::Address;
 use super::{PathId, Role};
 use crate::base::digits::Digits;
 use crate::pdu::map::{Context, Operation, Parameters};
@@ -37,6 +38,15 @@ impl<'a> CoreMessage<'a> {
         let Place { start, len } = component.tpdu?;
         self.octets.get(start as usize..)?.get(..len as usize)
     }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Relaying {
+    /// The request has gone to a node that was seen to relay others of its kind.
+    Reached,
+    PassedOn(Address),
+    /// The node behind the relay has answered.
+    Answered,
 }
 
 /// Some of the octets of a message.
@@ -106,6 +116,8 @@ pub(crate) struct Component {
     pub problems: Vec<(Rule, String)>,
     /// What an error says beside its codes. Text from the trace stands in double quotes.
     pub detail: Option<Box<str>>,
+    /// The error is one that a relay gives for a node that it cannot reach.
+    pub is_from_relay: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,6 +145,7 @@ impl Component {
             tpdu: None,
             problems: Vec::new(),
             detail: None,
+            is_from_relay: false,
         }
     }
 }

@@ -116,6 +116,8 @@ pub(crate) enum What<'a> {
     },
     /// A turn of the dialogue between a host and its modem.
     At(&'a At),
+    /// What a relay has done with the request of this Diameter or GSUP conversation.
+    Relayed(Relaying),
     /// CM SERVICE REQUEST with the service type "short message".
     ServiceRequest,
     /// Any other step before SMS, or a refusal.

@@ -62,7 +62,7 @@ impl<W: Write> ScriptWriter<W> {
     /// A message must have its direction: a script cannot leave it open.
     pub fn event(&mut self, event: &Event<'_>) -> io::Result<()> {
         match event.what {
-            What::Updated | What::Identified | What::SipHop(_) => return Ok(()),
+            What::Updated | What::Identified | What::Relayed(_) | What::SipHop(_) => return Ok(()),
             What::Smpp { octets, direction } => {
                 return self.core(event.time, event.conversation, direction, octets);
             }
@@ -137,6 +137,7 @@ impl<W: Write> ScriptWriter<W> {
             What::Moved { followed: false } => write!(self.out, "handover followed=no")?,
             What::Updated
             | What::Identified
+            | What::Relayed(_)
             | What::SipHop(_)
             | What::Access(_)
             | What::Smpp { .. }

@@ -92,6 +92,7 @@ impl Sink for Machines {
         recorder.summary.sms_messages += u64::from(is_cp_or_rp);
         self.attempts.event(event, recorder);
         match &event.what {
+            &What::Relayed(relaying) => recorder.relays.event(event, relaying, recorder.now),
             What::Access(_) | What::Identified => recorder.out.extend(Output::news(event)),
             What::At(turn) => self.modems.turn(event, turn, recorder),
             What::Core(message) => self.core.message(event, message, recorder),

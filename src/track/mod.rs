@@ -23,6 +23,7 @@ mod obstacle;
 mod output;
 mod record;
 mod recorder;
+mod relays;
 mod rp;
 mod settings;
 mod smpp;

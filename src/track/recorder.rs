@@ -5,6 +5,7 @@ use super::clock::Clock;
 use super::failures::Failures;
 use super::output::Output;
 use super::record::{Blame, Finding, Summary};
+use super::relays::Relays;
 use super::settings::Settings;
 use super::transfer::{Kind, Stamp, Transfer};
 use super::trust::{Doubt, Trust};
@@ -118,6 +119,7 @@ pub(super) struct Recorder {
     open: [Allowance; 2],
     pub trust: Trust,
     pub failures: Failures,
+    pub relays: Relays,
     pub summary: Summary,
     pub out: Vec<Output>,
     /// Transfers that the current message or deadline has finished.
@@ -144,6 +146,7 @@ impl Recorder {
             open: ["open-transfers", "core-dialogues"]
                 .map(|name| budget.allowance(name, Span::seconds(120)).urgent()),
             failures: Failures::new(budget),
+            relays: Relays::new(budget),
             summary: Summary::default(),
             out: Vec::new(),
             finished: Vec::new(),
@@ -279,6 +282,11 @@ impl Recorder {
 
     /// Nothing more can belong to this transfer.
     pub fn finish(&mut self, mut transfer: Box<Transfer>) {
+        if !self.relays.is_empty() {
+            // The hop behind a relay is a path of its own, which the transfer does not know.
+            let is_trusted = self.trust.is_whole() && transfer.conversation.two_way;
+            self.relays.explain(&mut transfer, is_trusted, self.now);
+        }
         if transfer.outcome != Outcome::Acked
             && transfer.obstacle.is_none()
             && let Some((_, latest)) = self.summary.period

@@ -8,7 +8,9 @@ use crate::Direction;
 use crate::base::bounded::Table;
 use crate::base::budget::Budget;
 use crate::base::time::{Span, Time};
-use crate::event::{Carrier, Component, Conversation, CoreMessage, Envelope, Node, Role, What};
+use crate::event::{
+    Address, Carrier, Component, Conversation, CoreMessage, Envelope, Node, Relaying, Role, What,
+};
 use crate::pdu::map::Operation;
 
 const MAX_OPEN_FOR_ONE_KEY: usize = 32;
@@ -66,6 +68,8 @@ pub(crate) struct Exchanges {
     /// Answers without a request, by their place and by their identity.
     early: Table<Place, Exchange>,
     strays: Table<u64, u64>,
+    /// The nodes that were seen to pass on such requests.
+    relays: Table<(Address, Operation), ()>,
 }
 
 impl Exchanges {
@@ -75,6 +79,7 @@ impl Exchanges {
             latest: Table::within(budget, name, OPEN_LIFE),
             waiting: Table::within(budget, name, OPEN_LIFE),
             early: Table::new(MAX_STRAYS, DISORDER),
+            relays: Table::within(budget, name, OPEN_LIFE),
             strays: Table::new(MAX_STRAYS, DISORDER),
         }
     }
@@ -109,7 +114,21 @@ impl Exchanges {
             });
         }
         if is_copy {
+            let receiver = exchange.conversation.ends[exchange.direction.reverse().index()];
+            if let [Some(relay), Some(next)] = seen.addresses
+                && receiver.address == Some(relay)
+                && relay != next
+            {
+                self.relays.insert((relay, half.operation), now, ());
+                out.emit(
+                    &exchange.conversation,
+                    What::Relayed(Relaying::PassedOn(next)),
+                );
+            }
             return;
+        }
+        if seen.addresses[1].is_some_and(|to| self.relays.peek(&(to, half.operation)).is_some()) {
+            out.emit(&exchange.conversation, What::Relayed(Relaying::Reached));
         }
         self.latest.insert(identity, now, id);
         self.open.insert((identity, id), now, exchange);
@@ -127,7 +146,17 @@ impl Exchanges {
         let now = seen.time;
         let place = (seen.connection, !seen.link.is_forward, half.key);
         let exchange = match self.take_waiting(place, half.component.parameters.rp_reference, now) {
-            Some(waiting) if waiting.is_copy => None,
+            Some(Waiting {
+                is_copy: true,
+                identity,
+                id,
+                ..
+            }) => {
+                if let Some(first) = self.open.get(&(identity, id), now) {
+                    out.emit(&first.conversation, What::Relayed(Relaying::Answered));
+                }
+                None
+            }
             Some(Waiting { identity, id, .. }) => {
                 if self
                     .latest

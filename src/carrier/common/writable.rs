@@ -119,7 +119,9 @@ pub(crate) fn step<'a>(event: &Event<'a>, room: Room) -> Result<Step<'a>, Unwrit
         What::Released { by, .. } => return Ok(Step::Released(by.unwrap_or(Direction::Down))),
         What::NotDelivered { .. } => return Ok(Step::NotDelivered),
         What::Moved { followed } => return Ok(Step::Moved { followed }),
-        What::Updated | What::Identified | What::SipHop(_) => return Ok(Step::Nothing),
+        What::Updated | What::Identified | What::Relayed(_) | What::SipHop(_) => {
+            return Ok(Step::Nothing);
+        }
         What::Access(Access::Asked(request)) => {
             return Ok(Step::Ask(request.step, request.direction));
         }

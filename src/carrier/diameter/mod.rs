@@ -347,6 +347,7 @@ impl<'a> Avps<'a> {
             .iter()
             .find(|row| Some(row.0) == result && self.is_experimental);
         component.kind = ComponentKind::Error;
+        component.is_from_relay = matches!(result, Some(3002 | 3003 | 3005 | 3006));
         // A protocol error comes from whichever agent on the way gave up (RFC 6733 7.1.3).
         if matches!(result, Some(3000..4000)) && !self.origin_host.is_empty() {
             let said = component

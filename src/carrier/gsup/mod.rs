@@ -144,7 +144,7 @@ impl Reader {
         }
         let component = Component {
             parameters: fields,
-            detail: Some("the HLR has no connection to the node that it was for".into()),
+            is_from_relay: true,
             ..Component::new(ComponentKind::Error, Some(operation), "ROUTING ERROR")
         };
         let (roles, key, identity) = (roles(operation, Role::Msc), key(operation), digest(octets));

@@ -84,6 +84,7 @@ pub(super) fn read_components(
             tpdu: parsed.tpdu.map(|tpdu| Place::of(tpdu, whole)),
             problems,
             detail: None,
+            is_from_relay: false,
         });
     }
     is_surely_sms

@@ -6,6 +6,7 @@ use super::invocation::{Answer, Invocation, Request};
 use super::network::Network;
 use super::reasons;
 use super::waiting::retransmission_time;
+use crate::event::Role;
 use crate::event::{Component, ComponentKind};
 use crate::pdu::map::{Key, Operation, codes};
 use crate::track::recorder::{Claim, Recorder};
@@ -49,12 +50,12 @@ pub(super) fn judge(
         .parameters
         .waiting_flags
         .or(invocation.transfer.core.waiting_flags);
+    if component.is_from_relay {
+        invocation.transfer.conversation.ends[incoming.message.direction.index()].role =
+            Role::Proxy;
+    }
     let failure = match component.kind {
-        ComponentKind::Error => Some(reasons::refused(
-            sender,
-            answer,
-            component.detail.as_deref(),
-        )),
+        ComponentKind::Error => Some(reasons::refused(sender, answer, component)),
         ComponentKind::Reject => Some(reasons::rejected(sender, invocation.name(), component.name)),
         _ => None,
     };

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::invocation::{Answer, Party};
+use crate::event::Component;
 use crate::framing::nas::causes::GMM;
 use crate::pdu::cause;
 use crate::pdu::map::{Context, Key, codes, time_of};
@@ -36,9 +37,14 @@ pub(super) fn rejected(sender: Party, request: &str, problem: &str) -> String {
     format!("{sender} rejected {request} without carrying it out: {problem}")
 }
 
-pub(super) fn refused(sender: Party, answer: &Answer, detail: Option<&str>) -> String {
+pub(super) fn refused(sender: Party, answer: &Answer, component: &Component) -> String {
     let details = &answer.parameters;
-    let mut text = format!("{sender} answered with {}", answer.name);
+    let relay = if component.is_from_relay {
+        "a relay on the way to "
+    } else {
+        ""
+    };
+    let mut text = format!("{relay}{sender} answered with {}", answer.name);
     let code = (details.diameter_result.map(i64::from)).or(answer.error.map(i64::from));
     let mut meaning = answer
         .error
@@ -82,7 +88,7 @@ pub(super) fn refused(sender: Party, answer: &Answer, detail: Option<&str>) -> S
     {
         _ = write!(text, " ({})", absence(diagnostic));
     }
-    if let Some(detail) = detail {
+    if let Some(detail) = &component.detail {
         _ = write!(text, "; {detail}");
     }
     if let Some(time) = details.requested_retransmission {

@@ -49,7 +49,7 @@ const FAILURES: [Case; 10] = [
     Case("down 090124DELIVER sapi=0 domain=cs\n200 end", "iu", "cp-wrong-sapi", "", "CP-DATA"),
     Case("down rp DELIVER call-id=a proxy=drops\nsip-status 478 call-id=a phrase=No_route", "sip", "sip-478",
          "the proxy 192.0.2.15 refused the MESSAGE with the RP-DATA with SIP status 478 \"No route\"", "478 No route"),
-    Case("down rp DELIVER call-id=a proxy=forwards\nsip-status 486 call-id=a", "sip", "sip-486", "the phone 192.0.2.1 refused", "486"),
+    Case("down rp DELIVER call-id=a proxy=forwards\nsip-status 486 call-id=a", "sip", "sip-486", "the phone 192.0.2.3 refused", "486"),
     Case("down rp DELIVER call-id=a proxy=forwards\n200 end", "sip", "no-answer", "no final response from the phone", "MESSAGE"),
     Case("up rp 0205 call-id=z proxy=forwards imsi=001010000000002\n5 down rp DELIVER call-id=a proxy=drops\n200 end", "sip", "not-forwarded",
          "the proxy 192.0.2.15 got the MESSAGE with the RP-DATA and never passed it on", "MESSAGE"),

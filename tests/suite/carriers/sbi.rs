@@ -205,3 +205,45 @@ fn an_error_status_from_the_amf_is_why_a_delivery_failed() {
         "{transfer}"
     );
 }
+
+#[track_caller]
+fn assert_failed_with(trace: &Trace, words: &str) {
+    let transfer = &check(trace.pcap()).records("transfer")[0];
+    assert_eq!(transfer["outcome"], "failed", "{transfer}");
+    assert!(
+        transfer["reason"].as_str().unwrap().contains(words),
+        "{transfer}"
+    );
+}
+
+#[test]
+fn a_refused_sendsms_gives_its_status_and_its_cause() {
+    const STATUS_404: u8 = 0x8d;
+    let mut trace = Trace::default();
+    let mut amf = Client::connect(&mut trace, AMF);
+    amf.post(&mut trace, UPLINK, &uplink(SUBMIT));
+    let problem = br#"{"cause": "CONTEXT_NOT_FOUND"}"#;
+    let response = [
+        frame(1, 0x04, amf.stream, &[STATUS_404]),
+        frame(0, 0x01, amf.stream, problem),
+    ];
+    trace.tcp(AMF[1], AMF[0], &response.concat());
+    assert_failed_with(&trace, r#"status 404 (Not Found): "CONTEXT_NOT_FOUND""#);
+}
+
+#[test]
+fn a_failure_notification_fails_the_delivery() {
+    let mut trace = Trace::default();
+    let [mut amf, mut smsf] = [AMF, SMSF].map(|ends| Client::connect(&mut trace, ends));
+    amf.post(
+        &mut trace,
+        "/nsmsf-sms/v2/ue-contexts/imsi-001010000000001",
+        b"{}",
+    );
+    smsf.post(&mut trace, DOWNLINK, &downlink("SMS", DELIVER));
+    let notification =
+        format!(r#"{{"cause": "UE_NOT_RESPONDING", "n1n2MsgDataUri": "http://amf{DOWNLINK}/7"}}"#);
+    amf.post(trace.wait(8), "/callback", notification.as_bytes());
+    amf.post(trace.wait(200), "/other", b"{}");
+    assert_failed_with(&trace, "UE_NOT_RESPONDING");
+}

@@ -333,3 +333,80 @@ fn a_message_that_is_cut_anywhere_is_never_blamed() {
         "{run:?}"
     );
 }
+
+/// The 200 to the REGISTER of a phone that may use only Ann's number.
+fn registered() -> Trace {
+    let mut trace = Trace::default();
+    let accepted = format!(
+        "SIP/2.0 200 OK\r\nVia: SIP/2.0/UDP 192.0.2.1\r\nFrom: {BY_IMSI}\r\nTo: {BY_IMSI}\r\nCall-ID: r\r\n\
+         CSeq: 1 REGISTER\r\nP-Associated-URI: {ANN}\r\n\r\n"
+    );
+    trace.udp(GATEWAY, PHONE, accepted.as_bytes());
+    trace
+}
+
+const BY_IMSI: &str = "<sip:001010000000001@ims.example>";
+
+fn cause_and_reason(trace: &Trace) -> (Value, String) {
+    let message = &check(trace.pcap()).records("message")[0];
+    (
+        message["cause_node"].clone(),
+        message["reason"].as_str().unwrap().to_owned(),
+    )
+}
+
+#[test]
+fn a_refusal_keeps_its_phrase_reason_and_warning_and_is_not_the_phones_if_that_is_elsewhere() {
+    let (mut trace, request) = (
+        registered(),
+        Message {
+            uri: "sip:+447700900001@ims.example",
+            ..down("a", DELIVER)
+        },
+    );
+    trace.udp(GATEWAY, PROXY, &request.request());
+    let fields = "Reason: Q.850;cause=20\r\nWarning: 399 cscf \"no\x1b contact\"\r\n";
+    trace.udp(
+        PROXY,
+        GATEWAY,
+        format!(
+            "SIP/2.0 480 Gone fishing\r\n{}{fields}\r\n",
+            request.common()
+        )
+        .as_bytes(),
+    );
+    let (node, reason) = cause_and_reason(&trace);
+    assert_eq!(node, "proxy 192.0.2.2");
+    let words = "480 \"Gone fishing\", Reason \"Q.850;cause=20\", Warning \"399 cscf 'no\u{fffd} contact'\"";
+    assert!(reason.contains(words), "{reason}");
+}
+
+#[test]
+fn a_403_names_an_identity_that_the_registration_did_not_list() {
+    let mut trace = registered();
+    Message {
+        from: BY_IMSI,
+        ..up("a", SUBMIT)
+    }
+    .travel(&mut trace, &[PHONE, GATEWAY], 403);
+    assert!(
+        cause_and_reason(&trace)
+            .1
+            .contains("P-Associated-URI did not list")
+    );
+}
+
+#[test]
+fn the_registered_address_gives_the_direction_before_the_message_type() {
+    let mut trace = registered();
+    up("a", DELIVER).travel(&mut trace, &[PHONE, GATEWAY], 202);
+    let run = check(trace.pcap());
+    assert!(
+        run.records("transfer")
+            .iter()
+            .all(|transfer| transfer["kind"] != "mt"),
+        "{}",
+        run.stdout
+    );
+    assert_eq!(run.records("finding")[0]["blame"], "ms");
+}

@@ -174,3 +174,76 @@ fn a_lost_gsup_request_does_not_take_the_answer_of_a_later_one() {
         &["map-no-answer"],
     );
 }
+
+fn sole_reason(lines: &[String]) -> String {
+    let transfers = judge(lines).records("transfer");
+    transfers.last().unwrap()["reason"]
+        .as_str()
+        .unwrap()
+        .to_owned()
+}
+
+#[test]
+fn the_hop_behind_an_agent_is_blamed_for_its_own_silence() {
+    let passed_on = [
+        mt_forward(0.0, "smsc>smsc2", REQUEST, 1, &request()),
+        mt_forward(0.1, "smsc2>mme2", REQUEST, 50, &request()),
+    ];
+    let reason = sole_reason(&[&passed_on[..], &[silence()]].concat());
+    assert!(
+        reason.contains("passed the request on") && reason.ends_with("which did not answer"),
+        "{reason}"
+    );
+    let answer = mt_forward(0.2, "mme2>smsc2", ANSWER, 50, &success());
+    let reason = sole_reason(&[&passed_on[..], &[answer, silence()]].concat());
+    assert!(
+        reason.contains("got the answer") && reason.ends_with("never passed it on"),
+        "{reason}"
+    );
+}
+
+#[test]
+fn a_diameter_error_keeps_its_diagnostic_and_its_words() {
+    let answered = |answer: &str| {
+        sole_reason(&[
+            mt_forward(0.0, "smsc>mme", REQUEST, 1, &request()),
+            mt_forward(1.0, "mme>smsc", ANSWER, 1, answer),
+        ])
+    };
+    assert!(answered(&failure(5550, &avp(3313, "00000001"))).contains("IMSI detached"));
+    let undeliverable = avp(268, "00000bba")
+        + &avp(264, &hex::encode("dra.example"))
+        + &avp(281, &hex::encode("no peer"));
+    let reason = answered(&undeliverable);
+    assert!(reason.starts_with("a relay on the way"), "{reason}");
+    assert!(
+        reason.ends_with(r#"it comes from "dra.example", which says "no peer""#),
+        "{reason}"
+    );
+}
+
+#[test]
+fn a_gsup_routing_error_answers_the_request() {
+    let lines = [
+        gsup(0.0, "smsc>msc", 0x28, 255, &tlv(0x43, &[DELIVER])),
+        format!("0.1 msc>smsc gsup 4e{}0a0102", tlv(1, &[IMSI])),
+        silence(),
+    ];
+    assert_legal(&lines, &["mt rejected"]);
+    assert!(sole_reason(&lines).contains("ROUTING ERROR"));
+}
+
+#[test]
+fn a_refused_location_update_explains_an_absent_subscriber() {
+    let reason = sole_reason(&[
+        format!("0 hlr>msc gsup 05{}020102", tlv(1, &[IMSI])),
+        gsup(9.0, "smsc>msc", 0x28, 255, &tlv(0x43, &[DELIVER])),
+        gsup(9.1, "msc>smsc", 0x29, 255, "44011b"),
+    ]);
+    assert!(
+        reason.starts_with(
+            "the HLR sent UPDATE LOCATION error with GMM cause 2 (IMSI unknown in HLR); then"
+        ),
+        "{reason}"
+    );
+}

@@ -357,3 +357,47 @@ fn shuffled_and_damaged_dialogues_all_come_to_an_end() {
         );
     }
 }
+
+#[test]
+fn a_refused_dialogue_names_the_context_that_is_offered() {
+    let reason = |offered| {
+        let run = judge(&[
+            line(0.0, "smsc>hlr", begin(1, GATEWAY, &[&query("")])),
+            line(0.1, "hlr>smsc", refuse(1, offered)),
+        ]);
+        run.records("transfer")[0]["reason"]
+            .as_str()
+            .unwrap()
+            .to_owned()
+    };
+    assert!(reason((20, 2)).ends_with("it offers shortMsgGatewayContext-v2"));
+    assert!(reason(GATEWAY).contains("the same version that it refused"));
+}
+
+#[test]
+fn a_refused_location_update_explains_an_absent_subscriber() {
+    const LOCATION_UPDATE: Context = (1, 3);
+    let update = invoke(
+        1,
+        2,
+        &[&tlv(4, &[IMSI]), &tlv(0x81, &[MSC]), &tlv(4, &[MSC])],
+    );
+    let run = judge(&[
+        ask(
+            0.0,
+            "msc>hlr",
+            LOCATION_UPDATE,
+            &update,
+            &[&error(1, 8, "")],
+        ),
+        ask(9.0, "smsc>msc", MT, &mt(44, IMSI, ""), &[&absent(1)]),
+    ]);
+    let reason = &run.records("transfer")[0]["reason"];
+    assert!(
+        reason
+            .as_str()
+            .unwrap()
+            .contains("updateLocation with error 8 (roamingNotAllowed)"),
+        "{reason}"
+    );
+}
