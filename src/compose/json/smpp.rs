@@ -9,6 +9,7 @@ use crate::pdu::field::Field;
 use crate::pdu::smpp::codes::{self, TLVS, TlvForm, tag};
 use crate::pdu::smpp::command::{ADDRESS, LIST, Parameter, REFUSAL};
 use crate::pdu::smpp::{Command, HEADER_SIZE, UserData, class, field, named_charset};
+use crate::pdu::tp::header;
 
 const USUAL_VERSION: u8 = 0x34;
 const MAX_SHORT_MESSAGE: usize = 255;
@@ -80,11 +81,13 @@ struct Writer {
 impl Writer {
     /// `smpp.ud` counts while it still gives `smpp.text`.
     fn new(root: &Object<'_>, smpp: &Object<'_>) -> Result<Self, Error> {
-        let elements = root
-            .object("tp")?
-            .map(|tp| elements(&tp))
-            .transpose()?
-            .flatten();
+        let tp = root.object("tp")?;
+        // An empty list is a header of no elements.
+        let empty = tp
+            .as_ref()
+            .filter(|tp| tp.has(&header::field::LIST))
+            .map(|_| Vec::new());
+        let elements = tp.as_ref().map(elements).transpose()?.flatten().or(empty);
         let mut user_data = header_octets(elements.as_deref())?;
         let (text, raw) = (smpp.text(&field::TEXT)?, smpp.octets(&field::UD)?);
         let data_coding = smpp.octet(&field::DATA_CODING)?.unwrap_or(match text {

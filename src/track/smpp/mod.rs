@@ -2,6 +2,7 @@
 //! submits later, in `message`.
 
 mod duplicates;
+mod early;
 pub(super) mod leg;
 mod request;
 mod session;

@@ -6,12 +6,15 @@ use super::leg::{address, string};
 use super::session::{ANSWER_WAIT, Session};
 use crate::base::terms::{Blame, Kind, Outcome};
 use crate::base::time::Span;
-use crate::event::Conversation;
+use crate::event::{Conversation, ConversationId};
 use crate::pdu::smpp::codes::{QUEUE_FULL, THROTTLED};
 use crate::pdu::smpp::{Command, Pdu, Status};
 use crate::track::recorder::{Claim, Recorder};
 use crate::track::transfer::{Stamp, Step, StepKind, Transfer};
 use crate::{Direction, Rule};
+
+/// A session, the direction of a request in it, its sequence number, and a count for its age.
+pub(super) type Key = (ConversationId, usize, u32, u64);
 
 /// The side that sends in a direction.
 pub(super) const fn sender(direction: Direction) -> Blame {

@@ -8,6 +8,7 @@ use crate::event::Conversation;
 use crate::pdu::smpp::Command;
 use crate::track::recorder::Recorder;
 use crate::track::transfer::Stamp;
+use crate::track::trust::Order;
 
 /// How long a request may wait for its answer. No version gives a figure.
 pub(super) const ANSWER_WAIT: Span = Span::seconds(60);
@@ -84,6 +85,8 @@ pub(super) struct Session {
     pub version: Option<u8>,
     /// The first FIN: its direction and its place.
     pub closed: Option<(Direction, Stamp)>,
+    /// An answer has come before its request.
+    pub is_skewed: bool,
     /// It can take receipts.
     pub is_receiver: bool,
     /// Messages without an answer, by their direction.
@@ -105,11 +108,18 @@ impl Session {
             first_heard: now,
             version: None,
             closed: None,
+            is_skewed: false,
             is_receiver: false,
             open: [0; 2],
             recent: Default::default(),
             given_up: VecDeque::new(),
         }
+    }
+
+    /// Whether the order between its two directions can be trusted.
+    pub fn has_one_clock(&self, recorder: &Recorder) -> bool {
+        !self.is_skewed
+            && recorder.trust.order(self.conversation.path, Span::ZERO) == Order::Certain
     }
 
     /// Whether every PDU since that frame is in the trace.

@@ -4,15 +4,16 @@
 use std::collections::BTreeMap;
 
 use super::duplicates::Duplicates;
+use super::early::{self, Early, Held};
 use super::leg::{SmppLeg, string};
-use super::request::{Request, sender};
+use super::request::{Key, Request, sender};
 use super::session::{ANSWER_WAIT, Input, Session, State, step};
 use crate::base::bounded::Table;
 use crate::base::budget::{Allowance, Budget};
 use crate::base::digest::digest;
 use crate::base::digits::Digits;
 use crate::base::terms::{Kind, Outcome};
-use crate::base::time::Span;
+use crate::base::time::{Span, Time};
 use crate::event::{Conversation, ConversationId, Event, What};
 use crate::pdu::observer::Faults;
 use crate::pdu::smpp::{self, Command, Pdu, Status};
@@ -20,6 +21,7 @@ use crate::track::deadlines::Deadlines;
 use crate::track::output::Output;
 use crate::track::recorder::{Claim, Recorder};
 use crate::track::transfer::{Stamp, Step, StepKind, Transfer};
+use crate::track::trust::Order;
 use crate::{Direction, Rule};
 
 const IDLE: Span = Span::seconds(3600);
@@ -30,9 +32,6 @@ const VERSION_5: u8 = 0x50;
 const TRACE_ENDS: &str = "the trace ends before the answer";
 const UNSEEN: &str = "the trace does not show the answer, and may have missed it";
 
-/// A session, the direction of a request in it, its sequence number, and a count for its age.
-type Key = (ConversationId, usize, u32, u64);
-
 pub(in crate::track) struct Sessions {
     sessions: Table<ConversationId, Session>,
     open: Open,
@@ -42,6 +41,7 @@ struct Open {
     requests: BTreeMap<Key, Box<Request>>,
     deadlines: Deadlines<Key>,
     duplicates: Duplicates,
+    early: Early,
     added: u64,
     octets: usize,
     allowance: Allowance,
@@ -139,6 +139,7 @@ impl Sessions {
                 requests: BTreeMap::new(),
                 deadlines: Deadlines::default(),
                 duplicates: Duplicates::default(),
+                early: Early::default(),
                 added: 0,
                 octets: 0,
                 allowance: budget.allowance("smpp-requests", ANSWER_WAIT),
@@ -215,12 +216,35 @@ impl Sessions {
     /// Fires the deadlines up to `recorder.now`.
     #[inline]
     pub fn advance(&mut self, recorder: &mut Recorder) {
+        self.judge_early(recorder.now, recorder);
         while let Some((_, key)) = self.open.deadlines.pop_due(recorder.now) {
             self.give_up(key, None, recorder);
         }
     }
 
+    /// Judges what has waited in vain for its cause until this time.
+    #[inline]
+    fn judge_early(&mut self, until: Time, recorder: &mut Recorder) {
+        while let Some((id, held)) = self.open.early.pop_due(until) {
+            let Some(session) = self.sessions.peek(&id) else {
+                continue;
+            };
+            match held {
+                Held::Answer(answer) => {
+                    let incoming =
+                        &mut Incoming::read(&answer.octets, answer.direction, answer.at, recorder);
+                    stray_answer(incoming, session, recorder);
+                }
+                Held::Finding(claim, transfer) if session.has_one_clock(recorder) => {
+                    recorder.raise_apart(&session.conversation, transfer, claim);
+                }
+                Held::Finding(..) => {}
+            }
+        }
+    }
+
     pub fn finish(&mut self, recorder: &mut Recorder) {
+        self.judge_early(Time::MAX, recorder);
         while let Some((_, key)) = self.open.deadlines.pop() {
             self.give_up(key, Some(TRACE_ENDS), recorder);
         }
@@ -293,6 +317,11 @@ impl Open {
                 "only what the state of the session allows",
             );
         }
+        // Only the order of the two directions shows that a bind has not been accepted yet.
+        let is_unbound = session.state == State::Binding
+            || session.state == State::Open && direction == Direction::Up;
+        let premature =
+            (incoming.claims).pop_if(|claim| is_unbound && claim.rule() == Rule::SMPP_WRONG_STATE);
         session.state = state;
         if command.is_bind() {
             session.version = incoming.pdu.version;
@@ -362,11 +391,36 @@ impl Open {
             sequence,
             self.added,
         );
+        if let Some(claim) = premature {
+            let transfer = request.transfer.as_ref().map(|transfer| transfer.id);
+            self.early
+                .hold(key, Held::Finding(claim, transfer), recorder.now);
+        }
         self.requests.insert(key, request);
         self.deadlines.add(recorder.now + ANSWER_WAIT, key);
         let requests = &self.requests;
         self.deadlines
             .prune(requests.len(), |_, key| requests.contains_key(key));
+        // An answer to a request that the trace lacks must not pass for that of the next with its number.
+        let path = session.conversation.path;
+        let has_all = session.conversation.from_start && !recorder.gap_after(path, 0);
+        let fits = |answer: &early::Answer| {
+            let is_its_own = |(_, own, ..): (usize, Command, u32, u32)| {
+                own == command.response() || own == Command::NACK
+            };
+            smpp::header(&answer.octets).is_some_and(is_its_own)
+                && (has_all
+                    || recorder
+                        .trust
+                        .order(path, incoming.at.time - answer.at.time)
+                        != Order::Certain)
+        };
+        if let Some(answer) = self.early.take_answer(key, fits) {
+            session.is_skewed = true;
+            let incoming =
+                &mut Incoming::read(&answer.octets, answer.direction, answer.at, recorder);
+            self.answer(incoming, session, recorder);
+        }
     }
 
     fn answer(
@@ -394,8 +448,21 @@ impl Open {
             });
         let found = found.map(|(key, _)| *key);
         let Some(mut request) = found.and_then(|key| self.requests.remove(&key)) else {
-            stray_answer(incoming, session, recorder);
-            return incoming.raise(None, session, recorder);
+            if incoming.octets.len() > early::MAX_ANSWER {
+                return stray_answer(incoming, session, recorder);
+            }
+            self.added += 1;
+            let key = (session.conversation.id, asked.index(), sequence, self.added);
+            let (octets, direction, at) = (incoming.octets.into(), incoming.direction, incoming.at);
+            return self.early.hold(
+                key,
+                Held::Answer(early::Answer {
+                    octets,
+                    direction,
+                    at,
+                }),
+                recorder.now,
+            );
         };
         if !is_nack
             && request.command != command.request()
@@ -518,4 +585,5 @@ fn stray_answer(incoming: &mut Incoming<'_>, session: &Session, recorder: &mut R
             "one response to each request, under its number",
         );
     }
+    incoming.raise(None, session, recorder);
 }

@@ -196,3 +196,26 @@ fn synthetic_traffic_breaks_no_rule() {
             .any(|transfer| transfer["outcome"] == "rejected")
     );
 }
+
+#[test]
+fn one_direction_may_be_ahead_of_the_other() {
+    let run = Chart::bound(9)
+        .accept(2, "a")
+        .application(HELLO.pdu(SUBMIT, 2))
+        .line("90 end")
+        .check();
+    assert_quiet(&run);
+    assert_messages(&run, &[("acked", 1)]);
+}
+
+#[test]
+fn a_submit_must_wait_for_the_answer_to_its_bind() {
+    let early = Chart::default()
+        .application(bind(9, "secret"))
+        .application(HELLO.pdu(SUBMIT, 2));
+    let run = early
+        .centre(pdu(RESPONSE | 9, 0, 1, b"centre\0"))
+        .accept(2, "a")
+        .check();
+    assert_eq!(run.alarms(), ["smpp-wrong-state"]);
+}
