@@ -97,6 +97,14 @@ impl<'a> Extractor<'a> {
                 return Ok(Some(Excerpt { chosen, ..wider }));
             }
         }
+        choice.wanted.has_sessions = true;
+        if !smallest.is_faithful
+            && let bound = self.write_with_imsis(choice, verdict)?
+            && bound.is_faithful
+        {
+            let chosen = smallest.chosen;
+            return Ok(Some(Excerpt { chosen, ..bound }));
+        }
         Ok(Some(smallest))
     }
 

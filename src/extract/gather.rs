@@ -10,6 +10,7 @@ use crate::capture::Period;
 use crate::carrier::Need;
 use crate::carrier::common::excerpt::{checksum, checksum_of, personal};
 use crate::event::{ConversationId, Event, PathId, Sink, What};
+use crate::pdu::smpp;
 
 /// How long after a transfer's last step copies of its messages may come.
 const STRAGGLING: Span = Span::seconds(2);
@@ -28,6 +29,8 @@ impl Step {
 /// The chosen parts of conversations. There may be millions, so each takes few octets.
 #[derive(Default)]
 pub(super) struct Wanted {
+    /// Also the PDUs that manage an SMPP session. A bind has the password, so it is a last resort.
+    pub has_sessions: bool,
     /// Digests of the steps, each with its conversation if that is known.
     steps: HashSet<u64>,
     /// For each conversation, from the first to the last step of each chosen transfer.
@@ -154,6 +157,10 @@ impl Sink for Gather<'_> {
             _ if !wanted.has(conversation.id) => false,
             What::Updated => wanted.is_during(conversation.id, event.time),
             What::SipResponse(_) | What::SipHop(_) => false,
+            What::Smpp { octets, .. } => {
+                wanted.has_sessions
+                    && smpp::header(octets).is_some_and(|header| !header.1.request().is_message())
+            }
             // The empty messages that open and close a dialogue belong to all its transfers.
             What::Core(message) => message.components.is_empty(),
             _ => sum.is_none(),
