@@ -45,14 +45,14 @@ const FAILURES: [Case; 10] = [
          "for EPS only with EMM cause 18 (CS domain not available)", "CS domain not available"),
     Case("refuse attach cause=2\nup 09011eSUBMIT\n200 end", "sgs", "attach-rejected",
          "LOCATION-UPDATE-REJECT with MM cause 2 (IMSI unknown in HLR)", "SGsAP-LOCATION-UPDATE-REJECT"),
-    Case("up 09011eSUBMIT\nrefuse transport\n200 end", "sgs s1", "transport-lost", "the MSC 192.0.2.12 sent SCTP ABORT", "ABORT"),
+    Case("up 09011eSUBMIT\nrefuse transport\n200 end", "sgs s1", "transport-lost", "the MSC sent SCTP ABORT", "ABORT"),
     Case("down 090124DELIVER sapi=0 domain=cs\n200 end", "iu", "cp-wrong-sapi", "", "CP-DATA"),
     Case("down rp DELIVER call-id=a proxy=drops\nsip-status 478 call-id=a phrase=No_route", "sip", "sip-478",
-         "the proxy 192.0.2.15 refused the MESSAGE with the RP-DATA with SIP status 478 \"No route\"", "478 No route"),
-    Case("down rp DELIVER call-id=a proxy=forwards\nsip-status 486 call-id=a", "sip", "sip-486", "the phone 192.0.2.3 refused", "486"),
+         "the proxy refused the MESSAGE with the RP-DATA with SIP status 478 \"No route\"", "478 No route"),
+    Case("down rp DELIVER call-id=a proxy=forwards\nsip-status 486 call-id=a", "sip", "sip-486", "the phone refused", "486"),
     Case("down rp DELIVER call-id=a proxy=forwards\n200 end", "sip", "no-answer", "no final response from the phone", "MESSAGE"),
     Case("up rp 0205 call-id=z proxy=forwards imsi=001010000000002\n5 down rp DELIVER call-id=a proxy=drops\n200 end", "sip", "not-forwarded",
-         "the proxy 192.0.2.15 got the MESSAGE with the RP-DATA and never passed it on", "MESSAGE"),
+         "the proxy got the MESSAGE with the RP-DATA and never passed it on", "MESSAGE"),
 ];
 
 fn script(lines: &str) -> String {
@@ -71,13 +71,20 @@ fn only(run: &Run, kind: &str) -> Value {
     records.remove(0)
 }
 
+/// Which host `generate` gives a role is no concern here.
+fn without_hosts(text: &Value) -> String {
+    let words = text.as_str().unwrap().split(' ');
+    let words: Vec<_> = words.filter(|word| !word.starts_with("192.0.2.")).collect();
+    words.join(" ")
+}
+
 /// Checks the one record of this kind in the script and on each of its carriers.
 fn assert_everywhere(Case(lines, carriers, value, words, _): &Case, kind: &str, key: &str) {
     assert_eq!(only(&check(script(lines)), kind)[key], *value, "{lines}");
     for (index, carrier) in carriers.split(' ').enumerate() {
         let record = only(&check(capture(lines, carrier)), kind);
         assert_eq!(record[key], *value, "{lines} on {carrier}: {record}");
-        let reason = record["reason"].as_str().unwrap();
+        let reason = without_hosts(&record["reason"]);
         assert!(index > 0 || reason.contains(words), "{reason}");
     }
 }
@@ -135,7 +142,7 @@ fn an_answer_that_never_leaves_the_proxy_is_blamed_on_the_proxy() {
                  up rp 0206 call-id=b in-reply-to=a proxy=drops\n200 end";
     let finding = only(&check(capture(lines, "sip")), "finding");
     assert_eq!(finding["rule"], "sip-no-response");
-    assert_eq!(finding["node"], "proxy 192.0.2.15");
+    assert_eq!(without_hosts(&finding["node"]), "proxy");
 }
 
 #[test]
