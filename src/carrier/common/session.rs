@@ -63,6 +63,11 @@ impl Session {
         self.released_at.is_some()
     }
 
+    /// Whether it was released so recently that its last messages may be stamped later still.
+    pub fn may_be_trailed(&self, cx: &Context<'_>, now: Time) -> bool {
+        self.released_at.is_some_and(|at| now - at <= cx.skew())
+    }
+
     /// Whether its release is so long ago that its identifiers may be another phone's by now.
     pub fn has_ended(&self, now: Time) -> bool {
         self.released_at.is_some_and(|at| now - at > TRAILING)

@@ -155,7 +155,7 @@ impl Reader {
             },
             _ => return,
         };
-        // It would revive the TLLI that the request has freed.
+        // A late one would revive the TLLI that the request has freed.
         if frame.sapi == GMM_SAPI && information.is_some_and(|it| it.starts_with(&DETACH_ACCEPT)) {
             return;
         }
@@ -212,8 +212,6 @@ impl Reader {
             }
             Message::Detach(notice) => {
                 session.release(cx, origin, Some(direction), Some(notice));
-                self.phones.remove(&id, now);
-                self.tllis.remove(&unitdata.tlli, now);
             }
             Message::Allocation(p_tmsi)
             | Message::Accept {
@@ -258,7 +256,7 @@ impl Reader {
                 .imsi
                 .zip(imsi)
                 .is_some_and(|(a, b)| a != b);
-            if !is_another && !attaches {
+            if !is_another && !attaches && !session.has_ended(now) {
                 if name != tlli {
                     cx.needs(origin, session.conversation.id);
                     self.tllis.insert(tlli, now, id);

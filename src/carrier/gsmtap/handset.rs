@@ -273,12 +273,11 @@ impl Handset {
         if connection.as_ref().is_none_or(|it| it.is_released && opens) {
             let ends = [Role::Phone, Role::Network].map(Node::unnamed);
             let mut conversation = cx.conversation(origin.path, Carrier::Gsmtap, ends);
-            // What has just seemed to trail the release may be a reply that overtook this message.
+            // So close to the release, or to what trailed it, the two directions may overlap.
             let is_recent = |at| origin.time - at <= cx.skew();
-            if let Some(old) = connection
-                .as_ref()
-                .filter(|it| it.trailed_at.is_some_and(is_recent))
-            {
+            if let Some(old) = connection.as_ref().filter(|it| {
+                it.trailed_at.is_some_and(is_recent) || it.session.may_be_trailed(cx, origin.time)
+            }) {
                 conversation.id = old.session.conversation.id;
             }
             *connection = Some(Connection {

@@ -110,11 +110,19 @@ impl CarrierReader for Reader {
         // A paging or a location update can come in the middle of a transfer.
         let first = || new(cx, origin.from_start);
         let subscriber = self.subscribers.get_or_insert_with(key, origin.time, first);
-        // What trails a release stays with the old conversation.
-        if subscriber.is_released && (sets_up || cp.is_some_and(nas::opens_transaction)) {
-            *subscriber = new(cx, true);
-        } else if subscriber.is_released && cp.is_some() && cx.defer() {
-            return;
+        // What trails a release stays with the old conversation, unless the cause of it follows.
+        if subscriber.is_released {
+            let opens = sets_up || cp.is_some_and(nas::opens_transaction);
+            let may_be_early = match opens {
+                true => subscriber.session.may_be_trailed(cx, origin.time),
+                false => cp.is_some(),
+            };
+            if may_be_early && cx.defer() {
+                return;
+            }
+            if opens {
+                *subscriber = new(cx, true);
+            }
         }
         let session = &mut subscriber.session;
         session.saw(cx, origin, direction);

@@ -114,6 +114,8 @@ impl Connections {
             if found.is_none() {
                 self.references.is_relayed_opener(incoming, key, data);
             }
+            self.unanswered
+                .note_copy(&mut self.references, incoming, key, data);
             return incoming.cx.note_sms_frame();
         }
         let (shared, sender) = match found {

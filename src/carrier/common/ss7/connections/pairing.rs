@@ -30,6 +30,18 @@ struct CpIds {
 }
 
 impl CpIds {
+    fn of(incoming: &mut Incoming<'_, '_>, shared: &Shared, data: &[u8]) -> Option<Self> {
+        let carrier = shared
+            .borrow_mut()
+            .carrier(incoming, incoming.origin, data)?;
+        let (ti, reference) = match *incoming.readers.get(carrier)?.cp_in(data)? {
+            [ti, 0x01, _, _, reference, ..] => (ti, Some(reference)),
+            [ti, ..] => (ti, None),
+            [] => return None,
+        };
+        Some(Self { ti, reference })
+    }
+
     /// Whether it answers a transaction of this connection with another RP reference.
     fn contradicts(self, state: &State) -> bool {
         (state.request.zip(self.reference))
@@ -99,15 +111,10 @@ impl Unanswered {
         key: Key,
         data: &[u8],
     ) -> (Shared, Side) {
-        let (now, (from, to)) = (incoming.origin.time, nodes(incoming));
-        let carrier = shared.borrow_mut().carrier(incoming, incoming.origin, data);
-        let (ti, reference) =
-            match carrier.and_then(|carrier| incoming.readers.get(carrier)?.cp_in(data)) {
-                Some(&[ti, 0x01, _, _, reference, ..]) => (ti, Some(reference)),
-                Some(&[ti, ..]) => (ti, None),
-                _ => return (shared, sender),
-            };
-        let ids = CpIds { ti, reference };
+        let now = incoming.origin.time;
+        let Some(ids) = CpIds::of(incoming, &shared, data) else {
+            return (shared, sender);
+        };
         if shared.borrow().pairing == Pairing::Guessed && ids.contradicts(&shared.borrow()) {
             shared.borrow_mut().pairing = Pairing::Half;
             (shared, sender) = half(references, incoming, key);
@@ -131,19 +138,37 @@ impl Unanswered {
             (shared, sender) = (other.clone(), receiver);
         }
         shared.borrow_mut().has_cp = true;
-        if let Some(reference) = reference {
-            let askers = (self.0).get_or_insert_with((from, to, ti), now, ArrayVec::new);
-            askers.retain(|known| *known != key);
+        if let Some(reference) = ids.reference.filter(|_| ids.ti & TI_FLAG == 0) {
+            shared.borrow_mut().request = Some([ids.ti, reference]);
+        }
+        self.note(incoming, key, ids);
+        (shared, sender)
+    }
+
+    /// Without point codes, the answer may first be seen on the link where the request was a copy.
+    pub fn note_copy(
+        &mut self,
+        references: &mut References,
+        incoming: &mut Incoming<'_, '_>,
+        key: Key,
+        data: &[u8],
+    ) {
+        if let Some((shared, _)) = references.find(key, incoming.origin.time)
+            && let Some(ids) = CpIds::of(incoming, &shared, data)
+        {
+            self.note(incoming, key, ids);
+        }
+    }
+
+    /// After a CP-DATA a half awaits a reply, and after its CP-ACK for the answer no longer.
+    fn note(&mut self, incoming: &Incoming<'_, '_>, key: Key, ids: CpIds) {
+        let (now, (from, to)) = (incoming.origin.time, nodes(incoming));
+        let askers = (self.0).get_or_insert_with((from, to, ids.ti), now, ArrayVec::new);
+        askers.retain(|known| *known != key);
+        if ids.reference.is_some() {
             askers.truncate(askers.capacity() - 1);
             askers.insert(0, key);
-            if ti & TI_FLAG == 0 {
-                shared.borrow_mut().request = Some([ti, reference]);
-            }
-        } else if let Some(askers) = self.0.get(&(from, to, ti), now) {
-            // It has acknowledged an answer, so it awaits none.
-            askers.retain(|known| *known != key);
         }
-        (shared, sender)
     }
 
     /// The half that this message answers, with its silent end, if only one can be meant.
