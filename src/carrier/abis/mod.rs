@@ -113,19 +113,22 @@ impl Reader {
         let is_arrival = message.kind == rsl::ESTABLISH_INDICATION
             && message.sapi == Some(0)
             && layer_3.is_some();
-        let (old, activates) = (
-            self.channels.get(&key, now),
-            message.kind == rsl::CHANNEL_ACTIVATION,
-        );
-        let is_new_use = activates || is_arrival && old.as_ref().is_some_and(|old| old.is_taken);
-        // One phone's last messages come before the activation for the next, and that before its arrival.
-        let may_be_early = match old {
-            Some(old) if activates => old.session.may_be_trailed(cx, now),
-            old => is_arrival && old.is_none_or(|old| old.is_taken),
-        };
-        if may_be_early && cx.defer() {
+        // The BSC activates a channel before a phone can arrive on it.
+        if is_arrival
+            && self
+                .channels
+                .get(&key, now)
+                .is_none_or(|channel| channel.is_taken)
+            && cx.defer()
+        {
             return;
         }
+        let is_new_use = message.kind == rsl::CHANNEL_ACTIVATION
+            || is_arrival
+                && self
+                    .channels
+                    .get(&key, now)
+                    .is_some_and(|channel| channel.is_taken);
         if is_new_use && let Some(mut old) = self.channels.remove(&key, now) {
             old.session.lose_track(cx, origin);
         }

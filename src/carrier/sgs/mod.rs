@@ -113,9 +113,11 @@ impl CarrierReader for Reader {
         // What trails a release stays with the old conversation, unless the cause of it follows.
         if subscriber.is_released {
             let opens = sets_up || cp.is_some_and(nas::opens_transaction);
-            let may_be_early = match opens {
-                true => subscriber.session.may_be_trailed(cx, origin.time),
-                false => cp.is_some(),
+            // The MSC releases, so only the MME's messages can trail that.
+            let may_be_trailed = subscriber.session.may_be_trailed(cx, origin.time);
+            let may_be_early = match (opens, direction) {
+                (true, direction) => direction == Down && may_be_trailed,
+                (false, direction) => cp.is_some() && (direction == Down || !may_be_trailed),
             };
             if may_be_early && cx.defer() {
                 return;

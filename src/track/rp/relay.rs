@@ -65,7 +65,9 @@ impl Relay {
         exchange.opener() == request.from
             && match exchange.asked() {
                 None => {
-                    let is_earlier = request.when.at.time <= exchange.began().at.time;
+                    let lead = request.when.at.time - exchange.began().at.time;
+                    let is_earlier =
+                        lead <= cx.recorder.trust.skew(exchange.transfer.conversation.path);
                     exchange.transfer.rp_ref == request.rpdu.reference
                         && age <= limits.crossing
                         && self.calls.len() < 2

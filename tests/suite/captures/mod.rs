@@ -2,6 +2,7 @@
 
 mod a;
 mod abis;
+mod damage;
 mod extract;
 mod files;
 mod limits;

@@ -22,6 +22,9 @@ const SEARCH_AGAIN: u32 = 64;
 /// A segment that has come before its turn.
 pub(super) struct Early {
     sequence: u32,
+    /// It acknowledges the peer's data up to here, which has not been seen: two clocks may have put
+    /// the reply before its cause.
+    pub cause: Option<u32>,
     octets: Box<[u8]>,
     missing: usize,
     frame: u64,
@@ -61,6 +64,11 @@ pub(super) struct Connection<C> {
 }
 
 impl End {
+    fn has_sent(&self, up_to: u32) -> bool {
+        // One number may be that of a FIN.
+        (self.next).is_some_and(|next| !(2..REACH).contains(&distance(next, up_to)))
+    }
+
     fn keeps_something(&self) -> bool {
         self.stream.size() > 0 || !self.early.is_empty()
     }
@@ -163,7 +171,10 @@ impl<C: Default> Connection<C> {
         up_to: u32,
         upper: &mut impl Upper<Claim = C>,
     ) -> bool {
-        self.give_up(sender, upper, |early| distance(early.sequence, up_to) >= 0);
+        // The cause that a segment waits for acknowledges all up to that segment, and must go first.
+        self.give_up(sender, upper, |early| {
+            distance(early.sequence, up_to) >= i32::from(early.cause.is_some())
+        });
         // One number may be that of a FIN. The segment itself may yet follow in a merged file.
         let next = self.ends[sender.index()].next;
         let is_missed = next.is_some_and(|next| (2..REACH).contains(&distance(next, up_to)));
@@ -187,14 +198,26 @@ impl<C: Default> Connection<C> {
     pub fn data(
         &mut self,
         sender: Side,
-        sequence: u32,
+        (sequence, acknowledged): (u32, Option<u32>),
         octets: &[u8],
         missing: usize,
         arrival: &Arrival<'_>,
         upper: &mut impl Upper<Claim = C>,
     ) -> bool {
-        let end = &mut self.ends[sender.index()];
+        let (own, peer) = (
+            &self.ends[sender.index()],
+            &self.ends[sender.other().index()],
+        );
         let note = arrival.frame.note();
+        // A peer that is never seen is waited for only at the start.
+        let is_start = own
+            .initial
+            .is_some_and(|initial| own.next == Some(initial.wrapping_add(1)));
+        let is_expected = peer.next.is_some() || is_start;
+        let is_read = self.is_claimed || self.to_search > 0;
+        let cause = acknowledged
+            .filter(|&up_to| is_expected && is_read && note.is_none() && !peer.has_sent(up_to));
+        let end = &mut self.ends[sender.index()];
         // In an excerpt, the segment that an early one has overtaken may be the first.
         let is_first_but_early =
             end.next.is_none() && note.as_ref().is_some_and(|note| note.marks.is_early);
@@ -212,11 +235,12 @@ impl<C: Default> Connection<C> {
             || end
                 .missed
                 .is_some_and(|up_to| distance(sequence, up_to) >= 0);
-        if (1..REACH).contains(&ahead) && !is_hopeless {
+        if (1..REACH).contains(&ahead) && !is_hopeless || ahead == 0 && cause.is_some() {
             let place =
                 (end.early).partition_point(|early| distance(early.sequence, sequence) >= 0);
             let early = Early {
                 sequence,
+                cause,
                 octets: octets.into(),
                 missing,
                 frame: arrival.number,
@@ -258,13 +282,15 @@ impl<C: Default> Connection<C> {
             .rposition(overdue)
             .map_or(0, |last| last + 1);
         loop {
-            let end = &mut self.ends[sender.index()];
-            let Some(first) = end.early.front() else {
+            let Some(first) = self.ends[sender.index()].early.front() else {
                 return;
             };
-            let is_due = end
-                .next
-                .is_some_and(|next| distance(next, first.sequence) <= 0);
+            let peer = &self.ends[sender.other().index()];
+            if forced == 0 && first.cause.is_some_and(|up_to| !peer.has_sent(up_to)) {
+                return;
+            }
+            let (sequence, end) = (first.sequence, &mut self.ends[sender.index()]);
+            let is_due = end.next.is_some_and(|next| distance(next, sequence) <= 0);
             let Some(early) = (is_due || forced > 0)
                 .then(|| end.early.pop_front())
                 .flatten()

@@ -114,12 +114,15 @@ impl<C: Default> Tcp<C> {
                 .acknowledged((connection.path, sender.other()), acknowledged, now);
         }
         let payload = &datagram.payload[header.slice().len()..];
-        if !header.rst()
-            && connection.data(sender, sequence, payload, datagram.missing, arrival, upper)
-        {
+        let numbers = (sequence, header.ack().then_some(acknowledged));
+        if header.rst() {
+            connection.give_up(sender, upper, |early| early.cause.is_some());
+        } else if connection.data(sender, numbers, payload, datagram.missing, arrival, upper) {
             self.waiting.push_back((now, key));
         }
         if !payload.is_empty() {
+            // What the peer has sent in reply may have been waiting for this.
+            connection.give_up(sender.other(), upper, |_| false);
             let numbers = [sequence, sequence.wrapping_add(payload.len() as u32)];
             paths
                 .unseen
