@@ -137,11 +137,12 @@ fn a_listing_says_what_each_message_holds() {
         encode(&format!("deliver --from 12345 --text Hi --flash {wrap}")),
         encode(&format!("deliver --from 12345 --text Ho {wrap}")),
     ];
-    let mut script = "imsi 001010000000001\n".to_owned();
+    let mut script = String::new();
     for pdu in pdus.iter().flat_map(|pdus| pdus.lines()) {
         let replies = encode(&format!("reply {pdu}")).replace('\n', "\nup ");
         script += &format!("down {pdu}\nup {replies}\ndown {}04\n", &pdu[..2]);
     }
+    let script = script.replace('\n', " imsi=001010000000001\n");
     let listing = smstrace_with(&["list", "--messages", "--json", "-"], &script).json_lines();
     let mut contents: Vec<_> = listing
         .iter()
