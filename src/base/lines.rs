@@ -26,10 +26,11 @@ impl<R: Read> Read for Utf8<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             let count = self.0.read(buffer)?;
-            let Some(mut kept) = memchr::memchr(0, &buffer[..count]) else {
+            let Some(first) = memchr::memchr(0, &buffer[..count]) else {
                 return Ok(count);
             };
-            for at in kept..count {
+            let mut kept = first;
+            for at in first..count {
                 buffer[kept] = buffer[at];
                 kept += usize::from(buffer[at] != 0);
             }

@@ -25,7 +25,7 @@ pub(super) fn name(octets: &[u8]) -> Option<&'static str> {
         _ if unitdata(octets).is_some() => "an SCCP message with no SMS in it",
         [1, ..]
             if octets.len() >= 20
-                && octets.len() % 4 == 0
+                && octets.len().is_multiple_of(4)
                 && length_at(1, 3) == Some(octets.len()) =>
         {
             "a Diameter message, which `check` reads in a capture or a script"

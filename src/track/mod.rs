@@ -34,10 +34,10 @@ mod tpdu_summary;
 mod transfer;
 mod trust;
 
-pub(crate) use self::cause::{Cause, Remark};
+pub(crate) use self::cause::Remark;
 pub(crate) use self::machines::Machines;
 pub(crate) use self::message::Joiner;
-pub(crate) use self::obstacle::{Attempt, Hint, Obstacle};
+pub(crate) use self::obstacle::Attempt;
 pub(crate) use self::output::Output;
 pub(crate) use self::record::*;
 pub use self::settings::TimerSet;

@@ -1,7 +1,7 @@
 //! What a capture lacks can never prove an error.
 
 use super::chart::{script, verdicts};
-use crate::support::{check, smstrace, smstrace_with};
+use crate::support::{check, smstrace};
 
 /// A few conforming transfers in a row, with the oddities that the specification allows.
 fn conforming(random: &mut fastrand::Rng) -> String {

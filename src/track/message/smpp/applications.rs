@@ -28,7 +28,7 @@ const MAX_LEGS: usize = 2048;
 
 /// What waits for a transfer that may still be open.
 enum Unplaced {
-    Receipt(Sent),
+    Receipt(Box<Sent>),
     Network(Box<Held>),
 }
 
@@ -79,7 +79,7 @@ impl Applications {
             .and_then(|_| receipts::by_id(&self.index, &sent));
         match found {
             Some(found) => receipts::attach(&mut self.index, found, sent, cx.recorder),
-            None if is_receipt => self.hold(Unplaced::Receipt(sent), cx.recorder.now),
+            None if is_receipt => self.hold(Unplaced::Receipt(Box::new(sent)), cx.recorder.now),
             None => self.add_part(sent, cx),
         }
         self.keep_within_budget(cx);
@@ -142,6 +142,7 @@ impl Applications {
         self.unplaced_octets -= unplaced.size();
         match unplaced {
             Unplaced::Receipt(receipt) => {
+                let receipt = *receipt;
                 let found = (receipts::by_id(&self.index, &receipt))
                     .or_else(|| receipts::without_id(&mut self.index, &receipt, cx.recorder));
                 if let Some(found) = found {

@@ -106,11 +106,11 @@ impl Connections {
         let (is_certain, is_relayed) = known.map_or((false, false), |it| {
             (it.pairing == Pairing::Certain, it.is_relayed)
         });
-        if step == Step::Data
+        // Asking also notes the data, so that its copy on the next hop is known.
+        let was_seen = step == Step::Data
             && (is_relayed || !is_certain)
-            && self.references.is_relayed_data(incoming, key, data)
-            && !is_certain
-        {
+            && self.references.is_relayed_data(incoming, key, data);
+        if was_seen && !is_certain {
             if found.is_none() {
                 self.references.is_relayed_opener(incoming, key, data);
             }
@@ -129,8 +129,7 @@ impl Connections {
                 incoming,
                 found,
                 step,
-                key,
-                source,
+                (key, source),
                 data,
             ) {
                 Some(found) => found,

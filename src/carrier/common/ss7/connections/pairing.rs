@@ -63,8 +63,7 @@ impl Unanswered {
         incoming: &mut Incoming<'_, '_>,
         found: Option<(Shared, Side)>,
         step: Step,
-        key: Key,
-        source: Option<Key>,
+        (key, source): (Key, Option<Key>),
         data: &[u8],
     ) -> Option<(Shared, Side)> {
         let ends = matches!(
