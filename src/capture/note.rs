@@ -11,6 +11,7 @@ const MAGIC: &[u8] = b"smstrace";
 const IS_EARLY: u8 = 1;
 const GAP_FOLLOWS: u8 = 2;
 const IS_TWO_WAY: u8 = 4;
+const IS_FROM_START: u8 = 8;
 /// Keeps an option within its length field.
 const MAX_MESSAGES: usize = 16_000;
 
@@ -55,6 +56,8 @@ pub(crate) struct Marks {
     pub gap_follows: bool,
     /// Other frames of the original show that an answer would have been seen.
     pub is_two_way: bool,
+    /// The original shows the start of its session, and all that decides the state is kept.
+    pub is_from_start: bool,
 }
 
 /// About one frame of an excerpt.
@@ -74,6 +77,7 @@ impl Note {
                 is_early: flags & IS_EARLY != 0,
                 gap_follows: flags & GAP_FOLLOWS != 0,
                 is_two_way: flags & IS_TWO_WAY != 0,
+                is_from_start: flags & IS_FROM_START != 0,
             },
             messages: checksums
                 .as_chunks()
@@ -88,7 +92,8 @@ impl Note {
     pub(super) fn emit(&self) -> Vec<u8> {
         let flags = (u8::from(self.marks.is_early) * IS_EARLY)
             | (u8::from(self.marks.gap_follows) * GAP_FOLLOWS)
-            | (u8::from(self.marks.is_two_way) * IS_TWO_WAY);
+            | (u8::from(self.marks.is_two_way) * IS_TWO_WAY)
+            | (u8::from(self.marks.is_from_start) * IS_FROM_START);
         let checksums = self
             .messages
             .iter()

@@ -170,7 +170,9 @@ impl Sink for Gather<'_> {
         }
         self.latest_events.insert((conversation.id, event.frame));
         self.latest_on_path.insert(conversation.path, event.frame);
-        self.frames.keep(event.frame).is_two_way |= conversation.two_way;
+        let marks = self.frames.keep(event.frame);
+        marks.is_two_way |= conversation.two_way;
+        marks.is_from_start |= wanted.has_sessions && conversation.from_start;
         if let Some(sum) = sum {
             // The excerpt may lack the earlier connection that showed the IMSI.
             (self.frames).add_message(event.frame, [sum, personal(sum, event)]);

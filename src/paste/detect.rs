@@ -36,6 +36,8 @@ pub(crate) fn detect(octets: &[u8], hints: Hints) -> Detected {
 fn text_alone(octets: &[u8]) -> Option<Detected> {
     const PAGE: usize = 88;
     let layer = match octets {
+        // Devanagari starts as CP does, but does not give its own length as a CP-DATA does.
+        [0x09, 0x01, length, rpdu @ ..] if usize::from(*length) == rpdu.len() => return None,
         _ if ucs2::is_evident(octets) => Layer::Ucs2,
         [_, _, _, _, _, pages, text @ ..] if octets.len() == PAGE && pages >> 4 <= pages & 0x0f => {
             // In UCS-2, the first two octets may name the language.

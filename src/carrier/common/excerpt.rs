@@ -77,6 +77,7 @@ impl Notes {
         }
         let conversation = &Conversation {
             two_way: event.conversation.two_way || note.marks.is_two_way,
+            from_start: event.conversation.from_start || note.marks.is_from_start,
             ..*event.conversation
         };
         sink.event(&Event {

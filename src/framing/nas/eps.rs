@@ -80,11 +80,31 @@ fn reads_as_plain(inner: &[u8]) -> bool {
             None => false,
         },
         [MOBILITY, CONTROL_PLANE_SERVICE_REQUEST, ..] => false,
-        [MOBILITY, kind, ..] => {
-            matches!(kind, 0x41..=0x69) && !plain(inner).could_be_chance(inner.len())
-        }
+        [MOBILITY, kind, ..] => matches!(kind, 0x41..=0x69) && !is_refusal_by_chance(inner),
         _ => starts_as_esm(inner),
     }
+}
+
+/// Two octets make a refusal, so its cause and what follows that must be known ones too.
+fn is_refusal_by_chance(inner: &[u8]) -> bool {
+    const LONGEST_USUAL: usize = 32;
+    let Message::Refusal(_, notice, _) = plain(inner) else {
+        return false;
+    };
+    // The timers, AUTS, the ESM message container and the extended cause (8.2.3, 8.2.5, 8.2.24).
+    let ends_as_one = matches!(
+        inner.get(3..),
+        Some(
+            [] | [0x16 | 0x1c | 0x5f, 1, _, ..]
+                | [0x5b, _, ..]
+                | [0x30, 14, ..]
+                | [0x78, 0, ..]
+                | [0xa0..=0xa7]
+        )
+    );
+    notice.cause.and_then(|cause| cause.name()).is_none()
+        || !ends_as_one
+        || inner.len() > LONGEST_USUAL
 }
 
 pub(super) fn starts_as_esm(octets: &[u8]) -> bool {

@@ -108,18 +108,6 @@ impl Message<'_> {
         }
     }
 
-    /// Whether, under a header that claims ciphering, it could be ciphertext that parses by chance.
-    pub(super) fn could_be_chance(self, length: usize) -> bool {
-        const LONGEST_USUAL_REFUSAL: usize = 32;
-        let Self::Refusal(_, notice, _) = self else {
-            return false;
-        };
-        match notice.cause {
-            Some(cause) => cause.name().is_none() || length > LONGEST_USUAL_REFUSAL,
-            None => true,
-        }
-    }
-
     /// The identity by which the phone names itself in this message.
     pub fn identity(self) -> Option<Identity> {
         match self {

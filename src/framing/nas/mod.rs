@@ -57,10 +57,14 @@ mod tests {
             message.extend(headers[round % 2]);
             message.extend((0..random.usize(2..12)).map(|_| random.u8(..)));
             let read = parse(&message);
-            assert!(!matches!(
-                read,
-                Message::Sms { .. } | Message::Cut | Message::Refusal(..)
-            ));
+            // Three octets that are a whole refusal with a known cause cannot be told from one.
+            let is_bare_refusal = message.len() == headers[0].len() + 3 && round % 2 == 0;
+            let is_invented = match read {
+                Message::Sms { .. } | Message::Cut => true,
+                Message::Refusal(..) => !is_bare_refusal,
+                _ => false,
+            };
+            assert!(!is_invented, "{}", hex::encode(&message));
             assert_eq!(read.identity(), None);
         }
     }

@@ -153,13 +153,8 @@ fn what_cannot_be_read_is_counted_with_a_cure() {
     let mut cut = pcap(RAW_IP, [hello()[2][..60].to_vec()]);
     cut[36] += 40;
     for (file, name, count, cure) in [
-        (
-            pcap(RAW_IP, ciphered),
-            "ciphered-esp",
-            20_000,
-            "null encryption",
-        ),
-        (pcap(RAW_IP, [tls]), "tls", 1, "turn TLS off"),
+        (pcap(RAW_IP, ciphered), "ciphered-esp", 20_000, "--keys"),
+        (pcap(RAW_IP, [tls]), "tls", 1, "key log"),
         (
             pcap(RAW_IP, [first_fragment]),
             "missing-ip-fragments",

@@ -174,7 +174,7 @@ fn decode_as_overrides_the_content() {
         ["40002=none", "40002=sgs", "sctp.port==40001,m3ua", "7=none"].map(status),
         [3, 3, 0, 0]
     );
-    let run = smstrace_with(&["check", "--decode-as", "40002=smpp", "-"], &file);
+    let run = smstrace_with(&["check", "--decode-as", "40002=ucp", "-"], &file);
     assert!(
         run.status == 2 && run.stderr.contains("sigtran"),
         "{}",
