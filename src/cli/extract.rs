@@ -14,6 +14,7 @@ use crate::checker::Merge;
 use crate::extract::{Excerpt, ExtractError, Extractor};
 use crate::generate;
 use crate::render::escape;
+use crate::render::report::caveats;
 use crate::render::report::words;
 
 #[derive(clap::Args)]
@@ -81,7 +82,7 @@ pub(super) fn run(args: Args) -> Result<Status, Failure> {
             0 if !damage.is_empty() => {}
             0 => tell(format_args!(
                 "{name}: {}",
-                words::no_sms(&choosing.summary, 0)
+                caveats::no_sms(&choosing.summary, 0)
             )),
             count => tell(format_args!("{name}: {}", words::none_selected(count))),
         }

@@ -2,6 +2,7 @@
 
 mod names;
 mod sctp;
+mod sequence;
 mod tcp;
 mod tsn;
 mod udp;
@@ -87,10 +88,4 @@ impl FlowKey {
         }
         self
     }
-}
-
-/// How far sequence number `to` is ahead of `from`, when numbers wrap.
-#[inline]
-fn distance(from: u32, to: u32) -> i32 {
-    to.wrapping_sub(from) as i32
 }

@@ -4,8 +4,9 @@ use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+use super::sequence::distance;
 use super::tsn::{Numbering, Verdict};
-use super::{Arrival, FlowKey, IDLE, Paths, distance};
+use super::{Arrival, FlowKey, IDLE, Paths};
 use crate::base::bounded::Table;
 use crate::base::budget::Budget;
 use crate::base::time::{Span, Time};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::distance;
+use super::sequence::distance;
 use crate::base::digest::digest;
 
 const MAX_HOLES: usize = 256;

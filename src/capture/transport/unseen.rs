@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use super::distance;
+use super::sequence::distance;
 use crate::base::bounded::Table;
 use crate::base::time::{Span, Time};
 use crate::capture::{Side, Upper};

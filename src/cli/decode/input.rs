@@ -16,7 +16,7 @@ use crate::event::{Event, Sink, Unreadable};
 use crate::paste::{self, Found, Scanner};
 use crate::render::escape;
 use crate::render::fields::{Origin, Pdu};
-use crate::render::report::words;
+use crate::render::report::caveats;
 use crate::select::SelectedPdus;
 
 /// A file of raw octets is one PDU, and no longer than this.
@@ -234,7 +234,7 @@ fn trace(session: &mut Session, mut inputs: Vec<Input>, file: &str, name: &str) 
     for error in errors {
         session.fail(Status::Unusable, error);
     }
-    let unknown = selected.and_then(|pdus| words::unknown_recipients(&pdus.selector.tally));
+    let unknown = selected.and_then(|pdus| caveats::unknown_recipients(&pdus.selector.tally));
     unknown
         .iter()
         .for_each(|text| session.say(format_args!("{name}: {text}")));

@@ -11,6 +11,7 @@ use crate::cli::progress::Progress;
 use crate::cli::{Failure, Status, interrupt, tell};
 use crate::event::Expected;
 use crate::render::escape;
+use crate::render::report::caveats;
 use crate::render::report::{Ending, Verdict, View, words};
 use crate::select::{Gate, Gates, Redactor, Selection, Selector, judge_script};
 use crate::track::{Record, Report, Summary};
@@ -139,10 +140,10 @@ impl Timeline<'_, '_> {
                 .caveats()
                 .for_each(|caveat| tell(format_args!("{name}: {caveat}")));
         }
-        if !judges && self.has_sms() && ending.tally.attempts > 0 {
+        if !judges && ending.tally.attempts > 0 {
             tell(format_args!(
                 "{name}: {}",
-                words::attempts(ending.tally.attempts)
+                caveats::attempts(ending.tally.attempts)
             ));
         }
         match verdict {
@@ -242,7 +243,7 @@ impl Timeline<'_, '_> {
     fn emptiness(&self) -> Option<String> {
         let tally = &self.selector.tally;
         if !self.has_sms() {
-            return Some(words::no_sms(&self.summary, tally.attempts));
+            return Some(caveats::no_sms(&self.summary, tally.attempts));
         }
         let is_missed = tally.transfers_in_trace > 0
             && tally.in_scope == 0

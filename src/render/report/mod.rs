@@ -1,5 +1,6 @@
 //! What `check`, `list` and `flow` show. One module for each format.
 
+pub(crate) mod caveats;
 mod check;
 mod comments;
 mod csv;

@@ -1,6 +1,6 @@
 //! What every format of `check`, `list` and `flow` is given.
 
-use super::words;
+use super::caveats;
 use crate::record::tally::Tally;
 use crate::select::Item;
 use crate::track::Summary;
@@ -58,7 +58,7 @@ impl Ending<'_> {
 
     /// What makes the verdict less than whole.
     pub fn caveats(&self) -> impl Iterator<Item = String> {
-        words::caveats(self.summary).chain(words::unknown_recipients(self.tally))
+        caveats::caveats(self.summary).chain(caveats::unknown_recipients(self.tally))
     }
 }
 

@@ -28,7 +28,7 @@ impl Chart {
         self
     }
 
-    fn to_phone(self, phone: &str, text: &str, cause: Option<u8>) -> Self {
+    fn delivering(self, phone: &str, text: &str, cause: Option<u8>) -> Self {
         let keys = format!("msisdn={phone} imsi=001010{}", &phone[3..]);
         self.radio(
             &["deliver", "--from", "Shop", "--text", text],
@@ -50,8 +50,8 @@ fn a_campaign_stays_one_message_for_each_recipient() {
             },
             "b",
         )
-        .to_phone(OTHER_PHONE, "Hello", Some(22))
-        .to_phone(PHONE, "Hello", None)
+        .delivering(OTHER_PHONE, "Hello", Some(22))
+        .delivering(PHONE, "Hello", None)
         .check();
     assert_messages(&run, &[("acked", 2), ("rejected", 2)]);
     let failed = run
@@ -102,7 +102,7 @@ fn the_centre_may_split_and_transcode_and_stop_after_a_failed_part() {
                 },
                 "a",
             )
-            .to_phone(PHONE, &text, cause)
+            .delivering(PHONE, &text, cause)
             .check();
         assert_eq!(said(&run, "smpp-text-changed"), "");
         assert_messages(&run, &[expected]);
@@ -122,7 +122,7 @@ fn a_changed_text_shows_its_first_difference_if_only_one_submit_fits() {
             "a",
         )
     };
-    let run = sent().to_phone(PHONE, "Pay #5 now", None).check();
+    let run = sent().delivering(PHONE, "Pay #5 now", None).check();
     assert!(
         said(&run, "smpp-text-changed")
             .contains("character 5: \"£5 now\" on SMPP became \"#5 now\"")
@@ -130,7 +130,7 @@ fn a_changed_text_shows_its_first_difference_if_only_one_submit_fits() {
     assert_messages(&run, &[("acked", 2)]);
     let unsure = sent()
         .submitted(HELLO, "b")
-        .to_phone(PHONE, "Pay #5 now", None)
+        .delivering(PHONE, "Pay #5 now", None)
         .check();
     assert_quiet(&unsure);
     assert_messages(&unsure, &[("acked", 1); 3]);
@@ -144,7 +144,7 @@ fn a_message_keeps_the_networks_outcome_against_its_receipt() {
     ] {
         let run = Chart::default()
             .submitted(HELLO, "a")
-            .to_phone(PHONE, "Hello", cause)
+            .delivering(PHONE, "Hello", cause)
             .receipt(PHONE, &format!("id:a stat:{state}"))
             .check();
         assert_eq!(run.alarms(), ["smpp-receipt-contradicted"]);
@@ -163,7 +163,7 @@ fn a_receipt_is_missing_only_if_it_was_asked_for_and_could_have_come() {
                 },
                 "a",
             )
-            .to_phone(PHONE, "Hello", None)
+            .delivering(PHONE, "Hello", None)
             .line(end)
             .check()
             .alarms()

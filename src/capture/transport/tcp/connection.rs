@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use super::stream::Stream;
 use super::tls::{self, Plain, Tls};
 use crate::base::time::Time;
-use crate::capture::transport::{Arrival, FlowKey, Paths, distance, names};
+use crate::capture::transport::sequence::distance;
+use crate::capture::transport::{Arrival, FlowKey, Paths, names};
 use crate::capture::{Origin, Side, Upper};
 use crate::event::{Holes, Obstacle, PathId};
 
