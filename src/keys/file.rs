@@ -8,7 +8,7 @@ use super::cipher::{self, Block, Hash};
 use super::esp::{Association, Integrity};
 use super::given::{Given, Keys};
 use crate::base::digits::Digits;
-use crate::base::lines::{Lines, TextError};
+use crate::base::lines::{Lines, TextError, as_typed};
 
 const MAX_FILE: u64 = 64 << 20;
 
@@ -75,7 +75,7 @@ struct XfrmState {
 
 impl Reader<'_> {
     fn line(&mut self, line: &str) -> Result<(), Refusal> {
-        let line = line.replace('\u{fffd}', " ");
+        let line: String = as_typed(line).collect();
         let words: Vec<&str> = line.split_whitespace().collect();
         let is_indented = line.starts_with(char::is_whitespace);
         match words[..] {
@@ -256,7 +256,7 @@ fn is_label(word: &str) -> bool {
 }
 
 fn is_separator(c: char) -> bool {
-    c.is_whitespace() || ",;:\"'“”".contains(c)
+    c.is_whitespace() || ",;:\"'".contains(c)
 }
 
 fn read_imsi(text: &str) -> Option<Digits> {

@@ -10,10 +10,11 @@ fn a_file_reads_the_same_however_it_was_typed_or_saved() {
         spaced.collect::<String>()
     };
     let utf_16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let variants: [Vec<u8>; 7] = [
+    let variants: [Vec<u8>; 8] = [
         format!("\u{feff}{}", clean.replace('\n', "  \r\n\r\n")).into(),
         utf_16(&format!("\u{feff}{clean}")),
         clean.to_uppercase().into(),
+        clean.replace("imsi", "\x1b[35mimsi\x1b[0m").into(),
         clean.replace('=', " = ").into(),
         clean
             .replace(" k=", ",\tk=0x")
