@@ -144,7 +144,7 @@ impl Keyring {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn read_nas(
         &mut self,
         security: &mut NasSecurity,

@@ -126,7 +126,7 @@ impl Session {
 
     /// Opens a message of EPS or 5GS, if it is ciphered and a key fits. The key can name the
     /// subscriber. `plmn` gives the serving network.
-    #[inline]
+    #[inline(always)]
     pub fn open_nas(
         &mut self,
         cx: &mut Context<'_>,
@@ -135,6 +135,9 @@ impl Session {
         (octets, direction): (&[u8], Direction),
         plmn: &dyn Fn() -> Option<[u8; 3]>,
     ) -> NasReading {
+        if !security.is_concerned_with(octets) {
+            return NasReading::AsSent;
+        }
         let setting = NasSetting {
             imsi: self.conversation.imsi,
             direction: Some(direction),

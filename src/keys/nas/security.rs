@@ -59,7 +59,7 @@ pub(crate) enum NasReading {
 impl NasReading {
     /// What `sent` means. Once a cipher is chosen, only what no ciphertext can be is taken as
     /// plain: a file may have been deciphered in place.
-    #[inline]
+    #[inline(always)]
     pub fn message<'a>(
         &'a self,
         sent: &'a [u8],
@@ -93,6 +93,14 @@ struct Keying {
 }
 
 impl NasSecurity {
+    /// Whether a message has anything to do with keys. In a trace without ciphering, few have.
+    #[inline(always)]
+    pub fn is_concerned_with(&self, octets: &[u8]) -> bool {
+        self.keying.is_some()
+            || Protected::parse(octets).is_some()
+            || SecurityStep::parse(octets).is_some()
+    }
+
     pub fn is_null_ciphered(&self) -> bool {
         self.ciphering == Some(0)
     }

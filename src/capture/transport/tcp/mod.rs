@@ -57,6 +57,7 @@ impl<C: Default> Tcp<C> {
         }
     }
 
+    #[cold]
     fn give_up_waiting(&mut self, now: Time, upper: &mut impl Upper<Claim = C>) {
         while let Some(&(since, key)) = self.waiting.front()
             && (since + PATIENCE <= now || self.waiting.len() > MAX_WAITING)
