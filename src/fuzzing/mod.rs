@@ -16,6 +16,22 @@ use crate::render::report::{
 use crate::select::{Redactor, Selection, Selector};
 use crate::track::{Record, Report};
 
+/// It panics where it finds a fault.
+pub type Target = fn(&[u8]);
+
+pub const TARGETS: [(&str, Target); 10] = [
+    ("pdu", pdu),
+    ("contents", contents),
+    ("map", map),
+    ("smpp", smpp),
+    ("paste", paste),
+    ("json", json),
+    ("keys", keys),
+    ("trace", trace),
+    ("exchange", exchange),
+    ("log", log),
+];
+
 fn print(format: Format, hints: Hints, pdu: &Pdu<'_>) -> (bool, Vec<u8>) {
     let (mut printer, mut out) = (Printer::new(format, hints), Vec::new());
     let has_error = printer.print(pdu, &mut out);
@@ -57,7 +73,7 @@ fn build(records: &[serde_json::Value]) -> Result<Vec<Vec<u8>>, compose::Error> 
 }
 
 /// The first octet chooses the layer and the direction, or their detection.
-pub fn pdu(input: &[u8]) {
+fn pdu(input: &[u8]) {
     let Some((&choice, octets)) = input.split_first() else {
         return;
     };
@@ -80,7 +96,7 @@ pub fn pdu(input: &[u8]) {
 }
 
 /// What 8-bit data holds, and the layers without a TPDU. The first octet chooses among them.
-pub fn contents(input: &[u8]) {
+fn contents(input: &[u8]) {
     let Some((&choice, data)) = input.split_first() else {
         return;
     };
@@ -107,7 +123,7 @@ pub fn contents(input: &[u8]) {
 }
 
 /// BER, TCAP and MAP.
-pub fn map(input: &[u8]) {
+fn map(input: &[u8]) {
     show_and_rebuild(
         input,
         Hints {
@@ -118,7 +134,7 @@ pub fn map(input: &[u8]) {
 }
 
 /// One SMPP PDU. Its first octet is a command, and command_length is put right.
-pub fn smpp(input: &[u8]) {
+fn smpp(input: &[u8]) {
     let [command, rest @ ..] = input else {
         return;
     };
@@ -134,7 +150,7 @@ pub fn smpp(input: &[u8]) {
     );
 }
 
-pub fn paste(input: &[u8]) {
+fn paste(input: &[u8]) {
     let hints = Hints::default();
     let mut scanner = Scanner::new(hints);
     let mut report = |_, found: Found<'_>| {
@@ -148,14 +164,14 @@ pub fn paste(input: &[u8]) {
     scanner.finish(&mut report);
 }
 
-pub fn json(input: &[u8]) {
+fn json(input: &[u8]) {
     if let Ok(record) = serde_json::from_slice(input) {
         let _ = build(&[record]);
     }
 }
 
 /// A key file, whose refusal must not quote it.
-pub fn keys(input: &[u8]) {
+fn keys(input: &[u8]) {
     if let Err(error) = Keys::default().read(input) {
         let message = error.to_string();
         let longest_number = message
@@ -193,7 +209,7 @@ impl Report for Views<'_> {
 }
 
 /// A capture or a script, judged and shown. Its length chooses the view.
-pub fn trace(input: &[u8]) {
+fn trace(input: &[u8]) {
     let (look, names) = (Look::default(), Names::default);
     let flow = |mermaid| {
         Flow::new(
@@ -236,6 +252,7 @@ pub fn trace(input: &[u8]) {
     let mut config = Config::default();
     let lab = concat!(
         include_str!("../../testdata/lab.keys"),
+        include_str!("../../testdata/lab.esp_sa"),
         include_str!("../../testdata/lab.keylog")
     );
     config.keys.read(lab.as_bytes()).expect("sound keys");
@@ -244,7 +261,7 @@ pub fn trace(input: &[u8]) {
 }
 
 /// Every two octets choose a step of a script, which reaches states that mutated text rarely does.
-pub fn exchange(input: &[u8]) {
+fn exchange(input: &[u8]) {
     const RPDUS: [&str; 12] = [
         "00010007914477000900000e01010c9144770009406500000141",
         "00020007914477000900000e05010c9144770009406500000141",
@@ -295,7 +312,7 @@ pub fn exchange(input: &[u8]) {
 }
 
 /// Every octet chooses a piece of a modem's log, which mutated text rarely gets right.
-pub fn log(input: &[u8]) {
+fn log(input: &[u8]) {
     #[rustfmt::skip]
     const PIECES: [&str; 32] = [
         "\n", "\n", "\n", "\r", " ", "> ", "\x1a", "\x1b", "'", "\"", "[", "]", "é", "<CR>", "\\r\\n", "41A|54T",
@@ -318,18 +335,9 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(9);
         for _ in 0..100 {
             let input: Vec<u8> = (0..random.usize(..80)).map(|_| random.u8(..)).collect();
-            for target in [
-                super::pdu,
-                super::map,
-                super::paste,
-                super::json,
-                super::keys,
-                super::trace,
-                super::exchange,
-                super::log,
-            ] {
+            for (name, target) in super::TARGETS {
                 let survived = std::panic::catch_unwind(|| target(&input)).is_ok();
-                assert!(survived, "{}", hex::encode(&input));
+                assert!(survived, "{name}: {}", hex::encode(&input));
             }
         }
     }
