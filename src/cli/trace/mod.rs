@@ -3,12 +3,14 @@
 mod console;
 mod files;
 mod flags;
+mod plan;
 mod run;
 pub(super) mod values;
 
 pub(super) use self::console::look;
 pub(super) use self::files::TimelineFiles;
 pub(super) use self::flags::{
-    NameArgs, Plan, ReadingArgs, SelectionArgs, TraceArgs, hide_verdict_flags, limits_help,
+    NameArgs, ReadingArgs, SelectionArgs, TraceArgs, hide_verdict_flags, limits_help,
 };
+pub(super) use self::plan::Plan;
 pub(super) use self::run::Run;

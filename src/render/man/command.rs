@@ -1,9 +1,6 @@
-//! Manual pages in roff.
+//! The manual page of a command.
 
-use std::fmt::Write;
-
-/// The day of the last release. A fixed date keeps the pages the same in every build.
-const DATE: &str = "2026-12-24";
+use super::roff::{escape, line, literal, refill, see_also, title};
 
 const EXIT_STATUSES: [(u8, &str); 4] = [
     (0, "Done, and nothing is wrong."),
@@ -20,62 +17,6 @@ const EXIT_STATUSES: [(u8, &str); 4] = [
         "The trace holds no SMS. The message says what it holds instead.",
     ),
 ];
-
-fn escape(text: &str) -> String {
-    let mut out = String::new();
-    for c in text.chars() {
-        match c {
-            '\\' => out += "\\e",
-            '-' => out += "\\-",
-            '\'' => out += "\\(aq",
-            c if c.is_ascii() => out.push(c),
-            c => _ = write!(out, "\\[u{:04X}]", u32::from(c)),
-        }
-    }
-    out
-}
-
-/// One line of text, which must not start like a request.
-fn line(roff: &str) -> String {
-    format!(
-        "{}{}\n",
-        if roff.starts_with('.') { "\\&" } else { "" },
-        roff.trim_end()
-    )
-}
-
-fn literal<'t>(lines: impl Iterator<Item = &'t str>) -> String {
-    let lines: String = lines.map(|text| line(&escape(text))).collect();
-    format!(".RS 4\n.nf\n{lines}.fi\n.RE\n")
-}
-
-/// Breaks the lines that `mandoc -T lint` finds too long.
-fn refill(roff: &str) -> String {
-    let options = textwrap::Options::new(76)
-        .break_words(false)
-        .word_splitter(textwrap::WordSplitter::NoHyphenation);
-    let mut out = String::new();
-    for text in roff.lines().filter(|text| !text.trim().is_empty()) {
-        if text.starts_with('.') {
-            out.extend([text, "\n"]);
-        } else {
-            out.extend(
-                textwrap::wrap(text.trim(), &options)
-                    .iter()
-                    .map(|piece| line(piece)),
-            );
-        }
-    }
-    out
-}
-
-fn title(name: &str, section: u8) -> String {
-    format!(
-        ".TH {} {section} {DATE} \"smstrace {}\"\n",
-        name.to_uppercase(),
-        env!("CARGO_PKG_VERSION")
-    )
-}
 
 /// Written here because that of clap_mangen leaves out the values that options take.
 fn synopsis(command: &clap::Command) -> String {
@@ -200,96 +141,4 @@ fn tidy(roff: &str) -> String {
         out += &if is_tag { line(&text) } else { refill(&text) };
     }
     out
-}
-
-fn see_also(related: &[String]) -> String {
-    let names = related.iter().map(|file| match file.rsplit_once('.') {
-        Some((name, section)) => format!(".BR {} ({section})", escape(name)),
-        None => format!(".B {}", escape(file)),
-    });
-    format!(".SH SEE ALSO\n{}\n", names.collect::<Vec<_>>().join(",\n"))
-}
-
-/// A page of section 5 from Markdown with headings, paragraphs, code blocks and tables.
-pub(crate) fn format_page(name: &str, summary: &str, markdown: &str, related: &[String]) -> String {
-    let mut page = format!(
-        "{}.SH NAME\n{} \\- {}\n",
-        title(name, 5),
-        escape(name),
-        escape(summary)
-    );
-    let mut lines = markdown.lines().peekable();
-    let mut follows_heading = false;
-    while let Some(text) = lines.next() {
-        let paragraph = if follows_heading { "" } else { ".PP\n" };
-        match text {
-            "" => continue,
-            _ if text.starts_with("# ") => page += ".SH DESCRIPTION\n",
-            _ if text.starts_with('#') => {
-                page += &format!(
-                    ".SH {}\n",
-                    text.trim_start_matches(['#', ' ']).to_uppercase()
-                )
-            }
-            _ if text.starts_with("```") => {
-                page += paragraph;
-                page += &literal(lines.by_ref().take_while(|text| !text.starts_with("```")));
-            }
-            _ if text.starts_with('|') => {
-                let heads = cells(text);
-                lines.next();
-                while let Some(row) = lines.next_if(|row| row.starts_with('|')) {
-                    page += &table_row(&heads, &cells(row));
-                }
-            }
-            _ => {
-                let rest = std::iter::from_fn(|| lines.next_if(|text| !text.is_empty()));
-                let words: Vec<&str> = std::iter::once(text).chain(rest).collect();
-                page += paragraph;
-                page += &refill(&line(&inline(&words.join(" "))));
-            }
-        }
-        follows_heading = text.starts_with('#');
-    }
-    page + &see_also(related)
-}
-
-fn cells(row: &str) -> Vec<&str> {
-    row.trim()
-        .trim_matches('|')
-        .split(" | ")
-        .map(str::trim)
-        .collect()
-}
-
-/// The first cell is the tag and the last the text; those between follow it under their heads.
-fn table_row(heads: &[&str], cells: &[&str]) -> String {
-    let [tag, details @ .., meaning] = cells else {
-        return String::new();
-    };
-    let details = heads
-        .iter()
-        .skip(1)
-        .zip(details)
-        .map(|(head, cell)| format!(" {head}: {cell}."));
-    let text = format!("{meaning}.{}", details.collect::<String>());
-    format!(
-        ".TP\n{}{}",
-        line(&inline(tag)),
-        refill(&line(&inline(&text)))
-    )
-}
-
-/// Code spans become bold.
-fn inline(markdown: &str) -> String {
-    let spans = markdown.split('`').enumerate();
-    spans
-        .map(|(index, span)| {
-            if index % 2 == 1 {
-                format!("\\fB{}\\fR", escape(span))
-            } else {
-                escape(span)
-            }
-        })
-        .collect()
 }
