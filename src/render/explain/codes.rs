@@ -8,7 +8,7 @@ use crate::pdu::tp::codes;
 use crate::rules::causes;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum CodeTable {
+pub(super) enum CodeTable {
     CpCause,
     RpCause,
     FailureCause,
@@ -30,6 +30,22 @@ impl CodeTable {
             Self::FailureCause => "tp-fcs",
             Self::Status => "tp-st",
         }
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|table| table.name() == name)
+    }
+
+    /// From a number, in hex with `0x`, or a name.
+    pub fn code(self, text: &str) -> Option<u8> {
+        let text = text.trim().trim_start_matches('#').to_ascii_lowercase();
+        let number = match text.strip_prefix("0x") {
+            Some(hex) => u8::from_str_radix(hex, 16),
+            None => text.parse(),
+        };
+        let name = cause::name_of(&text);
+        let named = self.codes().iter().find(|code| code.name() == name);
+        (number.ok().or(named.map(|code| code.value))).filter(|&value| value <= self.largest())
     }
 
     pub const fn codes(self) -> &'static [Code] {

@@ -85,6 +85,7 @@ its path. `smstrace explain fields --markdown` writes this page, and `smstrace e
         ("cbs", "Cell broadcast"),
         ("tcap", "TCAP"),
         ("map", "MAP"),
+        ("smpp", "SMPP"),
     ];
     let layer_of = |field: &Field| {
         let mut layers = sections.iter().map(|section| section.0);

@@ -2,6 +2,7 @@
 
 mod codes;
 mod fields;
+mod find;
 mod modem_errors;
 mod rules;
 mod smpp;
@@ -11,11 +12,9 @@ use std::fmt::Write;
 
 use serde_json::Value;
 
-pub(crate) use self::codes::CodeTable;
 pub(crate) use self::fields::{all_fields, fields_page};
-pub(crate) use self::modem_errors::{MODEM_TABLES, modem_error};
+pub(crate) use self::find::find;
 pub(crate) use self::rules::rules_page;
-pub(crate) use self::values::of_field;
 use super::look::{PAGE, STRONG};
 
 /// One rule, cause or field.

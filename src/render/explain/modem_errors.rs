@@ -6,12 +6,12 @@ use super::Entry;
 use crate::pdu::modem_error::ErrorTable;
 use crate::rules::modem_causes;
 
-pub(crate) const MODEM_TABLES: [(&str, ErrorTable); 2] = [
+pub(super) const MODEM_TABLES: [(&str, ErrorTable); 2] = [
     ("cms-error", ErrorTable::Cms),
     ("cme-error", ErrorTable::Cme),
 ];
 
-pub(crate) fn modem_error((name, table): (&str, ErrorTable), code: u16) -> Entry {
+pub(super) fn modem_error((name, table): (&str, ErrorTable), code: u16) -> Entry {
     let (clause, reasons) = match table {
         ErrorTable::Cms => ("TS 27.005 3.2.5", modem_causes::of_cms(code)),
         ErrorTable::Cme => ("TS 27.007 9.2", modem_causes::of_cme(code)),

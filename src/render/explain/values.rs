@@ -32,7 +32,7 @@ fn words(field: &Field, value: i64) -> Option<String> {
 }
 
 /// The value is a number, in hex with `0x`, or its words. The error says what the field takes.
-pub(crate) fn of_field(field: &Field, text: &str) -> Result<Entry, String> {
+pub(super) fn of_field(field: &Field, text: &str) -> Result<Entry, String> {
     let (path, text) = (field.path, text.trim().to_ascii_lowercase());
     if field.json != Json::Number && words(field, 0).is_none() {
         return Err(format!(
