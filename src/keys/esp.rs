@@ -34,9 +34,18 @@ pub(super) struct Association {
     block: Block,
     key: Vec<u8>,
     integrity: Option<Integrity>,
-    pub source: KeySource,
+    source: KeySource,
     /// Those in which the trace showed its keys.
-    pub frames: Arc<[u64]>,
+    frames: Arc<[u64]>,
+}
+
+/// The deciphered payload of a packet.
+pub(crate) struct EspPayload {
+    pub protocol: u8,
+    pub octets: Vec<u8>,
+    pub(super) key_source: KeySource,
+    /// The frames that gave its keys.
+    pub key_frames: Arc<[u64]>,
 }
 
 /// Takes the trailer off a deciphered payload, if that and the header in it are sound.
@@ -53,15 +62,19 @@ impl Association {
         }
     }
 
-    /// The protocol of the payload, and the payload.
-    fn open(&self, packet: &[u8], unpad: Unpad<'_>) -> Option<(u8, Vec<u8>)> {
+    fn open(&self, packet: &[u8], unpad: Unpad<'_>) -> Option<EspPayload> {
         let open = |check_size: usize| {
             let (signed, check) = packet.split_at(packet.len().checked_sub(check_size)?);
             if let Some(Integrity { hash, key, .. }) = &self.integrity {
                 cipher::hmac(*hash, key, &[signed]).filter(|mac| mac.starts_with(check))?;
             }
             let plain = cipher::cbc(self.block, &self.key, signed.get(HEADER..)?)?;
-            unpad(&plain).map(|(protocol, payload)| (protocol, payload.to_vec()))
+            unpad(&plain).map(|(protocol, payload)| EspPayload {
+                protocol,
+                octets: payload.to_vec(),
+                key_source: self.source,
+                key_frames: self.frames.clone(),
+            })
         };
         match &self.integrity {
             Some(integrity) => open(integrity.size),
@@ -147,7 +160,7 @@ impl EspKeys {
         unpad: Unpad<'_>,
         given: impl Iterator<Item = &'a Association>,
         effort: &mut Effort,
-    ) -> Result<((u8, Vec<u8>), Association), Obstacle> {
+    ) -> Result<EspPayload, Obstacle> {
         let owner = KeyOwner::hosts(hosts);
         let mut given = given.peekable();
         let obstacle = match given.peek().is_some() || self.refused.peek(&owner).is_some() {
@@ -155,9 +168,8 @@ impl EspKeys {
             false if self.latest.is_empty() => return Err(Obstacle::NoKey),
             false => Obstacle::NoKey,
         };
-        let open = |it: Association| Some((it.open(packet, unpad)?, it));
         let channel = (self.channels).get_or_insert_with((hosts[1], spi), now, Channel::default);
-        if let Some(opened) = channel.association.clone().and_then(open) {
+        if let Some(opened) = (channel.association.as_ref()).and_then(|it| it.open(packet, unpad)) {
             channel.misses = Misses::default();
             return Ok(opened);
         }
@@ -165,7 +177,10 @@ impl EspKeys {
             return Err(obstacle);
         }
         effort.begin_search();
-        let mut trial = |it: Association| effort.spend(packet).and_then(|()| open(it));
+        let mut trial = |it: Association| {
+            effort.spend(packet)?;
+            Some((it.open(packet, unpad)?, it))
+        };
         let opened = given.cloned().find_map(&mut trial).or_else(|| {
             let own = self.by_hosts.get_or_insert_with(owner, now, VecDeque::new);
             let (keys, opened) = (own.iter().chain(&self.latest))
@@ -176,7 +191,8 @@ impl EspKeys {
             }
             Some(opened)
         });
-        channel.association = opened.as_ref().map(|(_, it)| it.clone());
-        opened.ok_or(obstacle)
+        let payload;
+        (payload, channel.association) = opened.unzip();
+        payload.ok_or(obstacle)
     }
 }

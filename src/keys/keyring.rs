@@ -1,11 +1,10 @@
 //! All keys of one timeline: those that were given, and those that the trace has shown so far.
 
 use std::net::IpAddr;
-use std::sync::Arc;
 
 use super::cipher::{Key128, Key256};
 use super::effort::Effort;
-use super::esp::{EspKeys, ImsKeys, Unpad};
+use super::esp::{EspKeys, EspPayload, ImsKeys, Unpad};
 use super::given::Keys;
 use super::nas::{
     Contexts, LearnedKeys, MasterKey, MasterKind, NasReading, NasSecurity, NasSetting, Resources,
@@ -41,14 +40,6 @@ pub(crate) struct ImsChallenge<'a> {
     pub imsi: Option<Digits>,
     pub hosts: Option<[IpAddr; 2]>,
     pub frames: &'a [u64],
-}
-
-/// The deciphered payload of an ESP packet.
-pub(crate) struct EspPayload {
-    pub protocol: u8,
-    pub octets: Vec<u8>,
-    /// The frames that gave its keys.
-    pub key_frames: Arc<[u64]>,
 }
 
 impl Keyring {
@@ -174,13 +165,9 @@ impl Keyring {
         self.effort.earn();
         let given = rows.into_iter().flatten().flatten();
         match (self.esp).open((hosts, spi, now), packet, unpad, given, &mut self.effort) {
-            Ok(((protocol, octets), association)) => {
-                self.report.succeeded(Ciphered::Esp, association.source);
-                Some(EspPayload {
-                    protocol,
-                    octets,
-                    key_frames: association.frames,
-                })
+            Ok(payload) => {
+                self.report.succeeded(Ciphered::Esp, payload.key_source);
+                Some(payload)
             }
             Err(obstacle) => {
                 (self.report).failed(Ciphered::Esp, obstacle, Some(KeyOwner::hosts(hosts)), 1);

@@ -41,11 +41,30 @@ impl Integrity {
 pub(super) struct Context {
     pub master: MasterKey,
     pub integrity: Integrity,
+    /// The key of the cipher that the latest message had, so that it is derived once.
+    ciphering: Option<(NasAlgorithm, Key128)>,
     /// The latest in each direction.
     pub counts: [Option<u32>; 2],
 }
 
 impl Context {
+    pub fn new(master: MasterKey, integrity: Integrity) -> Self {
+        Self {
+            master,
+            integrity,
+            ciphering: None,
+            counts: [None; 2],
+        }
+    }
+
+    fn ciphering_key(&mut self, of: Generation, algorithm: NasAlgorithm) -> Option<Key128> {
+        if self.ciphering.is_none_or(|(known, _)| known != algorithm) {
+            let key = aka::nas_key(of, &self.master.key, Purpose::Ciphering, algorithm)?;
+            self.ciphering = Some((algorithm, key));
+        }
+        self.ciphering.map(|(_, key)| key)
+    }
+
     pub fn overflow(&self, direction: Direction) -> u32 {
         self.counts[direction.index()].unwrap_or(0) >> 8
     }
@@ -61,18 +80,17 @@ impl Context {
     /// The message with `part` deciphered, and the number of the algorithm if it is sure. Where the
     /// command that chose it was missed, it is the only one that gives a plain message.
     pub fn decipher(
-        &self,
+        &mut self,
         message: &Protected<'_>,
         (part, place): (Range<usize>, Place),
         chosen: Option<u8>,
     ) -> Option<(Vec<u8>, Option<u8>)> {
         let generation = message.generation;
-        let with = |number: u8| {
+        let mut with = |number: u8| {
             let mut plain = message.message.to_vec();
             if number != 0 {
                 let algorithm = NasAlgorithm::numbered(number)?;
-                let key =
-                    aka::nas_key(generation, &self.master.key, Purpose::Ciphering, algorithm)?;
+                let key = self.ciphering_key(generation, algorithm)?;
                 cipher::nas_cipher(
                     algorithm,
                     &key,
@@ -85,7 +103,7 @@ impl Context {
         let may_be_plain =
             |plain: &Vec<u8>| security::may_be_plain(generation, &plain[part.clone()]);
         // A container can hold anything, so nothing in it speaks against the chosen algorithm.
-        if let Some(plain) = chosen.and_then(with)
+        if let Some(plain) = chosen.and_then(&mut with)
             && (may_be_plain(&plain) || !message.is_wholly_ciphered())
         {
             return Some((plain, chosen));

@@ -202,7 +202,7 @@ impl NasSecurity {
         }
         resources.effort.earn();
         if let Some((place, is_new)) = self.prove(message, None, setting, resources)
-            && let Some(context) = self.keying.as_ref().and_then(|it| it.context.as_ref())
+            && let Some(context) = self.keying.as_mut().and_then(|it| it.context.as_mut())
             && let Some((plain, ciphering)) =
                 context.decipher(message, (part, place), self.ciphering)
         {
@@ -346,11 +346,7 @@ impl Keying {
                 master.imsi = master.imsi.or(setting.imsi);
                 resources.learned.add(master.clone());
                 self.authentication.take_if(|_| selects.is_some());
-                self.context = Some(Context {
-                    master,
-                    integrity,
-                    counts: [None; 2],
-                });
+                self.context = Some(Context::new(master, integrity));
             }
         }
         Some(place)
