@@ -27,17 +27,18 @@ pub(crate) fn detect(octets: &[u8], hints: Hints) -> Detected {
     match unwrapped.filter(is_better) {
         Some(inner) => inner,
         None if is_foreign => direct.refuted(),
-        None if hints.layer.is_none() => text_alone(octets).unwrap_or(direct),
+        None if hints.layer.is_none() && !direct.is_convincing() => {
+            text_alone(octets).unwrap_or(direct)
+        }
         None => direct,
     }
 }
 
 /// A cell broadcast page or UCS-2, which have no lengths to check and show only by their text.
+/// That is less evidence than a convincing PDU has, even a broken one.
 fn text_alone(octets: &[u8]) -> Option<Detected> {
     const PAGE: usize = 88;
     let layer = match octets {
-        // Devanagari starts as CP does, but does not give its own length as a CP-DATA does.
-        [0x09, 0x01, length, rpdu @ ..] if usize::from(*length) == rpdu.len() => return None,
         _ if ucs2::is_evident(octets) => Layer::Ucs2,
         [_, _, _, _, _, pages, text @ ..] if octets.len() == PAGE && pages >> 4 <= pages & 0x0f => {
             // In UCS-2, the first two octets may name the language.
@@ -119,4 +120,23 @@ fn readings(octets: &[u8], hints: Hints) -> impl Iterator<Item = Reading> {
                 container,
             })
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn layer(digits: &str) -> Layer {
+        let octets = hex::decode(digits).unwrap();
+        assert!(ucs2::is_evident(&octets), "{digits}");
+        detect(&octets, Hints::default()).reading.layer
+    }
+
+    #[test]
+    fn text_alone_gives_way_to_a_convincing_pdu() {
+        // Devanagari starts as CP does, but a CP-DATA also gives its own length.
+        assert_eq!(layer("0928092e0938094d09240947"), Layer::Ucs2);
+        assert_eq!(layer("091009380947"), Layer::Ucs2);
+        assert_eq!(layer("0901090509150924092e0930"), Layer::Cp);
+    }
 }
