@@ -4,8 +4,9 @@ use std::str::FromStr;
 
 use super::error::{Error, ErrorKind};
 use crate::pdu::Address;
-use crate::pdu::address::{DIGITS, FILLER, TON_ALPHANUMERIC};
+use crate::pdu::address::{DIGITS, TON_ALPHANUMERIC};
 use crate::pdu::alphabet::{self, Tables};
+use crate::pdu::map::format::tbcd;
 
 const INTERNATIONAL: u8 = 0x91;
 const UNKNOWN: u8 = 0x81;
@@ -39,11 +40,7 @@ impl Number {
                 .chars()
                 .map(half_octet)
                 .collect::<Result<Vec<_>, _>>()?;
-            value.extend(
-                digits
-                    .chunks(2)
-                    .map(|pair| pair.get(1).unwrap_or(&FILLER) << 4 | pair[0]),
-            );
+            value.extend(tbcd(digits.iter().copied()));
             digits.len()
         };
         // An RP address counts octets, its type included, so it can be twice as long as a TP one.
@@ -90,7 +87,7 @@ impl Number {
     }
 }
 
-fn half_octet(digit: char) -> Result<u8, Error> {
+pub(super) fn half_octet(digit: char) -> Result<u8, Error> {
     let place = DIGITS
         .iter()
         .position(|&known| char::from(known) == digit.to_ascii_lowercase());

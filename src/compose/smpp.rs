@@ -12,13 +12,25 @@ use crate::pdu::stack::Layer;
 use crate::pdu::tp::{self, Alphabet};
 
 /// The first `digits` of `YYMMDDhhmmss`, in UTC.
-pub(crate) fn date(time: Time, digits: usize) -> String {
+fn date(time: Time, digits: usize) -> String {
     let text = time.to_string();
     text.chars()
         .filter(char::is_ascii_digit)
         .skip(2)
         .take(digits)
         .collect()
+}
+
+/// SMPP 3.4 7.1.1.
+pub(crate) fn absolute_time(time: Time) -> String {
+    format!("{}000+", date(time, 12))
+}
+
+/// SMPP 3.4 7.1.1. It has two digits for its days, so longer times take months of 30.
+pub(crate) fn relative_time(all: u64) -> String {
+    let (days, hours, minutes, seconds) = (all / 86_400, all / 3600 % 24, all / 60 % 60, all % 60);
+    let (years, months, days) = ((days / 365).min(99), days % 365 / 30, days % 365 % 30);
+    format!("{years:02}{months:02}{days:02}{hours:02}{minutes:02}{seconds:02}000R")
 }
 
 /// One PDU. Keys that are left out get their usual values.

@@ -116,8 +116,8 @@ impl Builder<'_> {
 
     /// Keys of the user's own may stand at the top, so only one that resembles ours is warned of.
     fn doubt_keys(&mut self, record: &Value) {
-        const USED: [&str; 10] = [
-            "layer", "dir", "cp", "rp", "tp", "tcap", "map", "smsc", "smsc_ton", "smsc_npi",
+        const USED: [&str; 11] = [
+            "layer", "dir", "cp", "rp", "tp", "tcap", "map", "smpp", "smsc", "smsc_ton", "smsc_npi",
         ];
         const MAX_WARNINGS: usize = 20;
         for key in record

@@ -6,7 +6,7 @@ use super::values::{self, Hex, Period};
 use crate::base::time::Time;
 use crate::cli::status::Failure;
 use crate::cli::trace::values::named;
-use crate::compose::smpp::Smpp;
+use crate::compose::smpp::{Smpp, absolute_time, relative_time};
 use crate::pdu::alphabet::Charset;
 use crate::pdu::smpp::codes::tag;
 use crate::pdu::smpp::{Command, Status};
@@ -286,16 +286,10 @@ impl Message {
     }
 }
 
-/// SMPP 3.4 7.1.1. A relative time has two digits for its days, so longer ones take months of 30.
 fn validity(period: Period) -> String {
     match period {
-        Period::Seconds(all) => {
-            let (days, hours, minutes, seconds) =
-                (all / 86_400, all / 3600 % 24, all / 60 % 60, all % 60);
-            let (years, months, days) = ((days / 365).min(99), days % 365 / 30, days % 365 % 30);
-            format!("{years:02}{months:02}{days:02}{hours:02}{minutes:02}{seconds:02}000R")
-        }
-        Period::Until(time) => format!("{}000+", crate::compose::smpp::date(time_of(time), 12)),
+        Period::Seconds(seconds) => relative_time(seconds.into()),
+        Period::Until(time) => absolute_time(time_of(time)),
     }
 }
 

@@ -9,6 +9,7 @@ use crate::Rule;
 use crate::base::budget::LEAST_MEMORY;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
+use crate::pdu::cause::name_of;
 use crate::render::report::words::join;
 use crate::select::Moment;
 use crate::track::Limits;
@@ -25,7 +26,7 @@ pub(in crate::cli) fn named<T: Copy + Send + Sync + 'static>(
 }
 
 pub(in crate::cli) fn rule(text: &str) -> Result<Rule, String> {
-    let name = text.trim().to_ascii_lowercase().replace('_', "-");
+    let name = name_of(text);
     Rule::named(&name).ok_or_else(|| {
         let nearest =
             crate::base::spelling::nearest(&name, Rule::all().map(Rule::name)).unwrap_or_default();
@@ -183,7 +184,7 @@ pub(super) fn limit(text: &str) -> Result<Limit, String> {
     let (name, seconds) = text
         .split_once('=')
         .ok_or("give a name and seconds, such as tr1m-max=60")?;
-    let name = name.trim().to_ascii_lowercase().replace('_', "-");
+    let name = name_of(name);
     let row = Limits::ROWS.iter().find(|row| row.0 == name);
     let (_, _, place) = row.ok_or_else(|| {
         let names = Limits::ROWS.map(|row| row.0);

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value};
 
 use crate::compose::error::Error;
-use crate::pdu::address::DIGITS;
+use crate::compose::number::half_octet;
 use crate::pdu::field::Field;
 use crate::pdu::map::format::{Format, oid_contents, tbcd, time_contents, waiting_flags_contents};
 use crate::pdu::map::{Context, Key, alternatives, codes, integer_contents};
@@ -129,14 +129,8 @@ fn with_parts(usual: u8, parts: &[Field], object: &Object) -> Result<u8, Error> 
 }
 
 fn digits(text: &str) -> Option<Vec<u8>> {
-    let half = |digit: u8| {
-        DIGITS
-            .iter()
-            .position(|&known| known == digit)
-            .map(|half| half as u8)
-    };
-    let halves: Option<Vec<u8>> = text.bytes().map(half).collect();
-    Some(tbcd(halves?.into_iter()).collect())
+    let halves: Result<Vec<u8>, _> = text.chars().map(half_octet).collect();
+    Some(tbcd(halves.ok()?.into_iter()).collect())
 }
 
 fn code_named(key: Key, name: &str) -> Option<i32> {
