@@ -11,15 +11,17 @@ use crate::capture::write::is_annotated_copy;
 use crate::render::report::{Check, CheckFormat, Comments, Html, JsonLines, Junit, View};
 use crate::select::Gate;
 
-#[derive(clap::Args)]
-#[command(mut_arg("limit", |flag| flag.long_help(limits_help())), after_help = "\
+const EXAMPLES: &str = "\
 Examples:
   smstrace check testdata/failed-sms.pcap
   smstrace check --json --outcome rejected,failed testdata/failed-sms.pcap
   smstrace check --require-delivery --junit report.xml testdata/failed-sms.pcap
   smstrace check --number +447700900456 --expect 1 testdata/failed-sms.pcap
   smstrace check --redact --html report.html testdata/failed-sms.pcap
-  smstrace check --timers nb-iot - < testdata/exchange.txt")]
+  smstrace check --timers nb-iot - < testdata/exchange.txt";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, after_long_help = format!("{}\n{EXAMPLES}", limits_help()))]
 pub(super) struct Args {
     /// Write JSON Lines: findings, transfers, messages, and a summary for each trace
     #[arg(long)]

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use super::output_file::{OutputFile, is_standard_stream};
 use super::progress::Progress;
-use super::trace::{Plan, TraceArgs};
+use super::trace::{Plan, TraceArgs, hide_verdict_flags};
 use super::{Failure, Status, tell};
 use crate::capture::Input;
 use crate::checker::Merge;
@@ -18,7 +18,7 @@ use crate::render::report::caveats;
 use crate::render::report::words;
 
 #[derive(clap::Args)]
-#[command(after_help = "\
+#[command(mut_args = hide_verdict_flags, after_help = "\
 Examples:
   smstrace extract --outcome rejected,failed -o failures.pcapng testdata/failed-sms.pcap
   smstrace extract --transfer 1 -o - testdata/failed-sms.pcap | smstrace flow -")]

@@ -28,7 +28,7 @@ use clap::{ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand};
 use self::status::{Failure, Status, tell};
 use crate::select::Gate;
 
-/// Decode, build and judge SMS signalling: CP, RP, TPDUs and MAP
+/// Decode, build and judge SMS signalling: CP, RP, TPDUs, MAP and SMPP
 #[derive(Parser)]
 #[command(name = "smstrace", version, max_term_width = 100)]
 #[command(after_help = "\

@@ -20,7 +20,7 @@ use crate::track::{Kind, Limits, Outcome, Settings, TimerSet};
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct TraceArgs {
-    /// Captures (pcap or pcapng, also .gz or .zst) or exchange scripts; a folder is one timeline of its captures; - is standard input
+    /// Captures (pcap or pcapng, also .gz or .zst), modem logs or exchange scripts; a folder is one timeline of its captures; - is standard input
     #[arg(value_name = "TRACE", required = true)]
     traces: Vec<PathBuf>,
 
@@ -32,7 +32,7 @@ pub(in crate::cli) struct TraceArgs {
     reading: ReadingArgs,
 }
 
-/// What every command takes that reads a trace, `decode` too.
+// What every command takes that reads a trace. clap would show a doc comment as their description.
 #[derive(clap::Args)]
 pub(in crate::cli) struct ReadingArgs {
     /// Take settings, names, waivers and expectations from this TOML file; flags override it
@@ -42,6 +42,10 @@ pub(in crate::cli) struct ReadingArgs {
     /// Read a port as this protocol, where its content is not recognised
     #[arg(long, value_name = DecodeAs::VALUE_NAME)]
     decode_as: Vec<DecodeAs>,
+
+    /// What data_coding 0 means in SMPP [default: gsm7, or what the octets show]
+    #[arg(long, value_name = "ALPHABET", ignore_case = true, value_parser = values::named(&Charset::DEFAULTS, Charset::name))]
+    smpp_alphabet: Option<Charset>,
 
     /// Tie a number to an IMSI where the trace does not, so that --number finds its deliveries
     #[arg(long, value_name = "IMSI=NUMBER", value_delimiter = ',', value_parser = values::subscriber)]
@@ -145,10 +149,6 @@ struct JudgingArgs {
     ))]
     join_window: Option<Span>,
 
-    /// What data_coding 0 means in SMPP [default: gsm7, or what the octets show]
-    #[arg(long, value_name = "ALPHABET", ignore_case = true, value_parser = values::named(&Charset::DEFAULTS, Charset::name))]
-    smpp_alphabet: Option<Charset>,
-
     /// Frames were left out of the capture, as by a display filter: blame nobody for what it lacks
     #[arg(long)]
     filtered: bool,
@@ -158,23 +158,28 @@ struct JudgingArgs {
 /// commands, but its help is better without them.
 pub(in crate::cli) fn hide_verdict_flags(flag: clap::Arg) -> clap::Arg {
     let is_idle = flag.get_id() == "allow" || flag.get_id() == "deny";
-    flag.hide(is_idle)
+    if is_idle { flag.hide(true) } else { flag }
 }
 
 pub(in crate::cli) fn limits_help() -> String {
-    let mut normal = Limits::of(TimerSet::Normal);
-    let mut help =
-        "Change one limit of that set, such as tr1m-max=60. The normal set:\n".to_owned();
+    let sets = [
+        TimerSet::Normal,
+        TimerSet::NbIot,
+        TimerSet::CoverageEnhanced,
+    ];
+    let mut help = "Limits in seconds, for each set of --timers (ce is coverage-enhanced):
+               normal  nb-iot   ce\n"
+        .to_owned();
     for (name, meaning, place) in Limits::ROWS {
-        let value = place(&mut normal).to_string();
-        help += &format!("\n{name:<13}{value:>5}  {meaning}");
+        let [normal, nb_iot, ce] = sets.map(|set| place(&mut Limits::of(set)).as_seconds_f64());
+        help += &format!("  {name:<13}{normal:>6}{nb_iot:>8}{ce:>5}  {meaning}\n");
     }
     help
 }
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct NameArgs {
-    /// Name a node in the ladders, by its IP address, point code, global title, IMSI or role
+    /// Name a node by its IP address, point code, global title, IMSI or role
     #[arg(long, value_name = "ADDRESS=LABEL", value_parser = values::name)]
     name: Vec<(String, String)>,
 }
@@ -200,6 +205,7 @@ impl ReadingArgs {
             ..self.judging.config()?
         };
         config.settings.memory = self.memory;
+        config.settings.smpp_alphabet = self.smpp_alphabet;
         config.settings.subscribers = self.subscriber;
         Ok((self.selection.selection()?, config))
     }
@@ -259,7 +265,6 @@ impl JudgingArgs {
             config.deny(rule);
         }
         config.filtered(self.filtered);
-        config.settings.smpp_alphabet = self.smpp_alphabet;
         if let Some(window) = self.join_window {
             config.settings.join_window = window;
         }

@@ -36,17 +36,10 @@ fn synopsis(command: &clap::Command) -> String {
         let names: Vec<_> = names
             .map(|name| format!("\\fB{}\\fR", escape(&name)))
             .collect();
-        let values = flag
-            .get_value_names()
-            .filter(|_| flag.get_action().takes_values());
-        let values = values
-            .into_iter()
-            .flatten()
-            .map(|name| format!("\\fI{}\\fR", escape(name)));
         let parts = Some(names.join("|")).filter(|names| !names.is_empty());
         let usage = parts
             .into_iter()
-            .chain(values)
+            .chain(values(flag))
             .collect::<Vec<_>>()
             .join(" ");
         let repeats = matches!(flag.get_action(), clap::ArgAction::Append);
@@ -63,6 +56,20 @@ fn synopsis(command: &clap::Command) -> String {
     format!(".SH SYNOPSIS\n{}\n", words.join("\n"))
 }
 
+/// The choices where they are few, and otherwise the names of the values.
+fn values(flag: &clap::Arg) -> Vec<String> {
+    const MOST_CHOICES: usize = 6;
+    let choices = flag.get_possible_values();
+    let choices = (choices.iter()).map(|choice| format!("\\fB{}\\fR", escape(choice.get_name())));
+    match choices.len() {
+        _ if !flag.get_action().takes_values() => Vec::new(),
+        1..=MOST_CHOICES => vec![Vec::from_iter(choices).join("|")],
+        _ => (flag.get_value_names().into_iter().flatten())
+            .map(|name| format!("\\fI{}\\fR", escape(name)))
+            .collect(),
+    }
+}
+
 /// The page of a built command, whose display name is that of the page.
 pub(crate) fn command_page(command: &clap::Command, related: &[String]) -> std::io::Result<String> {
     let man = clap_mangen::Man::new(command.clone());
@@ -76,8 +83,7 @@ pub(crate) fn command_page(command: &clap::Command, related: &[String]) -> std::
     }
     let name = command.get_display_name().unwrap_or(command.get_name());
     let mut page = title(name, 1) + &tidy(&String::from_utf8_lossy(&sections));
-    let epilogue = command
-        .get_after_help()
+    let epilogue = (command.get_after_long_help().or(command.get_after_help()))
         .map(ToString::to_string)
         .unwrap_or_default();
     let (notes, examples) = epilogue

@@ -100,8 +100,9 @@ fn transcript_failures(block: &str, directory: &Path) -> Vec<String> {
     failures
 }
 
-/// The commands under `Examples:` in the help of this command and of all below it.
-fn help_examples(words: &[&str], examples: &mut Vec<String>) {
+/// Gathers the commands under `Examples:` in the help of this command and of all below it, each of
+/// which must describe itself as the list does. Returns the help.
+fn help_examples(words: &[&str], examples: &mut Vec<String>) -> String {
     let help = smstrace(&[words, &["--help"]].concat()).ok();
     let (above, text) = help
         .split_once("\nExamples:\n")
@@ -122,11 +123,13 @@ fn help_examples(words: &[&str], examples: &mut Vec<String>) {
         .take_while(|line| !line.is_empty())
         .filter(|line| !line.starts_with("   "))
     {
-        let name = line.split_whitespace().next().unwrap();
+        let (name, summary) = line.trim().split_once(' ').unwrap();
         if name != "help" {
-            help_examples(&[words, &[name]].concat(), examples);
+            let own = help_examples(&[words, &[name]].concat(), examples);
+            assert!(own.starts_with(summary.trim()), "{name} says: {own:.80}");
         }
     }
+    help
 }
 
 fn run_all(with_tools: bool) {

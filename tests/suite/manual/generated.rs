@@ -52,6 +52,16 @@ fn the_man_pages_are_current() {
 }
 
 #[test]
+fn a_synopsis_shows_the_values_of_options_and_one_page_has_the_timers() {
+    let read = |path| std::fs::read_to_string(path).unwrap().replace('\\', "");
+    let check = read(root().join("man/smstrace-check.1"));
+    assert!(check.contains("[fB--timersfR fBnormalfR|fBnb-iotfR|fBcoverage-enhancedfR]"));
+    assert!(check.contains("[fB--htmlfR fIFILEfR]"));
+    let pages = files_in(&root().join("man")).into_iter().map(read);
+    assert_eq!(pages.filter(|page| page.contains("tram-min")).count(), 1);
+}
+
+#[test]
 #[ignore = "needs mandoc"]
 fn the_man_pages_pass_the_linter() {
     let lint = run(
