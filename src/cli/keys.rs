@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::path::PathBuf;
 
-use super::status::Failure;
+use super::status::{Failure, tell};
 use crate::keys::Keys;
 
 #[derive(clap::Args)]
@@ -30,7 +30,12 @@ impl KeyArgs {
                 Failure::refused(format_args!("--keys {}: {cause}", path.display()))
             };
             let file = File::open(path).map_err(|error| refused(&error))?;
+            let before = keys.count();
             keys.read(file).map_err(|error| refused(&error))?;
+            // Not refused: a key log is empty until its program has opened a connection.
+            if keys.count() == before {
+                tell(refused(&"it adds no key for a cipher that smstrace knows"));
+            }
         }
         Ok(keys)
     }

@@ -18,7 +18,7 @@ pub(crate) enum Copy<'a> {
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum CopyError {
     #[error(
-        "{0} is an exchange script, which has no frames to copy: `smstrace generate` makes a capture of it"
+        "{0} is a log or an exchange script, which has no frames to copy: `smstrace generate` makes a capture of a script"
     )]
     Script(String),
     #[error("there is no capture to copy")]

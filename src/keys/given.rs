@@ -16,6 +16,18 @@ use crate::framing::nas::security::Generation;
 #[derive(Clone, Default)]
 pub struct Keys(pub(super) Arc<Given>);
 
+#[cfg(feature = "cli")]
+impl Keys {
+    pub(crate) fn count(&self) -> usize {
+        let given = &self.0;
+        given.sims.of(None).count()
+            + given.kasmes.of(None).count()
+            + given.kamfs.of(None).count()
+            + given.associations.values().flatten().count()
+            + given.key_log.len()
+    }
+}
+
 impl fmt::Debug for Keys {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Keys").finish_non_exhaustive()

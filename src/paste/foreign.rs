@@ -1,5 +1,6 @@
 //! Names octets that are no PDU of ours, where their own structure shows what they are.
 
+use crate::base::ucs2;
 use crate::framing::ss7::{sccp, sigtran};
 use crate::pdu::alphabet;
 
@@ -33,7 +34,10 @@ pub(super) fn name(octets: &[u8]) -> Option<&'static str> {
         [0, ref padding @ ..] if padding.len() >= 8 && padding.iter().all(|&it| it == 0xff) => {
             "an empty record of a SIM"
         }
-        _ if octets.len() >= 6 && octets.iter().all(is_plain) => "plain ASCII text",
+        // The first octet of a letter of Devanagari is a tab.
+        _ if octets.len() >= 6 && octets.iter().all(is_plain) && !ucs2::is_evident(octets) => {
+            "plain ASCII text"
+        }
         _ => return None,
     })
 }

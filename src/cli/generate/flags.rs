@@ -1,6 +1,7 @@
 //! What `generate` is asked for.
 
 use std::path::PathBuf;
+use std::sync::LazyLock;
 
 use clap::{ArgGroup, value_parser};
 
@@ -16,6 +17,10 @@ const MAX_CONCURRENT: i64 = 1_000_000;
 const USUALLY_CONCURRENT: u32 = 50;
 const MAX_OTHER_TRAFFIC: f64 = 0.9999;
 const TRAFFIC: &str = "Synthetic traffic";
+
+/// A modem's log is only read.
+static WRITTEN: LazyLock<Vec<Carrier>> =
+    LazyLock::new(|| Vec::from_iter(Carrier::ALL.into_iter().filter(|&it| it != Carrier::At)));
 
 #[derive(clap::Args)]
 #[command(
@@ -39,7 +44,7 @@ pub(in crate::cli) struct Args {
     /// Without it, CP messages go on a (on gb with domain=ps), RP messages on sip, and those of the
     /// core network on their own interface. With script, the output is text.
     #[arg(long, value_name = "CARRIER", value_delimiter = ',', ignore_case = true,
-          value_parser = values::named(&Carrier::ALL, Carrier::name))]
+          value_parser = values::named(&WRITTEN, Carrier::name))]
     carrier: Vec<Carrier>,
 
     /// The file to write: pcapng if its name ends in .pcapng, else pcap

@@ -74,3 +74,17 @@ fn a_bad_line_is_refused_with_its_number_and_without_its_contents() {
         assert!(!run.stderr.contains(&SECRET[..8]), "{}", run.stderr);
     }
 }
+
+#[test]
+fn a_file_that_gives_no_key_is_pointed_out() {
+    let capture = sample("ciphered-esp.pcap");
+    let other_cipher = text("lab.esp_sa").replace("-CBC [", "-CTR [");
+    for (keys, is_told) in [
+        ("", true),
+        (&other_cipher, true),
+        (&text("lab.esp_sa"), false),
+    ] {
+        let said = check(keys, &capture).stderr;
+        assert_eq!(said.contains("it adds no key"), is_told, "{said}");
+    }
+}
