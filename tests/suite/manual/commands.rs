@@ -4,7 +4,7 @@
 //! block must end with status 0 or 1. Blocks that need more than a shell run in the ignored test.
 #![cfg(unix)]
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::{files_in, root};
@@ -27,6 +27,12 @@ fn runs_elsewhere(script: &str) -> bool {
 
 fn needs_tools(script: &str) -> bool {
     OTHER_TOOLS.iter().any(|tool| script.contains(tool))
+}
+
+fn pages() -> impl Iterator<Item = PathBuf> {
+    let docs = files_in(&root().join("docs")).into_iter();
+    let docs = docs.filter(|file| file.extension().is_some_and(|it| it == "md"));
+    docs.chain([root().join("README.md")])
 }
 
 fn scratch() -> tempfile::TempDir {
@@ -135,10 +141,7 @@ fn help_examples(words: &[&str], examples: &mut Vec<String>) -> String {
 fn run_all(with_tools: bool) {
     let is_due = |script: &str| !runs_elsewhere(script) && (with_tools || !needs_tools(script));
     let (mut failures, mut count) = (Vec::new(), 0);
-    for page in files_in(&root().join("docs"))
-        .into_iter()
-        .chain([root().join("README.md")])
-    {
+    for page in pages() {
         let (text, directory) = (std::fs::read_to_string(&page).unwrap(), scratch());
         for block in text.split("\n```").skip(1).step_by(2) {
             let (language, body) = block.split_once('\n').unwrap();
@@ -177,21 +180,35 @@ fn all_commands_run_as_shown() {
     run_all(true);
 }
 
+/// The anchors that GitHub gives the headings of a page.
+fn anchors(page: &str) -> impl Iterator<Item = String> {
+    let headings = page.lines().filter(|line| line.starts_with("##"));
+    headings.map(|line| {
+        let words = line
+            .trim_start_matches(['#', ' '])
+            .to_lowercase()
+            .replace(' ', "-");
+        words.replace(|c: char| !c.is_alphanumeric() && c != '-', "")
+    })
+}
+
 #[test]
 fn links_between_pages_lead_somewhere() {
-    for page in files_in(&root().join("docs"))
-        .into_iter()
-        .chain([root().join("README.md")])
-    {
+    for page in pages() {
         let text = std::fs::read_to_string(&page).unwrap();
-        let targets = text
-            .split("](")
-            .skip(1)
-            .map(|rest| rest.split([')', '#']).next().unwrap());
-        for target in targets.filter(|target| !target.is_empty() && !target.contains("://")) {
+        let links = (text.split("](").skip(1)).map(|rest| rest.split(')').next().unwrap());
+        for link in links.filter(|link| !link.contains("://")) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() {
+                page.clone()
+            } else {
+                page.with_file_name(file)
+            };
+            let has_anchor =
+                || anchors(&std::fs::read_to_string(&target).unwrap()).any(|it| it == anchor);
             assert!(
-                page.parent().unwrap().join(target).exists(),
-                "{} links to {target}",
+                target.exists() && (anchor.is_empty() || has_anchor()),
+                "{} links to {link}",
                 page.display()
             );
         }
