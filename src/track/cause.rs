@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::base::time::Time;
 use crate::event::Node;
 
 /// The earliest thing that went wrong with a message. Its sentence is the message's `reason`.
@@ -13,6 +14,8 @@ pub(crate) struct Cause {
     pub frame: u64,
     /// The node that refused, fell silent or broke a rule, as far as the trace shows.
     pub node: Option<Node>,
+    /// When a node ended the transfer without an answer, which it may have been waiting for itself.
+    pub broken_off_at: Option<Time>,
     /// What followed from it, in a sentence each.
     pub effects: Vec<String>,
     /// What in the message or the trace could explain it. Each is a fact; the link is a guess.

@@ -10,8 +10,8 @@ use crate::capture::Origin;
 use crate::carrier::common::context::Context;
 use crate::carrier::common::mobility::Mobility;
 use crate::carrier::common::session::Session;
-use crate::event::{Sapi, What};
-use crate::framing::cause::Notice;
+use crate::event::{Access, Refusal, Sapi, What};
+use crate::framing::cause::{Notice, Subject};
 use crate::framing::nas::rr::{Change, Target};
 use crate::framing::nas::{self, Message};
 
@@ -193,9 +193,21 @@ impl Channel {
         by: Direction,
         cause: Option<Notice>,
     ) {
-        if !std::mem::replace(&mut self.is_released, true) {
-            self.session.release(cx, origin, Some(by), cause);
+        if std::mem::replace(&mut self.is_released, true) {
+            return;
         }
+        let sms_links = self.links.iter().filter(|link| link.sapi == SMS_SAPI);
+        let mut sequences = sms_links.flat_map(|link| &link.sequences);
+        if self.session.conversation.two_way && sequences.any(Sequence::is_stalled) {
+            let notice = cause.unwrap_or(Notice::new("DISC", None));
+            let sender = self.session.conversation.ends[by.index()];
+            let refusal = Refusal {
+                detail: Some("only the first LAPDm segments of an SMS message had passed".into()),
+                ..Refusal::new(Subject::Link, notice, sender)
+            };
+            self.session.access(cx, origin, Access::Refused(&refusal));
+        }
+        self.session.release(cx, origin, Some(by), cause);
     }
 }
 

@@ -161,6 +161,11 @@ impl Sequence {
         !self.is_complete && !self.message.is_empty()
     }
 
+    /// The same where no frame is known to be missing from the capture.
+    pub fn is_stalled(&self) -> bool {
+        self.is_in_mid_message() && self.has_start && !self.is_known_to_lack_frames
+    }
+
     pub fn add(&mut self, number: u8, frame: &Frame<'_>) -> Fit {
         let digest = Some(digest(frame.information) as u32);
         let last = &mut self.digests[usize::from(number % MODULUS)];

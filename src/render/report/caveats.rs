@@ -8,7 +8,11 @@ use crate::track::Summary;
 /// One line for each kind of thing that may have held SMS and could not be read.
 fn unreadable(summary: &Summary) -> impl Iterator<Item = String> {
     let kinds = summary.unreadable.iter();
-    let lines = kinds.map(|(kind, count)| format!("{count} {}: {}", kind.what, kind.cure));
+    let lines = kinds.map(|(kind, count)| match count {
+        // The kinds are named in the plural.
+        1 => format!("{} (1): {}", kind.what, kind.cure),
+        _ => format!("{count} {}: {}", kind.what, kind.cure),
+    });
     lines.chain(obstacles(&summary.deciphering))
 }
 

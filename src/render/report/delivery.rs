@@ -11,7 +11,7 @@ use crate::base::time::Time;
 use crate::event::{Node, Role};
 use crate::record::tally::Tally;
 use crate::select::Item;
-use crate::track::{Kind, Outcome};
+use crate::track::{Kind, Outcome, Remark};
 
 /// Further causes share one group.
 const MAX_GROUPS: usize = 512;
@@ -126,23 +126,23 @@ impl Delivery {
                         trace,
                     }
                 };
+                let also = |remark: &Remark| ("also", remark.sentence.clone());
                 let Some(cause) = cause else {
                     self.only_submitted += u64::from(
                         legs.iter()
                             .all(|leg| matches!(leg.kind, Kind::Mo | Kind::Submit)),
                     );
-                    for remark in &message.remarks {
-                        self.add_loss(message.outcome, remark.name, || {
-                            loss(&remark.sentence, remark.frame)
+                    // One mishap tends to bring on the next, so the first heads them.
+                    if let [first, rest @ ..] = &message.remarks[..] {
+                        self.add_loss(message.outcome, first.name, || Loss {
+                            notes: rest.iter().map(also).collect(),
+                            ..loss(&first.sentence, first.frame)
                         });
                     }
                     return;
                 };
                 let effects = cause.effects.iter().map(|effect| ("then", effect.clone()));
-                let remarks = message
-                    .remarks
-                    .iter()
-                    .map(|own| ("also", own.sentence.clone()));
+                let remarks = message.remarks.iter().map(also);
                 let hints = cause.hints.iter().map(|hint| ("hint", hint.clone()));
                 self.add_loss(message.outcome, &cause.name, || Loss {
                     notes: effects.chain(remarks).chain(hints).collect(),
@@ -213,45 +213,30 @@ impl Delivery {
         groups
     }
 
-    /// `7 of 9 messages got through`, and what qualifies that.
-    pub fn headline(&self, tally: &Tally) -> (String, Option<String>) {
-        let (messages, acked) = (tally.messages, tally.messages.of(Outcome::Acked));
-        let attempts = (tally.attempts > 0).then(|| match messages.total() {
-            0 => format!(
-                "{} could not start",
-                words::count(tally.attempts, "message")
-            ),
-            _ => format!("{} more could not start", tally.attempts),
-        });
-        let Some(all) = Some(messages.total()).filter(|&all| all > 0) else {
-            return (attempts.unwrap_or("no message".to_owned()), None);
-        };
-        let others = messages
-            .iter()
-            .filter(|&(of, count)| of != Outcome::Acked && count > 0);
-        let others = others.map(|(of, count)| format!("{count} {}", of.name()));
-        let submitted = match self.only_submitted {
-            0 => None,
-            1 if acked == 1 => Some("it was seen only up to the service centre".to_owned()),
-            count if count == acked => {
-                Some("these were seen only up to the service centre".to_owned())
-            }
-            count => Some(format!(
-                "{count} of these seen only up to the service centre"
-            )),
-        };
-        let rest = words::join(others.chain(attempts), ", ");
-        let rest = words::join(
-            submitted
-                .into_iter()
-                .chain(Some(rest).filter(|rest| !rest.is_empty())),
-            "; ",
-        );
-        (
-            format!("{acked} of {} got through", words::count(all, "message")),
-            Some(rest).filter(|rest| !rest.is_empty()),
-        )
+    /// What the trace does not show of the messages that count as having got through.
+    pub fn unseen(&self) -> Option<String> {
+        (self.only_submitted > 0).then(|| {
+            let messages = words::count(self.only_submitted, "message");
+            format!("the delivery of {messages} that got through to the service centre")
+        })
     }
+}
+
+/// `7 of 9 messages got through`, and what became of the others.
+pub(super) fn headline(tally: &Tally) -> (String, Option<String>) {
+    let (messages, attempts) = (tally.messages, tally.attempts);
+    match (messages.total(), attempts) {
+        (0, 0) => return ("no message".to_owned(), None),
+        (0, _) => return (words::count(attempts, "message") + " could not start", None),
+        _ => {}
+    }
+    let others = (messages.iter().filter(|&(of, _)| of != Outcome::Acked))
+        .map(|(of, count)| (count, of.name()))
+        .chain([(attempts, "could not start")])
+        .filter(|&(count, _)| count > 0)
+        .map(|(count, fate)| format!("{count} {fate}"));
+    let others = Some(words::join(others, ", ")).filter(|others| !others.is_empty());
+    (words::got_through(tally), others)
 }
 
 /// Sender and recipient, each by its number or else by its IMSI.

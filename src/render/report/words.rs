@@ -37,11 +37,15 @@ pub(super) fn conformance(tally: &Tally) -> String {
     }
 }
 
+/// `7 of 9 messages got through`. One that could not start is among the 9.
+pub(super) fn got_through(tally: &Tally) -> String {
+    let all = count(tally.messages.total() + tally.attempts, "message");
+    format!("{} of {all} got through", tally.messages.of(Outcome::Acked))
+}
+
 /// A pass says that nobody broke a rule, not that every message arrived, so both are told.
 pub(super) fn totals(tally: &Tally) -> String {
-    let (all, acked) = (tally.messages.total(), tally.messages.of(Outcome::Acked));
-    let all = count(all + tally.attempts, "message");
-    format!("{acked} of {all} got through; {}", conformance(tally))
+    format!("{}; {}", got_through(tally), conformance(tally))
 }
 
 /// `the network (MSC 110)`.
@@ -54,6 +58,7 @@ pub(super) fn at_fault(finding: &Finding, names: &Names) -> Option<String> {
         {
             format!("{party} (at or behind {})", names.node(node))
         }
+        Some(node) if party.strip_prefix("the ") == Some(node.role.name()) => names.node(node),
         Some(node) => format!("{party} ({})", names.node(node)),
         None => party.to_owned(),
     })
@@ -169,6 +174,11 @@ pub(super) fn time_of_day(time: Time) -> String {
 /// `2024-03-05 06:07:08.123 UTC`, or `1.500 s`.
 pub(super) fn moment(time: Time) -> String {
     dated(time, "%F %T%.3f UTC").unwrap_or_else(|| time_of_day(time) + " s")
+}
+
+/// `2024-03-05 06:07:08 UTC`, in a trace that has a date.
+pub(super) fn date(time: Time) -> Option<String> {
+    dated(time, "%F %T UTC")
 }
 
 /// A finding on one line, with its rule and its frame.

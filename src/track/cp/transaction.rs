@@ -569,7 +569,12 @@ impl Transaction {
             return exchange.give_up(&format!("in the {waited} until the release"), cx);
         }
         let request = request_name(kind);
-        let reason = format!("{end} {waited} after the {request}, with no answer from {responder}");
+        let reason = match (end.kind, end.by, kind) {
+            (StepKind::Release, Some(Direction::Down), Kind::Mo | Kind::Smma) => {
+                format!("{end} {waited} after the {request}, without having answered it")
+            }
+            _ => format!("{end} {waited} after the {request}, with no answer from {responder}"),
+        };
         if exchange.can_blame_silence(cx) {
             exchange.raise(findings::released_early(end, &reason), cx);
         }

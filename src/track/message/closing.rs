@@ -6,6 +6,7 @@ use super::verdict::Failure;
 use crate::Rule;
 use crate::base::time::Span;
 use crate::event::{Node, Role};
+use crate::track::obstacle::Attempt;
 use crate::track::record::Message;
 use crate::track::recorder::Claim;
 use crate::track::transfer::{Kind, Outcome};
@@ -112,6 +113,10 @@ fn undelivered(message: &mut OpenMessage, cx: &mut Context) -> Option<Box<Failur
     {
         let mut failure = failure.clone();
         failure.transfer = submit.id;
+        if let Some(imsi) = recipient.imsi {
+            let is_for_it = |own: &Attempt| own.kind == Kind::Mt && own.start >= submit.start;
+            cx.attempts.claim(imsi, is_for_it);
+        }
         return Some(failure);
     }
     let route = message.route.take();

@@ -1,6 +1,7 @@
 //! What every step of joining needs: the time, what the trace has shown so far, and the way out.
 
 use super::directory::Directory;
+use super::held_attempts::HeldAttempts;
 use crate::event::Carrier;
 use crate::track::output::Output;
 use crate::track::record::{Message, Record, Report};
@@ -52,6 +53,7 @@ pub(super) struct Context<'a> {
     pub recorder: &'a mut Recorder,
     pub carriers: Carriers,
     pub directory: &'a mut Directory,
+    pub attempts: &'a mut HeldAttempts,
     pub report: &'a mut dyn Report,
     /// Messages that are closed, but may have begun or ended in an application.
     pub closed: &'a mut Vec<Message>,

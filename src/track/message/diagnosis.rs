@@ -71,10 +71,10 @@ pub(super) fn failure(legs: &[FinishedLeg], decisive: &FinishedLeg) -> Box<Failu
         });
         let at = (fault.at.frame, from.map(|from| leg.sender(from)));
         let mut failure = Failure::new(place, fault.rule.name(), at, fault.message.clone());
-        failure
-            .cause
-            .effects
-            .extend(Some(reason).filter(|it| *it != fault.message));
+        // The reason of a transfer ends by naming the fault, which is told first here.
+        let effect = reason.split(", after the fault in frame").next();
+        let effect = effect.filter(|&it| it != fault.message).map(str::to_owned);
+        failure.cause.effects.extend(effect);
         failure
     } else {
         // The reason of a transfer tells of its obstacle first.
@@ -87,6 +87,9 @@ pub(super) fn failure(legs: &[FinishedLeg], decisive: &FinishedLeg) -> Box<Failu
             first.unwrap_or(&reason).to_owned(),
         );
         failure.cause.effects.extend(then.map(str::to_owned));
+        if leg.outcome == Outcome::Failed && leg.obstacle.is_none() {
+            failure.cause.broken_off_at = leg.cut_off();
+        }
         failure
     };
     // The interfaces of one side show the same messages, so one of them tells the effect.

@@ -3,17 +3,19 @@
 use super::answering::Answering;
 use super::context::{Carriers, Context};
 use super::directory::Directory;
+use super::held_attempts::HeldAttempts;
 use super::interworking;
-use super::leg::FinishedLeg;
+use super::leg::{FinishedLeg, longest_leg};
 use super::open_messages::OpenMessages;
 use super::smpp::Applications;
 use super::waiting_legs::WaitingLegs;
 use crate::base::budget::{Budget, Stage};
+use crate::base::time::Time;
 use crate::track::output::Output;
 use crate::track::record::{Message, Record, Report};
 use crate::track::recorder::Recorder;
 use crate::track::settings::Settings;
-use crate::track::transfer::{Kind, Transfer};
+use crate::track::transfer::{Kind, Outcome, Transfer};
 
 /// Takes what the machines have decided, joins the legs, and reports all records.
 pub(crate) struct Joiner {
@@ -21,6 +23,7 @@ pub(crate) struct Joiner {
     recorder: Recorder,
     carriers: Carriers,
     directory: Directory,
+    attempts: HeldAttempts,
     closed: Vec<Message>,
     waiting: Waiting,
 }
@@ -37,6 +40,7 @@ impl Joiner {
         let budget = &Budget::new(settings.memory, Stage::Joining);
         Self {
             carriers: Carriers::default(),
+            attempts: HeldAttempts::new(budget),
             closed: Vec::new(),
             directory: Directory::new(&settings.subscribers, budget),
             waiting: Waiting {
@@ -55,6 +59,7 @@ impl Joiner {
             recorder: &mut self.recorder,
             carriers: self.carriers,
             directory: &mut self.directory,
+            attempts: &mut self.attempts,
             report,
             closed: &mut self.closed,
         };
@@ -71,7 +76,13 @@ impl Joiner {
                 cx.directory.note_attempt(&attempt, cx.recorder.now);
                 cx.directory
                     .complete(&mut attempt.conversation, cx.recorder.now);
-                cx.report(Record::Attempt(&attempt));
+                let unheld = match cx.carriers.has_any() {
+                    true => cx.attempts.hold(attempt, cx.recorder.now),
+                    false => Some(attempt),
+                };
+                if let Some(attempt) = unheld {
+                    cx.report(Record::Attempt(&attempt));
+                }
             }
             Output::SmppReceiver(session, is_bound) => {
                 (self.waiting.applications).note_receiver(&session, is_bound, cx.recorder.now)
@@ -103,6 +114,9 @@ impl Waiting {
                 .directory
                 .note_delivery(&leg, cx.recorder.steady(leg.start), now);
         }
+        if leg.outcome != Outcome::Acked {
+            cx.attempts.claim_for(&leg, now);
+        }
         if leg.is_core() {
             self.answering.note(&leg, now);
             interworking::judge_more_messages(&mut leg, cx.recorder);
@@ -125,6 +139,11 @@ impl Waiting {
         }
         self.messages.advance(cx);
         self.applications.advance(cx);
+        // By then, the messages that waited for that subscriber have been closed.
+        let limit = |own: &Recorder| own.now - own.settings.join_window - longest_leg(own);
+        while let Some(attempt) = cx.attempts.release(|| limit(cx.recorder)) {
+            cx.report(Record::Attempt(&attempt));
+        }
     }
 
     fn finish(&mut self, cx: &mut Context) {
@@ -133,6 +152,9 @@ impl Waiting {
         }
         self.messages.finish(cx);
         self.applications.finish(cx);
+        while let Some(attempt) = cx.attempts.release(|| Time::MAX) {
+            cx.report(Record::Attempt(&attempt));
+        }
     }
 
     fn join(&mut self, id: u64, is_early: bool, cx: &mut Context) {

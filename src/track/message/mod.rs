@@ -6,6 +6,7 @@ mod closing;
 mod context;
 mod diagnosis;
 mod directory;
+mod held_attempts;
 mod hints;
 mod interworking;
 mod joiner;

@@ -76,6 +76,7 @@ impl Failure {
                 name: name.into(),
                 frame,
                 node,
+                broken_off_at: None,
                 effects: Vec::new(),
                 hints: Vec::new(),
             },
@@ -90,7 +91,7 @@ impl Failure {
             name: Remark::RETRIED,
             frame: self.cause.frame,
             sentence: format!(
-                "it took {} tries; at first, {}",
+                "it took {} tries; the first failed because {}",
                 self.tries + 1,
                 self.reason
             ),

@@ -249,12 +249,16 @@ fn refused(content: &str, status: u16, refusal: Option<&Refusal>) -> String {
             ..
         }) => {
             format!(
-                "the {sender} refused the MESSAGE with the {content} with SIP status {status} {detail}"
+                "the {sender} refused the MESSAGE that carried the {content}, with SIP status {status} {detail}"
             )
         }
         Some(Refusal { sender, .. }) => {
-            format!("the {sender} refused the MESSAGE with the {content} with SIP status {words}")
+            format!(
+                "the {sender} refused the MESSAGE that carried the {content}, with SIP status {words}"
+            )
         }
-        None => format!("the MESSAGE with the {content} was refused with SIP status {words}"),
+        None => {
+            format!("the MESSAGE that carried the {content} was refused with SIP status {words}")
+        }
     }
 }

@@ -48,7 +48,7 @@ const FAILURES: [Case; 10] = [
     Case("up 09011eSUBMIT\nrefuse transport\n200 end", "sgs s1", "transport-lost", "the MSC sent SCTP ABORT", "ABORT"),
     Case("down 090124DELIVER sapi=0 domain=cs\n200 end", "iu", "cp-wrong-sapi", "", "CP-DATA"),
     Case("down rp DELIVER call-id=a proxy=drops\nsip-status 478 call-id=a phrase=No_route", "sip", "sip-478",
-         "the proxy refused the MESSAGE with the RP-DATA with SIP status 478 \"No route\"", "478 No route"),
+         "the proxy refused the MESSAGE that carried the RP-DATA, with SIP status 478 \"No route\"", "478 No route"),
     Case("down rp DELIVER call-id=a proxy=forwards\nsip-status 486 call-id=a", "sip", "sip-486", "the phone refused", "486"),
     Case("up rp 0205 call-id=z proxy=forwards imsi=001010000000002\n5 down rp DELIVER call-id=a proxy=forwards\n200 end", "sip", "no-answer", "no final response from the phone", "MESSAGE"),
     Case("up rp 0205 call-id=z proxy=forwards imsi=001010000000002\n5 down rp DELIVER call-id=a proxy=drops\n200 end", "sip", "not-forwarded",

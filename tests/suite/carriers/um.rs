@@ -253,3 +253,14 @@ fn silence_after_the_ciphering_command_is_counted() {
     assert_eq!(verdict.status, 3);
     assert_eq!(verdict.summary["unreadable"]["ciphered-um"], 1);
 }
+
+#[test]
+fn a_message_whose_segments_stop_is_an_attempt_that_the_link_ended() {
+    let mut air = Air::for_sms();
+    air.frame(Up, 3 << 2, 0, &octets(D1)[..20], true);
+    air.send(Down, 0, "060d00");
+    let attempts = crate::support::check(air.trace().pcap()).records("attempt");
+    assert_eq!(attempts[0]["cause"], "link-failed");
+    let reason = attempts[0]["reason"].as_str().unwrap();
+    assert!(reason.contains("only the first LAPDm segments"), "{reason}");
+}

@@ -104,6 +104,16 @@ fn silence_in_the_core_is_the_cause_unless_the_radio_side_broke_off_first() {
 }
 
 #[test]
+fn the_effect_of_a_broken_rule_does_not_name_it_again() {
+    let wrong = request(0.0, DELIVER).replacen(PHONE, &format!("{PHONE} sapi=0 domain=cs"), 1);
+    let (sent, _) = wrong.split_once('\n').unwrap();
+    let message = only_message(&[format!("{sent}\n9 down release {PHONE}\n99 end")]);
+    assert_eq!(message["cause"], "cp-wrong-sapi");
+    let effect = message["effects"][0].as_str().unwrap();
+    assert!(effect.ends_with("no answer from the phone"), "{effect}");
+}
+
+#[test]
 fn a_broken_rule_is_the_cause_of_the_silence_after_it() {
     let first = request(0.0, DELIVER).lines().next().unwrap().to_owned();
     let message = only_message(&[first + " sapi=0", silence()]);
@@ -317,6 +327,28 @@ fn an_accepted_message_to_a_registered_phone_must_be_delivered() {
     assert_eq!(after("", ""), "acked - null -");
     let paged = format!("3 ask paging {RECIPIENT}");
     assert_eq!(after("", &paged), "failed paging-unanswered 6 phone");
+    let answered = format!("{paged}\naccept paging {RECIPIENT}");
+    assert_eq!(after(&registered, &answered), "failed not-reached 6 phone");
+}
+
+#[test]
+fn a_paging_that_fails_for_a_message_is_no_attempt_of_its_own() {
+    let paged = |time: f64| format!("{time} ask paging {PHONE}\nrefuse paging cause=6 {PHONE}");
+    let asked = line(0.0, "smsc>msc", begin(1, MT, &[&mt(44, IMSI, "")]));
+    let refused = line(2.0, "msc>smsc", end(1, MT, &[&absent(0)]));
+    let run = judge(&[asked, paged(0.1), refused, paged(50.0)]);
+    let [message] = &run.records("message")[..] else {
+        panic!("{}", run.stdout)
+    };
+    assert_eq!(cause(message), "rejected paging-refused 3 phone");
+    let attempts = run.records("attempt");
+    let frames = Vec::from_iter(attempts.iter().map(|attempt| &attempt["frames"]));
+    assert_eq!(frames, [&json!([5, 6])]);
+
+    let recipient = "imsi=001010000000002 msisdn=447700900124";
+    let run = judge(&[submitted(), format!("3 ask paging {recipient}\n100 end")]);
+    assert_eq!(run.records("message")[0]["cause"], "paging-unanswered");
+    assert!(run.records("attempt").is_empty(), "{}", run.stdout);
 }
 
 #[test]

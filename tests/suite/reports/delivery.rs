@@ -72,12 +72,12 @@ fn many_failures_are_grouped_to_fit_a_screen_unless_all_are_asked_for() {
     };
     let script: String = (1..=12).map(phone).collect::<String>() + "300 end\n";
     let text = on(&script, &["check"]).stdout;
-    assert!(text.lines().count() <= 44, "{text}");
+    assert!(text.lines().count() <= 30, "{text}");
     assert!(
         text.contains("6 rejected [rp-21]") && text.contains("and 3 more"),
         "{text}"
     );
-    assert!(text.contains("= again: in frame"), "{text}");
+    assert!(text.contains(", again in frames "), "{text}");
     let all = on(&script, &["check", "--all"]).stdout;
     assert_eq!(
         all.matches("\nerror[rp-reference-mismatch]").count(),
@@ -85,6 +85,19 @@ fn many_failures_are_grouped_to_fit_a_screen_unless_all_are_asked_for() {
         "{all}"
     );
     assert_eq!(all.matches("\n  - from IMSI").count(), 12, "{all}");
+}
+
+#[test]
+fn a_submit_alone_is_not_taken_for_a_delivery() {
+    let script = submit(0, ALICE, "+447700900123", "Hi", "0305");
+    let unseen = "the delivery of 1 message that got through to the service centre";
+    let text = on(&script, &["check"]).ok();
+    assert!(
+        text.starts_with("-: 1 of 1 message got through\n"),
+        "{text}"
+    );
+    assert!(text.contains(&format!("not seen    {unseen}")), "{text}");
+    assert!(on(&script, &["check", "--html", "-"]).ok().contains(unseen));
 }
 
 const REFUSED_REQUEST: &str = "0 service-request imsi=001010000000002\n\
@@ -122,7 +135,7 @@ fn an_attempt_is_selected_counted_and_gated_beside_the_messages() {
     assert!(
         on(&trace, &["check"])
             .ok()
-            .contains("1 more could not start")
+            .contains("1 of 2 messages got through; 1 could not start")
     );
     assert!(
         on(&trace, &["flow"])

@@ -65,7 +65,7 @@ fn every_failure_says_why() {
         ),
         (
             "mt +call-id=a R1 sip-status_480_call-id=a",
-            "the phone refused the MESSAGE with the RP-DATA with SIP status 480 (temporarily unavailable)",
+            "the phone refused the MESSAGE that carried the RP-DATA, with SIP status 480 (temporarily unavailable)",
         ),
         ("mo D1 A1", "the trace ends before the answer was due"),
     ] {

@@ -96,6 +96,7 @@ fn parts_are_joined_in_any_order_and_a_missing_one_is_named() {
         (&text.into(), &"Example".into())
     );
     assert_eq!(messages[1]["reason"], "the trace lacks part 2 of 3");
+    assert_eq!(messages[1]["cause"], "parts-missing");
 }
 
 #[test]

@@ -204,3 +204,28 @@ fn the_application_has_the_last_word_on_a_message_from_a_phone() {
     assert_messages(&run, &[("rejected", 2)]);
     assert_eq!(run.records("message")[0]["cause"], "smpp-ESME_RX_P_APPN");
 }
+
+#[test]
+fn an_application_that_is_silent_until_the_network_gives_up_is_the_cause() {
+    let wrapping = ["--as", "cp", "--smsc", "+15555550100"];
+    let submit = ["encode", "submit", "--to", "80100", "--text", "STOP"];
+    let cp = smstrace(&[&submit[..], &wrapping].concat()).ok();
+    let stop = Short {
+        from: PHONE,
+        to: "80100",
+        data: b"STOP",
+        ..HELLO
+    };
+    let cause_after = |seconds: u32| {
+        let run = Chart::bound(9)
+            .line(&format!("up {} msisdn={PHONE}\ndown 8904", cp.trim()))
+            .centre(stop.pdu(DELIVER, 8))
+            .line(&format!("+{seconds} down release\n+10 end"))
+            .check();
+        assert_messages(&run, &[("failed", 2)]);
+        let message = run.records("message").remove(0);
+        ["cause", "cause_node"].map(|key| message[key].clone())
+    };
+    assert_eq!(cause_after(8), ["no-answer", "application"]);
+    assert_eq!(cause_after(1)[0], "released");
+}

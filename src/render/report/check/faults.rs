@@ -45,6 +45,8 @@ struct RuleFaults {
 pub(super) struct Detail {
     pub faults_per_rule: usize,
     pub ladders: usize,
+    /// Further faults get only their sentence, their frame and who is at fault.
+    pub with_notes: usize,
 }
 
 /// Holds faults until they are written.
@@ -123,7 +125,13 @@ impl Faults {
         }
     }
 
-    /// The gravest first, and then in the order of the trace. Each starts with an empty line.
+    /// The one that is written first.
+    pub fn gravest(&self) -> Option<&Finding> {
+        let all = self.rules.iter().filter_map(|rule| rule.kept.first());
+        all.map(|fault| &fault.finding).min_by_key(|own| rank(own))
+    }
+
+    /// It starts with an empty line.
     pub fn write(&self, detail: Detail, page: &Page<'_>, out: &mut String) {
         let mut drawn = Vec::new();
         for rule in &self.rules {
@@ -131,6 +139,7 @@ impl Faults {
             let again = (rule.count > shown as u64).then(|| {
                 let mut frames = rule.frames.clone();
                 frames.retain(|own| rule.kept[..shown].iter().all(|fault| fault.number != own.0));
+                frames.sort_by_key(|own| own.1);
                 let frames = frames.iter().take(FRAMES_NAMED).map(|own| own.1);
                 let (named, count) = (frames.len() as u64, rule.count - shown as u64);
                 let plural = if named > 1 { "s" } else { "" };
@@ -146,14 +155,24 @@ impl Faults {
                 faults.map(|(at, fault)| (fault, again.clone().filter(|_| at + 1 == shown))),
             );
         }
-        drawn.sort_by_key(|(Fault { finding, .. }, _)| {
-            (std::cmp::Reverse(finding.severity), finding.at.frame)
-        });
+        drawn.sort_by_key(|(fault, _)| rank(&fault.finding));
         for (index, (fault, again)) in drawn.iter().enumerate() {
-            out.push('\n');
-            page.fault(fault, index < detail.ladders, again.as_deref(), out);
+            if index <= detail.with_notes {
+                out.push('\n');
+            }
+            page.heading(&fault.finding, out);
+            if index < detail.with_notes {
+                page.notes(fault, index < detail.ladders, again.as_deref(), out);
+            } else {
+                page.brief(&fault.finding, again.as_deref(), out);
+            }
         }
     }
+}
+
+/// The gravest first, and then in the order of the trace.
+fn rank(finding: &Finding) -> impl Ord + use<> {
+    (std::cmp::Reverse(finding.severity), finding.at.frame)
 }
 
 impl Fault {
@@ -183,8 +202,8 @@ pub(super) struct Page<'a> {
 }
 
 impl Page<'_> {
-    fn fault(&self, fault: &Fault, has_ladder: bool, again: Option<&str>, out: &mut String) {
-        let (look, finding) = (self.look, &fault.finding);
+    fn heading(&self, finding: &Finding, out: &mut String) {
+        let look = self.look;
         let heading = look.paint(
             look::of_severity(finding.severity),
             &words::heading(finding),
@@ -194,7 +213,10 @@ impl Page<'_> {
             "{heading}: {}",
             look.paint(STRONG, &look.text(&finding.message))
         );
+    }
 
+    fn place(&self, finding: &Finding) -> String {
+        let look = self.look;
         let (file, frame) = (look.text(self.file), finding.at.frame);
         // Editors and terminals open `file:line`.
         let place = match (finding.carrier, &finding.in_file) {
@@ -208,8 +230,22 @@ impl Page<'_> {
             }
             _ => format!("{file}, frame {frame}"),
         };
-        let (pointer, moment) = (look.paint(MARGIN, " -->"), words::moment(finding.at.time));
-        let _ = writeln!(out, "{pointer} {place}, at {moment}");
+        format!("{} {place}", look.paint(MARGIN, " -->"))
+    }
+
+    fn brief(&self, finding: &Finding, again: Option<&str>, out: &mut String) {
+        *out += &self.place(finding);
+        out.extend(again.map(|again| format!(", again {again}")));
+        if let Some(party) = words::at_fault(finding, self.names) {
+            *out += &format!("; at fault: {}", self.look.text(&party));
+        }
+        out.push('\n');
+    }
+
+    fn notes(&self, fault: &Fault, has_ladder: bool, again: Option<&str>, out: &mut String) {
+        let (look, finding) = (self.look, &fault.finding);
+        let moment = words::moment(finding.at.time);
+        let _ = writeln!(out, "{}, at {moment}", self.place(finding));
 
         let bar = look.paint(MARGIN, "  | ");
         let mut about = match &fault.transfer {

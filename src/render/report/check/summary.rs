@@ -9,10 +9,10 @@ use crate::Severity;
 use crate::base::time::{Span, Time};
 use crate::event::Carrier;
 use crate::render::look::{self, FAINT, GOOD, PLAIN, STRONG, pad};
-use crate::render::report::delivery::{Delivery, Group};
+use crate::render::report::delivery::{Delivery, Group, headline};
 use crate::render::report::view::{Ending, Verdict};
 use crate::render::report::{deciphering, words};
-use crate::track::Outcome;
+use crate::track::{Finding, Outcome};
 
 const LABELS: usize = 12;
 /// In a longer trace, a time of day is not enough.
@@ -27,7 +27,7 @@ pub(super) fn write_verdict(
 ) {
     let (look, tally) = (page.look, ending.tally);
     let [alarm, doubt] = [Severity::Error, Severity::Warning].map(look::of_severity);
-    let (headline, rest) = delivery.headline(tally);
+    let (headline, rest) = headline(tally);
     let style = match (tally.losses(), tally.messages.of(Outcome::Incomplete)) {
         (1.., _) => alarm,
         (0, 0) if tally.messages.total() > 0 => GOOD,
@@ -56,6 +56,9 @@ pub(super) fn write_verdict(
             ("not met", alarm)
         };
         rows.add(label, style, &format!("{}: {}", own.name, own.found));
+    }
+    if let Some(unseen) = delivery.unseen() {
+        rows.add("not seen", PLAIN, &unseen);
     }
     for caveat in ending.caveats() {
         rows.add("not judged", doubt, &caveat);
@@ -111,11 +114,11 @@ pub(super) fn write_losses(
     }
 }
 
-/// Rules below `least_drawn` have had no mention yet.
+/// Rules below `least_drawn` have had no mention yet. `gravest` is the first fault that is drawn.
 pub(super) fn write_counts(
     ending: &Ending<'_>,
     groups: &[&Group],
-    least_drawn: Option<Severity>,
+    (least_drawn, gravest): (Option<Severity>, Option<&Finding>),
     page: &Page<'_>,
     out: &mut String,
 ) {
@@ -124,10 +127,8 @@ pub(super) fn write_counts(
     let mut rows = Rows::new(page, out);
     let mut trace = words::count(summary.frames, "frame");
     if let Some((start, end)) = summary.period {
-        trace += &format!(" over {}", end - start);
-        if start.is_dated() {
-            trace += &format!(" from {}", words::moment(start));
-        }
+        trace += &format!(", {}", end - start);
+        trace.extend(words::date(start).map(|date| format!(" from {date}")));
     }
     trace += &format!("; {}", words::count(tally.transfers.total(), "transfer"));
     if tally.transfers.total() < tally.transfers_in_trace {
@@ -163,20 +164,20 @@ pub(super) fn write_counts(
         }
     }
 
-    let alarm = rules
-        .first()
-        .filter(|raised| raised.severity > Severity::Note);
-    let loss = groups
-        .first()
-        .filter(|group| group.outcome != Outcome::Incomplete);
-    let transfer = loss.and_then(|group| group.examples.first()?.transfers.first());
+    let alarm = (gravest.map(|finding| (finding.severity, finding.rule, finding.at.frame)))
+        .or((rules.first()).map(|raised| (raised.severity, raised.rule, raised.first_frame)))
+        .filter(|&(severity, ..)| severity > Severity::Note);
+    let mut losses = groups
+        .iter()
+        .filter(|own| own.outcome != Outcome::Incomplete);
+    let transfer = losses.find_map(|group| group.examples.first()?.transfers.first());
     let is_cut = groups.iter().any(|group| group.more() > 0);
     let hints = [
         transfer.map(|id| format!("`smstrace flow --transfer {id} TRACE` draws the whole message")),
-        alarm.map(|raised| match summary.holds.contains_key(crate::event::AT_LINES) {
+        alarm.map(|(_, rule, frame)| match summary.holds.contains_key(crate::event::AT_LINES) {
             // `decode` reads a log as a paste, which has no frames.
-            true => format!("`smstrace explain {}`, `smstrace decode TRACE`", raised.rule),
-            false => format!("`smstrace explain {}`, `smstrace decode --frame {} TRACE`", raised.rule, raised.first_frame),
+            true => format!("`smstrace explain {rule}`, `smstrace decode TRACE`"),
+            false => format!("`smstrace explain {rule}`, `smstrace decode --frame {frame} TRACE`"),
         }),
         is_cut.then(|| "`--all` lists each message and fault; `smstrace stats --by node TRACE` sums them up".to_owned()),
     ];

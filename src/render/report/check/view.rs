@@ -10,7 +10,7 @@ use crate::render::report::view::{Ending, Verdict, View};
 use crate::select::Item;
 
 /// The lines of a screen.
-const SCREEN: usize = 44;
+const SCREEN: usize = 30;
 /// Of each cause, unless all are asked for.
 const EXAMPLES: usize = 3;
 const MAX_CAUSES: usize = 8;
@@ -20,6 +20,7 @@ const BATCH: usize = 1000;
 const IN_FULL: Detail = Detail {
     faults_per_rule: usize::MAX,
     ladders: usize::MAX,
+    with_notes: usize::MAX,
 };
 
 pub(crate) struct CheckFormat {
@@ -58,22 +59,26 @@ impl Check {
         }
     }
 
-    /// The most that fits so many lines: first further faults of one rule give way, then ladders.
+    /// The most that fits so many lines: first further faults of one rule give way, then ladders,
+    /// then notes.
     fn faults_within(&self, lines: usize) -> String {
         let mut text = String::new();
         let Some(faults) = &self.faults else {
             return text;
         };
-        let less = |faults_per_rule, ladders| Detail {
-            faults_per_rule,
+        let less = |ladders, with_notes| Detail {
+            faults_per_rule: 1,
             ladders,
+            with_notes,
         };
         for detail in [
             IN_FULL,
+            less(usize::MAX, usize::MAX),
             less(1, usize::MAX),
-            less(1, 2),
             less(1, 1),
-            less(1, 0),
+            less(0, usize::MAX),
+            less(0, 1),
+            less(0, 0),
         ] {
             text.clear();
             faults.write(detail, &self.page(), &mut text);
@@ -144,7 +149,9 @@ impl View for Check {
         summary::write_verdict(ending, &self.delivery, &page, &mut head);
         summary::write_losses(ending, &groups, most, &page, &mut head);
         if is_judged {
-            summary::write_counts(ending, &groups, self.format.least_drawn, &page, &mut foot);
+            let gravest = self.faults.as_ref().and_then(Faults::gravest);
+            let drawn = (self.format.least_drawn, gravest);
+            summary::write_counts(ending, &groups, drawn, &page, &mut foot);
         }
         let room = SCREEN.saturating_sub(height(&head) + height(&foot));
         out.extend([head, self.faults_within(room), foot]);

@@ -6,6 +6,7 @@ use super::report::{Html, Trace};
 use super::text::untrusted;
 use super::{figures, messages, plots};
 use crate::render::escape;
+use crate::render::report::delivery::headline;
 use crate::render::report::view::Verdict;
 use crate::render::report::words;
 use crate::track::Outcome;
@@ -38,7 +39,7 @@ impl Html {
                     meta http-equiv="Content-Security-Policy" content=(POLICY);
                     meta name="viewport" content="width=device-width, initial-scale=1";
                     link rel="icon" href="data:,";
-                    title { (self.delivery.headline(&self.tally).0) ": " (subject) " - smstrace" }
+                    title { (headline(&self.tally).0) ": " (subject) " - smstrace" }
                     style { (PreEscaped(include_str!("report.css"))) }
                 }
                 body {
@@ -79,7 +80,7 @@ impl Html {
             }
             .to_owned(),
         ];
-        let (headline, rest) = self.delivery.headline(&self.tally);
+        let (headline, rest) = headline(&self.tally);
         let is_all_acked = self.tally.losses() + self.tally.messages.of(Outcome::Incomplete) == 0;
         let has_dropped = self.traces.iter().any(|trace| trace.has_dropped);
         let (verdict_class, verdict_words) = match verdict {
@@ -98,6 +99,7 @@ impl Html {
             header class=(tone) {
                 h1 { strong { (headline) } " " (rest.unwrap_or_default()) }
                 p #verdict { span.tag.(verdict_class) { (verdict_words) } " " (words::conformance(&self.tally)) }
+                @if let Some(unseen) = self.delivery.unseen() { p { "Not seen: " (unseen) } }
                 p { bdi { (subject) } @for fact in facts.iter().filter(|f| !f.is_empty()) { " · " (fact) } }
                 dl {
                     div { dt { "messages" } dd { (messages.total()) } }

@@ -10,7 +10,7 @@ use crate::base::time::Span;
 use crate::event::Node;
 use crate::pdu::smpp::{Status, Verdict};
 use crate::track::cause::Cause;
-use crate::track::message::stop::{NO_ANSWER, UNSEEN};
+use crate::track::message::stop::{NO_ANSWER, PATIENCE, UNSEEN};
 use crate::track::record::{Content, Message};
 use crate::track::recorder::{Claim, Recorder};
 
@@ -37,6 +37,7 @@ fn cause(name: impl Into<Cow<'static, str>>, frame: u64, node: Option<Node>) -> 
         name: name.into(),
         frame,
         node,
+        broken_off_at: None,
         effects: Vec::new(),
         hints: Vec::new(),
     }
@@ -133,6 +134,22 @@ fn stop(own: &AppMessage) -> Option<Stop> {
                 cause: cause("parts-missing", head.frame, None),
             })
         })
+}
+
+/// The trace ends before SMPP's own timer, but the network gave up while it waited for the answer.
+fn outwaited(own: &AppMessage, network: &Message, recorder: &Recorder) -> Option<Stop> {
+    let sent = own.head();
+    let gave_up = network.cause.as_ref()?.broken_off_at?;
+    let waited = gave_up - sent.request.time;
+    let is_watched = || (recorder.doubt(&sent.conversation, sent.request.frame)).is_none();
+    (sent.leg.outcome == Outcome::Incomplete && waited > PATIENCE && is_watched()).then(|| Stop {
+        outcome: Outcome::Failed,
+        transfer: sent.leg.id,
+        reason: Some(format!(
+            "the application did not answer the delivery in the {waited} that the sender waited"
+        )),
+        cause: cause(NO_ANSWER, sent.request.frame, Some(sent.leg.ends[1])),
+    })
 }
 
 fn contradiction(own: &AppMessage, network: &Message, recorder: &mut Recorder) {
@@ -243,7 +260,9 @@ pub(super) fn conclude(
         contradiction(&own, network, recorder);
         missing_receipt(&own, network, receivers, recorder);
     }
-    let stop = stop(&own);
+    let stop = (network.as_ref().filter(|_| !is_submit))
+        .and_then(|network| outwaited(&own, network, recorder))
+        .or_else(|| stop(&own));
     let is_decided = stop
         .as_ref()
         .is_none_or(|stop| stop.outcome != Outcome::Incomplete);
