@@ -20,7 +20,9 @@ const LEAST_GRANT: usize = 128 << 10;
 /// depend on how far the other has come.
 #[derive(Clone, Copy)]
 pub(crate) enum Stage {
-    /// From frames to finished transfers.
+    /// From frames to events.
+    Reading,
+    /// From there to finished transfers.
     Tracking,
     /// From there to the output.
     Joining,
@@ -53,8 +55,9 @@ impl Budget {
     pub fn new(memory: usize, stage: Stage) -> Self {
         // The rest allows for what the allocator wastes.
         let percent = match stage {
-            Stage::Tracking => 50,
-            Stage::Joining => 45,
+            Stage::Reading => 20,
+            Stage::Tracking => 34,
+            Stage::Joining => 43,
         };
         let memory = memory.max(LEAST_MEMORY);
         Self(Arc::new(Mutex::new(Account {

@@ -66,6 +66,11 @@ impl Digits {
         NonZeroU64::new(packed).filter(|_| packed != 1).map(Self)
     }
 
+    /// Different for any two.
+    pub fn packed(self) -> u64 {
+        self.0.get()
+    }
+
     pub fn values(self) -> impl ExactSizeIterator<Item = u8> + Clone {
         let packed = self.0.get();
         (0..packed.ilog2() / 4)
@@ -95,7 +100,7 @@ impl Digits {
     pub fn text(self) -> ArrayString<16> {
         let mut text = ArrayString::new();
         self.values()
-            .for_each(|value| text.push((b'0' + value).into()));
+            .for_each(|value| text.push((b'0' | value).into()));
         text
     }
 }

@@ -53,7 +53,7 @@ impl<C: Default> Stack<C> {
 
     /// Hands over what has waited too long for a missing segment. Call it before the sink learns
     /// of a later time, so that no deadline passes while its answer is held here.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self, now: Time, upper: &mut impl Upper<Claim = C>) {
         self.tcp.advance(now, upper);
         self.sctp.advance(now, upper);
@@ -70,13 +70,8 @@ impl<C: Default> Stack<C> {
             frame,
             earlier_frames: &[],
         };
-        let layer = match packet::usual_datagram(link_type, frame.octets) {
-            Some(datagram) => self.datagram(&datagram, &arrival, upper),
-            None => Some(packet::first_layer(link_type, frame.octets)),
-        };
-        if let Some(layer) = layer {
-            self.descend(layer, MAX_HEADERS, &arrival, upper);
-        }
+        let layer = packet::first_layer(link_type, frame.octets);
+        self.descend(layer, MAX_HEADERS, &arrival, upper);
     }
 
     /// Returns what it holds, unless that has gone to a transport.
@@ -132,7 +127,7 @@ impl<C: Default> Stack<C> {
     ) {
         for headers_left in (0..headers).rev() {
             layer = match layer {
-                Layer::Datagram(datagram) => match self.datagram(&datagram, arrival, upper) {
+                Layer::Datagram(ref datagram) => match self.datagram(datagram, arrival, upper) {
                     Some(inner) => inner,
                     None => return,
                 },

@@ -8,9 +8,9 @@ use super::config::Config;
 use super::dissector::Dissector;
 use super::merge::ReadError;
 use super::timeline::{Flow, Timeline};
-use crate::base::budget::Budget;
 use crate::base::time::Time;
 use crate::capture::{self, Input, Interface};
+use crate::event::Sink;
 use crate::record::Record;
 use crate::record::tally::Tally;
 use crate::track::{self, Joiner, Machines, Report};
@@ -67,10 +67,9 @@ pub struct Checker {
 impl Checker {
     /// `name` goes into the records as their `file`.
     pub fn new(name: &str, config: &Config) -> Self {
-        let dissector = Dissector::new(config);
         Self {
-            tracker: Tracker::new(name, config, &dissector.budget),
-            dissector,
+            dissector: Dissector::new(config),
+            tracker: Tracker::new(name, config),
         }
     }
 
@@ -78,7 +77,7 @@ impl Checker {
     pub fn read(name: &str, config: &Config, reader: impl Read + Send + 'static) -> Records {
         let timeline = Timeline::new(vec![Input::from_pipe(name, reader)], config);
         Records {
-            tracker: Tracker::new(name, config, timeline.budget()),
+            tracker: Tracker::new(name, config),
             timeline: Some(timeline),
             errors: Vec::new(),
         }
@@ -105,8 +104,10 @@ impl Checker {
 
     /// Ends the timeline: gives the records not yet taken, what was still open, and the summary.
     pub fn finish(mut self) -> impl Iterator<Item = Record> + use<> {
-        self.dissector.finish(None, &mut self.tracker.machines);
-        self.tracker.machines.finish();
+        let machines = &mut self.tracker.machines;
+        self.dissector.finish(None, machines);
+        machines.fell_short(self.dissector.budget.shortfall());
+        machines.finish();
         std::iter::from_fn(move || self.poll())
     }
 }
@@ -153,9 +154,9 @@ struct Tracker {
 }
 
 impl Tracker {
-    fn new(name: &str, config: &Config, budget: &Budget) -> Self {
+    fn new(name: &str, config: &Config) -> Self {
         Self {
-            machines: Machines::new(config.settings.clone(), budget),
+            machines: Machines::new(config.settings.clone()),
             joiner: Joiner::new(config.settings.clone()),
             queue: Queue {
                 name: name.to_owned(),

@@ -13,13 +13,13 @@ pub(super) struct Dissector {
     stack: Stack<Claim>,
     pub interfaces: Interfaces,
     pub frames: u64,
-    /// The machines share it.
+    /// The readers of scripts and logs share it.
     pub budget: Budget,
 }
 
 impl Dissector {
     pub fn new(config: &Config) -> Self {
-        let budget = Budget::new(config.settings.memory, Stage::Tracking);
+        let budget = Budget::new(config.settings.memory, Stage::Reading);
         Self {
             sorter: Sorter::default(),
             stack: Stack::new(&budget),

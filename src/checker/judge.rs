@@ -1,7 +1,7 @@
 //! Timelines through the machines and the joining of legs, on as many threads as there are cores.
 //!
-//! Reading and the machines make batches, and the joiner takes them in order. Nothing flows back but
-//! the request to stop, so the records do not depend on the number of threads.
+//! A thread reads each timeline and makes batches, and the caller's thread takes them in order.
+//! Nothing flows back but the request to stop, so the records do not depend on the number of threads.
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -12,13 +12,15 @@ use std::thread::{self, JoinHandle};
 use super::config::Config;
 use super::merge::ReadError;
 use super::numbering::{Locating, Numbering, Run};
+use super::recording::Recording;
 use super::timeline::{Flow, Timeline};
 use crate::capture::Input;
+use crate::event::Sink;
 use crate::track::{Joiner, Machines, Output, Report};
 
 /// Less input than this is judged before a thread has started.
 const WORTH_A_THREAD: u64 = 64 << 10;
-const BATCHES_AHEAD: usize = 4;
+const BATCHES_AHEAD: usize = 8;
 /// The most that the frames of one batch leave in tables and outputs, for all but crafted traces.
 const BATCH_MEMORY: usize = 1 << 20;
 
@@ -30,8 +32,17 @@ pub(crate) struct Position {
     pub octets_read: u64,
 }
 
+/// How far the reader of a timeline takes its frames.
+enum Work {
+    /// For a single timeline. Reading is about half of all there is to do, and a transfer stays on
+    /// one core from its start to its record.
+    Events(Recording),
+    /// For one of several, each of which has a core, and where there is only one thread.
+    Outputs(Vec<Output>),
+}
+
 struct Batch {
-    outputs: Vec<Output>,
+    work: Work,
     runs: Vec<Run>,
     position: Position,
 }
@@ -88,18 +99,23 @@ impl<'a> Reading<'a> {
             is_wanted: Arc::new(AtomicBool::new(true)),
         };
         if ahead.is_some() || reading.size.is_none_or(|size| size >= WORTH_A_THREAD) && *CORES > 1 {
-            reading.spawn(ahead.unwrap_or(0).clamp(BATCHES_AHEAD, 1024));
+            reading.spawn(ahead);
         }
         reading
     }
 
     /// The inputs follow once the thread has started, so that they are not lost if it cannot.
-    fn spawn(&mut self, ahead: usize) {
-        let ((give, inputs), (send, batches)) = (mpsc::channel(), mpsc::sync_channel(ahead));
+    fn spawn(&mut self, ahead: Option<usize>) {
+        let room = ahead.unwrap_or(0).clamp(BATCHES_AHEAD, 1024);
+        let ((give, inputs), (send, batches)) = (mpsc::channel(), mpsc::sync_channel(room));
         let (config, is_wanted) = (self.config.clone(), self.is_wanted.clone());
         let started = thread::Builder::new().spawn(move || {
             let mut take = |batch| send.send(batch).is_ok() && is_wanted.load(Relaxed);
-            read(inputs.recv().unwrap_or_default(), &config, &mut take)
+            let inputs = inputs.recv().unwrap_or_default();
+            match ahead.or(std::env::var_os("CUT").map(|_| 0)) {
+                None => read_events(inputs, &config, &mut take),
+                Some(_) => read_outputs(inputs, &config, &mut take),
+            }
         });
         if let Ok(thread) = started {
             _ = give.send(std::mem::take(&mut self.inputs));
@@ -114,15 +130,34 @@ impl<'a> Reading<'a> {
         mut goes_on: impl FnMut(&mut R, Position) -> bool,
     ) -> Vec<ReadError> {
         let mut joiner = Joiner::new(self.config.settings.clone());
+        let mut machines = None;
         let mut join = |batch: Batch| {
             self.numbering.add(batch.runs);
-            for output in batch.outputs {
-                joiner.take(output, &mut Locating(&self.numbering, report));
+            let mut take = |outputs: &mut Vec<Output>| {
+                for output in outputs.drain(..) {
+                    joiner.take(output, &mut Locating(&self.numbering, report));
+                }
+            };
+            match batch.work {
+                Work::Outputs(mut outputs) => take(&mut outputs),
+                Work::Events(events) => {
+                    let machines =
+                        machines.get_or_insert_with(|| Machines::new(self.config.settings.clone()));
+                    events.play(machines, |machines| {
+                        if !machines.outputs().is_empty() {
+                            take(machines.outputs());
+                        }
+                    });
+                    if batch.position.flow == Flow::Ended {
+                        machines.finish();
+                        take(machines.outputs());
+                    }
+                }
             }
             goes_on(report, batch.position)
         };
         let Some((thread, batches)) = self.thread else {
-            return read(self.inputs, self.config, &mut join);
+            return read_outputs(self.inputs, self.config, &mut join);
         };
         for batch in batches {
             self.is_wanted.fetch_and(join(batch), Relaxed);
@@ -131,26 +166,45 @@ impl<'a> Reading<'a> {
     }
 }
 
-fn read(
+type Take<'a> = &'a mut dyn FnMut(Batch) -> bool;
+
+fn read_events(inputs: Vec<Input>, config: &Config, take: Take<'_>) -> Vec<ReadError> {
+    let work = |events: &mut Recording, _| Work::Events(std::mem::take(events));
+    read(inputs, config, Recording::default(), work, take)
+}
+
+fn read_outputs(inputs: Vec<Input>, config: &Config, take: Take<'_>) -> Vec<ReadError> {
+    let work = |machines: &mut Machines, flow| {
+        if flow == Flow::Ended {
+            machines.finish();
+        }
+        let next = Vec::with_capacity(machines.outputs().len());
+        Work::Outputs(std::mem::replace(machines.outputs(), next))
+    };
+    let machines = Machines::new(config.settings.clone());
+    read(inputs, config, machines, work, take)
+}
+
+/// `work` takes from the sink what it has gathered.
+fn read<S: Sink>(
     inputs: Vec<Input>,
     config: &Config,
-    take: &mut dyn FnMut(Batch) -> bool,
+    mut sink: S,
+    work: impl Fn(&mut S, Flow) -> Work,
+    take: Take<'_>,
 ) -> Vec<ReadError> {
     let mut timeline = Timeline::new(inputs, config);
     timeline.take_runs();
-    let mut machines = Machines::new(config.settings.clone(), timeline.budget());
-    let mut pass_on = |machines: &mut Machines, timeline: &mut Timeline, flow| {
-        let next = Vec::with_capacity(machines.outputs().len());
+    let mut pass_on = |sink: &mut S, timeline: &mut Timeline, flow| {
         let octets_read = timeline.octets_read();
         take(Batch {
-            outputs: std::mem::replace(machines.outputs(), next),
+            work: work(sink, flow),
             runs: timeline.take_runs(),
             position: Position { flow, octets_read },
         })
     };
-    let errors = timeline.play(&mut machines, &mut pass_on);
-    machines.finish();
-    pass_on(&mut machines, &mut timeline, Flow::Ended);
+    let errors = timeline.play(&mut sink, &mut pass_on);
+    pass_on(&mut sink, &mut timeline, Flow::Ended);
     errors
 }
 

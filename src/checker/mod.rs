@@ -9,6 +9,7 @@ mod judge;
 mod merge;
 mod numbering;
 mod pipe;
+mod recording;
 mod timeline;
 
 pub use self::api::{Checker, Frame, Records};

@@ -6,7 +6,6 @@ use super::config::Config;
 use super::dissector::Dissector;
 use super::merge::{Merge, Quiet, ReadError};
 use super::numbering::Run;
-use crate::base::budget::Budget;
 use crate::base::time::Time;
 use crate::capture::{Input, Source};
 use crate::carrier::Need;
@@ -48,10 +47,6 @@ impl Timeline {
             dissector: Dissector::new(config),
             scripts: Vec::new(),
         }
-    }
-
-    pub fn budget(&self) -> &Budget {
-        &self.dissector.budget
     }
 
     /// From all inputs, before any inflating.
@@ -103,6 +98,7 @@ impl Timeline {
     /// It may come before the end, as after an interrupt.
     pub fn finish(&mut self, sink: &mut dyn Sink) -> Vec<ReadError> {
         self.end_captures(None, sink);
+        sink.fell_short(self.dissector.budget.shortfall());
         std::mem::take(&mut self.captures.errors)
     }
 

@@ -20,6 +20,7 @@ pub(crate) use self::deciphering::*;
 pub(crate) use self::evidence::*;
 pub(crate) use self::node::*;
 pub(crate) use self::sip::*;
+use crate::base::budget::Shortfall;
 use crate::base::terms::Outcome;
 use crate::base::time::Time;
 use crate::framing::cause::Notice;
@@ -210,6 +211,9 @@ pub(crate) trait Sink {
 
     /// A table reached its cap and dropped live entries.
     fn evicted(&mut self, _table: &'static str, _count: u64) {}
+
+    /// What the budget for reading was too small for. Called once, at the end.
+    fn fell_short(&mut self, _shortfall: Shortfall) {}
 
     /// Time has passed without a frame, as where an excerpt leaves out those of its original.
     fn frames_left_out(&mut self, _time: Time) {}

@@ -11,6 +11,11 @@ pub(crate) fn is_unsafe(character: char) -> bool {
             | '\u{feff}' | '\u{fff9}'..='\u{fffb}' | '\u{fffe}' | '\u{ffff}')
 }
 
+/// Whether an unsafe character above U+001F can start with this octet in UTF-8.
+pub(crate) fn may_start_unsafe(octet: u8) -> bool {
+    (octet == 0x7f) | (octet == 0xc2) | (octet == 0xd8) | (octet == 0xe2) | (octet == 0xef)
+}
+
 /// One line that a terminal only prints: `\n`, `\r`, `\t` and `\u{1b}` stand for what is unsafe,
 /// and `\\` for a backslash.
 pub(crate) fn terminal(text: &str) -> Cow<'_, str> {
@@ -31,6 +36,14 @@ pub(crate) fn terminal(text: &str) -> Cow<'_, str> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_unsafe_character_is_known_by_its_first_octet() {
+        for character in (' '..=char::MAX).filter(|&it| is_unsafe(it)) {
+            let first = character.encode_utf8(&mut [0; 4]).as_bytes()[0];
+            assert!(may_start_unsafe(first), "{character:?}");
+        }
+    }
 
     const HOSTILE: &str = "a\x1b[2J\u{9b}\u{202e}\n\t\\\"é👩\u{200d}🔧";
 

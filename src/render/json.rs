@@ -5,51 +5,38 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::ser::{CharEscape, CompactFormatter, Formatter};
 
-use super::escape::is_unsafe;
+use super::escape::{is_unsafe, may_start_unsafe};
 
-/// Appends the value and a line break.
+/// Appends the value and a line break. It is safe to print, since it is often read in a terminal.
 pub(crate) fn line(value: &impl Serialize, out: &mut Vec<u8>) {
-    let mut serializer = serde_json::Serializer::with_formatter(&mut *out, Safe { in_key: false });
+    let start = out.len();
+    let mut serializer = serde_json::Serializer::with_formatter(&mut *out, Compact);
     // Writing to memory cannot fail, and every key is a string.
     let _ = value.serialize(&mut serializer);
+    // Without an early exit, the compiler looks at many octets at once.
+    if (out[start..].iter()).fold(false, |any, &octet| any | may_start_unsafe(octet)) {
+        escape_unsafe(out, start);
+    }
     out.push(b'\n');
 }
 
-/// Compact JSON that is safe to print, since it is often read in a terminal.
-struct Safe {
-    /// Keys are the program's own, so they need no search for unsafe characters.
-    in_key: bool,
+/// JSON leaves these characters as they are, and only its strings can hold them.
+fn escape_unsafe(out: &mut Vec<u8>, start: usize) {
+    let line = String::from_utf8(out.split_off(start)).unwrap_or_default();
+    let mut written = 0;
+    let candidates = (line.bytes().enumerate()).filter(|&(_, octet)| may_start_unsafe(octet));
+    for (at, _) in candidates {
+        if let Some(character) = line[at..].chars().next().filter(|&it| is_unsafe(it)) {
+            _ = write!(out, "{}\\u{:04x}", &line[written..at], u32::from(character));
+            written = at + character.len_utf8();
+        }
+    }
+    out.extend_from_slice(&line.as_bytes()[written..]);
 }
 
-impl Formatter for Safe {
-    #[inline]
-    fn begin_object_key<W: ?Sized + Write>(&mut self, out: &mut W, first: bool) -> io::Result<()> {
-        self.in_key = true;
-        CompactFormatter.begin_object_key(out, first)
-    }
+struct Compact;
 
-    #[inline]
-    fn end_object_key<W: ?Sized + Write>(&mut self, _: &mut W) -> io::Result<()> {
-        self.in_key = false;
-        Ok(())
-    }
-
-    #[inline]
-    fn write_string_fragment<W: ?Sized + Write>(
-        &mut self,
-        out: &mut W,
-        text: &str,
-    ) -> io::Result<()> {
-        let mut start = 0;
-        if !self.in_key && text.bytes().max() > Some(b'~') {
-            for (at, character) in text.char_indices().filter(|&(_, c)| is_unsafe(c)) {
-                write!(out, "{}\\u{:04x}", &text[start..at], u32::from(character))?;
-                start = at + character.len_utf8();
-            }
-        }
-        out.write_all(&text.as_bytes()[start..])
-    }
-
+impl Formatter for Compact {
     /// Only line breaks and the tab have short escapes, as in the formats for people.
     fn write_char_escape<W: ?Sized + Write>(
         &mut self,

@@ -43,6 +43,8 @@ impl<K> Eq for Entry<K> {}
 /// A timer is never cancelled: whoever gets its key checks whether it still matters.
 pub(super) struct Deadlines<K> {
     heap: BinaryHeap<Entry<K>>,
+    /// The earliest, which every frame asks for. `Time::MAX` if there is none.
+    first: Time,
     added: u64,
 }
 
@@ -50,6 +52,7 @@ impl<K> Default for Deadlines<K> {
     fn default() -> Self {
         Self {
             heap: BinaryHeap::new(),
+            first: Time::MAX,
             added: 0,
         }
     }
@@ -59,6 +62,7 @@ impl<K> Deadlines<K> {
     pub fn add(&mut self, due: Time, key: K) {
         self.added += 1;
         let number = self.added;
+        self.first = self.first.min(due);
         self.heap.push(Entry { due, number, key });
     }
 
@@ -70,11 +74,17 @@ impl<K> Deadlines<K> {
 
     #[inline]
     pub fn has_due(&self, now: Time) -> bool {
-        self.heap.peek().is_some_and(|first| first.due < now)
+        self.first < now
     }
 
     pub fn pop(&mut self) -> Option<(Time, K)> {
-        self.heap.pop().map(|entry| (entry.due, entry.key))
+        let entry = self.heap.pop()?;
+        self.find_first();
+        Some((entry.due, entry.key))
+    }
+
+    fn find_first(&mut self) {
+        self.first = self.heap.peek().map_or(Time::MAX, |first| first.due);
     }
 
     /// Drops stale entries once they far outnumber the `live` ones, which bounds the queue in a
@@ -83,6 +93,7 @@ impl<K> Deadlines<K> {
     pub fn prune(&mut self, live: usize, mut matters: impl FnMut(Time, &K) -> bool) {
         if self.heap.len() > 2 * live + 4096 {
             self.heap.retain(|entry| matters(entry.due, &entry.key));
+            self.find_first();
         }
     }
 }

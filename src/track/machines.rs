@@ -8,7 +8,7 @@ use super::output::Output;
 use super::recorder::Recorder;
 use super::settings::Settings;
 use super::smpp::Sessions;
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Shortfall, Stage};
 use crate::base::time::Time;
 use crate::event::{
     Carrier, Deciphering, Event, Evidence, Expected, PathId, Sink, Unreadable, What,
@@ -20,21 +20,23 @@ pub(crate) struct Machines {
     attempts: Attempts,
     connections: Connections,
     core: Core,
-    smpp: Sessions,
-    modems: Modems,
+    /// These two begin with their first event, so that other traces pay nothing for each frame.
+    smpp: Option<Sessions>,
+    modems: Option<Modems>,
     /// One bit for each carrier that has shown SMS.
     carriers: u32,
 }
 
 impl Machines {
-    pub fn new(settings: Settings, budget: &Budget) -> Self {
+    pub fn new(settings: Settings) -> Self {
+        let budget = &Budget::new(settings.memory, Stage::Tracking);
         Self {
             attempts: Attempts::new(budget),
             connections: Connections::new(settings.limits, budget),
             recorder: Recorder::new(settings, budget),
             core: Core::default(),
-            smpp: Sessions::new(budget),
-            modems: Modems::default(),
+            smpp: None,
+            modems: None,
             carriers: 0,
         }
     }
@@ -47,8 +49,8 @@ impl Machines {
     /// The trace has ended: finishes what is still open. The last output is the summary.
     pub fn finish(&mut self) {
         let recorder = &mut self.recorder;
-        self.modems.finish(recorder);
-        self.smpp.finish(recorder);
+        self.modems.iter_mut().for_each(|it| it.finish(recorder));
+        self.smpp.iter_mut().for_each(|it| it.finish(recorder));
         self.core.finish(recorder, Recorder::flush);
         recorder.flush();
         self.connections.finish(recorder);
@@ -66,8 +68,12 @@ impl Sink for Machines {
         let has_told_time = recorder.count_frame(number, time);
         self.attempts.advance(recorder);
         self.connections.advance(recorder);
-        self.smpp.advance(recorder);
-        self.modems.advance(time, recorder);
+        if let Some(sessions) = &mut self.smpp {
+            sessions.advance(recorder);
+        }
+        if let Some(modems) = &mut self.modems {
+            modems.advance(time, recorder);
+        }
         self.core.advance(recorder, Recorder::flush);
         if has_told_time {
             recorder.out.push(Output::Settled);
@@ -94,9 +100,11 @@ impl Sink for Machines {
         match &event.what {
             &What::Relayed(relaying) => recorder.relays.event(event, relaying, recorder.now),
             What::Access(_) | What::Identified => recorder.out.extend(Output::news(event)),
-            What::At(turn) => self.modems.turn(event, turn, recorder),
+            What::At(turn) => (self.modems.get_or_insert_default()).turn(event, turn, recorder),
             What::Core(message) => self.core.message(event, message, recorder),
-            _ if carrier == Carrier::Smpp => self.smpp.event(event, recorder),
+            _ if carrier == Carrier::Smpp => (self.smpp)
+                .get_or_insert_with(|| Sessions::new(&recorder.budget))
+                .event(event, recorder),
             _ => self.connections.event(event, recorder),
         }
         recorder.flush();
@@ -145,5 +153,9 @@ impl Sink for Machines {
 
     fn evicted(&mut self, table: &'static str, count: u64) {
         self.recorder.evicted(table, count);
+    }
+
+    fn fell_short(&mut self, shortfall: Shortfall) {
+        self.recorder.summary.add_shortfall(shortfall);
     }
 }

@@ -1,10 +1,12 @@
 //! Which transfers belong to one phone.
 
+use std::hash::{Hash, Hasher};
+
 use crate::base::digits::Digits;
 use crate::event::{Carrier, Conversation, ConversationId, PathId};
 
 /// The best identity that a conversation gives.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Identity {
     Imsi(Digits),
     Number(Digits),
@@ -12,6 +14,20 @@ pub(super) enum Identity {
     Handset(PathId, u32),
     /// Nothing ties it to any other connection.
     Connection(ConversationId),
+}
+
+/// As one word, since nearly every event looks one up.
+impl Hash for Identity {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let (kind, value) = match *self {
+            Self::Imsi(imsi) => (0, imsi.packed()),
+            Self::Number(number) => (1, number.packed()),
+            Self::Connection(id) => (2, id.0),
+            Self::Handset(path, phone) => (3 + u64::from(phone), path.0),
+        };
+        state.write_u128(u128::from(kind) << 64 | u128::from(value));
+    }
 }
 
 impl Identity {

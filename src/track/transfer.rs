@@ -15,10 +15,10 @@ use crate::event::{CallId, Conversation, Node, SipHop};
 
 /// Steps past this many are counted, not kept.
 const MAX_STEPS: usize = 64;
-/// What a flood of unanswered requests needs.
-const FIRST_STEPS: usize = 2;
-/// A service request and the four messages.
+/// A service request and the four CP messages, or two SIP requests with their responses.
 const USUAL_STEPS: usize = 5;
+/// A request and its answer.
+const USUAL_STEPS_WITHOUT_RP: usize = 2;
 /// What the messages after a request usually add to its octets.
 const USUAL_REPLIES: usize = 24;
 const USUAL_CORE_REPLIES: usize = 88;
@@ -202,7 +202,10 @@ impl Transfer {
             tpdu: Kept::default(),
             tpdu_summary: None,
             report: Kept::default(),
-            steps: Vec::new(),
+            steps: Vec::with_capacity(match conversation.carrier.is_access() {
+                true => USUAL_STEPS,
+                false => USUAL_STEPS_WITHOUT_RP,
+            }),
             hops: Vec::new(),
             steps_left_out: 0,
             findings: Vec::new(),
@@ -222,20 +225,8 @@ impl Transfer {
             return Kept::default();
         }
         step.octets = self.keep(octets);
-        if self.steps.len() == self.steps.capacity() {
-            self.make_room_for_steps();
-        }
         self.steps.push(step);
         step.octets
-    }
-
-    #[cold]
-    fn make_room_for_steps(&mut self) {
-        match self.steps.len() {
-            0 => self.steps.reserve_exact(FIRST_STEPS),
-            FIRST_STEPS => self.steps.reserve_exact(USUAL_STEPS - FIRST_STEPS),
-            _ => {}
-        }
     }
 
     #[inline]

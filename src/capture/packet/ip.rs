@@ -7,13 +7,10 @@ use crate::capture::origin::Hosts;
 
 const FRAGMENT_HEADER: u8 = 44;
 
-#[inline]
+#[inline(always)]
 pub(super) fn parse(packet: &[u8]) -> Option<Layer<'_>> {
     match packet.first()? >> 4 {
-        4 => Some(match version_4(packet)? {
-            (datagram, None) => Layer::Datagram(datagram),
-            (datagram, Some(fragment)) => Layer::Fragment(datagram, fragment),
-        }),
+        4 => version_4(packet),
         6 => version_6(packet),
         _ => None,
     }
@@ -38,7 +35,7 @@ fn bounded(rest: &[u8], stated: Option<usize>) -> (&[u8], usize) {
 }
 
 #[inline(always)]
-pub(super) fn version_4(packet: &[u8]) -> Option<(Datagram<'_>, Option<Fragment>)> {
+fn version_4(packet: &[u8]) -> Option<Layer<'_>> {
     let header = Ipv4HeaderSlice::from_slice(packet).ok()?;
     let header_len = header.slice().len();
     let stated = usize::from(header.total_len()).checked_sub(header_len);
@@ -52,12 +49,15 @@ pub(super) fn version_4(packet: &[u8]) -> Option<(Datagram<'_>, Option<Fragment>
         payload,
         missing,
     };
-    let fragment = header.is_fragmenting_payload().then(|| Fragment {
+    if !header.is_fragmenting_payload() {
+        return Some(Layer::Datagram(datagram));
+    }
+    let fragment = Fragment {
         id: datagram.id.into(),
         offset: u32::from(header.fragments_offset().value()) * 8,
         is_last: !header.more_fragments(),
-    });
-    Some((datagram, fragment))
+    };
+    Some(Layer::Fragment(datagram, fragment))
 }
 
 fn version_6(packet: &[u8]) -> Option<Layer<'_>> {

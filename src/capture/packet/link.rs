@@ -34,19 +34,7 @@ const IPV6: u16 = 0x86dd;
 const PPPOE_SESSION: u16 = 0x8864;
 pub(super) const MPLS: u16 = 0x8847;
 
-/// The whole IPv4 datagram in a frame of Ethernet or Linux, which most frames are. It saves the
-/// time that it takes to pass a `Layer` from header to header.
 #[inline(always)]
-pub(in crate::capture) fn usual_datagram(link_type: u16, frame: &[u8]) -> Option<Datagram<'_>> {
-    let typed = match link_type {
-        ETHERNET => frame.get(12..)?,
-        LINUX_SLL => frame.get(14..)?,
-        _ => return None,
-    };
-    let (datagram, fragment) = ip::version_4(typed.strip_prefix(&IPV4.to_be_bytes())?)?;
-    fragment.is_none().then_some(datagram)
-}
-
 pub(in crate::capture) fn first_layer(link_type: u16, frame: &[u8]) -> Layer<'_> {
     match link_type {
         ETHERNET => ethernet(frame),
@@ -106,12 +94,12 @@ pub(super) fn by_content(octets: &[u8]) -> Option<Layer<'_>> {
     is_ethernet.then_some(Layer::Ethernet(octets))
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn ethernet(frame: &[u8]) -> Option<Layer<'_>> {
     typed(be16(frame, 12)?, frame.get(14..)?)
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn typed(ether_type: u16, payload: &[u8]) -> Option<Layer<'_>> {
     Some(match ether_type {
         IPV4 | IPV6 => return ip::parse(payload),

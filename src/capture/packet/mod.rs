@@ -10,7 +10,7 @@ mod tunnel;
 pub(super) use self::exported::ExportedStream;
 pub(crate) use self::layer::Signalling;
 pub(super) use self::layer::{Datagram, Fragment, Layer, SCTP, TCP, UDP, be16, be32};
-pub(super) use self::link::{first_layer, link_frame, usual_datagram};
+pub(super) use self::link::{first_layer, link_frame};
 pub(super) use self::tunnel::in_udp;
 pub(super) use super::origin::Hosts;
 

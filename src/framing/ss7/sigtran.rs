@@ -92,7 +92,7 @@ pub(crate) fn parse(message: &[u8]) -> Content<'_> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn m3ua_data(value: &[u8]) -> Content<'_> {
     let [a, b, c, d, e, f, g, h, service, _, _, _, ref user_data @ ..] = *value else {
         return Content::Broken;

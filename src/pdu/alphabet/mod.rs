@@ -13,12 +13,19 @@ pub(crate) const ESCAPE: u8 = 0x1b;
 
 /// The septets with these indexes, as far as `packed` holds them whole.
 pub(crate) fn unpack(packed: &[u8], indexes: Range<usize>) -> impl Iterator<Item = u8> {
-    (indexes.start..indexes.end.min(packed.len() * 8 / 7)).map(|index| {
-        let (at, shift) = (index * 7 / 8, index * 7 % 8);
-        let pair = packed
-            .get(at..at + 2)
-            .map_or_else(|| [packed[at], 0], |pair| [pair[0], pair[1]]);
-        (u16::from_le_bytes(pair) >> shift) as u8 & 0x7f
+    let count = (indexes.end.min(packed.len() * 8 / 7)).saturating_sub(indexes.start);
+    let (at, shift) = (indexes.start * 7 / 8, indexes.start * 7 % 8);
+    let mut octets = packed.get(at..).unwrap_or_default().iter().copied();
+    // The bits that were read and not yet given out, and how many they are.
+    let (mut bits, mut held) = (u32::from(octets.next().unwrap_or(0)) >> shift, 8 - shift);
+    (0..count).map(move |_| {
+        if held < 7 {
+            bits |= u32::from(octets.next().unwrap_or(0)) << held;
+            held += 8;
+        }
+        let septet = bits as u8 & 0x7f;
+        (bits, held) = (bits >> 7, held - 7);
+        septet
     })
 }
 
@@ -78,7 +85,6 @@ pub(crate) struct Decoder {
 impl Decoder {
     /// Those with these indexes, as far as `packed` holds them whole.
     pub fn septets(&mut self, packed: &[u8], indexes: Range<usize>, tables: Tables) {
-        self.text.reserve(indexes.len());
         self.unpacked(unpack(packed, indexes), tables);
     }
 
@@ -88,18 +94,21 @@ impl Decoder {
             tables::locking(tables.locking),
             tables::single(tables.single),
         );
+        // In locals, which the loop can keep in registers.
+        let (mut text, mut escaped) = (std::mem::take(&mut self.text), self.escaped);
+        text.reserve(septets.size_hint().0);
         for septet in septets {
             // TS 23.038 6.2.1.1: an unknown shifted code shows the plain one; a gap shows a space.
-            let code = usize::from(septet);
-            if std::mem::take(&mut self.escaped) {
-                self.text
-                    .push(single[code].or(locking[code]).unwrap_or(' '));
+            let code = usize::from(septet & 0x7f);
+            if std::mem::take(&mut escaped) {
+                text.push(single[code].or(locking[code]).unwrap_or(' '));
             } else if septet == ESCAPE {
-                self.escaped = true;
+                escaped = true;
             } else {
-                self.text.push(locking[code].unwrap_or(' '));
+                text.push(locking[code].unwrap_or(' '));
             }
         }
+        (self.text, self.escaped) = (text, escaped);
     }
 
     pub fn ucs2(&mut self, octets: &[u8]) {

@@ -98,6 +98,14 @@ impl Connections {
     pub fn advance(&mut self, recorder: &mut Recorder) {
         // First, so that a finding comes before its transfer where one frame passes both deadlines.
         self.histories.advance(recorder);
+        let (table, now) = (&self.table, recorder.now);
+        if table.deadlines.has_due(now) || table.early.deadlines.has_due(now) {
+            self.fire_deadlines(recorder);
+        }
+    }
+
+    #[inline(never)]
+    fn fire_deadlines(&mut self, recorder: &mut Recorder) {
         let now = recorder.now;
         while let Some((due, id)) = self.table.early.deadlines.pop_due(now) {
             // They are heard when their wait ended, however much later the next frame is.
