@@ -19,7 +19,7 @@ pub(crate) use self::file::{
 };
 pub(crate) use self::fragments::{Fragments, Piece};
 pub(crate) use self::note::{Marks, Note, Period};
-pub(crate) use self::origin::{Origin, OwnedOrigin, Side};
+pub(crate) use self::origin::{Hosts, Origin, OwnedOrigin, Side};
 pub(crate) use self::packet::Signalling;
 pub(crate) use self::sorter::Sorter;
 pub(crate) use self::stack::Stack;

@@ -2,6 +2,7 @@
 
 use std::net::{Ipv4Addr, SocketAddr};
 
+use super::packet::icmp::{ICMP, ICMP_V6};
 use super::packet::{self, Datagram, ExportedStream, Fragment, Hosts, Layer, SCTP, TCP, UDP, be16};
 use super::transport::{Arrival, Paths, Sctp, Tcp, Udp};
 use super::{Copies, Fragments, Frame, Origin, Piece, Side, Upper, unreadable};
@@ -24,7 +25,7 @@ type LinkKey = (u64, u16, Option<[SocketAddr; 2]>);
 struct Link<C> {
     path: PathId,
     seen: [bool; 2],
-    claim: C,
+    protocols: C,
     stream: ExportedStream,
 }
 
@@ -54,14 +55,14 @@ impl<C: Default> Stack<C> {
     /// Hands over what has waited too long for a missing segment. Call it before the sink learns
     /// of a later time, so that no deadline passes while its answer is held here.
     #[inline(always)]
-    pub fn advance(&mut self, now: Time, upper: &mut impl Upper<Claim = C>) {
+    pub fn advance(&mut self, now: Time, upper: &mut impl Upper<Protocols = C>) {
         self.tcp.advance(now, upper);
         self.sctp.advance(now, upper);
         self.paths.unseen.advance(now, upper);
     }
 
     #[inline]
-    pub fn frame(&mut self, number: u64, frame: &Frame<'_>, upper: &mut impl Upper<Claim = C>) {
+    pub fn frame(&mut self, number: u64, frame: &Frame<'_>, upper: &mut impl Upper<Protocols = C>) {
         let Some(link_type) = frame.interface.link_type else {
             return;
         };
@@ -80,7 +81,7 @@ impl<C: Default> Stack<C> {
         &mut self,
         datagram: &Datagram<'a>,
         arrival: &Arrival<'_>,
-        upper: &mut impl Upper<Claim = C>,
+        upper: &mut impl Upper<Protocols = C>,
     ) -> Option<Layer<'a>> {
         match datagram.protocol {
             SCTP => {
@@ -103,12 +104,16 @@ impl<C: Default> Stack<C> {
                 self.udp
                     .datagram(&udp, ports, arrival, &mut self.paths, upper);
             }
+            ICMP | ICMP_V6 => {
+                self.udp.note_icmp(datagram, arrival, upper);
+                upper.holds("ICMP");
+            }
             _ => return Some(Layer::Datagram(*datagram).inner()),
         }
         None
     }
 
-    pub fn finish(&mut self, upper: &mut impl Upper<Claim = C>) {
+    pub fn finish(&mut self, upper: &mut impl Upper<Protocols = C>) {
         self.advance(Time::MAX, upper);
         let sink = upper.sink();
         sink.unreadable(unreadable::FRAGMENTS, self.fragments.unfinished());
@@ -123,7 +128,7 @@ impl<C: Default> Stack<C> {
         mut layer: Layer<'_>,
         headers: u8,
         arrival: &Arrival<'_>,
-        upper: &mut impl Upper<Claim = C>,
+        upper: &mut impl Upper<Protocols = C>,
     ) {
         for headers_left in (0..headers).rev() {
             layer = match layer {
@@ -159,7 +164,7 @@ impl<C: Default> Stack<C> {
         datagram: Datagram<'_>,
         headers: u8,
         arrival: &Arrival<'_>,
-        upper: &mut impl Upper<Claim = C>,
+        upper: &mut impl Upper<Protocols = C>,
     ) {
         let (hosts, now) = (datagram.hosts.addresses(), arrival.frame.time);
         match upper
@@ -182,7 +187,7 @@ impl<C: Default> Stack<C> {
         fragment: Fragment,
         headers: u8,
         arrival: &Arrival<'_>,
-        upper: &mut impl Upper<Claim = C>,
+        upper: &mut impl Upper<Protocols = C>,
     ) {
         if datagram.missing > 0 {
             return upper.sink().unreadable(unreadable::CUT, 1);
@@ -224,7 +229,7 @@ impl<C: Default> Stack<C> {
         octets: &[u8],
         headers: u8,
         arrival: &Arrival<'_>,
-        upper: &mut impl Upper<Claim = C>,
+        upper: &mut impl Upper<Protocols = C>,
     ) -> Option<()> {
         let frame = arrival.frame;
         let pdu = packet::link_frame(link_type, octets)?;
@@ -246,7 +251,7 @@ impl<C: Default> Stack<C> {
         let link = self.links.get_or_insert_with(key, frame.time, || Link {
             path: self.paths.next(),
             seen: [false; 2],
-            claim: C::default(),
+            protocols: C::default(),
             stream: ExportedStream::default(),
         });
         link.seen[sender.index()] = true;
@@ -275,7 +280,7 @@ impl<C: Default> Stack<C> {
             two_way: link.seen == [true; 2],
             ..arrival.origin(link.path, sender)
         };
-        if !upper.signalling(&mut link.claim, &origin, pdu.kind, pdu.octets) {
+        if !upper.signalling(&mut link.protocols, &origin, pdu.kind, pdu.octets) {
             upper.sink().unreadable(unreadable::LINK_TYPE, 1);
         }
         Some(())

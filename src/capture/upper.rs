@@ -1,6 +1,6 @@
 //! What the lower layers ask of whoever takes their payloads.
 
-use super::{Origin, Signalling};
+use super::{Hosts, Origin, Signalling};
 use crate::event::{Evidence, PathId, Sink};
 use crate::framing::cause::Notice;
 use crate::keys::Keyring;
@@ -24,42 +24,47 @@ pub(crate) enum Progress {
 
 pub(crate) trait Upper {
     /// What it remembers of a flow: which protocol it carries.
-    type Claim: Default;
+    type Protocols: Default;
 
     /// Whether it wants the flow of this UDP datagram. Only then does the flow get any state.
-    fn claims(&mut self, claim: &mut Self::Claim, origin: &Origin<'_>, octets: &[u8]) -> bool;
+    fn recognises(
+        &mut self,
+        protocols: &mut Self::Protocols,
+        origin: &Origin<'_>,
+        octets: &[u8],
+    ) -> bool;
 
     fn message(
         &mut self,
-        claim: &mut Self::Claim,
+        protocols: &mut Self::Protocols,
         origin: &Origin<'_>,
         via: Transport,
         octets: &[u8],
     );
 
-    /// Where the first message starts in these octets of a TCP stream. Finding one claims the flow.
+    /// Where the first message starts in these octets of a TCP stream. Finding one decides what the flow carries.
     fn find_in_stream(
         &mut self,
-        claim: &mut Self::Claim,
+        protocols: &mut Self::Protocols,
         origin: &Origin<'_>,
         octets: &[u8],
     ) -> Option<usize>;
 
     fn read_stream(
         &mut self,
-        claim: &mut Self::Claim,
+        protocols: &mut Self::Protocols,
         origin: &Origin<'_>,
         octets: &[u8],
         resumed: bool,
     ) -> Progress;
 
-    /// The sender of `origin` has closed its direction of a claimed connection, or reset both.
-    fn stream_ends(&mut self, claim: &mut Self::Claim, origin: &Origin<'_>, is_reset: bool);
+    /// The sender of `origin` has closed its direction of a recognised connection, or reset both.
+    fn stream_ends(&mut self, protocols: &mut Self::Protocols, origin: &Origin<'_>, is_reset: bool);
 
     /// Takes a frame that has no IP in it, and says whether it could be read.
     fn signalling(
         &mut self,
-        claim: &mut Self::Claim,
+        protocols: &mut Self::Protocols,
         origin: &Origin<'_>,
         kind: Signalling<'_>,
         octets: &[u8],
@@ -72,8 +77,15 @@ pub(crate) trait Upper {
     /// The current frame does not show what kinds of traffic were captured: it is a copy, or waits.
     fn inconclusive(&mut self);
 
-    /// The sender has ended a whole association or connection, with this message.
-    fn broken_off(&mut self, claim: &Self::Claim, origin: &Origin<'_>, notice: Notice);
+    /// The source in `by` has ended or refused a whole flow with this message. It may be a router on
+    /// the way.
+    fn broken_off(
+        &mut self,
+        protocols: &Self::Protocols,
+        origin: &Origin<'_>,
+        notice: Notice,
+        by: Hosts,
+    );
 
     /// Counts a packet of a protocol that is not read.
     fn holds(&mut self, protocol: &'static str);

@@ -8,11 +8,12 @@ use super::common::ss7::Ss7;
 use super::decode_as::{DecodeAs, Protocol};
 use super::deferred::{Deferred, Target};
 use super::reader::{Payload, USER_LINK_TYPES, Unitdata, Via};
+use super::sgs;
 use crate::base::budget::Budget;
 use crate::base::digest::digest;
 use crate::base::time::{Span, Time};
-use crate::capture::{Copies, Origin, Progress, Side, Signalling, Transport, Upper};
-use crate::event::{Carrier, Evidence, PathId, Sink};
+use crate::capture::{Copies, Hosts, Origin, Progress, Side, Signalling, Transport, Upper};
+use crate::event::{Address, Carrier, Evidence, PathId, Sink};
 use crate::framing::cause::{Notice, Subject};
 use crate::framing::ss7::mtp::{self, SignalUnit};
 use crate::framing::ss7::{Content, sigtran};
@@ -23,14 +24,14 @@ use crate::keys::{Keyring, Keys};
 const LINK_RETRANSMISSION: Span = Span::seconds(3);
 
 #[derive(Default)]
-pub(crate) struct Claim {
+pub(crate) struct Protocols {
     /// Of a UDP flow or a TCP connection.
     protocol: Option<Protocol>,
     /// By SCTP's payload protocol identifier, IPA's stream or LAPD's SAPI.
     multiplexed: ArrayVec<(u32, Protocol), 4>,
 }
 
-impl Claim {
+impl Protocols {
     #[inline]
     fn inner(&mut self, id: u32, recognise: impl FnOnce() -> Option<Protocol>) -> Option<Protocol> {
         if let Some(&(_, protocol)) = self.multiplexed.iter().find(|(known, _)| *known == id) {
@@ -118,11 +119,11 @@ impl Dispatch<'_> {
     }
 
     #[inline(always)]
-    fn deliver(&mut self, claim: &mut Claim, protocol: Protocol, payload: &Payload<'_>) {
+    fn deliver(&mut self, protocols: &mut Protocols, protocol: Protocol, payload: &Payload<'_>) {
         match protocol {
             Protocol::Sigtran => self.offer(Target::Sigtran, payload.origin, payload.octets),
             Protocol::Carrier(carrier) => self.offer_to(carrier, payload),
-            Protocol::Ipa => drop(self.ipa(claim, payload.origin, payload.octets)),
+            Protocol::Ipa => drop(self.ipa(protocols, payload.origin, payload.octets)),
             Protocol::Ignored => self.cx.holds("ignored ports"),
         }
     }
@@ -220,16 +221,16 @@ impl Dispatch<'_> {
     }
 
     /// Gives a message of a multiplex to the carrier of its stream, and says whether there is one.
-    fn multiplexed(&mut self, claim: &mut Claim, id: u8, payload: &Payload<'_>) -> bool {
+    fn multiplexed(&mut self, protocols: &mut Protocols, id: u8, payload: &Payload<'_>) -> bool {
         let recognise = || self.readers.recognise(payload).map(Protocol::Carrier);
-        let Some(Protocol::Carrier(carrier)) = claim.inner(id.into(), recognise) else {
+        let Some(Protocol::Carrier(carrier)) = protocols.inner(id.into(), recognise) else {
             return false;
         };
         self.offer_to(carrier, payload);
         true
     }
 
-    fn ipa(&mut self, claim: &mut Claim, origin: &Origin<'_>, octets: &[u8]) -> Progress {
+    fn ipa(&mut self, protocols: &mut Protocols, origin: &Origin<'_>, octets: &[u8]) -> Progress {
         let Some((&header, rest)) = octets.split_first_chunk() else {
             return Progress::NeedMore;
         };
@@ -243,7 +244,7 @@ impl Dispatch<'_> {
         if stream == ipa::SCCP {
             self.offer(Target::Sccp, origin, octets);
         } else if !self.multiplexed(
-            claim,
+            protocols,
             stream,
             &Payload {
                 via,
@@ -287,7 +288,7 @@ impl Dispatch<'_> {
         }
     }
 
-    fn lapd(&mut self, claim: &mut Claim, origin: &Origin<'_>, frame: &[u8]) {
+    fn lapd(&mut self, protocols: &mut Protocols, origin: &Origin<'_>, frame: &[u8]) {
         let Some(frame) = lapd::parse(frame) else {
             return self.cx.holds("broken packets");
         };
@@ -299,7 +300,7 @@ impl Dispatch<'_> {
         let via = Via::Lapd { sapi, tei };
         if octets.is_empty()
             || !self.multiplexed(
-                claim,
+                protocols,
                 sapi,
                 &Payload {
                     via,
@@ -314,7 +315,7 @@ impl Dispatch<'_> {
 
     fn exported(
         &mut self,
-        claim: &mut Claim,
+        protocols: &mut Protocols,
         origin: &Origin<'_>,
         name: &str,
         octets: &[u8],
@@ -325,7 +326,7 @@ impl Dispatch<'_> {
             "s1ap" => sctp(18),
             "rua" => sctp(19),
             "diameter" | "diameter.tcp" | "sip" | "sip.tcp" | "http2" | "smpp"
-                if self.exported_stream(claim, origin, octets) =>
+                if self.exported_stream(protocols, origin, octets) =>
             {
                 return true;
             }
@@ -334,14 +335,14 @@ impl Dispatch<'_> {
             "sgsap" => sctp(0),
             "sip" | "gsmtap" | "gprs-ns" => Via::Udp,
             "gsm_abis_rsl" => Via::Lapd { sapi: 0, tei: 0 },
-            "gsm_ipa" => return self.exported_stream(claim, origin, octets),
+            "gsm_ipa" => return self.exported_stream(protocols, origin, octets),
             "tcap" | "gsm_map" => {
                 self.ss7(origin, &Content::of_bare_unitdata(octets));
                 return true;
             }
             _ => Via::Exported(name),
         };
-        if !self.try_as(claim, via, origin, octets) {
+        if !self.try_as(protocols, via, origin, octets) {
             self.cx.holds("other exported PDUs");
         }
         true
@@ -349,17 +350,23 @@ impl Dispatch<'_> {
 
     /// Wireshark exports what it offers to a dissector: whole messages, and perhaps the start of one
     /// that comes again once it is whole. Some dissectors then export each message once more.
-    fn exported_stream(&mut self, claim: &mut Claim, origin: &Origin<'_>, octets: &[u8]) -> bool {
+    fn exported_stream(
+        &mut self,
+        protocols: &mut Protocols,
+        origin: &Origin<'_>,
+        octets: &[u8],
+    ) -> bool {
         let (moment, latest) = ((origin.path, origin.sender, origin.time), &*self.exported);
         if latest.0 == Some(moment) && memchr::memmem::find(&latest.1, octets).is_some() {
             return true;
         }
-        if claim.protocol.is_none() && self.find_in_stream(claim, origin, octets).is_none() {
+        if protocols.protocol.is_none() && self.find_in_stream(protocols, origin, octets).is_none()
+        {
             return false;
         }
         let mut used = 0;
         while let Some(rest @ [_, ..]) = octets.get(used..)
-            && let Progress::Took(count @ 1..) = self.read_stream(claim, origin, rest, false)
+            && let Progress::Took(count @ 1..) = self.read_stream(protocols, origin, rest, false)
         {
             used = used.saturating_add(count);
         }
@@ -369,7 +376,7 @@ impl Dispatch<'_> {
 
     fn try_as(
         &mut self,
-        claim: &mut Claim,
+        protocols: &mut Protocols,
         via: Via<'_>,
         origin: &Origin<'_>,
         octets: &[u8],
@@ -381,15 +388,15 @@ impl Dispatch<'_> {
         };
         let protocol = self.recognise(&payload);
         protocol
-            .inspect(|&protocol| self.deliver(claim, protocol, &payload))
+            .inspect(|&protocol| self.deliver(protocols, protocol, &payload))
             .is_some()
     }
 
     /// For a link type whose meaning only its writer knows.
-    fn by_content(&mut self, claim: &mut Claim, origin: &Origin<'_>, frame: &[u8]) -> bool {
+    fn by_content(&mut self, protocols: &mut Protocols, origin: &Origin<'_>, frame: &[u8]) -> bool {
         if [Via::Sctp { ppid: 0 }, Via::Udp]
             .into_iter()
-            .any(|via| self.try_as(claim, via, origin, frame))
+            .any(|via| self.try_as(protocols, via, origin, frame))
         {
             return true;
         }
@@ -400,27 +407,45 @@ impl Dispatch<'_> {
         let readings = [mtp::message(frame), in_mtp2, Content::of_sccp(None, frame)];
         match readings.iter().find(|content| content.is_sure_sccp()) {
             Some(content) => self.ss7(origin, content),
-            None => return self.try_as(claim, Via::Unitdata(&Unitdata::default()), origin, frame),
+            None => {
+                return self.try_as(
+                    protocols,
+                    Via::Unitdata(&Unitdata::default()),
+                    origin,
+                    frame,
+                );
+            }
         }
         true
     }
 }
 
 impl Upper for Dispatch<'_> {
-    type Claim = Claim;
+    type Protocols = Protocols;
 
-    fn claims(&mut self, claim: &mut Claim, origin: &Origin<'_>, octets: &[u8]) -> bool {
+    fn recognises(
+        &mut self,
+        protocols: &mut Protocols,
+        origin: &Origin<'_>,
+        octets: &[u8],
+    ) -> bool {
         let via = Via::Udp;
-        claim.protocol = self.recognise(&Payload {
+        protocols.protocol = self.recognise(&Payload {
             via,
             octets,
             origin,
         });
-        claim.protocol.is_some()
+        protocols.protocol.is_some()
     }
 
     #[inline(always)]
-    fn message(&mut self, claim: &mut Claim, origin: &Origin<'_>, via: Transport, octets: &[u8]) {
+    fn message(
+        &mut self,
+        protocols: &mut Protocols,
+        origin: &Origin<'_>,
+        via: Transport,
+        octets: &[u8],
+    ) {
         let payload = &Payload {
             via: match via {
                 Transport::Udp => Via::Udp,
@@ -430,18 +455,18 @@ impl Upper for Dispatch<'_> {
             origin,
         };
         let protocol = match via {
-            Transport::Udp => claim.protocol,
-            Transport::Sctp { ppid } => claim.inner(ppid, || self.recognise(payload)),
+            Transport::Udp => protocols.protocol,
+            Transport::Sctp { ppid } => protocols.inner(ppid, || self.recognise(payload)),
         };
         match protocol {
-            Some(protocol) => self.deliver(claim, protocol, payload),
+            Some(protocol) => self.deliver(protocols, protocol, payload),
             None => self.cx.holds("other SCTP"),
         }
     }
 
     fn find_in_stream(
         &mut self,
-        claim: &mut Claim,
+        protocols: &mut Protocols,
         origin: &Origin<'_>,
         octets: &[u8],
     ) -> Option<usize> {
@@ -451,11 +476,11 @@ impl Upper for Dispatch<'_> {
             Protocol::Carrier(carrier) => readers.get(carrier)?.find_in_stream(octets),
             Protocol::Ignored => Some(0),
         };
-        if let Some(protocol) = claim.protocol {
+        if let Some(protocol) = protocols.protocol {
             return find(protocol, self.readers);
         }
         if let Some(protocol) = DecodeAs::choose(self.decode_as, origin) {
-            claim.protocol = Some(protocol);
+            protocols.protocol = Some(protocol);
             return find(protocol, self.readers).or(Some(0));
         }
         let shared = [Protocol::Ipa, Protocol::Sigtran]
@@ -465,19 +490,19 @@ impl Upper for Dispatch<'_> {
         let (at, protocol) = own
             .chain(shared.into_iter().flatten())
             .min_by_key(|&(at, _)| at)?;
-        claim.protocol = Some(protocol);
+        protocols.protocol = Some(protocol);
         Some(at)
     }
 
     fn read_stream(
         &mut self,
-        claim: &mut Claim,
+        protocols: &mut Protocols,
         origin: &Origin<'_>,
         octets: &[u8],
         resumed: bool,
     ) -> Progress {
-        match claim.protocol {
-            Some(Protocol::Ipa) => self.ipa(claim, origin, octets),
+        match protocols.protocol {
+            Some(Protocol::Ipa) => self.ipa(protocols, origin, octets),
             Some(Protocol::Sigtran) => self.sigtran_in_stream(origin, octets),
             Some(Protocol::Carrier(carrier)) => (self.readers.get(carrier))
                 .map_or(Progress::Lost, |reader| {
@@ -490,8 +515,8 @@ impl Upper for Dispatch<'_> {
         }
     }
 
-    fn stream_ends(&mut self, claim: &mut Claim, origin: &Origin<'_>, is_reset: bool) {
-        if let Some(Protocol::Carrier(carrier)) = claim.protocol
+    fn stream_ends(&mut self, protocols: &mut Protocols, origin: &Origin<'_>, is_reset: bool) {
+        if let Some(Protocol::Carrier(carrier)) = protocols.protocol
             && let Some(reader) = self.readers.get(carrier)
         {
             reader.stream_ends(&mut self.cx, origin, is_reset);
@@ -500,7 +525,7 @@ impl Upper for Dispatch<'_> {
 
     fn signalling(
         &mut self,
-        claim: &mut Claim,
+        protocols: &mut Protocols,
         origin: &Origin<'_>,
         kind: Signalling<'_>,
         octets: &[u8],
@@ -509,12 +534,12 @@ impl Upper for Dispatch<'_> {
             Signalling::Mtp2 => self.mtp2(origin, octets),
             Signalling::Mtp3 => self.offer(Target::Mtp3, origin, octets),
             Signalling::Sccp => self.offer(Target::Sccp, origin, octets),
-            Signalling::Lapd => self.lapd(claim, origin, octets),
-            Signalling::Exported(name) => return self.exported(claim, origin, name, octets),
+            Signalling::Lapd => self.lapd(protocols, origin, octets),
+            Signalling::Exported(name) => return self.exported(protocols, origin, name, octets),
             Signalling::Unknown(link_type) => {
-                return self.try_as(claim, Via::Link(link_type), origin, octets)
+                return self.try_as(protocols, Via::Link(link_type), origin, octets)
                     || USER_LINK_TYPES.contains(&link_type)
-                        && self.by_content(claim, origin, octets);
+                        && self.by_content(protocols, origin, octets);
             }
         }
         true
@@ -537,19 +562,32 @@ impl Upper for Dispatch<'_> {
         self.cx.holds(protocol);
     }
 
-    fn broken_off(&mut self, claim: &Claim, origin: &Origin<'_>, notice: Notice) {
-        let carrier = match claim
+    fn broken_off(
+        &mut self,
+        protocols: &Protocols,
+        origin: &Origin<'_>,
+        mut notice: Notice,
+        by: Hosts,
+    ) {
+        let is_sgs_port = origin.ends.is_some_and(|(_, [from, _])| from == sgs::PORT);
+        let carrier = match protocols
             .multiplexed
             .first()
             .map(|inner| inner.1)
-            .or(claim.protocol)
+            .or(protocols.protocol)
         {
             Some(Protocol::Carrier(carrier)) => carrier,
             Some(Protocol::Sigtran | Protocol::Ipa) => Carrier::Map,
+            // An association that was refused has shown nothing but its port.
+            None if is_sgs_port && notice.message == "SCTP ABORT" => {
+                notice.message = "an SCTP ABORT of the SGs association";
+                Carrier::Sgs
+            }
             Some(Protocol::Ignored) | None => return,
         };
+        let sender = Some(Address::Ip(by.addresses()[0]));
         self.cx
-            .refuse_path(origin, carrier, Subject::Transport, notice);
+            .refuse_path_by(origin, carrier, Subject::Transport, notice, sender);
     }
 
     fn keys(&mut self) -> &mut Keyring {

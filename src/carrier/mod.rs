@@ -26,6 +26,6 @@ mod writer;
 
 pub(crate) use self::common::context::Need;
 pub(crate) use self::decode_as::DecodeAs;
-pub(crate) use self::dispatch::{Claim, Interfaces};
+pub(crate) use self::dispatch::{Interfaces, Protocols};
 pub(crate) use self::list::writer;
 pub(crate) use self::writer::{CarrierWriter, Unwritable};

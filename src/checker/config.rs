@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::base::digits::Digits;
 use crate::base::time::Span;
 use crate::carrier::DecodeAs;
 use crate::keys::Keys;
@@ -61,6 +62,20 @@ impl Config {
     pub fn filtered(&mut self, is_filtered: bool) -> &mut Self {
         self.settings.is_filtered = is_filtered;
         self
+    }
+
+    /// Tells the number of an IMSI, where the trace does not. Both are digits, the number with or
+    /// without `+`.
+    pub fn subscriber(&mut self, imsi: &str, number: &str) -> Result<&mut Self, ConfigError> {
+        let digits = |text: &str| {
+            Digits::from_ascii(text.as_bytes())
+                .ok_or_else(|| ConfigError(format!("{text:?} is not 1 to 15 digits")))
+        };
+        let number = number.strip_prefix('+').unwrap_or(number);
+        self.settings
+            .subscribers
+            .push((digits(imsi)?, digits(number)?));
+        Ok(self)
     }
 
     /// The most memory to use, in octets: 1 GiB unless given, and 16 MiB at least.

@@ -4,13 +4,13 @@ use super::config::Config;
 use crate::base::budget::{Budget, Stage};
 use crate::base::time::Time;
 use crate::capture::{Frame, Sorter, Stack};
-use crate::carrier::{Claim, Interfaces};
+use crate::carrier::{Interfaces, Protocols};
 use crate::event::Sink;
 
 /// All that is remembered of one timeline from the link up to the interfaces.
 pub(super) struct Dissector {
     sorter: Sorter,
-    stack: Stack<Claim>,
+    stack: Stack<Protocols>,
     pub interfaces: Interfaces,
     pub frames: u64,
     /// The readers of scripts and logs share it.

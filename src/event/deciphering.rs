@@ -53,7 +53,7 @@ impl KeySource {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Obstacle {
+pub(crate) enum KeyProblem {
     #[default]
     NoKey,
     WrongKey,
@@ -63,7 +63,7 @@ pub(crate) enum Obstacle {
     SearchLimit,
 }
 
-impl Obstacle {
+impl KeyProblem {
     pub const fn name(self) -> &'static str {
         match self {
             Self::NoKey => "no-key",
@@ -92,7 +92,7 @@ impl KeyOwner {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Deciphering {
     pub deciphered: BTreeMap<(Ciphered, KeySource), u64>,
-    pub undeciphered: BTreeMap<(Ciphered, Obstacle, Option<KeyOwner>), u64>,
+    pub undeciphered: BTreeMap<(Ciphered, KeyProblem, Option<KeyOwner>), u64>,
 }
 
 impl Deciphering {
@@ -100,7 +100,7 @@ impl Deciphering {
         *self.deciphered.entry((what, source)).or_default() += 1;
     }
 
-    pub fn failed(&mut self, what: Ciphered, why: Obstacle, owner: Option<KeyOwner>, count: u64) {
+    pub fn failed(&mut self, what: Ciphered, why: KeyProblem, owner: Option<KeyOwner>, count: u64) {
         let has_room = self.undeciphered.len() < MAX_OWNERS
             || self.undeciphered.contains_key(&(what, why, owner));
         let key = (what, why, owner.filter(|_| has_room));

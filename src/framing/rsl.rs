@@ -12,6 +12,7 @@ pub(crate) const ESTABLISH_REQUEST: u8 = 0x04;
 pub(crate) const ESTABLISH_CONFIRM: u8 = 0x05;
 pub(crate) const ESTABLISH_INDICATION: u8 = 0x06;
 pub(crate) const RELEASE_INDICATION: u8 = 0x09;
+const PAGING_COMMAND: u8 = 0x15;
 pub(crate) const CHANNEL_ACTIVATION: u8 = 0x21;
 pub(crate) const ACTIVATION_NACK: u8 = 0x23;
 pub(crate) const CONNECTION_FAILURE: u8 = 0x24;
@@ -20,6 +21,9 @@ pub(crate) const RF_CHANNEL_RELEASE: u8 = 0x2e;
 const CHANNEL_NUMBER: u8 = 0x01;
 const LINK_IDENTIFIER: u8 = 0x02;
 const LAYER_3: u8 = 0x0b;
+const MS_IDENTITY: u8 = 0x0c;
+const PAGING_GROUP: u8 = 0x0e;
+const CHANNEL_NEEDED: u8 = 0x28;
 pub(crate) const CAUSE: u8 = 0x1a;
 pub(crate) const RLM_CAUSE: u8 = 0x16;
 
@@ -64,6 +68,17 @@ impl<'a> Message<'a> {
             return None;
         };
         rest.get(..usize::from(u16::from_be_bytes([high, low])))
+    }
+
+    /// The mobile identity in a PAGING COMMAND (8.5.5), and whether it asks for a traffic channel.
+    pub fn paged(&self) -> Option<(&'a [u8], bool)> {
+        let (PAGING_COMMAND, [PAGING_GROUP, _, MS_IDENTITY, length, rest @ ..]) =
+            (self.kind, self.elements)
+        else {
+            return None;
+        };
+        let (identity, rest) = rest.split_at_checked((*length).into())?;
+        Some((identity, matches!(rest, [CHANNEL_NEEDED, 2 | 3, ..])))
     }
 
     /// Whether the BTS sends it. `None` for the messages that are of no interest here.

@@ -9,7 +9,7 @@ use super::effort::{Effort, Misses};
 use crate::base::bounded::Table;
 use crate::base::budget::Budget;
 use crate::base::time::{Span, Time};
-use crate::event::{KeyOwner, KeySource, Obstacle};
+use crate::event::{KeyOwner, KeyProblem, KeySource};
 
 /// The SPI and the sequence number.
 const HEADER: usize = 8;
@@ -160,13 +160,13 @@ impl EspKeys {
         unpad: Unpad<'_>,
         given: impl Iterator<Item = &'a Association>,
         effort: &mut Effort,
-    ) -> Result<EspPayload, Obstacle> {
+    ) -> Result<EspPayload, KeyProblem> {
         let owner = KeyOwner::hosts(hosts);
         let mut given = given.peekable();
-        let obstacle = match given.peek().is_some() || self.refused.peek(&owner).is_some() {
-            true => Obstacle::WrongKey,
-            false if self.latest.is_empty() => return Err(Obstacle::NoKey),
-            false => Obstacle::NoKey,
+        let problem = match given.peek().is_some() || self.refused.peek(&owner).is_some() {
+            true => KeyProblem::WrongKey,
+            false if self.latest.is_empty() => return Err(KeyProblem::NoKey),
+            false => KeyProblem::NoKey,
         };
         let channel = (self.channels).get_or_insert_with((hosts[1], spi), now, Channel::default);
         if let Some(opened) = (channel.association.as_ref()).and_then(|it| it.open(packet, unpad)) {
@@ -174,7 +174,7 @@ impl EspKeys {
             return Ok(opened);
         }
         if !channel.misses.merit_search() {
-            return Err(obstacle);
+            return Err(problem);
         }
         effort.begin_search();
         let mut trial = |it: Association| {
@@ -193,6 +193,6 @@ impl EspKeys {
         });
         let payload;
         (payload, channel.association) = opened.unzip();
-        payload.ok_or(obstacle)
+        payload.ok_or(problem)
     }
 }

@@ -169,8 +169,8 @@ impl Keyring {
                 self.report.succeeded(Ciphered::Esp, payload.key_source);
                 Some(payload)
             }
-            Err(obstacle) => {
-                (self.report).failed(Ciphered::Esp, obstacle, Some(KeyOwner::hosts(hosts)), 1);
+            Err(problem) => {
+                (self.report).failed(Ciphered::Esp, problem, Some(KeyOwner::hosts(hosts)), 1);
                 None
             }
         }

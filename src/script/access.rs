@@ -76,6 +76,15 @@ pub(super) fn refusal(
     Refusal::new(subject, notice, conversation.ends[by.index()])
 }
 
+/// The line that gives the cause of this name, if one line does.
+pub(super) fn words_for_cause(name: &str, by: Direction) -> Option<String> {
+    if name == "paging-unanswered" {
+        return Some("ask paging".into());
+    }
+    let (word, _) = REFUSALS.iter().find(|(_, row)| row.0.name() == name)?;
+    Some(format!("{by:<4} refuse {word}"))
+}
+
 /// The line for an event, without its time and its subscriber, if a script has one.
 pub(super) fn words(access: Access<'_>) -> Option<String> {
     Some(match access {

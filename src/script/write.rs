@@ -75,13 +75,7 @@ impl<W: Write> ScriptWriter<W> {
                 return writeln!(self.out, "close");
             }
             What::Access(access) => {
-                let Some(words) = access::words(access) else {
-                    return Ok(());
-                };
-                self.time(event.time)?;
-                write!(self.out, "{words}")?;
-                self.subscriber(event)?;
-                return writeln!(self.out);
+                return self.access(event.time, event.conversation, access::words(access));
             }
             What::Core(message) => {
                 return self.core(
@@ -143,7 +137,37 @@ impl<W: Write> ScriptWriter<W> {
             | What::Smpp { .. }
             | What::Core(_) => {}
         }
-        self.subscriber(event)?;
+        let ends = matches!(
+            event.what,
+            What::Released { .. } | What::Moved { followed: false }
+        );
+        self.subscriber(event.time, event.conversation, ends)?;
+        writeln!(self.out)
+    }
+
+    /// The step that fails with the cause of this name. Other causes follow from the messages.
+    pub fn cause(
+        &mut self,
+        time: Time,
+        conversation: &Conversation,
+        name: &str,
+        by: Direction,
+    ) -> io::Result<()> {
+        self.access(time, conversation, access::words_for_cause(name, by))
+    }
+
+    fn access(
+        &mut self,
+        time: Time,
+        conversation: &Conversation,
+        words: Option<String>,
+    ) -> io::Result<()> {
+        let Some(words) = words else {
+            return Ok(());
+        };
+        self.time(time)?;
+        write!(self.out, "{words}")?;
+        self.subscriber(time, conversation, false)?;
         writeln!(self.out)
     }
 
@@ -233,16 +257,12 @@ impl<W: Write> ScriptWriter<W> {
         }
     }
 
-    fn subscriber(&mut self, event: &Event<'_>) -> io::Result<()> {
-        let (conversation, now) = (event.conversation, event.time);
+    /// `ends` says that this is the conversation's last line.
+    fn subscriber(&mut self, now: Time, conversation: &Conversation, ends: bool) -> io::Result<()> {
         let (imsi, connection) = *self.keys.get_or_insert_with(conversation.id, now, || {
             let is_taken = self.taken.get(&conversation.imsi, now).is_some();
             (conversation.imsi, is_taken.then_some(conversation.id.0))
         });
-        let ends = matches!(
-            event.what,
-            What::Released { .. } | What::Moved { followed: false }
-        );
         if ends {
             self.keys.remove(&conversation.id, now);
         }

@@ -14,8 +14,9 @@ use crate::base::bounded::Table;
 use crate::base::budget::Budget;
 use crate::base::terms::{Kind, Outcome};
 use crate::base::time::{Span, Time};
-use crate::event::{AccessStep, Conversation, Node, Refusal, Request, Role};
+use crate::event::{AccessStep, Carrier, Conversation, Node, Refusal, Request, Role};
 use crate::framing::cause::Subject;
+use crate::pdu::map::codes::error::{ABSENT_SUBSCRIBER, ABSENT_SUBSCRIBER_SM};
 
 /// The terms of an attach hold until the next, and a phone updates about once an hour.
 const MEMORY: Span = Span::seconds(3 * 3600);
@@ -72,6 +73,12 @@ impl Failure {
 
     fn is_lasting(&self) -> bool {
         matches!(self.subject(), Subject::Attach | Subject::SmsService)
+    }
+
+    /// A phone is paged in many cells, and answers in one.
+    fn is_paging_in_one_cell(&self) -> bool {
+        self.subject() == Subject::Paging
+            && matches!(self.conversation.carrier, Carrier::Um | Carrier::Abis)
     }
 
     pub fn obstacle(&self) -> Obstacle {
@@ -162,6 +169,12 @@ impl Failure {
     fn bears_on(&self, transfer: &Transfer) -> bool {
         let own = &transfer.conversation;
         let is_same_carrier = own.carrier == self.conversation.carrier;
+        let is_absent = |error| [ABSENT_SUBSCRIBER, ABSENT_SUBSCRIBER_SM].contains(&error);
+        if self.is_paging_in_one_cell()
+            && !(own.carrier.is_core() && transfer.core.error.is_none_or(is_absent))
+        {
+            return false;
+        }
         if own.carrier.is_core() {
             // A serving node that cannot reach the phone says little more than "absent".
             let is_about_ims =
@@ -294,10 +307,13 @@ impl Failures {
         let Some(all) = self.by_subscriber.get(&identity, now) else {
             return;
         };
+        // A node that answers for the phone says nothing of the pagings that it sent itself.
+        let is_answer_to = |known: &Failure| {
+            known.conversation.carrier == conversation.carrier || known.is_paging_in_one_cell()
+        };
         all.retain(|known| match step {
             AccessStep::Attach => !known.is_lasting() && known.subject() != Subject::Authentication,
-            // A node that answers for the phone says nothing of the pagings that it sent itself.
-            _ => !matches!(known.sign, Sign::Unanswered(request, _) if request.step == step && known.conversation.carrier == conversation.carrier),
+            _ => !matches!(known.sign, Sign::Unanswered(request, _) if request.step == step && is_answer_to(known)),
         });
         if all.is_empty() {
             self.by_subscriber.remove(&identity, now);

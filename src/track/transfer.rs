@@ -71,12 +71,13 @@ pub(crate) struct Step {
     pub is_repeat: bool,
     /// Of the phone and of the network, after this step.
     pub states: Option<[EndState; 2]>,
-    /// The Call-ID of a SIP request, or of the request that a response answers.
+    /// The Call-ID of a SIP request, or of the request that a response answers. In the core
+    /// network, any value that ties it to its hops.
     pub call_id: Option<CallId>,
     pub octets: Kept,
 }
 
-/// A MESSAGE or a response to it, between two nodes of which one at least is a relay.
+/// A request or a response to it, between two nodes of which one at least is a relay.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Hop {
     pub at: Stamp,
@@ -165,7 +166,7 @@ pub(crate) struct Transfer {
     /// The report TPDU of the answer.
     pub report: Kept,
     pub steps: Vec<Step>,
-    /// Empty unless the trace shows a SIP relay. A step with a Call-ID took the hops with the same.
+    /// Empty unless the trace shows a relay. A step with a Call-ID took the hops with the same.
     pub hops: Vec<Hop>,
     pub steps_left_out: u32,
     pub findings: Vec<Finding>,

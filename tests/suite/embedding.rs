@@ -96,3 +96,19 @@ fn a_config_refuses_unknown_names() {
     assert!(config.decode_as(5088, "sip").is_ok());
     assert!(config.decode_as(5088, "smtp").is_err());
 }
+
+#[test]
+fn a_subscriber_in_the_config_gives_a_delivery_its_number() {
+    let script = "down rp 010607915155550501f00018040c9144770009103200004230504130700005c8329bfd06 imsi=001010000000002";
+    let mut config = Config::default();
+    assert!(config.subscriber("00101 two", "1").is_err());
+    config
+        .subscriber("001010000000002", "+447700900124")
+        .unwrap();
+    let records =
+        Checker::read("-", &config, Cursor::new(script)).map(|record| json(record.unwrap()));
+    let messages: Vec<_> = records
+        .filter(|record| record["record"] == "message")
+        .collect();
+    assert_eq!(messages[0]["to"], "447700900124");
+}

@@ -2,6 +2,7 @@
 
 pub(super) mod esp;
 mod exported;
+pub(super) mod icmp;
 mod ip;
 mod layer;
 mod link;

@@ -7,12 +7,10 @@ use super::{esp, ip};
 const ERSPAN_1_OR_2: u16 = 0x88be;
 const ERSPAN_3: u16 = 0x22eb;
 
-/// For the protocols other than UDP, TCP and SCTP.
+/// For the protocols other than UDP, TCP, SCTP and ICMP.
 pub(super) fn in_ip(datagram: Datagram<'_>) -> Option<Layer<'_>> {
     let payload = datagram.payload;
     Some(match datagram.protocol {
-        // What ICMP quotes was seen already, or never arrived.
-        1 | 58 => Layer::Other("ICMP"),
         4 | 41 => Layer::Ip(payload),
         47 => gre(payload)?,
         50 => esp::parse(datagram),

@@ -77,7 +77,7 @@ struct Association<C> {
     path: PathId,
     ends: [End; 2],
     from_start: bool,
-    claim: C,
+    protocols: C,
 }
 
 type Shared<C> = Rc<RefCell<Association<C>>>;
@@ -128,7 +128,7 @@ impl<C: Default> Sctp<C> {
         datagram: &Datagram<'_>,
         arrival: &Arrival<'_>,
         paths: &mut Paths,
-        upper: &mut impl Upper<Claim = C>,
+        upper: &mut impl Upper<Protocols = C>,
     ) {
         let Some((&[a, b, c, d, e, f, g, h, ..], chunks)) =
             datagram.payload.split_first_chunk::<12>()
@@ -185,7 +185,7 @@ impl<C: Default> Sctp<C> {
                     }
                     _ => Notice::new("SCTP SHUTDOWN", None),
                 };
-                upper.broken_off(&association.claim, &origin, notice);
+                upper.broken_off(&association.protocols, &origin, notice, datagram.hosts);
             }
             if let Some(chunk) = Chunk::parse(octets) {
                 has_data = true;
@@ -248,7 +248,7 @@ impl<C: Default> Sctp<C> {
 
     /// Hands over the chunks that have waited too long for those before them.
     #[inline]
-    pub fn advance(&mut self, now: Time, upper: &mut impl Upper<Claim = C>) {
+    pub fn advance(&mut self, now: Time, upper: &mut impl Upper<Protocols = C>) {
         while let Some(&(since, ..)) = self.waiting.front()
             && ((now - since).abs() > USUAL_SKEW || self.waiting.len() > MAX_WAITING)
             && let Some((_, association, sender)) = self.waiting.pop_front()
@@ -275,7 +275,7 @@ impl<C: Default> Route<C> {
             has_cut_frames: false,
             lost_at: None,
             from_start: false,
-            claim: C::default(),
+            protocols: C::default(),
         };
         Self {
             association: Rc::new(RefCell::new(association)),
@@ -362,7 +362,7 @@ impl<C> Association<C> {
         sender: Side,
         is_known: bool,
         fragments: &mut Pending,
-        upper: &mut impl Upper<Claim = C>,
+        upper: &mut impl Upper<Protocols = C>,
     ) {
         let end = &mut self.ends[sender.index()];
         let (early, holes) = (
@@ -412,13 +412,13 @@ impl<C> Association<C> {
         chunk: &Chunk<'_>,
         origin: &Origin<'_>,
         fragments: &mut Pending,
-        upper: &mut impl Upper<Claim = C>,
+        upper: &mut impl Upper<Protocols = C>,
     ) {
         let end = &mut self.ends[origin.sender.index()];
         end.ppid = chunk.ppid.unwrap_or(end.ppid);
         let via = Transport::Sctp { ppid: end.ppid };
         if chunk.flags & (FIRST | LAST) == FIRST | LAST {
-            return upper.message(&mut self.claim, origin, via, chunk.data);
+            return upper.message(&mut self.protocols, origin, via, chunk.data);
         }
         let piece = Piece {
             position: chunk.position,
@@ -429,7 +429,12 @@ impl<C> Association<C> {
         };
         let key = (self.path, origin.sender, chunk.message);
         if let Some(whole) = fragments.add(key, piece, origin.frames(), origin.time) {
-            upper.message(&mut self.claim, &whole.origin(origin), via, &whole.octets);
+            upper.message(
+                &mut self.protocols,
+                &whole.origin(origin),
+                via,
+                &whole.octets,
+            );
         }
     }
 }

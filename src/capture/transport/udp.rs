@@ -5,7 +5,7 @@ use crate::base::bounded::Table;
 use crate::base::budget::Budget;
 use crate::base::digest::digest;
 use crate::base::time::{Span, Time};
-use crate::capture::packet::{Datagram, Hosts, UDP};
+use crate::capture::packet::{Datagram, Hosts, UDP, icmp};
 use crate::capture::{Copies, Origin, Transport, Upper};
 use crate::event::{PathId, USUAL_SKEW};
 
@@ -31,7 +31,7 @@ struct Flow<C> {
     /// Different datagrams have had different IP identifications. Tools that make up IP headers
     /// around a handset's log use one for all.
     is_numbered: bool,
-    claim: C,
+    protocols: C,
 }
 
 pub(in crate::capture) struct Udp<C> {
@@ -83,13 +83,32 @@ impl<C: Default> Udp<C> {
         }
     }
 
+    /// An error counts only for a flow that a carrier reads: calls cause many.
+    #[cold]
+    pub fn note_icmp(
+        &self,
+        icmp: &Datagram<'_>,
+        arrival: &Arrival<'_>,
+        upper: &mut impl Upper<Protocols = C>,
+    ) -> Option<()> {
+        let (notice, quoted, ports) = icmp::unreachable(icmp)?;
+        let (key, sender) = FlowKey::of(quoted.hosts, ports);
+        let flow = self.flows.peek(&key)?;
+        let origin = Origin {
+            ends: Some((&quoted.hosts, ports)),
+            ..arrival.origin(flow.path, sender)
+        };
+        upper.broken_off(&flow.protocols, &origin, notice, icmp.hosts);
+        Some(())
+    }
+
     pub fn datagram(
         &mut self,
         udp: &Datagram<'_>,
         ports: [u16; 2],
         arrival: &Arrival<'_>,
         paths: &mut Paths,
-        upper: &mut impl Upper<Claim = C>,
+        upper: &mut impl Upper<Protocols = C>,
     ) {
         let (key, sender) = FlowKey::of(udp.hosts, ports);
         let mut origin = Origin {
@@ -99,8 +118,8 @@ impl<C: Default> Udp<C> {
         let flow = match self.flows.get(&key, origin.time) {
             Some(flow) => flow,
             None => {
-                let mut claim = C::default();
-                if !upper.claims(&mut claim, &origin, udp.payload) {
+                let mut protocols = C::default();
+                if !upper.recognises(&mut protocols, &origin, udp.payload) {
                     return upper.holds(names::of_datagram(ports, udp.payload));
                 }
                 self.flows.get_or_insert_with(key, origin.time, || Flow {
@@ -108,7 +127,7 @@ impl<C: Default> Udp<C> {
                     latest: [None; 2],
                     last_but_one: 0,
                     is_numbered: false,
-                    claim,
+                    protocols,
                 })
             }
         };
@@ -146,6 +165,6 @@ impl<C: Default> Udp<C> {
         }
         origin.path = flow.path;
         origin.two_way = flow.latest[sender.other().index()].is_some();
-        upper.message(&mut flow.claim, &origin, Transport::Udp, udp.payload);
+        upper.message(&mut flow.protocols, &origin, Transport::Udp, udp.payload);
     }
 }

@@ -16,6 +16,7 @@ use crate::carrier::common::session::Session;
 use crate::carrier::reader::{CarrierReader, Payload, Via};
 use crate::event::{Carrier, Domain, PathId, Sapi, Unreadable, What};
 use crate::framing::cause::{Notice, Subject};
+use crate::framing::nas::Identity;
 use crate::framing::nas::gsm::{self, RR};
 use crate::framing::nas::rr::{
     ASSIGNMENT_COMMAND, ASSIGNMENT_COMPLETE, Change, HANDOVER_COMMAND, HANDOVER_COMPLETE,
@@ -57,18 +58,29 @@ impl CarrierReader for Reader {
 
     fn read(&mut self, cx: &mut Context<'_>, payload: &Payload<'_>) {
         cx.holds("Abis RSL");
-        if let Some(transceiver) = transceiver(payload.via)
-            && let Some(message) = rsl::Message::parse(payload.octets)
-            && let Some(is_from_bts) = message.is_from_bts()
-        {
-            let key = (payload.origin.path, transceiver, message.channel);
+        let Some((transceiver, message)) =
+            transceiver(payload.via).zip(rsl::Message::parse(payload.octets))
+        else {
+            return;
+        };
+        let origin = payload.origin;
+        if let Some(is_from_bts) = message.is_from_bts() {
+            let key = (origin.path, transceiver, message.channel);
             self.message(
                 cx,
-                payload.origin,
+                origin,
                 key,
                 &message,
                 if is_from_bts { Up } else { Down },
             );
+        } else if let Some((identity, is_for_a_call)) = message.paged()
+            && let Some(identity) = Identity::parse(identity)
+        {
+            let mut conversation = Channel::new(cx, origin, Down).session.conversation;
+            conversation.imsi = identity.imsi();
+            let (tmsi, is_for_sms) = (identity.temporary(), is_for_a_call.then_some(false));
+            self.mobility
+                .page(cx, origin, conversation, tmsi, is_for_sms);
         }
     }
 }

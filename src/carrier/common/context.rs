@@ -256,9 +256,22 @@ impl<'s> Context<'s> {
         subject: Subject,
         notice: Notice,
     ) {
+        let sender = origin.addresses().map(|[from, _]| Address::Ip(from.ip()));
+        self.refuse_path_by(origin, carrier, subject, notice, sender);
+    }
+
+    /// The same from the node at this address.
+    pub fn refuse_path_by(
+        &mut self,
+        origin: &Origin<'_>,
+        carrier: Carrier,
+        subject: Subject,
+        notice: Notice,
+        address: Option<Address>,
+    ) {
         let ends = ends(origin, Direction::Up, [Role::Network; 2]);
         let conversation = self.conversation(origin.path, carrier, ends);
-        let refusal = Refusal::new(subject, notice, ends[0]);
+        let refusal = Refusal::new(subject, notice, Node { address, ..ends[0] });
         self.emit(
             origin,
             &conversation,

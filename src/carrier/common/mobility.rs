@@ -115,6 +115,11 @@ impl Mobility {
         }
     }
 
+    /// The IMSI of a phone that has been paged under this name, and has not answered.
+    pub fn awaits(&self, identity: Identity) -> Option<Digits> {
+        self.paged.peek(&identity).copied()
+    }
+
     /// A paging, in a conversation of its own. `is_for_sms` is what it says of its purpose. It ties the two
     /// identities if it has both, and cannot be followed if the IMSI stays unknown.
     pub fn page(
@@ -144,7 +149,7 @@ impl Mobility {
         {
             self.paged.insert(identity, now, imsi);
         }
-        conversation.two_way = origin.two_way;
+        conversation.two_way |= origin.two_way;
         let request = Request {
             step: AccessStep::Paging,
             message: "PAGING",

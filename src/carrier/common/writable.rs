@@ -72,6 +72,13 @@ pub(crate) fn layer_3(
         Step::Accept(AccessStep::ServiceRequest) if !is_packet => {
             Some((Direction::Down, nas::gsm::SERVICE_ACCEPT_MESSAGE.into()))
         }
+        Step::Accept(AccessStep::Attach) => Some((
+            Direction::Down,
+            match is_packet {
+                true => nas::gsm::ATTACH_ACCEPT_MESSAGE.into(),
+                false => nas::gsm::UPDATING_ACCEPT_MESSAGE.into(),
+            },
+        )),
         Step::Refuse(subject, by, cause) => {
             nas::gsm::emit_refusal(is_packet, subject, by, cause.unwrap_or(UNSPECIFIED))
                 .map(|message| (by, message))

@@ -108,19 +108,7 @@ impl CarrierReader for Reader {
                 cx.holds("Diameter");
                 self.vectors.read(cx, origin, &header, message);
             }
-            (None, message) if Locations::are_in(&header) && header.length <= MAX_MESSAGE => {
-                let Some(message) = message else {
-                    return Progress::NeedMore;
-                };
-                cx.holds("Diameter");
-                self.locations.read(
-                    &Arrival::of(origin),
-                    &header,
-                    message,
-                    &mut Captured { cx, origin },
-                );
-            }
-            (None, _) => {
+            (None, _) if !Locations::are_in(&header) || header.length > MAX_MESSAGE => {
                 cx.holds("Diameter");
                 if header.command == command::DISCONNECT_PEER && header.flags & flag::REQUEST != 0 {
                     let notice = Notice::new("Disconnect-Peer-Request", None);
@@ -182,6 +170,9 @@ impl Reader {
             return;
         };
         let Some((operation, request, answer)) = operation_of(&header) else {
+            if Locations::are_in(&header) {
+                self.locations.read(seen, &header, octets, out);
+            }
             return;
         };
         let is_request = header.flags & flag::REQUEST != 0;

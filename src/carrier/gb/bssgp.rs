@@ -8,6 +8,7 @@ const NS_UNITDATA: u8 = 0x00;
 
 const DL_UNITDATA: u8 = 0x00;
 const UL_UNITDATA: u8 = 0x01;
+const PAGING_PS: u8 = 0x06;
 const RADIO_STATUS: u8 = 0x0a;
 const FLUSH_LL: u8 = 0x2a;
 const LLC_DISCARDED: u8 = 0x2c;
@@ -21,6 +22,7 @@ const LLC_PDU: u8 = 0x0e;
 const PDU_LIFETIME: u8 = 0x16;
 const RADIO_CAUSE: u8 = 0x19;
 const TLLI: u8 = 0x1f;
+const P_TMSI: u8 = 0x20;
 
 /// The two high bits of a TLLI that is made from a P-TMSI of this routing area (TS 23.003 2.6).
 pub(super) const LOCAL: u32 = 0xc000_0000;
@@ -177,6 +179,18 @@ impl<'a> Unitdata<'a> {
         }
         emit_element(LLC_PDU, self.llc, out);
     }
+}
+
+/// The IMSI and the P-TMSI in a PAGING-PS (10.3.1). One without a P-TMSI only makes the phone attach
+/// again.
+pub(super) fn paged(ns: &[u8]) -> Option<(Digits, u32)> {
+    let [NS_UNITDATA, 0..4, _, _, PAGING_PS, ref body @ ..] = *ns else {
+        return None;
+    };
+    let mut elements = elements(body);
+    let (_, imsi) = elements.next().filter(|&(id, _)| id == IMSI)?;
+    let (_, p_tmsi) = elements.find(|&(id, _)| id == P_TMSI)?;
+    Identity::parse_imsi(imsi).zip(number(p_tmsi))
 }
 
 /// Elements whose length takes one octet if its high bit is set, and else two (TS 48.016 10.1.2).

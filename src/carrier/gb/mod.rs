@@ -15,11 +15,12 @@ use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
 use crate::capture::Origin;
 use crate::carrier::common::context::Context;
+use crate::carrier::common::mobility::Mobility;
 use crate::carrier::common::session::Session;
 use crate::carrier::reader::{CarrierReader, Payload, Via};
 use crate::event::{Carrier, ConversationId, Domain, Sapi, Unreadable, What};
 use crate::framing::llc::{self, GMM_SAPI, SMS_SAPI, Unconfirmed};
-use crate::framing::nas::{self, Identity, Message};
+use crate::framing::nas::{self, Identity, Message, Tmsi};
 
 const IDLE: Span = Span::seconds(3600);
 
@@ -76,11 +77,14 @@ struct Phone {
 pub(super) struct Reader {
     phones: Table<ConversationId, Phone>,
     tllis: Table<u32, ConversationId>,
+    /// For the pagings, which it knows by the local TLLI.
+    mobility: Mobility,
 }
 
 impl CarrierReader for Reader {
     fn recognises(&self, payload: &Payload<'_>) -> bool {
         network_service(payload).is_some_and(|ns| match payload.via {
+            _ if bssgp::paged(ns).is_some() => true,
             Via::Udp => Pdu::is_unmistakable(ns),
             _ => Pdu::parse(ns).is_some(),
         })
@@ -115,7 +119,7 @@ impl CarrierReader for Reader {
                 let notice = Notice::new("BSSGP STATUS", Some(causes::BSSGP.of(cause)));
                 return cx.refuse_path(origin, Carrier::Gb, Subject::Peer, notice);
             }
-            None => return,
+            None => return self.page(cx, payload),
         };
         if let Some(phone) = self.phone(tlli, origin.time) {
             phone.session.tell(cx, origin, what);
@@ -128,6 +132,7 @@ impl Reader {
         Self {
             phones: Table::within(budget, "gb-phones", IDLE),
             tllis: Table::within(budget, "gb-phones", IDLE),
+            mobility: Mobility::new(budget),
         }
     }
 
@@ -135,8 +140,36 @@ impl Reader {
         self.phones.get(self.tllis.get(&tlli, now)?, now)
     }
 
+    fn page(&mut self, cx: &mut Context<'_>, payload: &Payload<'_>) {
+        if let Some((imsi, p_tmsi)) = network_service(payload).and_then(bssgp::paged) {
+            let mut conversation = cx.between_hosts(payload.origin, Carrier::Gb, Down);
+            (conversation.imsi, conversation.domain) = (Some(imsi), Some(Domain::Packet));
+            let tlli = Some(Tmsi::Packet(p_tmsi | LOCAL));
+            self.mobility
+                .page(cx, payload.origin, conversation, tlli, None);
+        }
+    }
+
+    /// Any frame from the phone answers a paging (TS 24.008 4.7.9.1.2).
+    fn answer_paging(
+        &mut self,
+        cx: &mut Context<'_>,
+        origin: &Origin<'_>,
+        unitdata: &Unitdata<'_>,
+    ) -> Option<()> {
+        let identity = Identity::Temporary(Tmsi::Packet(unitdata.tlli | LOCAL));
+        let imsi = self.mobility.awaits(identity)?;
+        let id = self.conversation(cx, origin, unitdata, Some(imsi), false);
+        let session = &mut self.phones.get(&id, origin.time)?.session;
+        self.mobility.identify(cx, origin, session, identity);
+        Some(())
+    }
+
     fn unitdata(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>, unitdata: &Unitdata<'_>) {
         let (now, direction) = (origin.time, unitdata.direction);
+        if direction == Up && unitdata.tlli & FOREIGN != 0 {
+            self.answer_paging(cx, origin, unitdata);
+        }
         let Some(frame) = llc::Frame::parse(unitdata.llc) else {
             return;
         };

@@ -10,7 +10,7 @@ use crate::capture::Origin;
 use crate::carrier::common::context::{Context, Need};
 use crate::carrier::common::mobility::Mobility;
 use crate::carrier::common::session::Session;
-use crate::event::{Carrier, Domain, KeyOwner, Node, Obstacle, Role, Sapi, What};
+use crate::event::{Carrier, Domain, KeyOwner, KeyProblem, Node, Role, Sapi, What};
 use crate::framing::cause::Notice;
 use crate::framing::nas::rr::Change;
 use crate::framing::nas::{self, Identity, Message};
@@ -154,7 +154,7 @@ impl Handset {
         origin: &Origin<'_>,
         system: System,
         (octets, direction): (&[u8], Option<Direction>),
-    ) -> (NasReading, (Obstacle, Option<KeyOwner>)) {
+    ) -> (NasReading, (KeyProblem, Option<KeyOwner>)) {
         let security = &mut self.security[usize::from(system == System::FiveGs)];
         let setting = NasSetting {
             imsi: self.imsi.map(|(imsi, _)| imsi),
@@ -170,7 +170,7 @@ impl Handset {
         }
         (
             reading,
-            (security.obstacle(), setting.imsi.map(KeyOwner::Subscriber)),
+            (security.problem(), setting.imsi.map(KeyOwner::Subscriber)),
         )
     }
 

@@ -19,7 +19,7 @@ use crate::carrier::common::context::Context;
 use crate::carrier::common::mobility::Mobility;
 use crate::carrier::reader::{CarrierReader, Payload, Via};
 use crate::carrier::um;
-use crate::event::{Ciphered, Domain, KeyOwner, Obstacle, Sapi, Unreadable};
+use crate::event::{Ciphered, Domain, KeyOwner, KeyProblem, Sapi, Unreadable};
 use crate::framing::gsmtap::{self, Channel, Content, Header, Radio};
 use crate::framing::llc;
 use crate::framing::nas::{self, Message};
@@ -65,7 +65,7 @@ pub(super) struct Reader {
     ciphered_alone: u64,
     plain: u64,
     /// Why the latest ciphered message stayed so.
-    obstacle: (Obstacle, Option<KeyOwner>),
+    problem: (KeyProblem, Option<KeyOwner>),
     /// The user link type that has shown bare CP messages.
     bare_link: Option<u16>,
 }
@@ -129,7 +129,7 @@ impl CarrierReader for Reader {
         let ciphered = (self.ciphered_in_rrc.max(self.ciphered_alone)).saturating_sub(self.plain);
         cx.sink.unreadable(CIPHERED_NAS, ciphered);
         if ciphered > 0 {
-            let (why, owner) = self.obstacle;
+            let (why, owner) = self.problem;
             cx.keys().report.failed(Ciphered::Nas, why, owner, ciphered);
         }
         self.um.finish(cx);
@@ -148,7 +148,7 @@ impl Reader {
             ciphered_in_rrc: 0,
             ciphered_alone: 0,
             plain: 0,
-            obstacle: Default::default(),
+            problem: Default::default(),
             bare_link: None,
         }
     }
@@ -261,22 +261,20 @@ impl Reader {
         };
         let direction = Some(marked).filter(|_| layer == Layer::Rrc);
         let handset = handset(&mut self.handsets, origin);
-        let (reading, obstacle) = handset.open_nas(cx, origin, system, (octets, direction));
+        let (reading, problem) = handset.open_nas(cx, origin, system, (octets, direction));
         let parse = match system {
             System::FiveGs => nas::fivegs::parse,
             _ => nas::eps::parse,
         };
-        let message = match (reading.message(octets, parse), parse(octets)) {
+        let message = match reading.message(octets, parse) {
             // Above RRC, some phones log the deciphered message behind its security header.
-            (Message::Ciphered, as_plain)
-                if layer != Layer::Rrc && nas::security::is_logged_plain(octets) =>
-            {
-                as_plain
+            Message::Ciphered if layer != Layer::Rrc && nas::security::is_logged_plain(octets) => {
+                parse(octets)
             }
-            (message, _) => message,
+            message => message,
         };
         match message {
-            Message::Ciphered => self.obstacle = obstacle,
+            Message::Ciphered => self.problem = problem,
             // What went in the clear before it is no copy of a ciphered message to come.
             Message::SecurityMode { .. } => {
                 self.plain = self

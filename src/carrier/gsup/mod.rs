@@ -104,39 +104,27 @@ impl Reader {
         ]
         .into_iter()
         .find(|fault| fault.0);
-        let key = digest((operation, fields.imsi));
         let identity = digest((message_type, fields.imsi, fields.rp_reference, tpdu));
         component
             .problems
             .extend(fault.map(|fault| (Rule::MAP_MALFORMED, format!("{name} {}", fault.1))));
         component.parameters.is_sound = fault.is_none();
-        let roles = roles(operation, Role::Msc);
-        let half = Half {
-            carrier: Carrier::Gsup,
-            operation,
-            roles,
-            key,
-            identity,
-            is_repeat: None,
-            octets,
-            component,
-        };
+        let half = half(operation, identity, octets, component);
         match kind {
             ComponentKind::Invoke => self.exchanges.request(seen, half, out),
             _ => self.exchanges.answer(seen, half, true, out),
         }
     }
-}
 
-impl Reader {
     /// It names the subscriber and the class of the message, but not its type.
     fn routing_error(&mut self, arrival: &Arrival, octets: &[u8], out: &mut impl Outlet) {
         const SMS_CLASS: u8 = 2;
         let mut fields = Parameters::default();
         fields.is_sound = read_elements(&octets[1..], &mut fields).1;
-        let key = |operation| digest((operation, fields.imsi));
         let mut operations = [Operation::Mt, Operation::Mo, Operation::Ready].into_iter();
-        let Some(operation) = operations.find(|&it| self.exchanges.awaits(arrival, key(it))) else {
+        let Some(operation) =
+            operations.find(|&it| self.exchanges.awaits(arrival, key(it, &fields)))
+        else {
             return;
         };
         if find(&octets[1..], element::MESSAGE_CLASS).is_some_and(|class| class != [SMS_CLASS]) {
@@ -147,18 +135,26 @@ impl Reader {
             is_from_relay: true,
             ..Component::new(ComponentKind::Error, Some(operation), "ROUTING ERROR")
         };
-        let (roles, key, identity) = (roles(operation, Role::Msc), key(operation), digest(octets));
-        let half = Half {
-            carrier: Carrier::Gsup,
-            operation,
-            roles,
-            key,
-            identity,
-            is_repeat: None,
-            octets,
-            component,
-        };
+        let half = half(operation, digest(octets), octets, component);
         self.exchanges.answer(arrival, half, false, out);
+    }
+}
+
+/// What a request shares with its answer.
+fn key(operation: Operation, fields: &Parameters) -> u64 {
+    digest((operation, fields.imsi))
+}
+
+fn half(operation: Operation, identity: u64, octets: &[u8], component: Component) -> Half<'_> {
+    Half {
+        carrier: Carrier::Gsup,
+        operation,
+        roles: roles(operation, Role::Msc),
+        key: key(operation, &component.parameters),
+        identity,
+        is_repeat: None,
+        octets,
+        component,
     }
 }
 

@@ -50,27 +50,19 @@ impl CarrierReader for Reader {
 
     fn read(&mut self, cx: &mut Context<'_>, payload: &Payload<'_>) {
         cx.holds(RANAP);
-        if let Via::Sctp { .. } = payload.via
-            && let Some(message) = rua::Message::parse(payload.octets)
-        {
-            self.rua(cx, payload.origin, &message);
-        } else if let Via::Unitdata(unitdata) = payload.via
-            && let Some(paging) = ranap::Paging::parse(payload.octets)
-        {
-            let mut conversation = cx.between_hosts(payload.origin, Carrier::Iu, Down);
-            let codes = [unitdata.called, unitdata.calling].map(|address| address.point_code);
-            for ((end, role), code) in conversation
-                .ends
-                .iter_mut()
-                .zip(roles(Some(paging.domain)))
-                .zip(codes)
-            {
-                (end.role, end.address) = (role, code.map(Address::PointCode));
+        let (origin, octets) = (payload.origin, payload.octets);
+        match payload.via {
+            Via::Sctp { .. } => match rua::Message::parse(octets) {
+                Some(message) => self.rua(cx, origin, &message),
+                None => {
+                    _ = rua::connectionless(octets).map(|ranap| self.page(cx, origin, ranap, None))
+                }
+            },
+            Via::Unitdata(unitdata) => {
+                let codes = [unitdata.called, unitdata.calling].map(|address| address.point_code);
+                self.page(cx, origin, octets, Some(codes));
             }
-            (conversation.imsi, conversation.domain) = (Some(paging.imsi), Some(paging.domain));
-            let is_for_sms = paging.is_for_a_call.then_some(false);
-            self.mobility
-                .page(cx, payload.origin, conversation, paging.tmsi, is_for_sms);
+            _ => {}
         }
     }
 
@@ -119,6 +111,28 @@ impl Reader {
             rua_connections: Table::within(budget, "rua-connections", IDLE),
             cells: Table::within(budget, "rua-connections", IDLE),
         }
+    }
+
+    /// Over SCCP, `point_codes` name the ends in place of their hosts.
+    fn page(
+        &mut self,
+        cx: &mut Context<'_>,
+        origin: &Origin<'_>,
+        ranap: &[u8],
+        point_codes: Option<[Option<u32>; 2]>,
+    ) {
+        let Some(paging) = ranap::Paging::parse(ranap) else {
+            return;
+        };
+        let mut ends = ends(origin, Down, roles(Some(paging.domain)));
+        for (end, code) in ends.iter_mut().zip(point_codes.into_iter().flatten()) {
+            end.address = code.map(Address::PointCode);
+        }
+        let mut conversation = cx.conversation(origin.path, Carrier::Iu, ends);
+        (conversation.imsi, conversation.domain) = (Some(paging.imsi), Some(paging.domain));
+        let is_for_sms = paging.is_for_a_call.then_some(false);
+        self.mobility
+            .page(cx, origin, conversation, paging.tmsi, is_for_sms);
     }
 
     fn rua(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>, rua: &rua::Message<'_>) {

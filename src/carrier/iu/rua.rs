@@ -42,3 +42,10 @@ impl<'a> Message<'a> {
         })
     }
 }
+
+/// The RANAP message in a CONNECTIONLESS TRANSFER.
+pub(super) fn connectionless(octets: &[u8]) -> Option<&[u8]> {
+    let message = per::Message::parse(octets)?;
+    ((message.kind, message.procedure) == (Kind::Initiating, 4))
+        .then(|| message.octet_string(RANAP_MESSAGE))?
+}

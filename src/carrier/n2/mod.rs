@@ -81,6 +81,7 @@ impl Protocol for Ngap {
         ],
     )];
     const ESTABLISHMENT_CAUSE: (u16, &[u8]) = (90, &[0x18]);
+    const ACCEPT_WITH_SMS: &[u8] = &fivegs::ACCEPT_WITH_SMS_MESSAGE;
     const NULL_CIPHERING_COMMAND: &[u8] = &fivegs::NULL_CIPHERING_COMMAND;
 
     fn parse_nas(octets: &[u8]) -> Message<'_> {

@@ -82,6 +82,7 @@ impl Protocol for S1ap {
         (CELL, &[0, 0x00, 0xf1, 0x10, 0, 0, 0x10, 0x10]),
     ];
     const ESTABLISHMENT_CAUSE: (u16, &[u8]) = (134, &[0x30]);
+    const ACCEPT_WITH_SMS: &[u8] = &eps::COMBINED_ACCEPT_MESSAGE;
     const NULL_CIPHERING_COMMAND: &[u8] = &eps::NULL_CIPHERING_COMMAND;
 
     fn parse_nas(octets: &[u8]) -> Message<'_> {

@@ -7,7 +7,7 @@ use crate::framing::cause::Notice;
 
 use crate::framing::nas::{self, Identity};
 
-pub(super) const PORT: u16 = 29118;
+pub(in crate::carrier) const PORT: u16 = 29118;
 
 // Message types (9.2).
 pub(super) const PAGING_REQUEST: u8 = 0x01;

@@ -4,6 +4,7 @@ mod causes;
 mod message;
 mod write;
 
+pub(super) use self::message::PORT;
 use self::message::*;
 pub(super) use self::write::Writer;
 use crate::Direction::{Down, Up};
@@ -129,6 +130,13 @@ impl CarrierReader for Reader {
         let session = &mut subscriber.session;
         session.saw(cx, origin, direction);
         let [mme, msc] = session.conversation.ends;
+        let request = |step, message, answer| Request {
+            step,
+            message,
+            direction,
+            is_for_sms: step == AccessStep::Paging,
+            answer: Some(answer),
+        };
         match message.kind {
             DOWNLINK_UNITDATA | UPLINK_UNITDATA => match cp {
                 Some(cp) => session.cp(cx, origin, cp, Some(direction), None),
@@ -142,21 +150,10 @@ impl CarrierReader for Reader {
                 subscriber.was_paged_for_sms = Some(is_for_sms);
                 cx.needs(origin, session.conversation.id);
                 if is_for_sms {
-                    let (step, message, answer) = (
-                        AccessStep::Paging,
-                        "PAGING-REQUEST",
-                        Some((mme, PAGING_TIME)),
-                    );
                     session.ask(
                         cx,
                         origin,
-                        Request {
-                            step,
-                            message,
-                            direction,
-                            is_for_sms,
-                            answer,
-                        },
+                        request(AccessStep::Paging, "PAGING-REQUEST", (mme, PAGING_TIME)),
                     );
                 }
             }
@@ -178,21 +175,11 @@ impl CarrierReader for Reader {
                 cx.emit(origin, &session.conversation, What::NotDelivered { cause });
             }
             LOCATION_UPDATE_REQUEST => {
-                let (step, message, answer) = (
-                    AccessStep::Attach,
-                    "LOCATION-UPDATE-REQUEST",
-                    Some((msc, UPDATE_TIME)),
-                );
+                let name = "LOCATION-UPDATE-REQUEST";
                 session.ask(
                     cx,
                     origin,
-                    Request {
-                        step,
-                        message,
-                        direction,
-                        is_for_sms: false,
-                        answer,
-                    },
+                    request(AccessStep::Attach, name, (msc, UPDATE_TIME)),
                 );
             }
             LOCATION_UPDATE_ACCEPT => {

@@ -61,6 +61,7 @@ impl CarrierWriter for Writer {
                 SERVICE_REQUEST,
                 &[(SERVICE_INDICATOR, &[SMS_INDICATOR])],
             ),
+            Step::Accept(AccessStep::Attach) => send(Down, LOCATION_UPDATE_ACCEPT, &[AREA]),
             Step::Refuse(Subject::Paging, Up, cause) => {
                 send(Up, PAGING_REJECT, &[(CAUSE, &[cause.unwrap_or(0)])])
             }

@@ -29,6 +29,9 @@ const ESTABLISHMENT: Span = Span::seconds(5);
 /// The power control and timing advance octets in front of every SACCH frame.
 const SACCH_HEADER_LEN: usize = 2;
 
+/// CCCH and PCH, as GSMTAP numbers them.
+const PAGING_CHANNELS: [u16; 2] = [2, 5];
+
 const PARTIAL: Unreadable = Unreadable {
     name: "partial-lapdm-um",
     what: "messages on Um with LAPDm segments missing",
@@ -55,6 +58,8 @@ pub(super) struct Reader {
     cell: Cell,
     moves: VecDeque<Move>,
     marks_uplink: bool,
+    /// It is the log of a base station, and so would show any phone's answer to a paging.
+    hears_phones: bool,
     /// The flow of an osmocom-bb phone, which logs its uplink with no ARFCN and its downlink with
     /// that of each hop.
     phone_log: Option<PathId>,
@@ -69,6 +74,7 @@ impl Reader {
             cell: Cell::new(budget),
             moves: VecDeque::new(),
             marks_uplink: false,
+            hears_phones: false,
             phone_log: None,
             last_arfcns: Default::default(),
         }
@@ -83,6 +89,9 @@ impl Reader {
         block: &'a [u8],
     ) -> Option<&'a [u8]> {
         self.give_up_late_moves(cx, origin);
+        if PAGING_CHANNELS.contains(&header.sub_type) && self.hears_phones {
+            self.page(cx, origin, block);
+        }
         let (slot, on_sacch) = slot(header)?;
         let frame = Frame::parse(block.get(usize::from(on_sacch) * SACCH_HEADER_LEN..)?)?;
         self.marks_uplink |= header.uplink;
@@ -98,6 +107,8 @@ impl Reader {
             on_sacch,
         };
         let key = self.key(&seen, header, slot);
+        self.hears_phones |=
+            header.uplink && frame.control == Control::Sabm && self.phone_log.is_none();
         let establishes = matches!(frame.control, Control::Sabm | Control::Ua);
         if establishes && frame.sapi == 0 && !frame.information.is_empty() {
             self.open(cx, &seen, key);
@@ -111,6 +122,15 @@ impl Reader {
     pub fn finish(&self, cx: &mut Context<'_>) {
         cx.sink.unreadable(PARTIAL, self.cell.partial_messages);
         cx.sink.unreadable(CIPHERED, self.cell.ciphered_connections);
+    }
+
+    fn page(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>, block: &[u8]) {
+        for (identity, is_for_a_call) in nas::rr::paged(block) {
+            let mut conversation = session(cx, origin).conversation;
+            (conversation.imsi, conversation.two_way) = (identity.imsi(), true);
+            let (tmsi, is_for_sms) = (identity.temporary(), is_for_a_call.then_some(false));
+            (self.cell.mobility).page(cx, origin, conversation, tmsi, is_for_sms);
+        }
     }
 
     fn key(&mut self, seen: &SeenFrame<'_>, header: &Header, slot: Slot) -> Key {

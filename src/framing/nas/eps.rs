@@ -227,6 +227,8 @@ fn accept(
     }
 }
 
+pub(crate) const COMBINED_ACCEPT_MESSAGE: [u8; 3] = [MOBILITY, TRACKING_AREA_UPDATE_ACCEPT, 1];
+
 /// The plain message that refuses this.
 pub(crate) fn emit_refusal(subject: Subject, direction: Direction, cause: u8) -> Option<Vec<u8>> {
     let body = match subject {

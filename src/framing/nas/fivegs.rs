@@ -11,6 +11,7 @@ use crate::framing::cause::{Notice, Subject};
 pub(crate) const MOBILITY: u8 = 0x7e;
 
 const REGISTRATION_REQUEST: u8 = 0x41;
+const SMS_ALLOWED: u8 = 0x08;
 const REGISTRATION_ACCEPT: u8 = 0x42;
 const DEREGISTRATION_REQUEST: u8 = 0x45;
 const NETWORK_DEREGISTRATION_REQUEST: u8 = 0x47;
@@ -100,7 +101,6 @@ fn mobility(kind: u8, body: &[u8]) -> Option<Message<'_>> {
         )),
         IDENTITY_RESPONSE => Message::IdentityResponse(at(0)?),
         REGISTRATION_ACCEPT => {
-            const SMS_ALLOWED: u8 = 0x08;
             let (result, elements) = lv(body)?;
             let name = "REGISTRATION ACCEPT with SMS over NAS not allowed";
             Message::Accept {
@@ -164,6 +164,9 @@ pub(crate) fn emit_refusal(subject: Subject, direction: Direction, cause: u8) ->
     };
     Some([vec![MOBILITY, 0], body].concat())
 }
+
+pub(crate) const ACCEPT_WITH_SMS_MESSAGE: [u8; 5] =
+    [MOBILITY, 0, REGISTRATION_ACCEPT, 1, SMS_ALLOWED | 1];
 
 fn transport(body: &[u8], direction: Direction) -> Option<Message<'_>> {
     let (payload_type, rest) = body.split_first()?;

@@ -66,6 +66,8 @@ const CLASSMARK_2: [u8; 4] = [3, 0x53, 0x58, 0x80];
 
 pub(crate) const ATTACH_ACCEPT_MESSAGE: [u8; 11] =
     [GMM, ATTACH_ACCEPT, 1, 0x49, 0x44, 0x00, 0xf1, 0x10, 0, 1, 1];
+pub(crate) const UPDATING_ACCEPT_MESSAGE: [u8; 7] =
+    [MM, LOCATION_UPDATING_ACCEPT, 0x00, 0xf1, 0x10, 0, 1];
 /// Its type means "GPRS detach" from the phone, and "re-attach required" from the network.
 pub(crate) const DETACH_REQUEST_MESSAGE: [u8; 3] = [GMM, DETACH_REQUEST, 1];
 pub(crate) const SERVICE_ACCEPT_MESSAGE: [u8; 2] = [MM, CM_SERVICE_ACCEPT];

@@ -1,7 +1,9 @@
-//! The RR messages that end a connection or move it to another channel (TS 44.018 9.1).
+//! The RR messages that page a phone, end its connection or move it to another channel (TS 44.018 9.1).
 
 use super::causes;
+use super::elements::lv;
 use super::gsm::RR;
+use super::identity::{Identity, Tmsi};
 use crate::framing::cause::Notice;
 
 pub(crate) const CHANNEL_RELEASE: u8 = 0x0d;
@@ -81,4 +83,33 @@ impl Change {
             _ => None,
         }
     }
+}
+
+/// The phones that a PAGING REQUEST of any type names (9.1.22 to 9.1.24), from a block of the CCCH.
+/// Each comes with whether it is asked to a traffic channel, and so to a call.
+pub(crate) fn paged(block: &[u8]) -> impl Iterator<Item = (Identity, bool)> {
+    const ANOTHER_IDENTITY: u8 = 0x17;
+    let (needs, tmsi_count, rest) = match *block {
+        [_, RR, 0x21, needs, ref rest @ ..] => (needs, 0, rest),
+        [_, RR, 0x22, needs, ref rest @ ..] => (needs, 2, rest),
+        [_, RR, 0x24, needs, ref rest @ ..] => (needs, 4, rest),
+        _ => (0, 4, &[][..]),
+    };
+    let (tmsis, rest) = rest.split_at_checked(4 * tmsi_count).unwrap_or_default();
+    let tmsis = tmsis.as_chunks().0.iter();
+    let tmsis =
+        tmsis.map(|&tmsi| Some(Identity::Temporary(Tmsi::Circuit(u32::from_be_bytes(tmsi)))));
+    let first = lv(rest).filter(|_| tmsi_count == 0);
+    let another = match first.map_or(rest, |(_, rest)| rest) {
+        [ANOTHER_IDENTITY, rest @ ..] if tmsi_count < 4 => lv(rest),
+        _ => None,
+    };
+    let others = first
+        .into_iter()
+        .chain(another)
+        .map(|(value, _)| Identity::parse(value));
+    // The octet has the channels of the first two phones only.
+    let is_for_a_call = [needs & 0x20 != 0, needs & 0x80 != 0, false, false];
+    (tmsis.chain(others).zip(is_for_a_call))
+        .filter_map(|(identity, is_for_a_call)| Some((identity?, is_for_a_call)))
 }

@@ -7,7 +7,7 @@ use crate::base::bounded::Table;
 use crate::base::budget::Budget;
 use crate::base::digits::Digits;
 use crate::base::time::{Span, Time};
-use crate::event::{KeySource, Obstacle};
+use crate::event::{KeyProblem, KeySource};
 use crate::keys::cipher::{Key128, Key256};
 
 /// An MME fetches several vectors at once, and may use the last one days later.
@@ -39,7 +39,7 @@ pub(in crate::keys) struct LearnedKeys {
     pub(super) latest: VecDeque<MasterKey>,
     /// Why the latest authentication that gave no key did not. That phone's next identity is given
     /// in secret, so it will come back as a stranger whose authentication seems to be missing.
-    pub(super) latest_obstacle: Option<Obstacle>,
+    pub(super) latest_obstacle: Option<KeyProblem>,
 }
 
 impl LearnedKeys {

@@ -6,7 +6,7 @@ use super::context::{Context, Integrity, Place};
 use super::master_key::{LearnedKeys, MasterKey, MasterKind};
 use crate::Direction;
 use crate::base::digits::Digits;
-use crate::event::{KeySource, Obstacle};
+use crate::event::{KeyProblem, KeySource};
 use crate::framing::nas::security::{Challenge, Generation, Protected};
 use crate::keys::aka::{self, Plmn, Sim};
 use crate::keys::cipher::NasAlgorithm;
@@ -40,11 +40,11 @@ pub(super) struct Search<'a> {
 }
 
 impl Search<'_> {
-    pub fn run(&self, effort: &mut Effort) -> Result<(MasterKey, Integrity, Place), Obstacle> {
+    pub fn run(&self, effort: &mut Effort) -> Result<(MasterKey, Integrity, Place), KeyProblem> {
         effort.begin_search();
         self.find(effort).ok_or_else(|| match effort.is_spent() {
-            true => Obstacle::SearchLimit,
-            false => self.obstacle(),
+            true => KeyProblem::SearchLimit,
+            false => self.problem(),
         })
     }
 
@@ -167,7 +167,7 @@ impl Search<'_> {
         }
     }
 
-    fn obstacle(&self) -> Obstacle {
+    fn problem(&self) -> KeyProblem {
         let has_master_key = self
             .given
             .master_keys(self.message.generation)
@@ -175,10 +175,10 @@ impl Search<'_> {
         match (self.given.sims.has(self.imsi), self.authentication) {
             (true, None) => (self.learned.latest_obstacle)
                 .filter(|_| self.imsi.is_none())
-                .unwrap_or(Obstacle::NoAuthentication),
-            (true, Some(_)) => Obstacle::WrongKey,
-            _ if has_master_key => Obstacle::WrongKey,
-            _ => Obstacle::NoKey,
+                .unwrap_or(KeyProblem::NoAuthentication),
+            (true, Some(_)) => KeyProblem::WrongKey,
+            _ if has_master_key => KeyProblem::WrongKey,
+            _ => KeyProblem::NoKey,
         }
     }
 }

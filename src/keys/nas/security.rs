@@ -9,7 +9,7 @@ use crate::Direction;
 use crate::base::bounded::Table;
 use crate::base::digits::Digits;
 use crate::base::time::Time;
-use crate::event::{Ciphered, Deciphering, Obstacle};
+use crate::event::{Ciphered, Deciphering, KeyProblem};
 use crate::framing::nas::security::{self, Generation, Protected, SecurityStep};
 use crate::framing::nas::{Message, is_exact_cp};
 use crate::keys::cipher::NasAlgorithm;
@@ -89,7 +89,7 @@ struct Keying {
     context: Option<Context>,
     authentication: Option<Authentication>,
     misses: Misses,
-    obstacle: Obstacle,
+    problem: KeyProblem,
 }
 
 impl NasSecurity {
@@ -106,10 +106,10 @@ impl NasSecurity {
     }
 
     /// Why the latest message could not be opened.
-    pub fn obstacle(&self) -> Obstacle {
+    pub fn problem(&self) -> KeyProblem {
         self.keying
             .as_ref()
-            .map(|it| it.obstacle)
+            .map(|it| it.problem)
             .unwrap_or_default()
     }
 
@@ -334,10 +334,10 @@ impl Keying {
             learned: resources.learned,
         };
         let found = search.run(resources.effort);
-        if let (Err(obstacle), Some(_)) = (&found, &self.authentication) {
-            resources.learned.latest_obstacle = Some(*obstacle);
+        if let (Err(problem), Some(_)) = (&found, &self.authentication) {
+            resources.learned.latest_obstacle = Some(*problem);
         }
-        let (mut master, integrity, place) = found.map_err(|why| self.obstacle = why).ok()?;
+        let (mut master, integrity, place) = found.map_err(|why| self.problem = why).ok()?;
         match &mut self.context {
             Some(context) if context.master.key == master.key => context.integrity = integrity,
             _ => {

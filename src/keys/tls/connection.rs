@@ -3,7 +3,7 @@
 use super::key_log::{KeyLog, Random, Secret};
 use super::protection::{Header, Protection};
 use super::suite::{Hello, Suite};
-use crate::event::{KeySource, Obstacle};
+use crate::event::{KeyProblem, KeySource};
 use crate::keys::effort::{Effort, Misses};
 
 const CHANGE_CIPHER_SPEC: u8 = 20;
@@ -48,7 +48,7 @@ pub(crate) enum TlsRecord {
     /// The handshake, a change of keys, an alert.
     Control,
     /// It could not be opened, and may have held data.
-    Lost(Obstacle),
+    Lost(KeyProblem),
 }
 
 impl TlsConnection {
@@ -84,7 +84,7 @@ impl TlsConnection {
                 }
                 self.ends[end].keys = keys;
             }
-            Some(Err(obstacle)) => return TlsRecord::Lost(obstacle),
+            Some(Err(problem)) => return TlsRecord::Lost(problem),
             None => {}
         }
         effort.earn();
@@ -95,7 +95,7 @@ impl TlsConnection {
                 sender.handshake_records -= 1;
                 TlsRecord::Control
             }
-            None => TlsRecord::Lost(Obstacle::WrongKey),
+            None => TlsRecord::Lost(KeyProblem::WrongKey),
         }
     }
 
@@ -109,7 +109,7 @@ impl TlsConnection {
             (APPLICATION_DATA, _) => return TlsRecord::Data(content),
             (CHANGE_CIPHER_SPEC, _) if !is_tls_1_3 => match self.keys(end, logs) {
                 Ok(keys) => keys,
-                Err(obstacle) => return TlsRecord::Lost(obstacle),
+                Err(problem) => return TlsRecord::Lost(problem),
             },
             (HANDSHAKE, [KEY_UPDATE, 0, 0, 1, _]) if is_tls_1_3 => {
                 Vec::from_iter(self.ends[end].keys.last().and_then(Protection::updated))
@@ -132,10 +132,12 @@ impl TlsConnection {
     }
 
     /// The keys with which this end starts.
-    fn keys(&mut self, end: TlsEnd, logs: Logs<'_>) -> Result<Vec<Protection>, Obstacle> {
-        let ((client, client_random), (server_random, suite)) =
-            self.client.zip(self.server).ok_or(Obstacle::NoHandshake)?;
-        let (suite, is_client) = (suite.ok_or(Obstacle::UnknownCipher)?, end == client);
+    fn keys(&mut self, end: TlsEnd, logs: Logs<'_>) -> Result<Vec<Protection>, KeyProblem> {
+        let ((client, client_random), (server_random, suite)) = self
+            .client
+            .zip(self.server)
+            .ok_or(KeyProblem::NoHandshake)?;
+        let (suite, is_client) = (suite.ok_or(KeyProblem::UnknownCipher)?, end == client);
         let from_log = |(log, source): (&KeyLog, KeySource)| {
             let secret = |kind| log.get(client_random, kind);
             let keys = if suite.is_tls_1_3 {
@@ -156,7 +158,10 @@ impl TlsConnection {
             };
             Some((keys, source))
         };
-        let (keys, source) = logs.into_iter().find_map(from_log).ok_or(Obstacle::NoKey)?;
+        let (keys, source) = logs
+            .into_iter()
+            .find_map(from_log)
+            .ok_or(KeyProblem::NoKey)?;
         self.source = Some(source);
         Ok(keys)
     }

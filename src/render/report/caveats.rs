@@ -1,6 +1,6 @@
 //! What a trace did not show, and what to do about it.
 
-use super::deciphering::{deciphered, obstacles};
+use super::deciphering::{deciphered, key_problems};
 use super::words::{count, join};
 use crate::record::tally::Tally;
 use crate::track::Summary;
@@ -13,7 +13,7 @@ fn unreadable(summary: &Summary) -> impl Iterator<Item = String> {
         1 => format!("{} (1): {}", kind.what, kind.cure),
         _ => format!("{count} {}: {}", kind.what, kind.cure),
     });
-    lines.chain(obstacles(&summary.deciphering))
+    lines.chain(key_problems(&summary.deciphering))
 }
 
 /// What a trace without SMS holds instead, and what to do about it.

@@ -1,7 +1,7 @@
 //! In words: what was deciphered, and whose keys would open the rest.
 
 use super::words::{count, join};
-use crate::event::{Ciphered, Deciphering, KeyOwner, KeySource, Obstacle};
+use crate::event::{Ciphered, Deciphering, KeyOwner, KeyProblem, KeySource};
 
 const NAMED_OWNERS: usize = 3;
 
@@ -29,8 +29,8 @@ pub(super) fn deciphered(report: &Deciphering) -> impl Iterator<Item = String> {
     })
 }
 
-/// One line for each obstacle, with some of those whom it concerns.
-pub(super) fn obstacles(report: &Deciphering) -> Vec<String> {
+/// One line for each problem, with some of those whom it concerns.
+pub(super) fn key_problems(report: &Deciphering) -> Vec<String> {
     let rows: Vec<_> = report.undeciphered.iter().collect();
     let groups = rows.chunk_by(|(a, _), (b, _)| (a.0, a.1) == (b.0, b.1));
     let lines = groups.map(|group| {
@@ -45,14 +45,14 @@ pub(super) fn obstacles(report: &Deciphering) -> Vec<String> {
             (false, true, _) => format!(" ({} and others)", join(owners, ", ")),
         };
         let why = match why {
-            Obstacle::NoKey => "no key",
-            Obstacle::WrongKey => "no key that was given fits",
-            Obstacle::NoAuthentication => {
+            KeyProblem::NoKey => "no key",
+            KeyProblem::WrongKey => "no key that was given fits",
+            KeyProblem::NoAuthentication => {
                 "K is useless without the authentication: capture from the attach, or give KASME or KAMF"
             }
-            Obstacle::NoHandshake => "the handshake is missing: capture before the connection opens",
-            Obstacle::UnknownCipher => "its version or its cipher suite is not read",
-            Obstacle::SearchLimit => "too many keys to try: give only those of the phones in the trace",
+            KeyProblem::NoHandshake => "the handshake is missing: capture before the connection opens",
+            KeyProblem::UnknownCipher => "its version or its cipher suite is not read",
+            KeyProblem::SearchLimit => "too many keys to try: give only those of the phones in the trace",
         };
         let number = group.iter().map(|(_, number)| **number).sum();
         format!("{}{whose}: {why}", amount(what, number))

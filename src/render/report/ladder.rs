@@ -19,6 +19,7 @@ pub(super) struct Lane {
     pub role: Role,
     pub name: String,
     is_labelled: bool,
+    is_in_core: bool,
     /// An IMSI holds on every carrier.
     addresses: Vec<(Option<Carrier>, String)>,
 }
@@ -37,6 +38,7 @@ impl Lane {
             role: node.role,
             name: label.or(names.of(role)).unwrap_or(role).to_owned(),
             is_labelled: label.is_some(),
+            is_in_core: conversation.carrier.is_core(),
             addresses,
         }
     }
@@ -189,7 +191,7 @@ impl<'a> Ladder<'a> {
     }
 }
 
-/// The steps of a transfer. One that went through SIP relays comes once for each hop that the trace
+/// The steps of a transfer. One that went through relays comes once for each hop that the trace
 /// shows, with the nodes of that hop, the phone's side first.
 fn steps(transfer: &Transfer) -> Vec<(Step, Option<[Node; 2]>)> {
     let takes = |step: &Step, hop: &Hop| {
@@ -209,16 +211,18 @@ fn steps(transfer: &Transfer) -> Vec<(Step, Option<[Node; 2]>)> {
                 states: step.states.filter(|_| step.at == hop.at),
                 ..*step
             },
-            // A relay's own response, which never came as far as the sender.
-            None => Step {
-                code: hop.way.status,
-                ..Step::new(
-                    hop.at,
-                    StepKind::SipResponse,
-                    request.direction.map(Direction::reverse),
-                    "SIP",
-                )
-            },
+            // A response that never came as far as the sender.
+            None => {
+                let (kind, label, code) = match request.kind {
+                    StepKind::Rp => (StepKind::SipResponse, "SIP", hop.way.status),
+                    kind => (kind, "answer", None),
+                };
+                let direction = request.direction.map(Direction::reverse);
+                Step {
+                    code,
+                    ..Step::new(hop.at, kind, direction, label)
+                }
+            }
         };
         let nodes = match step.direction {
             Some(Direction::Down) => [hop.way.to, hop.way.from],
@@ -282,7 +286,11 @@ fn lanes(transfers: &[Transfer], names: &Names) -> (Vec<Lane>, Vec<Vec<(Node, us
         }
     }
     let mut lanes: Vec<(usize, Lane)> = lanes.into_iter().enumerate().collect();
-    lanes.sort_by_key(|(_, lane)| lane.role);
+    // A relay in the core stands between the serving nodes and the service centre.
+    lanes.sort_by_key(|(_, lane)| match lane.role {
+        Role::Proxy if lane.is_in_core => (Role::Smsc, false),
+        role => (role, true),
+    });
     for (_, end) in ends.iter_mut().flatten() {
         *end = lanes.iter().position(|(old, _)| old == end).unwrap_or(0);
     }

@@ -15,7 +15,7 @@ use crate::render::escape;
 use crate::script::ScriptWriter;
 use crate::select::Item;
 use crate::track::{Finding, Outcome, Record, Report, Step, StepKind, Transfer};
-use crate::{Rule, Severity};
+use crate::{Direction, Rule, Severity};
 
 /// Lines must be in order, so all transfers are held to the end.
 const MAX_TRANSFERS: usize = 10_000;
@@ -118,9 +118,28 @@ impl Script {
             .iter()
             .map(|(transfer, step)| (transfer.conversation.id, step.at.frame))
             .collect();
+        let mut causes: Vec<_> = (self.transfers.iter())
+            .filter_map(|transfer| Some((transfer.obstacle.as_deref()?, &transfer.conversation)))
+            .collect();
+        causes.sort_by_key(|(obstacle, _)| obstacle.frame);
+        causes.dedup_by_key(|(obstacle, conversation)| (obstacle.frame, conversation.id));
+        let mut causes = causes.into_iter().peekable();
+        let mut write_causes = |before: u64, writer: &mut Writer| {
+            let mut due = std::iter::from_fn(|| causes.next_if(|(cause, _)| cause.frame < before));
+            due.try_for_each(|(cause, conversation)| {
+                let is_near = cause.node.role <= conversation.ends[0].role;
+                let by = if is_near {
+                    Direction::Up
+                } else {
+                    Direction::Down
+                };
+                writer.cause(cause.time, conversation, cause.name, by)
+            })
+        };
         let mut open = HashMap::new();
         let mut last = Time::MIN;
         for (transfer, step) in steps {
+            write_causes(step.at.frame, &mut writer)?;
             let conversation = &transfer.conversation;
             // No transfer keeps the release that follows it, but a subscriber's next connection
             // implies one.
@@ -154,6 +173,7 @@ impl Script {
                 self.unwritten.get_or_insert(cause);
             }
         }
+        write_causes(u64::MAX, &mut writer)?;
         // A timer's verdict rests on the silence after the last message.
         let rests_on_silence =
             self.original.outcomes.of(Outcome::Failed) > 0 || !self.original.alarms.is_empty();

@@ -11,4 +11,5 @@ pub(super) mod message;
 pub(super) mod relay;
 pub(super) mod relays;
 mod sip;
+pub(super) mod smma;
 pub(super) mod smr;

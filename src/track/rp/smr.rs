@@ -1,7 +1,7 @@
 //! The SMR machine (TS 24.011 6.2, 6.3).
 //!
 //! A watcher sees each RPDU leave one SMR entity and reach the other at the same instant, so one
-//! state stands for both. The repeat of an RP-SMMA is a new transfer: see `history/smma.rs`.
+//! state stands for both. The repeat of an RP-SMMA is a new transfer: see `smma.rs`.
 
 use self::Input::*;
 use self::State::*;

@@ -491,3 +491,25 @@ fn bssap_plus_and_other_subsystems_are_not_sms() {
     assert_eq!(summary(&run)["unreadable"], serde_json::json!({}));
     assert!(run.stderr.contains("BSSAP+"), "{}", run.stderr);
 }
+
+#[test]
+fn what_sigtran_refuses_is_why_a_message_failed() {
+    for (refusal, words) in [
+        (
+            sigtran(0, 0, &parameter(0x000c, &hex("00000019"))),
+            "SIGTRAN ERR with",
+        ),
+        (sigtran(2, 1, &parameter(0x0012, &hex("00000002"))), "DUNA"),
+        (sigtran(3, 2, &[]), "ASP DOWN"),
+    ] {
+        let connection = Sccp(1, 2);
+        let submit = connection.data(true, &dtap(3, SUBMIT));
+        let mut messages = as_m3ua([connection.open(SERVICE_REQUEST), vec![submit]].concat());
+        messages.push((false, refusal));
+        let message = &check(pcap_with_silence(over_sctp(messages))).records("message")[0];
+        assert!(
+            message["reason"].as_str().unwrap().contains(words),
+            "{message}"
+        );
+    }
+}

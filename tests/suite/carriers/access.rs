@@ -104,6 +104,34 @@ fn what_a_carrier_says_is_the_cause_of_the_message() {
 }
 
 #[test]
+fn a_listed_script_keeps_the_refusal_that_stopped_its_message() {
+    for Case(lines, carriers, cause, ..) in &FAILURES[..5] {
+        let capture = capture(lines, carriers.split(' ').next().unwrap());
+        let listed = smstrace_with(&["list", "--script", "-"], capture).ok();
+        assert_eq!(
+            only(&check(&listed), "message")["cause"],
+            *cause,
+            "{listed}"
+        );
+    }
+}
+
+#[test]
+fn an_accepted_attach_makes_good_a_refused_one_on_every_carrier() {
+    for carrier in ["a", "um", "abis", "gb", "iu", "s1", "n2", "sgs"] {
+        let has_hint = |lines| {
+            let run = smstrace_with(&["check", "-"], capture(lines, carrier));
+            (run.stdout + &run.stderr).contains("REJECT")
+        };
+        assert!(has_hint("refuse attach cause=11"), "{carrier}");
+        assert!(
+            !has_hint("refuse attach cause=11\naccept attach"),
+            "{carrier}"
+        );
+    }
+}
+
+#[test]
 fn what_is_made_good_or_not_yet_due_is_no_attempt() {
     let sent = "up 09011eSUBMIT\ndown 8904\ndown 8901020305\nup 0904\nrelease\n600 end";
     for lines in [

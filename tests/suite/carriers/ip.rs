@@ -1,7 +1,7 @@
 //! A capture of UDP, TCP and SCTP over raw IPv4, for the carriers whose tests spell out their payloads.
 
 use std::collections::HashMap;
-use std::net::SocketAddrV4;
+use std::net::{Ipv4Addr, SocketAddrV4};
 
 use etherparse::{IpNumber, PacketBuilder};
 
@@ -52,10 +52,28 @@ impl Trace {
         *sent += 1;
         let mut chunks = [header.as_flattened(), payload].concat();
         chunks.resize(chunks.len().next_multiple_of(4), 0);
+        self.ip(*from.ip(), *to.ip(), IpNumber::SCTP, &chunks);
+    }
+
+    pub fn ip(&mut self, from: Ipv4Addr, to: Ipv4Addr, protocol: IpNumber, payload: &[u8]) {
         let mut packet = Vec::new();
-        let ip = PacketBuilder::ipv4(from.ip().octets(), to.ip().octets(), 64);
-        ip.write(&mut packet, IpNumber::SCTP, &chunks).unwrap();
+        let ip = PacketBuilder::ipv4(from.octets(), to.octets(), 64);
+        ip.write(&mut packet, protocol, payload).unwrap();
         self.record(&packet);
+    }
+
+    /// A Destination Unreachable that quotes the latest packet.
+    pub fn unreachable(&mut self, from: &str, code: u8) {
+        let (_, quoted) = self.frames.last().unwrap();
+        let to = Ipv4Addr::from(*quoted[12..].first_chunk::<4>().unwrap());
+        let icmp = [&[3, code, 0, 0, 0, 0, 0, 0], &quoted[..28]].concat();
+        self.ip(from.parse().unwrap(), to, IpNumber::ICMP, &icmp);
+    }
+
+    pub fn reset(&mut self, from: &str, to: &str) {
+        const FLAGS: usize = 33;
+        self.segment(from, to, false, &[]);
+        self.frames.last_mut().unwrap().1[FLAGS] |= 0x04;
     }
 
     pub fn pcap(&self) -> Vec<u8> {

@@ -4,6 +4,7 @@ mod gsmtap;
 mod ip;
 mod iu;
 mod n2;
+mod paging;
 mod radio;
 mod s1;
 mod sbi;

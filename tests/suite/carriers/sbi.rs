@@ -247,3 +247,34 @@ fn a_failure_notification_fails_the_delivery() {
     amf.post(trace.wait(200), "/other", b"{}");
     assert_failed_with(&trace, "UE_NOT_RESPONDING");
 }
+
+#[test]
+fn a_connection_that_is_broken_off_explains_what_waits_on_it() {
+    let reason = |end: fn(&mut Trace)| {
+        let mut trace = Trace::default();
+        Client::connect(&mut trace, AMF).post(&mut trace, UPLINK, &uplink(SUBMIT));
+        end(&mut trace);
+        check(trace.pcap()).records("message")[0]["reason"].to_string()
+    };
+    let left =
+        reason(|trace| trace.tcp(AMF[1], AMF[0], &frame(7, 0, 0, &[0, 0, 0, 1, 0, 0, 0, 2])));
+    assert!(
+        left.contains("sent GOAWAY with error 2 (INTERNAL_ERROR)"),
+        "{left}"
+    );
+    let reset = reason(|trace| trace.reset(AMF[1], AMF[0]));
+    assert!(reset.contains("the SMSF 192.0.2.2 sent TCP RST"), "{reset}");
+}
+
+#[test]
+fn the_activation_of_sms_gives_the_number() {
+    let mut trace = Trace::default();
+    let [mut amf, mut smsf] = [AMF, SMSF].map(|ends| Client::connect(&mut trace, ends));
+    let path = "/nsmsf-sms/v2/ue-contexts/imsi-001010000000001";
+    amf.post(&mut trace, path, br#"{"gpsi": "msisdn-447700900124"}"#);
+    smsf.post(&mut trace, DOWNLINK, &downlink("SMS", DELIVER));
+    assert_eq!(
+        check(trace.pcap()).records("message")[0]["to"],
+        "447700900124"
+    );
+}

@@ -1,7 +1,10 @@
 //! SGs: SGsAP between an MME and an MSC.
 
+use etherparse::IpNumber;
+
 use super::ip::Trace;
 use super::radio::*;
+use crate::support::smstrace_with;
 
 fn send(trace: &mut Trace, way: Way, kind: &str, imsi: &str, elements: &str) {
     let (from, to) = way.ends("192.0.2.1:4000", "192.0.2.2:4001");
@@ -67,4 +70,24 @@ fn a_release_for_an_unknown_imsi_says_so() {
     let mut trace = begun();
     send(&mut trace, Down, "1b", IMSI_LV, "080103");
     Verdict::of(&mut trace).assert_failed_with("IMSI unknown");
+}
+
+#[test]
+fn an_association_that_is_refused_is_a_hint() {
+    let mut trace = Trace::default();
+    let [mme, msc] = [1, 2].map(|host| [192, 0, 2, host].into());
+    let init = "9c40 71be 00000000 00000000 0100 0014 00000007 00010000 0001 0001 00000001";
+    trace.ip(mme, msc, IpNumber::SCTP, &octets(init));
+    trace.ip(
+        msc,
+        mme,
+        IpNumber::SCTP,
+        &octets("71be 9c40 00000007 00000000 0600 0004"),
+    );
+    let run = smstrace_with(&["check", "-"], trace.pcap());
+    let report = run.stdout + &run.stderr;
+    assert!(
+        report.contains("192.0.2.2 sent an SCTP ABORT of the SGs association"),
+        "{report}"
+    );
 }

@@ -410,3 +410,32 @@ fn the_registered_address_gives_the_direction_before_the_message_type() {
     );
     assert_eq!(run.records("finding")[0]["blame"], "ms");
 }
+
+#[test]
+fn an_icmp_error_on_its_own_flow_is_why_a_message_failed() {
+    let reason = |to_port: &str, from: &str, code| {
+        let mut trace = exchange(&up("a", SUBMIT), &ack());
+        trace.udp(GATEWAY, PHONE, &down("c", DELIVER).request());
+        if to_port != PHONE {
+            trace.udp(GATEWAY, to_port, b"speech");
+        }
+        trace.unreachable(from, code);
+        trace
+            .wait(200)
+            .udp("192.0.2.200:9", "192.0.2.201:9", b"idle");
+        let messages = check(trace.pcap()).records("message");
+        let failed = messages
+            .iter()
+            .find(|message| message["outcome"] == "failed");
+        failed.unwrap()["reason"].as_str().unwrap().to_owned()
+    };
+    let closed = "the phone 192.0.2.1 sent ICMP Destination Unreachable with code 3 (port closed)";
+    assert_eq!(reason(PHONE, "192.0.2.1", 3), closed);
+    assert!(reason(PHONE, "192.0.2.99", 1).starts_with("the network 192.0.2.99 sent ICMP"));
+    for harmless in [
+        reason("192.0.2.1:40000", "192.0.2.1", 3),
+        reason(PHONE, "192.0.2.99", 4),
+    ] {
+        assert!(!harmless.contains("ICMP"), "{harmless}");
+    }
+}

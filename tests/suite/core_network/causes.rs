@@ -365,3 +365,13 @@ fn a_delivery_that_is_stamped_anew_for_its_next_try_is_the_same_message() {
         (&json!("acked"), vec!["retried"])
     );
 }
+
+#[test]
+fn a_long_message_that_lacks_a_part_is_incomplete() {
+    let first_of_two = "440c9144770009104200046210519003000007050003010201aa";
+    let message = only_message(&[
+        request(0.0, first_of_two),
+        format!("1 up 8901020201 {PHONE}\ndown 0904 {PHONE}"),
+    ]);
+    assert_eq!(cause(&message), "incomplete parts-missing 1 -");
+}

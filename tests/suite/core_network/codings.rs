@@ -1,7 +1,8 @@
 //! Diameter and GSUP.
 
-use super::messages::{DELIVER, IMSI, NEXT_DELIVER, SUBMIT, silence, tlv};
+use super::messages::{DELIVER, IMSI, NEXT_DELIVER, SUBMIT, begin, invoke, line, silence, tlv};
 use super::{assert_legal, assert_verdict, judge};
+use crate::support::smstrace_with;
 
 const REQUEST: u8 = 0xc0;
 const REPEATED_REQUEST: u8 = 0xd0;
@@ -246,4 +247,60 @@ fn a_refused_location_update_explains_an_absent_subscriber() {
         ),
         "{reason}"
     );
+}
+
+#[test]
+fn an_agent_has_a_lane_and_an_answer_that_it_keeps_ends_there() {
+    let hops = [
+        mt_forward(0.0, "smsc>mme2", REQUEST, 1, &request()),
+        mt_forward(0.1, "mme2>mme3", REQUEST, 50, &request()),
+        mt_forward(0.2, "mme3>mme2", ANSWER, 50, &success()),
+        mt_forward(0.3, "mme2>smsc", ANSWER, 1, &success()),
+    ];
+    let courses = |hops: &[String]| {
+        let script = [hops, &[silence()]].concat().join("\n");
+        let ladder = smstrace_with(&["flow", "--mermaid", "-"], script).stdout;
+        let lanes: Vec<_> = ladder
+            .lines()
+            .filter_map(|line| line.split_once(" as "))
+            .collect();
+        let name = |id: &str| {
+            let (_, name) = lanes
+                .iter()
+                .find(|(own, _)| own.ends_with(id.trim()))
+                .unwrap();
+            name.split([' ', '<']).next().unwrap()
+        };
+        let arrows = ladder
+            .lines()
+            .filter_map(|line| line.split_once(':')?.0.split_once("->>"));
+        Vec::from_iter(arrows.map(|(from, to)| format!("{}>{}", name(from), name(to))))
+    };
+    let way = ["SMSC>proxy", "proxy>MME", "MME>proxy", "proxy>SMSC"];
+    assert_eq!(courses(&hops), way);
+    assert_eq!(courses(&hops[..3]), way[..3]);
+}
+
+#[test]
+fn subscriber_data_gives_a_delivery_its_number() {
+    let insert = invoke(1, 7, &[&tlv(0x80, &[IMSI]), "810791447700091042"]);
+    let avps = avp(263, "68")
+        + &avp(1, &hex::encode("001010000000001"))
+        + &avp(1400, &avp(701, "447700091042"));
+    for data in [
+        line(0.0, "hlr>msc", begin(1, (16, 3), &[&insert])),
+        format!("0 hlr>msc gsup 10{}080706447700091042", tlv(1, &[IMSI])),
+        format!(
+            "0 hlr>mme diameter 01{:06x}c000013f010000230000000100000001{avps}",
+            20 + avps.len() / 2
+        ),
+    ] {
+        let run = judge(&[data, mt_forward(1.0, "smsc>mme", REQUEST, 1, &request())]);
+        assert_eq!(
+            run.records("message")[0]["to"],
+            "447700900124",
+            "{}",
+            run.stdout
+        );
+    }
 }

@@ -8,7 +8,7 @@ use crate::base::time::Time;
 use crate::capture::transport::sequence::distance;
 use crate::capture::transport::{Arrival, FlowKey, Paths, names};
 use crate::capture::{Origin, Side, Upper};
-use crate::event::{Holes, Obstacle, PathId};
+use crate::event::{Holes, KeyProblem, PathId};
 
 /// How many segments wait for one before them.
 const MAX_EARLY: usize = 256;
@@ -53,7 +53,7 @@ pub(super) struct Connection<C> {
     ends: [End; 2],
     from_start: bool,
     holes: Holes,
-    pub is_claimed: bool,
+    pub is_recognised: bool,
     pub is_closed: bool,
     /// For a stranger: the octets still to search, its protocol, and a count of its segments.
     to_search: usize,
@@ -61,7 +61,7 @@ pub(super) struct Connection<C> {
     segments: u32,
     pub too_long: u64,
     tls: Option<Box<Tls>>,
-    pub claim: C,
+    pub protocols: C,
 }
 
 impl End {
@@ -90,14 +90,14 @@ impl<C: Default> Connection<C> {
             ends: Default::default(),
             from_start: false,
             holes: Holes::default(),
-            is_claimed: false,
+            is_recognised: false,
             is_closed: false,
             to_search: SEARCH,
             name: None,
             segments: 0,
             too_long: 0,
             tls: None,
-            claim: C::default(),
+            protocols: C::default(),
         }
     }
 
@@ -146,7 +146,7 @@ impl<C: Default> Connection<C> {
         sender: Side,
         fin: Option<u32>,
         arrival: &Arrival<'_>,
-        upper: &mut impl Upper<Claim = C>,
+        upper: &mut impl Upper<Protocols = C>,
     ) {
         let next = &mut self.ends[sender.index()].next;
         match fin {
@@ -154,13 +154,13 @@ impl<C: Default> Connection<C> {
             Some(sequence) => *next = Some(sequence.wrapping_add(1)),
             None => {}
         }
-        if self.is_claimed {
+        if self.is_recognised {
             let two_way = self.ends[sender.other().index()].next.is_some();
             let origin = Origin {
                 two_way,
                 ..arrival.origin(self.path, sender)
             };
-            upper.stream_ends(&mut self.claim, &origin, fin.is_none());
+            upper.stream_ends(&mut self.protocols, &origin, fin.is_none());
         }
     }
 
@@ -170,7 +170,7 @@ impl<C: Default> Connection<C> {
         &mut self,
         sender: Side,
         up_to: u32,
-        upper: &mut impl Upper<Claim = C>,
+        upper: &mut impl Upper<Protocols = C>,
     ) -> bool {
         // The cause that a segment waits for acknowledges all up to that segment, and must go first.
         self.give_up(sender, upper, |early| {
@@ -180,7 +180,7 @@ impl<C: Default> Connection<C> {
         let next = self.ends[sender.index()].next;
         let is_missed = next.is_some_and(|next| (2..REACH).contains(&distance(next, up_to)));
         is_missed
-            && self.is_claimed
+            && self.is_recognised
             && self.ends[sender.index()].missed.replace(up_to) != Some(up_to)
     }
 
@@ -188,7 +188,7 @@ impl<C: Default> Connection<C> {
     fn skip_to(&mut self, sender: Side, sequence: u32, upper: &mut impl Upper) {
         self.ends[sender.index()].next = Some(sequence);
         self.lose(sender, upper);
-        if self.is_claimed
+        if self.is_recognised
             && let Some(evidence) = self.holes.count_hole()
         {
             upper.evidence(self.path, evidence);
@@ -203,7 +203,7 @@ impl<C: Default> Connection<C> {
         octets: &[u8],
         missing: usize,
         arrival: &Arrival<'_>,
-        upper: &mut impl Upper<Claim = C>,
+        upper: &mut impl Upper<Protocols = C>,
     ) -> bool {
         let (own, peer) = (
             &self.ends[sender.index()],
@@ -215,7 +215,7 @@ impl<C: Default> Connection<C> {
             .initial
             .is_some_and(|initial| own.next == Some(initial.wrapping_add(1)));
         let is_expected = peer.next.is_some() || is_start;
-        let is_read = self.is_claimed || self.to_search > 0;
+        let is_read = self.is_recognised || self.to_search > 0;
         let cause = acknowledged
             .filter(|&up_to| is_expected && is_read && note.is_none() && !peer.has_sent(up_to));
         let end = &mut self.ends[sender.index()];
@@ -232,7 +232,7 @@ impl<C: Default> Connection<C> {
         self.holes.count_number();
         let ahead = distance(next, sequence);
         let is_hopeless = note.is_some_and(|note| !note.marks.is_early)
-            || !self.is_claimed && self.to_search == 0
+            || !self.is_recognised && self.to_search == 0
             || end
                 .missed
                 .is_some_and(|up_to| distance(sequence, up_to) >= 0);
@@ -276,7 +276,7 @@ impl<C: Default> Connection<C> {
     pub fn give_up(
         &mut self,
         sender: Side,
-        upper: &mut impl Upper<Claim = C>,
+        upper: &mut impl Upper<Protocols = C>,
         overdue: impl Fn(&Early) -> bool,
     ) {
         let mut forced = (self.ends[sender.index()].early.iter())
@@ -323,7 +323,7 @@ impl<C: Default> Connection<C> {
         octets: &[u8],
         missing: usize,
         origin: Origin<'_>,
-        upper: &mut impl Upper<Claim = C>,
+        upper: &mut impl Upper<Protocols = C>,
     ) {
         let sender = origin.sender;
         let end = &mut self.ends[sender.index()];
@@ -342,7 +342,7 @@ impl<C: Default> Connection<C> {
             from_start: self.from_start,
             ..origin
         };
-        if !self.is_claimed && self.name.is_none() {
+        if !self.is_recognised && self.name.is_none() {
             self.recognise(octets, &origin, upper);
         }
         match &mut self.tls {
@@ -378,22 +378,22 @@ impl<C: Default> Connection<C> {
             self.tls = Some(Box::default());
         } else {
             self.to_search = 0;
-            tls::count_unreadable(Obstacle::NoKey, origin, upper);
+            tls::count_unreadable(KeyProblem::NoKey, origin, upper);
         }
     }
 
     /// Takes the next plain octets of one side.
-    fn read(&mut self, octets: &[u8], origin: &Origin<'_>, upper: &mut impl Upper<Claim = C>) {
-        if self.is_claimed || self.is_worth_searching(octets) {
+    fn read(&mut self, octets: &[u8], origin: &Origin<'_>, upper: &mut impl Upper<Protocols = C>) {
+        if self.is_recognised || self.is_worth_searching(octets) {
             let stream = &mut self.ends[origin.sender.index()].stream;
-            let outcome = stream.push(octets, origin, &mut self.claim, upper);
-            self.is_claimed |= outcome.found_message;
+            let outcome = stream.push(octets, origin, &mut self.protocols, upper);
+            self.is_recognised |= outcome.found_message;
             if outcome.was_too_long {
                 self.too_long += 1;
                 self.lose_plain(origin.sender, upper);
             }
         }
-        if !self.is_claimed && self.to_search == 0 {
+        if !self.is_recognised && self.to_search == 0 {
             self.ends
                 .iter_mut()
                 .for_each(|end| end.stream = Stream::default());
@@ -418,7 +418,7 @@ impl<C: Default> Connection<C> {
     fn lose_plain(&mut self, sender: Side, upper: &mut impl Upper) {
         self.ends[sender.index()].stream = Stream::default();
         self.from_start = false;
-        if self.is_claimed {
+        if self.is_recognised {
             upper.gap(self.path);
         }
     }

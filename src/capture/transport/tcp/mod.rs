@@ -29,7 +29,7 @@ const AUDIT: usize = 16 << 20;
 
 pub(in crate::capture) struct Tcp<C> {
     connections: Table<FlowKey, Box<Connection<C>>>,
-    /// Those that nobody has claimed, and those that have closed. Losing one is no loss, so any
+    /// Those that no carrier has recognised, and those that have closed. Losing one is no loss, so any
     /// amount of other traffic leaves the first table alone.
     strangers: Table<FlowKey, Box<Connection<C>>>,
     /// When each connection that has early segments stops waiting.
@@ -51,14 +51,14 @@ impl<C: Default> Tcp<C> {
     }
 
     #[inline]
-    pub fn advance(&mut self, now: Time, upper: &mut impl Upper<Claim = C>) {
+    pub fn advance(&mut self, now: Time, upper: &mut impl Upper<Protocols = C>) {
         if !self.waiting.is_empty() {
             self.give_up_waiting(now, upper);
         }
     }
 
     #[cold]
-    fn give_up_waiting(&mut self, now: Time, upper: &mut impl Upper<Claim = C>) {
+    fn give_up_waiting(&mut self, now: Time, upper: &mut impl Upper<Protocols = C>) {
         while let Some(&(since, key)) = self.waiting.front()
             && (since + PATIENCE <= now || self.waiting.len() > MAX_WAITING)
         {
@@ -82,7 +82,7 @@ impl<C: Default> Tcp<C> {
         datagram: &Datagram<'_>,
         arrival: &Arrival<'_>,
         paths: &mut Paths,
-        upper: &mut impl Upper<Claim = C>,
+        upper: &mut impl Upper<Protocols = C>,
     ) {
         let Ok(header) = TcpHeaderSlice::from_slice(datagram.payload) else {
             return;
@@ -133,7 +133,7 @@ impl<C: Default> Tcp<C> {
             let fin = (!header.rst()).then(|| sequence.wrapping_add(payload.len() as u32));
             connection.finished(sender, fin, arrival, upper);
         }
-        if header.rst() && connection.is_claimed && !connection.is_closed {
+        if header.rst() && connection.is_recognised && !connection.is_closed {
             let ends = Some((
                 &datagram.hosts,
                 [header.source_port(), header.destination_port()],
@@ -142,14 +142,19 @@ impl<C: Default> Tcp<C> {
                 ends,
                 ..arrival.origin(connection.path, sender)
             };
-            upper.broken_off(&connection.claim, &origin, Notice::new("TCP RST", None));
+            upper.broken_off(
+                &connection.protocols,
+                &origin,
+                Notice::new("TCP RST", None),
+                datagram.hosts,
+            );
         }
         connection.is_closed |= header.fin() || header.rst();
         self.dropped += std::mem::take(&mut connection.too_long);
-        if !connection.is_claimed {
+        if !connection.is_recognised {
             upper.holds(connection.name.unwrap_or(names::OTHER_TCP));
         }
-        let is_stranger = !connection.is_claimed || connection.is_closed;
+        let is_stranger = !connection.is_recognised || connection.is_closed;
         let is_kept = connection.keeps_something(sender);
         self.file(key, was_stranger, is_stranger, now);
         if is_kept {
@@ -173,7 +178,7 @@ impl<C: Default> Tcp<C> {
     }
 
     /// Drops all that is kept once it has grown past the limit.
-    fn audit(&mut self, added: usize, upper: &mut impl Upper<Claim = C>) {
+    fn audit(&mut self, added: usize, upper: &mut impl Upper<Protocols = C>) {
         self.since_audit += added;
         if self.since_audit < AUDIT {
             return;
@@ -194,7 +199,7 @@ impl<C: Default> Tcp<C> {
         }
         all.sort_by_key(|connection| connection.path);
         for connection in all {
-            self.dropped += u64::from(connection.is_claimed && connection.size() > 0);
+            self.dropped += u64::from(connection.is_recognised && connection.size() > 0);
             connection.drop_what_is_kept(upper);
         }
     }

@@ -49,7 +49,7 @@ impl Stream {
         &mut self,
         octets: &[u8],
         origin: &Origin<'_>,
-        claim: &mut U::Claim,
+        protocols: &mut U::Protocols,
         upper: &mut U,
     ) -> Outcome {
         let skipped = self.skip.min(octets.len());
@@ -63,12 +63,12 @@ impl Stream {
         };
         let mut outcome = Outcome::default();
         let used = if tail.is_empty() {
-            let used = self.read(octets, origin, claim, upper, &mut outcome);
+            let used = self.read(octets, origin, protocols, upper, &mut outcome);
             tail.extend(&octets[used..]);
             used
         } else {
             tail.extend(octets);
-            let used = self.read(&tail, origin, claim, upper, &mut outcome);
+            let used = self.read(&tail, origin, protocols, upper, &mut outcome);
             tail.drain(..used);
             used
         };
@@ -90,14 +90,14 @@ impl Stream {
         &mut self,
         octets: &[u8],
         origin: &Origin<'_>,
-        claim: &mut U::Claim,
+        protocols: &mut U::Protocols,
         upper: &mut U,
         outcome: &mut Outcome,
     ) -> usize {
         let mut at = 0;
         while at < octets.len() {
             if !self.in_step {
-                let found = upper.find_in_stream(claim, origin, &octets[at..]);
+                let found = upper.find_in_stream(protocols, origin, &octets[at..]);
                 let skipped = found.unwrap_or((octets.len() - at).saturating_sub(LOOK_BACK));
                 self.is_unbroken &= skipped == 0;
                 at = at.saturating_add(skipped).min(octets.len());
@@ -106,7 +106,7 @@ impl Stream {
                 }
                 (self.in_step, outcome.found_message) = (true, true);
             }
-            match upper.read_stream(claim, origin, &octets[at..], !self.is_unbroken) {
+            match upper.read_stream(protocols, origin, &octets[at..], !self.is_unbroken) {
                 Progress::Took(0) | Progress::NeedMore => break,
                 Progress::Took(count) => {
                     self.is_unbroken = true;

@@ -3,7 +3,7 @@
 use crate::capture::origin::{Origin, Side};
 use crate::capture::unreadable;
 use crate::capture::upper::Upper;
-use crate::event::{Ciphered, KeyOwner, Obstacle};
+use crate::event::{Ciphered, KeyOwner, KeyProblem};
 use crate::keys::{TlsConnection, TlsRecord};
 
 const HEADER: usize = 5;
@@ -84,9 +84,9 @@ impl Tls {
                     self.key_frames.dedup();
                     self.key_frames.truncate(MAX_FRAMES);
                 }
-                TlsRecord::Lost(obstacle) => {
+                TlsRecord::Lost(problem) => {
                     if !std::mem::replace(&mut self.has_failed, true) {
-                        count_unreadable(obstacle, origin, upper);
+                        count_unreadable(problem, origin, upper);
                     }
                     plain.push(Plain::Lost);
                 }
@@ -110,7 +110,7 @@ fn record_length(header: [u8; HEADER]) -> Option<usize> {
     }
 }
 
-pub(super) fn count_unreadable(why: Obstacle, origin: &Origin<'_>, upper: &mut impl Upper) {
+pub(super) fn count_unreadable(why: KeyProblem, origin: &Origin<'_>, upper: &mut impl Upper) {
     let owner = (origin.ends).map(|(hosts, _)| KeyOwner::hosts(hosts.addresses()));
     upper.keys().report.failed(Ciphered::Tls, why, owner, 1);
     upper.sink().unreadable(unreadable::TLS, 1);

@@ -252,7 +252,7 @@ impl<P: Protocol> Reader<P> {
                 let owner = phone.session.conversation.imsi.map(KeyOwner::Subscriber);
                 cx.keys()
                     .report
-                    .failed(Ciphered::Nas, phone.security.obstacle(), owner, 1);
+                    .failed(Ciphered::Nas, phone.security.problem(), owner, 1);
             }
             if phone.session.has_sms() {
                 phone.session.gap(cx, origin);

@@ -35,6 +35,7 @@ pub(crate) trait Protocol {
     const LOCATION: &[(u16, &[u8])];
     const ESTABLISHMENT_CAUSE: (u16, &[u8]);
     const NULL_CIPHERING_COMMAND: &[u8];
+    const ACCEPT_WITH_SMS: &[u8];
 
     fn parse_nas(octets: &[u8]) -> Message<'_>;
 

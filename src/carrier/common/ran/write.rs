@@ -91,6 +91,7 @@ impl<P: Protocol> CarrierWriter for Writer<P> {
                 let nas = P::emit_refusal(subject, by, cause.unwrap_or(writable::UNSPECIFIED));
                 connection.transport(out, by, &nas.ok_or_else(|| writable::lacks(conversation))?);
             }
+            Step::Accept(AccessStep::Attach) => connection.transport(out, Down, P::ACCEPT_WITH_SMS),
             Step::ServiceRequest | Step::Ask(AccessStep::Attach, _) | Step::Nothing => {}
             Step::Ask(..) | Step::Accept(_) => return Err(writable::lacks(conversation)),
         }

@@ -1,19 +1,16 @@
 //! Rules that span a subscriber's transfers: repeats of an SMS-SUBMIT (TS 23.040 9.2.3.6), duplicate
 //! deliveries, status reports, RP-SMMA and cause 69.
 
-pub(super) mod smma;
-
-use self::smma::{CONNECTION_SET_UP, Ending, Smma, blame_phone};
 use crate::base::bounded::Table;
 use crate::base::budget::Budget;
 use crate::base::time::{Span, Time};
-use crate::event::{ConversationId, Domain};
+use crate::event::{Conversation, ConversationId, Domain};
 use crate::track::deadlines::Deadlines;
 use crate::track::record::Blame;
 use crate::track::recorder::{Claim, Recorder};
-
+use crate::track::rp::smma::{self, Ending, Input, State, blame_phone};
 use crate::track::subscriber::Subscriber;
-use crate::track::timers::Moment;
+use crate::track::timers::{Action, Moment};
 use crate::track::tpdu_summary::{Purpose, TpduSummary};
 use crate::track::transfer::{Kind, Outcome, Stamp, Transfer};
 use crate::{Direction, Rule};
@@ -38,6 +35,13 @@ struct Submit {
     refusal: Option<u8>,
     repeats: u8,
     failed: Option<Time>,
+}
+
+/// A subscriber's latest RP-SMMA.
+struct Smma {
+    transfer: u64,
+    conversation: Conversation,
+    state: State,
 }
 
 #[derive(Default)]
@@ -94,9 +98,15 @@ impl Histories {
         let claim = match &transfer.tpdu_summary {
             _ if transfer.kind == Kind::Smma => {
                 let (now, limits) = (Moment { at, clock: now }, &recorder.settings.limits);
-                let (smma, claim) = Smma::follow(history.smma.as_deref(), transfer, now, limits);
-                history.smma = Some(Box::new(smma));
-                claim
+                let before = (history.smma.take()).map_or_else(State::default, |smma| smma.state);
+                let (state, _, violation) =
+                    smma::step(before, Input::Request(transfer.rp_ref), now, limits);
+                history.smma = Some(Box::new(Smma {
+                    transfer: transfer.id,
+                    conversation: transfer.conversation,
+                    state,
+                }));
+                violation.map(|violation| violation.claim(at, limits))
             }
             Some(tpdu) => match tpdu.purpose {
                 Purpose::Submit | Purpose::Command => history.submit(tpdu, transfer, at, now),
@@ -139,14 +149,22 @@ impl Histories {
             history.delivered.rotate_right(1);
             history.delivered[0] = tpdu.delivery() as u32;
         }
-        let Some(smma) = history.smma.as_mut().filter(|smma| smma.transfer == id) else {
+        let smma = history.smma.as_mut().filter(|smma| smma.transfer == id);
+        let Some((smma, at)) = smma.zip(transfer.answer.or(transfer.request)) else {
             return false;
         };
-        let at = transfer.answer.or(transfer.request);
-        smma.end = at.map(|at| (end, Moment { at, clock: now }));
-        let is_owed = !smma.is_repeat && matches!(end, Ending::TemporaryFailure | Ending::Silence);
-        if is_owed && end == Ending::TemporaryFailure && subscriber.is_named() {
-            let due = now + limits.tram_max + CONNECTION_SET_UP + limits.slack;
+        let tram;
+        (smma.state, tram, _) = smma::step(
+            smma.state,
+            Input::Ended(end),
+            Moment { at, clock: now },
+            limits,
+        );
+        let is_owed = matches!(smma.state, State::WaitForRetransTimer(..));
+        // Without an identity, a repeat on a new connection would not be known for one.
+        if let Action::Start(due) = tram
+            && subscriber.is_named()
+        {
             self.smma_repeats.add(due, (subscriber, id));
             self.smma_repeats.prune(self.table.len(), |_, (owner, id)| {
                 latest_smma(&self.table, owner, *id).is_some()
@@ -158,13 +176,23 @@ impl Histories {
     #[inline]
     pub fn advance(&mut self, recorder: &mut Recorder) {
         while let Some((_, (owner, id))) = self.smma_repeats.pop_due(recorder.now) {
-            if let Some(smma) = latest_smma(&self.table, &owner, id)
-                && let Some(claim) = smma.no_repeat(&recorder.settings.limits)
-                && !recorder.gap_after(smma.conversation.path, claim.frame())
-            {
-                recorder.raise_apart(&smma.conversation, Some(id), claim);
-            }
+            self.expire_tram(&owner, id, recorder);
         }
+    }
+
+    #[cold]
+    fn expire_tram(&self, owner: &Subscriber, id: u64, recorder: &mut Recorder) -> Option<()> {
+        let (smma, limits) = (
+            latest_smma(&self.table, owner, id)?,
+            &recorder.settings.limits,
+        );
+        let (frame, clock) = (recorder.frame, recorder.now);
+        let at = Stamp { frame, time: clock };
+        let (.., violation) =
+            smma::step(smma.state, Input::TramExpired, Moment { at, clock }, limits);
+        let claim = violation?.claim(at, limits);
+        (!recorder.gap_after(smma.conversation.path, claim.frame()))
+            .then(|| recorder.raise_apart(&smma.conversation, Some(id), claim))
     }
 
     pub fn latest_conversation(
