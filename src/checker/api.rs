@@ -170,6 +170,7 @@ impl Tracker {
         for output in self.machines.outputs().drain(..) {
             self.joiner.take(output, &mut self.queue);
         }
+        self.joiner.take_spent();
         self.queue.records.pop_front()
     }
 }

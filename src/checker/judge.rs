@@ -1,26 +1,20 @@
-//! Timelines through the machines and the joining of legs, on as many threads as there are cores.
-//!
-//! A thread reads each timeline and makes batches, and the caller's thread takes them in order.
-//! Nothing flows back but the request to stop, so the records do not depend on the number of threads.
+//! Timelines through the three stages: reading, the machines, and the joining of legs.
 
 use std::collections::VecDeque;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{self, Receiver};
-use std::sync::{Arc, LazyLock};
-use std::thread::{self, JoinHandle};
+use std::sync::mpsc::{self, Receiver, Sender};
 
 use super::config::Config;
 use super::merge::ReadError;
 use super::numbering::{Locating, Numbering, Run};
 use super::recording::Recording;
+use super::stage::{CORES, Stage, Take};
 use super::timeline::{Flow, Timeline};
 use crate::capture::Input;
-use crate::event::Sink;
-use crate::track::{Joiner, Machines, Output, Report};
+use crate::track::{Joiner, Machines, Output, Report, Settings, Spent};
 
 /// Less input than this is judged before a thread has started.
 const WORTH_A_THREAD: u64 = 64 << 10;
-const BATCHES_AHEAD: usize = 8;
+const BATCHES_AHEAD: usize = 4;
 /// The most that the frames of one batch leave in tables and outputs, for all but crafted traces.
 const BATCH_MEMORY: usize = 1 << 20;
 
@@ -32,17 +26,9 @@ pub(crate) struct Position {
     pub octets_read: u64,
 }
 
-/// How far the reader of a timeline takes its frames.
-enum Work {
-    /// For a single timeline. Reading is about half of all there is to do, and a transfer stays on
-    /// one core from its start to its record.
-    Events(Recording),
-    /// For one of several, each of which has a core, and where there is only one thread.
-    Outputs(Vec<Output>),
-}
-
-struct Batch {
-    work: Work,
+/// What a stage has made of a stretch of the trace.
+struct Batch<T> {
+    work: T,
     runs: Vec<Run>,
     position: Position,
 }
@@ -74,52 +60,37 @@ pub(crate) fn side_by_side<'a, T>(
     })
 }
 
-/// A timeline that may already be read on another thread. Dropping it stops that.
+/// A timeline that may already be read on other threads. Dropping it stops that.
 pub(crate) struct Reading<'a> {
     config: &'a Config,
     /// Of all inputs. `None` if one is a pipe.
     pub size: Option<u64>,
     numbering: Numbering,
-    /// Empty if a thread has them.
-    inputs: Vec<Input>,
-    thread: Option<(JoinHandle<Vec<ReadError>>, Receiver<Batch>)>,
-    is_wanted: Arc<AtomicBool>,
+    machines: Stage<Batch<Vec<Output>>>,
+    spent: Sender<Spent>,
 }
 
 impl<'a> Reading<'a> {
-    /// With `ahead`, even a small one gets a thread, which makes up to so many batches in advance.
+    /// With `ahead` it is one of several, and has one thread, which makes up to so many batches in
+    /// advance. A single timeline has a thread for each stage.
     fn start(inputs: Vec<Input>, config: &'a Config, ahead: Option<usize>) -> Self {
         let names = inputs.iter().map(|input| input.name.as_str().into());
-        let mut reading = Self {
+        let numbering = Numbering::new(names.collect(), config.settings.memory);
+        let size: Option<u64> = inputs.iter().map(|input| input.size).sum();
+        let is_large = size.is_none_or(|size| size >= WORTH_A_THREAD);
+        let split = (ahead.is_none() && is_large && *CORES > 1).then_some(BATCHES_AHEAD);
+        let ahead = ahead
+            .map(|ahead| ahead.clamp(BATCHES_AHEAD, 1024))
+            .or(split);
+        let (own, settings) = (config.clone(), config.settings.clone());
+        let events = Stage::new(split, move |take| read(inputs, &own, take));
+        let (spent, returned) = mpsc::channel();
+        Self {
             config,
-            size: inputs.iter().map(|input| input.size).sum(),
-            numbering: Numbering::new(names.collect(), config.settings.memory),
-            inputs,
-            thread: None,
-            is_wanted: Arc::new(AtomicBool::new(true)),
-        };
-        if ahead.is_some() || reading.size.is_none_or(|size| size >= WORTH_A_THREAD) && *CORES > 1 {
-            reading.spawn(ahead);
-        }
-        reading
-    }
-
-    /// The inputs follow once the thread has started, so that they are not lost if it cannot.
-    fn spawn(&mut self, ahead: Option<usize>) {
-        let room = ahead.unwrap_or(0).clamp(BATCHES_AHEAD, 1024);
-        let ((give, inputs), (send, batches)) = (mpsc::channel(), mpsc::sync_channel(room));
-        let (config, is_wanted) = (self.config.clone(), self.is_wanted.clone());
-        let started = thread::Builder::new().spawn(move || {
-            let mut take = |batch| send.send(batch).is_ok() && is_wanted.load(Relaxed);
-            let inputs = inputs.recv().unwrap_or_default();
-            match ahead.or(std::env::var_os("CUT").map(|_| 0)) {
-                None => read_events(inputs, &config, &mut take),
-                Some(_) => read_outputs(inputs, &config, &mut take),
-            }
-        });
-        if let Ok(thread) = started {
-            _ = give.send(std::mem::take(&mut self.inputs));
-            self.thread = Some((thread, batches));
+            size,
+            numbering,
+            machines: Stage::new(ahead, move |take| track(events, settings, &returned, take)),
+            spent,
         }
     }
 
@@ -130,98 +101,56 @@ impl<'a> Reading<'a> {
         mut goes_on: impl FnMut(&mut R, Position) -> bool,
     ) -> Vec<ReadError> {
         let mut joiner = Joiner::new(self.config.settings.clone());
-        let mut machines = None;
-        let mut join = |batch: Batch| {
+        self.machines.run(&mut |batch| {
             self.numbering.add(batch.runs);
-            let mut take = |outputs: &mut Vec<Output>| {
-                for output in outputs.drain(..) {
-                    joiner.take(output, &mut Locating(&self.numbering, report));
-                }
-            };
-            match batch.work {
-                Work::Outputs(mut outputs) => take(&mut outputs),
-                Work::Events(events) => {
-                    let machines =
-                        machines.get_or_insert_with(|| Machines::new(self.config.settings.clone()));
-                    events.play(machines, |machines| {
-                        if !machines.outputs().is_empty() {
-                            take(machines.outputs());
-                        }
-                    });
-                    if batch.position.flow == Flow::Ended {
-                        machines.finish();
-                        take(machines.outputs());
-                    }
-                }
+            for output in batch.work {
+                joiner.take(output, &mut Locating(&self.numbering, report));
             }
+            _ = self.spent.send(joiner.take_spent());
             goes_on(report, batch.position)
-        };
-        let Some((thread, batches)) = self.thread else {
-            return read_outputs(self.inputs, self.config, &mut join);
-        };
-        for batch in batches {
-            self.is_wanted.fetch_and(join(batch), Relaxed);
-        }
-        (thread.join()).unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
     }
 }
 
-type Take<'a> = &'a mut dyn FnMut(Batch) -> bool;
-
-fn read_events(inputs: Vec<Input>, config: &Config, take: Take<'_>) -> Vec<ReadError> {
-    let work = |events: &mut Recording, _| Work::Events(std::mem::take(events));
-    read(inputs, config, Recording::default(), work, take)
-}
-
-fn read_outputs(inputs: Vec<Input>, config: &Config, take: Take<'_>) -> Vec<ReadError> {
-    let work = |machines: &mut Machines, flow| {
-        if flow == Flow::Ended {
-            machines.finish();
-        }
-        let next = Vec::with_capacity(machines.outputs().len());
-        Work::Outputs(std::mem::replace(machines.outputs(), next))
-    };
-    let machines = Machines::new(config.settings.clone());
-    read(inputs, config, machines, work, take)
-}
-
-/// `work` takes from the sink what it has gathered.
-fn read<S: Sink>(
-    inputs: Vec<Input>,
-    config: &Config,
-    mut sink: S,
-    work: impl Fn(&mut S, Flow) -> Work,
-    take: Take<'_>,
-) -> Vec<ReadError> {
-    let mut timeline = Timeline::new(inputs, config);
+fn read(inputs: Vec<Input>, config: &Config, take: Take<'_, Batch<Recording>>) -> Vec<ReadError> {
+    let (mut timeline, mut events) = (Timeline::new(inputs, config), Recording::default());
     timeline.take_runs();
-    let mut pass_on = |sink: &mut S, timeline: &mut Timeline, flow| {
+    let mut pass_on = |events: &mut Recording, timeline: &mut Timeline, flow| {
         let octets_read = timeline.octets_read();
         take(Batch {
-            work: work(sink, flow),
+            work: std::mem::take(events),
             runs: timeline.take_runs(),
             position: Position { flow, octets_read },
         })
     };
-    let errors = timeline.play(&mut sink, &mut pass_on);
-    pass_on(&mut sink, &mut timeline, Flow::Ended);
+    let errors = timeline.play(&mut events, &mut pass_on);
+    pass_on(&mut events, &mut timeline, Flow::Ended);
     errors
 }
 
-static CORES: LazyLock<usize> = LazyLock::new(|| match thread::available_parallelism() {
-    // Joining and output stay on one thread, which cannot keep up with more.
-    Ok(cores) if has_room_for_threads() => cores.get().min(8),
-    _ => 1,
-});
-
-/// glibc sets 64 MiB aside for each thread's heap, which counts under `ulimit -v`.
-#[cfg(target_os = "linux")]
-pub(crate) fn has_room_for_threads() -> bool {
-    use rustix::process::{Resource, getrlimit};
-    (getrlimit(Resource::As).current).is_none_or(|octets| octets >= 2 << 30)
-}
-
-#[cfg(not(target_os = "linux"))]
-pub(crate) fn has_room_for_threads() -> bool {
-    true
+fn track(
+    events: Stage<Batch<Recording>>,
+    settings: Settings,
+    spent: &Receiver<Spent>,
+    take: Take<'_, Batch<Vec<Output>>>,
+) -> Vec<ReadError> {
+    let mut machines = Machines::new(settings);
+    events.run(&mut |Batch {
+                         work,
+                         runs,
+                         position,
+                     }| {
+        spent.try_iter().for_each(drop);
+        work.play(&mut machines);
+        if position.flow == Flow::Ended {
+            machines.finish();
+        }
+        let next = Vec::with_capacity(machines.outputs().len());
+        let work = std::mem::replace(machines.outputs(), next);
+        take(Batch {
+            work,
+            runs,
+            position,
+        })
+    })
 }

@@ -58,8 +58,7 @@ impl Default for Recording {
 }
 
 impl Recording {
-    /// Shows it all to `sink`, and hands that to `after_each` call.
-    pub fn play<S: Sink>(mut self, sink: &mut S, mut after_each: impl FnMut(&mut S)) {
+    pub fn play(mut self, sink: &mut impl Sink) {
         self.with_dependent_mut(|_, calls| {
             for call in calls.drain(..) {
                 match call {
@@ -68,7 +67,6 @@ impl Recording {
                     Call::Unreadable(&what, count) => sink.unreadable(what, count),
                     Call::Rare(call) => call(sink),
                 }
-                after_each(sink);
             }
         });
     }

@@ -87,11 +87,11 @@ impl<K> Deadlines<K> {
         self.first = self.heap.peek().map_or(Time::MAX, |first| first.due);
     }
 
-    /// Drops stale entries once they far outnumber the `live` ones, which bounds the queue in a
-    /// trace whose time stands still.
+    /// Drops stale entries once they outnumber the `live` ones. That keeps the heap shallow, and
+    /// bounds it in a trace whose time stands still.
     #[inline]
     pub fn prune(&mut self, live: usize, mut matters: impl FnMut(Time, &K) -> bool) {
-        if self.heap.len() > 2 * live + 4096 {
+        if self.heap.len() > 2 * live + 64 {
             self.heap.retain(|entry| matters(entry.due, &entry.key));
             self.find_first();
         }

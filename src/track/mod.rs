@@ -38,7 +38,7 @@ pub(crate) use self::cause::Remark;
 pub(crate) use self::machines::Machines;
 pub(crate) use self::message::Joiner;
 pub(crate) use self::obstacle::Attempt;
-pub(crate) use self::output::Output;
+pub(crate) use self::output::{Output, Spent};
 pub(crate) use self::record::*;
 pub use self::settings::TimerSet;
 pub(crate) use self::settings::*;

@@ -57,3 +57,7 @@ impl Output {
         Some(Self::Subscriber(Box::new(*conversation), news))
     }
 }
+
+/// The transfers that the joining of legs is done with. They go back to be dropped by the thread that
+/// made them: an allocator that must take memory back on another has both wait for its lock.
+pub(crate) type Spent = Vec<Box<Transfer>>;

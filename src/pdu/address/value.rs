@@ -121,7 +121,9 @@ impl fmt::Display for Address<'_> {
         if f.alternate() && self.ton() == TON_INTERNATIONAL && self.half_octets > 0 {
             f.write_char('+')?;
         }
-        self.digits().try_for_each(|digit| f.write_char(digit))
+        let mut digits = String::with_capacity(self.half_octets);
+        self.digits().for_each(|digit| digits.push(digit));
+        f.write_str(&digits)
     }
 }
 

@@ -72,7 +72,11 @@ impl<'a> Pdu<'a> {
 
     /// The receipt, if esm_class or the text shows that it is one.
     pub fn receipt(&self) -> Option<Receipt<'a>> {
-        let receipt = self.may_be_receipt().then(|| self.as_receipt())?;
+        // Each field of its text has a colon.
+        let has_fields = |data: UserData<'_>| data.octets.contains(&b':');
+        let is_likely = self.is_marked_as_receipt()
+            || self.may_be_receipt() && self.user_data.is_some_and(has_fields);
+        let receipt = is_likely.then(|| self.as_receipt())?;
         (self.is_marked_as_receipt() || receipt.has_usual_text()).then_some(receipt)
     }
 

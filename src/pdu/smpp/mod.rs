@@ -17,7 +17,7 @@ pub(crate) use self::command::Command;
 pub(crate) use self::message::{Pdu, class};
 use self::parse::Reader;
 pub(crate) use self::parse::{HEADER_SIZE, MAX_LENGTH};
-pub(crate) use self::receipt::Verdict;
+pub(crate) use self::receipt::{Receipt, Verdict};
 pub(crate) use self::user_data::{UserData, named_charset};
 use super::alphabet::Charset;
 use super::field::{Value, View};

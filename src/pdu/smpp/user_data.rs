@@ -43,17 +43,20 @@ pub(crate) fn named_charset(data_coding: u8) -> Option<Charset> {
 pub(super) fn narrow_charset(text: &[u8], usual: Charset) -> Charset {
     // The 7-bit alphabet has letters where ASCII has controls, and `¡` and `§` for `@` and `_`.
     let is_letter = |octet: &u8| matches!(octet, 0..=0x08 | 0x0b | 0x0c | 0x0e..=0x1f);
-    let is_ascii_joint = |three: &[u8]| {
-        matches!(three[1], b'@' | b'_')
-            && three[0].is_ascii_alphanumeric()
-            && three[2].is_ascii_alphanumeric()
+    let is_ascii_joint = |at: usize| {
+        let around = at
+            .checked_sub(1)
+            .and_then(|before| text.get(before..at + 2));
+        around.is_some_and(|three| {
+            three[0].is_ascii_alphanumeric() && three[2].is_ascii_alphanumeric()
+        })
     };
     match text {
-        _ if is_utf8(text) => Charset::Utf8,
+        _ if !text.is_ascii() && is_utf8(text) => Charset::Utf8,
         _ if !text.is_ascii() => Charset::Latin1,
         // A last zero may only end a C string.
         [start @ .., 0] | start if start.iter().any(is_letter) => Charset::Gsm,
-        _ if text.windows(3).any(is_ascii_joint) => Charset::Ascii,
+        _ if memchr::memchr2_iter(b'@', b'_', text).any(is_ascii_joint) => Charset::Ascii,
         _ => usual,
     }
 }

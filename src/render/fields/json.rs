@@ -14,7 +14,8 @@ use crate::{Rule, Severity};
 struct Line<'a> {
     #[serde(flatten)]
     origin: Option<Origin<'a>>,
-    hex: String,
+    #[serde(serialize_with = "as_octets")]
+    hex: &'a [u8],
     layer: Option<&'static str>,
     dir: Option<&'static str>,
     #[serde(rename = "in", skip_serializing_if = "Option::is_none")]
@@ -28,6 +29,10 @@ struct Line<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     joined: Option<&'a Joined>,
     problems: Vec<Problem<'a>>,
+}
+
+fn as_octets<S: Serializer>(octets: &[u8], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_bytes(octets)
 }
 
 #[derive(Serialize)]
@@ -80,6 +85,7 @@ impl Serialize for Member<'_> {
             (_, Value::None) => serializer.serialize_none(),
             (_, Value::Number(number)) => serializer.serialize_i64(*number),
             (_, Value::Named(_, word) | Value::Word(word)) => serializer.serialize_str(word),
+            (_, Value::String(text)) => serializer.serialize_str(text),
             (_, Value::Octets(octets)) => serializer.serialize_bytes(octets),
             (_, Value::Meaning(meaning, number)) => serializer.serialize_str(&meaning(*number)),
             (_, value) => serializer.collect_str(&value),
@@ -98,7 +104,7 @@ fn line<'a>(record: &'a Record<'_>, fields: Object<'a>) -> Line<'a> {
     });
     Line {
         origin: pdu.origin,
-        hex: hex::encode(pdu.octets),
+        hex: pdu.octets,
         layer: Some(pdu.reading.layer.name()),
         dir: record.direction.map(|direction| direction.name()),
         container: record.container(),
@@ -120,6 +126,9 @@ pub(super) fn texts(record: &Record<'_>, field: &Field) -> Vec<String> {
         let values = record.keys.values(field.path);
         return values.map(|value| value.to_string()).collect();
     }
+    if field.path == "hex" {
+        return vec![hex::encode(record.pdu.octets)];
+    }
     let line = serde_json::to_value(line(record, Object::default())).unwrap_or_default();
     let values: Vec<_> = match field.path.split_once('.').unwrap_or((field.path, "rule")) {
         ("problems", key) => (0..record.keys.problems.len())
@@ -137,7 +146,7 @@ pub(super) fn texts(record: &Record<'_>, field: &Field) -> Vec<String> {
 /// Keeps a line for octets that fit no layer, so that the output still lines up with the input.
 pub(super) fn write_unknown(octets: &[u8], message: &str, out: &mut Vec<u8>) {
     let line = Line {
-        hex: hex::encode(octets),
+        hex: octets,
         problems: vec![Problem {
             rule: None,
             severity: Severity::Error,

@@ -24,7 +24,7 @@ impl JsonLines {
     fn write(&mut self, record: &Record, out: &mut String) {
         self.line.clear();
         json::line(record, &mut self.line);
-        out.push_str(str::from_utf8(&self.line).unwrap_or_default());
+        out.push_str(simdutf8::basic::from_utf8(&self.line).unwrap_or_default());
     }
 }
 

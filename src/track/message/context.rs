@@ -3,7 +3,7 @@
 use super::directory::Directory;
 use super::held_attempts::HeldAttempts;
 use crate::event::Carrier;
-use crate::track::output::Output;
+use crate::track::output::{Output, Spent};
 use crate::track::record::{Message, Record, Report};
 use crate::track::recorder::Recorder;
 
@@ -57,6 +57,7 @@ pub(super) struct Context<'a> {
     pub report: &'a mut dyn Report,
     /// Messages that are closed, but may have begun or ended in an application.
     pub closed: &'a mut Vec<Message>,
+    pub spent: &'a mut Spent,
 }
 
 impl Context<'_> {

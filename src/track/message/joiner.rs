@@ -11,7 +11,7 @@ use super::smpp::Applications;
 use super::waiting_legs::WaitingLegs;
 use crate::base::budget::{Budget, Stage};
 use crate::base::time::Time;
-use crate::track::output::Output;
+use crate::track::output::{Output, Spent};
 use crate::track::record::{Message, Record, Report};
 use crate::track::recorder::Recorder;
 use crate::track::settings::Settings;
@@ -25,6 +25,7 @@ pub(crate) struct Joiner {
     directory: Directory,
     attempts: HeldAttempts,
     closed: Vec<Message>,
+    spent: Spent,
     waiting: Waiting,
 }
 
@@ -42,6 +43,7 @@ impl Joiner {
             carriers: Carriers::default(),
             attempts: HeldAttempts::new(budget),
             closed: Vec::new(),
+            spent: Vec::new(),
             directory: Directory::new(&settings.subscribers, budget),
             waiting: Waiting {
                 legs: WaitingLegs::new(budget, settings.memory),
@@ -53,6 +55,11 @@ impl Joiner {
         }
     }
 
+    /// Call it often: they are kept until then.
+    pub fn take_spent(&mut self) -> Spent {
+        self.spent.split_off(0)
+    }
+
     /// The machines' last output makes it report all that still waits, then the summary.
     pub fn take(&mut self, output: Output, report: &mut dyn Report) {
         let cx = &mut Context {
@@ -62,6 +69,7 @@ impl Joiner {
             attempts: &mut self.attempts,
             report,
             closed: &mut self.closed,
+            spent: &mut self.spent,
         };
         match output {
             Output::Begins(time) => cx.report.begins(time),

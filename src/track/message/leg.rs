@@ -97,6 +97,10 @@ impl FinishedLeg {
         }
     }
 
+    pub fn into_transfer(self) -> Box<Transfer> {
+        self.transfer
+    }
+
     /// About how much memory it takes while it waits.
     pub fn size(&self) -> usize {
         WAITING_OCTETS + self.transfer.size()

@@ -162,14 +162,17 @@ impl WaitingLegs {
                 self.hurried.insert(key, now, hurried);
             }
         }
-        if awaits_core
-            && let Some(innermost) = (legs.into_iter())
-                .filter(|leg| leg.answer.is_some())
-                .max_by_key(|leg| leg.segment())
+        let answered = legs
+            .iter()
+            .enumerate()
+            .filter(|(_, leg)| awaits_core && leg.answer.is_some());
+        if let Some((place, innermost)) = answered.max_by_key(|(_, leg)| leg.segment())
             && let Some(key) = innermost.named_key()
         {
-            self.unmatched.insert(key, now, innermost);
+            self.unmatched.insert(key, now, legs.remove(place));
         }
+        cx.spent
+            .extend(legs.into_iter().map(FinishedLeg::into_transfer));
         Some(sent)
     }
 

@@ -2,7 +2,7 @@
 
 use crate::base::digest::digest;
 use crate::pdu::alphabet::{Charset, Coded};
-use crate::pdu::smpp::{Command, Pdu, UserData};
+use crate::pdu::smpp::{Command, Pdu, Receipt, UserData};
 use crate::pdu::tp::Concatenation;
 
 #[derive(Clone, Debug, Default)]
@@ -61,9 +61,8 @@ pub(super) fn address(octets: &[u8]) -> Option<String> {
 
 impl SmppLeg {
     /// `is_from_centre` tells the two uses of data_sm apart.
-    pub(super) fn of(pdu: &Pdu<'_>, is_from_centre: bool) -> Self {
+    pub(super) fn of(pdu: &Pdu<'_>, receipt: Option<Receipt<'_>>, is_from_centre: bool) -> Self {
         let data = pdu.user_data.unwrap_or_default();
-        let receipt = is_from_centre.then(|| pdu.receipt()).flatten();
         let text = |coded: Option<Coded<'_>>| coded.map(|coded| coded.text());
         // A message can name a submit without any mark of a receipt.
         let named = receipt.or_else(|| {
@@ -74,7 +73,11 @@ impl SmppLeg {
         Self {
             from: address(pdu.source),
             to: address(pdu.destination),
-            text: text(pdu.text()),
+            text: text(
+                receipt
+                    .and_then(|receipt| receipt.text)
+                    .or_else(|| pdu.user_data?.coded()),
+            ),
             status: None,
             ids: named
                 .map(|receipt| receipt.ids.map(text))

@@ -109,15 +109,16 @@ impl<'a> Incoming<'a> {
             .command
             .is_from_application()
             .unwrap_or(self.direction == Direction::Down);
+        let receipt = is_from_centre.then(|| pdu.receipt()).flatten();
         let (kind, phone) = match is_from_centre {
             false => (Kind::Submit, pdu.destination),
-            true if pdu.receipt().is_some() => (Kind::Receipt, pdu.source),
+            true if receipt.is_some() => (Kind::Receipt, pdu.source),
             true => (Kind::Deliver, pdu.source),
         };
         let mut transfer = recorder.start(kind, &session.conversation, self.at.time);
         transfer.conversation.msisdn = Digits::from_ascii(phone);
         transfer.request = Some(self.at);
-        transfer.smpp = Some(Box::new(SmppLeg::of(pdu, is_from_centre)));
+        transfer.smpp = Some(Box::new(SmppLeg::of(pdu, receipt, is_from_centre)));
         transfer.add_step(
             Step::new(
                 self.at,

@@ -66,9 +66,11 @@ impl Applications {
         self.receivers.note(session, is_bound, now);
     }
 
-    pub fn add_transfer(&mut self, transfer: Box<Transfer>, cx: &mut Context) {
+    pub fn add_transfer(&mut self, mut transfer: Box<Transfer>, cx: &mut Context) {
         cx.report(Record::Transfer(&transfer));
-        let Some(sent) = Sent::of(transfer) else {
+        let sent = Sent::of(&mut transfer);
+        cx.spent.push(transfer);
+        let Some(sent) = sent else {
             return;
         };
         let is_receipt = sent.leg.kind == Kind::Receipt;

@@ -35,7 +35,7 @@ pub(super) struct Sent {
 }
 
 impl Sent {
-    pub fn of(mut transfer: Box<Transfer>) -> Option<Self> {
+    pub fn of(transfer: &mut Transfer) -> Option<Self> {
         let closing = transfer
             .steps
             .last()
