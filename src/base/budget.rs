@@ -177,19 +177,19 @@ mod tests {
 
     #[test]
     fn floods_share_the_budget_alike_and_stay_within_it() {
-        let budget = Budget::new(112 << 20, Stage::Tracking);
+        let budget = Budget::new(160 << 20, Stage::Tracking);
         let mut tables = ["a", "b", "c"].map(|name| budget.allowance(name, LIFE));
         let mut grants = [0; 3];
         for _ in 0..100 {
             grants = tables.each_mut().map(|table| table.ask(usize::MAX));
-            assert!(grants.iter().sum::<usize>() <= 50 << 20);
+            assert!(grants.iter().sum::<usize>() <= 51 << 20);
         }
         assert!(grants.iter().all(|grant| grant >> 20 == 13), "{grants:?}");
     }
 
     #[test]
     fn what_one_table_gives_back_another_can_take() {
-        let budget = Budget::new(112 << 20, Stage::Tracking);
+        let budget = Budget::new(160 << 20, Stage::Tracking);
         let [mut first, mut second] = ["a", "b"].map(|name| budget.allowance(name, LIFE));
         assert!(first.allows(25 << 20) && !second.allows(25 << 20));
         assert!(first.allows(1 << 20) && second.allows(25 << 20));

@@ -7,8 +7,8 @@ use super::config::Config;
 use super::merge::ReadError;
 use super::numbering::{Locating, Numbering, Run};
 use super::recording::Recording;
-use super::stage::{CORES, Stage, Take};
 use super::timeline::{Flow, Timeline};
+use super::worker::{CORES, Take, Worker};
 use crate::capture::Input;
 use crate::track::{Joiner, Machines, Output, Report, Settings, Spent};
 
@@ -66,7 +66,7 @@ pub(crate) struct Reading<'a> {
     /// Of all inputs. `None` if one is a pipe.
     pub size: Option<u64>,
     numbering: Numbering,
-    machines: Stage<Batch<Vec<Output>>>,
+    machines: Worker<Batch<Vec<Output>>>,
     spent: Sender<Spent>,
 }
 
@@ -83,13 +83,13 @@ impl<'a> Reading<'a> {
             .map(|ahead| ahead.clamp(BATCHES_AHEAD, 1024))
             .or(split);
         let (own, settings) = (config.clone(), config.settings.clone());
-        let events = Stage::new(split, move |take| read(inputs, &own, take));
+        let events = Worker::new(split, move |take| read(inputs, &own, take));
         let (spent, returned) = mpsc::channel();
         Self {
             config,
             size,
             numbering,
-            machines: Stage::new(ahead, move |take| track(events, settings, &returned, take)),
+            machines: Worker::new(ahead, move |take| track(events, settings, &returned, take)),
             spent,
         }
     }
@@ -129,7 +129,7 @@ fn read(inputs: Vec<Input>, config: &Config, take: Take<'_, Batch<Recording>>) -
 }
 
 fn track(
-    events: Stage<Batch<Recording>>,
+    events: Worker<Batch<Recording>>,
     settings: Settings,
     spent: &Receiver<Spent>,
     take: Take<'_, Batch<Vec<Output>>>,

@@ -10,15 +10,15 @@ mod merge;
 mod numbering;
 mod pipe;
 mod recording;
-mod stage;
 mod timeline;
+mod worker;
 
 pub use self::api::{Checker, Frame, Records};
 pub use self::config::{Config, ConfigError};
 pub(crate) use self::judge::{Position, Reading, judge, side_by_side};
 pub(crate) use self::merge::Merge;
 pub use self::merge::ReadError;
-pub(crate) use self::stage::has_room_for_threads;
 pub(crate) use self::timeline::{Flow, Timeline};
+pub(crate) use self::worker::has_room_for_threads;
 pub use crate::keys::{KeyFileError, Keys};
 pub use crate::track::TimerSet;

@@ -22,6 +22,19 @@ pub(crate) struct Cause {
     pub hints: Vec<String>,
 }
 
+impl Cause {
+    pub(super) fn new(name: impl Into<Cow<'static, str>>, frame: u64, node: Option<Node>) -> Self {
+        Self {
+            name: name.into(),
+            frame,
+            node,
+            broken_off_at: None,
+            effects: Vec::new(),
+            hints: Vec::new(),
+        }
+    }
+}
+
 /// A mishap that did not stop the message, such as an answer that never reached the sender.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Remark {

@@ -161,7 +161,7 @@ impl Recorder {
     }
 
     pub fn note_clock_change(&mut self, frame: u64) {
-        self.trust.note_clock_change(frame, self.now);
+        self.trust.note_gap_on_all_paths(frame, self.now);
     }
 
     /// A recent time stamp on the steady clock.
@@ -321,6 +321,8 @@ impl Recorder {
     /// carriers lose track too, so the next moments count as a gap.
     pub fn evict_open(&mut self, side: Side, count: u64) {
         if count > 0 {
+            // The next frame may come after those moments, and pass the deadlines of all that is open.
+            self.trust.note_gap_on_all_paths(self.frame + 1, self.now);
             let limits = &self.settings.limits;
             self.trust.overloaded_until =
                 self.now + limits.mt_answer + limits.tc1_max + limits.tc1_max;

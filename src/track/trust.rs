@@ -67,8 +67,8 @@ pub(super) struct Trust {
     has_filtered_path: bool,
     has_gap: bool,
     largest_skew: Span,
-    /// The frame and the time at which the capture's clock last changed.
-    clock_change: Option<(u64, Time)>,
+    /// The frame and the time at which the capture's clock last changed, or a table was full.
+    gap_on_all_paths: Option<(u64, Time)>,
     /// Until then, transfers may lack messages because a table was full.
     pub overloaded_until: Time,
 }
@@ -83,7 +83,7 @@ impl Trust {
             has_filtered_path: false,
             has_gap: false,
             largest_skew: Span::ZERO,
-            clock_change: None,
+            gap_on_all_paths: None,
             overloaded_until: Time::MIN,
         }
     }
@@ -109,8 +109,8 @@ impl Trust {
         self.entry(path, now).directions[direction.index()] = true;
     }
 
-    pub fn note_clock_change(&mut self, frame: u64, now: Time) {
-        self.clock_change = Some((frame, now));
+    pub fn note_gap_on_all_paths(&mut self, frame: u64, now: Time) {
+        self.gap_on_all_paths = Some((frame, now));
     }
 
     /// What was learnt stays true on a path that falls silent, for as long as there is room.
@@ -135,7 +135,7 @@ impl Trust {
             return Some((u64::MAX, now));
         }
         let own = self.has_gap.then(|| self.of(path).gap);
-        own.flatten().max(self.clock_change)
+        own.flatten().max(self.gap_on_all_paths)
     }
 
     /// Whether a message on this path may have been missed, or mistimed, after that frame.

@@ -271,6 +271,12 @@ mod tests {
         }
     }
 
+    fn nas_in(radio: Radio, channel: (Channel, Direction), hex: &str) -> Vec<u8> {
+        let mut nas = Vec::new();
+        parse(radio, channel, &hex::decode(hex).unwrap(), &mut nas).expect(hex);
+        nas
+    }
+
     /// Encoded with pycrate: resume complete, and early data towards either core.
     #[test]
     fn it_is_found_where_a_connection_resumes_or_is_not_set_up() {
@@ -285,14 +291,7 @@ mod tests {
             (Lte, Ccch, Down, "8600781ffdc020"),
             (NbIot, Ccch, Down, "4600f03ffb8040"),
         ] {
-            let mut nas = Vec::new();
-            parse(
-                radio,
-                (channel, direction),
-                &hex::decode(hex).unwrap(),
-                &mut nas,
-            )
-            .expect(hex);
+            let nas = nas_in(radio, (channel, direction), hex);
             assert_eq!(nas, [0xc0, 0xff, 0xee], "{hex}");
         }
     }
@@ -305,14 +304,7 @@ mod tests {
             (NbIot, Ccch, Down, "3050082c9c04080c10041d880a2410"),
             (Nr, Dcch, Down, "008a00480010fc00d00400051208"),
         ] {
-            let mut nas = Vec::new();
-            parse(
-                radio,
-                (channel, direction),
-                &hex::decode(hex).unwrap(),
-                &mut nas,
-            )
-            .expect(hex);
+            let nas = nas_in(radio, (channel, direction), hex);
             assert!(nas.ends_with(&[2, 0x89, 0x04]), "{hex}");
         }
     }

@@ -3,20 +3,12 @@
 use std::borrow::Cow;
 
 use super::codes;
+use crate::pdu::address::ton_words;
 use crate::pdu::field::{Field, View, fields, nth_word};
 
 const fn ton(path: &'static str, label: &'static str) -> Field {
-    const WORDS: &[&str] = &[
-        "unknown",
-        "international",
-        "national",
-        "network specific",
-        "subscriber number",
-        "alphanumeric",
-        "abbreviated",
-    ];
     Field::number(path, label)
-        .meaning(|ton| nth_word(WORDS, ton))
+        .meaning(ton_words)
         .clause("SMPP 3.4 5.2.5")
 }
 

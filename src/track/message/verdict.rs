@@ -72,14 +72,7 @@ impl Failure {
             outcome,
             transfer,
             reason,
-            cause: Cause {
-                name: name.into(),
-                frame,
-                node,
-                broken_off_at: None,
-                effects: Vec::new(),
-                hints: Vec::new(),
-            },
+            cause: Cause::new(name, frame, node),
             tries: 1,
             other_try: None,
         })

@@ -46,6 +46,16 @@ fn a_flood_of_open_transfers_is_counted_blames_nobody_and_fits_the_memory_asked_
     );
 }
 
+#[test]
+fn a_long_silence_after_a_flood_blames_nobody_either() {
+    let requests = (0..3000).map(|phone| format!("0 up 0901020601 imsi=00101{phone:010}\n"));
+    let trace = "service-request imsi=001019999999999\n".to_owned()
+        + &requests.collect::<String>()
+        + "1000 end";
+    let (run, _) = check_within("16M", &trace);
+    assert_eq!((run.alarms().len(), run.records("attempt").len()), (0, 0));
+}
+
 /// An RP-DATA from or to one of many phones, with a text of its own, and the RP-ACK.
 fn transfer(n: u32, is_delivery: bool) -> String {
     let (time, text) = (f64::from(n) / 100.0, format!("04{n:08x}"));

@@ -1,13 +1,10 @@
 //! How an application's message ended, and whether its receipts agree with the network.
 
-use std::borrow::Cow;
-
 use super::message::{AppMessage, FinalReceipt, Part, Sent};
 use super::receivers::Receivers;
 use crate::Rule;
 use crate::base::terms::{Blame, Kind, Outcome};
 use crate::base::time::Span;
-use crate::event::Node;
 use crate::pdu::smpp::{Status, Verdict};
 use crate::track::cause::Cause;
 use crate::track::message::stop::{NO_ANSWER, PATIENCE, UNSEEN};
@@ -30,17 +27,6 @@ struct Stop {
     transfer: u64,
     reason: Option<String>,
     cause: Cause,
-}
-
-fn cause(name: impl Into<Cow<'static, str>>, frame: u64, node: Option<Node>) -> Cause {
-    Cause {
-        name: name.into(),
-        frame,
-        node,
-        broken_off_at: None,
-        effects: Vec::new(),
-        hints: Vec::new(),
-    }
 }
 
 impl Stop {
@@ -70,7 +56,7 @@ impl Stop {
             outcome: sent.leg.outcome,
             transfer: sent.leg.id,
             reason,
-            cause: cause(name, sent.leg.frame, node),
+            cause: Cause::new(name, sent.leg.frame, node),
         }
     }
 
@@ -83,7 +69,7 @@ impl Stop {
                 "the service centre gave up: its receipt says {}",
                 receipt.words()
             )),
-            cause: cause(name, receipt.at.frame, Some(receipt.conversation.ends[0])),
+            cause: Cause::new(name, receipt.at.frame, Some(receipt.conversation.ends[0])),
         }
     }
 }
@@ -131,7 +117,7 @@ fn stop(own: &AppMessage) -> Option<Stop> {
                 outcome: Outcome::Incomplete,
                 transfer: head.id,
                 reason: Some(format!("the trace lacks part {number} of {}", own.total())),
-                cause: cause("parts-missing", head.frame, None),
+                cause: Cause::new("parts-missing", head.frame, None),
             })
         })
 }
@@ -148,7 +134,7 @@ fn outwaited(own: &AppMessage, network: &Message, recorder: &Recorder) -> Option
         reason: Some(format!(
             "the application did not answer the delivery in the {waited} that the sender waited"
         )),
-        cause: cause(NO_ANSWER, sent.request.frame, Some(sent.leg.ends[1])),
+        cause: Cause::new(NO_ANSWER, sent.request.frame, Some(sent.leg.ends[1])),
     })
 }
 

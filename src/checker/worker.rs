@@ -1,4 +1,4 @@
-//! One stage of judging, which may run ahead of the next on a thread of its own.
+//! The worker of one stage of judging, which may run ahead of the next on a thread of its own.
 //!
 //! Nothing that affects a result flows back, so the records do not depend on the number of threads.
 
@@ -14,12 +14,12 @@ pub(super) type Take<'a, T> = &'a mut dyn FnMut(T) -> bool;
 type Make<T> = Box<dyn FnOnce(Take<'_, T>) -> Vec<ReadError> + Send>;
 
 /// Dropping it stops its thread.
-pub(super) enum Stage<T> {
+pub(super) enum Worker<T> {
     Waiting(Make<T>),
     Running(JoinHandle<Vec<ReadError>>, Receiver<T>, Arc<AtomicBool>),
 }
 
-impl<T: Send + 'static> Stage<T> {
+impl<T: Send + 'static> Worker<T> {
     /// With `ahead`, it starts at once and makes up to so many batches in advance.
     pub fn new(
         ahead: Option<usize>,
