@@ -11,9 +11,9 @@ pub(crate) fn is_unsafe(character: char) -> bool {
             | '\u{feff}' | '\u{fff9}'..='\u{fffb}' | '\u{fffe}' | '\u{ffff}')
 }
 
-/// Whether an unsafe character above U+001F can start with this octet in UTF-8.
-pub(crate) fn may_start_unsafe(octet: u8) -> bool {
-    (octet == 0x7f) | (octet == 0xc2) | (octet == 0xd8) | (octet == 0xe2) | (octet == 0xef)
+/// Whether this UTF-8 has an octet with which an unsafe character above U+001F can start.
+pub(crate) fn may_have_unsafe(text: &[u8]) -> bool {
+    memchr::memchr3(0x7f, 0xc2, 0xd8, text).is_some() || memchr::memchr2(0xe2, 0xef, text).is_some()
 }
 
 /// One line that a terminal only prints: `\n`, `\r`, `\t` and `\u{1b}` stand for what is unsafe,
@@ -40,8 +40,10 @@ mod tests {
     #[test]
     fn every_unsafe_character_is_known_by_its_first_octet() {
         for character in (' '..=char::MAX).filter(|&it| is_unsafe(it)) {
-            let first = character.encode_utf8(&mut [0; 4]).as_bytes()[0];
-            assert!(may_start_unsafe(first), "{character:?}");
+            assert!(
+                may_have_unsafe(&character.to_string().as_bytes()[..1]),
+                "{character:?}"
+            );
         }
     }
 

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::ser::{CharEscape, CompactFormatter, Formatter};
 
-use super::escape::{is_unsafe, may_start_unsafe};
+use super::escape::{is_unsafe, may_have_unsafe};
 
 /// Appends the value and a line break. It is safe to print, since it is often read in a terminal.
 pub(crate) fn line(value: &impl Serialize, out: &mut Vec<u8>) {
@@ -13,8 +13,7 @@ pub(crate) fn line(value: &impl Serialize, out: &mut Vec<u8>) {
     let mut serializer = serde_json::Serializer::with_formatter(&mut *out, Compact);
     // Writing to memory cannot fail, and every key is a string.
     let _ = value.serialize(&mut serializer);
-    // Without an early exit, the compiler looks at many octets at once.
-    if (out[start..].iter()).fold(false, |any, &octet| any | may_start_unsafe(octet)) {
+    if may_have_unsafe(&out[start..]) {
         escape_unsafe(out, start);
     }
     out.push(b'\n');
@@ -24,12 +23,12 @@ pub(crate) fn line(value: &impl Serialize, out: &mut Vec<u8>) {
 fn escape_unsafe(out: &mut Vec<u8>, start: usize) {
     let line = String::from_utf8(out.split_off(start)).unwrap_or_default();
     let mut written = 0;
-    let candidates = (line.bytes().enumerate()).filter(|&(_, octet)| may_start_unsafe(octet));
-    for (at, _) in candidates {
-        if let Some(character) = line[at..].chars().next().filter(|&it| is_unsafe(it)) {
-            _ = write!(out, "{}\\u{:04x}", &line[written..at], u32::from(character));
-            written = at + character.len_utf8();
-        }
+    for (at, found) in line
+        .char_indices()
+        .filter(|&(_, it)| it > '~' && is_unsafe(it))
+    {
+        _ = write!(out, "{}\\u{:04x}", &line[written..at], u32::from(found));
+        written = at + found.len_utf8();
     }
     out.extend_from_slice(&line.as_bytes()[written..]);
 }

@@ -2,16 +2,12 @@
 
 use super::{Dispatch, Protocols};
 use crate::base::digest::digest;
-use crate::base::time::Span;
 use crate::capture::{Origin, Progress, Upper};
 use crate::carrier::deferred::Target;
 use crate::carrier::reader::{Payload, Unitdata, Via};
 use crate::framing::lapd;
 use crate::framing::ss7::Content;
 use crate::framing::ss7::mtp::{self, SignalUnit};
-
-/// How long after a frame of LAPD or MTP2 an equal one with its number is a retransmission.
-pub(super) const LINK_RETRANSMISSION: Span = Span::seconds(3);
 
 impl Dispatch<'_> {
     fn is_retransmitted(&mut self, origin: &Origin<'_>, number: u16, octets: &[u8]) -> bool {

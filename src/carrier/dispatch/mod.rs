@@ -4,7 +4,6 @@ mod links;
 
 use arrayvec::ArrayVec;
 
-use self::links::LINK_RETRANSMISSION;
 use super::common::context::{Context, Need, Shared, Turn};
 use super::common::readers::Readers;
 use super::common::ss7::Ss7;
@@ -13,7 +12,7 @@ use super::deferred::{Deferred, Target};
 use super::reader::{Payload, USER_LINK_TYPES, Via};
 use super::sgs;
 use crate::base::budget::Budget;
-use crate::base::time::Time;
+use crate::base::time::{Span, Time};
 use crate::capture::{Copies, Hosts, Origin, Progress, Side, Signalling, Transport, Upper};
 use crate::event::{Address, Carrier, Evidence, PathId, Sink};
 use crate::framing::cause::{Notice, Subject};
@@ -21,6 +20,9 @@ use crate::framing::ipa;
 use crate::framing::ss7::mtp;
 use crate::framing::ss7::{Content, sigtran};
 use crate::keys::{Keyring, Keys};
+
+/// How long after a frame of LAPD or MTP2 an equal one with its number is a retransmission.
+const LINK_RETRANSMISSION: Span = Span::seconds(3);
 
 #[derive(Default)]
 pub(crate) struct Protocols {
