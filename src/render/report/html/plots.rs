@@ -115,13 +115,13 @@ impl AnswerTimes {
         let [median, p95, p99] = whole.percentiles().map(words::answer_time);
         let most = self.0.into_iter().max().unwrap_or(0);
         let label = |bin: usize| match ANSWER_BINS.get(bin) {
-            Some(&end) => format!("≤{}", Span::millis(end).as_seconds_f64()),
+            Some(&end) => Span::millis(end).as_seconds_f64().to_string(),
             None => "more".to_owned(),
         };
         html! {
             figure {
                 figcaption {
-                    "Answer times" small { "transfers by seconds from request to answer" }
+                    "Answer times" small { "transfers by seconds to the answer, rounded up" }
                     @if most > 0 { small { "median " b { (median) } ", 95% " b { (p95) } ", 99% " b { (p99) } } }
                 }
                 @if most == 0 {
