@@ -238,7 +238,7 @@ mod tests {
 
     #[test]
     fn a_table_grows_until_its_budget_is_spent() {
-        let budget = Budget::new(42 << 20, crate::base::budget::Stage::Tracking);
+        let budget = Budget::new(41 << 20, crate::base::budget::Stage::Tracking);
         let mut table = Table::within(&budget, "large", Span::seconds(60)).with_heap(1000);
         for key in 0..20_000_u64 {
             table.insert(key, Time(0), ());

@@ -5,6 +5,7 @@ use super::writer::CarrierWriter;
 use super::{a, abis, diameter, gb, gsmtap, gsup, iu, map, n2, s1, sbi, sgs, sip, smpp, um};
 use crate::base::budget::Budget;
 use crate::event::Carrier;
+use crate::framing::cause::Notice;
 
 pub(super) struct Interface {
     pub carrier: Carrier,
@@ -55,4 +56,11 @@ pub(crate) fn writer(carrier: Carrier) -> Option<Box<dyn CarrierWriter>> {
     }
     let interface = INTERFACES.iter().find(|it| it.carrier == carrier)?;
     Some((interface.writer)())
+}
+
+/// An association that is refused from this port has shown nothing else. Without the one of SGs, no
+/// SMS passes over LTE.
+pub(super) fn refused(port: u16, notice: Notice) -> Option<(Carrier, Notice)> {
+    let named = Notice::new("an SCTP ABORT of the SGs association", notice.cause);
+    (port == sgs::PORT && notice.message == "SCTP ABORT").then_some((Carrier::Sgs, named))
 }

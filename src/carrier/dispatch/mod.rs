@@ -10,7 +10,6 @@ use super::common::ss7::Ss7;
 use super::decode_as::{DecodeAs, Protocol};
 use super::deferred::{Deferred, Target};
 use super::reader::{Payload, USER_LINK_TYPES, Via};
-use super::sgs;
 use crate::base::budget::Budget;
 use crate::base::time::{Span, Time};
 use crate::capture::{Copies, Hosts, Origin, Progress, Side, Signalling, Transport, Upper};
@@ -419,7 +418,9 @@ impl Upper for Dispatch<'_> {
         mut notice: Notice,
         by: Hosts,
     ) {
-        let is_sgs_port = origin.ends.is_some_and(|(_, [from, _])| from == sgs::PORT);
+        let refused = origin
+            .ends
+            .and_then(|(_, [port, _])| super::list::refused(port, notice));
         let carrier = match protocols
             .multiplexed
             .first()
@@ -428,12 +429,14 @@ impl Upper for Dispatch<'_> {
         {
             Some(Protocol::Carrier(carrier)) => carrier,
             Some(Protocol::Sigtran | Protocol::Ipa) => Carrier::Map,
-            // An association that was refused has shown nothing but its port.
-            None if is_sgs_port && notice.message == "SCTP ABORT" => {
-                notice.message = "an SCTP ABORT of the SGs association";
-                Carrier::Sgs
+            Some(Protocol::Ignored) => return,
+            None => {
+                let Some((carrier, named)) = refused else {
+                    return;
+                };
+                notice = named;
+                carrier
             }
-            Some(Protocol::Ignored) | None => return,
         };
         let sender = Some(Address::Ip(by.addresses()[0]));
         self.cx

@@ -47,6 +47,8 @@ pub(in crate::track::message) struct Applications {
     unplaced: VecDeque<(Time, Unplaced)>,
     unplaced_octets: usize,
     receivers: Receivers,
+    /// Whether the other interfaces have closed a message yet.
+    has_network: bool,
     allowance: Allowance,
 }
 
@@ -58,6 +60,7 @@ impl Applications {
             unplaced: VecDeque::new(),
             unplaced_octets: 0,
             receivers: Receivers::default(),
+            has_network: false,
             allowance: budget.allowance("smpp-messages", window),
         }
     }
@@ -114,6 +117,12 @@ impl Applications {
     }
 
     fn add_network(&mut self, message: Message, cx: &mut Context) {
+        if !std::mem::replace(&mut self.has_network, true) {
+            self.index
+                .ids()
+                .into_iter()
+                .for_each(|id| self.register_for_network(id));
+        }
         let start = cx.recorder.steady(message.legs[0].start);
         match Held::new(message, start) {
             Err(message) => cx.report(Record::Message(&message)),
@@ -188,28 +197,36 @@ impl Applications {
             return;
         };
         own.last = now;
-        let (text, is_full) = (
-            own.has_all_parts().then(|| own.text()).flatten(),
-            own.legs.len() >= MAX_LEGS,
-        );
-        let with_and_without = [parties[0], None];
-        let ids = given
-            .iter()
-            .flat_map(|given| with_and_without.map(|phone| Key::Id(given, phone)));
-        let texts = text
-            .iter()
-            .flat_map(|text| with_and_without.map(|phone| Key::Text(kind, text, phone)));
+        let is_full = own.legs.len() >= MAX_LEGS;
+        let ids =
+            (given.iter()).flat_map(|given| [parties[0], None].map(|phone| Key::Id(given, phone)));
         let others = [
             Some(repeat),
             parts,
             parties[0].map(|phone| Key::Phone(kind, phone)),
-            Some(Key::Application(kind, parties[1])),
         ];
-        for key in others.into_iter().flatten().chain(ids).chain(texts) {
+        for key in others.into_iter().flatten().chain(ids) {
             self.index.register(key, id);
+        }
+        if self.has_network {
+            self.register_for_network(id);
         }
         if is_full {
             self.close(id, cx);
+        }
+    }
+
+    /// Under the keys by which a message of the other interfaces finds it.
+    fn register_for_network(&mut self, id: MessageId) {
+        let Some(own) = self.index.get(id) else {
+            return;
+        };
+        let (kind, [phone, application]) = (own.kind(), own.head().parties());
+        let text = own.has_all_parts().then(|| own.text()).flatten();
+        let texts =
+            (text.iter()).flat_map(|text| [phone, None].map(|phone| Key::Text(kind, text, phone)));
+        for key in texts.chain([Key::Application(kind, application)]) {
+            self.index.register(key, id);
         }
     }
 

@@ -99,6 +99,11 @@ impl Index {
             .filter_map(|&(_, id)| Some((id, self.get(id)?)))
     }
 
+    /// In no fixed order.
+    pub fn ids(&self) -> Vec<MessageId> {
+        self.messages.keys().copied().collect()
+    }
+
     pub fn len(&self) -> usize {
         self.messages.len()
     }
