@@ -74,6 +74,8 @@ struct Association<C> {
     has_cut_frames: bool,
     /// When it last had a hole that was not filled.
     lost_at: Option<Time>,
+    /// What followed the last chunk was missed. That is a gap before the next packet.
+    is_before_gap: bool,
     path: PathId,
     ends: [End; 2],
     from_start: bool,
@@ -167,6 +169,9 @@ impl<C: Default> Sctp<C> {
         let sender = sender(route);
         let association = &mut *route.association.borrow_mut();
         association.ends[sender.index()].is_seen = true;
+        if std::mem::take(&mut association.is_before_gap) {
+            upper.gap(association.path);
+        }
         let mut origin = Origin {
             ends: Some((&datagram.hosts, ports)),
             two_way: association.ends[sender.other().index()].is_seen,
@@ -200,6 +205,7 @@ impl<C: Default> Sctp<C> {
                             .unseen
                             .seen((origin.path, sender), numbers, now, upper);
                     }
+                    Verdict::BeforeHole if is_in_turn => association.is_before_gap = true,
                     Verdict::FillsHole if is_in_turn => {
                         upper.evidence(origin.path, Evidence::GapFilled)
                     }
@@ -274,6 +280,7 @@ impl<C: Default> Route<C> {
             holes: Holes::default(),
             has_cut_frames: false,
             lost_at: None,
+            is_before_gap: false,
             from_start: false,
             protocols: C::default(),
         };

@@ -14,6 +14,8 @@ pub(super) enum Verdict {
     New,
     /// New, and some chunks before it have not been seen.
     AfterHole,
+    /// From before the capture began, like the next one, which has not been seen.
+    BeforeHole,
     /// New, and the last that a hole lacked.
     FillsHole,
     Repeated,
@@ -109,6 +111,8 @@ impl Numbering {
         self.forget_old_holes();
         if is_filled {
             Verdict::FillsHole
+        } else if distance(tsn, self.first.0) > 0 && tsn.wrapping_add(1) != end {
+            Verdict::BeforeHole
         } else {
             Verdict::New
         }

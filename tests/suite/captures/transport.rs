@@ -87,6 +87,29 @@ fn a_missed_chunk_or_segment_is_a_gap_and_no_fault() {
 }
 
 #[test]
+fn what_followed_a_chunk_from_before_the_capture_is_a_gap() {
+    // The CP-DATA is sent again after the capture has begun with the end of the connection.
+    let frames = hello();
+    let run = check(pcap_with_silence([7, 2, 1].map(|at| frames[at].clone())));
+    assert_eq!(summary(&run)["gaps"], 1);
+    assert_eq!(outcomes(&run), ["incomplete"]);
+}
+
+#[test]
+fn swapped_tcp_segments_are_no_gap_although_their_acknowledgement_came_first() {
+    let (mut connection, mut frames) = (Connection::new(1, 2), Vec::new());
+    for (index, (up, sccp)) in Sccp(1, 2).whole().into_iter().enumerate() {
+        let message = ipa(0xfd, &sccp);
+        let [first, second] = [&message[..5], &message[5..]].map(|part| connection.send(up, part));
+        match index {
+            2 => frames.extend([connection.send(!up, &[]), second, first]),
+            _ => frames.extend([first, second]),
+        }
+    }
+    expect_hello(timed_pcap(RAW_IP, (0..).zip(frames)));
+}
+
+#[test]
 fn a_cut_packet_is_one_gap_and_no_malformed_message() {
     let mut frames = hello();
     frames[3].truncate(76);

@@ -231,11 +231,11 @@ impl<C: Default> Connection<C> {
         }
         self.holes.count_number();
         let ahead = distance(next, sequence);
+        // A hole that is acknowledged stays. But if this segment was acknowledged too, the capture
+        // is out of order, and the rest may follow as well.
         let is_hopeless = note.is_some_and(|note| !note.marks.is_early)
             || !self.is_recognised && self.to_search == 0
-            || end
-                .missed
-                .is_some_and(|up_to| distance(sequence, up_to) >= 0);
+            || end.missed == Some(sequence);
         if (1..REACH).contains(&ahead) && !is_hopeless || ahead == 0 && cause.is_some() {
             let place =
                 (end.early).partition_point(|early| distance(early.sequence, sequence) >= 0);
