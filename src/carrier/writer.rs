@@ -18,6 +18,10 @@ pub(crate) trait CarrierWriter {
     /// that the interface has no message for, such as a service request over SGs, sends nothing.
     /// The nodes are the carrier's own choice, except in the core network.
     fn write(&mut self, out: &mut Network, event: &Event<'_>) -> Result<(), Unwritable>;
+
+    /// Sends what it has held back of the last event, unless the `next` one changes that. It is
+    /// called at the time of the last event, with `None` at the end.
+    fn conclude(&mut self, _out: &mut Network, _next: Option<&Event<'_>>) {}
 }
 
 /// Each role has one host, the same on every interface.

@@ -21,6 +21,8 @@ pub(crate) struct Generator<W: Write> {
     file: FileWriter<W>,
     network: Network,
     writers: [Option<Box<dyn CarrierWriter>>; Carrier::ALL.len()],
+    /// That of the last event.
+    carrier: Carrier,
     frames: u64,
     last_frame: Time,
     other_traffic: OtherTraffic,
@@ -32,6 +34,7 @@ impl<W: Write> Generator<W> {
             file: FileWriter::new(out, format)?,
             network: Network::default(),
             writers: Carrier::ALL.map(carrier::writer),
+            carrier: Carrier::Script,
             frames: 0,
             last_frame: Time::MIN,
             other_traffic: OtherTraffic::default(),
@@ -39,7 +42,9 @@ impl<W: Write> Generator<W> {
     }
 
     pub fn event(&mut self, event: &Event<'_>) -> Result<(), WriteError> {
+        self.conclude(Some(event))?;
         let carrier = event.conversation.carrier;
+        self.carrier = carrier;
         let writer = self.writers[carrier as usize]
             .as_mut()
             .ok_or_else(|| Unwritable(format!("{} is no carrier of a capture", carrier.name())))?;
@@ -50,6 +55,14 @@ impl<W: Write> Generator<W> {
             self.last_frame = event.time;
         }
         Ok(self.network.flush(&mut self.file)?)
+    }
+
+    fn conclude(&mut self, next: Option<&Event<'_>>) -> io::Result<()> {
+        if let Some(writer) = &mut self.writers[self.carrier as usize] {
+            writer.conclude(&mut self.network, next);
+        }
+        self.frames += self.network.pending() as u64;
+        self.network.flush(&mut self.file)
     }
 
     /// Adds frames without SMS until they are this share of all frames.
@@ -69,12 +82,14 @@ impl<W: Write> Generator<W> {
 
     /// Shows that the capture went on, silent, until this time.
     pub fn idle_until(&mut self, time: Time) -> io::Result<()> {
+        self.conclude(None)?;
         self.network.at(time);
         self.network.idle();
         self.network.flush(&mut self.file)
     }
 
-    pub fn finish(self) -> io::Result<()> {
+    pub fn finish(mut self) -> io::Result<()> {
+        self.conclude(None)?;
         self.file.finish()
     }
 }

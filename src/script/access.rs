@@ -66,7 +66,7 @@ pub(super) fn refusal(
     conversation: &Conversation,
     subject: Subject,
     by: Direction,
-    cause: Option<u8>,
+    cause: Option<u16>,
 ) -> Refusal {
     let row = REFUSALS.iter().find(|(_, row)| row.0 == subject);
     let notice = Notice::new(
@@ -74,6 +74,16 @@ pub(super) fn refusal(
         cause.map(|cause| CAUSES.of(cause)),
     );
     Refusal::new(subject, notice, conversation.ends[by.index()])
+}
+
+pub(super) fn release(cause: u16) -> Notice {
+    Notice::new("a message", Some(CAUSES.of(cause)))
+}
+
+/// The key for the cause of this message, with a blank before it, unless that is a usual one.
+pub(super) fn cause_key(notice: Notice) -> String {
+    let cause = notice.cause.filter(|cause| !cause.is_usual());
+    cause.map_or_else(String::new, |cause| format!(" cause={}", cause.number))
 }
 
 /// The line that gives the cause of this name, if one line does.
@@ -92,15 +102,8 @@ pub(super) fn words(access: Access<'_>) -> Option<String> {
         Access::Granted(step) => format!("accept {}", ACCEPTED.iter().find(|row| row.1 == step)?.0),
         Access::Refused(refusal) => {
             let (name, _) = REFUSALS.iter().find(|(_, row)| row.0 == refusal.subject)?;
-            let cause = refusal
-                .notice
-                .cause
-                .map(|cause| format!(" cause={}", cause.number));
-            format!(
-                "{:<4} refuse {name}{}",
-                refusal.direction(),
-                cause.unwrap_or_default()
-            )
+            let (by, cause) = (refusal.direction(), cause_key(refusal.notice));
+            format!("{by:<4} refuse {name}{cause}")
         }
     })
 }

@@ -6,6 +6,7 @@ use super::access;
 use super::core_network::{CoreLine, ScriptReader};
 use super::line::{Keys, Line, Step};
 use super::sip::Call;
+use crate::Direction;
 use crate::base::bounded::Table;
 use crate::base::budget::Budget;
 use crate::base::digits::Digits;
@@ -147,8 +148,10 @@ impl Conversations {
                 show(&self.join(keys, true, time), What::ServiceRequest);
             }
             Step::Release(by) => {
+                let cause = keys.cause.map(access::release);
+                let by = by.or(cause.map(|_| Direction::Down));
                 for conversation in self.affected(keys, true, time) {
-                    show(&conversation, What::Released { by, cause: None });
+                    show(&conversation, What::Released { by, cause });
                 }
             }
             Step::NotDelivered => {

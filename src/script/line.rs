@@ -77,7 +77,7 @@ impl Step {
                 (Self::Cp(_), "sapi")
                     | (Self::Rp(_), "call-id" | "in-reply-to" | "proxy")
                     | (Self::SipStatus(_), "call-id" | "by" | "phrase")
-                    | (Self::Refuse(..), "cause")
+                    | (Self::Refuse(..) | Self::Release(_), "cause")
                     | (Self::Handover, "followed")
             )
     }
@@ -94,7 +94,7 @@ pub(super) struct Keys {
     pub call_id_text: String,
     pub in_reply_to: Vec<CallId>,
     pub lost_by_handover: bool,
-    pub cause: Option<u8>,
+    pub cause: Option<u16>,
     /// Whether the proxy on its way passes it on.
     pub proxy_forwards: Option<bool>,
     pub is_by_proxy: bool,
@@ -374,7 +374,10 @@ impl Keys {
                 let ids = words.split(',').map(|word| CallId::of(word.as_bytes()));
                 self.in_reply_to.extend(ids);
             }
-            ("cause", _) => self.cause = Some(value.parse().map_err(|_| wrong("0 to 255"))?),
+            ("cause", _) => {
+                let cause = value.parse().ok().filter(|&cause| cause < 600);
+                self.cause = Some(cause.ok_or_else(|| wrong("0 to 599"))?);
+            }
             ("proxy", "forwards") => self.proxy_forwards = Some(true),
             ("proxy", "drops") => self.proxy_forwards = Some(false),
             ("proxy", _) => return Err(wrong("forwards or drops")),
@@ -393,7 +396,7 @@ fn misplaced(key: &str) -> String {
     let place = match key {
         "sapi" => "a CP message",
         "followed" => "handover",
-        "cause" => "refuse",
+        "cause" => "refuse or release",
         "by" | "phrase" => "sip-status",
         "call-id" => "an rp or sip-status line",
         _ => "an rp line",

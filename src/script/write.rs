@@ -124,7 +124,13 @@ impl<W: Write> ScriptWriter<W> {
                 return writeln!(self.out, "sip-status {status} call-id={id:x}");
             }
             What::ServiceRequest => write!(self.out, "service-request")?,
-            What::Released { by: Some(by), .. } => write!(self.out, "{by:<4} release")?,
+            What::Released {
+                by: Some(by),
+                cause,
+            } => {
+                let cause = cause.map(access::cause_key).unwrap_or_default();
+                write!(self.out, "{by:<4} release{cause}")?
+            }
             What::Released { by: None, .. } => write!(self.out, "release")?,
             What::NotDelivered { .. } => write!(self.out, "not-delivered")?,
             What::Moved { followed: true } => write!(self.out, "handover")?,

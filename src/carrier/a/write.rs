@@ -63,13 +63,14 @@ impl CarrierWriter for Writer {
             Step::Moved { followed: false } => {
                 self.clear(out, link, Down, bssap::HANDOVER_SUCCESSFUL)
             }
-            Step::Released(by) => {
-                let cause = if by == Up {
+            Step::Released(by, cause) => {
+                let usual = if by == Up {
                     RADIO_INTERFACE_FAILURE
                 } else {
                     bssap::CALL_CONTROL
                 };
-                self.clear(out, link, by, cause);
+                let cause = writable::cause_within(cause, 0..=127)?;
+                self.clear(out, link, by, cause.unwrap_or(usual));
             }
             // The connection has opened with PAGING RESPONSE.
             Step::Accept(AccessStep::Paging) | Step::Nothing => {}

@@ -11,7 +11,7 @@ use crate::carrier::common::writable::{self, Room, Step};
 use crate::carrier::writer::{CarrierWriter, Unwritable, endpoint};
 use crate::event::{AccessStep, ConversationId, Event, Role};
 use crate::framing::nas::gsm::RR;
-use crate::framing::nas::rr::{ASSIGNMENT_COMMAND, ASSIGNMENT_COMPLETE, NORMAL_RELEASE};
+use crate::framing::nas::rr::{ASSIGNMENT_COMMAND, ASSIGNMENT_COMPLETE, channel_release};
 use crate::framing::rsl::{SMS_SAPI, T200_EXPIRED};
 use crate::framing::{ipa, rsl};
 
@@ -22,7 +22,8 @@ const PER_TRANSCEIVER: usize = 56;
 const CHANNELS: usize = 50_000 * PER_TRANSCEIVER;
 /// An immediate assignment, and the mode "signalling on an SDCCH".
 const ACTIVATION: [u8; 8] = [0x03, 0, 0x06, 4, 0, 3, 1, 0];
-const RADIO_LINK_FAILURE: [u8; 3] = [0x1a, 1, 0x01];
+const CAUSE: u8 = 0x1a;
+const RADIO_LINK_FAILURE: u8 = 0x01;
 
 #[derive(Clone, Copy)]
 struct Channel {
@@ -108,10 +109,14 @@ impl CarrierWriter for Writer {
                 new.layer_3(out, rsl::DATA_INDICATION, 0, &[RR, ASSIGNMENT_COMPLETE, 0]);
                 self.deactivate(out, std::mem::replace(&mut channel, new));
             }
-            Step::Released(by) => {
+            Step::Released(by, cause) => {
                 match by {
-                    Up => channel.send(out, rsl::CONNECTION_FAILURE, None, &RADIO_LINK_FAILURE),
-                    Down => channel.layer_3(out, rsl::DATA_REQUEST, 0, &NORMAL_RELEASE),
+                    Up => {
+                        let cause = writable::cause_within(cause, 0..=127)?;
+                        let element = [CAUSE, 1, cause.unwrap_or(RADIO_LINK_FAILURE)];
+                        channel.send(out, rsl::CONNECTION_FAILURE, None, &element)
+                    }
+                    Down => channel.layer_3(out, rsl::DATA_REQUEST, 0, &channel_release(cause)),
                 }
                 self.deactivate(out, channel);
                 return Ok(());

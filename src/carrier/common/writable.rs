@@ -1,10 +1,12 @@
 //! What the writers of the carriers of CP messages ask about an event.
 
+use std::ops::RangeInclusive;
+
 use crate::Direction;
 use crate::base::digits::Digits;
 use crate::carrier::writer::Unwritable;
 use crate::event::{Access, AccessStep, Conversation, Event, Sapi, What};
-use crate::framing::cause::Subject;
+use crate::framing::cause::{Notice, Subject};
 use crate::framing::nas::{self, Identity, Message, Tmsi};
 
 /// What a carrier can show of a CP message.
@@ -39,7 +41,8 @@ pub(crate) enum Step<'a> {
     /// With its SAPI, if SMS does not belong on that.
     Cp(Direction, &'a [u8], Option<u8>),
     ServiceRequest,
-    Released(Direction),
+    /// With its cause.
+    Released(Direction, Option<u8>),
     NotDelivered,
     Moved {
         followed: bool,
@@ -123,7 +126,10 @@ pub(crate) fn step<'a>(event: &Event<'a>, room: Room) -> Result<Step<'a>, Unwrit
             }
         }
         What::ServiceRequest => return Ok(Step::ServiceRequest),
-        What::Released { by, .. } => return Ok(Step::Released(by.unwrap_or(Direction::Down))),
+        What::Released { by, cause } => {
+            let by = by.unwrap_or(Direction::Down);
+            return Ok(Step::Released(by, cause_octet(cause)?));
+        }
         What::NotDelivered { .. } => return Ok(Step::NotDelivered),
         What::Moved { followed } => return Ok(Step::Moved { followed }),
         What::Updated | What::Identified | What::Relayed(_) | What::SipHop(_) => {
@@ -134,12 +140,36 @@ pub(crate) fn step<'a>(event: &Event<'a>, room: Room) -> Result<Step<'a>, Unwrit
         }
         What::Access(Access::Granted(step)) => return Ok(Step::Accept(step)),
         What::Access(Access::Refused(refusal)) => {
-            let cause = refusal.notice.cause.map(|cause| cause.number as u8);
+            let cause = cause_octet(Some(refusal.notice))?;
             return Ok(Step::Refuse(refusal.subject, refusal.direction(), cause));
         }
         _ => format!("{carrier} carries only CP messages"),
     };
     Err(Unwritable(error))
+}
+
+fn cause_octet(notice: Option<Notice>) -> Result<Option<u8>, Unwritable> {
+    let number = notice
+        .and_then(|notice| notice.cause)
+        .map(|cause| cause.number);
+    (number.map(u8::try_from).transpose()).map_err(|_| {
+        Unwritable("a cause above 255 is an HTTP status: choose the carrier sbi".into())
+    })
+}
+
+/// Refuses a cause that the element of this carrier cannot hold.
+pub(crate) fn cause_within(
+    cause: Option<u8>,
+    range: RangeInclusive<u8>,
+) -> Result<Option<u8>, Unwritable> {
+    match cause {
+        Some(cause) if !range.contains(&cause) => Err(Unwritable(format!(
+            "on this carrier, the cause must be from {} to {}",
+            range.start(),
+            range.end()
+        ))),
+        cause => Ok(cause),
+    }
 }
 
 /// The IMSI, or a TMSI that belongs to nobody else.

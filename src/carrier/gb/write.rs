@@ -52,7 +52,8 @@ impl CarrierWriter for Writer {
                 };
                 frame(out, conversation, numbers, sapi, direction, octets);
             }
-            Step::Released(by) => {
+            Step::Released(_, Some(_)) => return Err(writable::lacks(conversation)),
+            Step::Released(by, None) => {
                 let request = &gsm::DETACH_REQUEST_MESSAGE;
                 frame(out, conversation, numbers, GMM_SAPI, by, request);
                 self.attached.remove(&conversation.id);

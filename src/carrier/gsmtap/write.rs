@@ -63,13 +63,16 @@ impl CarrierWriter for Writer {
                 (direction, message) = writable::layer_3(&step, conversation, phone.is_eps)?;
                 direction
             }
-            Step::Released(_) => {
+            Step::Released(by, Some(_)) if by == Up || phone.is_eps => {
+                return Err(writable::lacks(conversation));
+            }
+            Step::Released(_, cause) => {
                 self.connected.remove(&conversation.id);
                 let idle = self.idle.entry(conversation.imsi).or_default();
                 idle.push(phone.number);
                 match phone.is_eps {
                     true => eps::emit_detach_request(&mut message),
-                    false => message.extend(rr::NORMAL_RELEASE),
+                    false => message.extend(rr::channel_release(cause)),
                 }
                 Down
             }

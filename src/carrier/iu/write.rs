@@ -74,15 +74,14 @@ impl CarrierWriter for Writer {
                 );
                 return Ok(());
             }
-            Step::Released(Up) => {
-                link.data(
-                    out,
-                    Up,
-                    &ranap::emit_release(Up, Some(RADIO_CONNECTION_LOST)),
-                );
-                Some(RADIO_CONNECTION_LOST)
+            Step::Released(by, cause) => {
+                let mut cause = writable::cause_within(cause, 1..=64)?;
+                if by == Up {
+                    cause.get_or_insert(RADIO_CONNECTION_LOST);
+                    link.data(out, Up, &ranap::emit_release(Up, cause));
+                }
+                cause
             }
-            Step::Released(_) => None,
             Step::Moved { followed: false } => Some(SUCCESSFUL_RELOCATION),
             Step::ServiceRequest | Step::Moved { .. } | Step::NotDelivered | Step::Nothing => {
                 return Ok(());

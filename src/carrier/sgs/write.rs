@@ -90,10 +90,12 @@ impl CarrierWriter for Writer {
                 return Err(writable::lacks(conversation));
             }
             Step::NotDelivered => send(Up, UE_UNREACHABLE, &[(CAUSE, &[UE_UNREACHABLE_CAUSE])]),
-            Step::Released(by) => {
+            Step::Released(Up, Some(_)) => return Err(writable::lacks(conversation)),
+            Step::Released(by, cause) => {
                 self.open.remove(&conversation.id);
-                match by {
-                    Up => send(
+                match (by, cause) {
+                    (Down, Some(cause)) => send(Down, RELEASE_REQUEST, &[(CAUSE, &[cause])]),
+                    (Up, _) => send(
                         Up,
                         IMSI_DETACH_INDICATION,
                         &[(MME_NAME, NAME), NON_EPS_DETACH_TYPE],

@@ -14,7 +14,7 @@ use crate::carrier::writer::{CarrierWriter, Unwritable, endpoint};
 use crate::event::{AccessStep, ConversationId, Event, Role};
 use crate::framing::gsmtap::{self, Place};
 use crate::framing::nas::gsm::{self, MM, RR};
-use crate::framing::nas::rr::{ASSIGNMENT_COMPLETE, NORMAL_RELEASE, assignment_command};
+use crate::framing::nas::rr::{ASSIGNMENT_COMPLETE, assignment_command, channel_release};
 use crate::framing::nas::{Identity, Tmsi};
 
 /// Eight sub-slots on each timeslot but the first.
@@ -64,8 +64,9 @@ impl CarrierWriter for Writer {
                 Up,
                 &writable::initial_message(event),
             ),
-            Step::Released(by) => {
-                self.release(out, connection, by);
+            Step::Released(Up, Some(_)) => return Err(writable::lacks(event.conversation)),
+            Step::Released(by, cause) => {
+                self.release(out, connection, by, cause);
                 return Ok(());
             }
             Step::NotDelivered => {
@@ -79,7 +80,7 @@ impl CarrierWriter for Writer {
                     let mut message = Vec::new();
                     gsm::emit_paging_response(Identity::Temporary(Tmsi::Circuit(1)), &mut message);
                     let other = self.establish(out, connection.channel, &message);
-                    self.release(out, other, Down);
+                    self.release(out, other, Down, None);
                     return Ok(());
                 }
                 self.free_channels.push_back(connection.channel);
@@ -133,9 +134,15 @@ impl Writer {
         self.send(out, connection, 0, Down, &command);
     }
 
-    fn release(&mut self, out: &mut Network, mut connection: Connection, by: Direction) {
+    fn release(
+        &mut self,
+        out: &mut Network,
+        mut connection: Connection,
+        by: Direction,
+        cause: Option<u8>,
+    ) {
         if by == Down {
-            self.send(out, &mut connection, 0, Down, &NORMAL_RELEASE);
+            self.send(out, &mut connection, 0, Down, &channel_release(cause));
         }
         self.unnumbered(out, connection.channel, 0, Up, Control::Disc, &[]);
         self.unnumbered(out, connection.channel, 0, Down, Control::Ua, &[]);

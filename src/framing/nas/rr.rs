@@ -14,7 +14,10 @@ pub(crate) const HANDOVER_COMPLETE: u8 = 0x2c;
 pub(crate) const ASSIGNMENT_COMMAND: u8 = 0x2e;
 pub(crate) const ASSIGNMENT_FAILURE: u8 = 0x2f;
 
-pub(crate) const NORMAL_RELEASE: [u8; 3] = [RR, CHANNEL_RELEASE, 0];
+/// Without a cause, it is the normal event.
+pub(crate) fn channel_release(cause: Option<u8>) -> [u8; 3] {
+    [RR, CHANNEL_RELEASE, cause.unwrap_or(0)]
+}
 
 /// Sends the phone to a sub-slot of an SDCCH/8.
 pub(crate) fn assignment_command(arfcn: u16, timeslot: u8, sub_slot: u8) -> [u8; 6] {

@@ -36,7 +36,7 @@ const ATTEMPTS: [Case; 10] = [
 ];
 
 #[rustfmt::skip]
-const FAILURES: [Case; 10] = [
+const FAILURES: [Case; 15] = [
     Case("up 09011eSUBMIT\nrefuse signalling cause=13", "s1 n2 sgs a", "error-indication",
          "ERROR INDICATION with radio network cause 13 (unknown MME UE S1AP ID)", "ErrorIndication"),
     Case("up 09011eSUBMIT\nrefuse message cause=96", "n2 s1 gb iu", "status",
@@ -46,6 +46,14 @@ const FAILURES: [Case; 10] = [
     Case("refuse attach cause=2\nup 09011eSUBMIT\n200 end", "sgs", "attach-rejected",
          "LOCATION-UPDATE-REJECT with MM cause 2 (IMSI unknown in HLR)", "SGsAP-LOCATION-UPDATE-REJECT"),
     Case("up 09011eSUBMIT\nrefuse transport\n200 end", "sgs s1", "transport-lost", "the MSC sent SCTP ABORT", "ABORT"),
+    Case("up 09011eSUBMIT\nrefuse signalling cause=503", "sbi", "error-indication",
+         "the SMSF sent a response to sendsms with status 503 (Service Unavailable)", "503 Service Unavailable"),
+    Case("refuse sms cause=404\nup 09011eSUBMIT\n200 end", "sbi", "attached-without-sms",
+         "a response to the activation of SMS with status 404 (Not Found)", "404 Not Found"),
+    Case("down 090124DELIVER\nrefuse paging\n200 end", "sbi", "paging-refused", "UE_NOT_RESPONDING", "/n1n2-failure"),
+    Case("up 09011eSUBMIT\ndown 8904\nrelease cause=7", "a um abis gsmtap iu s1 n2 sgs", "released",
+         "CLEAR COMMAND with BSSMAP cause 7 (O and M intervention)", "Clear Command"),
+    Case("down 090124DELIVER\nup release cause=15", "iu a abis s1 n2", "released", "cause 15", "Iu-ReleaseRequest"),
     Case("down 090124DELIVER sapi=0 domain=cs\n200 end", "iu", "cp-wrong-sapi", "", "CP-DATA"),
     Case("down rp DELIVER call-id=a proxy=drops\nsip-status 478 call-id=a phrase=No_route", "sip", "sip-478",
          "the proxy refused the MESSAGE that carried the RP-DATA, with SIP status 478 \"No route\"", "478 No route"),
@@ -100,6 +108,34 @@ fn a_step_that_fails_before_the_first_sms_message_is_an_attempt() {
 fn what_a_carrier_says_is_the_cause_of_the_message() {
     for case in &FAILURES {
         assert_everywhere(case, "message", "cause");
+    }
+}
+
+#[test]
+fn a_release_keeps_its_cause_on_every_carrier_that_has_one() {
+    let lines = "up 09011eSUBMIT\ndown 8904\nrelease cause=3";
+    for carrier in [
+        "script", "a", "um", "abis", "gsmtap", "iu", "s1", "n2", "sgs",
+    ] {
+        let message = only(&check(capture(lines, carrier)), "message");
+        let reason = message["reason"].as_str().unwrap();
+        assert!(reason.contains("cause 3"), "{carrier}: {reason}");
+    }
+}
+
+#[test]
+fn a_cause_that_the_carrier_cannot_show_is_refused() {
+    for (step, carrier, words) in [
+        ("release cause=3", "gb", "no message for this step"),
+        ("release cause=65", "iu", "from 1 to 64"),
+        ("refuse signalling cause=503", "a", "choose the carrier sbi"),
+        ("refuse signalling cause=13", "sbi", "from 400 to 599"),
+        ("up refuse signalling", "sbi", "in the other direction"),
+    ] {
+        let lines = script(&format!("up 09011eSUBMIT\n{step}"));
+        let run = smstrace_with(&["generate", "-", "--carrier", carrier], lines);
+        assert_eq!(run.status, 2, "{step} on {carrier}");
+        assert!(run.stderr.contains(words), "{}", run.stderr);
     }
 }
 

@@ -63,12 +63,16 @@ impl<P: Protocol> CarrierWriter for Writer<P> {
                 connection.send(out, Up, Kind::Initiating, procedure, &location::<P>());
             }
             Step::Moved { followed: false } => {
-                connection.release(out, Some(SUCCESSFUL_HANDOVER));
+                connection.release(out, Down, Some(SUCCESSFUL_HANDOVER));
                 self.connections.remove(&conversation.id);
             }
-            Step::Released(by) => {
-                let cause = (by == Up).then_some(RADIO_CONNECTION_LOST);
-                connection.release(out, cause);
+            Step::Released(by, cause) => {
+                let cause = radio_cause::<P>(cause)?;
+                connection.release(
+                    out,
+                    by,
+                    cause.or((by == Up).then_some(RADIO_CONNECTION_LOST)),
+                );
                 self.connections.remove(&conversation.id);
             }
             Step::Refuse(Subject::Transport, by, _) => {
@@ -76,9 +80,7 @@ impl<P: Protocol> CarrierWriter for Writer<P> {
                 out.sctp_abort(from, to);
             }
             Step::Refuse(Subject::Signalling, by, cause) => {
-                let cause = protocol::emit_cause::<P>(Some(
-                    cause.unwrap_or(0).min(P::CAUSES.root as u8 - 1),
-                ));
+                let cause = protocol::emit_cause::<P>(radio_cause::<P>(cause)?.or(Some(0)));
                 connection.send(
                     out,
                     by,
@@ -97,6 +99,11 @@ impl<P: Protocol> CarrierWriter for Writer<P> {
         }
         Ok(())
     }
+}
+
+/// Values from later releases have a longer coding, which is not written.
+fn radio_cause<P: Protocol>(cause: Option<u8>) -> Result<Option<u8>, Unwritable> {
+    writable::cause_within(cause, 0..=P::CAUSES.root as u8 - 1)
 }
 
 impl<P: Protocol> Connection<P> {
@@ -156,10 +163,10 @@ impl<P: Protocol> Connection<P> {
         self.send(out, Up, Kind::Initiating, procedure, &elements);
     }
 
-    fn release(&self, out: &mut Network, radio_cause: Option<u8>) {
+    fn release(&self, out: &mut Network, by: Direction, radio_cause: Option<u8>) {
         let cause = protocol::emit_cause::<P>(radio_cause);
         let cause = (P::IDS.cause, Ignore, &cause[..]);
-        if radio_cause == Some(RADIO_CONNECTION_LOST) {
+        if by == Up {
             let procedure = P::PROCEDURES.release_request;
             self.send(out, Up, Kind::Initiating, procedure, &[cause]);
         }
