@@ -11,9 +11,16 @@ pub(crate) fn is_unsafe(character: char) -> bool {
             | '\u{feff}' | '\u{fff9}'..='\u{fffb}' | '\u{fffe}' | '\u{ffff}')
 }
 
-/// Whether this UTF-8 has an octet with which an unsafe character above U+001F can start.
-pub(crate) fn may_have_unsafe(text: &[u8]) -> bool {
-    memchr::memchr3(0x7f, 0xc2, 0xd8, text).is_some() || memchr::memchr2(0xe2, 0xef, text).is_some()
+/// Whether this UTF-8 has an unsafe character above U+001F. Each starts with one of five octets,
+/// and has at most three.
+pub(crate) fn has_unsafe(text: &[u8]) -> bool {
+    let starts = memchr::memchr3_iter(0x7f, 0xc2, 0xd8, text);
+    starts
+        .chain(memchr::memchr2_iter(0xe2, 0xef, text))
+        .any(|at| {
+            let mut chunks = text[at..text.len().min(at + 3)].utf8_chunks();
+            chunks.any(|chunk| chunk.valid().starts_with(is_unsafe))
+        })
 }
 
 /// One line that a terminal only prints: `\n`, `\r`, `\t` and `\u{1b}` stand for what is unsafe,
@@ -38,10 +45,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_unsafe_character_is_known_by_its_first_octet() {
-        for character in (' '..=char::MAX).filter(|&it| is_unsafe(it)) {
-            assert!(
-                may_have_unsafe(&character.to_string().as_bytes()[..1]),
+    fn the_search_finds_every_unsafe_character_and_no_other() {
+        for character in ' '..=char::MAX {
+            let text = format!("€{character}é");
+            assert_eq!(
+                has_unsafe(text.as_bytes()),
+                is_unsafe(character),
                 "{character:?}"
             );
         }

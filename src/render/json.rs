@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::ser::{CharEscape, CompactFormatter, Formatter};
 
-use super::escape::{is_unsafe, may_have_unsafe};
+use super::escape::{has_unsafe, is_unsafe};
 
 /// Appends the value and a line break. It is safe to print, since it is often read in a terminal.
 pub(crate) fn line(value: &impl Serialize, out: &mut Vec<u8>) {
@@ -13,7 +13,7 @@ pub(crate) fn line(value: &impl Serialize, out: &mut Vec<u8>) {
     let mut serializer = serde_json::Serializer::with_formatter(&mut *out, Compact);
     // Writing to memory cannot fail, and every key is a string.
     let _ = value.serialize(&mut serializer);
-    if may_have_unsafe(&out[start..]) {
+    if has_unsafe(&out[start..]) {
         escape_unsafe(out, start);
     }
     out.push(b'\n');
