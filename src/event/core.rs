@@ -47,6 +47,12 @@ pub(crate) enum Relaying {
     PassedOn(Address),
     /// The node behind the relay has answered.
     Answered,
+    /// The CP message of an earlier frame, or of this one, has gone to an SCP.
+    Cp {
+        frame: u64,
+        relay: Address,
+        is_passed_on: bool,
+    },
 }
 
 /// Some of the octets of a message.

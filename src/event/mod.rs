@@ -117,7 +117,8 @@ pub(crate) enum What<'a> {
     },
     /// A turn of the dialogue between a host and its modem.
     At(&'a At),
-    /// What a relay has done with the request of this Diameter or GSUP conversation.
+    /// What a relay has done with the request of this Diameter or GSUP conversation, or with a CP
+    /// message on SBI.
     Relayed(Relaying),
     /// CM SERVICE REQUEST with the service type "short message".
     ServiceRequest,

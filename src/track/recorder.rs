@@ -5,7 +5,7 @@ use super::clock::Clock;
 use super::failures::Failures;
 use super::output::Output;
 use super::record::{Blame, Finding, Summary};
-use super::relays::Relays;
+use super::relays::{self, Relays};
 use super::settings::Settings;
 use super::transfer::{Kind, Stamp, Transfer};
 use super::trust::{Doubt, Trust};
@@ -282,11 +282,11 @@ impl Recorder {
 
     /// Nothing more can belong to this transfer.
     pub fn finish(&mut self, mut transfer: Box<Transfer>) {
-        if !self.relays.is_empty() {
-            // The hop behind a relay is a path of its own, which the transfer does not know.
-            let is_trusted = self.trust.is_whole() && transfer.conversation.two_way;
-            self.relays.explain(&mut transfer, is_trusted, self.now);
-        }
+        // The hop behind a relay is a path of its own, which the transfer does not know.
+        let silence = (!self.relays.is_empty())
+            .then(|| self.relays.explain(&mut transfer, &self.clock))
+            .flatten()
+            .filter(|_| self.trust.is_whole() && transfer.conversation.two_way);
         if transfer.outcome != Outcome::Acked
             && transfer.obstacle.is_none()
             && let Some((_, latest)) = self.summary.period
@@ -296,6 +296,10 @@ impl Recorder {
                 &|it, frame| self.doubt(it, frame).is_none(),
                 latest,
             );
+        }
+        // What a node has said explains more than a relay's silence.
+        if let Some(silence) = silence.filter(|_| transfer.obstacle.is_none()) {
+            relays::stop(&mut transfer, silence);
         }
         self.finished.push(transfer);
         self.tells_time_at = Time::MIN;

@@ -1,16 +1,21 @@
-//! The Diameter agents, and the HLR that relays GSUP. A transfer has the frames of its first hop
-//! only, so this tells how far it got beyond that.
+//! The Diameter agents, the HLR that relays GSUP, and the SCPs of SBI. A transfer has the frames
+//! of its first hop only, so this tells how far it got beyond that.
 
+use super::clock::Clock;
 use super::obstacle::Obstacle;
-use super::transfer::{Hop, Stamp, Transfer};
+use super::transfer::{Hop, Stamp, StepKind, Transfer};
 use crate::base::bounded::Table;
 use crate::base::budget::Budget;
 use crate::base::terms::Outcome;
 use crate::base::time::{Span, Time};
-use crate::event::{Address, CallId, ConversationId, Event, Node, Relaying, Role, SipHop};
+use crate::event::{
+    Address, CallId, Conversation, ConversationId, Event, Node, Relaying, Role, SipHop,
+};
 
 /// Past the longest timer of the core network.
 const IDLE: Span = Span::seconds(1300);
+/// How long a relay may take to pass a message on.
+const TRANSIT: Span = Span::seconds(1);
 
 #[derive(Clone, Copy, Default)]
 struct Progress {
@@ -24,16 +29,6 @@ impl Progress {
     /// Gives the request and its answer the hops that they took through the relay.
     fn add_hops(self, transfer: &mut Transfer, [sender, relay, receiver]: [Node; 3]) {
         let (request, answer) = (CallId(0), CallId(1));
-        let hop = |at: Option<Stamp>, call_id, status, [from, to]: [Node; 2]| {
-            let way = SipHop {
-                call_id,
-                from,
-                to,
-                status,
-                is_watched: true,
-            };
-            Some(Hop { at: at?, way })
-        };
         // An answer that never came out of the relay has no step, and stands as a response to the request.
         let (last, status) = match transfer.answer {
             Some(_) => (answer, None),
@@ -61,34 +56,136 @@ impl Progress {
     }
 }
 
-pub(super) struct Relays(Table<ConversationId, Progress>);
+fn hop(
+    at: Option<Stamp>,
+    call_id: CallId,
+    status: Option<u16>,
+    [from, to]: [Node; 2],
+) -> Option<Hop> {
+    let way = SipHop {
+        call_id,
+        from,
+        to,
+        status,
+        is_watched: true,
+    };
+    Some(Hop { at: at?, way })
+}
+
+fn obstacle(name: &'static str, at: Stamp, node: Node, sentence: String) -> Obstacle {
+    Obstacle {
+        name,
+        frame: at.frame,
+        time: at.time,
+        node,
+        sentence,
+    }
+}
+
+/// Makes this the reason of a transfer that was not acked.
+pub(super) fn stop(transfer: &mut Transfer, mut obstacle: Obstacle) {
+    if let Some(sequel) = transfer.reason.take().filter(|_| !is_silence(transfer)) {
+        obstacle.sentence += &format!("; then {sequel}");
+    }
+    transfer.reason = Some(obstacle.sentence.clone());
+    transfer.obstacle = Some(Box::new(obstacle));
+}
+
+fn is_silence(transfer: &Transfer) -> bool {
+    transfer.outcome == Outcome::Failed && transfer.answer.is_none()
+}
+
+pub(super) struct Relays {
+    requests: Table<ConversationId, Progress>,
+    /// By the frame of a CP message: its relay, and when that passed it on.
+    cp_messages: Table<(ConversationId, u64), (Address, Option<Stamp>)>,
+}
 
 impl Relays {
     pub fn new(budget: &Budget) -> Self {
-        Self(Table::within(budget, "relayed-requests", IDLE))
+        Self {
+            requests: Table::within(budget, "relayed-requests", IDLE),
+            cp_messages: Table::within(budget, "relayed-requests", IDLE),
+        }
     }
 
     pub fn event(&mut self, event: &Event<'_>, relaying: Relaying, now: Time) {
-        let progress = self
-            .0
-            .get_or_insert_with(event.conversation.id, now, Progress::default);
+        let id = event.conversation.id;
         let at = Stamp {
             frame: event.frame,
             time: event.time,
         };
+        if let Relaying::Cp {
+            frame,
+            relay,
+            is_passed_on,
+        } = relaying
+        {
+            self.cp_messages
+                .insert((id, frame), now, (relay, is_passed_on.then_some(at)));
+            return;
+        }
+        let progress = self.requests.get_or_insert_with(id, now, Progress::default);
         match relaying {
-            Relaying::Reached => {}
+            Relaying::Reached | Relaying::Cp { .. } => {}
             Relaying::PassedOn(to) => progress.next = Some((to, at)),
             Relaying::Answered => progress.answered = Some(at),
         }
     }
 
-    /// Gives a finished transfer its true receiver, and the hop at which it stopped. `is_trusted`
-    /// says whether silence counts.
-    pub fn explain(&mut self, transfer: &mut Transfer, is_trusted: bool, now: Time) -> Option<()> {
+    /// Gives a finished transfer its hops, and returns what a relay's silence would explain.
+    pub fn explain(&mut self, transfer: &mut Transfer, clock: &Clock) -> Option<Obstacle> {
+        match transfer.conversation.carrier.is_core() {
+            true => self.explain_request(transfer, clock.now()),
+            false => self.explain_cp(transfer, clock),
+        }
+    }
+
+    fn explain_cp(&mut self, transfer: &mut Transfer, clock: &Clock) -> Option<Obstacle> {
+        let now = clock.now();
+        let Conversation { id, ends, .. } = transfer.conversation;
+        let timed_out = transfer.outcome == Outcome::Failed && transfer.cp_cause.is_none();
+        let mut kept_back = None;
+        for (step, call_id) in transfer.steps.iter_mut().zip((0..).map(CallId)) {
+            let key = (id, step.at.frame);
+            let (Some(&(address, passed_on)), Some(direction), StepKind::Cp) =
+                (self.cp_messages.peek(&key), step.direction, step.kind)
+            else {
+                continue;
+            };
+            self.cp_messages.remove(&key, now);
+            // The message that ends a transfer is passed on only after that.
+            if passed_on.is_none() && (!timed_out || now - clock.place(step.at.time) < TRANSIT) {
+                continue;
+            }
+            let relay = Node {
+                role: Role::Proxy,
+                address: Some(address),
+            };
+            let [sender, receiver] = [direction, direction.reverse()].map(|end| ends[end.index()]);
+            step.call_id = Some(call_id);
+            transfer
+                .hops
+                .extend(hop(Some(step.at), call_id, None, [sender, relay]));
+            transfer
+                .hops
+                .extend(hop(passed_on, call_id, None, [relay, receiver]));
+            // Whatever gets through later may have made up for it.
+            kept_back = match passed_on {
+                None => kept_back.or(Some((step.at, step.label, relay))),
+                Some(_) => None,
+            };
+        }
+        let (at, label, relay) = kept_back?;
+        let sentence = format!("the {relay} got the {label} and never passed it on");
+        Some(obstacle("not-forwarded", at, relay, sentence))
+    }
+
+    /// It also gives the transfer its true receiver.
+    fn explain_request(&mut self, transfer: &mut Transfer, now: Time) -> Option<Obstacle> {
         // The frame that passed its deadline may lie beyond the idle time.
-        let progress = *self.0.peek(&transfer.conversation.id)?;
-        self.0.remove(&transfer.conversation.id, now);
+        let progress = *self.requests.peek(&transfer.conversation.id)?;
+        self.requests.remove(&transfer.conversation.id, now);
         let (asked, direction) = transfer
             .steps
             .first()
@@ -105,11 +202,9 @@ impl Relays {
         let receiver = *receiver;
         let sender = transfer.conversation.ends[direction.index()];
         progress.add_hops(transfer, [sender, relay, receiver]);
-        let is_silence = transfer.outcome == Outcome::Failed && transfer.answer.is_none();
+        let is_silence = is_silence(transfer);
         let (name, at, node, sentence) = match progress.next {
-            _ if !is_trusted
-                || matches!(transfer.outcome, Outcome::Acked | Outcome::Incomplete) =>
-            {
+            _ if matches!(transfer.outcome, Outcome::Acked | Outcome::Incomplete) => {
                 return None;
             }
             None if is_silence => (
@@ -134,23 +229,10 @@ impl Relays {
             ),
             _ => return None,
         };
-        let sequel = transfer.reason.take().filter(|_| !is_silence);
-        let sentence = sentence
-            + &sequel
-                .map(|reason| format!("; then {reason}"))
-                .unwrap_or_default();
-        transfer.reason = Some(sentence.clone());
-        transfer.obstacle = Some(Box::new(Obstacle {
-            name,
-            frame: at.frame,
-            time: at.time,
-            node,
-            sentence,
-        }));
-        Some(())
+        Some(obstacle(name, at, node, sentence))
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.len() == 0
+        self.requests.len() + self.cp_messages.len() == 0
     }
 }

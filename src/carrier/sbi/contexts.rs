@@ -13,8 +13,8 @@ use crate::capture::Origin;
 use crate::carrier::common::context;
 use crate::carrier::common::context::Context;
 use crate::event::{
-    Access, AccessStep, Carrier, Conversation, ConversationId, Domain, PathId, Refusal, Unreadable,
-    What,
+    Access, AccessStep, Address, Carrier, Conversation, ConversationId, Domain, PathId, Refusal,
+    Relaying, Role, Unreadable, What,
 };
 use crate::framing::cause::{Notice, Subject};
 
@@ -26,9 +26,15 @@ const TRANSIT: Span = Span::seconds(1);
 pub(super) struct UeContexts {
     /// One for all connections, since the two directions of a transfer take different ones.
     path: Option<PathId>,
-    ids: Table<UeContext, ConversationId>,
-    /// Where each of the latest messages was first sent. Sent elsewhere, it is an SCP's copy.
-    latest: Table<u64, SocketAddr>,
+    /// With the AMF and the SMSF that its CP messages have shown.
+    ids: Table<UeContext, (ConversationId, [Option<Address>; 2])>,
+    /// Where and in which frame each of the latest messages was first sent. Sent elsewhere, it is
+    /// an SCP's copy.
+    latest: Table<u64, (SocketAddr, u64)>,
+    /// Those that were seen to pass a message on.
+    proxies: Table<SocketAddr, ()>,
+    /// The latest refusals from behind a proxy, which that then passes back.
+    refused: Table<(UeContext, Direction), ()>,
     /// A request in each direction shows that both are captured.
     seen: [bool; 2],
     /// Every message so far came on a connection that was seen from its start.
@@ -41,6 +47,8 @@ impl UeContexts {
             path: None,
             ids: Table::within(budget, "sbi-subscribers", IDLE),
             latest: Table::new(MAX_LATEST, TRANSIT),
+            proxies: Table::new(MAX_LATEST, IDLE),
+            refused: Table::new(MAX_LATEST, TRANSIT),
             seen: [false; 2],
             from_start: true,
         }
@@ -60,16 +68,44 @@ impl UeContexts {
         octets: &[u8],
     ) {
         self.from_start &= origin.from_start;
-        let conversation = self.conversation(cx, origin, ue, direction);
+        let (mut conversation, now) = (self.conversation(cx, origin, ue, direction), origin.time);
+        let mut relaying = None;
         if let Some([_, destination]) = origin.addresses() {
             let message = digest((ue, direction, octets));
-            if *self
+            let (first, frame) = self
                 .latest
-                .get_or_insert_with(message, origin.time, || destination)
-                != destination
-            {
-                return cx.repeats(origin, conversation.id);
+                .get_or_insert_with(message, now, || (destination, origin.frame));
+            let is_passed_on = *first != destination;
+            if is_passed_on {
+                self.proxies.insert(*first, now, ());
+            } else {
+                *frame = origin.frame;
             }
+            relaying = self.proxies.get(first, now).map(|()| Relaying::Cp {
+                frame: *frame,
+                relay: Address::Ip(first.ip()),
+                is_passed_on,
+            });
+        }
+        let is_copy = matches!(
+            relaying,
+            Some(Relaying::Cp {
+                is_passed_on: true,
+                ..
+            })
+        );
+        if let Some((_, addresses)) = self.ids.get(&ue, now) {
+            if is_copy {
+                conversation.ends[direction.index()].address = addresses[direction.index()];
+            }
+            *addresses = conversation.ends.map(|end| end.address);
+        }
+        if let Some(relaying) = relaying {
+            cx.emit(origin, &conversation, What::Relayed(relaying));
+        }
+        if is_copy {
+            cx.emit(origin, &conversation, What::Updated);
+            return cx.repeats(origin, conversation.id);
         }
         let what = What::Cp {
             octets,
@@ -90,9 +126,19 @@ impl UeContexts {
         detail: Option<String>,
     ) {
         let conversation = self.conversation(cx, origin, ue, direction);
+        let mut sender = conversation.ends[direction.index()];
+        match origin.addresses() {
+            Some([source, _]) if self.proxies.peek(&source).is_some() => {
+                if self.refused.remove(&(ue, direction), origin.time).is_some() {
+                    return cx.repeats(origin, conversation.id);
+                }
+                (sender.role, sender.address) = (Role::Proxy, Some(Address::Ip(source.ip())));
+            }
+            _ => _ = self.refused.insert((ue, direction), origin.time, ()),
+        }
         let refusal = Refusal {
             detail: detail.map(Box::from),
-            ..Refusal::new(subject, notice, conversation.ends[direction.index()])
+            ..Refusal::new(subject, notice, sender)
         };
         cx.emit(
             origin,
@@ -152,9 +198,15 @@ impl UeContexts {
         direction: Direction,
     ) -> Conversation {
         let path = *self.path.get_or_insert_with(|| cx.path());
-        let ends = context::ends(origin, direction, Carrier::Sbi.descriptor().ends);
-        let new_id = || cx.conversation(path, Carrier::Sbi, ends).id;
-        let id = *self.ids.get_or_insert_with(ue, origin.time, new_id);
+        let mut ends = context::ends(origin, direction, Carrier::Sbi.descriptor().ends);
+        let new = || (cx.conversation(path, Carrier::Sbi, ends).id, [None; 2]);
+        let (id, known) = *self.ids.get_or_insert_with(ue, origin.time, new);
+        let sockets = origin.addresses().into_iter().flatten();
+        for (socket, end) in sockets.zip([direction, direction.reverse()]) {
+            if self.proxies.peek(&socket).is_some() {
+                ends[end.index()].address = known[end.index()];
+            }
+        }
         Conversation {
             imsi: match ue {
                 UeContext::Imsi(imsi) => Some(imsi),

@@ -3,13 +3,15 @@
 use loona_hpack::Encoder;
 
 use super::ip::Trace;
-use crate::support::{Run, check};
+use crate::support::{Run, check, smstrace_with};
 
 const AMF: [&str; 2] = ["192.0.2.1:50000", "192.0.2.2:7777"];
 const SMSF: [&str; 2] = ["192.0.2.2:50001", "192.0.2.1:7777"];
+const SCP: &str = "192.0.2.3:7777";
 const UPLINK: &str = "/nsmsf-sms/v2/ue-contexts/imsi-001010000000001/sendsms";
 const DOWNLINK: &str = "/namf-comm/v1/ue-contexts/imsi-001010000000001/n1-n2-messages";
 const SUBMIT: &str = "09011e00050007915155550501f01201070c91447700091032000005c8329bfd06";
+const NEXT_SUBMIT: &str = "19011e00060007915155550501f01201080c91447700091032000005c8329bfd07";
 const DELIVER: &str =
     "090124010507915155550501f00018040b915155550521f300004230506070804005c8329bfd06";
 
@@ -183,12 +185,79 @@ fn a_path_in_the_part_of_the_table_that_was_missed_is_never_guessed() {
 #[test]
 fn the_copy_that_a_proxy_sends_on_counts_once() {
     let mut trace = Trace::default();
-    let mut to_proxy = Client::connect(&mut trace, [AMF[0], "192.0.2.3:7777"]);
+    let mut to_proxy = Client::connect(&mut trace, [AMF[0], SCP]);
     let [mut proxy, mut smsf] =
         [["192.0.2.3:50002", AMF[1]], SMSF].map(|ends| Client::connect(&mut trace, ends));
     to_proxy.post(&mut trace, &format!("/prefix{UPLINK}"), &uplink(SUBMIT));
     submit(&mut trace, &mut proxy, &mut smsf);
     assert_one_acked(&check(trace.pcap()));
+}
+
+/// The AMF's clients towards an SCP and the SCP's towards the SMSF, after one message has gone
+/// through, and the request of the next.
+fn through_a_proxy(trace: &mut Trace) -> [Client; 2] {
+    let [mut amf, mut proxy, mut smsf] =
+        [[AMF[0], SCP], ["192.0.2.3:50002", AMF[1]], SMSF].map(|ends| Client::connect(trace, ends));
+    amf.post(trace, UPLINK, &uplink(SUBMIT));
+    submit(trace, &mut proxy, &mut smsf);
+    amf.post(trace, UPLINK, &uplink(NEXT_SUBMIT));
+    [amf, proxy]
+}
+
+fn refuse(trace: &mut Trace, client: &Client) {
+    let status = Encoder::new().encode([(&b":status"[..], &b"504"[..])]);
+    trace.tcp(
+        client.ends[1],
+        client.ends[0],
+        &frame(1, 0x05, client.stream, &status),
+    );
+}
+
+#[track_caller]
+fn assert_cause(trace: &mut Trace, cause: &str, node: &str) {
+    trace.wait(200).udp(AMF[0], AMF[1], b"time has passed");
+    let run = check(trace.pcap());
+    let messages = run.records("message");
+    let failed = messages.iter().find(|it| it["outcome"] == "failed");
+    let found = failed.map(|it| [&it["cause"], &it["cause_node"]].map(|it| it.as_str().unwrap()));
+    assert_eq!(found, Some([cause, node]), "{}", run.stdout);
+}
+
+#[test]
+fn a_proxy_is_blamed_for_its_own_refusal_and_not_for_one_that_it_passes_back() {
+    let mut trace = Trace::default();
+    let [amf, _] = through_a_proxy(&mut trace);
+    refuse(&mut trace, &amf);
+    assert_cause(&mut trace, "error-indication", "proxy 192.0.2.3");
+
+    let mut trace = Trace::default();
+    let [mut amf, mut proxy] = through_a_proxy(&mut trace);
+    proxy.post(&mut trace, UPLINK, &uplink(NEXT_SUBMIT));
+    amf.post(&mut trace, UPLINK, &uplink("19106f"));
+    assert_cause(&mut trace, "cp-111", "phone");
+
+    let mut trace = Trace::default();
+    let [amf, mut proxy] = through_a_proxy(&mut trace);
+    proxy.post(&mut trace, UPLINK, &uplink(NEXT_SUBMIT));
+    refuse(&mut trace, &proxy);
+    refuse(&mut trace, &amf);
+    assert_cause(&mut trace, "error-indication", "SMSF 192.0.2.2");
+}
+
+#[test]
+fn a_proxy_has_a_lane_and_the_blame_for_what_it_keeps() {
+    let mut trace = Trace::default();
+    through_a_proxy(&mut trace);
+    assert_cause(&mut trace, "not-forwarded", "proxy 192.0.2.3");
+    let flow = smstrace_with(&["flow", "--transfer", "1", "-"], trace.pcap()).stdout;
+    let lanes = |line: &str| {
+        line.split_whitespace()
+            .rev()
+            .take(3)
+            .eq(["SMSF", "proxy", "phone/AMF"])
+    };
+    assert!(flow.lines().any(lanes), "{flow}");
+    assert_eq!(flow.matches("CP-DATA RP-DATA").count(), 2, "{flow}");
 }
 
 #[test]
