@@ -69,9 +69,9 @@ impl Applications {
         self.receivers.note(session, is_bound, now);
     }
 
-    pub fn add_transfer(&mut self, mut transfer: Box<Transfer>, cx: &mut Context) {
+    pub fn add_transfer(&mut self, transfer: Box<Transfer>, cx: &mut Context) {
         cx.report(Record::Transfer(&transfer));
-        let sent = Sent::of(&mut transfer);
+        let sent = Sent::of(&transfer);
         cx.spent.push(transfer);
         let Some(sent) = sent else {
             return;

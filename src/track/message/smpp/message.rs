@@ -31,11 +31,12 @@ pub(super) struct Sent {
     pub reason: Option<String>,
     /// The end that closed the connection on it.
     pub closed_by: Option<usize>,
-    pub says: Box<SmppLeg>,
+    pub says: SmppLeg,
 }
 
 impl Sent {
-    pub fn of(transfer: &mut Transfer) -> Option<Self> {
+    /// It copies what it keeps, since the transfer is [`Spent`](crate::track::Spent) as a whole.
+    pub fn of(transfer: &Transfer) -> Option<Self> {
         let closing = transfer
             .steps
             .last()
@@ -45,8 +46,8 @@ impl Sent {
             conversation: transfer.conversation,
             request: transfer.request?,
             closed_by: closing.and_then(|step| Some(step.direction?.index())),
-            reason: transfer.reason.take(),
-            says: transfer.smpp.take()?,
+            reason: transfer.reason.clone(),
+            says: transfer.smpp.as_deref()?.clone(),
         })
     }
 
@@ -65,7 +66,7 @@ impl Sent {
     }
 
     pub fn size(&self) -> usize {
-        size_of::<Part>() + size_of::<SmppLeg>() + 128 + 3 * self.says.data.get().octets.len()
+        size_of::<Part>() + 128 + 3 * self.says.data.get().octets.len()
     }
 }
 
