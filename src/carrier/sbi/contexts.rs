@@ -14,7 +14,7 @@ use crate::carrier::common::context;
 use crate::carrier::common::context::Context;
 use crate::event::{
     Access, AccessStep, Address, Carrier, Conversation, ConversationId, Domain, PathId, Refusal,
-    Relaying, Role, Unreadable, What,
+    Relaying, Request, Role, Unreadable, What,
 };
 use crate::framing::cause::{Notice, Subject};
 
@@ -171,6 +171,18 @@ impl UeContexts {
             },
             What::Identified,
         );
+    }
+
+    pub fn asks_for_sms(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>, ue: UeContext) {
+        let conversation = self.conversation(cx, origin, ue, Direction::Up);
+        let request = Request {
+            step: AccessStep::Attach,
+            message: "the activation of SMS",
+            direction: Direction::Up,
+            is_for_sms: true,
+            answer: None,
+        };
+        cx.emit(origin, &conversation, What::Access(Access::Asked(&request)));
     }
 
     pub fn activated(&mut self, cx: &mut Context<'_>, origin: &Origin<'_>, ue: UeContext) {

@@ -250,10 +250,11 @@ impl Reader {
             }
             (Some(Route::SameService(direction)), _) => self.contexts.saw(direction),
             (Some(Route::CoreSms), _) => cx.sink.unreadable(CORE_SMS, 1),
-            (Some(route @ Route::Activation(_)), _) => {
+            (Some(route @ Route::Activation(ue)), _) => {
                 self.contexts.saw(Direction::Up);
                 // Without a body it is the DELETE that ends the service.
                 if !opening.has(http2::END_STREAM) {
+                    self.contexts.asks_for_sms(cx, origin, ue);
                     self.responses.expect(origin, opening.stream, route);
                 }
             }

@@ -60,6 +60,8 @@ impl CarrierWriter for Writer {
                 self.owed = Some((event.conversation.id, stream, answer));
             }
             Step::Accept(AccessStep::Attach) => self.activate(out, &ue, CREATED),
+            // The activation is written with its response.
+            Step::Ask(AccessStep::Attach, _) => {}
             Step::Ask(..) | Step::Accept(_) => return Err(writable::lacks(event.conversation)),
             _ => {}
         }

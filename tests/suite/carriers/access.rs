@@ -31,7 +31,7 @@ const ATTEMPTS: [Case; 10] = [
     Case("ask link\n+9 down release", "um", "link", "did not answer SABM on SAPI 3", "SABM"),
     Case("ask paging\n60 end", "sgs", "paging", "did not answer PAGING-REQUEST for an SMS", "SGsAP-PAGING-REQUEST"),
     Case("ask paging\nrefuse paging cause=3", "sgs", "paging", "PAGING-REJECT with SGs cause 3 (IMSI unknown)", "SGsAP-PAGING-REJECT"),
-    Case("ask attach\nrefuse sms", "n2 s1", "attach", "SMS over NAS not allowed", "Registration accept"),
+    Case("ask attach\nrefuse sms", "n2 s1 sbi", "attach", "SMS over NAS not allowed", "Registration accept"),
     Case("ask attach\nrefuse attach cause=11", "s1 n2", "attach", "ATTACH REJECT with EMM cause 11 (PLMN not allowed)", "Attach reject"),
 ];
 
